@@ -1,0 +1,69 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+
+namespace Mtlrrc.Native;
+
+/// <summary>Turns a loaded library into a <see cref="Lapack"/> that has been seen to work.</summary>
+internal static class LapackBinder
+{
+    public static bool TryBind(nint handle, [NotNullWhen(true)] out Lapack? library, [NotNullWhen(false)] out string? problem) =>
+        TryBind(name => NativeLibrary.TryGetExport(handle, name, out nint address) ? address : 0, out library, out problem);
+
+    /// <summary>Binds through a lookup that gives an export's address, or 0. The problem is a predicate, such as "does not export dpotrf_".</summary>
+    public static bool TryBind(Func<string, nint> findExport, [NotNullWhen(true)] out Lapack? library, [NotNullWhen(false)] out string? problem)
+    {
+        library = null;
+        if (!BitConverter.IsLittleEndian)
+        {
+            problem = "cannot be called on a big-endian processor";
+            return false;
+        }
+
+        nint dpotrf = FindRoutine(findExport, "dpotrf"), dpotrs = FindRoutine(findExport, "dpotrs");
+        if (dpotrf == 0 || dpotrs == 0)
+        {
+            problem = $"does not export {(dpotrf == 0 ? "dpotrf_" : "dpotrs_")}";
+            return false;
+        }
+
+        var threads = new ThreadPolicy(findExport);
+        var routines = new FortranCholesky(dpotrf, dpotrs, threads);
+        if (!PassesSelfTest(routines))
+        {
+            problem = "failed the self-test, a 2×2 Cholesky solve";
+            return false;
+        }
+
+        (LapackVendor vendor, string description) = LibraryIdentity.Of(findExport, dpotrf);
+        library = new Lapack(vendor, routines.Uses64BitIntegers() ? $"{description} (64-bit integers)" : description, routines, threads);
+        problem = null;
+        return true;
+    }
+
+    // Some Windows compilers leave the underscore off.
+    private static nint FindRoutine(Func<string, nint> findExport, string name) =>
+        findExport(name + "_") is var address and not 0 ? address : findExport(name);
+
+    private static bool PassesSelfTest(FortranCholesky routines)
+    {
+        const double Unused = -7;
+        Span<double> matrix = [4, Unused, Unused, 2, 17, Unused];
+        Span<double> rightSide = [8, 36];
+        return routines.Factor(matrix, 2, 3)
+            && AreClose(matrix, [2, Unused, Unused, 1, 4, Unused])
+            && routines.Solve(matrix, 2, 3, rightSide)
+            && AreClose(rightSide, [1, 2])
+            && !routines.Factor([-1.0], 1, 1);
+    }
+
+    private static bool AreClose(ReadOnlySpan<double> actual, ReadOnlySpan<double> expected)
+    {
+        double distance = 0;
+        for (int i = 0; i < expected.Length; i++)
+        {
+            distance += Math.Abs(actual[i] - expected[i]);
+        }
+
+        return distance < 1e-12;
+    }
+}

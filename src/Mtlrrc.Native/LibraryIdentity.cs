@@ -1,0 +1,72 @@
+using System.Runtime.InteropServices;
+
+namespace Mtlrrc.Native;
+
+/// <summary>Works out a library's vendor and version from its exports; file names are often aliases.</summary>
+internal static unsafe class LibraryIdentity
+{
+    public static (LapackVendor Vendor, string Description) Of(Func<string, nint> findExport, nint dpotrf)
+    {
+        nint mklVersion = findExport("MKL_Get_Version_String");
+        if (mklVersion != 0)
+        {
+            return (LapackVendor.Mkl, DescribeMkl(mklVersion));
+        }
+
+        nint openBlasConfig = findExport("openblas_get_config");
+        if (openBlasConfig != 0)
+        {
+            // On Unix a lookup also searches dependencies, and reference LAPACK often has OpenBLAS as its BLAS.
+            return ModuleOf(openBlasConfig) == ModuleOf(dpotrf)
+                ? (LapackVendor.OpenBlas, DescribeOpenBlas(openBlasConfig))
+                : (LapackVendor.Generic, $"{DescribeGeneric(findExport)} over {DescribeOpenBlas(openBlasConfig)}");
+        }
+
+        return findExport("vDSP_vaddD") != 0
+            ? (LapackVendor.Accelerate, "Apple Accelerate")
+            : (LapackVendor.Generic, DescribeGeneric(findExport));
+    }
+
+    private static string DescribeMkl(nint getVersionString)
+    {
+        const int Capacity = 256;
+        byte* text = stackalloc byte[Capacity];
+        new Span<byte>(text, Capacity).Clear();
+        ((delegate* unmanaged[Cdecl]<byte*, int, void>)getVersionString)(text, Capacity - 1);
+        return ReadText(text);
+    }
+
+    private static string DescribeOpenBlas(nint getConfig)
+    {
+        string config = ReadText(((delegate* unmanaged[Cdecl]<byte*>)getConfig)());
+        return config.StartsWith("OpenBLAS", StringComparison.Ordinal) ? config : $"OpenBLAS {config}";
+    }
+
+    private static string DescribeGeneric(Func<string, nint> findExport)
+    {
+        var ilaver = (delegate* unmanaged[Cdecl]<long*, long*, long*, void>)findExport("ilaver_");
+        if (ilaver == null)
+        {
+            return "LAPACK";
+        }
+
+        long major = 0, minor = 0, patch = 0;
+        ilaver(&major, &minor, &patch);
+        return $"LAPACK {major}.{minor}.{patch}";
+    }
+
+    private static string ReadText(byte* text) => Marshal.PtrToStringUTF8((nint)text)?.Trim() ?? "";
+
+    // The base address of the module that holds the symbol, or 0 where the system has no dladdr.
+    private static nint ModuleOf(nint symbol)
+    {
+        if (!NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dladdr", out nint dladdr))
+        {
+            return 0;
+        }
+
+        // Dl_info is four pointers, the second being the base address.
+        nint* info = stackalloc nint[4];
+        return ((delegate* unmanaged[Cdecl]<nint, nint*, int>)dladdr)(symbol, info) != 0 ? info[1] : 0;
+    }
+}
