@@ -1,0 +1,45 @@
+namespace Mtlrrc.Kernels;
+
+/// <summary>A fixed number of doubles held in registers. Kernels are written once against this and compiled for each width.</summary>
+internal unsafe interface ILanes<TSelf> where TSelf : struct, ILanes<TSelf>
+{
+    static abstract int Count { get; }
+
+    static abstract TSelf operator +(TSelf left, TSelf right);
+
+    static abstract TSelf operator -(TSelf left, TSelf right);
+
+    static abstract TSelf operator *(TSelf left, TSelf right);
+
+    static abstract TSelf All(double value);
+
+    static abstract TSelf Load(double* source);
+
+    static abstract void Store(TSelf value, double* destination);
+
+    /// <summary>left × right + addend, fused where the hardware can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+
+    static abstract double Sum(TSelf value);
+}
+
+/// <summary>One hardware register, with the operations that only element-wise kernels need.</summary>
+internal unsafe interface IRegister<TSelf> : ILanes<TSelf> where TSelf : struct, IRegister<TSelf>
+{
+    static abstract TSelf operator /(TSelf left, TSelf right);
+
+    static abstract TSelf LoadSingles(float* source);
+
+    static abstract void StoreSingles(TSelf value, float* destination);
+
+    static abstract TSelf Abs(TSelf value);
+
+    static abstract TSelf Sqrt(TSelf value);
+
+    static abstract TSelf Exp(TSelf value);
+
+    static abstract TSelf Log(TSelf value);
+
+    /// <summary>Lane by lane: left &lt; right ? whenLess : otherwise.</summary>
+    static abstract TSelf IfLess(TSelf left, TSelf right, TSelf whenLess, TSelf otherwise);
+}

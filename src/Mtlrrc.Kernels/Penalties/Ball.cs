@@ -1,0 +1,16 @@
+using System.Runtime.CompilerServices;
+
+namespace Mtlrrc.Kernels;
+
+/// <summary>The ball that holds an edge's dual variable.</summary>
+internal static class Ball
+{
+    /// <summary>Writes the nearest point to <paramref name="z"/> in the ball, and returns whether z was already inside.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static bool Project(ReadOnlySpan<double> z, double radius, Span<double> result)
+    {
+        double length = Vectors.Norm(z);
+        Vectors.Scale(length <= radius ? 1 : radius / length, z, result);
+        return length <= radius;
+    }
+}
