@@ -1,0 +1,148 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// The way from the user's columns to those the solver sees, and back: kept features, centred and scaled, then the
+/// constant column of a shared intercept. <see cref="Baseline"/> is added to every linear predictor.
+/// </summary>
+internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
+{
+    /// <summary>The features that vary; null when every feature passes through as it is.</summary>
+    public int[]? Kept { get; init; }
+
+    public double[] Centers { get; init; } = [];
+
+    public double[] InverseScales { get; init; } = [];
+
+    /// <summary>The value of a shared intercept's column. A larger one is shrunk less.</summary>
+    public double InterceptScale { get; init; } = 1;
+
+    public double Baseline { get; init; }
+
+    public int Width => Math.Max(1, KeptCount + (Intercept == InterceptMode.Shared ? 1 : 0));
+
+    public int Stride => Simd.Pad(Width);
+
+    private int KeptCount => Kept?.Length ?? FeatureCount;
+
+    /// <summary>Scales each feature over all tasks together. Without an intercept nothing could absorb a shift, so nothing is centred.</summary>
+    public static FeatureMap Standardizing(TaskSet tasks, InterceptMode intercept)
+    {
+        (double[] means, double[] variances) = Moments(tasks);
+        bool centered = intercept != InterceptMode.None;
+        double[] spreads = [.. variances.Select((variance, j) => Math.Sqrt(centered ? variance : variance + (means[j] * means[j])))];
+
+        // A spread in the last digits of the mean is rounding, such as 0.1 + 0.2 beside 0.3.
+        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(j => spreads[j] > 1e-14 * Math.Abs(means[j]) && spreads[j] > 1e-150)];
+        return new(tasks.FeatureCount, intercept)
+        {
+            Kept = kept,
+            Centers = [.. kept.Select(j => centered ? means[j] : 0)],
+            InverseScales = [.. kept.Select(j => 1 / spreads[j])],
+        };
+    }
+
+    /// <summary>Moves the origin to the pooled intercept, so that the level of the response affects neither tolerances nor the ridge.</summary>
+    public FeatureMap WithBaseline(TaskSet tasks, Family family)
+    {
+        (double response, double exposure, double total) = (0, 0, 0);
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            TaskRows rows = tasks.Rows(task);
+            for (int row = 0; row < rows.Count; row++)
+            {
+                double weight = rows.Weight(row);
+                response += weight * rows.Y[row];
+                exposure += weight * family.Exposure(rows.Offset(row));
+                total += weight;
+            }
+        }
+
+        int count = (int)Math.Min(tasks.RowCount, int.MaxValue);
+        return Intercept == InterceptMode.None ? this : this with { Baseline = family.RoughIntercept(response, exposure, total, count) };
+    }
+
+    /// <summary>Writes scale × the solver's version of one row, padded with zeros.</summary>
+    public void Apply(ReadOnlySpan<double> features, double scale, Span<double> result)
+    {
+        Span<double> mapped = result[..KeptCount];
+        if (Kept is null)
+        {
+            Vectors.Scale(scale, features, mapped);
+        }
+        else
+        {
+            if (Kept.Length < FeatureCount)
+            {
+                for (int j = 0; j < Kept.Length; j++)
+                {
+                    mapped[j] = features[Kept[j]];
+                }
+
+                features = mapped;
+            }
+
+            Vectors.Blend(1, features, -1, Centers, mapped);
+            Vectors.Multiply(mapped, InverseScales, mapped);
+            Vectors.Scale(scale, mapped, mapped);
+        }
+
+        for (int j = mapped.Length; j < result.Length; j++)
+        {
+            result[j] = j == mapped.Length && Intercept == InterceptMode.Shared ? scale * InterceptScale : 0;
+        }
+    }
+
+    /// <summary>Writes a solver's vector in the user's units, and returns what it adds to the intercept there.</summary>
+    public double ToOriginal(ReadOnlySpan<double> solved, Span<double> result)
+    {
+        double intercept = Intercept == InterceptMode.Shared ? InterceptScale * solved[KeptCount] : 0;
+        if (Kept is null)
+        {
+            solved[..FeatureCount].CopyTo(result);
+            return intercept;
+        }
+
+        result.Clear();
+        for (int j = 0; j < Kept.Length; j++)
+        {
+            result[Kept[j]] = solved[j] * InverseScales[j];
+            intercept -= result[Kept[j]] * Centers[j];
+        }
+
+        return intercept;
+    }
+
+    // Sums run from the first row, so that a timestamp's mean does not swallow its spread.
+    private static (double[] Means, double[] Variances) Moments(TaskSet tasks)
+    {
+        double[] origin = [.. tasks.Rows(0).Features(0)], shifted = new double[origin.Length];
+        double[] means = new double[origin.Length], variances = new double[origin.Length];
+        double total = Enumerable.Range(0, tasks.Count).Sum(task => tasks.Rows(task).Active().Weight);
+        foreach (double[] sums in (double[][])[means, variances])
+        {
+            for (int task = 0; task < tasks.Count; task++)
+            {
+                TaskRows rows = tasks.Rows(task);
+                for (int row = 0; row < rows.Count; row++)
+                {
+                    Vectors.Blend(1, rows.Features(row), -1, origin, shifted);
+                    if (sums == variances)
+                    {
+                        Vectors.Multiply(shifted, shifted, shifted);
+                    }
+
+                    Vectors.Blend(rows.Weight(row) / total, shifted, 1, sums, sums);
+                }
+            }
+
+            if (sums == means)
+            {
+                Vectors.Blend(1, means, 1, origin, origin);
+            }
+        }
+
+        return (origin, variances);
+    }
+}

@@ -1,0 +1,44 @@
+using System.Runtime.InteropServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// Hands out matrices aligned to cache lines, cut from a few pinned arrays. The collector owns the arrays,
+/// so no view can outlive its memory and a forgotten owner leaks nothing.
+/// </summary>
+internal sealed class Arena(long expectedDoubles = 0)
+{
+    private const int LineDoubles = 8;
+    private const int LargestSlab = 1 << 22;
+
+    private double[] _slab = [];
+    private int _used;
+    private long _handedOut;
+
+    /// <summary>A matrix of zeros.</summary>
+    public Matrix Zeros(int rows, int stride)
+    {
+        Matrix matrix = Uninitialized(rows, stride);
+        matrix.Span.Clear();
+        return matrix;
+    }
+
+    /// <summary>A matrix that the caller will fill, which lets the thread that uses it be the first to touch it.</summary>
+    public Matrix Uninitialized(int rows, int stride)
+    {
+        Limits.CheckArray((long)rows * stride, "A working matrix");
+        int length = ((rows * stride) + LineDoubles - 1) & -LineDoubles;
+        if (length > _slab.Length - _used)
+        {
+            long wanted = Math.Min(Math.Max(expectedDoubles - _handedOut, _handedOut / 4), LargestSlab);
+            _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, wanted) + LineDoubles, pinned: true);
+            _used = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_slab, 0) / sizeof(double)) & (LineDoubles - 1);
+        }
+
+        var matrix = new Matrix(_slab, _used, rows, stride);
+        _used += length;
+        _handedOut += length;
+        return matrix;
+    }
+}
