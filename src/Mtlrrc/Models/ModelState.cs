@@ -1,0 +1,44 @@
+namespace Mtlrrc;
+
+/// <summary>Everything a model is made of. Vectors are in the solver's units, one row of <see cref="FeatureMap.Width"/> numbers a task.</summary>
+internal sealed record ModelState
+{
+    public required Family Family { get; init; }
+
+    public required IReadOnlyList<string> FeatureNames { get; init; }
+
+    public required IReadOnlyList<string> TaskIds { get; init; }
+
+    public required FeatureMap Map { get; init; }
+
+    public required Regularization Regularization { get; init; }
+
+    public required double Ridge { get; init; }
+
+    /// <summary>The total row weight of a task that counts once; 0 when all tasks count alike.</summary>
+    public required double UnitTaskSize { get; init; }
+
+    /// <summary>κ, the least share of its pull that an outlier keeps.</summary>
+    public required double Retention { get; init; }
+
+    public required SolveResult Result { get; init; }
+
+    public required double[] Coefficients { get; init; }
+
+    public required double[] Centroids { get; init; }
+
+    /// <summary>Zeros unless intercepts are free.</summary>
+    public required double[] FreeIntercepts { get; init; }
+
+    /// <summary>1 − ω: the share of w − u that is the outlier vector.</summary>
+    public required double[] OutlierShares { get; init; }
+
+    /// <summary>Each task's total row weight.</summary>
+    public required double[] TaskSizes { get; init; }
+
+    public required int[] Clusters { get; init; }
+
+    public required bool[] Outliers { get; init; }
+
+    public IReadOnlyDictionary<string, string> Metadata { get; init; } = new Dictionary<string, string>();
+}
