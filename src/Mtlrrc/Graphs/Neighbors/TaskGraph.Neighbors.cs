@@ -1,0 +1,52 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+public sealed partial class TaskGraph
+{
+    /// <summary>
+    /// Makes the paper's graph: each task is joined to those whose coefficients are nearest its own. An edge weighs 1 if both ends
+    /// chose it, and ½ if one did. Ties go to the earlier task.
+    /// </summary>
+    /// <remarks>With more than 4,096 tasks and more than 10 features the search is approximate, but still the same on every run.</remarks>
+    /// <param name="coefficients">A rough fit of each task, one after another, with features on comparable scales.</param>
+    /// <param name="featureCount">The number of coefficients for each task.</param>
+    /// <param name="neighbors">k, the number of tasks that each task chooses; all the others if there are fewer.</param>
+    /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite.</exception>
+    public static TaskGraph FromNearestNeighbors(ReadOnlySpan<double> coefficients, int featureCount, int neighbors = 5)
+    {
+        Errors.AtLeast(0, neighbors);
+        int taskCount = coefficients.Length / Errors.AtLeast(1, featureCount);
+        if (taskCount is < 1 or > Limits.Tasks || taskCount * featureCount != coefficients.Length)
+        {
+            throw Errors.Argument(
+                $"There are {coefficients.Length} coefficients, but there must be {featureCount} for each of 1 to {Limits.Tasks:N0} tasks.", nameof(coefficients));
+        }
+
+        if (TaskRows.FindUnusable(coefficients) is >= 0 and int at)
+        {
+            throw Errors.Argument(
+                $"Task {at / featureCount}, coefficient {at % featureCount} is {coefficients[at]}, but must be finite and within ±{Limits.LargestValue}.", nameof(coefficients));
+        }
+
+        return FromNeighbors(new Matrix(coefficients.ToArray(), 0, taskCount, featureCount), neighbors);
+    }
+
+    /// <summary>R = (S + Sᵀ) / 2, where S marks each row's k nearest rows.</summary>
+    internal static TaskGraph FromNeighbors(Matrix points, int k, int threads = 1) => FromNeighbors(NearestNeighbors.Find(points, k, threads: threads));
+
+    /// <summary>R = (S + Sᵀ) / 2, where S marks the neighbours in these lists.</summary>
+    internal static TaskGraph FromNeighbors(NearestNeighbors lists)
+    {
+        var edges = new TaskEdge[Enumerable.Range(0, lists.PointCount).Sum(task => lists.Indices(task).Length)];
+        for (int task = 0, count = 0; task < lists.PointCount; task++)
+        {
+            foreach (int neighbor in lists.Indices(task))
+            {
+                edges[count++] = new(task, neighbor, 0.5);
+            }
+        }
+
+        return FromSummedEdges(lists.PointCount, edges);
+    }
+}
