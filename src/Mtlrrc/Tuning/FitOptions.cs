@@ -13,16 +13,25 @@ public sealed record FitOptions
     public PenaltyKind Penalty { get; init => field = Errors.Defined(value, nameof(Penalty)); } = PenaltyKind.Scad;
 
     /// <summary>λ1, or null to tune it.</summary>
-    public double? Lambda1 { get; init; }
+    public double? Lambda1 { get; init => field = Strength(value, nameof(Lambda1)); }
 
     /// <summary>λ2, or null to tune it.</summary>
-    public double? Lambda2 { get; init; }
+    public double? Lambda2 { get; init => field = Strength(value, nameof(Lambda2)); }
 
     /// <summary>λ3, or null to find it from the data.</summary>
-    public double? Lambda3 { get; init; }
+    public double? Lambda3 { get; init => field = Strength(value, nameof(Lambda3)); }
 
     /// <summary>γ, or null for the penalty's default.</summary>
     public double? Gamma { get; init; }
+
+    /// <summary>Whether γ is tuned when <see cref="Gamma"/> is null and the penalty has one.</summary>
+    public bool TuneGamma { get; init; }
+
+    /// <summary>The ridge on the coefficients. If null, automatic fitting chooses it, and other fits have none.</summary>
+    public double? Ridge { get; init => field = Strength(value, nameof(Ridge)); }
+
+    /// <summary>Replaces automatic fitting with the paper's plain search: one graph, tasks weighted equally, every combination tried.</summary>
+    public TuningGrid? Grid { get; init; }
 
     /// <summary>Whether features are scaled over all tasks together before fitting. The model is in the data's own units either way.</summary>
     public bool Standardize { get; init; } = true;
@@ -35,6 +44,12 @@ public sealed record FitOptions
 
     /// <summary>Rows to score candidates on, matched to tasks by id; null to cross-validate. They never enter the fit.</summary>
     public TaskSet? Validation { get; init; }
+
+    /// <summary>The number of cross-validation folds, drawn within each task. The default is 5.</summary>
+    public int FoldCount { get; init => field = Errors.AtLeast(2, value, nameof(FoldCount)); } = 5;
+
+    /// <summary>Your own folds: for each task, each row's fold number. Rows with a negative number are never held out.</summary>
+    public IReadOnlyList<IReadOnlyList<int>>? Folds { get; init; }
 
     /// <summary>Decides the folds. The same seed gives the same fit.</summary>
     public int Seed { get; init; }
@@ -53,4 +68,6 @@ public sealed record FitOptions
 
     /// <inheritdoc cref="SolverOptions.Lapack"/>
     public string? Lapack { get; init; }
+
+    private static double? Strength(double? value, string name) => value is double given ? Errors.NonNegative(given, name) : null;
 }

@@ -26,6 +26,27 @@ public sealed class FitResult
     /// <summary>Each task's outlier score. Larger is stranger.</summary>
     public IReadOnlyList<double> OutlierScores { get; internal init; } = [];
 
-    /// <summary>The score past which a task is an outlier.</summary>
+    /// <summary>The score past which a task is an outlier; infinite if there is no outlier term.</summary>
     public double OutlierThreshold { get; internal init; }
+
+    /// <summary>The kind of graph in the final fit.</summary>
+    public TaskStructure Structure { get; internal init; }
+
+    /// <summary>Every setting that was tried, in order; empty if nothing was tuned.</summary>
+    public IReadOnlyList<TuningCandidate> Candidates { get; internal init; } = [];
+
+    /// <summary>How well the chosen setting predicted held-out rows; null if none were scored.</summary>
+    public HeldOutLoss? HeldOut { get; internal init; }
+
+    /// <summary>The residuals along the final fit.</summary>
+    public IReadOnlyList<IterationResiduals> Convergence { get; internal init; } = [];
+
+    /// <summary>The least share of its centroid's pull that an outlier keeps in the final fit.</summary>
+    public double OutlierRetention => Model.State.Retention;
+
+    /// <summary>The value of a shared intercept's column. The larger it is, the less the intercepts are shrunk.</summary>
+    public double InterceptScale => Model.State.Map.InterceptScale;
+
+    /// <summary>How much each task counts in the final fit.</summary>
+    public TaskWeighting Weighting => Model.State.UnitTaskSize > 0 ? TaskWeighting.ByRows : TaskWeighting.Equal;
 }
