@@ -76,6 +76,22 @@ public sealed class Simulation
     /// <summary>Whether a task was made an outlier.</summary>
     public bool IsOutlier(int task) => _outliers[Errors.Index(task, _outliers.Length)];
 
+    /// <summary>Sets a model's coefficients and outlier flags against the truth.</summary>
+    /// <param name="model">A model of this simulation's tasks, which are matched by id.</param>
+    /// <exception cref="ArgumentException">The number of features differs.</exception>
+    /// <exception cref="KeyNotFoundException">The model does not have one of the tasks.</exception>
+    public Recovery Compare(MultiTaskModel model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        if (model.FeatureCount != Training.FeatureCount)
+        {
+            throw Errors.Argument($"The model has {model.FeatureCount} features, but the simulation has {Training.FeatureCount}.", nameof(model));
+        }
+
+        int[] indices = [.. Training.TaskIds.Select(model.IndexOf)];
+        return Recovery.Of(this, task => model.GetCoefficients(indices[task]), task => model.IsOutlier(indices[task]));
+    }
+
     /// <summary>Draws a data set whose tasks differ in size: <paramref name="trainingRows"/> maps a task to its row count.</summary>
     internal static Simulation Generate(SimulationOptions options, Func<int, int> trainingRows)
     {

@@ -1,0 +1,23 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+public sealed partial class MultiTaskModel
+{
+    /// <summary>Scores the model's predictions of some rows, usually ones it was not fitted on.</summary>
+    /// <param name="tasks">The rows. Tasks are matched by id, and may be any of the model's; features are matched by position.</param>
+    /// <exception cref="ArgumentException">The number of features differs, or a response does not suit the family.</exception>
+    /// <exception cref="KeyNotFoundException">The model does not have one of the tasks.</exception>
+    public Evaluation Evaluate(TaskSet tasks)
+    {
+        ArgumentNullException.ThrowIfNull(tasks);
+        if (tasks.FeatureCount != FeatureCount)
+        {
+            throw Errors.Argument($"The rows have {tasks.FeatureCount} features, but the model has {FeatureCount}.", nameof(tasks));
+        }
+
+        tasks.CheckResponses(Family, nameof(tasks));
+        int[] indices = [.. tasks.TaskIds.Select(IndexOf)];
+        return Evaluation.Of(tasks, Family, (task, features) => GetIntercept(indices[task]) + Vectors.Dot(GetCoefficients(indices[task]), features));
+    }
+}
