@@ -1,0 +1,158 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>An open CSV file: its header, and a cursor over rows that are checked to fit it.</summary>
+internal sealed class CsvTable : IDisposable
+{
+    private const int PreviewRows = 1000;
+
+    private readonly TextSource _source;
+    private readonly CsvRecords _records;
+    private readonly string _head;
+    private readonly bool _hasHeader;
+    private readonly int[] _unnamedColumns;
+    private bool _holdsUnreadRow;
+    private int _firstRowCells;
+    private long _rows;
+
+    /// <summary>With no <paramref name="expectedNames"/>, the header is optional.</summary>
+    public CsvTable(string file, IReadOnlyList<string> expectedNames, ReadOptions options, IReadOnlyList<string>? possibleNames = null)
+    {
+        (File, Options) = (file, options);
+        _source = new TextSource(file, options);
+        try
+        {
+            string head = _source.PeekHead(2 * PreviewRows);
+            CsvLayout layout = CsvLayout.Detect(file, head, expectedNames, options.Decimal);
+            (Separator, _head) = (layout.Separator, head[layout.Start..]);
+            _source.Skip(layout.Start);
+            if (layout.SkipsText)
+            {
+                Notify($"the table starts on line {layout.LinesBefore + 1}; the text above it is skipped.");
+            }
+
+            _records = new CsvRecords(file, _source, Separator, layout.LinesBefore);
+            string[] first = _records.MoveNext() ? _records.ToStrings() : throw Error("the file is empty.");
+            _hasHeader = expectedNames.Count > 0 || IsHeader(first, possibleNames ?? []);
+            _holdsUnreadRow = !_hasHeader;
+            if (!_hasHeader)
+            {
+                Notify($"there is no header, so line {Line} is the first row and the columns are named 1, 2, ...");
+                int width = Array.FindLastIndex(first, cell => cell != "") + 1;
+                first = [.. first.Select((_, i) => i < width ? $"{i + 1}" : "")];
+            }
+
+            Header = new CsvHeader(file, first);
+            if (Header.HasRowNumbers)
+            {
+                Notify("the first column has no name, so it is taken for row numbers and left out.");
+            }
+
+            _unnamedColumns = [.. Enumerable.Range(0, Header.Width).Where(i => i > 0 && Header[i] == "")];
+        }
+        catch
+        {
+            _source.Dispose();
+            throw;
+        }
+    }
+
+    public string File { get; }
+
+    public ReadOptions Options { get; }
+
+    public char Separator { get; }
+
+    public CsvHeader Header { get; }
+
+    public long Line => _records.Line;
+
+    public ReadOnlySpan<char> this[int column] => _records[column];
+
+    public bool MoveNext()
+    {
+        if (!_holdsUnreadRow && !_records.MoveNext())
+        {
+            return false;
+        }
+
+        _holdsUnreadRow = false;
+        CheckShape();
+        CheckLimit(++_rows, Options.Limits.Rows, "rows");
+        return true;
+    }
+
+    /// <summary>The first rows, without moving the cursor. Faults are left for the cursor to report.</summary>
+    public IEnumerable<CsvRecords> Preview()
+    {
+        using var records = new CsvRecords(File, new StringReader(_head), Separator, checkQuotes: false);
+        for (int row = _hasHeader ? -1 : 0; row < PreviewRows && records.MoveNext(); row++)
+        {
+            if (row >= 0 && records.Count >= Header.Width)
+            {
+                yield return records;
+            }
+        }
+    }
+
+    public void CheckLimit(long count, long limit, string what, string fix = "Use a smaller file.")
+    {
+        if (count > limit)
+        {
+            throw RowError($"the file passes the limit of {Wording.Number(limit)} {what}. {fix}");
+        }
+    }
+
+    public void CheckMemory(long bytes) =>
+        CheckLimit(bytes >> 20, Options.Limits.MemoryBytes >> 20, "MiB of memory available for data", "Use fewer rows or columns, or a machine with more memory.");
+
+    public void Notify(string notice) => Options.Notify(File, notice);
+
+    public InputException Error(string problem) => InputException.In(File, problem);
+
+    public InputException RowError(string problem) => InputException.At(File, Line, problem);
+
+    /// <summary>An error about the current row's cell, whose value is the subject of <paramref name="predicate"/>.</summary>
+    public InputException CellError(int column, string predicate) =>
+        new($"{File}, line {Line}, column {Wording.Quote(Header[column])}: {(this[column].IsEmpty ? "the empty cell" : Wording.Quote(this[column]))} {predicate}");
+
+    public void Dispose()
+    {
+        _records.Dispose();
+        _source.Dispose();
+    }
+
+    // A line that mixes numbers and text may be a first row with a typo, which must not vanish as a header.
+    private static bool IsHeader(string[] first, IReadOnlyList<string> possibleNames) =>
+        !first.Any(cell => NumberText.IsNumberOrMarker(cell))
+        || first.Any(cell => !NumberText.IsNumberOrMarker(cell) && possibleNames.Contains(cell, StringComparer.OrdinalIgnoreCase))
+        || IsPandasDefaultHeader(first);
+
+    private static bool IsPandasDefaultHeader(string[] cells) =>
+        cells is ["", _, ..] && cells.Skip(1).SequenceEqual(Enumerable.Range(0, cells.Length - 1).Select(i => $"{i}"));
+
+    private void CheckShape()
+    {
+        int count = _records.Count;
+        _firstRowCells = _firstRowCells == 0 ? count : _firstRowCells;
+
+        // Trailing separators are fine if regular; an odd one means the row's cells have shifted.
+        bool fits = count >= Header.Width && (count <= Header.CellCount || count == _firstRowCells);
+        for (int i = Header.Width; fits && i < count; i++)
+        {
+            fits = this[i].IsEmpty;
+        }
+
+        if (!fits)
+        {
+            throw RowError($"the row has {Wording.Count(count, "cell")}, but the table has {Wording.Count(Header.Width, "named column")}. Give each column a name and each row a cell for it, and quote cells that hold the separator.");
+        }
+
+        foreach (int column in _unnamedColumns)
+        {
+            if (!this[column].IsEmpty)
+            {
+                throw RowError($"column {column + 1} holds {Wording.Quote(this[column])} but has no name. Name it in the header.");
+            }
+        }
+    }
+}
