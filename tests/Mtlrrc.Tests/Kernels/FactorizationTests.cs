@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc.Tests.Kernels;
+namespace Mtlrrc.Tests;
 
 [Trait("Category", "Numerical")]
 public sealed class FactorizationTests

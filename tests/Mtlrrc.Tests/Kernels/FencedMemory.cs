@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc.Tests.Kernels;
+namespace Mtlrrc.Tests;
 
 /// <summary>
 /// Seeded random buffers between fences of signalling NaNs. A stray read poisons the answer, and disposing fails the test

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc.Tests.Kernels;
+namespace Mtlrrc.Tests;
 
 [Trait("Category", "Numerical")]
 public sealed class GraphPassTests

@@ -2,7 +2,7 @@ using FsCheck;
 using FsCheck.Fluent;
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc.Tests.Kernels;
+namespace Mtlrrc.Tests;
 
 /// <summary>A penalty, its parameters, and a vector whose length falls on any of its branches.</summary>
 public sealed record PenaltyCase(string Name, double Tau, double Gamma, double[] Z, int Seed)

@@ -1,7 +1,7 @@
 using FsCheck.Xunit;
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc.Tests.Kernels;
+namespace Mtlrrc.Tests;
 
 [Trait("Category", "Numerical")]
 [Properties(Replay = "2024,1", MaxTest = 300, QuietOnSuccess = true, Arbitrary = [typeof(PenaltyCase)])]

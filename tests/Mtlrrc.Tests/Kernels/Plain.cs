@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc.Tests.Kernels;
+namespace Mtlrrc.Tests;
 
 /// <summary>Scalar loops to compare the kernels with.</summary>
 internal static class Plain
