@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Mtlrrc;
 
 /// <summary>Everything a model is made of. Vectors are in the solver's units, one row of <see cref="FeatureMap.Width"/> numbers a task.</summary>
@@ -40,5 +42,13 @@ internal sealed record ModelState
 
     public required bool[] Outliers { get; init; }
 
-    public IReadOnlyDictionary<string, string> Metadata { get; init; } = new Dictionary<string, string>();
+    public IReadOnlyDictionary<string, string> Metadata { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    public ReadOnlySpan<double> CoefficientsOf(int task) => Coefficients.AsSpan(task * Map.Width, Map.Width);
+
+    public ReadOnlySpan<double> CentroidOf(int task) => Centroids.AsSpan(task * Map.Width, Map.Width);
+
+    /// <summary>Writes a solution's coefficients in the user's units, and returns its whole intercept there.</summary>
+    public double ToOriginal(ReadOnlySpan<double> solved, double freeIntercept, Span<double> result) =>
+        Map.Baseline + freeIntercept + Map.ToOriginal(solved, result);
 }

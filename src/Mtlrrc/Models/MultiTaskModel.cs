@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -6,24 +7,21 @@ namespace Mtlrrc;
 public sealed partial class MultiTaskModel
 {
     private readonly Dictionary<string, int> _indices;
-    private readonly double[] _coefficients, _centroids, _outlierVectors, _intercepts;
+    private readonly double[] _coefficients, _intercepts;
 
     internal MultiTaskModel(ModelState state)
     {
         (State, Family, TaskCount, FeatureCount) = (state, state.Family, state.TaskIds.Count, state.FeatureNames.Count);
         _indices = new(TaskCount, StringComparer.Ordinal);
-        (_coefficients, _centroids) = (new double[TaskCount * FeatureCount], new double[TaskCount * FeatureCount]);
-        (_outlierVectors, _intercepts) = (new double[TaskCount * FeatureCount], new double[TaskCount]);
-        int width = state.Map.Width;
+        (_coefficients, _intercepts) = (new double[TaskCount * FeatureCount], new double[TaskCount]);
         for (int task = 0; task < TaskCount; task++)
         {
             _indices.Add(state.TaskIds[task], task);
-            Span<double> w = Row(_coefficients, task), u = Row(_centroids, task);
-            _intercepts[task] = state.Map.Baseline + state.FreeIntercepts[task] + state.Map.ToOriginal(state.Coefficients.AsSpan(task * width, width), w);
-            state.Map.ToOriginal(state.Centroids.AsSpan(task * width, width), u);
-            Vectors.Blend(state.OutlierShares[task], w, -state.OutlierShares[task], u, Row(_outlierVectors, task));
+            _intercepts[task] = state.ToOriginal(state.CoefficientsOf(task), state.FreeIntercepts[task], Row(_coefficients, task));
             ClusterCount = Math.Max(ClusterCount, state.Clusters[task] + 1);
         }
+
+        Pooled = Pool(state);
     }
 
     /// <summary>The distribution of the response.</summary>
@@ -53,7 +51,48 @@ public sealed partial class MultiTaskModel
     /// <summary>Text of your own that is saved with the model.</summary>
     public IReadOnlyDictionary<string, string> Metadata => State.Metadata;
 
+    /// <summary>The fallback for a task with no rows: the mean of the tasks that are not outliers, weighted by their sizes.</summary>
+    public TaskPredictor Pooled { get; }
+
     internal ModelState State { get; }
+
+    // Prediction needs neither, so they wait until asked for. Threads that race build equal arrays.
+    private double[] Centroids => field ??= RestoreCentroids();
+
+    private double[] OutlierVectors => field ??= RestoreOutlierVectors();
+
+    /// <summary>Reads a model file.</summary>
+    /// <exception cref="InvalidDataException">The file is truncated, edited, of a newer format, or not a model.</exception>
+    /// <exception cref="IOException">The file cannot be read.</exception>
+    public static MultiTaskModel Load(string path)
+    {
+        // Shared, so that a save can replace the file meanwhile on Windows too.
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        return new(ModelReader.Read(stream, $"The model file '{path}'"));
+    }
+
+    /// <summary>Reads a model from the rest of a stream, and leaves the stream open.</summary>
+    /// <exception cref="InvalidDataException">The data is truncated, edited, of a newer format, or not a model.</exception>
+    public static MultiTaskModel Load(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        return new(ModelReader.Read(stream, "The model"));
+    }
+
+    /// <summary>Writes the model as JSON that loads back bit for bit. An old file is replaced in one step, or left whole on failure.</summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public void Save(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        AtomicFile.Write(path, Save);
+    }
+
+    /// <summary>Writes the model as JSON that loads back bit for bit, and leaves the stream open.</summary>
+    public void Save(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        ModelWriter.Write(State, stream);
+    }
 
     /// <summary>The index of a task.</summary>
     /// <exception cref="KeyNotFoundException">The model has no such task.</exception>
@@ -62,9 +101,23 @@ public sealed partial class MultiTaskModel
     /// <summary>Finds the index of a task, if the model has it.</summary>
     public bool TryGetIndex(string id, out int task) => _indices.TryGetValue(id, out task);
 
-    /// <summary>The mean response of one row.</summary>
+    /// <summary>The mean response of one row: a value, a probability or a count. Allocates nothing.</summary>
+    /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
+    /// <param name="features">One value for each feature.</param>
+    /// <param name="offset">A term added to the linear predictor, such as log exposure.</param>
+    /// <exception cref="ArgumentException">The row has the wrong length, or a value is not finite.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Predict(int task, ReadOnlySpan<double> features, double offset = 0) =>
-        Family.Mean(offset + GetIntercept(task) + Vectors.Dot(GetCoefficients(task), features));
+        LinearPrediction.One(Family, GetIntercept(task), GetCoefficients(task), features, offset);
+
+    /// <summary>The mean responses of many rows, each exactly as it would be alone. Allocates nothing.</summary>
+    /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
+    /// <param name="features">The rows, end to end.</param>
+    /// <param name="predictions">Receives one value for each row.</param>
+    /// <param name="offsets">One offset for each row; empty for none.</param>
+    /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite.</exception>
+    public void PredictBatch(int task, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
+        LinearPrediction.Many(Family, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
 
     /// <summary>A task's intercept.</summary>
     public double GetIntercept(int task) => _intercepts[Errors.Index(task, TaskCount)];
@@ -73,10 +126,10 @@ public sealed partial class MultiTaskModel
     public ReadOnlySpan<double> GetCoefficients(int task) => Row(_coefficients, task);
 
     /// <summary>A task's centroid, u.</summary>
-    public ReadOnlySpan<double> GetCentroid(int task) => Row(_centroids, task);
+    public ReadOnlySpan<double> GetCentroid(int task) => Row(Centroids, task);
 
     /// <summary>A task's outlier vector, o.</summary>
-    public ReadOnlySpan<double> GetOutlierVector(int task) => Row(_outlierVectors, task);
+    public ReadOnlySpan<double> GetOutlierVector(int task) => Row(OutlierVectors, task);
 
     /// <summary>A task's cluster, numbered from 0 in order of first member.</summary>
     public int GetCluster(int task) => State.Clusters[Errors.Index(task, TaskCount)];
@@ -92,5 +145,44 @@ public sealed partial class MultiTaskModel
         return new(State with { Metadata = new Dictionary<string, string>(Metadata, StringComparer.Ordinal) { [key] = value }.AsReadOnly() });
     }
 
+    private static TaskPredictor Pool(ModelState state)
+    {
+        bool anyInlier = state.Outliers.Contains(false);
+        double Weight(int task) => anyInlier && state.Outliers[task] ? 0 : Math.Max(state.TaskSizes[task], double.Epsilon);
+        double total = Enumerable.Range(0, state.TaskIds.Count).Sum(Weight), freeIntercept = 0;
+        double[] mean = new double[state.Map.Width];
+        for (int task = 0; task < state.TaskIds.Count; task++)
+        {
+            Vectors.Blend(Weight(task) / total, state.CoefficientsOf(task), 1, mean, mean);
+            freeIntercept += Weight(task) / total * state.FreeIntercepts[task];
+        }
+
+        return new(state, mean, freeIntercept);
+    }
+
+    private double[] RestoreCentroids()
+    {
+        double[] centroids = new double[_coefficients.Length];
+        for (int task = 0; task < TaskCount; task++)
+        {
+            State.Map.ToOriginal(State.CentroidOf(task), Row(centroids, task));
+        }
+
+        return centroids;
+    }
+
+    private double[] RestoreOutlierVectors()
+    {
+        double[] vectors = new double[_coefficients.Length];
+        Vectors.Blend(1, _coefficients, -1, Centroids, vectors);
+        for (int task = 0; task < TaskCount; task++)
+        {
+            Vectors.Scale(State.OutlierShares[task], Row(vectors, task), Row(vectors, task));
+        }
+
+        return vectors;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Row(double[] values, int task) => values.AsSpan(Errors.Index(task, TaskCount) * FeatureCount, FeatureCount);
 }

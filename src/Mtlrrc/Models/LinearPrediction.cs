@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>From rows to mean responses, for any one set of coefficients.</summary>
+internal static class LinearPrediction
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double One(Family family, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset, int row = 0)
+    {
+        if (features.Length != coefficients.Length)
+        {
+            throw WrongLength(features.Length, 1, coefficients.Length);
+        }
+
+        // A value that is not finite spoils the sum, so one test covers the whole row.
+        double eta = offset + intercept + Vectors.Dot(coefficients, features);
+        return double.IsFinite(eta) ? family.Mean(eta) : throw NotFinite(features, offset, row);
+    }
+
+    public static void Many(
+        Family family, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
+    {
+        int width = coefficients.Length;
+        if (features.Length != (long)predictions.Length * width)
+        {
+            throw WrongLength(features.Length, predictions.Length, width);
+        }
+
+        if (!offsets.IsEmpty && offsets.Length != predictions.Length)
+        {
+            throw Errors.Argument($"offsets has {offsets.Length} values for {predictions.Length} rows.", nameof(offsets));
+        }
+
+        if (features.Overlaps(predictions) || (offsets.Overlaps(predictions, out int shift) && shift != 0))
+        {
+            throw Errors.Argument($"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
+        }
+
+        for (int row = 0; row < predictions.Length; row++)
+        {
+            predictions[row] = One(family, intercept, coefficients, features.Slice(row * width, width), offsets.IsEmpty ? 0 : offsets[row], row);
+        }
+    }
+
+    private static ArgumentException WrongLength(int features, int rows, int width) =>
+        Errors.Argument($"features has {features} values, but {rows} row(s) of {width} features need {(long)rows * width}.", nameof(features));
+
+    private static ArgumentException NotFinite(ReadOnlySpan<double> features, double offset, int row) =>
+        TaskRows.FindUnusable(features) is >= 0 and int feature
+            ? Errors.Argument($"Row {row}: feature {feature} is {features[feature]}, so the prediction is not finite.", nameof(features))
+            : Errors.Argument($"Row {row}: with offset {offset}, the prediction is not finite.", nameof(offset));
+}

@@ -1,0 +1,27 @@
+namespace Mtlrrc;
+
+/// <summary>The regression of one task that is not in the model, in the data's own units. Immutable and safe to share between threads.</summary>
+public class TaskPredictor
+{
+    private readonly Family _family;
+    private readonly double[] _coefficients;
+
+    internal TaskPredictor(ModelState state, ReadOnlySpan<double> solved, double freeIntercept)
+    {
+        (_family, _coefficients) = (state.Family, new double[state.Map.FeatureCount]);
+        Intercept = state.ToOriginal(solved, freeIntercept, _coefficients);
+    }
+
+    /// <summary>The intercept.</summary>
+    public double Intercept { get; }
+
+    /// <summary>The coefficients, w.</summary>
+    public ReadOnlySpan<double> Coefficients => _coefficients;
+
+    /// <inheritdoc cref="MultiTaskModel.Predict"/>
+    public double Predict(ReadOnlySpan<double> features, double offset = 0) => LinearPrediction.One(_family, Intercept, _coefficients, features, offset);
+
+    /// <inheritdoc cref="MultiTaskModel.PredictBatch"/>
+    public void PredictBatch(ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
+        LinearPrediction.Many(_family, Intercept, _coefficients, features, predictions, offsets);
+}
