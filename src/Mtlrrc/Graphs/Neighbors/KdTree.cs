@@ -6,8 +6,6 @@ namespace Mtlrrc;
 /// <summary>The exact neighbour search. With one leaf that holds every candidate, it is a plain scan.</summary>
 internal sealed class KdTree
 {
-    public const int SmallLeaf = 32;
-
     private readonly PointCloud _cloud;
     private readonly int _leafSize;
     private readonly int[] _order;

@@ -6,12 +6,6 @@ namespace Mtlrrc;
 /// <summary>Each point's nearest other points, nearest first and with ties in order of index.</summary>
 internal sealed class NearestNeighbors
 {
-    // Past this many dimensions a kd-tree prunes too little to be worth descending.
-    private const int TreeDimensions = 10;
-
-    // Comparing every pair costs about as much as the approximate search at this many candidates.
-    private const int LargestScan = 4096;
-
     private readonly int _capacity;
     private readonly int[] _counts;
     private readonly int[] _indices;
@@ -31,8 +25,8 @@ internal sealed class NearestNeighbors
     public int PointCount => _counts.Length;
 
     /// <summary>
-    /// Finds k neighbours for every row of <paramref name="points"/>, or all there are. The search is exact up to 4,096 candidates or
-    /// 10 varying columns, and approximate beyond both. Its result never depends on <paramref name="threads"/>.
+    /// Finds k neighbours for every row of <paramref name="points"/>, or all there are. The search is exact while that is cheap
+    /// (see <see cref="TaskGraph.FromNearestNeighbors"/>), and approximate beyond. Its result never depends on <paramref name="threads"/>.
     /// </summary>
     /// <param name="points">Finite values, one point a row.</param>
     /// <param name="k">How many neighbours each point wants.</param>
@@ -48,10 +42,16 @@ internal sealed class NearestNeighbors
             return new(points.Rows, 0);
         }
 
+        // A kd-tree prunes less with each dimension: larger leaves pay, then a plain scan, and the cost nears that of every pair.
+        (int leafSize, int largestExact) = cloud.Dimensions switch
+        {
+            <= 4 => (32, int.MaxValue),
+            <= 6 => (64, int.MaxValue),
+            <= 10 => (256, 32_768),
+            _ => (4096, 4096),
+        };
         using var workers = WorkerPool.For(threads, (long)points.Rows * (cloud.Dimensions + k));
-        return cloud.Dimensions <= TreeDimensions ? new KdTree(cloud, KdTree.SmallLeaf).Search(k, workers)
-            : cloud.Candidates.Length <= LargestScan ? new KdTree(cloud, LargestScan).Search(k, workers)
-            : ProjectionForest.Search(cloud, k, workers);
+        return cloud.Candidates.Length <= largestExact ? new KdTree(cloud, leafSize).Search(k, workers) : ProjectionForest.Search(cloud, k, workers);
     }
 
     public ReadOnlySpan<int> Indices(int point) => _indices.AsSpan(point * _capacity, _counts[point]);

@@ -8,7 +8,10 @@ public sealed partial class TaskGraph
     /// Makes the paper's graph: each task is joined to those whose coefficients are nearest its own. An edge weighs 1 if both ends
     /// chose it, and ½ if one did. Ties go to the earlier task.
     /// </summary>
-    /// <remarks>With more than 4,096 tasks and more than 10 features the search is approximate, but still the same on every run.</remarks>
+    /// <remarks>
+    /// The search is exact for up to 6 features, for up to 10 features and 32,768 tasks, and for up to 4,096 tasks.
+    /// Beyond that it is approximate, which keeps its time near linear, and still the same on every run.
+    /// </remarks>
     /// <param name="coefficients">A rough fit of each task, one after another, with features on comparable scales.</param>
     /// <param name="featureCount">The number of coefficients for each task.</param>
     /// <param name="neighbors">k, the number of tasks that each task chooses; all the others if there are fewer.</param>
