@@ -11,7 +11,6 @@ public sealed class Simulation
 {
     private const double CenterSpread = 10, LeastShift = 3, ShiftVariance = 5, UnrelatedBound = 10;
 
-    private readonly SimulationOptions _options;
     private readonly Matrix _centers;
     private readonly Matrix _coefficients;
     private readonly int[] _featureClusters;
@@ -19,7 +18,7 @@ public sealed class Simulation
 
     private Simulation(SimulationOptions options, Func<int, int> trainingRows)
     {
-        _options = options;
+        Options = options;
         int p = options.FeatureCount;
         _centers = new(new double[options.ClusterCount * p], 0, options.ClusterCount, p);
         _coefficients = new(new double[options.TaskCount * p], 0, options.TaskCount, p);
@@ -44,6 +43,9 @@ public sealed class Simulation
         Validation,
         Test,
     }
+
+    /// <summary>The options it was drawn with.</summary>
+    public SimulationOptions Options { get; }
 
     /// <summary>The rows to fit.</summary>
     public TaskSet Training { get; }
@@ -71,7 +73,7 @@ public sealed class Simulation
     public ReadOnlySpan<double> GetCenter(int task) => _centers[GetCluster(task)];
 
     /// <summary>The cluster a task was dealt to, counted from 0. An outlier keeps its number.</summary>
-    public int GetCluster(int task) => (int)((long)Errors.Index(task, _outliers.Length) * _options.ClusterCount / _outliers.Length);
+    public int GetCluster(int task) => (int)((long)Errors.Index(task, _outliers.Length) * Options.ClusterCount / _outliers.Length);
 
     /// <summary>Whether a task was made an outlier.</summary>
     public bool IsOutlier(int task) => _outliers[Errors.Index(task, _outliers.Length)];
@@ -120,7 +122,7 @@ public sealed class Simulation
         return Math.CopySign(LeastShift, normal) + (Math.Sqrt(ShiftVariance) * normal);
     }
 
-    private SeededRandom Stream(Part part, int task) => new(_options.Seed, ((long)part << 32) + task);
+    private SeededRandom Stream(Part part, int task) => new(Options.Seed, ((long)part << 32) + task);
 
     private void DrawCenters()
     {
@@ -136,7 +138,7 @@ public sealed class Simulation
     private void DrawCoefficients(int task)
     {
         SeededRandom random = Stream(Part.Coefficients, task);
-        _outliers[task] = random.NextDouble() < _options.OutlierShare;
+        _outliers[task] = random.NextDouble() < Options.OutlierShare;
         Span<double> w = _coefficients[task];
         int cluster = GetCluster(task);
         for (int j = 0; j < w.Length; j++)
@@ -146,11 +148,11 @@ public sealed class Simulation
 
         for (int j = 0; _outliers[task] && j < w.Length; j++)
         {
-            if (_options.Case == SimulationCase.Unrelated)
+            if (Options.Case == SimulationCase.Unrelated)
             {
                 w[j] = UnrelatedBound * ((2 * random.NextDouble()) - 1);
             }
-            else if (_options.Case == SimulationCase.Shifted || _featureClusters[j] == cluster)
+            else if (Options.Case == SimulationCase.Shifted || _featureClusters[j] == cluster)
             {
                 w[j] += DrawShift(random);
             }
@@ -159,10 +161,10 @@ public sealed class Simulation
 
     private TaskSet DrawRows(Part part, Func<int, int> rowCount)
     {
-        int p = _options.FeatureCount, most = Enumerable.Range(0, _outliers.Length).Max(rowCount);
+        int p = Options.FeatureCount, most = Enumerable.Range(0, _outliers.Length).Max(rowCount);
         var builder = new TaskSetBuilder(p);
         double[] x = new double[most * p], y = new double[most];
-        double noise = Math.Sqrt(_options.NoiseVariance);
+        double noise = Math.Sqrt(Options.NoiseVariance);
         for (int task = 0; task < _outliers.Length; task++)
         {
             SeededRandom random = Stream(part, task);
