@@ -47,6 +47,19 @@ internal static unsafe class Vectors
         Map(left, right, result, default(Product));
 
     [MethodImpl(Simd.Inline)]
+    public static void Shift(double amount, ReadOnlySpan<double> vector, Span<double> result) =>
+        Map(vector, vector, result, new Shifting(amount));
+
+    [MethodImpl(Simd.Inline)]
+    public static double Sum(ReadOnlySpan<double> vector)
+    {
+        fixed (double* a = vector)
+        {
+            return Sum<Plain>(a, a, vector.Length);
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
     private static double Sum<TTerm>(double* left, double* right, int length) where TTerm : struct, ISummand =>
         Simd.Width == 8 ? Sum<TTerm, Lanes512, Lanes256>(left, right, length)
         : Simd.Width == 4 ? Sum<TTerm, Lanes256, Lanes128>(left, right, length)
@@ -149,6 +162,18 @@ internal static unsafe class Vectors
     {
         [MethodImpl(Simd.Inline)]
         public static T Add<T>(T left, T right, T sum) where T : struct, ILanes<T> => T.MultiplyAdd(left - right, left - right, sum);
+    }
+
+    private readonly struct Plain : ISummand
+    {
+        [MethodImpl(Simd.Inline)]
+        public static T Add<T>(T left, T right, T sum) where T : struct, ILanes<T> => left + sum;
+    }
+
+    private readonly struct Shifting(double amount) : IMap
+    {
+        [MethodImpl(Simd.Inline)]
+        public T Apply<T>(T left, T right) where T : struct, ILanes<T> => T.All(amount) + left;
     }
 
     private readonly struct Scaling(double scale) : IMap

@@ -1,26 +1,38 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 using Mtlrrc.Native;
 
 namespace Mtlrrc;
 
 /// <summary>Cholesky through the chosen LAPACK, or through the managed kernel where there is none.</summary>
-internal readonly struct Factorizer(Lapack? library, bool hasOwnThreads)
+internal readonly struct Factorizer
 {
+    private readonly Lapack? _library;
+
+    // Past this order the library would start threads that fight ours. The rule ignores our own thread count, so that the bits do too.
+    private readonly int _largestOrder;
+
+    private Factorizer(Lapack? library) => (_library, _largestOrder) = (library, library?.LargestSerialOrder ?? 0);
+
+    /// <inheritdoc cref="LapackLoader.Resolve"/>
+    public static Factorizer For(string? explicitChoice) => new(LapackLoader.Resolve(explicitChoice).Library);
+
     /// <summary>
     /// Replaces a symmetric matrix, given by its upper triangle, with L⁻¹, where L Lᵀ is the matrix.
     /// Returns false if it is not positive definite or not finite.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryInvertFactor(Matrix square, Span<double> scratch)
     {
         bool factored;
-        if (library is null || (hasOwnThreads && square.Rows > library.LargestSerialOrder))
+        if (_library is null || square.Rows > _largestOrder)
         {
             factored = Cholesky.TryFactor(square);
         }
         else
         {
             MatrixProduct.MirrorUpper(square);
-            factored = library.TryFactor(square.Span, square.Rows, square.Stride);
+            factored = _library.TryFactor(square.Span, square.Rows, square.Stride);
         }
 
         if (factored)

@@ -1,0 +1,79 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// Solves (diag σ + Aᵀ diag(ν) A) z = b for all columns at once. A small graph gets the dense inverse. A large one gets one
+/// multigrid cycle over ever coarser groups of tasks, which never overshoots, and the outer iteration makes up the rest.
+/// </summary>
+internal sealed class Coupling
+{
+    // Dense work grows with the square of the order; these are where a cycle becomes the cheaper.
+    private static readonly int LargestDenseGraph = (int)StepWeights.Knob("K_DENSE", 200);
+    private const int LargestDenseLevel = 64;
+
+    private readonly TaskGraph _graph;
+    private readonly GraphLevel[] _levels;
+    private readonly DenseInverse _dense;
+    private readonly Aggregation? _aggregation;
+    private int _depth;
+    private bool _endsDense;
+
+    public Coupling(TaskGraph graph, TaskTerms terms)
+    {
+        int count = graph.TaskCount;
+        bool small = count <= LargestDenseGraph;
+        (_graph, _dense) = (graph, new DenseInverse(small ? count : LargestDenseLevel, terms));
+        List<GraphLevel> levels = [new GraphLevel(graph, small ? 0 : terms.Stride, terms.Pool)];
+
+        // Each level gets room for a third of the nodes above it, and fewer links as the nodes grow few.
+        for (long nodes = count, links = graph.Neighbors.Length; !small && nodes > LargestDenseLevel;)
+        {
+            nodes = Math.Max(LargestDenseLevel, (nodes + 2) / 3);
+            links = Math.Min(levels.Count == 1 ? links : links * 3 / 4, nodes * nodes);
+            levels.Add(new GraphLevel((int)nodes, (int)links, terms.Stride, terms.Pool));
+        }
+
+        (_levels, _aggregation) = ([.. levels], small ? null : new Aggregation(count));
+    }
+
+    public void Factor(double[] taskWeights, double[] edgeWeights)
+    {
+        _levels[0].SetWeights(taskWeights, edgeWeights, _graph.IncidentEdges);
+        _depth = 0;
+        while (_levels[_depth].Count > _dense.Capacity && _depth + 1 < _levels.Length && _aggregation!.TryCoarsen(_levels[_depth], _levels[_depth + 1]))
+        {
+            _depth++;
+        }
+
+        _endsDense = _levels[_depth].Count <= _dense.Capacity;
+        if (_endsDense)
+        {
+            _dense.Factor(_levels[_depth]);
+        }
+    }
+
+    /// <summary>result = start + the solution for <paramref name="rightSide"/>.</summary>
+    public void Solve(Matrix rightSide, Matrix start, Matrix result) => Cycle(0, rightSide, start, result);
+
+    private void Cycle(int depth, Matrix rightSide, Matrix start, Matrix result)
+    {
+        GraphLevel level = _levels[depth];
+        if (depth == _depth && _endsDense)
+        {
+            _dense.Solve(rightSide, start, result);
+            return;
+        }
+
+        level.SmoothFromZero(rightSide, result);
+        if (depth < _depth)
+        {
+            GraphLevel coarse = _levels[depth + 1];
+            level.Restrict(coarse);
+            Cycle(depth + 1, coarse.RightSide, default, coarse.Solution);
+            level.Correct(coarse);
+        }
+
+        level.SmoothInto(start);
+    }
+}

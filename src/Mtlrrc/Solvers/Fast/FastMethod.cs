@@ -1,0 +1,203 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// Douglas-Rachford splitting at the graph. The iterate is a target for every task and edge. Each takes its own exact step
+/// from its target, one linear solve finds the centroids that agree best with all those steps, and the targets move by the disagreement.
+/// </summary>
+internal sealed class FastMethod : Method
+{
+    private const double Relaxation = 1.6;
+
+    // Forces below this share of what the solution's size and loss could produce count as none.
+    private const double NegligibleForce = 1e-4;
+
+    private readonly Engine _engine;
+    private readonly Blocks _taskBlocks, _edgeBlocks;
+    private readonly NodePass _tasks;
+    private readonly EdgePass _edges;
+    private readonly Matrix _shortfall, _consensus;
+    private readonly StepWeights _weights;
+    private readonly Coupling _coupling;
+    private readonly Anderson _anderson;
+    private readonly BlockSums[] _sums;
+    private readonly Action<int, int> _step, _gather, _record, _measureGaps;
+    private Matrix _suggestedDuals;
+    private double _forceScale, _historyScale;
+    private bool _hasStepped;
+
+    public FastMethod(Engine engine)
+    {
+        (TaskTerms terms, TaskGraph graph) = (engine.Terms, engine.Graph);
+        (int count, int edges, int stride) = (terms.Count, graph.EdgeCount, terms.Stride);
+        (_engine, _taskBlocks) = (engine, terms.Blocks);
+        _edgeBlocks = new Blocks(edges, Math.Max(1, (edges + _taskBlocks.Count - 1) / _taskBlocks.Count));
+        var arena = new Arena(((((Anderson.Memory + 1.5) * (count + edges)) + (2.0 * count)) * stride) is var size ? (long)size + (400L * _taskBlocks.Count) : 0);
+        _tasks = new(graph.Starts, graph.Neighbors, graph.IncidentEdges, arena.Uninitialized(count, stride), new double[count], engine.Solution.Centroids);
+        _edges = new(graph.From, graph.To, arena.Uninitialized(edges, stride), new double[edges], new double[edges]);
+        (_shortfall, _consensus) = (arena.Uninitialized(count, stride), arena.Uninitialized(count, stride));
+        _weights = new StepWeights(engine, _tasks, _edges);
+        _coupling = new Coupling(graph, terms);
+        _anderson = new Anderson(_taskBlocks, _edgeBlocks, stride, arena);
+        _sums = new BlockSums[_taskBlocks.Count];
+        (_step, _gather, _record, _measureGaps) = (Step, Gather, Record, MeasureGaps);
+    }
+
+    private Matrix Centroids => _tasks.Centroids;
+
+    public override void Reset()
+    {
+        Centroids.Span.CopyTo(_tasks.Targets.Span);
+        for (int edge = 0; edge < _edges.From.Length; edge++)
+        {
+            Vectors.Blend(1, Centroids[_edges.From[edge]], -1, Centroids[_edges.To[edge]], _edges.Targets[edge]);
+        }
+
+        _weights.Reset();
+        _suggestedDuals = default;
+    }
+
+    public override void SuggestDuals(Matrix duals) => _suggestedDuals = duals;
+
+    public override void Begin()
+    {
+        _weights.Begin(_suggestedDuals.Rows > 0);
+        _anderson.Reset();
+        _hasStepped = false;
+        for (int edge = 0; edge < _suggestedDuals.Rows; edge++)
+        {
+            (int from, int to) = (_edges.From[edge], _edges.To[edge]);
+            Span<double> dual = _suggestedDuals[edge];
+            Vectors.Blend(1 / _edges.StepWeights[edge], dual, 1, _edges.Targets[edge], _edges.Targets[edge]);
+            Vectors.Blend(-1 / _tasks.StepWeights[from], dual, 1, _tasks.Targets[from], _tasks.Targets[from]);
+            Vectors.Blend(1 / _tasks.StepWeights[to], dual, 1, _tasks.Targets[to], _tasks.Targets[to]);
+        }
+
+        _suggestedDuals = default;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Iterate()
+    {
+        WorkerPool pool = _engine.Terms.Pool;
+        if (_hasStepped)
+        {
+            if (_weights.TakeChange())
+            {
+                _coupling.Factor(_tasks.StepWeights, _edges.StepWeights);
+            }
+
+            _coupling.Solve(_shortfall, Centroids, _consensus);
+            pool.Run(_sums.Length, _record);
+            _anderson.Mix();
+        }
+
+        pool.Run(_sums.Length, _step);
+        BlockSums total = Total();
+        _forceScale = Math.Sqrt(total.Forces + (NegligibleForce * NegligibleForce * total.Potential));
+        if (_weights.TryRefresh() || !_hasStepped)
+        {
+            _anderson.Reset();
+            _historyScale = total.Potential > 0 ? Math.Sqrt(_weights.Typical / total.Potential) : 1;
+        }
+
+        _hasStepped = true;
+        pool.Run(_sums.Length, _gather);
+        double imbalance = Relative(Math.Sqrt(Total().Errors), _forceScale);
+        return double.Hypot(imbalance, Math.Sqrt(Relative(total.Slack, total.Energy)));
+    }
+
+    // A gap is weighed by the force that closing it would take, which depends on neither the units nor the origin of w.
+    public override double PrimalResidual()
+    {
+        _engine.Terms.Pool.Run(_sums.Length, _measureGaps);
+        return Relative(_weights.Typical * Math.Sqrt(Total().Gaps), Engine.DualAllowance * _forceScale);
+    }
+
+    public override bool IsFused(int edge) => _edges.Gains[edge] == _edges.StepWeights[edge];
+
+    public override void WriteDual(int edge, Span<double> result) => Vectors.Scale(_edges.Gains[edge], _edges.Targets[edge], result);
+
+    public override double Stiffness(int task) => _tasks.StepWeights[task];
+
+    private static double Relative(double error, double scale) => error == 0 ? 0 : error / Math.Max(scale, 1e-300);
+
+    private (int First, int Count) EdgesOf(int block) => block < _edgeBlocks.Count ? (_edgeBlocks.First(block), _edgeBlocks.Length(block)) : default;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Step(int block, int worker)
+    {
+        (int first, int count) = (_taskBlocks.First(block), _taskBlocks.Length(block));
+        (int firstEdge, int edges) = EdgesOf(block);
+        if (_hasStepped)
+        {
+            _anderson.Advance(2 * block, _tasks.Targets.Slice(first, count), _historyScale, _weights.TaskRoots.AsSpan(first));
+            _anderson.Advance((2 * block) + 1, _edges.Targets.Slice(firstEdge, edges), _historyScale, _weights.EdgeRoots.AsSpan(firstEdge));
+        }
+
+        _edges.Project(firstEdge, edges, _engine.Regularization.Lambda2, _engine.Graph.Weights);
+        BlockSums sums = default;
+        Solution solution = _engine.Solution;
+        for (int task = first; task < first + count; task++)
+        {
+            TaskTerm term = _engine.Terms[task];
+            Span<double> target = _tasks.Targets[task], centroid = Centroids[task];
+            double sigma = _tasks.StepWeights[task];
+            (solution.Distances[task], double error) = term.Step(_engine.LinkOf(task), target, sigma, ref solution.LinkWeights[task], centroid);
+            sums.Errors += error;
+            sums.Forces += sigma * sigma * Vectors.SquaredDistance(target, centroid);
+            sums.Potential += sigma * ((sigma * Vectors.Dot(centroid, centroid)) + term.Energy);
+            sums.Slack += term.Slack;
+            sums.Energy += term.Energy;
+        }
+
+        _sums[block] = sums;
+    }
+
+    private void Gather(int block, int worker) =>
+        _sums[block].Errors += _tasks.Gather(_taskBlocks.First(block), _taskBlocks.Length(block), _edges, Centroids, _shortfall);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Record(int block, int worker)
+    {
+        (int first, int count) = (_taskBlocks.First(block), _taskBlocks.Length(block));
+        (int firstEdge, int edges) = EdgesOf(block);
+        double scale = Relaxation * _historyScale;
+        StepHistory.WriteDifference(
+            _consensus.Slice(first, count), Centroids.Slice(first, count), scale, _weights.TaskRoots.AsSpan(first), _anderson.Incoming(2 * block));
+        _anderson.Record(2 * block);
+        _edges.WriteGaps(firstEdge, edges, _consensus, scale, _weights.EdgeRoots, _anderson.Incoming((2 * block) + 1));
+        _anderson.Record((2 * block) + 1);
+    }
+
+    private void MeasureGaps(int block, int worker)
+    {
+        (int first, int count) = EdgesOf(block);
+        _sums[block].Gaps = _edges.SumSquaredGaps(first, count, Centroids);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private BlockSums Total()
+    {
+        BlockSums total = default;
+        foreach (BlockSums sums in _sums)
+        {
+            total.Errors += sums.Errors;
+            total.Forces += sums.Forces;
+            total.Potential += sums.Potential;
+            total.Slack += sums.Slack;
+            total.Energy += sums.Energy;
+            total.Gaps += sums.Gaps;
+        }
+
+        return total;
+    }
+
+    /// <summary>Sums of squares over a block: force errors, forces, the forces that the solution's size could produce, and so on.</summary>
+    private struct BlockSums
+    {
+        public double Errors, Forces, Potential, Slack, Energy, Gaps;
+    }
+}

@@ -1,0 +1,164 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// Chooses the splitting's step weights, σ for tasks and ν for edges, to match the curvature that each sees.
+/// They change the speed and never the answer. Refreshes grow rarer, as convergence needs.
+/// </summary>
+internal sealed class StepWeights
+{
+    internal static double Knob(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+
+    private static readonly double CurvatureShare = Knob("K_SIGMA", 0.5), DetachedShare = Knob("K_DET", 0.01), FirstEdgeWeight = Knob("K_NU0", 1), FusedEdgeWeight = Knob("K_NUMAX", 100), Concave = Knob("K_CONC", 1), EdgeShare = Knob("K_NU", 1), Growth = Knob("K_GROW", 2);
+    private static readonly int FirstRefresh = (int)Knob("K_FIRST", 5);
+
+    private readonly Engine _engine;
+    private readonly NodePass _tasks;
+    private readonly EdgePass _edges;
+    private readonly double[] _wanted;
+    private readonly Action<int, int> _measure;
+    private (Regularization Strengths, bool IsConvex) _problem;
+    private int _iterations, _nextRefresh;
+    private bool _isSet, _hasChanged;
+
+    public StepWeights(Engine engine, NodePass tasks, EdgePass edges)
+    {
+        (_engine, _tasks, _edges, _measure) = (engine, tasks, edges, Measure);
+        (_wanted, TaskRoots, EdgeRoots) = (new double[engine.Terms.Count], new double[engine.Terms.Count], new double[edges.From.Length]);
+    }
+
+    /// <summary>√σ, which with √ν gives the norm that the iteration contracts.</summary>
+    public double[] TaskRoots { get; }
+
+    /// <summary>√ν.</summary>
+    public double[] EdgeRoots { get; }
+
+    /// <summary>The mean σ.</summary>
+    public double Typical { get; private set; }
+
+    public void Reset() => _isSet = false;
+
+    public void Begin(bool isNearSolution)
+    {
+        (Regularization Strengths, bool IsConvex) problem = (_engine.Regularization, _engine.IsConvex);
+        (_iterations, _nextRefresh) = (0, !_isSet ? FirstRefresh : problem != _problem ? 1 : 2 * FirstRefresh);
+        if (!_isSet)
+        {
+            MeasureTasks();
+            _wanted.CopyTo(_tasks.StepWeights, 0);
+            for (int edge = 0; edge < EdgeRoots.Length; edge++)
+            {
+                _edges.StepWeights[edge] = isNearSolution ? WantedFor(edge) : Math.Min(FirstEdgeWeight * Typical, WantedFor(edge));
+            }
+
+            Publish();
+        }
+        else if (problem.Strengths.Lambda2 / _problem.Strengths.Lambda2 is > 1e-6 and < 1e6 and not 1 and double ratio)
+        {
+            // An open edge's dual is as long as λ2 r. Scaling ν with it keeps the edge variable where it was.
+            for (int edge = 0; edge < EdgeRoots.Length; edge++)
+            {
+                _edges.StepWeights[edge] *= _edges.Gains[edge] < _edges.StepWeights[edge] ? ratio : Math.Min(1, ratio);
+            }
+        }
+
+        (_problem, _isSet) = (problem, true);
+    }
+
+    /// <summary>Called after each step. When it is time, changes the weights, and moves the targets so that the step's results stay the same.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryRefresh()
+    {
+        if (++_iterations < _nextRefresh)
+        {
+            return false;
+        }
+
+        _nextRefresh = Math.Max(FirstRefresh, (int)(Growth * _iterations));
+        MeasureTasks();
+        for (int task = 0; task < _wanted.Length; task++)
+        {
+            double ratio = _tasks.StepWeights[task] / _wanted[task];
+            Span<double> target = _tasks.Targets[task];
+            Vectors.Blend(1, target, -1, _tasks.Centroids[task], target);
+            Vectors.Blend(ratio, target, 1, _tasks.Centroids[task], target);
+            _tasks.StepWeights[task] = _wanted[task];
+        }
+
+        for (int edge = 0; edge < EdgeRoots.Length; edge++)
+        {
+            double old = _edges.StepWeights[edge], gain = _edges.Gains[edge], wanted = WantedFor(edge), stretch = 1 - (gain / old) + (gain / wanted);
+            Vectors.Scale(stretch, _edges.Targets[edge], _edges.Targets[edge]);
+            (_edges.StepWeights[edge], _edges.Gains[edge]) = (wanted, gain == old ? wanted : gain / stretch);
+        }
+
+        Publish();
+        return true;
+    }
+
+    /// <summary>Whether the weights changed since this was last asked.</summary>
+    public bool TakeChange()
+    {
+        (bool changed, _hasChanged) = (_hasChanged, false);
+        return changed;
+    }
+
+    // The norm's curvature across an open edge, capped for a fused one.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double WantedFor(int edge)
+    {
+        double radius = EdgeShare * _engine.Regularization.Lambda2 * _engine.Graph.Weights[edge];
+        double length = Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
+        return Math.Max(radius < FusedEdgeWeight * Typical * length || radius == 0 ? radius / (length + 1e-300) : FusedEdgeWeight * Typical, 1e-9 * Typical);
+    }
+
+    private void MeasureTasks()
+    {
+        _engine.Terms.Pool.Run(_engine.Terms.Blocks.Count, _measure);
+        double mean = Vectors.Sum(_wanted) / _wanted.Length;
+
+        // With every task detached there is no curvature to match.
+        Typical = mean > 1e-200 ? mean : _isSet ? Typical : 1;
+        for (int task = 0; task < _wanted.Length; task++)
+        {
+            _wanted[task] = Math.Max(_wanted[task], DetachedShare * Typical);
+        }
+    }
+
+    // Through a link of strength a, a direction of curvature h acts on the centroid with curvature a h / (a + h).
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Measure(int block, int worker)
+    {
+        TaskTerms terms = _engine.Terms;
+        for (int task = terms.Blocks.First(block); task < terms.Blocks.End(block); task++)
+        {
+            double pull = _engine.Regularization.Lambda1 * _engine.Solution.LinkWeights[task];
+            _wanted[task] = pull > 0 ? CurvatureShare * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
+            if (!_engine.IsConvex && _isSet && pull > 0 && pull < _engine.Regularization.Lambda1)
+            {
+                Link link = _engine.LinkOf(task);
+                double t = _engine.Solution.Distances[task];
+                double slope = ((1.01 * link.Weight(1.01 * t)) - link.Weight(t)) / 0.01;
+                _wanted[task] = Math.Max(_wanted[task], -Concave * link.Strength * Math.Max(slope, -2));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Publish()
+    {
+        for (int task = 0; task < TaskRoots.Length; task++)
+        {
+            TaskRoots[task] = Math.Sqrt(_tasks.StepWeights[task]);
+        }
+
+        for (int edge = 0; edge < EdgeRoots.Length; edge++)
+        {
+            EdgeRoots[edge] = Math.Sqrt(_edges.StepWeights[edge]);
+        }
+
+        _hasChanged = true;
+    }
+}

@@ -1,0 +1,36 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// An algorithm, as the <see cref="Engine"/> drives it. It reads the problem from the engine, and leaves its iterate in the engine's
+/// centroids and link weights. The engine's finish overwrites the centroids and coefficients, with their snapped versions.
+/// </summary>
+internal abstract class Method
+{
+    /// <summary>Starts afresh from the engine's centroids and link weights, with no duals.</summary>
+    public abstract void Reset();
+
+    /// <summary>Called after <see cref="Reset"/> with a guess of every edge's dual, which must stay as it is until <see cref="Begin"/>. It may be ignored.</summary>
+    public virtual void SuggestDuals(Matrix duals)
+    {
+    }
+
+    /// <summary>Gets ready to iterate on the engine's present strengths and terms, which may have changed since the last iteration.</summary>
+    public abstract void Begin();
+
+    /// <summary>Takes one iteration and returns the relative dual residual.</summary>
+    public abstract double Iterate();
+
+    /// <summary>The relative primal residual after the last iteration. It is asked for only when needed.</summary>
+    public abstract double PrimalResidual();
+
+    /// <summary>Whether an edge's variable is zero.</summary>
+    public abstract bool IsFused(int edge);
+
+    /// <summary>Writes an edge's dual: λ2 r times a subgradient of ‖u_from − u_to‖.</summary>
+    public abstract void WriteDual(int edge, Span<double> result);
+
+    /// <summary>How much a task's centroid counts when its cluster's centroids are averaged.</summary>
+    public virtual double Stiffness(int task) => 1;
+}

@@ -1,0 +1,69 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>What every task of one problem shares.</summary>
+/// <param name="Family">The loss.</param>
+/// <param name="Map">The way to the solver's columns.</param>
+/// <param name="Ridge">The ridge on w.</param>
+/// <param name="UnitTaskSize">The total row weight of a task that counts once; 0 when all tasks count alike.</param>
+/// <param name="Tolerance">The solver's tolerance, which sets how far Newton's method goes.</param>
+/// <param name="Factorizer">Cholesky.</param>
+internal sealed record TermSettings(Family Family, FeatureMap Map, double Ridge, double UnitTaskSize, double Tolerance, Factorizer Factorizer)
+{
+    /// <summary>Nothing factored depends on it, so it may change between solves.</summary>
+    public double Ridge { get; set; } = Ridge;
+}
+
+/// <summary>A term made from a task's rows.</summary>
+internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
+{
+    /// <summary>The total weight of the rows in the fit.</summary>
+    public double Size { get; private set; }
+
+    /// <summary>The number of rows in the fit.</summary>
+    public int RowCount { get; private set; }
+
+    protected TermSettings Settings { get; } = settings;
+
+    protected bool HasFreeIntercept { get; } = settings.Map.Intercept == InterceptMode.Free;
+
+    /// <summary>Whether the term has room for this many rows.</summary>
+    public abstract bool CanHold(int rows);
+
+    /// <summary>Takes new rows, for which it must have room. False means that they need another kind of term.</summary>
+    public bool TryLoad(TaskRows rows, Workshop workshop)
+    {
+        (RowCount, Size) = rows.Active();
+        return TryLoad(rows, RowCount == 0 ? 0 : 1 / (Settings.UnitTaskSize > 0 ? Settings.UnitTaskSize : Size), workshop);
+    }
+
+    /// <summary>log det(I + H/μ) for f's Hessian H at the last fit, ridge left out. It may spoil that fit.</summary>
+    public abstract double LogDeterminant(double strength);
+
+    /// <summary>Takes the rows, each weight multiplied by <paramref name="weightScale"/>.</summary>
+    protected abstract bool TryLoad(TaskRows rows, double weightScale, Workshop workshop);
+
+    /// <summary>Writes the rows' weighted mean. It is summed from the first row, so a constant column is then centred to exactly zero.</summary>
+    protected void WriteMeans(TaskRows rows, Span<double> means, Span<double> scratch, Span<double> origin)
+    {
+        means.Clear();
+        origin.Clear();
+        for (int row = 0, seen = 0; row < rows.Count; row++)
+        {
+            if (rows.Weight(row) is > 0 and double weight)
+            {
+                Settings.Map.Apply(rows.Features(row), 1, scratch);
+                if (seen++ == 0)
+                {
+                    scratch.CopyTo(origin);
+                }
+
+                Vectors.Blend(1, scratch, -1, origin, scratch);
+                Vectors.Blend(weight / Size, scratch, 1, means, means);
+            }
+        }
+
+        Vectors.Blend(1, origin, 1, means, means);
+    }
+}

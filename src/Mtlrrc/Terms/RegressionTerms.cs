@@ -1,0 +1,100 @@
+namespace Mtlrrc;
+
+/// <summary>The terms of a <see cref="TaskSet"/>, built in parallel.</summary>
+internal sealed class RegressionTerms : TaskTerms
+{
+    private readonly Workshop[] _workshops;
+
+    /// <param name="tasks">The rows.</param>
+    /// <param name="map">The way to the solver's columns.</param>
+    /// <param name="options">The family, weighting, ridge, tolerance, algorithm and LAPACK are read.</param>
+    /// <param name="pool">The threads, which the caller owns.</param>
+    /// <param name="folds">Each task's fold for each of its rows; null to use every row.</param>
+    /// <param name="heldOutFold">The fold left out. Tasks keep the weight that a row has in the whole data.</param>
+    public RegressionTerms(TaskSet tasks, FeatureMap map, SolverOptions options, WorkerPool pool, int[][]? folds = null, int heldOutFold = 0)
+        : base(new TaskTerm[tasks.Count], map.Width, Work(tasks, map, options), pool, Factorizer.For(options.Lapack))
+    {
+        double unit = 0;
+        for (int task = 0; task < Count && options.Weighting == TaskWeighting.ByRows; task++)
+        {
+            unit += tasks.Rows(task).Active().Weight / Count;
+        }
+
+        Settings = new(options.Family, map, options.Ridge, unit, options.Tolerance, Factorizer);
+        IsSpectral = UsesSpectral(options);
+        _workshops = [.. Enumerable.Range(0, pool.Count).Select(_ => new Workshop())];
+        var arena = new Arena(Work(tasks, map, options));
+        for (int task = 0; task < Count; task++)
+        {
+            Items[task] = Allocate(Rows(task).Active().Rows, arena);
+        }
+
+        pool.Run(Blocks.Count, (block, worker) =>
+        {
+            for (int task = Blocks.First(block); task < Blocks.End(block); task++)
+            {
+                Load(task, Rows(task), _workshops[worker]);
+            }
+        });
+
+        TaskRows Rows(int task) => tasks.Rows(task) with { Folds = folds?[task], HeldOutFold = heldOutFold };
+    }
+
+    public TermSettings Settings { get; }
+
+    private bool IsSpectral { get; }
+
+    public new RegressionTerm this[int task] => (RegressionTerm)Items[task];
+
+    /// <summary>The numbers that the terms will hold, which is also what a step touches. Throws if they cannot fit in memory.</summary>
+    public static long Work(TaskSet tasks, FeatureMap map, SolverOptions options)
+    {
+        long total = 0;
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            int rows = tasks.Rows(task).Count;
+            total += UsesSpectral(options) ? SpectralTerm.Footprint(map, rows) : NewtonTerm.Footprint(map, rows);
+        }
+
+        Limits.CheckMemory(total, "The tasks' factors");
+        return total;
+    }
+
+    /// <summary>Gives a task new rows, which must have been checked. It allocates only if the task outgrows its room.</summary>
+    public void Replace(int task, TaskRows rows)
+    {
+        int count = rows.Active().Rows;
+        if (!this[task].CanHold(count))
+        {
+            Items[task] = Allocate(count, new Arena(IsSpectral ? SpectralTerm.Footprint(Settings.Map, count) : NewtonTerm.Footprint(Settings.Map, count)));
+        }
+
+        Load(task, rows, _workshops[0]);
+    }
+
+    // The paper's algorithms are stated with Newton's method, which also makes them an independent check on the spectral form.
+    private static bool UsesSpectral(SolverOptions options) => options.Family == Family.Gaussian && options.Algorithm == SolverAlgorithm.Fast;
+
+    private RegressionTerm Allocate(int rows, Arena arena)
+    {
+        if (!IsSpectral)
+        {
+            return new NewtonTerm(Settings, rows, arena);
+        }
+
+        // The caller's scratch must fit every task, so that a later replacement allocates nothing.
+        (int scratchRows, int stride) = SpectralTerm.ScratchShape(Settings.Map, rows);
+        _workshops[0].Reserve(scratchRows, stride);
+        return new SpectralTerm(Settings, rows, arena);
+    }
+
+    private void Load(int task, TaskRows rows, Workshop workshop)
+    {
+        if (!this[task].TryLoad(rows, workshop))
+        {
+            int count = rows.Active().Rows;
+            Items[task] = new NewtonTerm(Settings, count, new Arena(NewtonTerm.Footprint(Settings.Map, count)));
+            this[task].TryLoad(rows, workshop);
+        }
+    }
+}

@@ -1,0 +1,192 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// A Gaussian task, rotated so that its smaller Gram matrix is tridiagonal. A fit is w = centre + Bᵀα with (T + μI) α = residual,
+/// so one reduction serves every strength. With fewer rows than features, XXᵀ = Q T Qᵀ and B = QᵀX; otherwise XᵀX = Q T Qᵀ and B = Qᵀ.
+/// </summary>
+internal sealed partial class SpectralTerm : RegressionTerm
+{
+    // A share of the trace below which a strength would only magnify rounding in T.
+    private const double LeastStrength = 1e-11;
+
+    // Response, projection, residual and α, then the tridiagonal.
+    private const int VectorRows = 4;
+
+    private readonly Matrix _room, _vectors;
+    private readonly bool _wide;
+    private Matrix _basis;
+    private Tridiagonal _gram;
+    private double _trace, _responseMean, _factoredShift, _centreShare = 1;
+
+    public SpectralTerm(TermSettings settings, int rows, Arena arena)
+        : base(settings)
+    {
+        int order = Math.Clamp(rows, 1, settings.Map.Width);
+        _wide = rows < settings.Map.Width;
+        _room = arena.Uninitialized(order + (HasFreeIntercept ? 1 : 0), settings.Map.Stride);
+        _vectors = arena.Uninitialized(VectorRows + Tridiagonal.StorageRows, Simd.Pad(order));
+    }
+
+    private Span<double> Response => _vectors[0];
+
+    private Span<double> Projection => _vectors[1];
+
+    private Span<double> Residual => _vectors[2];
+
+    private Span<double> Alpha => _vectors[3];
+
+    private Span<double> Means => _room[_room.Rows - 1];
+
+    /// <summary>The numbers that a term for this many rows holds.</summary>
+    public static long Footprint(FeatureMap map, int rows)
+    {
+        int order = Math.Clamp(rows, 1, map.Width);
+        return ((order + 1L) * map.Stride) + ((VectorRows + Tridiagonal.StorageRows) * Simd.Pad(order));
+    }
+
+    public override bool CanHold(int rows) => !_wide || rows <= _room.Rows - (HasFreeIntercept ? 1 : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Aim(ReadOnlySpan<double> centre)
+    {
+        MatrixVector.DotRows(_basis, centre, Projection);
+        if (_wide)
+        {
+            Vectors.Blend(1, Response, -1, Projection, Residual);
+        }
+        else
+        {
+            _gram.SubtractProduct(Response, Projection, Residual);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Fit(ReadOnlySpan<double> centre, double strength, bool exactly, Span<double> scratch)
+    {
+        Factor(strength + Settings.Ridge);
+        Span<double> alpha = Alpha, residual = Residual;
+        _centreShare = 1;
+        if (Settings.Ridge > 0)
+        {
+            // A ridge is a pull to zero, so together they are one pull to a shrunken centre.
+            _centreShare = strength / (strength + Settings.Ridge);
+            residual = scratch[..alpha.Length];
+            Vectors.Blend(_centreShare, Residual, 1 - _centreShare, Response, residual);
+        }
+
+        _gram.Solve(residual, alpha);
+        if (Settings.Ridge == 0)
+        {
+            double length = Vectors.Dot(alpha, alpha), squared = _wide ? Vectors.Dot(alpha, residual) - (_factoredShift * length) : length;
+
+            // αᵀTα cancels when α lies near T's null space; then w itself must be measured.
+            if (!_wide || squared >= 1e-5 * (_trace + _factoredShift) * length)
+            {
+                return Math.Sqrt(squared);
+            }
+        }
+
+        Write(centre, 1, scratch);
+        return Math.Sqrt(Vectors.SquaredDistance(scratch, centre));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Write(ReadOnlySpan<double> centre, double share, Span<double> result)
+    {
+        if (share == 0)
+        {
+            centre.CopyTo(result);
+            return;
+        }
+
+        MatrixVector.CombineRows(_basis, Alpha, default, result);
+        Vectors.Blend(share, result, 1 - (share * (1 - _centreShare)), centre, result);
+    }
+
+    /// <summary>
+    /// With fewer rows than features many w fit equally well. This takes the one nearest to a multiple of the centroid,
+    /// the multiple being how much of the centroid the task's own rows bear out.
+    /// </summary>
+    public override void WriteDetached(ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch)
+    {
+        Write(centroid, 1, moreScratch);
+        scratch.Clear();
+        FitAround(scratch, 0, result);
+        Vectors.Blend(1, moreScratch, -1, result, moreScratch);
+        Vectors.Blend(1, centroid, -1, moreScratch, scratch);
+        double seen = Vectors.Dot(scratch, scratch);
+        Vectors.Scale(seen > 0 ? Math.Clamp(Vectors.Dot(scratch, result) / seen, 0, 1) : 1, centroid, scratch);
+        FitAround(scratch, 0, result);
+    }
+
+    public override double Loss(ReadOnlySpan<double> coefficients)
+    {
+        Span<double> alpha = Alpha;
+        double loss = 0;
+        if (_wide)
+        {
+            foreach (double value in alpha)
+            {
+                loss += 0.5 * (_factoredShift * value) * (_factoredShift * value);
+            }
+        }
+        else
+        {
+            // With q = Qᵀw the fit satisfies Tq = response − μα.
+            Span<double> response = Response, projection = Projection;
+            for (int i = 0; i < alpha.Length; i++)
+            {
+                loss -= 0.5 * ((_centreShare * projection[i]) + alpha[i]) * (response[i] + (_factoredShift * alpha[i]));
+            }
+
+            loss = Math.Max(0, Energy + loss);
+        }
+
+        return loss + RidgeCost(Settings.Ridge, coefficients);
+    }
+
+    public override double Intercept(ReadOnlySpan<double> coefficients) => HasFreeIntercept ? _responseMean - Vectors.Dot(Means, coefficients) : 0;
+
+    // The derivative of the log-determinant, by a difference of pivots.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double DegreesOfFreedom(double strength)
+    {
+        const double Nudge = 1e-4;
+        Factor(strength);
+        _gram.InversePivots.CopyTo(Alpha);
+        Factor(_factoredShift * (1 + Nudge));
+        double sum = 0;
+        ReadOnlySpan<double> before = Alpha, after = _gram.InversePivots;
+        for (int i = 0; i < after.Length; i++)
+        {
+            sum += 1 - (((before[i] / after[i]) - 1) / Nudge);
+        }
+
+        return Math.Max(0, sum);
+    }
+
+    public override double LogDeterminant(double strength)
+    {
+        Factor(strength);
+        double sum = 0;
+        foreach (double inverse in _gram.InversePivots)
+        {
+            sum -= Math.Log(inverse * _factoredShift);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Factor(double strength)
+    {
+        double shift = _trace > 0 ? Math.Max(strength, LeastStrength * _trace) : 1;
+        if (shift != _factoredShift)
+        {
+            _gram.Factor(_factoredShift = shift);
+        }
+    }
+}

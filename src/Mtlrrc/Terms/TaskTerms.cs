@@ -1,0 +1,39 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>The terms of one problem, with the threads that work on them. Engines on any graph may share it, one solve at a time.</summary>
+internal class TaskTerms
+{
+    // Numbers touched by one block: large enough to hide the hand-over, small enough to balance the threads.
+    private const int WorkPerBlock = 40_000;
+
+    /// <param name="terms">One for each task.</param>
+    /// <param name="width">The length of w.</param>
+    /// <param name="work">The numbers that a step of all the terms touches.</param>
+    /// <param name="pool">The threads, which the caller owns.</param>
+    /// <param name="factorizer">Cholesky.</param>
+    public TaskTerms(TaskTerm[] terms, int width, long work, WorkerPool pool, Factorizer factorizer)
+    {
+        (Items, Width, Stride, Pool, Factorizer) = (terms, width, Simd.Pad(width), pool, factorizer);
+
+        // The passes over the graph add some fifty vectors to each task's own work.
+        Blocks = Blocks.Of(terms.Length, (work / terms.Length) + (50L * Stride), 2 * WorkPerBlock);
+    }
+
+    public int Count => Items.Length;
+
+    public int Width { get; }
+
+    public int Stride { get; }
+
+    public WorkerPool Pool { get; }
+
+    public Factorizer Factorizer { get; }
+
+    public Blocks Blocks { get; }
+
+    protected TaskTerm[] Items { get; }
+
+    public TaskTerm this[int task] => Items[task];
+}
