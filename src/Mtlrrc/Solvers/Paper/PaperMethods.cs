@@ -4,5 +4,5 @@ namespace Mtlrrc;
 internal static class PaperMethods
 {
     public static Method Create(SolverAlgorithm algorithm, Engine engine) =>
-        throw new NotSupportedException($"{algorithm} cannot yet solve these {engine.Terms.Count} tasks.");
+        algorithm == SolverAlgorithm.PaperAdmm ? new ModifiedAdmm(engine) : new BlockDescent(engine);
 }
