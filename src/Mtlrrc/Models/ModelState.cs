@@ -42,6 +42,9 @@ internal sealed record ModelState
 
     public required bool[] Outliers { get; init; }
 
+    /// <summary>Judges new tasks; null where lying past λ3/λ1 is what makes an outlier.</summary>
+    public OutlierScreen? Screen { get; init; }
+
     public IReadOnlyDictionary<string, string> Metadata { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
     public ReadOnlySpan<double> CoefficientsOf(int task) => Coefficients.AsSpan(task * Map.Width, Map.Width);

@@ -56,10 +56,12 @@ public sealed partial class MultiTaskModel
 
     internal ModelState State { get; }
 
-    // Prediction needs neither, so they wait until asked for. Threads that race build equal arrays.
+    // Prediction needs none of these, so they wait until asked for. Threads that race build equal ones.
     private double[] Centroids => field ??= RestoreCentroids();
 
     private double[] OutlierVectors => field ??= RestoreOutlierVectors();
+
+    private NewTaskFitter NewTasks => field ??= new(State);
 
     /// <summary>Reads a model file.</summary>
     /// <exception cref="InvalidDataException">The file is truncated, edited, of a newer format, or not a model.</exception>
@@ -118,6 +120,26 @@ public sealed partial class MultiTaskModel
     /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite.</exception>
     public void PredictBatch(int task, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
         LinearPrediction.Many(Family, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
+
+    /// <summary>Fits a task that the model has never seen: chooses its cluster, shrinks it to that centroid, and judges it. The model does not change.</summary>
+    /// <param name="x">The features, row after row.</param>
+    /// <param name="y">One response for each row. With no rows at all, use <see cref="Pooled"/>.</param>
+    /// <param name="weights">A non-negative weight for each row, on the scale of those the model was fitted with; empty for ones.</param>
+    /// <param name="offsets">A term added to each row's linear predictor; empty for none.</param>
+    /// <exception cref="ArgumentException">There are no rows, the lengths disagree, or a value is not finite or does not suit the family.</exception>
+    public NewTaskFit FitNewTask(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> weights = default, ReadOnlySpan<double> offsets = default)
+    {
+        const string Id = "(new)";
+        if (x.IsEmpty && y.IsEmpty)
+        {
+            throw Errors.Argument($"The new task has no rows. Until it has some, predict with {nameof(Pooled)}.", nameof(y));
+        }
+
+        var rows = new TaskRows(FeatureCount, x, y, weights, offsets);
+        rows.Check(Id);
+        Family.CheckResponses(Id, y, nameof(y));
+        return NewTasks.Fit(rows);
+    }
 
     /// <summary>A task's intercept.</summary>
     public double GetIntercept(int task) => _intercepts[Errors.Index(task, TaskCount)];

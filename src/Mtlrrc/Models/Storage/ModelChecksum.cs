@@ -25,6 +25,7 @@ internal sealed class ModelChecksum
         ModelDocument.StrengthsSection strengths = document.Strengths;
         sum.Text(strengths.Penalty).Numbers(strengths.Lambda1, strengths.Lambda2, strengths.Lambda3, strengths.Gamma);
         sum.Numbers(strengths.Ridge, strengths.UnitTaskSize, strengths.Retention);
+        sum.List(document.Screen is { } screen ? [screen.Precision, screen.Spread, screen.ExtraVariance, screen.Threshold] : []);
 
         ModelDocument.SolveSection solve = document.Solve;
         sum.Text(solve.Status).Numbers(solve.Iterations, solve.Objective, solve.PrimalResidual, solve.DualResidual);

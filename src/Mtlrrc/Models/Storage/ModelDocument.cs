@@ -33,6 +33,8 @@ internal sealed class ModelDocument
 
     public StrengthsSection Strengths { get; set; } = new();
 
+    public OutlierScreen? Screen { get; set; }
+
     public SolveSection Solve { get; set; } = new();
 
     public Dictionary<string, string> Metadata { get; set; } = [];

@@ -43,6 +43,7 @@ internal static class ModelReader
         CheckTasks(tasks, map);
         Require(AllFinite(strengths.Ridge, strengths.UnitTaskSize) && strengths.Ridge >= 0 && strengths.UnitTaskSize >= 0, "a strength is out of range");
         Require(strengths.Retention is >= 0 and <= 1, "the retention is not from 0 to 1");
+        Require(document.Screen is null or { Precision: > 0, Spread: >= 0, ExtraVariance: >= 0 }, "the outlier screen is out of range");
         return new()
         {
             Family = Parse<Family>(document.Family, "family"),
@@ -53,6 +54,7 @@ internal static class ModelReader
             Ridge = strengths.Ridge,
             UnitTaskSize = strengths.UnitTaskSize,
             Retention = strengths.Retention,
+            Screen = document.Screen,
             Result = new(Parse<SolveStatus>(solve.Status, "status"), solve.Iterations, solve.Objective, solve.PrimalResidual, solve.DualResidual),
             Coefficients = [.. tasks.SelectMany(task => task.Coefficients)],
             Centroids = [.. tasks.SelectMany(task => task.Centroid)],

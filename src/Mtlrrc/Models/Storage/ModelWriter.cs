@@ -43,6 +43,7 @@ internal static class ModelWriter
                 UnitTaskSize = state.UnitTaskSize,
                 Retention = state.Retention,
             },
+            Screen = state.Screen,
             Solve = new()
             {
                 Status = ModelJson.NameOf(result.Status),
