@@ -16,6 +16,9 @@ internal abstract class GroupPenalty
 
     public static GroupPenalty HardRidge { get; } = new GroupHardRidge();
 
+    /// <summary>The multiple of τ up to which ρ is convex.</summary>
+    public virtual double ConvexReach => 1;
+
     /// <summary>ω(t) = ψ(t)/t, which falls from 1 towards 0 as the task is let go.</summary>
     public abstract double Weight(double length, double tau, double gamma);
 

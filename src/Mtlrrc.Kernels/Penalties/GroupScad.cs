@@ -3,6 +3,8 @@ namespace Mtlrrc.Kernels;
 /// <summary>Group SCAD: Huber up to 2τ, then a pull that fades to nothing at γτ. Needs γ &gt; 2.</summary>
 internal sealed class GroupScad : GroupPenalty
 {
+    public override double ConvexReach => 2;
+
     public override double Weight(double length, double tau, double gamma) =>
         length <= tau ? 1
         : length <= 2 * tau ? tau / length

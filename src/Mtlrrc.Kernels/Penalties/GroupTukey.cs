@@ -3,6 +3,8 @@ namespace Mtlrrc.Kernels;
 /// <summary>Tukey's biweight, scaled by τ²/6 so that ∇ρ = ψ.</summary>
 internal sealed class GroupTukey : GroupPenalty
 {
+    public override double ConvexReach => 1 / Math.Sqrt(5);
+
     public override double Weight(double length, double tau, double gamma)
     {
         double slack = length < tau ? 1 - (length / tau * (length / tau)) : 0;

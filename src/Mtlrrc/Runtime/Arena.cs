@@ -16,6 +16,9 @@ internal sealed class Arena(long expectedDoubles = 0)
     private int _used;
     private long _handedOut;
 
+    /// <summary>Hands the latest slab out again from its start. Every matrix given out so far must be done with.</summary>
+    public void Rewind() => (_used, _handedOut) = (AlignedStart(), 0);
+
     /// <summary>A matrix of zeros.</summary>
     public Matrix Zeros(int rows, int stride)
     {
@@ -33,7 +36,7 @@ internal sealed class Arena(long expectedDoubles = 0)
         {
             long wanted = Math.Min(Math.Max(expectedDoubles - _handedOut, _handedOut / 4), LargestSlab);
             _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, wanted) + LineDoubles, pinned: true);
-            _used = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_slab, 0) / sizeof(double)) & (LineDoubles - 1);
+            _used = AlignedStart();
         }
 
         var matrix = new Matrix(_slab, _used, rows, stride);
@@ -41,4 +44,6 @@ internal sealed class Arena(long expectedDoubles = 0)
         _handedOut += length;
         return matrix;
     }
+
+    private int AlignedStart() => _slab.Length == 0 ? 0 : (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_slab, 0) / sizeof(double)) & (LineDoubles - 1);
 }

@@ -13,10 +13,19 @@ internal readonly record struct Link(double Strength, GroupPenalty Function, dou
     public static Link Of(Regularization regularization, double retention = 0) =>
         new(regularization.Lambda1, regularization.Penalty.Function, regularization.Threshold, regularization.Penalty.Gamma, retention);
 
+    /// <summary>ω is held constant below this distance. With <see cref="Farthest"/> it makes a convex stand-in, for steps only.</summary>
+    public double Nearest { get; init; }
+
+    /// <summary>ω is held constant past this distance.</summary>
+    public double Farthest { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The distance up to which the link is convex.</summary>
+    public double ConvexReach => Function.ConvexReach * Threshold;
+
     /// <summary>ω at a distance from the centroid.</summary>
     public double Weight(double distance)
     {
-        double weight = Function.Weight(distance, Threshold, Gamma);
+        double weight = Function.Weight(distance < Nearest ? Nearest : distance > Farthest ? Farthest : distance, Threshold, Gamma);
         return weight + (Retention * (1 - weight));
     }
 

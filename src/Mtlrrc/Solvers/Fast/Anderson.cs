@@ -12,7 +12,7 @@ internal sealed class Anderson
     public static readonly int Memory = (int)StepWeights.Knob("K_MEM", 5);
 
     // Keeps the mix modest when the residual hardly changes, as while a dual drifts towards its ball's surface.
-    private static readonly double Damping = StepWeights.Knob("K_DAMP", 1e-6), Blowup = StepWeights.Knob("K_BLOW", 4);
+    private static readonly double Damping = StepWeights.Knob("K_DAMP", 1e-3), Up = StepWeights.Knob("K_UP", 10), Down = StepWeights.Knob("K_DOWN", 0.7), Blowup = StepWeights.Knob("K_BLOW", 2);
 
     // Doubles from one part's products to the next: a cache line or more.
     private const int Spacing = 16;
@@ -20,7 +20,7 @@ internal sealed class Anderson
     private readonly StepHistory[] _parts;
     private readonly double[] _partProducts, _gram = new double[Memory * Memory], _overlaps = new double[Memory], _mix = new double[Memory];
     private int _slot, _recorded, _mixed;
-    private double _leastSquares;
+    private double _leastSquares, _damping;
 
     public Anderson(Blocks tasks, Blocks edges, int stride, Arena arena)
     {
@@ -35,7 +35,7 @@ internal sealed class Anderson
     }
 
     /// <summary>Forgets the history, so the next step is a plain one.</summary>
-    public void Reset() => (_slot, _recorded, _leastSquares) = (0, 0, double.PositiveInfinity);
+    public void Reset() => (_slot, _recorded, _leastSquares, _damping) = (0, 0, double.PositiveInfinity, Damping);
 
     /// <summary>Where a part's new residual goes before <see cref="Record"/>.</summary>
     public Span<float> Incoming(int part) => _parts[part].Incoming(_slot);
@@ -64,10 +64,12 @@ internal sealed class Anderson
         if (used > 0 && squares <= Blowup * _leastSquares && TrySolveMix(used, squares))
         {
             (_mixed, _slot, _recorded, _leastSquares) = (used, (_slot + 1) % Memory, Math.Min(used + 1, Memory), Math.Min(_leastSquares, squares));
+            _damping = Math.Max(Damping, Down * _damping);
         }
         else
         {
             (_mixed, _slot, _recorded, _leastSquares) = (0, 0, 1, squares);
+            _damping = used > 0 ? Math.Min(Up * _damping, 1e6) : _damping;
         }
     }
 
@@ -83,7 +85,7 @@ internal sealed class Anderson
         _gram.CopyTo(system);
         for (int i = 0; i < used; i++)
         {
-            system[(i * Memory) + i] += (Damping * squares) + (1e-7 * system[(i * Memory) + i]);
+            system[(i * Memory) + i] += (_damping * squares) + (1e-7 * system[(i * Memory) + i]);
             _mix[i] = -_overlaps[i];
         }
 

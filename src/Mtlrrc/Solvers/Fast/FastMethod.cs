@@ -21,6 +21,11 @@ internal sealed class FastMethod : Method
     private readonly Matrix _shortfall, _consensus;
     private readonly StepWeights _weights;
     private readonly Coupling _coupling;
+    private static readonly int Every = (int)StepWeights.Knob("K_EVERY", 2);
+    private static readonly int Slower = (int)StepWeights.Knob("K_SLOWER", 40);
+    private int _count, _nextReview;
+    private bool _reviewsLinks;
+    private readonly ConvexLinks _links;
     private readonly Anderson _anderson;
     private readonly BlockSums[] _sums;
     private readonly Action<int, int> _step, _gather, _record, _measureGaps;
@@ -41,6 +46,7 @@ internal sealed class FastMethod : Method
         _weights = new StepWeights(engine, _tasks, _edges);
         _coupling = new Coupling(graph, terms);
         _anderson = new Anderson(_taskBlocks, _edgeBlocks, stride, arena);
+        _links = new ConvexLinks(engine);
         _sums = new BlockSums[_taskBlocks.Count];
         (_step, _gather, _record, _measureGaps) = (Step, Gather, Record, MeasureGaps);
     }
@@ -65,7 +71,7 @@ internal sealed class FastMethod : Method
     {
         _weights.Begin(_suggestedDuals.Rows > 0);
         _anderson.Reset();
-        _hasStepped = false;
+        (_hasStepped, _count, _nextReview) = (false, 0, 0);
         for (int edge = 0; edge < _suggestedDuals.Rows; edge++)
         {
             (int from, int to) = (_edges.From[edge], _edges.To[edge]);
@@ -94,6 +100,8 @@ internal sealed class FastMethod : Method
             _anderson.Mix();
         }
 
+        _reviewsLinks = ++_count >= _nextReview;
+        _nextReview = _reviewsLinks ? _count + Every + (_count / Slower) : _nextReview;
         pool.Run(_sums.Length, _step);
         BlockSums total = Total();
         _forceScale = Math.Sqrt(total.Forces + (NegligibleForce * NegligibleForce * total.Potential));
@@ -139,14 +147,23 @@ internal sealed class FastMethod : Method
 
         _edges.Project(firstEdge, edges, _engine.Regularization.Lambda2, _engine.Graph.Weights);
         BlockSums sums = default;
-        Solution solution = _engine.Solution;
+        (Solution solution, bool isConvex) = (_engine.Solution, _engine.IsConvex);
         for (int task = first; task < first + count; task++)
         {
             TaskTerm term = _engine.Terms[task];
             Span<double> target = _tasks.Targets[task], centroid = Centroids[task];
             double sigma = _tasks.StepWeights[task];
-            (solution.Distances[task], double error) = term.Step(_engine.LinkOf(task), target, sigma, ref solution.LinkWeights[task], centroid);
-            sums.Errors += error;
+            Link link = _engine.LinkOf(task);
+            if (!isConvex && (_hasStepped ? _reviewsLinks && _links.IsStale(task, link, centroid, _consensus[task]) : true))
+            {
+                _links.Anchor(task, link, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
+            }
+
+            ref double weight = ref solution.LinkWeights[task];
+            (double distance, double error) = term.Step(isConvex ? link : _links.StandIn(task, link), target, sigma, ref weight, centroid);
+            double standInError = isConvex ? 0 : link.Strength * distance * (link.Weight(distance) - weight);
+            solution.Distances[task] = distance;
+            sums.Errors += error + (standInError * standInError);
             sums.Forces += sigma * sigma * Vectors.SquaredDistance(target, centroid);
             sums.Potential += sigma * ((sigma * Vectors.Dot(centroid, centroid)) + term.Energy);
             sums.Slack += term.Slack;

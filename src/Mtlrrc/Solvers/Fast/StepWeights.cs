@@ -11,7 +11,7 @@ internal sealed class StepWeights
 {
     internal static double Knob(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
 
-    private static readonly double CurvatureShare = Knob("K_SIGMA", 0.5), DetachedShare = Knob("K_DET", 0.01), FirstEdgeWeight = Knob("K_NU0", 1), FusedEdgeWeight = Knob("K_NUMAX", 100), Concave = Knob("K_CONC", 1), EdgeShare = Knob("K_NU", 1), Growth = Knob("K_GROW", 2);
+    private static readonly double CurvatureShare = Knob("K_SIGMA", 0.5), DetachedShare = Knob("K_DET", 0.01), FirstEdgeWeight = Knob("K_NU0", 1), FusedEdgeWeight = Knob("K_NUMAX", 100), EdgeShare = Knob("K_NU", 1), Growth = Knob("K_GROW", 2);
     private static readonly int FirstRefresh = (int)Knob("K_FIRST", 5);
 
     private readonly Engine _engine;
@@ -136,13 +136,6 @@ internal sealed class StepWeights
         {
             double pull = _engine.Regularization.Lambda1 * _engine.Solution.LinkWeights[task];
             _wanted[task] = pull > 0 ? CurvatureShare * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
-            if (!_engine.IsConvex && _isSet && pull > 0 && pull < _engine.Regularization.Lambda1)
-            {
-                Link link = _engine.LinkOf(task);
-                double t = _engine.Solution.Distances[task];
-                double slope = ((1.01 * link.Weight(1.01 * t)) - link.Weight(t)) / 0.01;
-                _wanted[task] = Math.Max(_wanted[task], -Concave * link.Strength * Math.Max(slope, -2));
-            }
         }
     }
 
