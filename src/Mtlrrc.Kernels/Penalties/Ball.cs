@@ -7,10 +7,11 @@ internal static class Ball
 {
     /// <summary>Writes the nearest point to <paramref name="z"/> in the ball, and returns whether z was already inside.</summary>
     [MethodImpl(Simd.Inline)]
-    public static bool Project(ReadOnlySpan<double> z, double radius, Span<double> result)
+    public static bool Project(ReadOnlySpan<double> z, double radius, Span<double> result) => Radial.Apply(z, new Within(radius), result) <= radius;
+
+    private readonly struct Within(double radius) : IRadialRule
     {
-        double length = Vectors.Norm(z);
-        Vectors.Scale(length <= radius ? 1 : radius / length, z, result);
-        return length <= radius;
+        [MethodImpl(Simd.Inline)]
+        public double Factor(double length) => length <= radius ? 1 : radius / length;
     }
 }
