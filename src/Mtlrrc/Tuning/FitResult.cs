@@ -3,7 +3,10 @@ namespace Mtlrrc;
 /// <summary>A fitted model with the story of how it was chosen.</summary>
 public sealed class FitResult
 {
-    internal FitResult(MultiTaskModel model, TaskGraph graph, Backend backend) => (Model, Graph, Backend) = (model, graph, backend);
+    private readonly WarmStart _warmStart;
+
+    internal FitResult(MultiTaskModel model, TaskGraph graph, Backend backend, WarmStart warmStart) =>
+        (Model, Graph, Backend, _warmStart) = (model, graph, backend, warmStart);
 
     /// <summary>The model.</summary>
     public MultiTaskModel Model { get; }
@@ -49,4 +52,21 @@ public sealed class FitResult
 
     /// <summary>How much each task counts in the final fit.</summary>
     public TaskWeighting Weighting => Model.State.UnitTaskSize > 0 ? TaskWeighting.ByRows : TaskWeighting.Equal;
+
+    /// <summary>
+    /// Makes a solver for the problem that was chosen, with its scaling, graph and thresholds, warm at the model's solution.
+    /// Replace tasks as rows arrive, and solve with the model's <see cref="MultiTaskModel.Regularization"/>.
+    /// </summary>
+    /// <param name="tasks">The rows that were fitted, or newer rows of the same tasks in the same order.</param>
+    /// <exception cref="ArgumentException">The tasks or the number of features differ from the model's.</exception>
+    public MultiTaskSolver CreateSolver(TaskSet tasks)
+    {
+        ArgumentNullException.ThrowIfNull(tasks);
+        if (tasks.FeatureCount != Model.FeatureCount || !tasks.TaskIds.SequenceEqual(Model.TaskIds))
+        {
+            throw Errors.Argument($"The tasks must be the model's {Model.TaskCount}, in the same order and with its {Model.FeatureCount} features.", nameof(tasks));
+        }
+
+        return _warmStart.CreateSolver(tasks, Graph, Model.State);
+    }
 }

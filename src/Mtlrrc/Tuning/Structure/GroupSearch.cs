@@ -1,0 +1,64 @@
+namespace Mtlrrc;
+
+/// <summary>A grouping with the screen that set its outliers aside.</summary>
+internal sealed record ScreenedGrouping(Grouping Grouping, Screening Screening);
+
+/// <summary>Finds groups of tasks by splitting too much and merging back, for as long as the <see cref="Evidence"/> improves.</summary>
+internal sealed class GroupSearch(bool findsOutliers)
+{
+    private const int MostGroups = 32, MostRounds = 8;
+
+    // Until the outliers are out, they inflate the spread that λ1 predicts, so the inliers may lie far below it.
+    private const double EarlyLevel = 0.05, SettledLevel = 0.9;
+
+    /// <summary>Alternates centroids, λ1, the screen and the labels until none of them moves.</summary>
+    public MixedFit Refine(RidgeFits fits, Grouping grouping, bool fitsCentroids = true)
+    {
+        for (int round = 0; ; round++)
+        {
+            double before = grouping.Strength;
+            double[] leverages = fitsCentroids ? Evidence.Leverages(fits, grouping) : new double[grouping.Count];
+            if (fitsCentroids)
+            {
+                CentroidFit.Solve(fits, grouping, nats: 1);
+            }
+
+            Evidence.TuneStrength(fits, grouping, leverages);
+            var screening = new Screening(fits, grouping, leverages, round == 0 ? EarlyLevel : SettledLevel);
+            bool[] flags = findsOutliers ? screening.Flags() : grouping.Flagged;
+            int changes = flags.Where((flag, task) => flag != grouping.Flagged[task]).Count();
+            grouping.Flagged = flags;
+            if (round == MostRounds)
+            {
+                return new(fits, new(grouping, screening));
+            }
+
+            changes += fitsCentroids && grouping.Count > 1 ? GroupAssignment.Update(fits, grouping, merges: round > 0) : 0;
+            if (round > 0 && changes <= fits.Count / 200 && Math.Abs(Math.Log(grouping.Strength / before)) < 1)
+            {
+                return new(fits, new(grouping, screening));
+            }
+        }
+    }
+
+    /// <summary>The best grouping found from <paramref name="best"/>, which is itself the answer if no split helps.</summary>
+    /// <param name="best">The start.</param>
+    /// <param name="enough">The number of groups at which to stop splitting.</param>
+    /// <param name="adjust">Improves a grouping that has been accepted.</param>
+    public MixedFit Grow(MixedFit best, int enough = MostGroups, Func<MixedFit, MixedFit>? adjust = null)
+    {
+        for (int before = 0; best.Grouping.Count > before && best.Grouping.Count < enough;)
+        {
+            // One cut seldom helps among many groups, so the first step makes four.
+            before = best.Grouping.Count;
+            double value = Evidence.Total(best);
+            Grouping split = GroupSplit.Propose(best.Fits, best.Screened, depth: before == 1 ? 2 : 1);
+            if (split.Count > before && Refine(best.Fits, split) is { Grouping.Count: > 1 } found && Evidence.Total(found) < value - 1)
+            {
+                best = adjust?.Invoke(found) is { Grouping.Count: > 1 } adjusted ? adjusted : found;
+            }
+        }
+
+        return best;
+    }
+}

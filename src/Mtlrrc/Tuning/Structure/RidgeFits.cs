@@ -1,0 +1,140 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>Every task's ridge fit around a centre of its own. The arrays hold the latest pass.</summary>
+internal sealed class RidgeFits
+{
+    private readonly FitContext _context;
+    private readonly double[] _leastLosses;
+
+    /// <summary>Factors the rows that <paramref name="holdout"/> leaves, or all of them.</summary>
+    public RidgeFits(FitContext context, FeatureMap map, SolverOptions options, Holdout? holdout = null)
+    {
+        (_context, Map, Options) = (context, map, options);
+        Terms = new RegressionTerms(context.Tasks, map, options, context.Pool, holdout?.Folds, holdout?.Fold ?? 0);
+        var arena = new Arena(2L * Count * Stride);
+        (Coefficients, Deviations) = (arena.Zeros(Count, Stride), arena.Zeros(Count, Stride));
+        (Costs, LogVolumes, Intercepts, _leastLosses) = (new double[Count], new double[Count], new double[Count], new double[Count]);
+        for (int task = 0; task < Count && Family == Family.Poisson; task++)
+        {
+            TaskRows rows = context.Tasks.Rows(task) with { Folds = holdout?.Folds?[task], HeldOutFold = holdout?.Fold ?? 0 };
+            double unit = options.Weighting == TaskWeighting.ByRows ? UnitSize : Terms[task].Size;
+            for (int row = 0; row < rows.Count; row++)
+            {
+                _leastLosses[task] += rows.Y[row] is > 0 and double y ? rows.Weight(row) / unit * y * (1 - Math.Log(y)) : 0;
+            }
+        }
+    }
+
+    public RegressionTerms Terms { get; }
+
+    public FeatureMap Map { get; }
+
+    public SolverOptions Options { get; }
+
+    public PooledCurvature Curvature => field ??= _context.Curvature.Factor(Map.InterceptScale, Options.Ridge);
+
+    public int Count => Terms.Count;
+
+    public int Width => Terms.Width;
+
+    public int Stride => Terms.Stride;
+
+    public Family Family => Options.Family;
+
+    /// <inheritdoc cref="FitContext.UnitSize"/>
+    public double UnitSize => _context.UnitSize;
+
+    /// <inheritdoc cref="FitContext.LeastDispersion"/>
+    public double LeastDispersion => _context.LeastDispersion;
+
+    /// <summary>W.</summary>
+    public Matrix Coefficients { get; }
+
+    /// <summary>Each w less its centre.</summary>
+    public Matrix Deviations { get; }
+
+    /// <summary>Zeros unless intercepts are free.</summary>
+    public double[] Intercepts { get; }
+
+    /// <summary>The minimum of each ridge problem, with the loss counted from that of a perfect fit.</summary>
+    public double[] Costs { get; }
+
+    /// <summary>log det(I + H/μ), from the last pass that asked for it.</summary>
+    public double[] LogVolumes { get; }
+
+    /// <summary>A task's rows, less the one that a free intercept uses up.</summary>
+    public int Freedom(int task) => Terms[task].RowCount - (Map.Intercept == InterceptMode.Free ? 1 : 0);
+
+    /// <summary>The most directions of w that a task's rows can determine.</summary>
+    public int Rank(int task) => Math.Min(Width, Freedom(task));
+
+    public double Distance(int task) => Vectors.Norm(Deviations[task]);
+
+    public void ForEach(Action<int> body)
+    {
+        _context.Token.ThrowIfCancellationRequested();
+        Terms.Pool.Run(Terms.Blocks.Count, (block, _) =>
+        {
+            for (int task = Terms.Blocks.First(block), end = Terms.Blocks.End(block); task < end; task++)
+            {
+                body(task);
+            }
+        });
+    }
+
+    /// <summary>Fits each task around its group's centroid, at its own <paramref name="strength"/> or else the grouping's.</summary>
+    public void FitAround(Grouping grouping, Func<int, double>? strength = null, bool withVolumes = false) => ForEach(task =>
+    {
+        double pull = strength?.Invoke(task) ?? grouping.Strength;
+        Costs[task] = Fit(task, grouping.CentroidOf(task), pull);
+        Vectors.Blend(1, Coefficients[task], -1, grouping.CentroidOf(task), Deviations[task]);
+        if (withVolumes)
+        {
+            LogVolumes[task] = Terms[task].LogDeterminant(pull + Options.Ridge);
+        }
+    });
+
+    /// <summary>Every task's cost around one group's centroid.</summary>
+    public double[] CostsAround(Grouping grouping, int group)
+    {
+        double[] costs = new double[Count];
+        ForEach(task => costs[task] = Fit(task, grouping.Centroid(group), grouping.Strength));
+        return costs;
+    }
+
+    /// <summary>Fits one task as the solver would with its centroid held still, and returns ω.</summary>
+    public double Release(int task, ReadOnlySpan<double> centroid, Link link)
+    {
+        double weight = 1;
+        Terms[task].Step(link, centroid, double.PositiveInfinity, ref weight, Coefficients[task]);
+        if (weight == 0)
+        {
+            Terms[task].WriteDetached(centroid, Coefficients[task], new double[Stride], new double[Stride]);
+        }
+
+        Intercepts[task] = Terms[task].Intercept(Coefficients[task]);
+        return weight;
+    }
+
+    /// <summary>An inlier's squared distance from its centroid: its mean where φ = 1, and Satterthwaite's degrees of freedom for it.</summary>
+    public (double Mean, double Freedom) NullDistance(int task, double strength)
+    {
+        // The distance is Σ s z², with s = h / (h + μ) for each eigenvalue h. Σ s and Σ s² are derivatives of the log-determinant in 1/μ.
+        const double Nudge = 0.05;
+        (RegressionTerm term, double pull) = (Terms[task], strength + Options.Ridge);
+        double above = term.LogDeterminant(pull / (1 + Nudge)), below = term.LogDeterminant(pull / (1 - Nudge));
+        double sum = (above - below) / (2 * Nudge), squares = ((2 * term.LogDeterminant(pull)) - above - below) / (Nudge * Nudge);
+        return sum > 1e-9 && Rank(task) > 0 ? (sum / (pull * UnitSize), Math.Clamp(sum * sum / Math.Max(squares, 1e-300), 1, Rank(task))) : (0, 1);
+    }
+
+    private double Fit(int task, ReadOnlySpan<double> centre, double strength)
+    {
+        RegressionTerm term = Terms[task];
+        Span<double> w = Coefficients[task];
+        double distance = term.FitAround(centre, strength, w);
+        Intercepts[task] = term.Intercept(w);
+        return Math.Max(0, term.Loss(w) - _leastLosses[task]) + (0.5 * strength * distance * distance);
+    }
+}
