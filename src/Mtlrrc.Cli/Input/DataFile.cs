@@ -65,7 +65,7 @@ internal static class DataFile
             _ = header.Find(header[column]);
         }
 
-        if (training.Ignore.FirstOrDefault(name => roles.All.Any(role => header[role] == name)) is string needed)
+        if (header.Split(training.Ignore).FirstOrDefault(name => roles.All.Any(role => header[role] == name)) is string needed)
         {
             throw table.Error($"column {Wording.Quote(needed)} is not a feature, so it cannot be left out. Check --ignore.");
         }
@@ -78,7 +78,7 @@ internal static class DataFile
             }
         }
 
-        return FeatureReader.Infer(table, columns, training.Categorical.Select(name => header.Require(name, "Check --categorical.")).ToHashSet());
+        return FeatureReader.Infer(table, columns, header.Split(training.Categorical).Select(name => header.Require(name, "Check --categorical.")).ToHashSet());
     }
 
     private static List<(string Id, RowStore Rows)> Group(CsvTable table, RowReader rows, RoleColumns roles, out long rowCount)
@@ -120,6 +120,7 @@ internal static class DataFile
         }
 
         rows.Missing.Finish(rowCount, stores.Dictionary.ContainsKey);
+        LookAlikes.Notify(table, roles.Task, tasks.ConvertAll(task => task.Id), "tasks");
         (string lastId, RowStore lastRows) = tasks[^1];
         if (lastRows.Count == 1 && lastId.ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM")
         {

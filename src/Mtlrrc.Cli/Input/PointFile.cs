@@ -10,7 +10,7 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
     /// <summary>Reads a table of numbers. Without a header, its columns are named 1, 2 and so on.</summary>
     public static PointFile Read(string file, IReadOnlyList<string> ignore, ReadOptions options)
     {
-        using var table = new CsvTable(file, [], options, possibleNames: ignore);
+        using var table = new CsvTable(file, [], options, possibleNames: [.. ignore.SelectMany(list => list.Split(','))]);
         int[] columns = table.Header.Remaining([], ignore);
         if (columns.Length == 0)
         {

@@ -3,11 +3,13 @@ namespace Mtlrrc.Cli;
 /// <summary>The roles of a training file's columns. Every column not named here is a feature.</summary>
 internal sealed record TrainingOptions
 {
+    public const string DefaultTask = "task", DefaultResponse = "y";
+
     public Family Family { get; init; }
 
-    public string TaskColumn { get; init; } = "task";
+    public string TaskColumn { get; init; } = DefaultTask;
 
-    public string ResponseColumn { get; init; } = "y";
+    public string ResponseColumn { get; init; } = DefaultResponse;
 
     public string? WeightColumn { get; init; }
 

@@ -23,6 +23,8 @@ internal static class CsvCell
     /// <summary>The shortest text that reads back as the same number.</summary>
     public static string Number(double value) => value.ToString(CultureInfo.InvariantCulture);
 
+    public static string Flag(bool value) => value ? "true" : "false";
+
     private static bool IsPlainNumber(string value) =>
         double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number);
 }

@@ -6,10 +6,14 @@ namespace Mtlrrc.Cli;
 internal static class Wording
 {
     private const int LongestValue = 60;
+    private const int LongestName = 30;
     private const int LongestList = 10;
 
-    public static string Quote(ReadOnlySpan<char> value) =>
-        value.Length <= LongestValue ? $"'{value}'" : $"'{value[..LongestValue]}...'";
+    public static string Quote(ReadOnlySpan<char> value) => $"'{Name(value, LongestValue)}'";
+
+    /// <summary>Cuts long text short, but never inside a character.</summary>
+    public static string Name(ReadOnlySpan<char> value, int longest = LongestName) =>
+        value.Length <= longest ? value.ToString() : $"{value[..(char.IsLowSurrogate(value[longest]) ? longest - 1 : longest)]}...";
 
     public static string List(IReadOnlyCollection<string> values) =>
         string.Join(", ", values.Take(LongestList).Select(value => Quote(value)))

@@ -8,6 +8,19 @@ public sealed class ColumnTests : ReaderTest
     public void InterleavedRowsAreGroupedByIdAsText() =>
         Assert.Equal("a | 007: 1 7 <- 2 8 | 7: 3 <- 4 | 東京: 5 <- 6", Dump(Read("task,y,a\n007,1,2\n7,3,4\n東京,5,6\n007,7,8\n").Tasks));
 
+    [Theory]
+    [InlineData("Bern", "bern", true)]
+    [InlineData("Z\u00FCrich", "Zu\u0308rich", true)]
+    [InlineData("Bern", "Bern\u200B", true)]
+    [InlineData("Bern", "\uFF22ern", true)]
+    [InlineData("B\u00E4r", "B\u00F6r", false)]
+    [InlineData("007", "7", false)]
+    public void IdsThatLookAlikeStayApartWithANotice(string first, string second, bool noticed)
+    {
+        Assert.Equal([first, second], Read($"task,y,a\n{first},2,3\n{second},4,5\n").Tasks.TaskIds, StringComparer.Ordinal);
+        Assert.Equal(noticed ? 1 : 0, Notices.Count);
+    }
+
     [Fact]
     public void WeightsAndOffsetsAreNotFeatures()
     {
@@ -22,7 +35,7 @@ public sealed class ColumnTests : ReaderTest
     public void TextIsOneHotEncodedAndRemembered()
     {
         (TaskSet tasks, DataSchema schema) = Read(Regions);
-        schema = SchemaJson.Parse(schema.ToJson(), "model.json");
+        schema = SchemaJson.Parse(schema.ToJson(), schema.Family, "model.json");
 
         Assert.Equal("region=north region=south a | s: 1 5 <- 0 1 2 0 1 6 | t: 3 <- 1 0 4", Dump(tasks));
         Assert.Equal("region=north region=south a | t: 9 <- 0 1 8", Dump(DataFile.ReadWithSchema(Write("a,region,y,task\n8,south,9,t\n"), schema, Options)));
@@ -71,7 +84,7 @@ public sealed class ColumnTests : ReaderTest
         (TaskSet tasks, DataSchema schema) = Read("task,y,a\ns,1,2\ns,2,3\n");
 
         Assert.Equal("a | s: 0 1 <- 2 3", Dump(tasks));
-        Assert.Equal("a | s: 0 <- 2", Dump(DataFile.ReadWithSchema(Write("task,y,a\ns,1,2\n"), SchemaJson.Parse(schema.ToJson(), "model.json"), Options)));
+        Assert.Equal("a | s: 0 <- 2", Dump(DataFile.ReadWithSchema(Write("task,y,a\ns,1,2\n"), SchemaJson.Parse(schema.ToJson(), schema.Family, "model.json"), Options)));
         AssertRefused("task,y,a\ns,1,2\ns,3,3\n", "line 3", "third label");
         AssertRefused("task,y,a\ns,1,2\n", "--positive");
     }
@@ -121,14 +134,14 @@ public sealed class ColumnTests : ReaderTest
     [InlineData("""{"version":2}""", "version 2")]
     [InlineData("""{"version":1}""", "damaged")]
     [InlineData("null", "damaged")]
-    [InlineData("""{"version":1,"family":"gaussian","task":"t","response":"y","columns":[{"name":"a","levels":["x","x"]}]}""", "damaged")]
-    public void ABadSchemaIsRefused(string json, string cause) => AssertRefused(() => SchemaJson.Parse(json, "model.json"), "model.json", cause);
+    [InlineData("""{"version":1,"task":"t","response":"y","weight":null,"offset":null,"positive":null,"columns":[{"name":"a","levels":["x","x"]}]}""", "damaged")]
+    public void ABadSchemaIsRefused(string json, string cause) => AssertRefused(() => SchemaJson.Parse(json, Family.Binomial, "model.json"), "model.json", cause);
 
     [Fact]
     public void SchemaVersionOneStaysReadable()
     {
-        const string Json = """{"version":1,"family":"binomial","task":"t","response":"r","columns":[{"name":"a"},{"name":"c","levels":["p","q"]}],"weight":"w","offset":"o","labels":{"negative":"no","positive":"yes"}}""";
-        DataSchema schema = SchemaJson.Parse(Json, "model.json");
+        const string Json = """{"version":1,"task":"t","response":"r","weight":"w","offset":"o","negative":"no","positive":"yes","columns":[{"name":"a"},{"name":"c","levels":["p","q"]}]}""";
+        DataSchema schema = SchemaJson.Parse(Json, Family.Binomial, "model.json");
 
         Assert.Equal(["a", "c=p", "c=q"], schema.GetFeatureNames());
         Assert.Equal(Json, schema.ToJson());

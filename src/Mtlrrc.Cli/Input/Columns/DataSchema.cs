@@ -16,11 +16,8 @@ internal sealed record DataSchema(Family Family, string TaskColumn, string Respo
     public LabelPair? Labels { get; init; }
 
     /// <summary>The schema of a model that was saved without one.</summary>
-    public static DataSchema ForNumericFeatures(IEnumerable<string> names, Family family)
-    {
-        var defaults = new TrainingOptions();
-        return new DataSchema(family, defaults.TaskColumn, defaults.ResponseColumn, [.. names.Select(name => new FeatureColumn(name))]);
-    }
+    public static DataSchema ForNumericFeatures(IEnumerable<string> names, Family family) =>
+        new(family, TrainingOptions.DefaultTask, TrainingOptions.DefaultResponse, [.. names.Select(name => new FeatureColumn(name))]);
 
     public string[] GetFeatureNames() =>
         [.. Columns.SelectMany(column => column.Levels?.Select(level => $"{column.Name}={level}") ?? [column.Name])];

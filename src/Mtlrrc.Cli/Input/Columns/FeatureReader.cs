@@ -107,11 +107,7 @@ internal sealed class FeatureReader
         }
 
         table.Notify($"column {Wording.Quote(name)} is one-hot encoded: {Wording.List(levels)}.");
-        if (levels.GroupBy(level => level.TrimEnd('.'), StringComparer.OrdinalIgnoreCase).FirstOrDefault(group => group.Count() > 1) is { } twins)
-        {
-            table.Notify($"column {Wording.Quote(name)} keeps {Wording.List([.. twins])} as separate levels. If they mean the same, spell them alike.");
-        }
-
+        LookAlikes.Notify(table, Column, levels, "levels");
         return new FeatureColumn(name, levels);
     }
 

@@ -15,7 +15,7 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
     // The spellings that fit every label so far, so that -1, 0 and 1 cannot pass for two classes.
     private readonly List<LabelPair> _candidates = [.. UsualLabels];
     private string? _negative = rule.Negative;
-    private bool _sawPositive;
+    private bool _sawPositive, _sawNumber;
     private bool _onlyZeroOrOne = true;
 
     public double Read()
@@ -25,7 +25,8 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
             return (rule.Positive is null ? IsUsualPositive() : IsChosenPositive(rule.Positive)) ? 1 : 0;
         }
 
-        double value = numbers.Read(column, "Correct the cell; for labels such as yes and no, use --family binomial.");
+        double value = numbers.Read(column, _sawNumber ? "Correct the cell." : "Correct the cell; for labels such as yes and no, use --family binomial.");
+        _sawNumber = true;
         _onlyZeroOrOne &= value is 0 or 1;
         return value < 0 && rule.Family == Family.Poisson ? throw Error("is negative, which a Poisson count cannot be. Correct the cell, or use --family gaussian.") : value;
     }

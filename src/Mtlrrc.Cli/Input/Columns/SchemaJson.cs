@@ -1,59 +1,70 @@
+using System.Text;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 
 namespace Mtlrrc.Cli;
 
 /// <summary>The JSON form of a schema. Model files keep it, so a change of meaning needs a new version.</summary>
+/// <remarks>The serializer is avoided because it takes longer to start than most predictions take.</remarks>
 internal static class SchemaJson
 {
     private const int Version = 1;
 
-    private static readonly JsonSerializerOptions Options = new()
+    public static string ToJson(this DataSchema schema)
     {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-        AllowDuplicateProperties = false,
-        Converters = { new JsonStringEnumConverter<Family>(JsonNamingPolicy.CamelCase, allowIntegerValues: false) },
-    };
-
-    public static string ToJson(this DataSchema schema) => JsonSerializer.Serialize(
-        new Document(Version, schema.Family, schema.TaskColumn, schema.ResponseColumn, schema.Columns, schema.WeightColumn, schema.OffsetColumn, schema.Labels), Options);
-
-    public static DataSchema Parse(string json, string modelFile)
-    {
-        Document document;
-        try
+        using var bytes = new MemoryStream();
+        using (var json = new Utf8JsonWriter(bytes))
         {
-            int version = JsonSerializer.Deserialize<Versioned>(json, Options)?.Version ?? throw new JsonException();
-            document = version == Version
-                ? JsonSerializer.Deserialize<Document>(json, Options)!
-                : throw InputException.In(modelFile, $"its column schema has version {version}, and this mtlrrc reads version {Version}. Update mtlrrc, or fit the model again.");
-        }
-        catch (JsonException e)
-        {
-            throw Damaged(modelFile, e.Path ?? "$");
+            json.WriteStartObject();
+            json.WriteNumber("version", Version);
+            json.WriteString("task", schema.TaskColumn);
+            json.WriteString("response", schema.ResponseColumn);
+            json.WriteString("weight", schema.WeightColumn);
+            json.WriteString("offset", schema.OffsetColumn);
+            json.WriteString("negative", schema.Labels?.Negative);
+            json.WriteString("positive", schema.Labels?.Positive);
+            json.WriteObjects("columns", schema.Columns.Count, i =>
+            {
+                json.WriteString("name", schema.Columns[i].Name);
+                if (schema.Columns[i].Levels is { } levels)
+                {
+                    json.WriteStrings("levels", levels);
+                }
+            });
+            json.WriteEndObject();
         }
 
-        if (!Enum.IsDefined(document.Family))
-        {
-            throw Damaged(modelFile, "$.family");
-        }
-
-        return document.Columns.All(IsSound)
-            ? new DataSchema(document.Family, document.Task, document.Response, document.Columns) { WeightColumn = document.Weight, OffsetColumn = document.Offset, Labels = document.Labels }
-            : throw Damaged(modelFile, "$.columns");
+        return Encoding.UTF8.GetString(bytes.ToArray());
     }
 
-    private static bool IsSound(FeatureColumn? column) =>
-        column is not null && (column.Levels is not { } levels || (levels.Count > 0 && levels.OfType<string>().Distinct().Count() == levels.Count));
+    public static DataSchema Parse(string json, Family family, string modelFile)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(json);
+            JsonElement root = document.RootElement;
+            if (root.GetProperty("version").GetInt32() is not Version and int version)
+            {
+                throw InputException.In(modelFile, $"its column schema has version {version}, and this mtlrrc reads version {Version}. Update mtlrrc, or fit the model again.");
+            }
 
-    private static InputException Damaged(string modelFile, string where) =>
-        InputException.In(modelFile, $"its column schema is damaged at {Wording.Quote(where)}. Restore the file, or fit the model again.");
+            return new DataSchema(family, Text(root.GetProperty("task")), Text(root.GetProperty("response")), [.. root.GetProperty("columns").EnumerateArray().Select(ParseColumn)])
+            {
+                WeightColumn = root.GetProperty("weight").GetString(),
+                OffsetColumn = root.GetProperty("offset").GetString(),
+                Labels = root.GetProperty("positive").GetString() is string positive ? new LabelPair(Text(root.GetProperty("negative")), positive) : null,
+            };
+        }
+        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw InputException.In(modelFile, "its column schema is damaged. Restore the file, or fit the model again.");
+        }
+    }
 
-    private sealed record Versioned(int Version);
+    private static FeatureColumn ParseColumn(JsonElement column)
+    {
+        string[]? levels = column.TryGetProperty("levels", out JsonElement list) ? [.. list.EnumerateArray().Select(Text)] : null;
+        return levels is null || (levels.Length > 0 && levels.Distinct().Count() == levels.Length) ? new FeatureColumn(Text(column.GetProperty("name")), levels) : throw new JsonException();
+    }
 
-    private sealed record Document(
-        int Version, Family Family, string Task, string Response, IReadOnlyList<FeatureColumn> Columns, string? Weight = null, string? Offset = null, LabelPair? Labels = null);
+    private static string Text(JsonElement element) => element.GetString() ?? throw new JsonException();
 }

@@ -43,12 +43,16 @@ internal sealed class CsvHeader
     public int Require(string name, string fix) =>
         Find(name) ?? throw InputException.In(_file, $"no column is named {Wording.Quote(name)}; the header has {Wording.List(_names[..Width])}. {fix}");
 
+    /// <summary>Splits each entry at its commas, unless a column has that very name.</summary>
+    public IEnumerable<string> Split(IEnumerable<string> lists) =>
+        lists.SelectMany(list => _byName.Contains(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+
     /// <summary>The named columns other than row numbers, <paramref name="taken"/> and <paramref name="ignore"/>.</summary>
     public int[] Remaining(IEnumerable<int> taken, IEnumerable<string> ignore) =>
     [
         .. Enumerable.Range(0, Width)
             .Where(i => _names[i] != "" && !(i == 0 && HasRowNumbers))
             .Except(taken)
-            .Except(ignore.SelectMany(name => _names.Count(other => other == name) > 1 ? _byName[name] : [Require(name, "Check --ignore.")])),
+            .Except(Split(ignore).SelectMany(name => _names.Count(other => other == name) > 1 ? _byName[name] : [Require(name, "Check --ignore.")])),
     ];
 }

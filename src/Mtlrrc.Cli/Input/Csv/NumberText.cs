@@ -92,7 +92,8 @@ internal static class NumberText
         return true;
     }
 
-    private static char ToAscii(char c) => c switch
+    /// <summary>The plain form of a typographic minus, space or apostrophe, or of a full-width character.</summary>
+    public static char ToAscii(char c) => c switch
     {
         < '\u0080' => c,
         '\u2212' or '\u2013' => '-',

@@ -24,23 +24,7 @@ internal sealed class TextSource : TextReader
     private bool _ended;
     private bool _sawLegacyByte;
 
-    public TextSource(string file, ReadOptions options)
-    {
-        (_file, _options) = (file, options);
-        try
-        {
-            // Shared, because a spreadsheet may still have the file open.
-            _stream = file == "-" ? Console.OpenStandardInput() : new FileStream(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw InputException.In(
-                file,
-                Directory.Exists(file) ? "this is a folder; name a CSV file."
-                : e is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "there is no such file."
-                : $"cannot be opened: {e.Message}");
-        }
-    }
+    public TextSource(string file, ReadOptions options) => (_file, _options, _stream) = (file, options, InputFile.Open(file));
 
     /// <summary>Returns about <paramref name="lines"/> whole lines from the start, leaving them unread.</summary>
     public string PeekHead(int lines)

@@ -1,0 +1,83 @@
+using System.CommandLine;
+
+namespace Mtlrrc.Cli;
+
+internal sealed class FitCommand : ToolCommand
+{
+    private readonly Argument<string> _data;
+    private readonly ColumnFlags _columns;
+    private readonly Option<string?> _model, _report, _coefficients, _graph, _validation;
+    private readonly Option<bool> _json;
+    private readonly ReadFlags _reading;
+    private readonly TuningFlags _tuning;
+
+    public FitCommand()
+        : base(
+            "fit",
+            "Fit a model to a CSV file of tasks. Strengths left out are tuned.",
+            "mtlrrc fit data.csv --model model.json --report report.html",
+            "mtlrrc fit churn.csv --task branch --response left --family binomial --ignore customer_id",
+            "mtlrrc fit claims.csv --family poisson --offset log_years --validation later.csv",
+            "mtlrrc fit data.csv --lambda1 0.4 --lambda2 1 --lambda3 3 --graph edges.csv --json")
+    {
+        _data = this.AddFile("DATA.csv", "One row an observation: its task, its response and its features. - is standard input.");
+        _columns = new ColumnFlags(this);
+        _reading = new ReadFlags(this);
+        _model = this.AddText("--model", "OUT.json", "Save the model, for predict and evaluate.");
+        _report = this.AddText("--report", "OUT.html", "Save a report with pictures.");
+        _coefficients = this.AddText("--coefficients", "OUT.csv", "Save each task's cluster, outlier score and coefficients.");
+        _json = this.AddSwitch("--json", "Print the whole result as JSON, in place of the summary.");
+        _graph = this.AddText("--graph", "EDGES.csv", "Your own graph: from,to,weight, naming tasks by id.");
+        _validation = this.AddText("--validation", "ROWS.csv", "Tune on these rows, in place of cross-validation.");
+        _tuning = new TuningFlags(this);
+    }
+
+    public static FitResult Fit(TaskSet tasks, FitOptions options, Terminal terminal)
+    {
+        FitResult result = terminal.Track("Fitting", progress => MultiTaskTrainer.Fit(tasks, options, progress, terminal.Cancellation));
+        SolverFlags.Report(result.Solve.Status, result.Warnings, terminal);
+        return result;
+    }
+
+    public override void Run(ParseResult parsed, Terminal terminal)
+    {
+        string data = parsed.GetRequiredValue(_data);
+        string? model = parsed.GetValue(_model), report = parsed.GetValue(_report), coefficients = parsed.GetValue(_coefficients);
+        string? graph = parsed.GetValue(_graph), validation = parsed.GetValue(_validation);
+        OutputFile.Check([data, graph, validation], [model, report, coefficients]);
+        TrainingOptions training = _columns.Get(parsed);
+        FitOptions options = _tuning.Get(parsed);
+
+        (TaskSet tasks, DataSchema schema) = _reading.Read(parsed, terminal, reading => DataFile.ReadTraining(data, training, reading));
+        FitResult result = Fit(tasks, options with
+        {
+            Family = training.Family,
+            Graph = graph is null ? null : _reading.Read(parsed, terminal, reading => EdgeFile.ReadForTasks(graph, tasks.TaskIds, reading)),
+            Validation = validation is null ? null : _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(validation, schema, reading)),
+        }, terminal);
+
+        if (model is not null)
+        {
+            new SavedModel(result.Model, schema).Save(model, terminal.Cancellation);
+        }
+
+        if (coefficients is not null)
+        {
+            terminal.Write(coefficients, output => CsvTables.WriteCoefficients(output, result));
+        }
+
+        if (report is not null)
+        {
+            terminal.Write(report, output => HtmlReport.Write(output, data == "-" ? "standard input" : Path.GetFileName(data), tasks, result));
+        }
+
+        if (parsed.GetValue(_json))
+        {
+            terminal.PrintJson(json => FitJson.Write(json, result));
+        }
+        else
+        {
+            terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(tasks, result)));
+        }
+    }
+}
