@@ -36,9 +36,10 @@ internal sealed class NewTaskFitter
 
         // A task with fewer rows than the model's own knows less, and so leans harder on its centroid.
         double unitSize = _state.UnitTaskSize > 0 ? _state.UnitTaskSize : Math.Max(_typicalSize, rows.Active().Weight);
-        long footprint = NewtonTerm.Footprint(map, rows.Count);
+        long footprint = SpectralTerm.Footprint(map, rows.Count) + NewtonTerm.Footprint(map, rows.Count) + (4 * map.Stride);
         Limits.CheckMemory(footprint, "The task");
-        Scratch scratch = Interlocked.Exchange(ref _spare, null) ?? new(new Arena(LargestKept / 16), new Workshop());
+        Scratch scratch = Interlocked.Exchange(ref _spare, null) is { } spare && spare.Room >= footprint ? spare : new(footprint);
+        scratch.Arena.Rewind();
 
         // The managed kernels, so that serving a model never searches for a native library.
         var settings = new TermSettings(_state.Family, map, _state.Ridge, unitSize, Tolerance, default(Factorizer));
@@ -119,5 +120,11 @@ internal sealed class NewTaskFitter
 
     private readonly record struct Candidate(int Member, double LogSize);
 
-    private sealed record Scratch(Arena Arena, Workshop Workshop);
+    private sealed record Scratch(long Room)
+    {
+        // With a margin for each matrix's rounding to cache lines.
+        public Arena Arena { get; } = new(Room + 256);
+
+        public Workshop Workshop { get; } = new();
+    }
 }
