@@ -1,0 +1,45 @@
+namespace Mtlrrc;
+
+/// <summary>What the steps of one call share: the points, their graph and the threads. The parts that a call may not need are made on first use.</summary>
+internal sealed class ClusteringProblem : IDisposable
+{
+    private const double AbsurdRatio = 1e3;
+
+    private Neighborhoods? _neighborhoods;
+
+    public ClusteringProblem(PointSet points, ClusteringOptions options, CancellationToken token)
+    {
+        options.Check(points.Count, nameof(options));
+        (Points, Options, Token) = (points, options, token);
+        Graph = options.Graph ?? Bridges.Add(points, Neighborhoods.BuildGraph(), Neighborhoods.Strays, options.ClusterCount ?? points.Count);
+        Pool = WorkerPool.For(options.Threads, 10L * (points.Count + Graph.EdgeCount) * points.Rows.Stride);
+    }
+
+    public PointSet Points { get; }
+
+    public ClusteringOptions Options { get; }
+
+    public CancellationToken Token { get; }
+
+    public TaskGraph Graph { get; }
+
+    public WorkerPool Pool { get; }
+
+    public Neighborhoods Neighborhoods => _neighborhoods ??= new(Points, Options);
+
+    public Pilot Pilot => field ??= new(this);
+
+    public Budget Budget => new(Options.MaxIterations, token: Token);
+
+    /// <summary>
+    /// The solver ignores forces that are tiny beside the centroids' size. Without an outlier penalty one absurd value
+    /// would make that all the forces among the other points, so the tolerance is tightened to match.
+    /// </summary>
+    public SolverOptions Settings(double tolerance, int maxIterations)
+    {
+        double share = Options.Penalty == PenaltyKind.None ? Math.Min(1, AbsurdRatio * Points.BulkShare) : 1;
+        return new() { Tolerance = Math.Max(share * tolerance, double.Epsilon), MaxIterations = maxIterations };
+    }
+
+    public void Dispose() => Pool.Dispose();
+}

@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+
+namespace Mtlrrc;
+
+/// <summary>Which points are near which, and the graph that follows. Copies of a point count as one neighbour.</summary>
+internal sealed class Neighborhoods
+{
+    private const int MostNeighbors = 15, MostNeighborsOnALine = 40;
+
+    // A hanging edge weighs this many times a point's usual degree, so that an outlier is never cheaper as a cluster of one.
+    private const double HangingWeight = 4;
+
+    // No edge is so light that it needs an absurd strength to fuse.
+    private const double LeastWeight = 1e-6;
+
+    private readonly PointSet _points;
+    private readonly ClusteringOptions _options;
+    private readonly int[] _originals;
+    private readonly NearestNeighbors _lists;
+
+    public Neighborhoods(PointSet points, ClusteringOptions options)
+    {
+        (_points, _options, _originals) = (points, options, FindOriginals(points));
+        DistinctCount = Enumerable.Range(0, points.Count).Count(IsOriginal);
+        Size = Math.Min(options.Neighbors ?? UsualSize(DistinctCount, points.Dimension), DistinctCount - 1);
+        Strays = new bool[points.Count];
+        _lists = FindLists();
+        if (Size == 0)
+        {
+            return;
+        }
+
+        double[] reach = [.. _originals.Select(original => Math.Sqrt(_lists.SquaredDistances(original)[^1]))];
+        Spacing = PointSet.Quantile([.. reach], 0.5);
+        if (options.Penalty != PenaltyKind.None)
+        {
+            Strays = StrayScreen.Find(points, _lists, _originals, reach, Spacing, Size);
+        }
+    }
+
+    public int DistinctCount { get; }
+
+    /// <summary>k, the number of neighbours that each point chose.</summary>
+    public int Size { get; }
+
+    /// <summary>The median distance from a point to its farthest chosen neighbour.</summary>
+    public double Spacing { get; }
+
+    /// <summary>The points that lie where the data is thin. Plain convex clustering has none.</summary>
+    public bool[] Strays { get; }
+
+    /// <summary>Joins each point to its neighbours. A copy or a stray hangs on one heavy edge instead, and so cannot bridge two clusters.</summary>
+    public TaskGraph BuildGraph()
+    {
+        NearestNeighbors lists = Strays.Contains(true) ? FindLists() : _lists;
+        var edges = new List<TaskEdge>(_points.Count * Size);
+        for (int point = 0; point < _points.Count; point++)
+        {
+            ReadOnlySpan<int> neighbors = lists.Indices(point);
+            if (!IsOriginal(point) || Strays[point])
+            {
+                edges.Add(new(point, IsOriginal(point) ? neighbors[0] : _originals[point], HangingWeight * Math.Max(Size, 1)));
+                continue;
+            }
+
+            for (int rank = 0; rank < neighbors.Length; rank++)
+            {
+                int neighbor = neighbors[rank];
+                bool mutual = lists.Indices(neighbor).Contains(point);
+                if (point < neighbor || !mutual)
+                {
+                    edges.Add(new(point, neighbor, Weight(lists.SquaredDistances(point)[rank], mutual)));
+                }
+            }
+        }
+
+        return TaskGraph.FromSummedEdges(_points.Count, CollectionsMarshal.AsSpan(edges));
+    }
+
+    // On a line few edges cross any gap, so it takes more neighbours to keep chance gaps from looking like boundaries.
+    private static int UsualSize(int count, int dimension) =>
+        Math.Max(Math.Clamp(Math.Min(int.Log2(count), count / 3), 1, MostNeighbors), dimension == 1 ? Math.Min(count / 7, MostNeighborsOnALine) : 0);
+
+    private static int[] FindOriginals(PointSet points)
+    {
+        var seen = new HashSet<int>(points.Count, EqualityComparer<int>.Create(
+            (first, second) => points.Rows[first].SequenceEqual(points.Rows[second]),
+            point =>
+            {
+                var hash = default(HashCode);
+                foreach (double value in points.Rows[point])
+                {
+                    hash.Add(value);
+                }
+
+                return hash.ToHashCode();
+            }));
+        return [.. Enumerable.Range(0, points.Count).Select(point => !seen.Add(point) && seen.TryGetValue(point, out int original) ? original : point)];
+    }
+
+    private bool IsOriginal(int point) => _originals[point] == point;
+
+    private NearestNeighbors FindLists() =>
+        NearestNeighbors.Find(_points.Rows, Size, [.. Strays.Select((stray, point) => !stray && IsOriginal(point))], _options.Threads);
+
+    private double Weight(double squaredLength, bool mutual) =>
+        _options.Weights == NeighborWeights.Uniform ? mutual ? 1 : 0.5
+        : squaredLength == 0 ? 1
+        : Math.Max(Math.Exp(-0.5 * squaredLength / (Spacing * Spacing)), LeastWeight);
+}

@@ -1,0 +1,76 @@
+namespace Mtlrrc;
+
+/// <summary>
+/// Convex clustering of points and its robust forms. It minimises Σ ½‖x − u − o‖² + λ1 Σ r ‖u_i − u_j‖ + Σ P(o; λ2, γ),
+/// and points whose centroids u fuse form a cluster. Columns are used as they are, so they should be on comparable scales.
+/// </summary>
+public static class PointClustering
+{
+    /// <summary>Clusters points at one fusion strength: the one given, one that gives the number of clusters asked for, or one chosen from the data.</summary>
+    /// <param name="points">The values, point after point.</param>
+    /// <param name="dimension">The number of values in a point.</param>
+    /// <param name="options">The settings; null for the defaults.</param>
+    /// <param name="cancellationToken">Stops the work with <see cref="SolveStatus.Cancelled"/> and a usable result.</param>
+    /// <returns>The clustering. Not converging is a status, not an exception.</returns>
+    /// <exception cref="ArgumentException">The lengths disagree, a value is not finite, or the settings contradict each other.</exception>
+    public static ClusteringResult Fit(ReadOnlySpan<double> points, int dimension, ClusteringOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new();
+        using var problem = new ClusteringProblem(new PointSet(points, dimension), options, cancellationToken);
+        var solver = new PointSolver(problem);
+        if (options.FusionStrength is { } strength)
+        {
+            return solver.Solve(problem.Points.Scale(strength));
+        }
+
+        PilotChoice choice = options.ClusterCount is { } count ? problem.Pilot.Find(count) : problem.Pilot.FindLongestLasting();
+        ClusteringResult result = ClusterCountSearch.Run(solver, choice);
+        if (options.ClusterCount is { } wanted && wanted != result.ClusterCount && result.Status == SolveStatus.Converged)
+        {
+            result.Warnings = [FormattableString.Invariant($"No fusion strength was found that gives {wanted} clusters; the nearest gives {result.ClusterCount}.")];
+        }
+
+        return result;
+    }
+
+    /// <summary>Clusters points at each of several fusion strengths, each solve starting from the last.</summary>
+    /// <param name="points">The values, point after point.</param>
+    /// <param name="dimension">The number of values in a point.</param>
+    /// <param name="fusionStrengths">The values of λ1, from the least to the greatest.</param>
+    /// <param name="options">The settings, without a fusion strength or number of clusters; null for the defaults.</param>
+    /// <param name="cancellationToken">Ends the path early, at a result with <see cref="SolveStatus.Cancelled"/>.</param>
+    /// <returns>A result for each strength, in order.</returns>
+    /// <exception cref="ArgumentException">The lengths disagree, a value is not finite, the strengths fall, or the settings contradict each other.</exception>
+    public static IReadOnlyList<ClusteringResult> FitPath(
+        ReadOnlySpan<double> points, int dimension, ReadOnlySpan<double> fusionStrengths, ClusteringOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new();
+        CheckPath(fusionStrengths, options);
+        using var problem = new ClusteringProblem(new PointSet(points, dimension), options, cancellationToken);
+        var solver = new PointSolver(problem);
+        var results = new List<ClusteringResult>(fusionStrengths.Length);
+        for (int step = 0; step < fusionStrengths.Length && results is not [.., { Status: SolveStatus.Cancelled }]; step++)
+        {
+            results.Add(solver.Continue(problem.Points.Scale(fusionStrengths[step])));
+        }
+
+        return results.AsReadOnly();
+    }
+
+    private static void CheckPath(ReadOnlySpan<double> fusionStrengths, ClusteringOptions options)
+    {
+        if (options.FusionStrength is not null || options.ClusterCount is not null)
+        {
+            throw Errors.Argument($"A path takes its strengths from {nameof(fusionStrengths)}; leave the options' fusion strength and number of clusters unset.", nameof(options));
+        }
+
+        for (int step = 0; step < fusionStrengths.Length; step++)
+        {
+            double least = step == 0 ? 0 : fusionStrengths[step - 1];
+            if (!(fusionStrengths[step] >= least && fusionStrengths[step] <= Limits.LargestValue))
+            {
+                throw Errors.Argument($"Strength {step} is {fusionStrengths[step]}, but must be finite and at least {least}: a path rises from 0.", nameof(fusionStrengths));
+            }
+        }
+    }
+}

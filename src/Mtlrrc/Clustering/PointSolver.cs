@@ -1,0 +1,109 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>Solves a clustering problem at given fusion strengths, as a multi-task problem whose tasks are points and whose link has strength 1.</summary>
+internal sealed class PointSolver
+{
+    private readonly ClusteringProblem _problem;
+    private readonly double? _outlierStrength;
+    private readonly OutlierPenalty _penalty;
+    private MergingPath? _mergingPath;
+    private (Partition Partition, Dictionary<int, double[]> Shifts)? _last;
+
+    public PointSolver(ClusteringProblem problem)
+    {
+        (_problem, ClusteringOptions options) = (problem, problem.Options);
+        _outlierStrength = options.Penalty == PenaltyKind.None ? null
+            : options.OutlierStrength is { } given ? problem.Points.Scale(given)
+            : OutlierFence.Find(problem, (options.ClusterCount is { } count ? problem.Pilot.Find(count) : problem.Pilot.FindLongestLasting()).Start);
+
+        // With element-wise outliers the penalty is part of the terms.
+        _penalty = options.Elementwise ? OutlierPenalty.None : OutlierPenalty.Of(options.Penalty, _outlierStrength ?? 0, options.Gamma);
+    }
+
+    private Engine Engine => field ??= new(
+        _problem.Options.Elementwise
+            ? CellwiseTerm.All(Points.Rows, Points.Dimension, _problem.Pool, _outlierStrength!.Value)
+            : PointTerm.All(Points.Rows, Points.Dimension, _problem.Pool, default),
+        _problem.Graph,
+        Settings);
+
+    private PointSet Points => _problem.Points;
+
+    private SolverOptions Settings => _problem.Settings(_problem.Options.Tolerance, _problem.Options.MaxIterations);
+
+    /// <summary>Solves at one strength. A non-convex fit starts from the pilot's clustering, by default the one at that strength.</summary>
+    public ClusteringResult Solve(double fusionStrength, Partition? start = null)
+    {
+        if (_penalty.IsConvex)
+        {
+            return Iterate(fusionStrength);
+        }
+
+        StartFrom(start ?? _problem.Pilot.At(fusionStrength));
+        ClusteringResult screened = Iterate(fusionStrength);
+        if (_problem.Options.Graph is null || screened.Status == SolveStatus.Cancelled)
+        {
+            return screened;
+        }
+
+        // On the caller's graph a stray may be cheaper as a cluster of one, which that start would never find.
+        Engine.Reset();
+        ClusteringResult cold = Iterate(fusionStrength);
+        bool coldIsBetter = cold.Status == screened.Status ? cold.Objective < screened.Objective : cold.Status == SolveStatus.Converged;
+        return coldIsBetter ? cold : screened;
+    }
+
+    /// <summary>Solves at the next strength of a rising path.</summary>
+    public ClusteringResult Continue(double fusionStrength)
+    {
+        if (_last is ({ IsComplete: true } complete, var shifts))
+        {
+            SolveResult solve = complete.Solve;
+            return Report(complete with { FusionStrength = fusionStrength, Solve = new(solve.Status, 0, solve.Objective, solve.PrimalResidual, solve.DualResidual) }, shifts);
+        }
+
+        if (_problem.Options.Agglomerative)
+        {
+            _mergingPath ??= new(_problem, Points.Rows, [.. Enumerable.Repeat(1.0, Points.Count)], Settings);
+            return Report(_mergingPath.Advance(fusionStrength), []);
+        }
+
+        return _last is null ? Solve(fusionStrength) : Iterate(fusionStrength);
+    }
+
+    private void StartFrom(Partition start)
+    {
+        var link = Link.Of(new(1, 0, _penalty));
+        (Matrix centroids, double[] weights) = (Engine.Solution.Centroids, new double[Points.Count]);
+        for (int point = 0; point < Points.Count; point++)
+        {
+            start.Centroids[start.Labels[point]].CopyTo(centroids[point]);
+            weights[point] = link.Weight(Math.Sqrt(Vectors.SquaredDistance(centroids[point], Points.Rows[point])));
+        }
+
+        Engine.StartFrom(centroids, weights);
+    }
+
+    private ClusteringResult Iterate(double fusionStrength)
+    {
+        SolveResult solve = Engine.Solve(new(1, fusionStrength, _penalty), _problem.Budget);
+        Dictionary<int, double[]> shifts = [];
+        for (int point = 0; point < Points.Count; point++)
+        {
+            if (Engine.Solution.Outliers[point])
+            {
+                Vectors.Scale(Points.Unit, Engine.Solution.OutlierVectors[point][..Points.Dimension], shifts[point] = new double[Points.Dimension]);
+            }
+        }
+
+        return Report(Partition.Of(Engine, solve), shifts);
+    }
+
+    private ClusteringResult Report(Partition partition, Dictionary<int, double[]> shifts)
+    {
+        _last = (partition, shifts);
+        return new(Points, _problem.Graph, partition, shifts) { OutlierStrength = _outlierStrength * Points.Unit };
+    }
+}
