@@ -31,6 +31,17 @@ public sealed class ModelFileTests
         Assert.Equal(file, loaded.ToBytes());
     }
 
+    // Users keep such files, so the fixture is never rewritten. The predictions follow from the formula in docs/model-file.md.
+    [Fact]
+    public void AFileOfFormat1StillLoads()
+    {
+        MultiTaskModel model = MultiTaskModel.Load(Path.Join(AppContext.BaseDirectory, "Models", "format-1.json"));
+        Plain.Close(task => model.Predict(task, [1, -2, 0.5, 3]), [2.6524351333253633, 0.902521755864991, 0.7939206267270743]);
+        Assert.Equal(["007", "7", "東京 🏯"], model.TaskIds);
+        Assert.Equal(new Regularization(0.4, 1.5, OutlierPenalty.HardRidge(2.5, 3.25)), model.Regularization);
+        Assert.Equal((SolveStatus.IterationLimit, true, 1, "March"), (model.Status, model.IsOutlier(1), model.GetCluster(2), model.Metadata["trained"]));
+    }
+
     [Fact]
     public void AFailedFitKeepsItsStatus()
     {
