@@ -23,12 +23,13 @@ internal sealed class DemoCommand : ToolCommand
         OutputFile.Check([], [report]);
         SimulationOptions options = _simulation.Get(parsed) with { ValidationRows = 1 };
         var truth = Simulation.Generate(options);
+        var defaults = new FitOptions();
         long start = Stopwatch.GetTimestamp();
-        FitResult result = FitCommand.Fit(truth.Training, new FitOptions(), terminal);
+        FitResult result = FitCommand.Fit(truth.Training, defaults, terminal);
         TimeSpan elapsed = Stopwatch.GetElapsedTime(start);
         if (report is not null)
         {
-            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", truth.Training, result));
+            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", truth.Training, defaults, result));
         }
 
         terminal.Print(output =>
@@ -47,9 +48,11 @@ internal sealed class DemoCommand : ToolCommand
     {
         List<TaskGroup> found = TaskGroup.Of(model, ClustersShown);
         List<string[]> rows = [["Truth \\ found", .. found.Select(group => group.Name)]];
-        foreach (IGrouping<int, int> tasks in Enumerable.Range(0, model.TaskCount).GroupBy(task => truth.IsOutlier(task) ? int.MaxValue : truth.GetCluster(task)).OrderBy(group => group.Key))
+
+        // The two numberings are unrelated, so true clusters are taken in the order found and named by their tasks.
+        foreach (IGrouping<int, int> tasks in found.SelectMany(group => group.Tasks).GroupBy(task => truth.IsOutlier(task) ? -1 : truth.GetCluster(task)).OrderBy(group => group.Key < 0))
         {
-            rows.Add([tasks.Key == int.MaxValue ? "outliers" : $"cluster {tasks.Key}", .. found.Select(group => Wording.Number(group.Tasks.Intersect(tasks).Count()))]);
+            rows.Add([tasks.Key < 0 ? "outliers" : $"cluster of task {model.TaskIds[tasks.Min()]}", .. found.Select(group => Wording.Number(group.Tasks.Intersect(tasks).Count()))]);
         }
 
         return rows;

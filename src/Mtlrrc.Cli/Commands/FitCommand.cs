@@ -68,7 +68,7 @@ internal sealed class FitCommand : ToolCommand
 
         if (report is not null)
         {
-            terminal.Write(report, output => HtmlReport.Write(output, data == "-" ? "standard input" : Path.GetFileName(data), tasks, result));
+            terminal.Write(report, output => HtmlReport.Write(output, data == "-" ? "standard input" : Path.GetFileName(data), tasks, options, result));
         }
 
         if (parsed.GetValue(_json))

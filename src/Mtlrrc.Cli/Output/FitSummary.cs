@@ -10,7 +10,7 @@ internal static class FitSummary
         MultiTaskModel model = result.Model;
         yield return new("Data", $"{Wording.Count(tasks.Count, "task")}, {Wording.Count(tasks.RowCount, "row")}, {Wording.Count(tasks.FeatureCount, "feature")}; {model.Family.Spelling()}");
         yield return new(result.Candidates.Count > 0 ? "Chosen" : "Strengths", DescribeStrengths(result));
-        yield return new("", Describe(result.Structure) + (result.Candidates.Count > 0 ? $"; the best of {Wording.Count(result.Candidates.Count, "setting")}" : ""));
+        yield return new("", Describe(result.Structure) + (result.Candidates.Count > 0 ? $"; {Wording.Count(result.Candidates.Count, "setting")} tried" : ""));
         yield return new("Solver", $"{DescribeEnd(result.Solve.Status, result.Solve.Iterations, result.Solve.Objective)} ({result.Backend.Name}, {result.Backend.VectorBits}-bit vectors)");
         if (result.HeldOut is (double chosen, double separate, double pooled))
         {

@@ -3,9 +3,9 @@ namespace Mtlrrc.Cli;
 /// <summary>The tuning curve and the convergence plot.</summary>
 internal static class Charts
 {
-    private const int Width = 545, Height = 320, MostPoints = 1000;
+    private const int Width = 545, Height = 320, MostPoints = 1000, FewestIterations = 6;
 
-    private static readonly Box Plot = new(64, 40, 470, 236);
+    private static readonly Box Plot = new(72, 40, 462, 236);
 
     public static void DrawTuning(TextWriter output, FitResult result)
     {
@@ -18,15 +18,16 @@ internal static class Charts
         DrawAxes(svg, x, y, "lambda1, the pull to the centroid", $"held-out {FitSummary.LossName(result.Model.Family)}");
         for (int i = 0; i < baselines.Length; i++)
         {
-            // One label at each end, since the two lines may coincide.
             svg.Line(Plot.Left, y[baselines[i]], Plot.Right, y[baselines[i]], "muted dashed");
-            svg.Text(i == 0 ? Plot.Left + 5 : Plot.Right - 5, y[baselines[i]] + (y[baselines[i]] < Plot.Top + 20 ? 9 : -8), i == 0 ? "separate fits" : "one pooled fit", i == 0 ? "muted" : "muted end");
+
+            // The labels are staggered, since the two lines may coincide.
+            svg.Text(Plot.Right - (i == 0 ? 100 : 5), y[baselines[i]] + (y[baselines[i]] < Plot.Top + 20 ? 9 : -8), i == 0 ? "separate fits" : "one pooled fit", "muted end");
         }
 
         List<(string, string)> key = [];
         foreach (IGrouping<TaskStructure, TuningCandidate> series in scored.GroupBy(candidate => candidate.Structure).OrderBy(series => series.Key))
         {
-            string style = $"series{key.Count}";
+            string style = $"series{(int)series.Key}";
             key.Add((series.Key.Spelling().Replace('-', ' '), style));
             svg.Path(series.GroupBy(candidate => candidate.Lambda1).OrderBy(same => same.Key).Select(same => (x[same.Key], y[same.Min(candidate => candidate.Score)])), style);
             foreach (TuningCandidate candidate in series)
@@ -44,14 +45,16 @@ internal static class Charts
         DrawKey(svg, [.. key, ("chosen", "ring")]);
     }
 
-    public static void DrawConvergence(TextWriter output, IReadOnlyList<IterationResiduals> history)
+    public static void DrawConvergence(TextWriter output, IReadOnlyList<IterationResiduals> history, double tolerance)
     {
         int step = 1 + (history.Count / MostPoints);
         IterationResiduals[] shown = [.. history.Where((_, i) => i % step == 0 || i == history.Count - 1)];
         using var svg = new Svg(output, Width, Height, "Residuals by iteration");
-        var x = new Axis([0, .. shown.Select(point => (double)point.Iteration)], logarithmic: false, Plot.Left, Plot.Right);
-        var y = new Axis(shown.SelectMany(point => new[] { point.Primal, point.Dual }), logarithmic: true, Plot.Bottom, Plot.Top);
+        var x = new Axis([1, Math.Max(FewestIterations, shown[^1].Iteration)], logarithmic: false, Plot.Left, Plot.Right);
+        var y = new Axis([1, tolerance, .. shown.SelectMany(point => new[] { point.Primal, point.Dual })], logarithmic: true, Plot.Bottom, Plot.Top);
         DrawAxes(svg, x, y, "iteration", "relative residual");
+        svg.Line(Plot.Left, y[tolerance], Plot.Right, y[tolerance], "series0 dashed");
+        svg.Line(Plot.Left, y[10 * tolerance], Plot.Right, y[10 * tolerance], "series1 dashed");
         svg.Path(shown.Select(point => (x[point.Iteration], y[point.Primal])), "series0");
         svg.Path(shown.Select(point => (x[point.Iteration], y[point.Dual])), "series1");
         svg.Dot(x[shown[^1].Iteration], y[shown[^1].Primal], 3, "series0");

@@ -6,7 +6,7 @@ internal static class HtmlReport
 {
     private const int MostTasksListed = 200, LargestEffectsListed = 3;
 
-    public static void Write(TextWriter output, string source, TaskSet tasks, FitResult result)
+    public static void Write(TextWriter output, string source, TaskSet tasks, FitOptions options, FitResult result)
     {
         using var style = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
         output.WriteLine($"""
@@ -36,7 +36,9 @@ internal static class HtmlReport
 
         if (result.Convergence.Count > 0)
         {
-            WriteFigure(output, "Convergence", "The final fit has converged once both residuals meet the tolerance. A residual of zero is drawn at the bottom.", svg => Charts.DrawConvergence(svg, result.Convergence));
+            string caption = "The final fit has converged once each residual is below its dashed line. Zero is drawn at the bottom."
+                + (result.Candidates.Count > 0 ? " After tuning, the fit may start close to its solution." : "");
+            WriteFigure(output, "Convergence", caption, svg => Charts.DrawConvergence(svg, result.Convergence, options.Tolerance));
         }
 
         output.WriteLine("</div>");
@@ -80,7 +82,7 @@ internal static class HtmlReport
         {
             IEnumerable<string> departures = Enumerable.Range(0, model.FeatureCount)
                 .Select(feature => (Name: Wording.Name(model.FeatureNames[feature]), Size: effects.Coefficient(task, feature) - effects.Centroid(task, feature)))
-                .OrderByDescending(departure => Math.Abs(departure.Size)).Take(LargestEffectsListed).Select(departure => $"{departure.Name} {Signed(departure.Size)}");
+                .OrderByDescending(departure => Math.Abs(departure.Size)).Take(LargestEffectsListed).Select(departure => $"{departure.Name}: {Signed(departure.Size)}");
             string[] cells =
             [
                 model.TaskIds[task], model.IsOutlier(task) ? "yes" : "no", Wording.Rounded(result.OutlierScores[task]), Wording.Number(tasks.GetResponses(task).Length),

@@ -3,28 +3,28 @@ namespace Mtlrrc.Cli;
 /// <summary>The main picture: heat maps of W, U and O beside the outlier scores, all with one row a task, in bands by cluster.</summary>
 internal sealed class TaskMap
 {
-    private const int Width = 1120, Left = 150, Top = 28, PanelWidth = 250, LevelWidth = 16, Gap = 12, BandGap = 6, LabelRoom = 66;
+    private const int Width = 1120, Left = 150, Top = 28, PanelWidth = 250, LevelWidth = 16, Gap = 12, BandGap = 6, LongestFeatureName = 14;
     private const int MapHeight = 450, ShortestBand = 14, TallestRow = 20, ShortestNamedRow = 10, MostNamedFeatures = 30, ClustersShown = 10;
 
     private readonly FitResult _result;
     private readonly Effects _effects;
     private readonly List<Band> _bands = [];
-    private readonly double _limit;
+    private readonly int[] _outliers;
+    private readonly int _labelRoom;
 
     public TaskMap(FitResult result, Effects effects)
     {
-        (_result, _effects) = (result, effects);
+        (_result, _effects, _outliers) = (result, effects, FitSummary.RankOutliers(result));
+        _labelRoom = 18 + (6 * Math.Clamp(result.Model.FeatureNames.Max(name => name.Length), 4, LongestFeatureName));
         double top = Top, rowHeight = Math.Min(TallestRow, (double)MapHeight / result.Model.TaskCount);
         foreach (TaskGroup group in TaskGroup.Of(result.Model, ClustersShown))
         {
             // Outliers are what the reader came for, so a few among thousands still get rows that can be seen.
-            int[] members = group.IsOutliers ? FitSummary.RankOutliers(result) : group.Tasks;
+            int[] members = group.IsOutliers ? _outliers : [.. group.Tasks.GroupBy(result.Model.GetCluster).OrderBy(cluster => StrongestFeature(cluster.First())).SelectMany(cluster => cluster)];
             double height = Math.Max(members.Length * rowHeight, group.IsOutliers ? Math.Min(MapHeight / 3.0, members.Length * ShortestNamedRow) : 0);
             _bands.Add(new Band(group, members, top, Math.Ceiling(Math.Max(ShortestBand, height))));
             top += _bands[^1].Height + BandGap;
         }
-
-        _limit = ColorLimit();
     }
 
     public string Caption =>
@@ -38,33 +38,49 @@ internal sealed class TaskMap
 
     public void Draw(TextWriter output)
     {
-        using var svg = new Svg(output, Width, Bottom + LabelRoom + 30, "Heat maps of the coefficients, centroids and outlier vectors, with outlier scores");
+        using var svg = new Svg(output, Width, Bottom + _labelRoom + 16, "Heat maps of the coefficients, centroids and outlier vectors, with outlier scores");
         _bands.ForEach(band => DrawNames(svg, band));
-        DrawBands(svg, Left, LevelWidth, 1, (task, _) => _effects.Levels[task]);
-        svg.UprightText(Left + (LevelWidth / 2), Bottom + 5, "level", "end small");
 
-        double left = Left + LevelWidth + 4;
-        foreach ((string title, Func<int, int, double> effect) in new (string, Func<int, int, double>)[]
-            { ("Coefficients W", _effects.Coefficient), ("Centroids U", _effects.Centroid), ("Outlier vectors O", _effects.Outlier) })
+        // Outlier vectors can be far smaller or larger than coefficients, so they have a scale of their own.
+        double limit = ColorLimit([.. Enumerable.Range(0, _result.Model.TaskCount)], _effects.Coefficient), outlierLimit = ColorLimit(_outliers, _effects.Outlier);
+        DrawBands(svg, Left, LevelWidth, 1, (task, _) => _effects.Levels[task], limit);
+        svg.UprightText(Left + (LevelWidth / 2), Bottom + 5, "level", "end small");
+        DrawPanel(svg, Panel(0), "Coefficients W", _effects.Coefficient, limit);
+        DrawPanel(svg, Panel(1), "Centroids U", _effects.Centroid, limit);
+        DrawPanel(svg, Panel(2), "Outlier vectors O", _effects.Outlier, outlierLimit);
+        DrawColorKey(svg, Panel(0).Right + (Gap / 2), limit);
+        if (_outliers.Length > 0)
         {
-            svg.Text(left + (PanelWidth / 2), Top - 14, title, "middle title");
-            DrawBands(svg, left, PanelWidth, _effects.Features.Length, (task, column) => effect(task, _effects.Features[column]));
-            DrawFeatureNames(svg, left);
-            left += PanelWidth + Gap;
+            DrawColorKey(svg, Panel(2).Middle, outlierLimit);
+        }
+        else
+        {
+            svg.Text(Panel(2).Middle, Top + (_bands[0].Height / 2), "no task is an outlier", "middle muted");
         }
 
-        DrawScores(svg, new Box(left, Top, Width - left - 14, Bottom - Top));
-        DrawColorKey(svg, new Box(Left + LevelWidth + 4 + PanelWidth + Gap, Bottom + LabelRoom + 8, PanelWidth, 10));
+        DrawScores(svg, Panel(3) with { Width = Width - Panel(3).Left - Gap });
     }
 
+    private Box Panel(int index) => new(Left + LevelWidth + 4 + (index * (PanelWidth + Gap)), Top, PanelWidth, Bottom - Top);
+
+    // Brings similar clusters together within a band that holds several.
+    private int StrongestFeature(int task) => _effects.Features.MaxBy(feature => Math.Abs(_effects.Centroid(task, feature)));
+
     // A high quantile, so that one wild task cannot bleach the rest.
-    private double ColorLimit()
+    private double ColorLimit(int[] tasks, Func<int, int, double> effect)
     {
         const int MostTasksSampled = 500;
-        int tasks = _result.Model.TaskCount, sampled = Math.Min(tasks, MostTasksSampled);
-        double[] sizes = [.. Enumerable.Range(0, sampled).SelectMany(i => _effects.Features.Select(feature => Math.Abs(_effects.Coefficient((int)((long)i * tasks / sampled), feature))))];
+        int step = 1 + (tasks.Length / MostTasksSampled);
+        double[] sizes = [.. tasks.Where((_, i) => i % step == 0).SelectMany(task => _effects.Features.Select(feature => Math.Abs(effect(task, feature)))).Where(size => size > 0)];
         Array.Sort(sizes);
-        return sizes[(int)(0.98 * sizes.Length)] is > 0 and double limit ? limit : 1;
+        return sizes.Length > 0 ? sizes[(int)(0.98 * sizes.Length)] : 1;
+    }
+
+    private void DrawPanel(Svg svg, Box box, string title, Func<int, int, double> effect, double limit)
+    {
+        svg.Text(box.Middle, Top - 14, title, "middle title");
+        DrawBands(svg, box.Left, box.Width, _effects.Features.Length, (task, column) => effect(task, _effects.Features[column]), limit);
+        DrawFeatureNames(svg, box.Left);
     }
 
     private void DrawNames(Svg svg, Band band)
@@ -77,6 +93,10 @@ internal sealed class TaskMap
         {
             svg.Text(0, middle + 8, count, "muted");
         }
+        else if (!named)
+        {
+            svg.Text(Left - 5, middle, count, "end small muted");
+        }
 
         for (int i = 0; named && i < band.Tasks.Length; i++)
         {
@@ -84,11 +104,11 @@ internal sealed class TaskMap
         }
     }
 
-    private void DrawBands(Svg svg, double left, double width, int columns, Func<int, int, double> value)
+    private void DrawBands(Svg svg, double left, double width, int columns, Func<int, int, double> value, double limit)
     {
         foreach (Band band in _bands)
         {
-            svg.Image(new Box(left, band.Top, width, band.Height), HeatImage.Encode(band.Lines, columns, (line, column) => band.TasksOn(line).Average(task => value(task, column)), _limit));
+            svg.Image(new Box(left, band.Top, width, band.Height), HeatImage.Encode(band.Lines, columns, (line, column) => band.TasksOn(line).Average(task => value(task, column)), limit));
         }
     }
 
@@ -98,7 +118,7 @@ internal sealed class TaskMap
         for (int column = 0; column < count; column += step)
         {
             string name = _result.Model.FeatureNames[_effects.Features[column]];
-            svg.UprightText(left + ((column + 0.5) * PanelWidth / count), Bottom + 5, name.Length <= 13 ? name : $"{Wording.Name(name, 5)}{name[^6..]}", "end small");
+            svg.UprightText(left + ((column + 0.5) * PanelWidth / count), Bottom + 5, name.Length <= LongestFeatureName ? name : $"{Wording.Name(name, 5)}{name[^6..]}", "end small");
         }
     }
 
@@ -133,12 +153,13 @@ internal sealed class TaskMap
         }
     }
 
-    private void DrawColorKey(Svg svg, Box box)
+    private void DrawColorKey(Svg svg, double middle, double limit)
     {
-        const int Steps = 50;
+        const int Steps = 70;
+        var box = new Box(middle - Steps, Bottom + _labelRoom, 2 * Steps, 10);
         svg.Image(box, HeatImage.Encode(1, (2 * Steps) + 1, (_, column) => column - Steps, Steps));
-        svg.Text(box.Left - 6, box.Top + 5, $"{Wording.Rounded(-_limit)} or less", "end muted");
-        svg.Text(box.Right + 6, box.Top + 5, $"{Wording.Rounded(_limit)} or more", "muted");
+        svg.Text(box.Left - 6, box.Top + 5, Wording.Rounded(-limit), "end muted");
+        svg.Text(box.Right + 6, box.Top + 5, Wording.Rounded(limit), "muted");
     }
 
     private sealed record Band(TaskGroup Group, int[] Tasks, double Top, double Height)
