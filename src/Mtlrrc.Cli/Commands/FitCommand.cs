@@ -44,7 +44,8 @@ internal sealed class FitCommand : ToolCommand
         string data = parsed.GetRequiredValue(_data);
         string? model = parsed.GetValue(_model), report = parsed.GetValue(_report), coefficients = parsed.GetValue(_coefficients);
         string? graph = parsed.GetValue(_graph), validation = parsed.GetValue(_validation);
-        OutputFile.Check([data, graph, validation], [model, report, coefficients]);
+        string?[] outputs = [model, report, coefficients, parsed.GetValue(_json) ? "-" : null];
+        OutputFile.Check([data, graph, validation], outputs);
         TrainingOptions training = _columns.Get(parsed);
         FitOptions options = _tuning.Get(parsed);
 
@@ -75,7 +76,7 @@ internal sealed class FitCommand : ToolCommand
         {
             terminal.PrintJson(json => FitJson.Write(json, result));
         }
-        else
+        else if (!outputs.Contains("-"))
         {
             terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(tasks, result)));
         }

@@ -29,7 +29,7 @@ internal sealed class SimulateCommand : ToolCommand
     public override void Run(ParseResult parsed, Terminal terminal)
     {
         string? training = parsed.GetValue(_output), validation = parsed.GetValue(_validation), test = parsed.GetValue(_test), truth = parsed.GetValue(_truth);
-        OutputFile.Check([], [training, validation, test, truth]);
+        OutputFile.Check([], [training ?? "-", validation, test, truth]);
 
         // Each part has its own random stream, so the size of one that is not wanted changes nothing.
         var simulation = Simulation.Generate(_simulation.Get(parsed) with

@@ -16,7 +16,7 @@ internal sealed class SolverFlags(Command command)
     private readonly Option<int?> _maxIterations = command.AddCount("--max-iterations", $"The most iterations in one solve. [default: {Defaults.MaxIterations}]");
     private readonly Option<int?> _threads = command.AddCount("--threads", "The most threads to use. The result does not depend on it. [default: one a core]", least: 0);
 
-    /// <summary>Passes on the library's warnings, makes sure that one is about any failure to converge, and refuses a result that is unusable.</summary>
+    /// <summary>Passes on warnings, says what to do about a failure to converge, and refuses a result that is unusable.</summary>
     public static void Report(SolveStatus status, IReadOnlyList<string> warnings, Terminal terminal)
     {
         terminal.Cancellation.ThrowIfCancellationRequested();
@@ -32,7 +32,7 @@ internal sealed class SolverFlags(Command command)
 
         if (status != SolveStatus.Converged)
         {
-            terminal.Warn($"the result has not converged ({status.Spelling()}). Raise --max-iterations or --tolerance.");
+            terminal.Note("to reach convergence, raise --max-iterations or --tolerance.");
         }
     }
 

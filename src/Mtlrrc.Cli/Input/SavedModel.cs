@@ -16,7 +16,7 @@ internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
         }
         catch (Exception e) when (e is InvalidDataException or IOException)
         {
-            throw InputException.In(file, e.Message);
+            throw InputException.In(file, e.Message + (file.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? " The model comes first, then the data." : ""));
         }
 
         DataSchema schema = model.Metadata.TryGetValue(SchemaKey, out string? json)

@@ -8,9 +8,9 @@ internal static class OutputFile
     /// <summary>Refuses, before any work is done, outputs that could not be written or would replace another file of the command.</summary>
     public static void Check(string?[] inputs, string?[] outputs)
     {
-        if (outputs.Contains(""))
+        if (outputs.Contains("") || outputs.Count(file => file == "-") > 1)
         {
-            throw new InputException("the name of an output file is empty.");
+            throw new InputException(outputs.Contains("") ? "the name of an output file is empty." : "two outputs would go to standard output. Name a file for one.");
         }
 
         HashSet<string> taken = new(PathComparer);

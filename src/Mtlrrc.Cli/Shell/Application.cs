@@ -64,6 +64,7 @@ internal static class Application
             new FitCommand(),
             new PredictCommand(),
             new EvaluateCommand(),
+            new ClusterCommand(),
             new SimulateCommand(),
             new DemoCommand(),
             new InfoCommand(),

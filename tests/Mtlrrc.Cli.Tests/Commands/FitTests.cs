@@ -34,7 +34,7 @@ public sealed class FitTests : CommandTest
         (_, string summary, string errors) = Run($"fit data.csv {Strengths} --max-iterations 1 --model model.json");
 
         AssertContains(summary, "NOT CONVERGED");
-        AssertContains(errors, "warning: ", "not converged");
+        AssertContains(errors, "warning: ", "without converging", "--max-iterations");
         AssertContains(Run("predict model.json data.csv").Errors, "warning: ", "not converged");
         Assert.Equal("iteration-limit", Json($"fit data.csv {Strengths} --max-iterations 1").GetProperty("status").GetString());
     }

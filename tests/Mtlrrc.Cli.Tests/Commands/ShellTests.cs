@@ -7,6 +7,7 @@ public sealed class ShellTests : CommandTest
     [InlineData("fit")]
     [InlineData("predict")]
     [InlineData("evaluate")]
+    [InlineData("cluster")]
     [InlineData("simulate")]
     [InlineData("demo")]
     [InlineData("info")]
@@ -35,7 +36,9 @@ public sealed class ShellTests : CommandTest
     [InlineData("fit data.csv --gamma 1", "above 2")]
     [InlineData("fit data.csv --model nowhere/model.json", "folder does not exist")]
     [InlineData("fit data.csv --model out.json --report out.json", "two outputs")]
-    [InlineData("predict data.csv data.csv", "data.csv")]
+    [InlineData("predict data.csv model.json", "model comes first")]
+    [InlineData("fit data.csv --coefficients - --json", "standard output")]
+    [InlineData("cluster data.csv --clusters 2 --lambda1 1", "only one")]
     [InlineData("simulate --tasks 10000000 --features 100000", "limit")]
     public void AFailureIsOneMessage(string line, string cause)
     {
@@ -53,7 +56,7 @@ public sealed class ShellTests : CommandTest
         if (!OperatingSystem.IsWindows())
         {
             Directory.CreateSymbolicLink(PathOf("alias"), PathOf(""));
-            AssertFails(Application.Failure, "fit data.csv --model alias/data.csv", "is an input");
+            AssertFails(Application.Failure, "cluster data.csv --output alias/data.csv", "is an input");
         }
 
         Assert.Equal(before, File.ReadAllText(PathOf("data.csv")));

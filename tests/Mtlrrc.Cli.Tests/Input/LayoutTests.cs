@@ -103,5 +103,6 @@ public sealed class LayoutTests : ReaderTest
     [InlineData("task,y,a\ns,1,1e999\n", "line 2", "limit")]
     [InlineData("task,y,a\ns,1,5%\n", "line 2", "'5%'")]
     [InlineData("PK\u0003\u0004", "workbook")]
+    [InlineData("{\n  \"format\": 1\n}", "JSON")]
     public void FaultsAreNamed(string text, params string[] parts) => AssertRefused(text, parts);
 }

@@ -123,6 +123,7 @@ internal sealed class TextSource : TextReader
             [0, not 0, 0, not 0, ..] => (1201, 0),
             [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw InputException.In(_file, "this is a workbook or zip archive. Save the table as CSV."),
             [0x1F, 0x8B, ..] => throw InputException.In(_file, "this is a gzip file. Unpack it, or pipe it in through zcat."),
+            [(byte)'{', (byte)'"' or (byte)'\r' or (byte)'\n', ..] => throw InputException.In(_file, "this is JSON, where a CSV file is expected."),
             _ => (0, 0),
         };
         _undecoded = _undecoded[markLength..];
