@@ -43,11 +43,11 @@ internal sealed class GroupSearch(bool findsOutliers)
 
     /// <summary>The best grouping found from <paramref name="best"/>, which is itself the answer if no split helps.</summary>
     /// <param name="best">The start.</param>
-    /// <param name="enough">The number of groups at which to stop splitting.</param>
+    /// <param name="isEnough">Ends the search early.</param>
     /// <param name="adjust">Improves a grouping that has been accepted.</param>
-    public MixedFit Grow(MixedFit best, int enough = MostGroups, Func<MixedFit, MixedFit>? adjust = null)
+    public MixedFit Grow(MixedFit best, Func<Grouping, bool>? isEnough = null, Func<MixedFit, MixedFit>? adjust = null)
     {
-        for (int before = 0; best.Grouping.Count > before && best.Grouping.Count < enough;)
+        for (int before = 0; best.Grouping.Count > before && best.Grouping.Count < MostGroups && isEnough?.Invoke(best.Grouping) != true;)
         {
             // One cut seldom helps among many groups, so the first step makes four.
             before = best.Grouping.Count;

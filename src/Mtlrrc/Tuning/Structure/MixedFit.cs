@@ -25,7 +25,9 @@ internal sealed record MixedFit(RidgeFits Fits, ScreenedGrouping Screened)
     {
         var search = new GroupSearch(context.FindsOutliers);
         double strength = single.Grouping.Strength * Math.Pow(Math.Min(1, Fits.Map.InterceptScale / single.Fits.Map.InterceptScale), 2);
-        return search.Grow(search.Refine(fold, Grouping.Single(fold, strength)), enough: Grouping.Count);
+        return search.Grow(
+            search.Refine(fold, Grouping.Single(fold, strength)),
+            isEnough: found => found.Count >= Grouping.Count && (Grouping.Count == 1 || found.Strength >= Grouping.Strength / 3));
     }
 
     /// <summary>Tunes the scale of a shared intercept's column, which gives intercepts a spread of their own.</summary>
