@@ -48,7 +48,10 @@ internal sealed class FitContext : IDisposable
     /// <summary>Whether the screen decides which tasks are outliers, rather than a given λ3.</summary>
     public bool FindsOutliers => Options is { Lambda3: null, Penalty: not PenaltyKind.None };
 
-    /// <summary>The way to the solver's columns, with an intercept scale of 1.</summary>
+    /// <summary>Whether a setting was given that only means something on a graph, so that no other structure may win.</summary>
+    public bool NeedsGraph => Options is { Graph: not null } or { Lambda2: not null } or { Lambda1: 0 } or { Lambda3: not null, Penalty: not PenaltyKind.None };
+
+    /// <summary>The way to the solver's columns, before any is stretched.</summary>
     public FeatureMap Map { get; }
 
     public PooledCurvature Curvature => field ??= new(Tasks, Map, Options.Family);
@@ -99,8 +102,8 @@ internal sealed class FitContext : IDisposable
     };
 
     /// <summary>Factors the rows that <paramref name="holdout"/> leaves, or all of them, for trials.</summary>
-    public RidgeFits Factor(double ridge, double interceptScale = 1, Holdout? holdout = null) =>
-        new(this, Map with { InterceptScale = interceptScale }, TrialOptions(ridge), holdout);
+    public RidgeFits Factor(double ridge, double[]? scales = null, Holdout? holdout = null) =>
+        new(this, scales ?? [.. Enumerable.Repeat(1.0, Map.Width)], TrialOptions(ridge), holdout);
 
     public OutlierPenalty Penalty(double lambda3, double gamma) => OutlierPenalty.Of(Options.Penalty, lambda3, gamma);
 

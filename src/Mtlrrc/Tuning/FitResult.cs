@@ -50,6 +50,9 @@ public sealed class FitResult
     /// <summary>The value of a shared intercept's column. The larger it is, the less the intercepts are shrunk.</summary>
     public double InterceptScale => Model.State.Map.InterceptScale;
 
+    /// <summary>What each feature was multiplied by after any standardising: more where tasks differ more, and 0 for a constant that was dropped.</summary>
+    public IReadOnlyList<double> FeatureScales { get; internal init; } = [];
+
     /// <summary>How much each task counts in the final fit.</summary>
     public TaskWeighting Weighting => Model.State.UnitTaskSize > 0 ? TaskWeighting.ByRows : TaskWeighting.Equal;
 

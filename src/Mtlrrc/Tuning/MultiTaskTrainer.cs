@@ -41,12 +41,14 @@ public static class MultiTaskTrainer
             throw new InvalidOperationException("The fit failed numerically. Scale the features or the response.");
         }
 
-        var model = new MultiTaskModel(ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames));
         Screening? screening = problem.Thresholds?.Screening;
-        return new(model, problem.Graph, context.Backend, new WarmStart(engine, options, problem.Thresholds))
+        ModelState state = ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames);
+        return new(new(state with { Screen = context.FindsOutliers ? screening?.ForNewTasks : null }), problem.Graph, context.Backend, new WarmStart(engine, options, problem.Thresholds))
         {
             Structure = choice.Structure,
             Candidates = Array.AsReadOnly(choice.Candidates),
+            FeatureScales = [.. Enumerable.Range(0, context.Tasks.FeatureCount).Select(feature =>
+                fits.Map.Kept is not { } kept ? 1 : Array.BinarySearch(kept, feature) is >= 0 and int column ? fits.Scales[column] : 0)],
             HeldOut = choice.HeldOut,
             OutlierScores = [.. screening?.Scores ?? engine.Solution.Distances],
             OutlierThreshold = screening is not null && context.FindsOutliers ? screening.Threshold : problem.Regularization.Threshold,

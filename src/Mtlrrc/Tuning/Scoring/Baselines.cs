@@ -19,7 +19,7 @@ internal sealed class Baselines(FitContext context)
         }
 
         Race.Thin(_separate, Race.Leader(_separate), errors: 2);
-        var together = Grouping.Single(fits, Rigid * context.Curvature.Mean * Math.Max(1, Math.Pow(fits.Map.InterceptScale, 2)));
+        var together = Grouping.Single(fits, Rigid * context.Curvature.Mean * Math.Max(1, Math.Pow(fits.Scales.Max(), 2)));
         CentroidFit.Solve(fits, together);
         _pooled.Record(rows.Deviances(fits), rows.Weight);
     }

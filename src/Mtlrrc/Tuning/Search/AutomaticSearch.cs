@@ -9,28 +9,27 @@ internal sealed class AutomaticSearch
     /// <summary>The standard errors by which a candidate must beat a simpler favourite.</summary>
     public const double Caution = 1;
 
-    private const int MostGraphSurvivors = 3;
+    private const int MostGraphSurvivors = 2;
 
     private readonly FitContext _context;
     private readonly MixedFit _single;
     private readonly FusedSearch[] _fused;
     private readonly Baselines _baselines;
-    private readonly bool _needsGraph;
     private GraphSearch? _graph;
 
     private AutomaticSearch(FitContext context, double ridge)
     {
-        (_context, _baselines, FitOptions options) = (context, new(context), context.Options);
+        (_context, _baselines) = (context, new(context));
         (_single, MixedFit grouped) = MixedFit.Learn(context, ridge);
         _fused = grouped.Grouping.Count > 1 ? [new(context, grouped), new(context, _single)] : [new(context, _single)];
-
-        // These settings only mean something on a graph, so then no other structure may win.
-        _needsGraph = options is { Graph: not null } or { Lambda2: not null } or { Lambda1: 0 } or { Lambda3: not null, Penalty: not PenaltyKind.None };
     }
 
     private IEnumerable<Trial> FusedTrials => _fused.SelectMany(search => search.Trials);
 
     private Trial Favourite => _fused[0].Trials[0];
+
+    /// <summary>The share of the loss that a graph of neighbours must save. Its clusters are often fragments, a poor trade for groups that were found.</summary>
+    private double GraphMargin => _fused.Length > 1 ? 0.08 : 0.01;
 
     public static Choice Run(FitContext context)
     {
@@ -50,22 +49,22 @@ internal sealed class AutomaticSearch
         return search.Choose(ridgeTrials);
     }
 
-    private GraphSearch Graph() => _graph ??= new(_context, _single, _fused[0].Whole, (Race.Choose(_fused[0].Trials, Favourite, Caution) ?? Favourite).Setting);
+    private GraphSearch Graph(MixedFit fold) => _graph ??= new(_context, _single, _fused[0].Whole, fold);
 
     private void Score(Holdout holdout)
     {
         (RidgeFits Fits, HeldOutRows Rows)? last = null;
-        foreach (FusedSearch search in _needsGraph ? _fused[..1] : _fused.Where(search => search.Trials.Any(trial => trial.IsAlive)))
+        foreach (FusedSearch search in _context.NeedsGraph ? _fused[..1] : _fused.Where(search => search.Trials.Any(trial => trial.IsAlive)))
         {
             (MixedFit whole, bool isFirst) = (search.Whole, last is null);
-            if (last?.Fits.Map.InterceptScale != whole.Fits.Map.InterceptScale)
+            if (last?.Fits.Scales != whole.Fits.Scales)
             {
-                last = (holdout.Folds is null ? whole.Fits : _context.Factor(whole.Fits.Options.Ridge, whole.Fits.Map.InterceptScale, holdout), holdout.Gather(whole.Fits.Map, _context.Options.Family));
+                last = (holdout.Folds is null ? whole.Fits : _context.Factor(whole.Fits.Options.Ridge, whole.Fits.Scales, holdout), holdout.Gather(whole.Fits.Map, _context.Options.Family));
             }
 
             (RidgeFits fits, HeldOutRows rows) = last!.Value;
             MixedFit fold = holdout.Folds is null ? whole : whole.Relearn(_context, fits, _single);
-            if (!_needsGraph || _graph is null)
+            if (!_context.NeedsGraph)
             {
                 search.Score(fold, rows);
             }
@@ -73,9 +72,9 @@ internal sealed class AutomaticSearch
             if (isFirst)
             {
                 _baselines.Score(fits, rows);
-                if ((_needsGraph || fits.Count > 2) && Graph().Trials.Any(trial => trial.IsAlive))
+                if (_context.NeedsGraph || fits.Count > 2)
                 {
-                    Graph().Score(fold, rows);
+                    Graph(fold).Score(fold, rows);
                 }
             }
         }
@@ -83,17 +82,17 @@ internal sealed class AutomaticSearch
 
     private void Thin()
     {
-        Trial? fused = _needsGraph ? null : Race.Leader(FusedTrials);
+        Trial? fused = _context.NeedsGraph ? null : Race.Leader(FusedTrials);
         Race.Thin(FusedTrials.Where(trial => trial != Favourite), fused, errors: 2);
         if (_graph is null)
         {
             return;
         }
 
-        // Graphs cost far more to score, and must beat the rest by a margin to win.
-        Race.Thin(_graph.Trials, fused, errors: 1);
+        // Graphs cost far more to score, so few go on.
+        Race.Thin(_graph.Trials, fused, errors: 1, GraphMargin);
         Race.Thin(_graph.Trials, Race.Leader(_graph.Trials), errors: 2);
-        foreach (Trial trial in _graph.Trials.Where(trial => trial.IsAlive && !_needsGraph).OrderBy(trial => trial.Total).Skip(MostGraphSurvivors).ToArray())
+        foreach (Trial trial in _graph.Trials.Where(trial => trial.IsAlive && !_context.NeedsGraph).OrderBy(trial => trial.Total).Skip(MostGraphSurvivors).ToArray())
         {
             trial.Drop();
         }
@@ -101,11 +100,13 @@ internal sealed class AutomaticSearch
 
     private Choice Choose(Trial[] ridgeTrials)
     {
-        Trial? winner = _needsGraph ? Race.Choose(Graph().Trials, Graph().Middle, errors: 0) : Race.Choose(FusedTrials, Favourite, Caution);
-        Trial chosen = Race.OrThrow(_needsGraph ? winner : Race.Choose(_graph?.Trials ?? [], winner, Caution));
+        Trial[] graphs = _context.NeedsGraph ? Graph(_fused[0].Whole).Trials : _graph?.Trials ?? [];
+        Trial chosen = Race.OrThrow(_context.NeedsGraph
+            ? Race.Choose(graphs, graphs[graphs.Length / 2], errors: 0)
+            : Race.Choose(graphs, Race.Choose(FusedTrials, Favourite, Caution), Caution, GraphMargin));
         _context.Report("Fitting", 0.9);
-        Problem problem = _fused.FirstOrDefault(search => search.Trials.Contains(chosen))?.Pose(chosen.Setting) ?? Graph().Pose(chosen.Setting);
-        IEnumerable<Trial> listed = [.. ridgeTrials, .. _needsGraph ? [] : FusedTrials, .. _graph?.Trials ?? []];
+        Problem problem = _fused.FirstOrDefault(search => search.Trials.Contains(chosen))?.Pose(chosen.Setting) ?? _graph!.Pose(chosen.Setting);
+        IEnumerable<Trial> listed = [.. ridgeTrials, .. _context.NeedsGraph ? [] : FusedTrials, .. graphs];
         return new(problem, chosen.Setting.Structure, Race.Describe(listed, chosen), _baselines.Beside(chosen));
     }
 }

@@ -15,15 +15,12 @@ internal sealed class FusedSearch
     /// <summary>Spreads candidates around the strength and the outliers' spread that the marginal likelihood found on all rows.</summary>
     public FusedSearch(FitContext context, MixedFit whole)
     {
-        (_context, Whole) = (context, whole);
-        (Grouping grouping, Screening screening) = whole.Screened;
-        double? ratio = screening.VarianceRatios.Where((_, task) => grouping.Flagged[task]).Median();
-        double[] retentions = context.Options.Penalty == PenaltyKind.None ? [0] : ratio is > 1 ? [1 / ratio.Value, 0, Math.Min(0.9, 4 / ratio.Value)] : [0.25];
+        (_context, Whole, Grouping grouping) = (context, whole, whole.Grouping);
         double[] strengths = context.Options.Lambda1 is double given ? [given] : [.. StrengthFactors.Select(factor => factor * grouping.Strength)];
         Trials =
         [
             .. from strength in strengths
-               from retention in retentions
+               from retention in context.FindsOutliers ? whole.Retentions : [0]
                from gamma in context.Gammas
                select new Trial(new()
                {
@@ -43,12 +40,12 @@ internal sealed class FusedSearch
 
     public void Score(MixedFit fold, HeldOutRows rows)
     {
-        (RidgeFits fits, Grouping grouping) = (fold.Fits, fold.Screened.Grouping.Copy());
+        (RidgeFits fits, Grouping grouping) = (fold.Fits, fold.Grouping.Copy());
         foreach (IGrouping<double, Trial> trials in Trials.Where(trial => trial.IsAlive).GroupBy(trial => trial.Setting.Lambda1))
         {
             grouping.Strength = trials.Key;
             CentroidFit.Solve(fits, grouping);
-            (var thresholds, double[] deviances) = (new Thresholds(fits, fold.Screened), rows.Deviances(fits));
+            (var thresholds, double[] deviances) = (new Thresholds(fold), rows.Deviances(fits));
             foreach (Trial trial in trials)
             {
                 Release(fits, grouping, thresholds, trial.Setting);
@@ -65,10 +62,10 @@ internal sealed class FusedSearch
     /// <summary>The problem on all rows: a star for each group, a λ2 that no task can pull out of, and a start at its solution.</summary>
     public Problem Pose(TuningCandidate setting)
     {
-        (RidgeFits fits, Grouping grouping) = (Whole.Fits, Whole.Screened.Grouping.Copy());
+        (RidgeFits fits, Grouping grouping) = (Whole.Fits, Whole.Grouping.Copy());
         grouping.Strength = setting.Lambda1;
         CentroidFit.Solve(fits, grouping, nats: 1e-6);
-        var thresholds = new Thresholds(fits, Whole.Screened);
+        var thresholds = new Thresholds(Whole);
         double[] weights = Release(fits, grouping, thresholds, setting);
         for (int round = 0; round < 3 && grouping.Flagged.Contains(true); round++)
         {

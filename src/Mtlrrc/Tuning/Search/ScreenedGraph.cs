@@ -9,10 +9,12 @@ internal sealed class ScreenedGraph
     private const double HangingWeight = 1000;
 
     private readonly FitContext _context;
-    private readonly MixedFit _fit;
     private readonly TaskGraph _graph;
 
-    private ScreenedGraph(FitContext context, MixedFit fit, TaskGraph graph) => (_context, _fit, _graph) = (context, fit, graph);
+    private ScreenedGraph(FitContext context, MixedFit fit, TaskGraph graph) => (_context, Fit, _graph) = (context, fit, graph);
+
+    /// <summary>Each task's centre, and the screen around those.</summary>
+    public MixedFit Fit { get; }
 
     /// <summary>Makes a loose fit on a first graph, screens each task against its neighbours' median, and builds the graph again without the outliers.</summary>
     /// <param name="context">Holds the user's graph, if there is one, which is never changed.</param>
@@ -38,17 +40,30 @@ internal sealed class ScreenedGraph
         return new(context, local, options.Graph ?? Hang(options, points, local.Grouping.Flagged));
     }
 
+    /// <summary>Whether the tasks that are inliers in both lie closer to their centres here than in another fit of the same rows.</summary>
+    public bool FitsCloserThan(MixedFit other)
+    {
+        double Cost(Grouping grouping)
+        {
+            other.Fits.FitAround(grouping, _ => Math.Min(other.Grouping.Strength, Fit.Grouping.Strength));
+            return other.Fits.Costs.Where((_, task) => !other.Grouping.Flagged[task] && !Fit.Grouping.Flagged[task]).Sum();
+        }
+
+        // Tasks that only the groups set aside may be small clusters.
+        return Cost(Fit.Grouping) < Cost(other.Grouping) || other.Grouping.Flagged.Where((flag, task) => flag && !Fit.Grouping.Flagged[task]).Count() > 2;
+    }
+
     /// <summary>A candidate's problem on this graph. It starts at the screen's centres, unless an engine is warm from another candidate.</summary>
     public Problem Pose(TuningCandidate setting, bool isWarm)
     {
-        (RidgeFits fits, Grouping grouping, double lambda1, double lambda2) = (_fit.Fits, _fit.Grouping, setting.Lambda1, setting.Lambda2 ?? 0);
+        (RidgeFits fits, Grouping grouping, double lambda1, double lambda2) = (Fit.Fits, Fit.Grouping, setting.Lambda1, setting.Lambda2 ?? 0);
         if (setting.Lambda3 is not null || lambda1 == 0)
         {
             return new(fits, _graph, new(lambda1, lambda2, _context.Penalty(setting.Lambda3 ?? 0, setting.Gamma)));
         }
 
         fits.FitAround(grouping, _ => lambda1);
-        var thresholds = new Thresholds(fits, _fit.Screened);
+        var thresholds = new Thresholds(Fit);
         for (int task = 0; task < fits.Count; task++)
         {
             // If its link could pull harder than its edges hold, an outlier would hide as a cluster of one.

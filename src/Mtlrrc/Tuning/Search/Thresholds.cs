@@ -9,11 +9,11 @@ internal sealed class Thresholds
     private readonly double[] _distances;
 
     /// <summary>Reads the latest fits, which must be around the screen's centres at full strength.</summary>
-    public Thresholds(RidgeFits fits, ScreenedGrouping screened)
+    public Thresholds(MixedFit fit)
     {
-        (Flagged, Screening) = (screened.Grouping.Flagged, screened.Screening);
+        (Flagged, Screening) = (fit.Grouping.Flagged, fit.Screening);
         _distances = [.. Screening.Margins.Select((margin, task) =>
-            fits.Distance(task) * (Flagged[task] ? Math.Min(margin, WidestOutlierMargin) : margin) is > 0 and double distance ? distance : double.PositiveInfinity)];
+            fit.Fits.Distance(task) * (Flagged[task] ? Math.Min(margin, WidestOutlierMargin) : margin) is > 0 and double distance ? distance : double.PositiveInfinity)];
         Typical = _distances.Where(double.IsFinite).Median() ?? 1;
     }
 

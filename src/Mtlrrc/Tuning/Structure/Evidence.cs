@@ -6,28 +6,35 @@ namespace Mtlrrc;
 /// </summary>
 internal static class Evidence
 {
+    /// <summary>The precision of a faint prior on log λ1, which decides only where the data say nothing.</summary>
+    public const double StrengthPrior = 0.02;
+
     /// <summary>How far λ1 may go from the tasks' mean curvature, as a factor.</summary>
     private const double StrengthRange = 1e4;
 
-    // A faint prior on log λ1, which decides only where the data say nothing.
-    private const double PriorPrecision = 0.02;
-
     /// <summary>Sets λ1 and φ to the values that best explain the inliers, and leaves the tasks fitted at them.</summary>
-    /// <returns>The restricted likelihood of the inliers.</returns>
-    public static double TuneStrength(RidgeFits fits, Grouping grouping, double[] leverages)
-    {
-        double centre = Math.Log(fits.Curvature.Mean), range = Math.Log(StrengthRange);
-        double rows = grouping.SumOverInliers(task => fits.Freedom(task) - (leverages[grouping.Labels[task]] * fits.Rank(task))).Sum();
-        double At(double logStrength)
+    public static void TuneStrength(RidgeFits fits, Grouping grouping, double[] leverages) => LineSearch.Minimize(
+        logStrength =>
         {
             grouping.Strength = Math.Exp(logStrength);
-            fits.FitAround(grouping, withVolumes: true);
-            (double misfit, grouping.Dispersion) = Misfit(fits, grouping.SumOverInliers(task => fits.Costs[task]).Sum(), Math.Max(1, rows), fits.LeastDispersion);
-            double volume = grouping.SumOverInliers(task => (1 - leverages[grouping.Labels[task]]) * fits.LogVolumes[task]).Sum();
-            return misfit + (0.5 * volume) + (0.5 * PriorPrecision * Math.Pow(logStrength - centre, 2));
-        }
+            return Restricted(fits, grouping, leverages);
+        },
+        Math.Log(Allowed(fits, grouping.Strength)),
+        Math.Log(2.5),
+        Math.Log(Allowed(fits, 0)),
+        Math.Log(Allowed(fits, double.MaxValue)));
 
-        return LineSearch.Minimize(At, Math.Clamp(Math.Log(grouping.Strength), centre - range, centre + range), Math.Log(2.5), centre - range, centre + range).Value;
+    /// <summary>The nearest λ1 in range.</summary>
+    public static double Allowed(RidgeFits fits, double strength) => Math.Clamp(strength, fits.Curvature.Mean / StrengthRange, fits.Curvature.Mean * StrengthRange);
+
+    /// <summary>The inliers' likelihood with the centroids integrated out, roughly. It sets φ.</summary>
+    public static double Restricted(RidgeFits fits, Grouping grouping, double[] leverages)
+    {
+        fits.FitAround(grouping, withVolumes: true);
+        double rows = grouping.SumOverInliers(task => fits.Freedom(task) - (leverages[grouping.Labels[task]] * fits.Rank(task))).Sum();
+        (double misfit, grouping.Dispersion) = Misfit(fits, grouping.SumOverInliers(task => fits.Costs[task]).Sum(), Math.Max(1, rows), fits.LeastDispersion);
+        double volume = grouping.SumOverInliers(task => (1 - leverages[grouping.Labels[task]]) * fits.LogVolumes[task]).Sum();
+        return misfit + (0.5 * volume) + (0.5 * StrengthPrior * Math.Pow(Math.Log(grouping.Strength / fits.Curvature.Mean), 2));
     }
 
     /// <summary>For each group, the share of its inliers' information that its centroid uses up.</summary>
@@ -40,7 +47,7 @@ internal static class Evidence
     /// </summary>
     public static double Total(MixedFit fit)
     {
-        (RidgeFits fits, (Grouping grouping, Screening screening)) = fit;
+        (RidgeFits fits, Grouping grouping, Screening screening) = fit;
         fits.FitAround(grouping, task => grouping.Strength / (grouping.Flagged[task] ? Math.Max(1, screening.VarianceRatios[task]) : 1), withVolumes: true);
         double rows = grouping.SumOverInliers(task => fits.Freedom(task)).Sum();
         (double total, double dispersion) = Misfit(fits, grouping.SumOverInliers(task => fits.Costs[task]).Sum(), Math.Max(1, rows), fits.LeastDispersion);

@@ -1,3 +1,5 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>Moves each task to the group that explains its rows best, and dissolves groups that do not pay for themselves.</summary>
@@ -16,8 +18,11 @@ internal sealed class GroupAssignment
         _sizes = grouping.SumOverInliers(_ => 1);
     }
 
-    /// <summary>A group needs the information of three full tasks. With less, its centroid could fit any outliers.</summary>
-    public static double LeastRank(RidgeFits fits) => 3.0 * fits.Width;
+    /// <summary>
+    /// How much of a group a task makes up. A group needs three tasks, and twice the information that its centroid uses up;
+    /// with less, it could fit any outliers.
+    /// </summary>
+    public static double Support(RidgeFits fits, int task) => Math.Min(0.34, 0.501 * fits.Rank(task) / fits.Width);
 
     /// <summary>Returns how many inliers moved, or every task if a group went.</summary>
     public static int Update(RidgeFits fits, Grouping grouping, bool merges)
@@ -26,6 +31,11 @@ internal sealed class GroupAssignment
         var assignment = new GroupAssignment(fits, grouping);
         assignment.Assign();
         assignment.Prune(merges);
+        if (merges && assignment._alive.Count == groups)
+        {
+            assignment.JoinSlices();
+        }
+
         int moved = before.Where((label, task) => label != grouping.Labels[task] && !grouping.Flagged[task]).Count();
         grouping.Compact();
         return grouping.Count < groups ? fits.Count : moved;
@@ -37,9 +47,9 @@ internal sealed class GroupAssignment
         bool[] settled = new bool[_grouping.Count];
         while (_alive.Count > 1)
         {
-            double[] ranks = _grouping.SumOverInliers(task => _fits.Rank(task)), sizes = _sizes;
-            int weakest = _alive.MinBy(group => ranks[group]);
-            if (ranks[weakest] >= LeastRank(_fits))
+            double[] supports = _grouping.SumOverInliers(task => Support(_fits, task)), sizes = _sizes;
+            int weakest = _alive.MinBy(group => supports[group]);
+            if (supports[weakest] >= 1)
             {
                 (weakest, double gain) = _alive.Select(group => (group, gain: merges && !settled[group] ? GainWithout(group) : 0)).MaxBy(pair => pair.gain);
                 if (!(gain > 0))
@@ -51,6 +61,24 @@ internal sealed class GroupAssignment
             _alive.Remove(weakest);
             Assign();
             _alive.ForEach(group => settled[group] |= _sizes[group] > 1.2 * sizes[group]);
+        }
+    }
+
+    private void JoinSlices()
+    {
+        HashSet<int> joined = [];
+        HashSet<(int, int)> tested = [];
+        foreach (int group in _alive.OrderBy(group => _sizes[group]).Where(group => !joined.Contains(group)))
+        {
+            int[] members = [.. Enumerable.Range(0, _fits.Count).Where(task => _grouping.Labels[task] == group)];
+            int other = members.CountBy(task => Best(task, except: group)).MaxBy(pair => pair.Value).Key;
+            if (!joined.Contains(other) && tested.Add((Math.Min(group, other), Math.Max(group, other))) && !GapTest.AreApart(_fits, _grouping, _misfits, group, other))
+            {
+                double share = _sizes[group] / (_sizes[group] + _sizes[other]);
+                Vectors.Blend(share, _grouping.Centroid(group), 1 - share, _grouping.Centroid(other), _grouping.Centroid(other));
+                Array.ForEach(members, task => _grouping.Labels[task] = other);
+                joined.UnionWith([group, other]);
+            }
         }
     }
 

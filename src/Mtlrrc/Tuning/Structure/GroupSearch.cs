@@ -1,8 +1,5 @@
 namespace Mtlrrc;
 
-/// <summary>A grouping with the screen that set its outliers aside.</summary>
-internal sealed record ScreenedGrouping(Grouping Grouping, Screening Screening);
-
 /// <summary>Finds groups of tasks by splitting too much and merging back, for as long as the <see cref="Evidence"/> improves.</summary>
 internal sealed class GroupSearch(bool findsOutliers)
 {
@@ -16,7 +13,7 @@ internal sealed class GroupSearch(bool findsOutliers)
     {
         for (int round = 0; ; round++)
         {
-            double before = grouping.Strength;
+            (double strength, double dispersion) = (grouping.Strength, grouping.Dispersion);
             double[] leverages = fitsCentroids ? Evidence.Leverages(fits, grouping) : new double[grouping.Count];
             if (fitsCentroids)
             {
@@ -25,18 +22,21 @@ internal sealed class GroupSearch(bool findsOutliers)
 
             Evidence.TuneStrength(fits, grouping, leverages);
             var screening = new Screening(fits, grouping, leverages, round == 0 ? EarlyLevel : SettledLevel);
-            bool[] flags = findsOutliers ? screening.Flags() : grouping.Flagged;
+            bool[] flags = findsOutliers ? screening.Flags() : new bool[fits.Count];
             int changes = flags.Where((flag, task) => flag != grouping.Flagged[task]).Count();
             grouping.Flagged = flags;
             if (round == MostRounds)
             {
-                return new(fits, new(grouping, screening));
+                return new(fits, grouping, screening);
             }
 
             changes += fitsCentroids && grouping.Count > 1 ? GroupAssignment.Update(fits, grouping, merges: round > 0) : 0;
-            if (round > 0 && changes <= fits.Count / 200 && Math.Abs(Math.Log(grouping.Strength / before)) < 1)
+
+            // With fewer rows than features λ1 and φ can wander together, and only their ratio matters.
+            double drift = Math.Log(grouping.Strength / strength);
+            if (round > 0 && changes <= fits.Count / 200 && Math.Min(Math.Abs(drift), Math.Abs(drift - Math.Log(grouping.Dispersion / dispersion))) < 1)
             {
-                return new(fits, new(grouping, screening));
+                return new(fits, grouping, screening);
             }
         }
     }
@@ -47,16 +47,21 @@ internal sealed class GroupSearch(bool findsOutliers)
     /// <param name="adjust">Improves a grouping that has been accepted.</param>
     public MixedFit Grow(MixedFit best, Func<Grouping, bool>? isEnough = null, Func<MixedFit, MixedFit>? adjust = null)
     {
-        for (int before = 0; best.Grouping.Count > before && best.Grouping.Count < MostGroups && isEnough?.Invoke(best.Grouping) != true;)
+        bool IsDone() => best.Grouping.Count >= MostGroups || isEnough?.Invoke(best.Grouping) == true;
+        void Try(Grouping? proposal)
         {
-            // One cut seldom helps among many groups, so the first step makes four.
-            before = best.Grouping.Count;
-            double value = Evidence.Total(best);
-            Grouping split = GroupSplit.Propose(best.Fits, best.Screened, depth: before == 1 ? 2 : 1);
-            if (split.Count > before && Refine(best.Fits, split) is { Grouping.Count: > 1 } found && Evidence.Total(found) < value - 1)
+            if (proposal?.Count > best.Grouping.Count && Refine(best.Fits, proposal) is { Grouping.Count: > 1 } found && Evidence.Total(found) < Evidence.Total(best) - 1)
             {
                 best = adjust?.Invoke(found) is { Grouping.Count: > 1 } adjusted ? adjusted : found;
             }
+        }
+
+        Try(IsDone() ? null : GroupLinkage.Propose(best, MostGroups));
+        for (int before = 0; best.Grouping.Count > before && !IsDone();)
+        {
+            // One cut seldom helps among many groups, so the first step makes four.
+            before = best.Grouping.Count;
+            Try(GroupSplit.Propose(best, depth: before == 1 ? 2 : 1));
         }
 
         return best;

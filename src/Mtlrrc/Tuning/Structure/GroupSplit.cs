@@ -7,9 +7,9 @@ internal static class GroupSplit
 {
     private const int PowerSteps = 10;
 
-    public static Grouping Propose(RidgeFits fits, ScreenedGrouping current, int depth)
+    public static Grouping Propose(MixedFit current, int depth)
     {
-        Grouping grouping = current.Grouping.Copy();
+        (RidgeFits fits, Grouping grouping) = (current.Fits, current.Grouping.Copy());
         fits.FitAround(grouping);
 
         // Outliers take part, since a whole group may be hiding among them, but only from the threshold.
@@ -48,13 +48,13 @@ internal static class GroupSplit
         Array.Sort(positions, members);
 
         // The cut with the largest sum of squares between the sides, of those that leave enough on each.
-        double needed = GroupAssignment.LeastRank(fits), rank = 0, totalRank = members.Sum(task => (double)fits.Rank(task)), sum = 0, best = 0;
+        double support = 0, total = members.Sum(task => GroupAssignment.Support(fits, task)), sum = 0, best = 0;
         int cut = 0;
         for (int left = 1; left < members.Length; left++)
         {
-            (sum, rank) = (sum + positions[left - 1], rank + fits.Rank(members[left - 1]));
+            (sum, support) = (sum + positions[left - 1], support + GroupAssignment.Support(fits, members[left - 1]));
             double between = sum * sum / left / (members.Length - left);
-            if (between > best && rank >= needed && totalRank - rank >= needed)
+            if (between > best && support >= 1 && total - support >= 1)
             {
                 (best, cut) = (between, left);
             }

@@ -14,7 +14,7 @@ internal sealed class PooledCurvature
     private readonly int _width;
     private readonly double _ridge;
 
-    /// <summary>Measures the curvature for a map whose intercept scale is 1.</summary>
+    /// <summary>Measures the curvature with no column stretched.</summary>
     public PooledCurvature(TaskSet tasks, FeatureMap map, Family family)
     {
         _width = map.Width;
@@ -46,14 +46,15 @@ internal sealed class PooledCurvature
         Mean = trace > 0 ? trace / total / _width : 1;
     }
 
-    private PooledCurvature(PooledCurvature source, double interceptScale, double ridge)
+    private PooledCurvature(PooledCurvature source, double[] scales, double ridge)
     {
         (_width, _hessian, Mean, _ridge) = (source._width, source._hessian, source.Mean, ridge);
         Matrix factor = Zeros(_hessian.Rows, _hessian.Stride);
         _hessian.Span.CopyTo(factor.Span);
         for (int j = 0; j < factor.Rows; j++)
         {
-            factor[j][_width - 1] *= j == _width - 1 ? interceptScale * interceptScale : interceptScale;
+            Vectors.Multiply(factor[j][.._width], scales, factor[j][.._width]);
+            Vectors.Scale(scales[j], factor[j], factor[j]);
             factor[j][j] += ridge + (1e-8 * factor[j][j]) + (1e-12 * Mean);
         }
 
@@ -64,11 +65,11 @@ internal sealed class PooledCurvature
         }
     }
 
-    /// <summary>The mean of the diagonal, where the intercept scale is 1.</summary>
+    /// <summary>The mean of the diagonal, with no column stretched.</summary>
     public double Mean { get; }
 
-    /// <summary>The same curvature, ready to <see cref="Solve"/> at this intercept scale and ridge.</summary>
-    public PooledCurvature Factor(double interceptScale, double ridge) => new(this, interceptScale, ridge);
+    /// <summary>The same curvature, ready to <see cref="Solve"/> with these scales of the columns and this ridge.</summary>
+    public PooledCurvature Factor(double[] scales, double ridge) => new(this, scales, ridge);
 
     /// <summary>result = H⁻¹ × vector.</summary>
     public void Solve(ReadOnlySpan<double> vector, Span<double> result)

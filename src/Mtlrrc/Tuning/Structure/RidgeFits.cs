@@ -9,10 +9,15 @@ internal sealed class RidgeFits
     private readonly double[] _leastLosses;
 
     /// <summary>Factors the rows that <paramref name="holdout"/> leaves, or all of them.</summary>
-    public RidgeFits(FitContext context, FeatureMap map, SolverOptions options, Holdout? holdout = null)
+    public RidgeFits(FitContext context, double[] scales, SolverOptions options, Holdout? holdout)
     {
-        (_context, Map, Options) = (context, map, options);
-        Terms = new RegressionTerms(context.Tasks, map, options, context.Pool, holdout?.Folds, holdout?.Fold ?? 0);
+        (_context, Scales, Options) = (context, scales, options);
+        Map = context.Map with
+        {
+            InverseScales = [.. context.Map.InverseScales.Select((inverse, column) => inverse * scales[column])],
+            InterceptScale = options.Intercept == InterceptMode.Shared ? scales[^1] : 1,
+        };
+        Terms = new RegressionTerms(context.Tasks, Map, options, context.Pool, holdout?.Folds, holdout?.Fold ?? 0);
         var arena = new Arena(2L * Count * Stride);
         (Coefficients, Deviations) = (arena.Zeros(Count, Stride), arena.Zeros(Count, Stride));
         (Costs, LogVolumes, Intercepts, _leastLosses) = (new double[Count], new double[Count], new double[Count], new double[Count]);
@@ -29,11 +34,14 @@ internal sealed class RidgeFits
 
     public RegressionTerms Terms { get; }
 
+    /// <summary>What each column is multiplied by, after any standardising.</summary>
+    public double[] Scales { get; }
+
     public FeatureMap Map { get; }
 
     public SolverOptions Options { get; }
 
-    public PooledCurvature Curvature => field ??= _context.Curvature.Factor(Map.InterceptScale, Options.Ridge);
+    public PooledCurvature Curvature => field ??= _context.Curvature.Factor(Scales, Options.Ridge);
 
     public int Count => Terms.Count;
 
@@ -84,6 +92,19 @@ internal sealed class RidgeFits
         });
     }
 
+    /// <summary>The sum of the vectors that <paramref name="add"/> adds to for each task, in an order that no thread count changes.</summary>
+    public double[] Sum(int length, Action<int, double[]> add)
+    {
+        double[][] parts = new double[Terms.Blocks.Count][];
+        ForEach(task => add(task, parts[task / Terms.Blocks.Size] ??= new double[length]));
+        foreach (double[] part in parts.Skip(1))
+        {
+            Vectors.Blend(1, parts[0], 1, part, parts[0]);
+        }
+
+        return parts[0];
+    }
+
     /// <summary>Fits each task around its group's centroid, at its own <paramref name="strength"/> or else the grouping's.</summary>
     public void FitAround(Grouping grouping, Func<int, double>? strength = null, bool withVolumes = false) => ForEach(task =>
     {
@@ -118,18 +139,18 @@ internal sealed class RidgeFits
         return weight;
     }
 
-    /// <summary>An inlier's squared distance from its centroid: its mean where φ = 1, and Satterthwaite's degrees of freedom for it.</summary>
-    public (double Mean, double Freedom) NullDistance(int task, double strength)
+    /// <summary>Σ s and Σ s², where s = h / (h + μ) for each eigenvalue h of a task's Hessian. Both are derivatives of the log-determinant in 1/μ.</summary>
+    public (double Sum, double Squares) Shrinkage(int task, double strength)
     {
-        // The distance is Σ s z², with s = h / (h + μ) for each eigenvalue h. Σ s and Σ s² are derivatives of the log-determinant in 1/μ.
         const double Nudge = 0.05;
         (RegressionTerm term, double pull) = (Terms[task], strength + Options.Ridge);
         double above = term.LogDeterminant(pull / (1 + Nudge)), below = term.LogDeterminant(pull / (1 - Nudge));
         double sum = (above - below) / (2 * Nudge), squares = ((2 * term.LogDeterminant(pull)) - above - below) / (Nudge * Nudge);
-        return sum > 1e-9 && Rank(task) > 0 ? (sum / (pull * UnitSize), Math.Clamp(sum * sum / Math.Max(squares, 1e-300), 1, Rank(task))) : (0, 1);
+        return sum > 1e-9 && Rank(task) > 0 ? (sum, Math.Clamp(squares, sum * sum / Rank(task), sum * sum)) : (0, 0);
     }
 
-    private double Fit(int task, ReadOnlySpan<double> centre, double strength)
+    /// <summary>Fits one task and returns its cost.</summary>
+    public double Fit(int task, ReadOnlySpan<double> centre, double strength)
     {
         RegressionTerm term = Terms[task];
         Span<double> w = Coefficients[task];

@@ -33,15 +33,20 @@ internal sealed class Screening
         Threshold = Math.Max(LeastThreshold, Math.Sqrt(2 * Math.Log(count)) + 0.6);
         fits.ForEach(task =>
         {
-            (double mean, double freedom) = fits.NullDistance(task, grouping.Strength);
-            double leverage = Math.Min(0.9, leverages[grouping.Labels[task]]), variance = 2 / (9 * freedom);
-            mean *= grouping.Dispersion * (grouping.Flagged[task] ? 1 + leverage : 1 - leverage);
+            // Satterthwaite's degrees of freedom are (Σ s)² / Σ s².
+            (double sum, double squares) = fits.Shrinkage(task, grouping.Strength);
+            double leverage = Math.Min(0.9, leverages[grouping.Labels[task]]), variance = 2.0 / 9 * (sum > 0 ? squares / (sum * sum) : 1);
+            double mean = sum * grouping.Dispersion / ((grouping.Strength + fits.Options.Ridge) * fits.UnitSize) * (grouping.Flagged[task] ? 1 + leverage : 1 - leverage);
             VarianceRatios[task] = mean > 0 ? Math.Pow(fits.Distance(task), 2) / mean : 0;
             (_roots[task], _variances[task]) = (Math.Cbrt(VarianceRatios[task]) / (1 - variance), variance / Math.Pow(1 - variance, 2));
         });
 
         int[] informed = [.. Enumerable.Range(0, count).Where(task => _roots[task] > 0)];
         (double level, double extra) = FitNull(informed, leastLevel);
+
+        // A level taken from few tasks is itself uncertain, and most so out at the threshold.
+        extra += informed.Length == 0 ? 0 : Math.Pow(1 + (Threshold * Math.Sqrt(informed.Average(task => _variances[task]))), 2) / informed.Sum(task => 1 / (_variances[task] + extra));
+        ForNewTasks = new(grouping.Strength * fits.UnitSize, grouping.Dispersion * Math.Pow(level, 3) * (1 + leverages.Average()), extra, Threshold);
         double[] levels = [.. Enumerable.Repeat(level, grouping.Count)];
         foreach (int[] members in informed.GroupBy(task => grouping.Labels[task], (_, tasks) => tasks.ToArray()))
         {
@@ -69,6 +74,9 @@ internal sealed class Screening
 
     /// <summary>Each task's squared distance over its expectation.</summary>
     public double[] VarianceRatios { get; }
+
+    /// <summary>The same screen, for tasks that the model has not seen.</summary>
+    public OutlierScreen ForNewTasks { get; }
 
     public bool[] Flags() => [.. Scores.Select(score => score > Threshold)];
 
