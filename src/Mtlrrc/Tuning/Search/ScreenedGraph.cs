@@ -8,6 +8,9 @@ internal sealed class ScreenedGraph
     // An outlier hangs on one edge so strong that it cannot leave its neighbour's cluster, nor bridge two.
     private const double HangingWeight = 1000;
 
+    /// <summary>Picking the nearest neighbours lowers the misfit to about this share even where there is nothing to find.</summary>
+    private const double Flattery = 0.88;
+
     private readonly FitContext _context;
     private readonly TaskGraph _graph;
 
@@ -40,7 +43,7 @@ internal sealed class ScreenedGraph
         return new(context, local, options.Graph ?? Hang(options, points, local.Grouping.Flagged));
     }
 
-    /// <summary>Whether the tasks that are inliers in both lie closer to their centres here than in another fit of the same rows.</summary>
+    /// <summary>Whether the tasks that are inliers in both lie clearly closer to their centres here than in another fit of the same rows.</summary>
     public bool FitsCloserThan(MixedFit other)
     {
         double Cost(Grouping grouping)
@@ -50,7 +53,7 @@ internal sealed class ScreenedGraph
         }
 
         // Tasks that only the groups set aside may be small clusters.
-        return Cost(Fit.Grouping) < Cost(other.Grouping) || other.Grouping.Flagged.Where((flag, task) => flag && !Fit.Grouping.Flagged[task]).Count() > 2;
+        return Cost(Fit.Grouping) < Flattery * Cost(other.Grouping) || other.Grouping.Flagged.Where((flag, task) => flag && !Fit.Grouping.Flagged[task]).Count() > 2;
     }
 
     /// <summary>A candidate's problem on this graph. It starts at the screen's centres, unless an engine is warm from another candidate.</summary>

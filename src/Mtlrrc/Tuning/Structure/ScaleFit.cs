@@ -16,7 +16,7 @@ internal sealed class ScaleFit
     /// <summary>The most that a log variance may move in one step.</summary>
     private const double LongestStep = 2.5;
 
-    private const double SmallestScale = 0.2, NegligibleGain = 0.15;
+    private const double SmallestScale = 0.3, NegligibleGain = 0.15;
 
     private readonly FitContext _context;
     private readonly int[] _columns;
