@@ -51,6 +51,9 @@ internal sealed record ModelState
 
     public ReadOnlySpan<double> CentroidOf(int task) => Centroids.AsSpan(task * Map.Width, Map.Width);
 
+    /// <summary>The tasks that are not outliers; all of them, if every one is.</summary>
+    public int[] Inliers() => Enumerable.Range(0, TaskIds.Count).Where(task => !Outliers[task]).ToArray() is [_, ..] some ? some : [.. Enumerable.Range(0, TaskIds.Count)];
+
     /// <summary>Writes a solution's coefficients in the user's units, and returns its whole intercept there.</summary>
     public double ToOriginal(ReadOnlySpan<double> solved, double freeIntercept, Span<double> result) =>
         Map.Baseline + freeIntercept + Map.ToOriginal(solved, result);

@@ -169,11 +169,11 @@ public sealed partial class MultiTaskModel
 
     private static TaskPredictor Pool(ModelState state)
     {
-        bool anyInlier = state.Outliers.Contains(false);
-        double Weight(int task) => anyInlier && state.Outliers[task] ? 0 : Math.Max(state.TaskSizes[task], double.Epsilon);
-        double total = Enumerable.Range(0, state.TaskIds.Count).Sum(Weight), freeIntercept = 0;
+        int[] inliers = state.Inliers();
+        double Weight(int task) => Math.Max(state.TaskSizes[task], double.Epsilon);
+        double total = inliers.Sum(Weight), freeIntercept = 0;
         double[] mean = new double[state.Map.Width];
-        for (int task = 0; task < state.TaskIds.Count; task++)
+        foreach (int task in inliers)
         {
             Vectors.Blend(Weight(task) / total, state.CoefficientsOf(task), 1, mean, mean);
             freeIntercept += Weight(task) / total * state.FreeIntercepts[task];

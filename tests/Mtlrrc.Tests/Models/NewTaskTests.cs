@@ -56,6 +56,29 @@ public sealed class NewTaskTests
     }
 
     [Theory]
+    [InlineData(Family.Gaussian, InterceptMode.Shared)]
+    [InlineData(Family.Binomial, InterceptMode.Shared)]
+    [InlineData(Family.Binomial, InterceptMode.Free)]
+    [InlineData(Family.Poisson, InterceptMode.Free)]
+    public void TheRightOneOfManyClustersIsChosen(Family family, InterceptMode intercept)
+    {
+        // Each task is a cluster along an axis of its own. Only a free intercept can absorb the new rows' false offset.
+        const int Axes = 12, Rows = 150;
+        var data = new ClusteredTasks(family, Axes);
+        (double[] X, double[] Y) Draw(int axis) => data.Rows([.. Enumerable.Range(0, Axes).Select(j => j == axis ? 1.5 : 0)], Rows);
+        TaskSet tasks = data.Build([.. Enumerable.Range(0, Axes).Select(Draw)]);
+        using var solver = new MultiTaskSolver(tasks, TaskGraph.FromEdges(Axes, []), new() { Family = family, Intercept = intercept });
+        solver.Solve(new(1, 0, OutlierPenalty.None));
+        MultiTaskModel model = solver.ToModel();
+        double[] offsets = intercept == InterceptMode.Free ? [.. Enumerable.Repeat(8.0, Rows)] : [];
+        for (int axis = 0; axis < Axes; axis++)
+        {
+            (double[] x, double[] y) = Draw(axis);
+            Assert.Equal(model.GetCluster(axis), model.FitNewTask(x, y, offsets: offsets).Cluster);
+        }
+    }
+
+    [Theory]
     [InlineData(Family.Gaussian)]
     [InlineData(Family.Poisson)]
     public void AStrangerIsAnOutlierAndKeepsItsOwnCoefficients(Family family)

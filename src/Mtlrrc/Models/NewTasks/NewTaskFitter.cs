@@ -7,28 +7,16 @@ internal sealed class NewTaskFitter
 {
     private const double Tolerance = 1e-4;
 
-    // The model's own noise level counts as this many rows, so that a chance fit of one or two cannot decide the cluster.
-    private const int PriorRows = 4;
-
     // Scratch for tasks up to this many numbers is kept, because fresh pinned memory brings on full collections.
     private const long LargestKept = 1 << 19;
 
     private static Scratch? _spare;
 
     private readonly ModelState _state;
-    private readonly Candidate[] _candidates;
-    private readonly double _typicalSize, _typicalCost;
+    private readonly ClusterChooser _chooser;
+    private readonly double _typicalSize;
 
-    public NewTaskFitter(ModelState state)
-    {
-        // A cluster of outliers alone has no centroid worth joining.
-        bool anyInlier = state.Outliers.Contains(false);
-        _candidates = [.. Enumerable.Range(0, state.TaskIds.Count)
-            .Where(task => !anyInlier || !state.Outliers[task])
-            .GroupBy(task => state.Clusters[task], (_, members) => new Candidate(members.First(), Math.Log(members.Count())))];
-        (_state, _typicalSize) = (state, state.TaskSizes.Average());
-        _typicalCost = state.Result.Objective > 0 ? state.Result.Objective / state.TaskIds.Count : 0;
-    }
+    public NewTaskFitter(ModelState state) => (_state, _chooser, _typicalSize) = (state, new(state), state.TaskSizes.Average());
 
     public NewTaskFit Fit(TaskRows rows)
     {
@@ -36,14 +24,15 @@ internal sealed class NewTaskFitter
 
         // A task with fewer rows than the model's own knows less, and so leans harder on its centroid.
         double unitSize = _state.UnitTaskSize > 0 ? _state.UnitTaskSize : Math.Max(_typicalSize, rows.Active().Weight);
-        long footprint = SpectralTerm.Footprint(map, rows.Count) + NewtonTerm.Footprint(map, rows.Count) + (4 * map.Stride);
+        long footprint = SpectralTerm.Footprint(map, rows.Count) + NewtonTerm.Footprint(map, rows.Count) + ClusterChooser.Footprint(map, rows.Count) + (4 * map.Stride);
         Limits.CheckMemory(footprint, "The task");
         Scratch scratch = Interlocked.Exchange(ref _spare, null) is { } spare && spare.Room >= footprint ? spare : new(footprint);
         scratch.Arena.Rewind();
 
         // The managed kernels, so that serving a model never searches for a native library.
         var settings = new TermSettings(_state.Family, map, _state.Ridge, unitSize, Tolerance, default(Factorizer));
-        NewTaskFit fit = Fit(Load(settings, rows, scratch), unitSize, scratch.Arena.Zeros(4, map.Stride));
+        RegressionTerm term = Load(settings, rows, scratch);
+        NewTaskFit fit = FitAround(_chooser.Choose(term, unitSize, rows, scratch.Arena), term, unitSize, scratch.Arena.Zeros(4, map.Stride));
         if (footprint <= LargestKept)
         {
             Volatile.Write(ref _spare, scratch);
@@ -65,10 +54,9 @@ internal sealed class NewTaskFitter
         return term;
     }
 
-    private NewTaskFit Fit(RegressionTerm term, double unitSize, Matrix vectors)
+    private NewTaskFit FitAround(int member, RegressionTerm term, double unitSize, Matrix vectors)
     {
         Span<double> centroid = vectors[0], w = vectors[1];
-        int member = ChooseCluster(term, unitSize, centroid, w);
         _state.CentroidOf(member).CopyTo(centroid);
         Link link = Link.Of(_state.Regularization, _state.Retention);
         if (_state.Screen is { } screen && _state.Regularization.Penalty.Kind != PenaltyKind.None)
@@ -95,30 +83,6 @@ internal sealed class NewTaskFitter
             Status = failed ? SolveStatus.NumericalFailure : term.Slack > Tolerance * Tolerance * term.Energy ? SolveStatus.IterationLimit : SolveStatus.Converged,
         };
     }
-
-    /// <summary>Returns a member of the most probable cluster. The pull is quadratic here, since a robust one makes all far clusters look alike.</summary>
-    private int ChooseCluster(RegressionTerm term, double unitSize, Span<double> centroid, Span<double> w)
-    {
-        double strength = _state.Regularization.Lambda1, least = double.PositiveInfinity;
-        int best = _candidates[0].Member;
-        foreach ((int member, double logSize) in _candidates.Length > 1 ? _candidates : [])
-        {
-            _state.CentroidOf(member).CopyTo(centroid);
-            double distance = term.FitAround(centroid, strength, w);
-            double cost = (term.Loss(w) + (0.5 * strength * distance * distance)) * unitSize / term.Size * term.RowCount;
-
-            // Minus the log posterior: a cluster's size is its prior, and a Gaussian's noise level is integrated out.
-            double surprise = (_state.Family == Family.Gaussian ? 0.5 * (term.RowCount + PriorRows) * Math.Log(cost + (PriorRows * _typicalCost)) : cost) - logSize;
-            if (surprise < least)
-            {
-                (best, least) = (member, surprise);
-            }
-        }
-
-        return best;
-    }
-
-    private readonly record struct Candidate(int Member, double LogSize);
 
     private sealed record Scratch(long Room)
     {
