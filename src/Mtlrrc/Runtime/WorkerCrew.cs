@@ -102,6 +102,8 @@ internal sealed class WorkerCrew
 
     private void Serve(int helper)
     {
+        // A thread's first wait allocates, so it is done now and not in the middle of a solve.
+        _alarms[helper].WaitOne(0);
         long served = 0, idleSince = Stopwatch.GetTimestamp();
         for (int spins = 1; !_stopped; spins++)
         {

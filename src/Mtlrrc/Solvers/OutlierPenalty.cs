@@ -60,13 +60,16 @@ public readonly record struct OutlierPenalty
     /// <param name="lambda3">λ3 ≥ 0; ignored by <see cref="PenaltyKind.None"/>.</param>
     /// <param name="gamma">γ, or null for the penalty's default; ignored by penalties that have none.</param>
     /// <exception cref="ArgumentOutOfRangeException">A value is out of the penalty's range.</exception>
-    public static OutlierPenalty Of(PenaltyKind kind, double lambda3, double? gamma = null) => Errors.Defined(kind) switch
+    public static OutlierPenalty Of(PenaltyKind kind, double lambda3, double? gamma = null) => kind switch
     {
         PenaltyKind.None => None,
         PenaltyKind.Scad => new(kind, Errors.NonNegative(lambda3), Above(2, gamma ?? ScadGamma, "SCAD")),
         PenaltyKind.Mcp => new(kind, Errors.NonNegative(lambda3), Above(1, gamma ?? McpGamma, "MCP")),
         PenaltyKind.HardRidge => new(kind, Errors.NonNegative(lambda3), Errors.NonNegative(gamma ?? HardRidgeGamma, nameof(gamma))),
-        _ => new(kind, Errors.NonNegative(lambda3), 0),
+        PenaltyKind.Lasso or PenaltyKind.Tukey => new(kind, Errors.NonNegative(lambda3), 0),
+
+        // Not Enum.IsDefined, which allocates after every collection: strengths change between refits.
+        _ => throw Errors.Range($"kind is {kind}, which is not a {nameof(PenaltyKind)}.", nameof(kind)),
     };
 
     private static double Above(double least, double gamma, string penalty) =>
