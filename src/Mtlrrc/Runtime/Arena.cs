@@ -4,13 +4,16 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Hands out matrices aligned to cache lines, cut from a few pinned arrays. The collector owns the arrays,
+/// Hands out matrices aligned to cache lines, cut from a few large arrays. The collector owns the arrays,
 /// so no view can outlive its memory and a forgotten owner leaks nothing.
 /// </summary>
-internal sealed class Arena(long expectedDoubles = 0)
+internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
 {
     private const int LineDoubles = 8;
-    private const int LargestSlab = 1 << 22;
+    private const int LargestSlab = (1 << 22) - LineDoubles;
+
+    // The collector leaves arrays this large where they are, so they stay aligned without being pinned.
+    private const int SmallestRental = 1 << 14;
 
     private double[] _slab = [];
     private int _used;
@@ -35,7 +38,10 @@ internal sealed class Arena(long expectedDoubles = 0)
         if (length > _slab.Length - _used)
         {
             long wanted = Math.Min(Math.Max(expectedDoubles - _handedOut, _handedOut / 4), LargestSlab);
-            _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, wanted) + LineDoubles, pinned: true);
+            int size = (int)Math.Max(length, wanted) + LineDoubles;
+            _slab = rentals is not null && size is >= SmallestRental and <= LargestSlab + LineDoubles
+                ? rentals.Rent(size)
+                : GC.AllocateUninitializedArray<double>(size, pinned: true);
             _used = AlignedStart();
         }
 

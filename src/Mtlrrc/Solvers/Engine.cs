@@ -6,12 +6,12 @@ namespace Mtlrrc;
 internal sealed class Engine
 {
     /// <summary>The dual residual may be this many times the tolerance.</summary>
-    public const double DualAllowance = 10;
+    public const double DualAllowance = 5;
 
-    private const double StartTolerance = 1e-2;
+    private const double StartTolerance = 2e-2;
 
     private Link _link;
-    private bool _findingStart;
+    private bool _findingStart, _needsStart, _wasInterrupted;
 
     /// <param name="terms">The tasks.</param>
     /// <param name="graph">Their graph.</param>
@@ -31,6 +31,9 @@ internal sealed class Engine
     public Solution Solution { get; }
 
     public Method Method { get; }
+
+    /// <summary>Returning these ends the use of the engine. Its solution stays readable.</summary>
+    public Rentals Rentals { get; } = new();
 
     public double Tolerance { get; set; }
 
@@ -81,13 +84,13 @@ internal sealed class Engine
         linkWeights.CopyTo(Solution.LinkWeights);
         Method.Reset();
         Method.SuggestDuals(duals);
-        IsWarm = true;
+        (IsWarm, _needsStart, _wasInterrupted) = (true, false, false);
     }
 
     public SolveResult Solve(Regularization regularization, Budget budget)
     {
+        bool cold = !IsWarm, resumes = IsWarm && _wasInterrupted && regularization == Regularization;
         (Regularization, _link) = (regularization, Link.Of(regularization, Retention));
-        bool cold = !IsWarm;
 
         // If anything throws, the next solve must not trust the iterate.
         IsWarm = false;
@@ -103,15 +106,26 @@ internal sealed class Engine
         }
 
         // The start decides which local optimum is found, so a cold non-convex fit begins with a loose convex one.
-        _findingStart = cold && !regularization.Penalty.IsConvex;
+        _findingStart = (cold || _needsStart) && !regularization.Penalty.IsConvex;
+        if (resumes)
+        {
+            Method.Resume();
+        }
+        else
+        {
+            Method.Begin();
+        }
+
         (SolveStatus status, double primal, double dual) = Iterate(_findingStart ? Math.Max(Tolerance, StartTolerance) : Tolerance, ref budget);
         if (_findingStart && status == SolveStatus.Converged)
         {
             _findingStart = false;
+            Method.Begin();
             (status, primal, dual) = Iterate(Tolerance, ref budget);
         }
 
-        _findingStart = false;
+        (_needsStart, _findingStart, _wasInterrupted) = (_findingStart, false, status != SolveStatus.Converged);
+        Method.Publish();
         double objective = status == SolveStatus.NumericalFailure ? double.NaN : Solution.Finish();
         IsWarm = double.IsFinite(objective);
         if (!IsWarm)
@@ -124,7 +138,6 @@ internal sealed class Engine
 
     private (SolveStatus Status, double Primal, double Dual) Iterate(double tolerance, ref Budget budget)
     {
-        Method.Begin();
         while (true)
         {
             double dual = Method.Iterate();

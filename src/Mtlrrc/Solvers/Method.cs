@@ -19,6 +19,14 @@ internal abstract class Method
     /// <summary>Gets ready to iterate on the engine's present strengths and terms, which may have changed since the last iteration.</summary>
     public abstract void Begin();
 
+    /// <summary>Called in place of <see cref="Begin"/> to go on with a solve that a limit stopped.</summary>
+    public virtual void Resume() => Begin();
+
+    /// <summary>Called before the finish, for a method that keeps its centroids to itself until then.</summary>
+    public virtual void Publish()
+    {
+    }
+
     /// <summary>Takes one iteration and returns the relative dual residual.</summary>
     public abstract double Iterate();
 

@@ -146,13 +146,20 @@ public sealed class MultiTaskSolver : IDisposable
             : new(ModelSnapshot.Take(_engine, _last, _taskIds, _featureNames));
     }
 
-    /// <summary>Stops the solver's threads. A solve that is under way on another thread finishes first.</summary>
+    /// <summary>Stops the solver's threads and frees its working memory for the next solver. A solve that is under way on another thread finishes first.</summary>
     public void Dispose()
     {
         if (Interlocked.Or(ref _state, Disposed) == Idle)
         {
-            _terms.Pool.Dispose();
+            Release();
         }
+    }
+
+    private void Release()
+    {
+        _terms.Pool.Dispose();
+        _terms.Rentals.Return();
+        _engine.Rentals.Return();
     }
 
     private Turn Enter()
@@ -185,7 +192,7 @@ public sealed class MultiTaskSolver : IDisposable
         {
             if (Interlocked.And(ref solver._state, ~Busy) != Busy)
             {
-                solver._terms.Pool.Dispose();
+                solver.Release();
             }
         }
     }

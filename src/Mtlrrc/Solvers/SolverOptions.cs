@@ -21,7 +21,7 @@ public sealed record SolverOptions
     /// <summary>The algorithm. The default is <see cref="SolverAlgorithm.Fast"/>.</summary>
     public SolverAlgorithm Algorithm { get; init => field = Errors.Defined(value, nameof(Algorithm)); }
 
-    /// <summary>The relative primal residual that counts as converged; the dual residual may be ten times this. The default is 1e-4.</summary>
+    /// <summary>The relative primal residual that counts as converged; the dual residual may be five times this. The default is 1e-4.</summary>
     public double Tolerance { get; init => field = Errors.Tolerance(value, nameof(Tolerance)); } = DefaultTolerance;
 
     /// <summary>The most iterations in one solve. The default is 20,000.</summary>

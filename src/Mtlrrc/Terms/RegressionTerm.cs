@@ -35,6 +35,7 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     public bool TryLoad(TaskRows rows, Workshop workshop)
     {
         (RowCount, Size) = rows.Active();
+        Version++;
         return TryLoad(rows, RowCount == 0 ? 0 : 1 / (Settings.UnitTaskSize > 0 ? Settings.UnitTaskSize : Size), workshop);
     }
 

@@ -23,7 +23,7 @@ internal sealed class RegressionTerms : TaskTerms
         Settings = new(options.Family, map, options.Ridge, unit, options.Tolerance, Factorizer);
         IsSpectral = UsesSpectral(options);
         _workshops = [.. Enumerable.Range(0, pool.Count).Select(_ => new Workshop())];
-        var arena = new Arena(Work(tasks, map, options));
+        var arena = new Arena(Work(tasks, map, options), Rentals);
         for (int task = 0; task < Count; task++)
         {
             Items[task] = Allocate(Rows(task).Active().Rows, arena);

@@ -20,6 +20,9 @@ internal abstract class TaskTerm
     /// <summary>Twice what the last fit is estimated to lie above its minimum; 0 for an exact one.</summary>
     public double Slack { get; protected set; }
 
+    /// <summary>Counts the times that the loss has been replaced.</summary>
+    public int Version { get; protected set; }
+
     /// <summary>How many strengths a step may try while it looks for ω.</summary>
     protected virtual int TrialsPerStep => 6;
 

@@ -33,6 +33,9 @@ internal class TaskTerms
 
     public Blocks Blocks { get; }
 
+    /// <summary>Returning these ends the use of the terms.</summary>
+    public Rentals Rentals { get; } = new();
+
     protected TaskTerm[] Items { get; }
 
     public TaskTerm this[int task] => Items[task];

@@ -9,10 +9,14 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class Anderson
 {
-    public static readonly int Memory = (int)StepWeights.Knob("K_MEM", 5);
+    public const int Memory = 5;
 
     // Keeps the mix modest when the residual hardly changes, as while a dual drifts towards its ball's surface.
-    private static readonly double Damping = StepWeights.Knob("K_DAMP", 1e-3), Up = StepWeights.Knob("K_UP", 10), Down = StepWeights.Knob("K_DOWN", 0.7), Blowup = StepWeights.Knob("K_BLOW", 2);
+    private const double LeastDamping = 1e-3, MostDamping = 1e6;
+
+    // A squared residual this many times the best drops the history. Each such failure makes later mixes more cautious,
+    // so at worst the iteration becomes the plain one, which always converges.
+    private const double Setback = 2, DampingAfterSetback = 4, DampingAfterSuccess = 0.7;
 
     // Doubles from one part's products to the next: a cache line or more.
     private const int Spacing = 16;
@@ -35,7 +39,7 @@ internal sealed class Anderson
     }
 
     /// <summary>Forgets the history, so the next step is a plain one.</summary>
-    public void Reset() => (_slot, _recorded, _leastSquares, _damping) = (0, 0, double.PositiveInfinity, Damping);
+    public void Reset() => (_slot, _recorded, _leastSquares, _damping) = (0, 0, double.PositiveInfinity, LeastDamping);
 
     /// <summary>Where a part's new residual goes before <see cref="Record"/>.</summary>
     public Span<float> Incoming(int part) => _parts[part].Incoming(_slot);
@@ -61,15 +65,15 @@ internal sealed class Anderson
 
         double squares = products[used + 1];
         products.Clear();
-        if (used > 0 && squares <= Blowup * _leastSquares && TrySolveMix(used, squares))
+        if (used > 0 && squares <= Setback * _leastSquares && TrySolveMix(used, squares))
         {
             (_mixed, _slot, _recorded, _leastSquares) = (used, (_slot + 1) % Memory, Math.Min(used + 1, Memory), Math.Min(_leastSquares, squares));
-            _damping = Math.Max(Damping, Down * _damping);
+            _damping = Math.Max(LeastDamping, DampingAfterSuccess * _damping);
         }
         else
         {
             (_mixed, _slot, _recorded, _leastSquares) = (0, 0, 1, squares);
-            _damping = used > 0 ? Math.Min(Up * _damping, 1e6) : _damping;
+            _damping = used > 0 ? Math.Min(DampingAfterSetback * _damping, MostDamping) : _damping;
         }
     }
 

@@ -9,25 +9,51 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class ConvexLinks(Engine engine)
 {
+    // Reviews grow rarer in a long solve, which gives each convex problem time to settle.
+    private const int ShortestGap = 2, LongestGap = 8, IterationsPerLongerGap = 40;
+
     // The distance at which each task's ω is frozen; 0 for a task in the convex part of its link.
     private readonly double[] _anchors = new double[engine.Terms.Count];
+    private readonly int[] _versions = new int[engine.Terms.Count];
+    private int _iterations, _nextReview;
+    private bool _isReview;
 
-    /// <summary>Fits the task to <paramref name="centroid"/> under its true link, and anchors it where it comes to rest.</summary>
-    public void Anchor(int task, in Link link, ReadOnlySpan<double> centroid, Span<double> scratch)
+    public void Begin(bool sameStrengths)
     {
-        double distance = engine.Terms[task].Step(link, centroid, double.PositiveInfinity, ref engine.Solution.LinkWeights[task], scratch).Distance;
-        _anchors[task] = distance > link.ConvexReach ? distance : 0;
+        (_iterations, _nextReview) = (0, 0);
+        if (!sameStrengths)
+        {
+            Array.Fill(_versions, -1);
+        }
     }
 
-    /// <summary>Whether the stand-in may differ from the link once the centroid moves from <paramref name="proposed"/> to <paramref name="agreed"/>.</summary>
+    public void NextIteration()
+    {
+        _isReview = ++_iterations >= _nextReview;
+        _nextReview = _isReview ? _iterations + Math.Min(LongestGap, ShortestGap + (_iterations / IterationsPerLongerGap)) : _nextReview;
+    }
+
+    /// <summary>The link for a task's next step. If the old one may be out of date, the task is first fitted to the agreed centroid under its true link.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Link StandIn(int task, in Link link, ReadOnlySpan<double> proposed, ReadOnlySpan<double> agreed, Span<double> scratch)
+    {
+        TaskTerm term = engine.Terms[task];
+        if (_isReview && (_versions[task] != term.Version || IsStale(task, link, Math.Sqrt(Vectors.SquaredDistance(proposed, agreed)))))
+        {
+            double distance = term.Step(link, agreed, double.PositiveInfinity, ref engine.Solution.LinkWeights[task], scratch).Distance;
+            (_anchors[task], _versions[task]) = (distance > link.ConvexReach ? distance : 0, term.Version);
+        }
+
+        return link with { Nearest = _anchors[task], Farthest = _anchors[task] > 0 ? _anchors[task] : link.ConvexReach };
+    }
+
+    // Moving a centroid changes its task's distance by no more than the move.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsStale(int task, in Link link, ReadOnlySpan<double> proposed, ReadOnlySpan<double> agreed)
+    private bool IsStale(int task, in Link link, double move)
     {
-        double distance = engine.Solution.Distances[task], shift = Math.Sqrt(Vectors.SquaredDistance(proposed, agreed));
-        return _anchors[task] == 0
-            ? distance + shift > link.ConvexReach
-            : link.Weight(Math.Max(0, distance - shift)) != link.Weight(_anchors[task]) || link.Weight(distance + shift) != link.Weight(_anchors[task]);
+        (double distance, double anchor) = (engine.Solution.Distances[task], _anchors[task]);
+        return anchor == 0
+            ? distance + move > link.ConvexReach
+            : link.Weight(Math.Max(0, distance - move)) != link.Weight(anchor) || link.Weight(distance + move) != link.Weight(anchor);
     }
-
-    public Link StandIn(int task, in Link link) => link with { Nearest = _anchors[task], Farthest = _anchors[task] > 0 ? _anchors[task] : link.ConvexReach };
 }

@@ -9,8 +9,7 @@ namespace Mtlrrc;
 internal sealed class Coupling
 {
     // Dense work grows with the square of the order; these are where a cycle becomes the cheaper.
-    private static readonly int LargestDenseGraph = (int)StepWeights.Knob("K_DENSE", 200);
-    private const int LargestDenseLevel = 64;
+    private const int LargestDenseGraph = 200, LargestDenseLevel = 64;
 
     private readonly TaskGraph _graph;
     private readonly GraphLevel[] _levels;
@@ -19,23 +18,25 @@ internal sealed class Coupling
     private int _depth;
     private bool _endsDense;
 
-    public Coupling(TaskGraph graph, TaskTerms terms)
+    public Coupling(TaskGraph graph, TaskTerms terms, Rentals rentals)
     {
         int count = graph.TaskCount;
-        bool small = count <= LargestDenseGraph;
-        (_graph, _dense) = (graph, new DenseInverse(small ? count : LargestDenseLevel, terms));
-        List<GraphLevel> levels = [new GraphLevel(graph, small ? 0 : terms.Stride, terms.Pool)];
+        bool small = IsExact(graph);
+        (_graph, _dense) = (graph, new DenseInverse(small ? count : LargestDenseLevel, terms, rentals));
+        List<GraphLevel> levels = [new GraphLevel(graph, small ? 0 : terms.Stride, terms.Pool, rentals)];
 
         // Each level gets room for a third of the nodes above it, and fewer links as the nodes grow few.
         for (long nodes = count, links = graph.Neighbors.Length; !small && nodes > LargestDenseLevel;)
         {
             nodes = Math.Max(LargestDenseLevel, (nodes + 2) / 3);
             links = Math.Min(levels.Count == 1 ? links : links * 3 / 4, nodes * nodes);
-            levels.Add(new GraphLevel((int)nodes, (int)links, terms.Stride, terms.Pool));
+            levels.Add(new GraphLevel((int)nodes, (int)links, terms.Stride, terms.Pool, rentals));
         }
 
         (_levels, _aggregation) = ([.. levels], small ? null : new Aggregation(count));
     }
+
+    public static bool IsExact(TaskGraph graph) => graph.TaskCount <= LargestDenseGraph;
 
     public void Factor(double[] taskWeights, double[] edgeWeights)
     {

@@ -12,9 +12,9 @@ internal sealed class DenseInverse
     private Matrix _inverse, _rightSide, _start, _result;
     private Blocks _blocks;
 
-    public DenseInverse(int capacity, TaskTerms terms)
+    public DenseInverse(int capacity, TaskTerms terms, Rentals rentals)
     {
-        var arena = new Arena((2L * capacity * Simd.Pad(capacity)) + 16);
+        var arena = new Arena((2L * capacity * Simd.Pad(capacity)) + 16, rentals);
         (Capacity, _terms, _multiply) = (capacity, terms, Multiply);
         (_factorRoom, _inverseRoom) = (arena.Uninitialized(capacity, Simd.Pad(capacity)), arena.Uninitialized(capacity, Simd.Pad(capacity)));
     }

@@ -14,6 +14,9 @@ internal sealed class FastMethod : Method
     // Forces below this share of what the solution's size and loss could produce count as none.
     private const double NegligibleForce = 1e-4;
 
+    // The finish closes the gaps of fused edges, so they harm the answer less than forces of their size.
+    private const double GapDiscount = 10;
+
     private readonly Engine _engine;
     private readonly Blocks _taskBlocks, _edgeBlocks;
     private readonly NodePass _tasks;
@@ -21,10 +24,6 @@ internal sealed class FastMethod : Method
     private readonly Matrix _shortfall, _consensus;
     private readonly StepWeights _weights;
     private readonly Coupling _coupling;
-    private static readonly int Every = (int)StepWeights.Knob("K_EVERY", 2);
-    private static readonly int Slower = (int)StepWeights.Knob("K_SLOWER", 40);
-    private int _count, _nextReview;
-    private bool _reviewsLinks;
     private readonly ConvexLinks _links;
     private readonly Anderson _anderson;
     private readonly BlockSums[] _sums;
@@ -39,12 +38,12 @@ internal sealed class FastMethod : Method
         (int count, int edges, int stride) = (terms.Count, graph.EdgeCount, terms.Stride);
         (_engine, _taskBlocks) = (engine, terms.Blocks);
         _edgeBlocks = new Blocks(edges, Math.Max(1, (edges + _taskBlocks.Count - 1) / _taskBlocks.Count));
-        var arena = new Arena(((((Anderson.Memory + 1.5) * (count + edges)) + (2.0 * count)) * stride) is var size ? (long)size + (400L * _taskBlocks.Count) : 0);
-        _tasks = new(graph.Starts, graph.Neighbors, graph.IncidentEdges, arena.Uninitialized(count, stride), new double[count], engine.Solution.Centroids);
+        var arena = new Arena(((((Anderson.Memory + 2L) * (count + edges)) + (3L * count)) * stride) + (400L * _taskBlocks.Count), engine.Rentals);
+        _tasks = new(graph.Starts, graph.Neighbors, graph.IncidentEdges, arena.Uninitialized(count, stride), new double[count], arena.Uninitialized(count, stride));
         _edges = new(graph.From, graph.To, arena.Uninitialized(edges, stride), new double[edges], new double[edges]);
         (_shortfall, _consensus) = (arena.Uninitialized(count, stride), arena.Uninitialized(count, stride));
         _weights = new StepWeights(engine, _tasks, _edges);
-        _coupling = new Coupling(graph, terms);
+        _coupling = new Coupling(graph, terms, engine.Rentals);
         _anderson = new Anderson(_taskBlocks, _edgeBlocks, stride, arena);
         _links = new ConvexLinks(engine);
         _sums = new BlockSums[_taskBlocks.Count];
@@ -55,6 +54,7 @@ internal sealed class FastMethod : Method
 
     public override void Reset()
     {
+        _engine.Solution.Centroids.Span.CopyTo(Centroids.Span);
         Centroids.Span.CopyTo(_tasks.Targets.Span);
         for (int edge = 0; edge < _edges.From.Length; edge++)
         {
@@ -69,9 +69,8 @@ internal sealed class FastMethod : Method
 
     public override void Begin()
     {
-        _weights.Begin(_suggestedDuals.Rows > 0);
-        _anderson.Reset();
-        (_hasStepped, _count, _nextReview) = (false, 0, 0);
+        _links.Begin(_weights.Begin(_suggestedDuals.Rows > 0));
+        _hasStepped = false;
         for (int edge = 0; edge < _suggestedDuals.Rows; edge++)
         {
             (int from, int to) = (_edges.From[edge], _edges.To[edge]);
@@ -83,6 +82,12 @@ internal sealed class FastMethod : Method
 
         _suggestedDuals = default;
     }
+
+    public override void Resume()
+    {
+    }
+
+    public override void Publish() => Centroids.Span.CopyTo(_engine.Solution.Centroids.Span);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Iterate()
@@ -100,8 +105,7 @@ internal sealed class FastMethod : Method
             _anderson.Mix();
         }
 
-        _reviewsLinks = ++_count >= _nextReview;
-        _nextReview = _reviewsLinks ? _count + Every + (_count / Slower) : _nextReview;
+        _links.NextIteration();
         pool.Run(_sums.Length, _step);
         BlockSums total = Total();
         _forceScale = Math.Sqrt(total.Forces + (NegligibleForce * NegligibleForce * total.Potential));
@@ -121,7 +125,7 @@ internal sealed class FastMethod : Method
     public override double PrimalResidual()
     {
         _engine.Terms.Pool.Run(_sums.Length, _measureGaps);
-        return Relative(_weights.Typical * Math.Sqrt(Total().Gaps), Engine.DualAllowance * _forceScale);
+        return Relative(_weights.Typical * Math.Sqrt(Total().Gaps), GapDiscount * _forceScale);
     }
 
     public override bool IsFused(int edge) => _edges.Gains[edge] == _edges.StepWeights[edge];
@@ -154,13 +158,9 @@ internal sealed class FastMethod : Method
             Span<double> target = _tasks.Targets[task], centroid = Centroids[task];
             double sigma = _tasks.StepWeights[task];
             Link link = _engine.LinkOf(task);
-            if (!isConvex && (_hasStepped ? _reviewsLinks && _links.IsStale(task, link, centroid, _consensus[task]) : true))
-            {
-                _links.Anchor(task, link, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
-            }
-
+            Link convexLink = isConvex ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
             ref double weight = ref solution.LinkWeights[task];
-            (double distance, double error) = term.Step(isConvex ? link : _links.StandIn(task, link), target, sigma, ref weight, centroid);
+            (double distance, double error) = term.Step(convexLink, target, sigma, ref weight, centroid);
             double standInError = isConvex ? 0 : link.Strength * distance * (link.Weight(distance) - weight);
             solution.Distances[task] = distance;
             sums.Errors += error + (standInError * standInError);

@@ -17,19 +17,19 @@ internal sealed class GraphLevel
     private GraphLevel? _coarse;
 
     /// <summary>The finest level, which is the graph itself.</summary>
-    public GraphLevel(TaskGraph graph, int stride, WorkerPool pool)
-        : this(graph.Starts, graph.Neighbors, stride, pool, 0) => Count = graph.TaskCount;
+    public GraphLevel(TaskGraph graph, int stride, WorkerPool pool, Rentals rentals)
+        : this(graph.Starts, graph.Neighbors, stride, pool, rentals, 0) => Count = graph.TaskCount;
 
     /// <summary>Room for a coarser level.</summary>
-    public GraphLevel(int nodes, int links, int stride, WorkerPool pool)
-        : this(new int[nodes + 1], new int[links], stride, pool, nodes)
+    public GraphLevel(int nodes, int links, int stride, WorkerPool pool, Rentals rentals)
+        : this(new int[nodes + 1], new int[links], stride, pool, rentals, nodes)
     {
     }
 
-    private GraphLevel(int[] starts, int[] neighbors, int stride, WorkerPool pool, int ownRows)
+    private GraphLevel(int[] starts, int[] neighbors, int stride, WorkerPool pool, Rentals rentals, int ownRows)
     {
         int nodes = starts.Length - 1;
-        var arena = new Arena(((nodes + (2L * ownRows)) * stride) + 24);
+        var arena = new Arena(((nodes + (2L * ownRows)) * stride) + 24, rentals);
         (Starts, Neighbors, Weights, Masses, _pool) = (starts, neighbors, new double[neighbors.Length], new double[nodes], pool);
         (Groups, Members, MemberStarts, _stepSizes) = (new int[nodes], new int[nodes], new int[nodes + 2], new double[nodes]);
         (_guess, _rightSideRoom, _solutionRoom) = (arena.Uninitialized(nodes, stride), arena.Uninitialized(ownRows, stride), arena.Uninitialized(ownRows, stride));

@@ -9,11 +9,13 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class StepWeights
 {
-    internal static double Knob(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+    private const int FirstRefresh = 5;
 
-    private static readonly double CurvatureShare = Knob("K_SIGMA", 0.5), DetachedShare = Knob("K_DET", 0.01), FirstEdgeWeight = Knob("K_NU0", 1), FusedEdgeWeight = Knob("K_NUMAX", 100), EdgeShare = Knob("K_NU", 1), Growth = Knob("K_GROW", 2);
-    private static readonly int FirstRefresh = (int)Knob("K_FIRST", 5);
+    // σ as a share of the task's mean curvature; its floor as a share of the mean σ, and as a share of λ1 where the pull is fading.
+    private const double CurvatureShare = 0.5, DetachedShare = 0.05, FadingShare = 0.5;
 
+    // ν of a fused edge in units of the mean σ, and of an open edge as a share of its curvature.
+    private readonly double _fusedWeight, _openShare;
     private readonly Engine _engine;
     private readonly NodePass _tasks;
     private readonly EdgePass _edges;
@@ -26,6 +28,9 @@ internal sealed class StepWeights
     public StepWeights(Engine engine, NodePass tasks, EdgePass edges)
     {
         (_engine, _tasks, _edges, _measure) = (engine, tasks, edges, Measure);
+
+        // A multigrid cycle solves the coupling system the better, the weaker its edges are.
+        (_fusedWeight, _openShare) = Coupling.IsExact(engine.Graph) ? (50, 1) : (15, 0.3);
         (_wanted, TaskRoots, EdgeRoots) = (new double[engine.Terms.Count], new double[engine.Terms.Count], new double[edges.From.Length]);
     }
 
@@ -40,7 +45,8 @@ internal sealed class StepWeights
 
     public void Reset() => _isSet = false;
 
-    public void Begin(bool isNearSolution)
+    /// <summary>Returns whether the strengths are the same as before.</summary>
+    public bool Begin(bool isNearSolution)
     {
         (Regularization Strengths, bool IsConvex) problem = (_engine.Regularization, _engine.IsConvex);
         (_iterations, _nextRefresh) = (0, !_isSet ? FirstRefresh : problem != _problem ? 1 : 2 * FirstRefresh);
@@ -50,7 +56,7 @@ internal sealed class StepWeights
             _wanted.CopyTo(_tasks.StepWeights, 0);
             for (int edge = 0; edge < EdgeRoots.Length; edge++)
             {
-                _edges.StepWeights[edge] = isNearSolution ? WantedFor(edge) : Math.Min(FirstEdgeWeight * Typical, WantedFor(edge));
+                _edges.StepWeights[edge] = isNearSolution ? WantedFor(edge) : Math.Min(Typical, WantedFor(edge));
             }
 
             Publish();
@@ -64,7 +70,9 @@ internal sealed class StepWeights
             }
         }
 
+        bool isSame = _isSet && problem == _problem;
         (_problem, _isSet) = (problem, true);
+        return isSame;
     }
 
     /// <summary>Called after each step. When it is time, changes the weights, and moves the targets so that the step's results stay the same.</summary>
@@ -76,7 +84,7 @@ internal sealed class StepWeights
             return false;
         }
 
-        _nextRefresh = Math.Max(FirstRefresh, (int)(Growth * _iterations));
+        _nextRefresh = Math.Max(FirstRefresh, 2 * _iterations);
         MeasureTasks();
         for (int task = 0; task < _wanted.Length; task++)
         {
@@ -109,9 +117,9 @@ internal sealed class StepWeights
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double WantedFor(int edge)
     {
-        double radius = EdgeShare * _engine.Regularization.Lambda2 * _engine.Graph.Weights[edge];
+        double radius = _openShare * _engine.Regularization.Lambda2 * _engine.Graph.Weights[edge];
         double length = Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
-        return Math.Max(radius < FusedEdgeWeight * Typical * length || radius == 0 ? radius / (length + 1e-300) : FusedEdgeWeight * Typical, 1e-9 * Typical);
+        return Math.Max(radius < _fusedWeight * Typical * length || radius == 0 ? radius / (length + 1e-300) : _fusedWeight * Typical, 1e-9 * Typical);
     }
 
     private void MeasureTasks()
@@ -136,6 +144,10 @@ internal sealed class StepWeights
         {
             double pull = _engine.Regularization.Lambda1 * _engine.Solution.LinkWeights[task];
             _wanted[task] = pull > 0 ? CurvatureShare * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
+            if (!_engine.IsConvex && _isSet && pull > 0 && _engine.Solution.Distances[task] > _engine.LinkOf(task).ConvexReach)
+            {
+                _wanted[task] = Math.Max(_wanted[task], FadingShare * _engine.Regularization.Lambda1);
+            }
         }
     }
 
