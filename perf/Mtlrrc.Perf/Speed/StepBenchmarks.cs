@@ -4,7 +4,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc.Perf;
 
 /// <summary>A step of every task, and a whole iteration, beside the time to read the designs once. The paper's size, one thread.</summary>
-public class StepBenchmarks
+public class StepBenchmarks : IDisposable
 {
     private readonly MultiTaskSolver _solver;
     private readonly Matrix _designs, _result;
@@ -48,6 +48,9 @@ public class StepBenchmarks
         return method.Iterate();
     }
 
-    [GlobalCleanup]
-    public void StopSolver() => _solver.Dispose();
+    public void Dispose()
+    {
+        _solver.Dispose();
+        GC.SuppressFinalize(this);
+    }
 }

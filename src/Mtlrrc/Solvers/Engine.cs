@@ -43,6 +43,9 @@ internal sealed class Engine
     /// <summary>κ; see <see cref="Link"/>.</summary>
     public double Retention { get; set; }
 
+    /// <summary>The test that chose the outliers, if one did. It is only handed on to models.</summary>
+    public OutlierScreen? Screen { get; set; }
+
     /// <summary>If set, each iteration's residuals are appended.</summary>
     public List<(double Primal, double Dual)>? Trace { get; set; }
 

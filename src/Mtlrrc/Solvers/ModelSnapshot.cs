@@ -18,6 +18,7 @@ internal static class ModelSnapshot
             Ridge = terms.Settings.Ridge,
             UnitTaskSize = terms.Settings.UnitTaskSize,
             Retention = engine.Retention,
+            Screen = engine.Screen,
             Result = result,
             Coefficients = Unpadded(solution.Coefficients, terms.Width),
             Centroids = Unpadded(solution.Centroids, terms.Width),

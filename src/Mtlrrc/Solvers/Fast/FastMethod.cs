@@ -165,7 +165,8 @@ internal sealed class FastMethod : Method
             solution.Distances[task] = distance;
             sums.Errors += error + (standInError * standInError);
             sums.Forces += sigma * sigma * Vectors.SquaredDistance(target, centroid);
-            sums.Potential += sigma * ((sigma * Vectors.Dot(centroid, centroid)) + term.Energy);
+            double stiffness = sigma > _weights.Typical ? sigma : _weights.Typical;
+            sums.Potential += stiffness * ((stiffness * Vectors.Dot(centroid, centroid)) + term.Energy);
             sums.Slack += term.Slack;
             sums.Energy += term.Energy;
         }
