@@ -8,7 +8,6 @@ internal sealed class RidgeLeastSquares : PenalizedLeastSquares
     private readonly bool _wide;
     private readonly Matrix _rows, _gram, _factor;
     private readonly double[] _rightSide, _solution;
-    private double _trace;
 
     public RidgeLeastSquares(int featureCount, int rowStride)
         : base(featureCount, rowStride)
@@ -31,7 +30,6 @@ internal sealed class RidgeLeastSquares : PenalizedLeastSquares
 
         _gram.Span.Clear();
         MatrixProduct.AddGram(_rows, _gram);
-        _trace = Vectors.Dot(Features.Span, Features.Span);
     }
 
     public override bool Solve(double lambda, Span<double> coefficients)
@@ -40,7 +38,7 @@ internal sealed class RidgeLeastSquares : PenalizedLeastSquares
         for (int i = 0; i < _factor.Rows; i++)
         {
             // A smaller shift would drown in the rounding of a singular matrix.
-            _factor[i][i] += Math.Max(lambda, (1e-13 * _trace) + 1e-300);
+            _factor[i][i] += Math.Max(lambda, (1e-13 * _factor.Rows * _gram[i][i]) + 1e-300);
         }
 
         _rightSide.CopyTo(_solution, 0);
@@ -64,5 +62,9 @@ internal sealed class RidgeLeastSquares : PenalizedLeastSquares
     public override double Penalty(ReadOnlySpan<double> coefficients) => 0.5 * Vectors.Dot(coefficients, coefficients);
 
     // A direction is halved when λ equals its curvature, so the range surrounds the mean curvature.
-    public override (double Largest, double Smallest) Range(int rowCount) => (1e3 * _trace / _gram.Rows, 1e-4 * _trace / _gram.Rows);
+    public override (double Largest, double Smallest) Range(int rowCount)
+    {
+        double curvature = Vectors.Dot(Features.Span, Features.Span) / Math.Min(rowCount, Features.Rows);
+        return (1e3 * curvature, 1e-4 * curvature);
+    }
 }

@@ -34,6 +34,6 @@ public sealed record SimulationOptions
     /// <summary>σ², the variance of the noise in each response.</summary>
     public double NoiseVariance { get; init => field = Errors.NonNegative(value, nameof(NoiseVariance)); } = 5;
 
-    /// <summary>The same seed and options give the same data on every version of .NET.</summary>
+    /// <summary>The same seed and options give the same data on every version of .NET, up to the platform's rounding of logarithms.</summary>
     public int Seed { get; init; }
 }

@@ -85,6 +85,13 @@ public class SingleTaskFitTests
         Assert.All(Enumerable.Range(0, 20), i => Assert.Equal(y[i], fit.Intercepts[0] + Kernels.Vectors.Dot(Row(i), fit.Coefficients), 0.01));
     }
 
+    [Fact]
+    public void AHugeUnscaledColumnDoesNotShrinkASmallOne()
+    {
+        SingleTaskFit fit = SingleTaskFit.Fit(One([1e9, 1, -1e9, 1, 1e9, -1, -1e9, -1], [2, 2, -2, -2]), new() { Lambda = 1, Standardize = false });
+        Assert.Equal(1, fit.Coefficients[1], 1e-9);
+    }
+
     [Theory]
     [InlineData(Family.Binomial, new double[] { 1, 1, 1, 1 }, "only one class")]
     [InlineData(Family.Poisson, new double[] { 0, 0, 0, 0 }, "only zero counts")]

@@ -61,5 +61,25 @@ public class EvaluationTests
         Assert.Null(Recovery.Of(clean, clean.GetCoefficients, _ => true).TruePositiveRate);
     }
 
+    [Fact]
+    public void AModelIsScoredOnTasksMatchedById()
+    {
+        Simulation truth = Simulation.Generate(new() { TaskCount = 4, FeatureCount = 3, NoiseVariance = 0 });
+        using var solver = new MultiTaskSolver(truth.Training, TaskGraph.FromEdges(4, []), new() { Tolerance = 1e-9 });
+        solver.Solve(new(1, 0, OutlierPenalty.None));
+        MultiTaskModel model = solver.ToModel();
+        Assert.Equal(0, truth.Compare(model).CoefficientRmse, 1e-5);
+
+        var builder = new TaskSetBuilder(3);
+        builder.Add("3", [1, 2, 3], [model.Predict(2, [1, 2, 3]) + 7], offsets: [5]);
+        Assert.Equal(2, model.Evaluate(builder.Build()).Rmse, 1e-12);
+        builder.Add("stranger", [1, 2, 3], [0]);
+        Assert.Contains("stranger", Assert.Throws<KeyNotFoundException>(() => model.Evaluate(builder.Build())).Message);
+
+        Simulation wider = Simulation.Generate(truth.Options with { FeatureCount = 5 });
+        Assert.Contains("5 features", Assert.Throws<ArgumentException>(() => model.Evaluate(wider.Test)).Message);
+        Assert.Contains("3 features", Assert.Throws<ArgumentException>(() => wider.Compare(model)).Message);
+    }
+
     private static Evaluation Score(TaskSetBuilder builder, Family family) => Evaluation.Of(builder.Build(), family, (_, features) => features[0]);
 }
