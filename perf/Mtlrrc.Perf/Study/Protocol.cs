@@ -3,9 +3,9 @@ namespace Mtlrrc.Perf;
 /// <summary>How the paper's methods are run on one kind of data. The paper gives no grids.</summary>
 internal sealed record Protocol(Family Family, InterceptMode Intercept, TuningGrid Grid, int[] ClusterCounts, bool ScalesByTask = false)
 {
-    // The grid of the authors' demonstration.
+    // The strengths are those of the authors' demonstration. A fourth cluster gives k-means somewhere to put the outliers.
     public static Protocol Simulated { get; } =
-        new(Family.Gaussian, InterceptMode.None, new() { Lambda1 = [0.2, 0.4], Lambda2 = [0.5, 1], Lambda3 = [2, 3] }, [3]);
+        new(Family.Gaussian, InterceptMode.None, new() { Lambda1 = [0.2, 0.4], Lambda2 = [0.5, 1], Lambda3 = [2, 3] }, [3, 4]);
 
     // The last feature is all ones, and stands in for an intercept.
     public static Protocol School { get; } =
