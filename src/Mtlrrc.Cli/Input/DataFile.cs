@@ -88,6 +88,7 @@ internal static class DataFile
         var stores = new Dictionary<string, RowStore>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
         int featureColumns = rows.Features.Length, extras = roles.All.Count() - 1;
         long taskBytes = 0, longest = 0;
+        double sum = 0, lastResponse = 0;
         for (rowCount = 0; rows.Missing.MoveNext(); rowCount++)
         {
             if (!stores.TryGetValue(rows.TaskId, out RowStore? store))
@@ -101,7 +102,7 @@ internal static class DataFile
 
             Span<double> row = store.Append();
             long features = rows.ReadFeatures(row);
-            row[featureColumns] = rows.Response!.Read();
+            sum += row[featureColumns] = lastResponse = rows.Response!.Read();
             if (roles.Weight is not null)
             {
                 row[featureColumns + 1] = rows.ReadWeight();
@@ -121,10 +122,11 @@ internal static class DataFile
 
         rows.Missing.Finish(rowCount, stores.Dictionary.ContainsKey);
         LookAlikes.Notify(table, roles.Task, tasks.ConvertAll(task => task.Id), "tasks");
-        (string lastId, RowStore lastRows) = tasks[^1];
-        if (lastRows.Count == 1 && lastId.ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM")
+        if (tasks is [_, .., (string lastId, { Count: 1 })] && lastId.ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM")
         {
-            table.Notify($"the row {Wording.Quote(lastId)} is read as a task. If it sums the others, remove it.");
+            bool sumsOthers = Math.Abs(sum - (2 * lastResponse)) < 1e-3 * Math.Abs(lastResponse);
+            table.Notify($"the row {Wording.Quote(lastId)} {(sumsOthers ? "sums the others, so it is left out." : "is read as a task. If it sums the others, remove it.")}");
+            return sumsOthers ? tasks[..^1] : tasks;
         }
 
         return tasks;

@@ -23,6 +23,7 @@ public sealed class GraphAndPointTests : ReaderTest
     [Theory]
     [InlineData("a,b\n1.5,2\n3,4\n")]
     [InlineData("1.5,2\n3,4\n")]
+    [InlineData("1.5 2\n3 4\n")]
     [InlineData("My points\na;b\n1,5;2\n3;4\n")]
     [InlineData(",0,1\n0,1.5,2\n1,3,4\n")]
     public void PointsNeedNoHeader(string text)

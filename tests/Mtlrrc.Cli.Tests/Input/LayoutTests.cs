@@ -37,7 +37,16 @@ public sealed class LayoutTests : ReaderTest
     [InlineData("\"task\",\"y\",\"a\",\"b\"\n\"Zürich\",\"1,5\",\"2\",\"-0,25\"\n\"Bern\",\"1234,5\",\"4\",\"0,001\"\n")]
     [InlineData(" Task , Y , a , b \n Zürich , 1.5 , 2 , (0.25) \n \"Bern\" , 1234.5 , 4 , 1e-3 \n")]
     [InlineData("a,y,b,task,,\n2,1.5,-0.25,Zürich,,\n4,1234.5,1e-3,Bern,,\n")]
+    [InlineData("\"task\" \"y\" \"a\" \"b\"\n\"Zürich\" 1.5 2 -0.25\n\"Bern\" 1234.5 4 1e-3\n")]
+    [InlineData("task,y,a,b\nZürich,1.5,2,-0.25\nBern,1234.5,4,1e-3\nTotal,1236,6,-0.249\n")]
     public void LayoutChangesNothing(string text) => Assert.Equal(Expected, Dump(Read(text).Tasks));
+
+    [Fact]
+    public void ATaskNamedTotalThatSumsNothingStays()
+    {
+        Assert.Equal(["Zürich", "Bern", "Total"], Read(Clean + "Total,5,6,7\n").Tasks.TaskIds);
+        AssertNoticed("'Total' is read as a task");
+    }
 
     [Fact]
     public void MachineLocaleChangesNothing()

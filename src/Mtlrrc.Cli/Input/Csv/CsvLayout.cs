@@ -28,7 +28,8 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
             throw InputException.In(file, "the file is empty.");
         }
 
-        (char separator, int first) = FindByNames(lines, separators, expectedNames) ?? FindByShape(file, lines, separators, mark);
+        (char separator, int first) = FindByNames(lines, separators, expectedNames)
+            ?? (IsSpaceSeparated(lines) ? FindByNames(lines, " ", expectedNames) ?? FindByShape(file, lines, " ", mark) : FindByShape(file, lines, separators, mark));
         return new CsvLayout(separator, lines[first].Start, lines[first].Index, SkipsText: first > 0);
     }
 
@@ -73,6 +74,10 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
         bool aboveIsTitle = above.Count(cell => cell != "") == 1 && data.Count(cell => cell != "") > 1 && above[0] != "";
         return (separator, aboveIsTitle ? firstData : firstData - 1);
     }
+
+    // Spaces turn up in titles and names, so they separate only where nothing else could.
+    private static bool IsSpaceSeparated(List<Line> lines) =>
+        lines[(lines.Count / 2)..].TrueForAll(line => !line.Text.AsSpan().ContainsAny(Separators) && line.Text.AsSpan().Trim().Contains(' '));
 
     private static char? DeclaredSeparator(string line)
     {
