@@ -6,8 +6,8 @@ internal sealed record TrainingData(TaskSet Tasks, DataSchema Schema);
 /// <summary>Reads a whole file of tasks, features and responses.</summary>
 internal static class DataFile
 {
-    // A dictionary entry, a store and its first block.
-    private const int BytesPerTask = 320;
+    // A store and its first block, and the id's entries here and in the task set.
+    private const int BytesPerTask = 600;
 
     private const string FewerFeatures = "Leave columns out with --ignore.";
 
