@@ -5,6 +5,7 @@ internal sealed class ClusteringProblem : IDisposable
 {
     private const double AbsurdRatio = 1e3;
 
+    private readonly List<Rentals> _rentals = [];
     private Neighborhoods? _neighborhoods;
 
     public ClusteringProblem(PointSet points, ClusteringOptions options, CancellationToken token)
@@ -41,5 +42,17 @@ internal sealed class ClusteringProblem : IDisposable
         return new() { Tolerance = Math.Max(share * tolerance, double.Epsilon), MaxIterations = maxIterations };
     }
 
-    public void Dispose() => Pool.Dispose();
+    /// <summary>An engine whose working memory goes back to the pool when the call ends, if not before.</summary>
+    public Engine CreateEngine(TaskTerms terms, TaskGraph graph, SolverOptions settings)
+    {
+        var engine = new Engine(terms, graph, settings);
+        _rentals.Add(engine.Rentals);
+        return engine;
+    }
+
+    public void Dispose()
+    {
+        Pool.Dispose();
+        _rentals.ForEach(rentals => rentals.Return());
+    }
 }

@@ -21,9 +21,15 @@ internal sealed class MergingPath(ClusteringProblem problem, Matrix points, doub
     // ½ Σ mass ‖x − mean‖² within the merged points, the part of the objective that no centroid changes.
     private double _scatter;
 
+    /// <summary>Points are merged when fewer than this share of them would remain. Below 1 that saves rebuilding, and fusions in between may part again.</summary>
+    public double LargestShare { get; init; } = 1;
+
+    /// <summary>Gives back the working memory. The path cannot go on afterwards.</summary>
+    public void Release() => _engine?.Rentals.Return();
+
     public Partition Advance(double fusionStrength)
     {
-        if (_lastOfNodes is { Solve.Status: SolveStatus.Converged } last && last.Count < _means.Rows)
+        if (_lastOfNodes is { Solve.Status: SolveStatus.Converged } last && last.Count < LargestShare * _means.Rows)
         {
             Merge(last);
         }
@@ -51,7 +57,7 @@ internal sealed class MergingPath(ClusteringProblem problem, Matrix points, doub
         return result;
     }
 
-    private Engine CreateEngine() => new(PointTerm.All(_means, problem.Points.Dimension, problem.Pool, default, _masses), _graph, options);
+    private Engine CreateEngine() => problem.CreateEngine(PointTerm.All(_means, problem.Points.Dimension, problem.Pool, default, _masses), _graph, options);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Merge(Partition clusters)
@@ -77,6 +83,7 @@ internal sealed class MergingPath(ClusteringProblem problem, Matrix points, doub
 
         (_means, _masses, _nodeOfPoint) = (means, totals, _labels);
         _graph = TaskGraph.FromSummedEdges(clusters.Count, CollectionsMarshal.AsSpan(edges));
+        Release();
         _engine = CreateEngine();
         _engine.StartFrom(clusters.Centroids);
     }

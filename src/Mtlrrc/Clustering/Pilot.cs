@@ -13,7 +13,7 @@ internal sealed record PilotChoice(Partition Start, int ClusterCount);
 /// </summary>
 internal sealed class Pilot(ClusteringProblem problem)
 {
-    private const double StrayMass = 1e-3, Growth = 1.25, RoughTolerance = 1e-3;
+    private const double StrayMass = 1e-3, Growth = 1.25, RoughTolerance = 1e-3, MergedShare = 0.6;
 
     private const int RoughIterations = 1000, FewPiles = 10;
 
@@ -28,7 +28,13 @@ internal sealed class Pilot(ClusteringProblem problem)
     private List<Stage> Stages => field ??= Run();
 
     /// <summary>The clustering at one strength.</summary>
-    public Partition At(double fusionStrength) => CreatePath().Advance(fusionStrength);
+    public Partition At(double fusionStrength)
+    {
+        MergingPath path = CreatePath();
+        Partition partition = path.Advance(fusionStrength);
+        path.Release();
+        return partition;
+    }
 
     /// <summary>The middle of the stretch with this many clusters, or else the first stage with fewer.</summary>
     public PilotChoice Find(int clusterCount)
@@ -64,7 +70,7 @@ internal sealed class Pilot(ClusteringProblem problem)
             }
         }
 
-        return new(problem, near, [.. Strays.Select(stray => stray ? StrayMass : 1)], problem.Settings(RoughTolerance, RoughIterations));
+        return new(problem, near, [.. Strays.Select(stray => stray ? StrayMass : 1)], problem.Settings(RoughTolerance, RoughIterations)) { LargestShare = MergedShare };
     }
 
     // About where neighbours begin to fuse. Rounded data piles up on a grid, and the piles are not clusters unless they are few.

@@ -22,7 +22,7 @@ internal sealed class PointSolver
         _penalty = options.Elementwise ? OutlierPenalty.None : OutlierPenalty.Of(options.Penalty, _outlierStrength ?? 0, options.Gamma);
     }
 
-    private Engine Engine => field ??= new(
+    private Engine Engine => field ??= _problem.CreateEngine(
         _problem.Options.Elementwise
             ? CellwiseTerm.All(Points.Rows, Points.Dimension, _problem.Pool, _outlierStrength!.Value)
             : PointTerm.All(Points.Rows, Points.Dimension, _problem.Pool, default),

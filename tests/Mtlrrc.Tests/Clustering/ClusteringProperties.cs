@@ -62,12 +62,12 @@ public sealed class ClusteringProperties : IDisposable
     }
 
     [Property(MaxTest = 12)]
-    public void Proposition1HoldsForEveryPenalty(ushort seed)
+    public void Proposition1HoldsForEveryPenalty(ushort seed, bool fast)
     {
         var problem = new Problem(seed);
         foreach (PenaltyKind penalty in Enum.GetValues<PenaltyKind>())
         {
-            Engine engine = problem.Engine(problem.Terms(_pool), SolverAlgorithm.BlockCoordinateDescent);
+            Engine engine = problem.Engine(problem.Terms(_pool), fast ? SolverAlgorithm.Fast : SolverAlgorithm.BlockCoordinateDescent);
             Assert.Equal((penalty, SolveStatus.Converged), (penalty, engine.Solve(problem.Strengths(penalty), new Budget(100_000)).Status));
             Assert.Equal(problem.Rows.Span, engine.Solution.Coefficients.Span);
             AssertCentroidsBalance(engine, point => Pull(engine, point));
