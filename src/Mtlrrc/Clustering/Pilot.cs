@@ -13,9 +13,12 @@ internal sealed record PilotChoice(Partition Start, int ClusterCount);
 /// </summary>
 internal sealed class Pilot(ClusteringProblem problem)
 {
-    private const double StrayMass = 1e-3, Growth = 1.25, RoughTolerance = 1e-3, MergedShare = 0.6;
+    private const double StrayMass = 1e-3, RoughTolerance = 3e-3, MergedShare = 0.6;
 
-    private const int RoughIterations = 1000, FewPiles = 10;
+    // The strength's steps, which are longer while they are costly.
+    private const double Growth = 1.25, FastGrowth = 2;
+
+    private const int RoughIterations = 1000, ManyClusters = 1000, FewPiles = 10;
 
     // A clustering counts as found if it lasts while the strength grows this many times; data without clusters seldom has one that does.
     private const double Lasting = 4;
@@ -47,8 +50,10 @@ internal sealed class Pilot(ClusteringProblem problem)
     public PilotChoice FindLongestLasting()
     {
         Stage end = Stages[^1];
-        IGrouping<int, Stage>? longest = Stages.Where(stage => stage.Covers && stage.LargeClusters > end.LargeClusters).GroupBy(stage => stage.LargeClusters).MaxBy(run => run.Count());
-        return Find(longest is not null && Math.Pow(Growth, longest.Count()) >= Lasting ? longest.Last().Clusters : end.Clusters);
+        IGrouping<int, Stage>? longest = Stages.Where(stage => stage.Covers && stage.LargeClusters > end.LargeClusters).GroupBy(stage => stage.Stretch).MaxBy(Life);
+        return Find(longest is not null && Life(longest) >= Lasting ? longest.Last().Clusters : end.Clusters);
+
+        static double Life(IEnumerable<Stage> stretch) => Growth * stretch.Last().Partition.FusionStrength / stretch.First().Partition.FusionStrength;
     }
 
     // The last clustering lasts for ever, so there is room for the strays' pull.
@@ -92,12 +97,14 @@ internal sealed class Pilot(ClusteringProblem problem)
         {
             Partition partition = path.Advance(strength);
             int[] sizes = partition.Sizes(Strays), large = Array.FindAll(sizes, size => size > problem.Neighborhoods.Size);
-            stages.Add(new(partition, sizes.Count(size => size > 0), large.Length, large.Sum() >= LeastCoverage * sizes.Sum()));
-            strength *= Growth;
+            int stretch = stages is [.., var last] && last.LargeClusters == large.Length ? last.Stretch : stages.Count;
+            stages.Add(new(partition, sizes.Count(size => size > 0), large.Length, large.Sum() >= LeastCoverage * sizes.Sum(), stretch));
+            strength *= partition.Count > ManyClusters ? FastGrowth : Growth;
         }
         while (!stages[^1].Partition.IsComplete && strength <= Limits.LargestValue && !problem.Token.IsCancellationRequested);
         return stages;
     }
 
-    private sealed record Stage(Partition Partition, int Clusters, int LargeClusters, bool Covers);
+    // Stages in a row with the same number of large clusters share a stretch.
+    private sealed record Stage(Partition Partition, int Clusters, int LargeClusters, bool Covers, int Stretch);
 }
