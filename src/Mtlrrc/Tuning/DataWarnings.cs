@@ -16,13 +16,14 @@ internal static class DataWarnings
         AllZero,
     }
 
-    /// <summary>One sentence for each kind of fault. It refits the terms, so it must come after the solution has been read.</summary>
+    /// <summary>One sentence for each kind of fault. It refits the terms without their ridge, so it must be their last use.</summary>
     public static IEnumerable<string> Of(FitContext context, RidgeFits fits)
     {
         var faults = new Fault[fits.Count];
         if (fits.Family != Family.Gaussian)
         {
             double curvature = context.Curvature.Mean;
+            fits.Terms.Settings.Ridge = 0;
             fits.ForEach(task => faults[task] = Examine(context.Tasks.Rows(task), fits, task, curvature));
         }
 

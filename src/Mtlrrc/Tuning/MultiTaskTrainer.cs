@@ -31,19 +31,23 @@ public static class MultiTaskTrainer
 
     private static FitResult Finish(FitContext context, Choice choice)
     {
-        (Problem problem, RidgeFits fits) = (choice.Problem, choice.Problem.Fits);
+        Problem problem = choice.Problem;
+        using RidgeFits fits = problem.Fits;
         SolverOptions options = context.FinalOptions(fits.Options.Ridge);
-        RegressionTerms terms = options == fits.Options ? fits.Terms : new(context.Tasks, fits.Map, options, context.Pool);
-        var engine = new Engine(terms, problem.Graph, options) { Trace = [] };
+
+        // A start at the solution leaves so little force that the usual accuracy of Newton's method could hide convergence.
+        RegressionTerms terms = options == fits.Options ? fits.Terms
+            : new(context.Tasks, fits.Map, options with { Tolerance = options.Tolerance * (problem.StartDuals.Rows > 0 ? 0.01 : 1) }, context.Pool);
+        Screening? screening = problem.Thresholds?.Screening;
+        var engine = new Engine(terms, problem.Graph, options) { Trace = [], Screen = context.FindsOutliers ? screening?.ForNewTasks : null };
         SolveResult solved = problem.Solve(engine, options.MaxIterations, context.Token);
         if (solved.Status == SolveStatus.NumericalFailure)
         {
             throw new InvalidOperationException("The fit failed numerically. Scale the features or the response.");
         }
 
-        Screening? screening = problem.Thresholds?.Screening;
-        ModelState state = ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames);
-        return new(new(state with { Screen = context.FindsOutliers ? screening?.ForNewTasks : null }), problem.Graph, context.Backend, new WarmStart(engine, options, problem.Thresholds))
+        var model = new MultiTaskModel(ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames));
+        var result = new FitResult(model, problem.Graph, context.Backend, new WarmStart(engine, options, problem.Thresholds))
         {
             Structure = choice.Structure,
             Candidates = Array.AsReadOnly(choice.Candidates),
@@ -55,6 +59,9 @@ public static class MultiTaskTrainer
             Convergence = [.. engine.Trace.Select((residuals, index) => new IterationResiduals(index + 1, residuals.Primal, residuals.Dual))],
             Warnings = [.. Warnings(context, solved), .. DataWarnings.Of(context, fits)],
         };
+        engine.Rentals.Return();
+        terms.Rentals.Return();
+        return result;
     }
 
     private static IEnumerable<string> Warnings(FitContext context, SolveResult solved)

@@ -29,7 +29,7 @@ internal sealed class WarmStart
             state.Centroids.AsSpan(task * state.Map.Width, state.Map.Width).CopyTo(centroids[task]);
         }
 
-        (solver.Engine.ThresholdScales, solver.Engine.Retention) = (_thresholdScales, state.Retention);
+        (solver.Engine.ThresholdScales, solver.Engine.Retention, solver.Engine.Screen) = (_thresholdScales, state.Retention, state.Screen);
         solver.Engine.StartFrom(centroids, [.. state.OutlierShares.Select(share => 1 - share)], _duals);
         return solver;
     }

@@ -31,8 +31,8 @@ internal sealed class Holdout
         return plan is null ? [] : [.. plan.Labels.Select(fold => new Holdout(tasks, same, plan.Rows, fold))];
     }
 
-    /// <summary>Copies the rows out as the solver sees them.</summary>
-    public HeldOutRows Gather(FeatureMap map, Family family)
+    /// <summary>Copies the rows out as the solver sees them, into memory that lasts as long as <paramref name="rentals"/> if those are given.</summary>
+    public HeldOutRows Gather(FeatureMap map, Family family, Rentals? rentals = null)
     {
         int[] starts = new int[_sourceTasks.Length + 1];
         List<(int Row, HeldOutRows.Target Target)> held = [];
@@ -50,7 +50,7 @@ internal sealed class Holdout
             starts[task + 1] = held.Count;
         }
 
-        Matrix features = new Arena().Uninitialized(held.Count, map.Stride);
+        Matrix features = new Arena(0, rentals).Uninitialized(held.Count, map.Stride);
         for (int task = 0; task < _sourceTasks.Length; task++)
         {
             for (int at = starts[task]; at < starts[task + 1]; at++)

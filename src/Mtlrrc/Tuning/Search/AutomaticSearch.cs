@@ -53,29 +53,32 @@ internal sealed class AutomaticSearch
 
     private void Score(Holdout holdout)
     {
-        (RidgeFits Fits, HeldOutRows Rows)? last = null;
-        foreach (FusedSearch search in _context.NeedsGraph ? _fused[..1] : _fused.Where(search => search.Trials.Any(trial => trial.IsAlive)))
+        // Structures that stretch the columns alike share the fold's terms.
+        IEnumerable<FusedSearch> searches = _context.NeedsGraph ? _fused[..1] : _fused.Where((search, rank) => rank == 0 || search.Trials.Any(trial => trial.IsAlive));
+        foreach (IGrouping<RidgeFits, FusedSearch> alike in searches.GroupBy(search => search.Whole.Fits))
         {
-            (MixedFit whole, bool isFirst) = (search.Whole, last is null);
-            if (last?.Fits.Scales != whole.Fits.Scales)
+            using RidgeFits? fits = holdout.Folds is null ? null : _context.Factor(alike.Key.Options.Ridge, alike.Key.Scales, holdout);
+            HeldOutRows rows = holdout.Gather(alike.Key.Map, _context.Options.Family, fits?.Terms.Rentals);
+            foreach (FusedSearch search in alike)
             {
-                last = (holdout.Folds is null ? whole.Fits : _context.Factor(whole.Fits.Options.Ridge, whole.Fits.Scales, holdout), holdout.Gather(whole.Fits.Map, _context.Options.Family));
+                Score(search, fits is null ? search.Whole : search.Whole.Relearn(_context, fits, _single), rows);
             }
+        }
+    }
 
-            (RidgeFits fits, HeldOutRows rows) = last!.Value;
-            MixedFit fold = holdout.Folds is null ? whole : whole.Relearn(_context, fits, _single);
-            if (!_context.NeedsGraph)
-            {
-                search.Score(fold, rows);
-            }
+    private void Score(FusedSearch search, MixedFit fold, HeldOutRows rows)
+    {
+        if (!_context.NeedsGraph)
+        {
+            search.Score(fold, rows);
+        }
 
-            if (isFirst)
+        if (search == _fused[0])
+        {
+            _baselines.Score(fold.Fits, rows);
+            if (_context.NeedsGraph || fold.Fits.Count > 2)
             {
-                _baselines.Score(fits, rows);
-                if (_context.NeedsGraph || fits.Count > 2)
-                {
-                    Graph(fold).Score(fold, rows);
-                }
+                Graph(fold).Score(fold, rows, _context.NeedsGraph ? null : Race.Leader(search.Trials));
             }
         }
     }

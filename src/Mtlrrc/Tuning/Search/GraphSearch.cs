@@ -32,11 +32,12 @@ internal sealed class GraphSearch
         double most = Math.Clamp(_latest.Fit.Grouping.Strength, 4 * least, 1000 * least), middle = Math.Sqrt(least * most);
         double[] strengths = options.Lambda1 is double given ? [given] : context.NeedsGraph ? [least, middle, most, 8 * most] : [middle, most];
         double[] fusions = context.NeedsGraph ? [32, 8, 2, 0.5, 0.125] : [6, 1.5];
+        bool outliersMatter = context.NeedsGraph || 30 * _latest.Fit.Grouping.Flagged.Count(flag => flag) > fold.Fits.Count;
         Trials = !context.NeedsGraph && !_latest.FitsCloserThan(fold) ? [] :
         [
             .. from lambda1 in strengths
                let fusing = Fusing(fold, lambda1)
-               from retention in context.FindsOutliers ? _latest.Fit.Retentions.Take(2) : [0]
+               from retention in context.FindsOutliers ? _latest.Fit.Retentions.Take(outliersMatter ? 2 : 1) : [0]
                from gamma in context.NeedsGraph ? context.Gammas : [context.Gamma]
                from lambda2 in options.Lambda2 is double fusion ? [fusion] : fusions.Select(factor => factor * fusing)
                select new Trial(_loose with { Lambda1 = lambda1, Lambda2 = lambda2, Gamma = gamma, OutlierRetention = retention }),
@@ -46,12 +47,26 @@ internal sealed class GraphSearch
     /// <summary>None if even the neighbours' median, which flatters the graph, fits worse than the groups do.</summary>
     public Trial[] Trials { get; }
 
-    public void Score(MixedFit fold, HeldOutRows rows)
+    /// <summary>Scores the living candidates on one fold.</summary>
+    /// <param name="fold">The rows to fit.</param>
+    /// <param name="rows">The rows to score.</param>
+    /// <param name="rival">The best candidate with no graph. If it beats the first here, the rest are not tried.</param>
+    public void Score(MixedFit fold, HeldOutRows rows, Trial? rival)
     {
-        if (Trials.Any(trial => trial.IsAlive))
+        IEnumerable<Trial> Worthwhile()
         {
-            GraphTrials.Score(_context, Trials, rows, GraphOn(fold).Pose);
+            foreach (Trial trial in Trials)
+            {
+                if (trial != Trials[0] && trial.Folds == 0 && Trials[0].Total > rival?.Total)
+                {
+                    trial.Drop();
+                }
+
+                yield return trial;
+            }
         }
+
+        GraphTrials.Score(_context, Worthwhile(), rows, (setting, isWarm) => GraphOn(fold).Pose(setting, isWarm));
     }
 
     public Problem Pose(TuningCandidate setting) => GraphOn(_whole).Pose(setting, isWarm: false);

@@ -18,6 +18,8 @@ internal static class GraphTrials
                 : [double.NaN];
             trial.Record(deviances, rows.Weight);
         }
+
+        engine?.Rentals.Return();
     }
 
     public static Engine CreateEngine(Problem problem) => new(problem.Fits.Terms, problem.Graph, problem.Fits.Options with { Tolerance = FitContext.TrialTolerance });

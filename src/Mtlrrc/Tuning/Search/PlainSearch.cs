@@ -14,8 +14,9 @@ internal static class PlainSearch
         Baselines? baselines = null;
         foreach ((int fold, Holdout holdout) in context.Holdouts.Index())
         {
-            RidgeFits fits = holdout.Folds is null ? whole : context.Factor(ridge, holdout: holdout);
-            (TaskGraph foldGraph, HeldOutRows rows) = (holdout.Folds is null ? graph : GraphOf(context, fits), holdout.Gather(context.Map, context.Options.Family));
+            using RidgeFits? own = holdout.Folds is null ? null : context.Factor(ridge, holdout: holdout);
+            RidgeFits fits = own ?? whole;
+            (TaskGraph foldGraph, HeldOutRows rows) = (own is null ? graph : GraphOf(context, fits), holdout.Gather(context.Map, context.Options.Family));
             int done = 0;
             GraphTrials.Score(context, trials, rows, (setting, _) =>
             {

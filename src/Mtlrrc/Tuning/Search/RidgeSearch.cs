@@ -32,7 +32,7 @@ internal static class RidgeSearch
             HeldOutRows held = holdout.Gather(context.Map, context.Options.Family);
             foreach (IGrouping<double, Trial> same in trials.Where(trial => trial.IsAlive).GroupBy(trial => trial.Setting.Ridge))
             {
-                RidgeFits fits = context.Factor(same.Key, holdout: holdout);
+                using RidgeFits fits = context.Factor(same.Key, holdout: holdout);
                 var together = Grouping.Single(fits, 0);
                 foreach (Trial trial in same)
                 {

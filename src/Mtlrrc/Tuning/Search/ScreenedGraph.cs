@@ -30,7 +30,9 @@ internal sealed class ScreenedGraph
         var first = new ScreenedGraph(context, start, options.Graph ?? Hang(options, fits.Coefficients, start.Grouping.Flagged));
         Problem problem = first.Pose(loose, isWarm: false);
         Engine engine = GraphTrials.CreateEngine(problem);
-        if (!GraphTrials.Solve(context, problem, engine))
+        bool solved = GraphTrials.Solve(context, problem, engine);
+        engine.Rentals.Return();
+        if (!solved)
         {
             return first;
         }
@@ -53,7 +55,9 @@ internal sealed class ScreenedGraph
         }
 
         // Tasks that only the groups set aside may be small clusters.
-        return Cost(Fit.Grouping) < Flattery * Cost(other.Grouping) || other.Grouping.Flagged.Where((flag, task) => flag && !Fit.Grouping.Flagged[task]).Count() > 2;
+        int rescued = other.Grouping.Flagged.Where((flag, task) => flag && !Fit.Grouping.Flagged[task]).Count();
+        double oneNat = other.Grouping.Dispersion / other.Fits.UnitSize;
+        return rescued > 2 || Cost(Fit.Grouping) < (Flattery * Cost(other.Grouping)) - oneNat;
     }
 
     /// <summary>A candidate's problem on this graph. It starts at the screen's centres, unless an engine is warm from another candidate.</summary>

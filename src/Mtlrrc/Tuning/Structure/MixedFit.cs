@@ -17,6 +17,7 @@ internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Scr
         var search = new GroupSearch(context.FindsOutliers);
         RidgeFits fits = context.Factor(ridge);
         MixedFit single = search.Refine(fits, Grouping.Single(fits, context.Curvature.Mean)).Rescale(context, search, leastGain: 0.3);
+        (single.Fits == fits ? null : fits)?.Dispose();
         context.Report("Looking for groups", 0.1);
         return (single, search.Grow(single, adjust: found => found.Rescale(context, search, leastGain: 3)));
     }

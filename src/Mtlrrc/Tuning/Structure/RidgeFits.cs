@@ -3,7 +3,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>Every task's ridge fit around a centre of its own. The arrays hold the latest pass.</summary>
-internal sealed class RidgeFits
+internal sealed class RidgeFits : IDisposable
 {
     private readonly FitContext _context;
     private readonly double[] _leastLosses;
@@ -18,7 +18,7 @@ internal sealed class RidgeFits
             InterceptScale = options.Intercept == InterceptMode.Shared ? scales[^1] : 1,
         };
         Terms = new RegressionTerms(context.Tasks, Map, options, context.Pool, holdout?.Folds, holdout?.Fold ?? 0);
-        var arena = new Arena(2L * Count * Stride);
+        var arena = new Arena((2L * Count * Stride) + 16, Terms.Rentals);
         (Coefficients, Deviations) = (arena.Zeros(Count, Stride), arena.Zeros(Count, Stride));
         (Costs, LogVolumes, Intercepts, _leastLosses) = (new double[Count], new double[Count], new double[Count], new double[Count]);
         for (int task = 0; task < Count && Family == Family.Poisson; task++)
@@ -158,4 +158,7 @@ internal sealed class RidgeFits
         Intercepts[task] = term.Intercept(w);
         return Math.Max(0, term.Loss(w) - _leastLosses[task]) + (0.5 * strength * distance * distance);
     }
+
+    /// <summary>Gives the memory back for the next fit. Nothing here may be used afterwards.</summary>
+    public void Dispose() => Terms.Rentals.Return();
 }

@@ -21,11 +21,15 @@ internal sealed class ScaleFit
     private readonly FitContext _context;
     private readonly int[] _columns;
     private readonly double[] _leverages;
+    private readonly RidgeFits _start;
     private RidgeFits _fits;
     private Grouping _grouping;
 
-    private ScaleFit(FitContext context, MixedFit start, int[] columns) =>
-        (_context, _columns, _fits, _grouping, _leverages) = (context, columns, start.Fits, start.Grouping.Copy(), Evidence.Leverages(start.Fits, start.Grouping));
+    private ScaleFit(FitContext context, MixedFit start, int[] columns)
+    {
+        (_context, _columns, _start, _fits) = (context, columns, start.Fits, start.Fits);
+        (_grouping, _leverages) = (start.Grouping.Copy(), Evidence.Leverages(start.Fits, start.Grouping));
+    }
 
     /// <summary>Tunes the scales of these columns along with λ1. Returns null unless that gains more than <paramref name="leastGain"/> nats.</summary>
     public static (RidgeFits Fits, Grouping Grouping)? Tune(FitContext context, MixedFit start, int[] columns, double leastGain)
@@ -47,8 +51,16 @@ internal sealed class ScaleFit
             }
         }
 
-        return value < first - leastGain ? (fit._fits, fit._grouping) : null;
+        if (value < first - leastGain)
+        {
+            return (fit._fits, fit._grouping);
+        }
+
+        fit.Discard(fit._fits);
+        return null;
     }
+
+    private void Discard(RidgeFits fits) => (fits == _start ? null : fits)?.Dispose();
 
     private double PriorOf(int column) => _fits.Map.Intercept == InterceptMode.Shared && column == _fits.Width - 1 ? InterceptPrior : FeaturePrior;
 
@@ -73,10 +85,12 @@ internal sealed class ScaleFit
         CentroidFit.Solve(fits, grouping);
         if (Value(fits, grouping) is double reached && reached < value)
         {
+            Discard(_fits);
             (_fits, _grouping) = (fits, grouping);
             return reached;
         }
 
+        Discard(fits);
         return null;
     }
 
