@@ -8,9 +8,9 @@ public sealed class AutomaticAccuracyTests
     public void FindsTheClustersAndOutliersOfThePapersSimulation()
     {
         (SimulationCase Case, double Share)[] settings = [(SimulationCase.Shifted, 0.1), (SimulationCase.ShiftedInCluster, 0.3), (SimulationCase.Unrelated, 0.4)];
-        Recovery[] recoveries = [.. settings.Select(setting =>
+        Recovery[] recoveries = [.. settings.Select((setting, index) =>
         {
-            var simulation = Simulation.Generate(new() { Case = setting.Case, OutlierShare = setting.Share, Seed = 11 });
+            var simulation = Simulation.Generate(new() { Case = setting.Case, OutlierShare = setting.Share, Seed = 11 + index });
             FitResult result = MultiTaskTrainer.Fit(simulation.Training, new() { Threads = 1 });
             MultiTaskModel model = result.Model;
 
