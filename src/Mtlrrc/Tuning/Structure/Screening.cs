@@ -82,7 +82,7 @@ internal sealed class Screening
 
     private double Score(int task, double level, double extra) => ((_roots[task] / level) - 1) / Math.Sqrt(_variances[task] + extra);
 
-    // The core starts as the lower half and grows until it meets a gap, so nearly half the tasks may be outliers.
+    // The core starts as the lowest two fifths and grows until it meets a gap, so even half the tasks may be outliers.
     private (double Level, double Extra) FitNull(int[] tasks, double leastLevel)
     {
         if (tasks.Length == 0)
@@ -92,13 +92,13 @@ internal sealed class Screening
 
         double[] sorted = [.. tasks.Select(task => _roots[task])];
         Array.Sort(sorted);
-        double middle = sorted[sorted.Length / 2], level = Math.Max(leastLevel, sorted[sorted.Length / 3]), extra = 0;
+        double surelyInside = sorted[2 * sorted.Length / 5], level = Math.Max(leastLevel, sorted[sorted.Length / 4]), extra = 0;
         for (int round = 0; round < 12; round++)
         {
             (double sum, double weights, double excess, double squaredWeights) = (0, 0, 0, 0);
             foreach (int task in tasks)
             {
-                if (Score(task, level, extra) < CoreScore || (round > 0 && _roots[task] < middle && tasks.Length == _roots.Length))
+                if (Score(task, level, extra) < CoreScore || (round > 0 && _roots[task] < surelyInside && tasks.Length == _roots.Length))
                 {
                     double weight = 1 / (_variances[task] + extra);
                     (sum, weights) = (sum + (weight * _roots[task]), weights + weight);
