@@ -78,6 +78,18 @@ public sealed class NewTaskTests
         }
     }
 
+    [Fact]
+    public void AfterAutomaticFittingNewTasksOfAnySizeAreJudgedAsTheModelsOwn()
+    {
+        Simulation data = Simulation.Generate(new() { TaskCount = 90, FeatureCount = 30, TrainingRows = 15, ValidationRows = 200 });
+        MultiTaskModel model = MadeUpModel.Load(MultiTaskTrainer.Fit(data.Training).Model.ToBytes());
+        foreach (int rows in (int[])[10, 200])
+        {
+            bool Flagged(int task) => model.FitNewTask(data.Validation.GetFeatures(task)[..(rows * 30)], data.Validation.GetResponses(task)[..rows]).IsOutlier;
+            Assert.InRange(Enumerable.Range(0, model.TaskCount).Count(task => Flagged(task) != data.IsOutlier(task)), 0, 2);
+        }
+    }
+
     [Theory]
     [InlineData(Family.Gaussian)]
     [InlineData(Family.Poisson)]

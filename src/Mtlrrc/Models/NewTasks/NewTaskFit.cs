@@ -11,7 +11,7 @@ public sealed class NewTaskFit : TaskPredictor
     /// <summary>The model's cluster that best explains the task's rows, numbered as by <see cref="MultiTaskModel.GetCluster"/>.</summary>
     public int Cluster { get; internal init; }
 
-    /// <summary>Whether the task lies too far even from that cluster. Few rows are weak evidence, and seldom make an outlier.</summary>
+    /// <summary>Whether the task lies too far even from that cluster. With very few rows, an outlier may go unnoticed.</summary>
     public bool IsOutlier { get; internal init; }
 
     /// <summary>How the fit ended. After a <see cref="SolveStatus.NumericalFailure"/> the coefficients are the cluster's centroid.</summary>
