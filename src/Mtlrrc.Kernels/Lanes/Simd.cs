@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Mtlrrc.Kernels;
 
@@ -48,6 +49,27 @@ internal static class Simd
     [MethodImpl(Inline)]
     public static double RunStrips<TKernel>(int start, int end, int registers, TKernel kernel) where TKernel : struct, IStripKernel =>
         Run(end - start, new Strips<TKernel>(start, end, registers, kernel));
+
+    /// <summary>Starts loading the cache lines that four registers' worth of doubles would fill. Any address is harmless.</summary>
+    [MethodImpl(Inline)]
+    public static unsafe void PrefetchFour<TLanes>(double* start) where TLanes : struct, ILanes<TLanes>
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(start);
+        }
+
+        if (Sse.IsSupported && TLanes.Count > 2)
+        {
+            Sse.Prefetch0(start + 8);
+        }
+
+        if (Sse.IsSupported && TLanes.Count > 4)
+        {
+            Sse.Prefetch0(start + 16);
+            Sse.Prefetch0(start + 24);
+        }
+    }
 
     /// <summary>The one check at a kernel's door; the loops behind it use raw pointers.</summary>
     [MethodImpl(Inline)]

@@ -5,8 +5,9 @@ namespace Mtlrrc;
 /// <summary>Collects tasks, checking and copying each one's rows.</summary>
 public sealed class TaskSetBuilder
 {
-    // Tasks share large arrays, which the collector never has to move.
-    private const int LargestSlab = 1 << 21;
+    // A small set lies in arrays below the large-object size, whose pages the runtime reuses; fresh pages would cost more than the copy.
+    // A large one lies in arrays that the collector never has to move.
+    private const int SmallSlab = 10_500, LargeSlab = 1 << 21;
 
     private readonly string[] _featureNames;
     private readonly List<string> _ids = [];
@@ -66,7 +67,7 @@ public sealed class TaskSetBuilder
         if (length > _slab.Length - _used)
         {
             Limits.CheckMemory(_stored + length, "The tasks");
-            _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, Math.Min(Math.Max(_stored / 2, 4 * length), LargestSlab)));
+            _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, _stored < LargeSlab ? Math.Min(_stored + length, SmallSlab) / length * length : LargeSlab));
             _used = 0;
         }
 

@@ -22,7 +22,7 @@ internal sealed partial class SpectralTerm
         FeatureMap map = Settings.Map;
         int order = _wide ? Math.Max(1, RowCount) : map.Width;
         (_basis, _gram) = (_room.Slice(0, order), new Tridiagonal(_vectors.Slice(VectorRows, Tridiagonal.StorageRows), order));
-        (Energy, _responseMean, _factoredShift) = (0, 0, 0);
+        (Energy, _responseMean, _factoredShift, _sweptShift) = (0, 0, 0, 0);
         _vectors.Span.Clear();
         if (HasFreeIntercept)
         {

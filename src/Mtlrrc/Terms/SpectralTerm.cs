@@ -12,23 +12,28 @@ internal sealed partial class SpectralTerm : RegressionTerm
     // A share of the trace below which a strength would only magnify rounding in T.
     private const double LeastStrength = 1e-11;
 
-    // Response, projection, residual and α, then the tridiagonal.
-    private const int VectorRows = 4;
+    // Response, projection, residual and α, then the tridiagonal, then the sweep's factors.
+    private const int VectorRows = 4, StoredRows = VectorRows + Tridiagonal.StorageRows + RidgeSweep.StorageRows;
+
+    // Below this many numbers a task stays in the first cache, and a second reading costs less than the sweep's extra arithmetic.
+    private const int SmallestSweep = 1024;
 
     private readonly Matrix _room, _vectors;
     private readonly bool _wide;
     private Matrix _basis;
     private Tridiagonal _gram;
-    private double _trace, _responseMean, _factoredShift, _centreShare = 1;
+    private double _trace, _responseMean, _factoredShift, _sweptShift, _centreShare = 1;
 
     public SpectralTerm(TermSettings settings, int rows, Arena arena)
         : base(settings)
     {
         int order = Math.Clamp(rows, 1, settings.Map.Width);
         _wide = rows < settings.Map.Width;
+        _vectors = arena.Uninitialized(StoredRows, Simd.Pad(order));
         _room = arena.Uninitialized(order + (HasFreeIntercept ? 1 : 0), settings.Map.Stride);
-        _vectors = arena.Uninitialized(VectorRows + Tridiagonal.StorageRows, Simd.Pad(order));
     }
+
+    private bool CanSweep => _basis.Rows >= 4 && _basis.Rows * _basis.Stride >= SmallestSweep && _basis.Stride <= RidgeSweep.LongestRow;
 
     private Span<double> Response => _vectors[0];
 
@@ -44,10 +49,29 @@ internal sealed partial class SpectralTerm : RegressionTerm
     public static long Footprint(FeatureMap map, int rows)
     {
         int order = Math.Clamp(rows, 1, map.Width);
-        return ((order + 1L) * map.Stride) + ((VectorRows + Tridiagonal.StorageRows) * Simd.Pad(order));
+        return ((order + 1L) * map.Stride) + (StoredRows * Simd.Pad(order));
     }
 
     public override bool CanHold(int rows) => !_wide || rows <= _room.Rows - (HasFreeIntercept ? 1 : 0);
+
+    /// <summary>Most steps of a wide task keep its ω, and those need only one reading of the basis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override StepOutcome Step(in Link link, ReadOnlySpan<double> target, double stepWeight, ref double weight, Span<double> result)
+    {
+        double pull = link.Strength * weight, kept = stepWeight / (pull + stepWeight), shift = pull * kept;
+        bool keepsWeight = weight == 1 || link.Nearest == link.Farthest;
+        if (_wide && keepsWeight && shift > LeastStrength * _trace && Settings.Ridge == 0 && CanSweep)
+        {
+            double distance = kept * Sweep(target, shift, result);
+            if (link.Weight(distance) == weight)
+            {
+                Vectors.Blend(pull / (pull + stepWeight), result, 1, target, result);
+                return new(distance, 0);
+            }
+        }
+
+        return base.Step(link, target, stepWeight, ref weight, result);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Aim(ReadOnlySpan<double> centre)
@@ -178,6 +202,20 @@ internal sealed partial class SpectralTerm : RegressionTerm
         }
 
         return sum;
+    }
+
+    /// <summary>Writes w − centre, and returns its length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Sweep(ReadOnlySpan<double> centre, double shift, Span<double> result)
+    {
+        var sweep = new RidgeSweep(_vectors.Slice(StoredRows - RidgeSweep.StorageRows, RidgeSweep.StorageRows));
+        if (shift != _sweptShift)
+        {
+            sweep.Factor(_gram, _sweptShift = shift);
+        }
+
+        sweep.Run(_basis, Response, centre, result);
+        return Vectors.Norm(result);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
