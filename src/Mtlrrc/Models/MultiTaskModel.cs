@@ -179,6 +179,13 @@ public sealed partial class MultiTaskModel
             freeIntercept += Weight(task) / total * state.FreeIntercepts[task];
         }
 
+        // The free intercept of a one-class or all-zero task runs off towards infinity, and would take a mean with it.
+        if (state.Family != Family.Gaussian && state.Map.Intercept == InterceptMode.Free)
+        {
+            double passed = 0;
+            freeIntercept = state.FreeIntercepts[inliers.OrderBy(task => state.FreeIntercepts[task]).First(task => (passed += Weight(task)) >= total / 2)];
+        }
+
         return new(state, mean, freeIntercept);
     }
 

@@ -79,10 +79,13 @@ public sealed class NewTaskTests
     }
 
     [Fact]
-    public void AfterAutomaticFittingNewTasksOfAnySizeAreJudgedAsTheModelsOwn()
+    public void NewTasksOfAnySizeAreJudgedRightAfterTrainingRefittingAndSaving()
     {
         Simulation data = Simulation.Generate(new() { TaskCount = 90, FeatureCount = 30, TrainingRows = 15, ValidationRows = 200 });
-        MultiTaskModel model = MadeUpModel.Load(MultiTaskTrainer.Fit(data.Training).Model.ToBytes());
+        FitResult fit = MultiTaskTrainer.Fit(data.Training);
+        using MultiTaskSolver solver = fit.CreateSolver(data.Training);
+        solver.Solve(fit.Model.Regularization);
+        MultiTaskModel model = MadeUpModel.Load(solver.ToModel().ToBytes());
         foreach (int rows in (int[])[10, 200])
         {
             bool Flagged(int task) => model.FitNewTask(data.Validation.GetFeatures(task)[..(rows * 30)], data.Validation.GetResponses(task)[..rows]).IsOutlier;

@@ -37,6 +37,13 @@ public sealed class PredictionTests
     }
 
     [Fact]
+    public void AOneClassTaskDoesNotDragThePooledIntercept()
+    {
+        ModelState state = MadeUpModel.State(2, Family.Binomial, InterceptMode.Free);
+        Assert.Equal(0.5, new MultiTaskModel(state with { FreeIntercepts = [-40, 1, 0.5], Outliers = new bool[3] }).Pooled.Intercept);
+    }
+
+    [Fact]
     public void TheOutlierVectorIsItsShareOfTheDeviation()
     {
         MultiTaskModel model = MadeUpModel.Create(1);
