@@ -29,7 +29,7 @@ internal sealed class ClusterScalingCommand : IPerfCommand
             (long before, var clock) = (GC.GetTotalAllocatedBytes(precise: true), Stopwatch.StartNew());
             ClusteringResult result = PointClustering.Fit(points, dimension);
             (double seconds, double bytes) = (clock.Elapsed.TotalSeconds, GC.GetTotalAllocatedBytes(precise: true) - before);
-            int misplaced = Enumerable.Range(0, count).Count(point => (result.IsOutlier(point) ? -1 : result.Labels[point]) != Group(point, count));
+            int misplaced = Enumerable.Range(0, count).Count(point => (result.IsOutlier(point) ? -1 : result.GetCluster(point)) != Group(point, count));
             using var process = Process.GetCurrentProcess();
             Console.WriteLine(
                 $"| {count:N0} | {dimension} | {seconds:F2} | {bytes / count / 1e3:F1} | {process.PeakWorkingSet64 / 1e6:F0} | {result.Status} | {result.ClusterCount} | {misplaced} |");

@@ -15,7 +15,7 @@ internal sealed class ClusteringView(IReadOnlyList<string> columns, ClusteringRe
 
         IEnumerable<int> points = Enumerable.Range(0, result.PointCount);
         yield return new("Clusters", Wording.Number(result.ClusterCount) + (result.ClusterCount > Shown ? $"; the largest {Shown}:" : ""));
-        foreach (IGrouping<int, int> cluster in points.Where(point => !result.IsOutlier(point)).GroupBy(point => result.Labels[point]).OrderByDescending(cluster => cluster.Count()).Take(Shown))
+        foreach (IGrouping<int, int> cluster in points.Where(point => !result.IsOutlier(point)).GroupBy(result.GetCluster).OrderByDescending(cluster => cluster.Count()).Take(Shown))
         {
             string centre = string.Join(", ", result.GetCentroid(cluster.First()).ToArray().Take(Shown).Select(Wording.Rounded));
             yield return new("", $"cluster {cluster.Key}: {Wording.Count(cluster.Count(), "point")}, centroid ({centre}{(result.Dimension > Shown ? ", ..." : "")})");
@@ -33,7 +33,7 @@ internal sealed class ClusteringView(IReadOnlyList<string> columns, ClusteringRe
         CsvTables.WriteHeader(output, ["row", "cluster", "isOutlier", .. elementwise ? ["outlierColumns"] : Array.Empty<string>(), "outlierScore", .. columns.Select(name => $"centroid.{name}")]);
         for (int point = 0; point < result.PointCount; point++)
         {
-            output.Write($"{point + 1},{result.Labels[point]},{CsvCell.Flag(result.IsOutlier(point))}");
+            output.Write($"{point + 1},{result.GetCluster(point)},{CsvCell.Flag(result.IsOutlier(point))}");
             output.Write(elementwise ? $",{CsvCell.Text(string.Join('|', OutlierColumns(point)))}" : "");
             CsvTables.EndRow(output, [result.GetOutlierScore(point), .. result.GetCentroid(point)]);
         }
@@ -51,7 +51,7 @@ internal sealed class ClusteringView(IReadOnlyList<string> columns, ClusteringRe
         json.WriteObjects("points", result.PointCount, point =>
         {
             json.WriteNumbers("centroid", result.GetCentroid(point));
-            json.WriteNumber("cluster", result.Labels[point]);
+            json.WriteNumber("cluster", result.GetCluster(point));
             json.WriteBoolean("isOutlier", result.IsOutlier(point));
             json.WriteFigure("outlierScore", result.GetOutlierScore(point));
             if (elementwise)
@@ -61,5 +61,5 @@ internal sealed class ClusteringView(IReadOnlyList<string> columns, ClusteringRe
         });
     }
 
-    private string[] OutlierColumns(int point) => [.. columns.Where((_, column) => result.GetOutlierShift(point)[column] != 0)];
+    private string[] OutlierColumns(int point) => [.. columns.Where((_, column) => result.GetOutlierVector(point)[column] != 0)];
 }

@@ -61,31 +61,31 @@ public sealed class ClusteringResult
     /// <summary>The number of outliers.</summary>
     public int OutlierCount => _shifts.Count;
 
-    /// <summary>
-    /// Each point's cluster, numbered from 0. An outlier has the label of the points whose centroid it shares;
-    /// clusters of nothing but outliers are numbered from <see cref="ClusterCount"/> on.
-    /// </summary>
-    public ReadOnlySpan<int> Labels => _labels;
-
     /// <summary>Things to know about the result, each a sentence.</summary>
     public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
     internal bool IsComplete => _partition.IsComplete;
 
+    /// <summary>
+    /// A point's cluster, numbered from 0. An outlier is in the cluster of the points whose centroid it shares;
+    /// clusters of nothing but outliers are numbered from <see cref="ClusterCount"/> on.
+    /// </summary>
+    public int GetCluster(int point) => _labels[Errors.Index(point, PointCount)];
+
     /// <summary>A point's centroid, u.</summary>
-    public ReadOnlySpan<double> GetCentroid(int point) => _centroids.AsSpan(ClusterOf(point) * Dimension, Dimension);
+    public ReadOnlySpan<double> GetCentroid(int point) => _centroids.AsSpan(CentroidRow(point) * Dimension, Dimension);
 
     /// <summary>Whether a point, or with element-wise outliers any cell of it, lies more than λ2 from its centroid.</summary>
     public bool IsOutlier(int point) => _shifts.ContainsKey(Errors.Index(point, PointCount));
 
     /// <summary>An outlier's vector o, and zeros for any other point. With element-wise outliers, the cells that are not zero are those that are off.</summary>
-    public ReadOnlySpan<double> GetOutlierShift(int point) => _shifts.GetValueOrDefault(Errors.Index(point, PointCount), _noShift);
+    public ReadOnlySpan<double> GetOutlierVector(int point) => _shifts.GetValueOrDefault(Errors.Index(point, PointCount), _noShift);
 
     /// <summary>A point's distance from its centroid. Larger is stranger.</summary>
     public double GetOutlierScore(int point) =>
-        _points.Unit * Math.Sqrt(Vectors.SquaredDistance(_partition.Centroids[ClusterOf(point)], _points.Rows[point]));
+        _points.Unit * Math.Sqrt(Vectors.SquaredDistance(_partition.Centroids[CentroidRow(point)], _points.Rows[point]));
 
-    private int ClusterOf(int point) => _partition.Labels[Errors.Index(point, PointCount)];
+    private int CentroidRow(int point) => _partition.Labels[Errors.Index(point, PointCount)];
 
     private (int[] Labels, int InlierClusters) NumberInliersFirst()
     {

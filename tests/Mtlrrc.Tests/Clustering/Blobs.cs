@@ -38,6 +38,6 @@ internal sealed record Blobs(double[] Values, int Dimension, int[] Groups)
     public void AssertRecoveredBy(ClusteringResult result)
     {
         Assert.Equal((SolveStatus.Converged, 3), (result.Status, result.ClusterCount));
-        Assert.Equal(Groups, result.Labels.ToArray().Select((label, point) => result.IsOutlier(point) ? -1 : label));
+        Assert.Equal(Groups, result.Labels().Select((label, point) => result.IsOutlier(point) ? -1 : label));
     }
 }

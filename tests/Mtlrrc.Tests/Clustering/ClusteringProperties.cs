@@ -32,7 +32,7 @@ public sealed class ClusteringProperties : IDisposable
         double fusion = problem.FusionStrength * TotalLength(problem.Graph, point => result.GetCentroid(point).ToArray()), withOutliers = fusion, huber = fusion;
         for (int point = 0; point < result.PointCount; point++)
         {
-            double[] residual = Difference(problem.Blobs.Point(point), result.GetCentroid(point)), shift = result.GetOutlierShift(point).ToArray();
+            double[] residual = Difference(problem.Blobs.Point(point), result.GetCentroid(point)), shift = result.GetOutlierVector(point).ToArray();
             withOutliers += (0.5 * Math.Pow(Length(Difference(residual, shift)), 2)) + (tau * Groups(shift).Sum(Length));
             huber += Groups(residual).Select(Length).Sum(t => t <= tau ? 0.5 * t * t : (tau * t) - (0.5 * tau * tau));
         }
@@ -102,7 +102,7 @@ public sealed class ClusteringProperties : IDisposable
             double fit = values.Chunk(dimension).Select((point, i) => 0.5 * Math.Pow(Length(Difference(point, result.GetCentroid(i))), 2)).Sum();
             Assert.Equal(fit + (strengths[step] * TotalLength(graph, point => result.GetCentroid(point).ToArray())), result.Objective, Accuracy);
             Assert.InRange(result.Objective - exact[step].Objective, -Accuracy, chain ? Accuracy : 0.01 * result.Objective);
-            Assert.Equal(result.ClusterCount, result.Labels.ToArray().Zip(merged[Math.Min(step + 1, strengths.Length - 1)].Labels.ToArray()).Distinct().Count());
+            Assert.Equal(result.ClusterCount, result.Labels().Zip(merged[Math.Min(step + 1, strengths.Length - 1)].Labels()).Distinct().Count());
         }
     }
 

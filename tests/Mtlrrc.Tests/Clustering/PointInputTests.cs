@@ -47,7 +47,7 @@ public sealed class PointInputTests
     {
         double[] values = [0, 7, 20];
         ClusteringResult piles = PointClustering.Fit([.. Enumerable.Range(0, 120).Select(point => values[point % 3])], 1);
-        Assert.Equal(Enumerable.Range(0, 120).Select(point => point % 3), piles.Labels.ToArray());
+        Assert.Equal(Enumerable.Range(0, 120).Select(point => point % 3), piles.Labels());
         Assert.Equal(0, piles.OutlierCount);
 
         var blobs = Blobs.Draw(7, 900);

@@ -47,8 +47,8 @@ public sealed class RecoveryTests
         int[] cells = [.. Enumerable.Range(0, 10).Select(i => (6 * (7 + (13 * i))) + 2 + (i % 4))];
         Array.ForEach(cells, cell => blobs.Values[cell] += cell % 2 == 0 ? 25 : -25);
         ClusteringResult result = blobs.Fit(new() { Penalty = PenaltyKind.Lasso, Elementwise = true });
-        Assert.Equal(cells, Enumerable.Range(0, blobs.Values.Length).Where(cell => result.GetOutlierShift(cell / 6)[cell % 6] != 0));
-        Assert.Equal(blobs.Groups, result.Labels.ToArray());
+        Assert.Equal(cells, Enumerable.Range(0, blobs.Values.Length).Where(cell => result.GetOutlierVector(cell / 6)[cell % 6] != 0));
+        Assert.Equal(blobs.Groups, result.Labels());
     }
 
     [Theory]
@@ -60,7 +60,7 @@ public sealed class RecoveryTests
     {
         var blobs = Blobs.Draw(4, 90, outliers: false);
         ClusteringResult result = blobs.Fit(Plain with { ClusterCount = count, Weights = weights });
-        Assert.Equal((SolveStatus.Converged, count, count), (result.Status, result.ClusterCount, result.Labels.ToArray().Distinct().Count()));
+        Assert.Equal((SolveStatus.Converged, count, count), (result.Status, result.ClusterCount, result.Labels().Distinct().Count()));
         Assert.Empty(result.Warnings);
         Assert.Equal(result.Objective, blobs.Fit(Plain with { Graph = result.Graph, FusionStrength = result.FusionStrength }).Objective, 1e-4 * result.Objective);
     }
@@ -69,7 +69,7 @@ public sealed class RecoveryTests
     public void AnImpossibleNumberOfClustersGivesTheNearestAndAWarning()
     {
         ClusteringResult result = PointClustering.Fit([0, 1, 5, 6], 1, Plain with { ClusterCount = 1, Graph = TaskGraph.FromEdges(4, [new(0, 1, 1), new(2, 3, 1)]) });
-        Assert.Equal([0, 0, 1, 1], result.Labels.ToArray());
+        Assert.Equal([0, 0, 1, 1], result.Labels());
         Assert.Contains("the nearest gives 2", Assert.Single(result.Warnings), StringComparison.Ordinal);
     }
 
