@@ -7,11 +7,13 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class CellwiseTerm(Matrix points, Matrix cleaned, int row, int dimension, double outlierStrength) : TaskTerm
 {
-    public static TaskTerms All(Matrix points, int dimension, WorkerPool pool, double outlierStrength)
+    /// <summary>A term for each row; see <see cref="PointTerm.All"/> for the spread.</summary>
+    public static TaskTerms All(Matrix points, int dimension, WorkerPool pool, double outlierStrength, double spread = 0)
     {
         Matrix cleaned = new Arena().Uninitialized(points.Rows, points.Stride);
         points.Span.CopyTo(cleaned.Span);
-        TaskTerm[] terms = [.. Enumerable.Range(0, points.Rows).Select(row => new CellwiseTerm(points, cleaned, row, dimension, outlierStrength))];
+        TaskTerm[] terms = [.. Enumerable.Range(0, points.Rows).Select(row =>
+            new CellwiseTerm(points, cleaned, row, dimension, outlierStrength) { Energy = 0.5 * spread * spread })];
         return new(terms, dimension, 2L * points.Rows * points.Stride, pool, default);
     }
 

@@ -57,7 +57,7 @@ internal sealed class MergingPath(ClusteringProblem problem, Matrix points, doub
         return result;
     }
 
-    private Engine CreateEngine() => problem.CreateEngine(PointTerm.All(_means, problem.Points.Dimension, problem.Pool, default, _masses), _graph, options);
+    private Engine CreateEngine() => problem.CreateEngine(PointTerm.All(_means, problem.Points.Dimension, problem.Pool, problem.Points.Spread, _masses), _graph, options);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Merge(Partition clusters)

@@ -37,11 +37,11 @@ internal sealed class PointSet
                 row[j] = (points[(i * dimension) + j] - _origin[j]) / Unit;
             }
 
-            column[i] = Vectors.Dot(row, row);
+            column[i] = Vectors.Norm(row);
         }
 
-        double meanSquare = Vectors.Sum(column) / Count, typicalSquare = Quantile(column, 0.5);
-        BulkShare = typicalSquare > 0 ? Math.Sqrt(typicalSquare / meanSquare) : 1;
+        double[] lengths = Array.FindAll(column, length => length > 0);
+        (Spread, BulkShare) = lengths.Length == 0 ? (1, 1) : (Quantile(lengths, 0.5), Quantile(lengths, 0.5) * Math.Sqrt(Count) / Vectors.Norm(lengths));
     }
 
     public int Count { get; }
@@ -54,7 +54,10 @@ internal sealed class PointSet
     /// <summary>The length, in the caller's units, of 1 in <see cref="Rows"/>.</summary>
     public double Unit { get; }
 
-    /// <summary>The median length of a row over the root mean square, which a few absurd values bring near 0.</summary>
+    /// <summary>The median length of the rows that are not zero.</summary>
+    public double Spread { get; }
+
+    /// <summary><see cref="Spread"/> over the rows' root mean square length, which a few absurd values bring near 0.</summary>
     public double BulkShare { get; }
 
     /// <summary>Sorts the values and returns the one that has the given share of them below it.</summary>

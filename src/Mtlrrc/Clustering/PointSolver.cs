@@ -24,8 +24,8 @@ internal sealed class PointSolver
 
     private Engine Engine => field ??= _problem.CreateEngine(
         _problem.Options.Elementwise
-            ? CellwiseTerm.All(Points.Rows, Points.Dimension, _problem.Pool, _outlierStrength!.Value)
-            : PointTerm.All(Points.Rows, Points.Dimension, _problem.Pool, default),
+            ? CellwiseTerm.All(Points.Rows, Points.Dimension, _problem.Pool, _outlierStrength!.Value, Points.Spread)
+            : PointTerm.All(Points.Rows, Points.Dimension, _problem.Pool, Points.Spread),
         _problem.Graph,
         Settings);
 

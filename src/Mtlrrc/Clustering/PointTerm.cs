@@ -7,15 +7,17 @@ namespace Mtlrrc;
 internal sealed class PointTerm(Matrix points, int row, int dimension, double mass) : TaskTerm
 {
     /// <summary>A term for each row, which it reads afresh at every step. Masses are 1 unless given.</summary>
-    public static TaskTerms All(Matrix points, int dimension, WorkerPool pool, Factorizer factorizer, double[]? masses = null)
+    /// <remarks>The points' spread says what is a negligible force when the centroids cannot, because they lie at the origin.</remarks>
+    public static TaskTerms All(Matrix points, int dimension, WorkerPool pool, double spread = 0, double[]? masses = null)
     {
         var terms = new TaskTerm[points.Rows];
         for (int row = 0; row < terms.Length; row++)
         {
-            terms[row] = new PointTerm(points, row, dimension, masses?[row] ?? 1);
+            double mass = masses?[row] ?? 1;
+            terms[row] = new PointTerm(points, row, dimension, mass) { Energy = 0.5 * mass * spread * spread };
         }
 
-        return new(terms, dimension, (long)points.Rows * points.Stride, pool, factorizer);
+        return new(terms, dimension, (long)points.Rows * points.Stride, pool, default);
     }
 
     public override double Fit(ReadOnlySpan<double> centre, double strength, bool exactly, Span<double> scratch) =>

@@ -134,7 +134,7 @@ public sealed class ClusteringProperties : IDisposable
 
         public Regularization Strengths(PenaltyKind penalty) => new(1, FusionStrength, OutlierPenalty.Of(penalty, OutlierStrength));
 
-        public TaskTerms Terms(WorkerPool pool) => PointTerm.All(Rows, Blobs.Dimension, pool, default);
+        public TaskTerms Terms(WorkerPool pool) => PointTerm.All(Rows, Blobs.Dimension, pool);
 
         public Engine Engine(TaskTerms terms, SolverAlgorithm algorithm)
         {

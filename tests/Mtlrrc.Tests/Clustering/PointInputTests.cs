@@ -95,6 +95,14 @@ public sealed class PointInputTests
     }
 
     [Fact]
+    public void ALoneInlierAtTheMedianConverges()
+    {
+        ClusteringResult result = PointClustering.Fit(
+            [.. Enumerable.Range(0, 23).Select(point => (double)point)], 1, new() { Penalty = PenaltyKind.Tukey, OutlierStrength = 0.5, FusionStrength = 111 });
+        Assert.Equal((SolveStatus.Converged, 22), (result.Status, result.OutlierCount));
+    }
+
+    [Fact]
     public void LimitsAreReported()
     {
         var blobs = Blobs.Draw(9, 90);

@@ -16,7 +16,7 @@ internal sealed class BlockDescent : AlternatingMethod
         : base(engine)
     {
         _points = new Arena().Zeros(engine.Terms.Count, engine.Terms.Stride);
-        _clustering = new Engine(PointTerm.All(_points, engine.Terms.Width, engine.Terms.Pool, engine.Terms.Factorizer), engine.Graph, new SolverOptions());
+        _clustering = new Engine(PointTerm.All(_points, engine.Terms.Width, engine.Terms.Pool), engine.Graph, new SolverOptions());
     }
 
     /// <summary>Whether the group lasso gets Algorithm 2, as in the paper, or Algorithm 3 like the other penalties.</summary>
