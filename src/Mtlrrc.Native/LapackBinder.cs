@@ -28,13 +28,13 @@ internal static class LapackBinder
 
         var threads = new ThreadPolicy(findExport);
         var routines = new FortranCholesky(dpotrf, dpotrs, threads);
-        if (!PassesSelfTest(routines))
+        (LapackVendor vendor, string description) = LibraryIdentity.Of(findExport, dpotrf);
+        if (!PassesSelfTest(new Lapack(vendor, description, routines, threads)))
         {
             problem = "failed the self-test, a 2×2 Cholesky solve";
             return false;
         }
 
-        (LapackVendor vendor, string description) = LibraryIdentity.Of(findExport, dpotrf);
         library = new Lapack(vendor, routines.Uses64BitIntegers() ? $"{description} (64-bit integers)" : description, routines, threads);
         problem = null;
         return true;
@@ -44,16 +44,16 @@ internal static class LapackBinder
     private static nint FindRoutine(Func<string, nint> findExport, string name) =>
         findExport(name + "_") is var address and not 0 ? address : findExport(name);
 
-    private static bool PassesSelfTest(FortranCholesky routines)
+    private static bool PassesSelfTest(Lapack library)
     {
         const double Unused = -7;
         Span<double> matrix = [4, Unused, Unused, 2, 17, Unused];
         Span<double> rightSide = [8, 36];
-        return routines.Factor(matrix, 2, 3)
+        return library.TryFactor(matrix, 2, 3)
             && AreClose(matrix, [2, Unused, Unused, 1, 4, Unused])
-            && routines.Solve(matrix, 2, 3, rightSide)
+            && library.TrySolve(matrix, 2, 3, rightSide)
             && AreClose(rightSide, [1, 2])
-            && !routines.Factor([-1.0], 1, 1);
+            && !library.TryFactor([-1.0], 1, 1);
     }
 
     private static bool AreClose(ReadOnlySpan<double> actual, ReadOnlySpan<double> expected)

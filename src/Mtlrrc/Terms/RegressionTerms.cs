@@ -42,7 +42,8 @@ internal sealed class RegressionTerms : TaskTerms
 
     public TermSettings Settings { get; }
 
-    private bool IsSpectral { get; }
+    /// <summary>Whether tasks are fitted in closed form, as far as their columns allow.</summary>
+    public bool IsSpectral { get; }
 
     public new RegressionTerm this[int task] => (RegressionTerm)Items[task];
 

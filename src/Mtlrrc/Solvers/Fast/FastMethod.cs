@@ -9,8 +9,6 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class FastMethod : Method
 {
-    private const double Relaxation = 1.6;
-
     // Forces below this share of what the solution's size and loss could produce count as none.
     private const double NegligibleForce = 1e-4;
 
@@ -182,7 +180,7 @@ internal sealed class FastMethod : Method
     {
         (int first, int count) = (_taskBlocks.First(block), _taskBlocks.Length(block));
         (int firstEdge, int edges) = EdgesOf(block);
-        double scale = Relaxation * _historyScale;
+        double scale = _weights.Relaxation * _historyScale;
         StepHistory.WriteDifference(
             _consensus.Slice(first, count), Centroids.Slice(first, count), scale, _weights.TaskRoots.AsSpan(first), _anderson.Incoming(2 * block));
         _anderson.Record(2 * block);

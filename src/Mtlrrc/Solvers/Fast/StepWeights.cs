@@ -11,8 +11,11 @@ internal sealed class StepWeights
 {
     private const int FirstRefresh = 5;
 
-    // σ as a share of the task's mean curvature; its floor as a share of the mean σ, and as a share of λ1 where the pull is fading.
-    private const double CurvatureShare = 0.5, DetachedShare = 0.05, FadingShare = 0.5;
+    // The first σ as a share of the task's mean curvature; its floor as a share of the mean σ, and as a share of λ1 where the pull is fading.
+    private const double FirstShare = 0.5, DetachedShare = 0.05, FadingShare = 0.5;
+
+    // Later σ as a share of that curvature, for a task with none and with all of its edges fused.
+    private readonly double _looseShare, _heldShare;
 
     // ν of a fused edge in units of the mean σ, and of an open edge as a share of its curvature.
     private readonly double _fusedWeight, _openShare;
@@ -29,10 +32,16 @@ internal sealed class StepWeights
     {
         (_engine, _tasks, _edges, _measure) = (engine, tasks, edges, Measure);
 
+        // A high σ settles a fused task's duals in a few iterations, which halves a warm refit. It pays only where curvature is known exactly.
+        (_looseShare, _heldShare, Relaxation) = engine.Terms is RegressionTerms { IsSpectral: true } ? (0.4, 2, 1.3) : (0.5, 0.5, 1.6);
+
         // A multigrid cycle solves the coupling system the better, the weaker its edges are.
         (_fusedWeight, _openShare) = Coupling.IsExact(engine.Graph) ? (50, 1) : (15, 0.3);
         (_wanted, TaskRoots, EdgeRoots) = (new double[engine.Terms.Count], new double[engine.Terms.Count], new double[edges.From.Length]);
     }
+
+    /// <summary>The multiple of their disagreement by which the targets move.</summary>
+    public double Relaxation { get; }
 
     /// <summary>√σ, which with √ν gives the norm that the iteration contracts.</summary>
     public double[] TaskRoots { get; }
@@ -122,6 +131,17 @@ internal sealed class StepWeights
         return Math.Max(radius < _fusedWeight * Typical * length || radius == 0 ? radius / (length + 1e-300) : _fusedWeight * Typical, 1e-9 * Typical);
     }
 
+    private double FusedShare(int task)
+    {
+        int first = _tasks.Starts[task], end = _tasks.Starts[task + 1], fused = 0;
+        for (int k = first; k < end; k++)
+        {
+            fused += _edges.Gains[_tasks.Edges[k]] == _edges.StepWeights[_tasks.Edges[k]] ? 1 : 0;
+        }
+
+        return fused / Math.Max(1.0, end - first);
+    }
+
     private void MeasureTasks()
     {
         _engine.Terms.Pool.Run(_engine.Terms.Blocks.Count, _measure);
@@ -143,7 +163,7 @@ internal sealed class StepWeights
         for (int task = terms.Blocks.First(block); task < terms.Blocks.End(block); task++)
         {
             double pull = _engine.Regularization.Lambda1 * _engine.Solution.LinkWeights[task];
-            _wanted[task] = pull > 0 ? CurvatureShare * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
+            _wanted[task] = pull > 0 ? (_isSet ? _looseShare + ((_heldShare - _looseShare) * FusedShare(task)) : FirstShare) * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
             if (!_engine.IsConvex && _isSet && pull > 0 && _engine.Solution.Distances[task] > _engine.LinkOf(task).ConvexReach)
             {
                 _wanted[task] = Math.Max(_wanted[task], FadingShare * _engine.Regularization.Lambda1);
