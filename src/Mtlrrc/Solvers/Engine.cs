@@ -127,7 +127,7 @@ internal sealed class Engine
             (status, primal, dual) = Iterate(Tolerance, ref budget);
         }
 
-        (_needsStart, _findingStart, _wasInterrupted) = (_findingStart, false, status != SolveStatus.Converged);
+        (_needsStart, _findingStart) = (_findingStart, false);
         Method.Publish();
         double objective = status == SolveStatus.NumericalFailure ? double.NaN : Solution.Finish();
         IsWarm = double.IsFinite(objective);
@@ -150,13 +150,17 @@ internal sealed class Engine
             {
                 double primal = Method.PrimalResidual();
                 Trace?.Add((primal, dual));
-                if (balanced && primal <= tolerance && !(_findingStart && stop is not null))
+                bool converged = balanced && primal <= tolerance;
+                _wasInterrupted = !converged;
+                if (converged && !(_findingStart && stop is not null))
                 {
                     return (SolveStatus.Converged, primal, dual);
                 }
 
                 if (stop is { } status)
                 {
+                    // A start found on the last allowed iteration is kept, or very short solves would never get past it.
+                    _findingStart &= !converged;
                     return (status, primal, dual);
                 }
             }

@@ -20,9 +20,15 @@ public sealed class RefitTests
         using var solver = new MultiTaskSolver(data.Build(rows), ClusteredTasks.Graph(Tasks), options);
         solver.Solve(ClusteredTasks.Strengths);
 
-        // Fewer rows, then more rows than features, then fewer again.
-        foreach (int count in (int[])[12, 90, 15])
+        // Fewer rows, then more rows than features, then fewer again in the middle of a solve.
+        foreach ((int count, bool interrupted) in ((int, bool)[])[(12, false), (90, false), (15, true)])
         {
+            if (interrupted)
+            {
+                solver.Reset();
+                Assert.Equal(SolveStatus.TimeLimit, solver.Solve(Convex, TimeSpan.Zero).Status);
+            }
+
             rows[3] = data.Rows(3, count);
             solver.ReplaceTask(3, rows[3].X, rows[3].Y);
             using var fresh = new MultiTaskSolver(data.Build(rows), ClusteredTasks.Graph(Tasks), options);

@@ -36,16 +36,16 @@ public sealed class StoppingTests
     [Theory]
     [InlineData(PenaltyKind.Lasso)]
     [InlineData(PenaltyKind.Scad)]
-    public void ShortSlicesAddUpToTheWholeSolve(PenaltyKind penalty)
+    public void SlicesOfOneIterationAddUpToTheWholeSolve(PenaltyKind penalty)
     {
         var data = new ClusteredTasks(Family.Gaussian, 6);
         TaskSet tasks = data.Build([.. Enumerable.Range(0, Tasks).Select(task => data.Rows(data.Coefficients(task, task == 5), 30))]);
         var strengths = new Regularization(0.5, 0.3, OutlierPenalty.Of(penalty, 0.15));
-        using MultiTaskSolver sliced = new(tasks, ClusteredTasks.Graph(Tasks), new() { MaxIterations = 3 }), whole = new(tasks, ClusteredTasks.Graph(Tasks));
+        using MultiTaskSolver sliced = new(tasks, ClusteredTasks.Graph(Tasks)), whole = new(tasks, ClusteredTasks.Graph(Tasks));
         SolveResult expected = whole.Solve(strengths), slice = default;
         for (int slices = 0; slices < 1000 && slice.Status != SolveStatus.Converged; slices++)
         {
-            slice = sliced.Solve(strengths);
+            slice = sliced.Solve(strengths, TimeSpan.Zero);
         }
 
         Assert.Equal(SolveStatus.Converged, slice.Status);
