@@ -9,7 +9,7 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class NewtonTerm : RegressionTerm
 {
-    private const int StepsPerLooseFit = 4, StepsPerExactFit = 200, Halvings = 60;
+    private const int StepsPerLooseFit = 4, StepsPerExactFit = 200, Halvings = 60, LongestInterceptStep = 30;
 
     // Falls of the squared Newton decrement: enough for a loose fit, and too little to keep a Hessian.
     private const double LooseFall = 1e-3, StaleFall = 0.02;
@@ -198,7 +198,10 @@ internal sealed class NewtonTerm : RegressionTerm
     {
         Span<double> w = Coefficients, previous = Previous;
         w.CopyTo(previous);
-        double intercept = _intercept, length = 1, rounding = 1e-13 * (Math.Abs(before) + Energy);
+        double intercept = _intercept, rounding = 1e-13 * (Math.Abs(before) + Energy);
+
+        // Where every row is predicted with certainty there is no curvature, and a full step could carry a free intercept to 1e50.
+        double length = Settings.Family == Family.Gaussian ? 1 : Math.Min(1, LongestInterceptStep / Math.Abs(interceptStep));
         for (int halvings = 0; halvings <= Halvings; halvings++)
         {
             length = halvings == Halvings ? 0 : length;

@@ -57,15 +57,15 @@ public sealed class AwkwardProblemTests
             second with { Y = [.. second.Y.Select((_, row) => second.X[4 * row] > 0 ? 1.0 : 0)] },
             new(first.X[..4], [1], [], []),
         ];
-        foreach (Regularization strengths in (Regularization[])[usual.Regularization, new(1, 1, OutlierPenalty.Scad(0.01))])
+        foreach (Regularization strengths in (Regularization[])[new(1, 0.2, OutlierPenalty.None), usual.Regularization, new(1, 1, OutlierPenalty.Scad(0.01))])
         {
             using MultiTaskSolver solver = (usual with { Rows = [.. odd, .. usual.Rows[3..]], Options = usual.Options with { Ridge = 0, MaxIterations = 500 } }).CreateSolver();
             SolveResult result = solver.Solve(strengths);
 
             // Once the ordinary tasks are let go, the centroid itself may have no finite optimum, and then the limit is the honest status.
-            Assert.True(result.Status == SolveStatus.Converged || (result.Status == SolveStatus.IterationLimit && strengths != usual.Regularization));
+            Assert.True(result.Status == SolveStatus.Converged || (result.Status == SolveStatus.IterationLimit && !strengths.Penalty.IsConvex));
             Assert.True(double.IsFinite(result.Objective));
-            Assert.All(Enumerable.Range(0, 3), task => Assert.True(double.IsFinite(solver.GetIntercept(task) + Plain.Norm([.. solver.GetCoefficients(task)]))));
+            Assert.All(Enumerable.Range(0, 3), task => Assert.InRange(Math.Abs(solver.GetIntercept(task)) + Plain.Norm([.. solver.GetCoefficients(task)]), 0, 1e5));
         }
     }
 

@@ -36,7 +36,7 @@ internal sealed class StepWeights
         (_looseShare, _heldShare, Relaxation) = engine.Terms is RegressionTerms { IsSpectral: true } ? (0.4, 2, 1.3) : (0.5, 0.5, 1.6);
 
         // A multigrid cycle solves the coupling system the better, the weaker its edges are.
-        (_fusedWeight, _openShare) = Coupling.IsExact(engine.Graph) ? (50, 1) : (15, 0.3);
+        (_fusedWeight, _openShare) = Coupling.IsExact(engine.Graph) ? (50, 1) : (15, engine.Terms is RegressionTerms ? 0.3 : 0.1);
         (_wanted, TaskRoots, EdgeRoots) = (new double[engine.Terms.Count], new double[engine.Terms.Count], new double[edges.From.Length]);
     }
 
