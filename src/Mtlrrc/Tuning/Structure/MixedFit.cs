@@ -6,6 +6,9 @@ internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Scr
     /// <summary>A scale for each column costs a pass for each, so wider data tunes the intercept's alone.</summary>
     private const int WidestStretched = 40;
 
+    /// <summary>The nats that new scales must gain, at first and once there are groups, whose folds then need terms of their own.</summary>
+    private const double FirstGain = 0.3, LaterGain = 3;
+
     /// <summary>The values of κ worth trying. The first gives the typical outlier the spread that it shows.</summary>
     public double[] Retentions => Screening.VarianceRatios.Where((_, task) => Grouping.Flagged[task]).Median() is > 1 and double ratio
         ? [1 / ratio, 0, Math.Min(0.9, 4 / ratio)]
@@ -16,10 +19,16 @@ internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Scr
     {
         var search = new GroupSearch(context.FindsOutliers);
         RidgeFits fits = context.Factor(ridge);
-        MixedFit single = search.Refine(fits, Grouping.Single(fits, context.Curvature.Mean)).Rescale(context, search, leastGain: 0.3);
-        (single.Fits == fits ? null : fits)?.Dispose();
+        MixedFit plain = search.Refine(fits, Grouping.Single(fits, context.Curvature.Mean)).ScaleIntercept(context, search, FirstGain);
+        (plain.Fits == fits ? null : fits)?.Dispose();
+        MixedFit single = plain.ScaleAll(context, search, FirstGain);
         context.Report("Looking for groups", 0.1);
-        return (single, search.Grow(single, adjust: found => found.Rescale(context, search, leastGain: 3)));
+
+        // Stretched columns can soak up the gap between two groups, so the search begins without them.
+        MixedFit found = search.Grow(plain, adjust: fit => fit.ScaleIntercept(context, search, LaterGain));
+        MixedFit grouped = found.Grouping.Count > 1 && found.ScaleAll(context, search, LaterGain) is { Grouping.Count: > 1 } stretched
+            && Evidence.Total(stretched) < Evidence.Total(single) ? stretched : single;
+        return (single, grouped == found ? found : search.Grow(grouped, adjust: fit => fit.ScaleAll(context, search, LaterGain)));
     }
 
     /// <summary>The same search on a fold's rows. It takes over the scales, and when to stop looking, but no centroid or label.</summary>
@@ -31,19 +40,15 @@ internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Scr
             isEnough: found => found.Count >= Grouping.Count && (Grouping.Count == 1 || found.Strength >= Grouping.Strength / 3));
     }
 
-    private MixedFit Rescale(FitContext context, GroupSearch search, double leastGain)
-    {
-        MixedFit fit = this;
-        if (Fits.Width > 1 && Fits.Map.Intercept == InterceptMode.Shared && ScaleFit.Tune(context, fit, [Fits.Width - 1], leastGain) is var (fits, grouping))
-        {
-            fit = search.Refine(fits, grouping);
-        }
+    private MixedFit ScaleIntercept(FitContext context, GroupSearch search, double leastGain) =>
+        Fits.Width > 1 && Fits.Map.Intercept == InterceptMode.Shared ? Scale(context, search, [Fits.Width - 1], leastGain) : this;
 
-        // A strength given by hand refers to plainly standardised features.
-        int features = Fits.Map.Kept?.Length ?? 0;
-        bool stretches = features > 1 && Fits.Width <= WidestStretched && context.Options is { Lambda1: null, Lambda2: null, Lambda3: null, Ridge: null };
-        return stretches && ScaleFit.Tune(context, fit, [.. Enumerable.Range(0, Fits.Width)], leastGain + (0.5 * features)) is var (stretched, regrouped)
-            ? search.Refine(stretched, regrouped)
-            : fit;
-    }
+    // A strength given by hand refers to plainly standardised features.
+    private MixedFit ScaleAll(FitContext context, GroupSearch search, double leastGain) =>
+        Fits.Map.Kept?.Length is > 1 and int features && Fits.Width <= WidestStretched && context.Options is { Lambda1: null, Lambda2: null, Lambda3: null, Ridge: null }
+            ? Scale(context, search, [.. Enumerable.Range(0, Fits.Width)], leastGain + (0.5 * features))
+            : this;
+
+    private MixedFit Scale(FitContext context, GroupSearch search, int[] columns, double leastGain) =>
+        ScaleFit.Tune(context, this, columns, leastGain) is var (fits, grouping) ? search.Refine(fits, grouping) : this;
 }
