@@ -28,6 +28,9 @@ internal sealed class AutomaticSearch
 
     private Trial Favourite => _fused[0].Trials[0];
 
+    /// <summary>The share of the loss that one centroid must save over groups. A few outliers can make up most of the loss, and hide what groups gain.</summary>
+    private double SingleMargin => _fused[0].Whole.IsDecisivelyBetterThan(_single) ? 0.25 : 0;
+
     /// <summary>The share of the loss that a graph of neighbours must save. Its clusters are often fragments, a poor trade for groups that were found.</summary>
     private double GraphMargin => _fused.Length > 1 ? 0.08 : 0.01;
 
@@ -101,12 +104,19 @@ internal sealed class AutomaticSearch
         }
     }
 
+    private Trial? ChooseFused()
+    {
+        Trial? first = Race.Choose(_fused[0].Trials, Favourite, Caution);
+        return _fused.Length == 1 ? first
+            : Race.Choose([Race.Choose(_fused[1].Trials, _fused[1].Trials[0], Caution) ?? Favourite], first, Caution, SingleMargin);
+    }
+
     private Choice Choose(Trial[] ridgeTrials)
     {
         Trial[] graphs = _context.NeedsGraph ? Graph(_fused[0].Whole).Trials : _graph?.Trials ?? [];
         Trial chosen = Race.OrThrow(_context.NeedsGraph
             ? Race.Choose(graphs, graphs[graphs.Length / 2], errors: 0)
-            : Race.Choose(graphs, Race.Choose(FusedTrials, Favourite, Caution), Caution, GraphMargin));
+            : Race.Choose(graphs, ChooseFused(), Caution, GraphMargin));
         _context.Report("Fitting", 0.9);
         Problem problem = _fused.FirstOrDefault(search => search.Trials.Contains(chosen))?.Pose(chosen.Setting) ?? _graph!.Pose(chosen.Setting);
         IEnumerable<Trial> listed = [.. ridgeTrials, .. _context.NeedsGraph ? [] : FusedTrials, .. graphs];

@@ -47,7 +47,7 @@ internal static class Evidence
     /// </summary>
     public static double Total(MixedFit fit)
     {
-        (RidgeFits fits, Grouping grouping, Screening screening) = fit;
+        (RidgeFits fits, Grouping grouping, Screening screening) = (fit.Fits, fit.Grouping, fit.Screening);
         fits.FitAround(grouping, task => grouping.Strength / (grouping.Flagged[task] ? Math.Max(1, screening.VarianceRatios[task]) : 1), withVolumes: true);
         double rows = grouping.SumOverInliers(task => fits.Freedom(task)).Sum();
         (double total, double dispersion) = Misfit(fits, grouping.SumOverInliers(task => fits.Costs[task]).Sum(), Math.Max(1, rows), fits.LeastDispersion);

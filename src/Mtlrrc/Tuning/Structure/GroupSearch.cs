@@ -5,9 +5,6 @@ internal sealed class GroupSearch(bool findsOutliers)
 {
     private const int MostGroups = 32, MostRounds = 8;
 
-    // Until the outliers are out, they inflate the spread that λ1 predicts, so the inliers may lie far below it.
-    private const double EarlyLevel = 0.05, SettledLevel = 0.9;
-
     /// <summary>Alternates centroids, λ1, the screen and the labels until none of them moves.</summary>
     public MixedFit Refine(RidgeFits fits, Grouping grouping, bool fitsCentroids = true)
     {
@@ -21,7 +18,7 @@ internal sealed class GroupSearch(bool findsOutliers)
             }
 
             Evidence.TuneStrength(fits, grouping, leverages);
-            var screening = new Screening(fits, grouping, leverages, round == 0 ? EarlyLevel : SettledLevel);
+            var screening = new Screening(fits, grouping, leverages, isSettled: round > 0);
             bool[] flags = findsOutliers ? screening.Flags() : new bool[fits.Count];
             int changes = flags.Where((flag, task) => flag != grouping.Flagged[task]).Count();
             grouping.Flagged = flags;
@@ -50,9 +47,9 @@ internal sealed class GroupSearch(bool findsOutliers)
         bool IsDone() => best.Grouping.Count >= MostGroups || isEnough?.Invoke(best.Grouping) == true;
         void Try(Grouping? proposal)
         {
-            if (proposal?.Count > best.Grouping.Count && Refine(best.Fits, proposal) is { Grouping.Count: > 1 } found && Evidence.Total(found) < Evidence.Total(best) - 1)
+            if (proposal?.Count > best.Grouping.Count && Refine(best.Fits, proposal) is { Grouping.Count: > 1 } found && found.Misfit < best.Misfit - 1)
             {
-                best = adjust?.Invoke(found) is { Grouping.Count: > 1 } adjusted ? adjusted : found;
+                best = adjust?.Invoke(found) is { Grouping.Count: > 1 } adjusted && adjusted.Misfit < found.Misfit ? adjusted : found;
             }
         }
 

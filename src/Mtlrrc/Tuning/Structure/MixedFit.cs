@@ -1,13 +1,27 @@
 namespace Mtlrrc;
 
 /// <summary>A grouping, the terms that it was found on, and the screen that set its outliers aside.</summary>
-internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Screening)
+internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening screening)
 {
     /// <summary>A scale for each column costs a pass for each, so wider data tunes the intercept's alone.</summary>
     private const int WidestStretched = 40;
 
     /// <summary>The nats that new scales must gain, at first and once there are groups, whose folds then need terms of their own.</summary>
     private const double FirstGain = 0.3, LaterGain = 3;
+
+    /// <summary>The nats for each task by which groups must beat one centroid to be beyond doubt.</summary>
+    private const double DecisiveGain = 3;
+
+    private double? _misfit;
+
+    public RidgeFits Fits { get; } = fits;
+
+    public Grouping Grouping { get; } = grouping;
+
+    public Screening Screening { get; } = screening;
+
+    /// <inheritdoc cref="Evidence.Total"/>
+    public double Misfit => _misfit ??= Evidence.Total(this);
 
     /// <summary>The values of κ worth trying. The first gives the typical outlier the spread that it shows.</summary>
     public double[] Retentions => Screening.VarianceRatios.Where((_, task) => Grouping.Flagged[task]).Median() is > 1 and double ratio
@@ -20,21 +34,33 @@ internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Scr
         var search = new GroupSearch(context.FindsOutliers);
         RidgeFits fits = context.Factor(ridge);
         MixedFit plain = search.Refine(fits, Grouping.Single(fits, context.Curvature.Mean)).ScaleIntercept(context, search, FirstGain);
-        (plain.Fits == fits ? null : fits)?.Dispose();
         MixedFit single = plain.ScaleAll(context, search, FirstGain);
+        (plain.Fits == fits ? null : fits)?.Dispose();
         context.Report("Looking for groups", 0.1);
 
         // Stretched columns can soak up the gap between two groups, so the search begins without them.
         MixedFit found = search.Grow(plain, adjust: fit => fit.ScaleIntercept(context, search, LaterGain));
-        MixedFit grouped = found.Grouping.Count > 1 && found.ScaleAll(context, search, LaterGain) is { Grouping.Count: > 1 } stretched
-            && Evidence.Total(stretched) < Evidence.Total(single) ? stretched : single;
+        MixedFit[] rivals = found.Grouping.Count == 1 ? [single] : [single, found, found.ScaleAll(context, search, LaterGain)];
+        MixedFit grouped = rivals.Where(fit => fit == single || fit.Grouping.Count > 1).MinBy(fit => fit.Misfit)!;
         return (single, grouped == found ? found : search.Grow(grouped, adjust: fit => fit.ScaleAll(context, search, LaterGain)));
     }
 
-    /// <summary>The same search on a fold's rows. It takes over the scales, and when to stop looking, but no centroid or label.</summary>
+    public bool IsDecisivelyBetterThan(MixedFit other) => other.Misfit - Misfit > DecisiveGain * Fits.Count;
+
+    /// <summary>
+    /// The same search on a fold's rows, which takes over the scales and when to stop looking. Doubtful groups must be found afresh, or
+    /// the held-out rows would vouch for labels that they helped to choose. Decisive ones start from their labels.
+    /// </summary>
     public MixedFit Relearn(FitContext context, RidgeFits fold, MixedFit single)
     {
         var search = new GroupSearch(context.FindsOutliers);
+        if (IsDecisivelyBetterThan(single))
+        {
+            Grouping start = Grouping.Copy();
+            Array.Clear(start.Centroids);
+            return search.Refine(fold, start);
+        }
+
         return search.Grow(
             search.Refine(fold, Grouping.Single(fold, single.Grouping.Strength)),
             isEnough: found => found.Count >= Grouping.Count && (Grouping.Count == 1 || found.Strength >= Grouping.Strength / 3));
@@ -50,5 +76,5 @@ internal sealed record MixedFit(RidgeFits Fits, Grouping Grouping, Screening Scr
             : this;
 
     private MixedFit Scale(FitContext context, GroupSearch search, int[] columns, double leastGain) =>
-        ScaleFit.Tune(context, this, columns, leastGain) is var (fits, grouping) ? search.Refine(fits, grouping) : this;
+        ScaleFit.Tune(context, this, columns, leastGain) is var (scaled, moved) ? search.Refine(scaled, moved) : this;
 }

@@ -14,6 +14,9 @@ internal sealed class Screening
     /// <summary>A group may be this many times wider than the rest, in cube roots, before its members count as outliers.</summary>
     private const double WidestGroup = 2;
 
+    // λ1 and φ predict a level of 1. Inliers a little below it are chance; far below it, outliers have inflated the prediction.
+    private const double SettledLevel = 0.9, PlausibleLevel = 0.65, LowestLevel = 0.05;
+
     private const int SmallestOwnLevel = 8;
 
     private readonly double[] _roots, _variances;
@@ -22,8 +25,8 @@ internal sealed class Screening
     /// <param name="fits">The tasks.</param>
     /// <param name="grouping">Their centres.</param>
     /// <param name="leverages">See <see cref="Evidence.Leverages"/>.</param>
-    /// <param name="leastLevel">The lowest level the inliers may have; 1 is what λ1 and φ predict.</param>
-    public Screening(RidgeFits fits, Grouping grouping, double[] leverages, double leastLevel)
+    /// <param name="isSettled">Whether λ1 and φ were fitted after a screen, and so can be trusted.</param>
+    public Screening(RidgeFits fits, Grouping grouping, double[] leverages, bool isSettled)
     {
         int count = fits.Count;
         (_roots, _variances) = (new double[count], new double[count]);
@@ -42,7 +45,12 @@ internal sealed class Screening
         });
 
         int[] informed = [.. Enumerable.Range(0, count).Where(task => _roots[task] > 0)];
-        (double level, double extra) = FitNull(informed, leastLevel);
+        (double level, double extra) = FitNull(informed, LowestLevel);
+        if (isSettled && level > PlausibleLevel && level < SettledLevel)
+        {
+            (level, extra) = FitNull(informed, SettledLevel);
+        }
+
 
         // A level taken from few tasks is itself uncertain, and most so out at the threshold.
         extra += informed.Length == 0 ? 0 : Math.Pow(1 + (Threshold * Math.Sqrt(informed.Average(task => _variances[task]))), 2) / informed.Sum(task => 1 / (_variances[task] + extra));
