@@ -8,6 +8,10 @@ namespace Mtlrrc;
 /// </summary>
 internal static class GapTest
 {
+    /// <summary>Akaike's charge for the mixture's share and second mean.</summary>
+    private const int ExtraParameters = 2;
+
+    /// <summary>Whether there is a gap between two groups.</summary>
     /// <param name="fits">The tasks. The members' latest fits are overwritten.</param>
     /// <param name="grouping">Their groups.</param>
     /// <param name="misfits">For each group, every task's negative log-likelihood around its centroid.</param>
@@ -36,7 +40,7 @@ internal static class GapTest
         {
             double near = Math.Log(1 - share) + point.LogDensity(0, within), far = Math.Log(share) + point.LogDensity(1, within);
             return Math.Max(near, far) + Math.Log(1 + Math.Exp(-Math.Abs(near - far))) - point.LogDensity(mean, overall);
-        }) > 0;
+        }) > ExtraParameters;
     }
 
     /// <summary>The variance about these means that noise does not explain.</summary>
