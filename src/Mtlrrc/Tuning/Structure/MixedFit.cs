@@ -42,6 +42,13 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
         MixedFit found = search.Grow(plain, adjust: fit => fit.ScaleIntercept(context, search, LaterGain));
         MixedFit[] rivals = found.Grouping.Count == 1 ? [single] : [single, found, found.ScaleAll(context, search, LaterGain)];
         MixedFit grouped = rivals.Where(fit => fit == single || fit.Grouping.Count > 1).MinBy(fit => fit.Misfit)!;
+
+        // Where labels are in doubt, the stretched columns let a task in the wrong group find its way back.
+        if (grouped != single && single != plain && !grouped.IsDecisivelyBetterThan(single) && grouped.Restart(search, single.Fits) is { Grouping.Count: > 1 } hedged)
+        {
+            return (single, hedged);
+        }
+
         return (single, grouped == found ? found : search.Grow(grouped, adjust: fit => fit.ScaleAll(context, search, LaterGain)));
     }
 
@@ -54,16 +61,17 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
     public MixedFit Relearn(FitContext context, RidgeFits fold, MixedFit single)
     {
         var search = new GroupSearch(context.FindsOutliers);
-        if (IsDecisivelyBetterThan(single))
-        {
-            Grouping start = Grouping.Copy();
-            Array.Clear(start.Centroids);
-            return search.Refine(fold, start);
-        }
-
-        return search.Grow(
+        return IsDecisivelyBetterThan(single) ? Restart(search, fold) : search.Grow(
             search.Refine(fold, Grouping.Single(fold, single.Grouping.Strength)),
             isEnough: found => found.Count >= Grouping.Count && (Grouping.Count == 1 || found.Strength >= Grouping.Strength / 3));
+    }
+
+    /// <summary>Refines the labels and flags on other terms, with centroids fitted anew.</summary>
+    private MixedFit Restart(GroupSearch search, RidgeFits other)
+    {
+        Grouping start = Grouping.Copy();
+        Array.Clear(start.Centroids);
+        return search.Refine(other, start);
     }
 
     private MixedFit ScaleIntercept(FitContext context, GroupSearch search, double leastGain) =>
