@@ -135,6 +135,19 @@ public sealed class AwkwardProblemTests
         Plain.Close(j => j == 0 ? -20 : 0, solver.GetCoefficients(2), 1e-6);
     }
 
+    // Just past the strength that fuses them, the dual creeps to its ball's surface, and acceleration overshoots it again and again.
+    [Fact]
+    public void AWarmSolveAcrossAFusionDoesNotCycle()
+    {
+        foreach (double past in Enumerable.Range(1, 40).Select(step => 0.75 + (0.001 * step)))
+        {
+            var points = new Kernels.Matrix([0, 0, 1, 0], 0, 2, 2);
+            var engine = new Engine(PointTerm.All(points, 1, new WorkerPool(1), 0.5, masses: [1, 3]), TaskGraph.FromEdges(2, [new(0, 1, 1)]), new());
+            engine.Solve(new(1, 0.675, OutlierPenalty.None), new Budget(1000));
+            Assert.Equal((SolveStatus.Converged, 1), (engine.Solve(new(1, past, OutlierPenalty.None), new Budget(1000)).Status, engine.Solution.ClusterCount));
+        }
+    }
+
     private static RandomProblem Usual(Family family, InterceptMode intercept) => RandomProblem.Draw(1, family: family, tasks: 8, features: 4) with
     {
         Options = new() { Family = family, Intercept = intercept, Ridge = family == Family.Gaussian ? 0 : 0.01 },

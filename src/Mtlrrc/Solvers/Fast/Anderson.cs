@@ -24,7 +24,7 @@ internal sealed class Anderson
     private readonly StepHistory[] _parts;
     private readonly double[] _partProducts, _gram = new double[Memory * Memory], _overlaps = new double[Memory], _mix = new double[Memory];
     private int _slot, _recorded, _mixed;
-    private double _leastSquares, _damping;
+    private double _leastSquares, _record, _damping;
 
     public Anderson(Blocks tasks, Blocks edges, int stride, Arena arena)
     {
@@ -39,7 +39,7 @@ internal sealed class Anderson
     }
 
     /// <summary>Forgets the history, so the next step is a plain one.</summary>
-    public void Reset() => (_slot, _recorded, _leastSquares, _damping) = (0, 0, double.PositiveInfinity, LeastDamping);
+    public void Reset() => (_slot, _recorded, _leastSquares, _record, _damping) = (0, 0, double.PositiveInfinity, double.PositiveInfinity, LeastDamping);
 
     /// <summary>Where a part's new residual goes before <see cref="Record"/>.</summary>
     public Span<float> Incoming(int part) => _parts[part].Incoming(_slot);
@@ -68,7 +68,7 @@ internal sealed class Anderson
         if (used > 0 && squares <= Setback * _leastSquares && TrySolveMix(used, squares))
         {
             (_mixed, _slot, _recorded, _leastSquares) = (used, (_slot + 1) % Memory, Math.Min(used + 1, Memory), Math.Min(_leastSquares, squares));
-            _damping = Math.Max(LeastDamping, DampingAfterSuccess * _damping);
+            (_damping, _record) = squares < _record ? (Math.Max(LeastDamping, DampingAfterSuccess * _damping), squares) : (_damping, _record);
         }
         else
         {
