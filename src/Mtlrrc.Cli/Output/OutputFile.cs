@@ -38,6 +38,11 @@ internal static class OutputFile
             using (Stream stream = file == "-" ? Console.OpenStandardOutput() : new FileStream(draft, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite))
             {
                 write(stream);
+                if (draft != target)
+                {
+                    // On disk before the rename, so that a power cut cannot leave an empty file under the real name.
+                    ((FileStream)stream).Flush(flushToDisk: true);
+                }
             }
 
             cancellation.ThrowIfCancellationRequested();
