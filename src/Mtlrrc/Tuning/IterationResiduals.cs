@@ -1,7 +1,16 @@
 namespace Mtlrrc;
 
 /// <summary>The residuals after one iteration.</summary>
-/// <param name="Iteration">The iteration, counted from 1.</param>
-/// <param name="Primal">See <see cref="SolveResult.PrimalResidual"/>.</param>
-/// <param name="Dual">See <see cref="SolveResult.DualResidual"/>.</param>
-public readonly record struct IterationResiduals(int Iteration, double Primal, double Dual);
+public readonly record struct IterationResiduals
+{
+    internal IterationResiduals(int iteration, double primal, double dual) => (Iteration, Primal, Dual) = (iteration, primal, dual);
+
+    /// <summary>The iteration, counted from 1.</summary>
+    public int Iteration { get; }
+
+    /// <inheritdoc cref="SolveResult.PrimalResidual"/>
+    public double Primal { get; }
+
+    /// <inheritdoc cref="SolveResult.DualResidual"/>
+    public double Dual { get; }
+}

@@ -9,7 +9,7 @@ internal sealed class AutomaticSearch
     /// <summary>The standard errors by which a candidate must beat a simpler favourite.</summary>
     public const double Caution = 1;
 
-    private const int MostGraphSurvivors = 2;
+    private const int MostGraphSurvivors = 2, ManyTasks = 1000;
 
     private readonly FitContext _context;
     private readonly MixedFit _single;
@@ -27,6 +27,10 @@ internal sealed class AutomaticSearch
     private IEnumerable<Trial> FusedTrials => _fused.SelectMany(search => search.Trials);
 
     private Trial Favourite => _fused[0].Trials[0];
+
+    /// <summary>Among very many tasks a graph costs more than all the rest, and is no match for decisive groups.</summary>
+    private bool TriesGraph =>
+        _context.NeedsGraph || (_context.Tasks.Count > 2 && !(_context.Tasks.Count > ManyTasks && _fused[0].Whole.IsDecisivelyBetterThan(_single)));
 
     /// <summary>The share of the loss that one centroid must save over groups. A few outliers can make up most of the loss, and hide what groups gain.</summary>
     private double SingleMargin => _fused[0].Whole.IsDecisivelyBetterThan(_single) ? 0.25 : 0;
@@ -79,7 +83,7 @@ internal sealed class AutomaticSearch
         if (search == _fused[0])
         {
             _baselines.Score(fold.Fits, rows);
-            if (_context.NeedsGraph || fold.Fits.Count > 2)
+            if (TriesGraph)
             {
                 Graph(fold).Score(fold, rows, _context.NeedsGraph ? null : Race.Leader(search.Trials));
             }

@@ -3,7 +3,8 @@ namespace Mtlrrc;
 /// <summary>Scores candidates by solving them on one graph, each from the last where that cannot change the answer.</summary>
 internal static class GraphTrials
 {
-    private const int MostIterations = 500;
+    // A graph that only competes with groups gets less patience: if it is going to win, that shows early.
+    private const int MostIterations = 500, MostOptionalIterations = 40;
 
     /// <summary>Solves each living candidate's problem, all of which must share terms and a graph.</summary>
     public static void Score(FitContext context, IEnumerable<Trial> trials, HeldOutRows rows, Func<TuningCandidate, bool, Problem> pose)
@@ -26,7 +27,7 @@ internal static class GraphTrials
 
     /// <summary>Solves well enough to score, and returns whether that left a usable iterate.</summary>
     public static bool Solve(FitContext context, Problem problem, Engine engine) =>
-        problem.Solve(engine, MostIterations, context.Token).Status != SolveStatus.NumericalFailure;
+        problem.Solve(engine, context is { IsAutomatic: true, NeedsGraph: false } ? MostOptionalIterations : MostIterations, context.Token).Status != SolveStatus.NumericalFailure;
 
     /// <summary>The force of a typical task on its centre in the latest fits, which sets the scale of λ2 and λ3.</summary>
     public static double TypicalPull(RidgeFits fits, double strength) =>
