@@ -5,7 +5,11 @@ namespace Mtlrrc.Perf;
 /// <summary>Compares automatic fitting with lme4 on the same rows.</summary>
 internal sealed class MixedCommand : IPerfCommand
 {
-    private readonly Option<DirectoryInfo> _data = new Option<DirectoryInfo>("--data") { Description = "A folder with school.csv and landmine.csv. Without it, only tiny tasks are simulated." }.AcceptExistingOnly();
+    private readonly Option<DirectoryInfo> _data = new Option<DirectoryInfo>("--data")
+    {
+        Description = "A folder with school.csv and landmine.csv. Without it, only tiny tasks are simulated.",
+    }.AcceptExistingOnly();
+
     private readonly Option<int> _splits = new("--splits") { Description = "Splits of each real data set.", DefaultValueFactory = _ => 100 };
     private readonly Option<int> _repetitions = new("--repetitions") { Description = "Simulated data sets for each row; 0 for none.", DefaultValueFactory = _ => 10 };
     private readonly Option<int> _tasks = new("--tasks") { Description = "Tasks in a simulated data set.", DefaultValueFactory = _ => 2000 };

@@ -8,8 +8,9 @@ public sealed class AutomaticAccuracyTests
     public void FindsTheClustersAndOutliersOfThePapersSimulation()
     {
         (SimulationCase Case, double Share)[] settings = [(SimulationCase.Shifted, 0.1), (SimulationCase.ShiftedInCluster, 0.3), (SimulationCase.Unrelated, 0.4)];
-        Recovery[] recoveries = [.. settings.Select((setting, index) =>
+        Recovery[] recoveries = [.. Enumerable.Range(0, 9).Select(index =>
         {
+            (SimulationCase Case, double Share) setting = settings[index % settings.Length];
             var simulation = Simulation.Generate(new() { Case = setting.Case, OutlierShare = setting.Share, Seed = 11 + index });
             FitResult result = MultiTaskTrainer.Fit(simulation.Training, new() { Threads = 1 });
             MultiTaskModel model = result.Model;

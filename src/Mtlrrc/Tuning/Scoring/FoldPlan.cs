@@ -67,7 +67,8 @@ internal sealed class FoldPlan
         }
 
         var plan = new FoldPlan(tasks, [.. folds.Select(rows => rows.ToArray())]);
-        return plan.Labels.Length > 0 ? plan : throw Errors.Argument($"Folds holds out no row. Folds must cut across tasks: each leaves some of a task's rows to fit it on.", parameter);
+        return plan.Labels.Length > 0 ? plan
+            : throw Errors.Argument($"Folds holds out no row. Folds must cut across tasks: each leaves some of a task's rows to fit it on.", parameter);
     }
 
     private static void KeepSomeRows(TaskRows rows, int[] folds)

@@ -53,14 +53,17 @@ internal sealed class Screening
 
 
         // A level taken from few tasks is itself uncertain, and most so out at the threshold.
-        extra += informed.Length == 0 ? 0 : Math.Pow(1 + (Threshold * Math.Sqrt(informed.Average(task => _variances[task]))), 2) / informed.Sum(task => 1 / (_variances[task] + extra));
+        extra += informed.Length == 0 ? 0
+            : Math.Pow(1 + (Threshold * Math.Sqrt(informed.Average(task => _variances[task]))), 2) / informed.Sum(task => 1 / (_variances[task] + extra));
         ForNewTasks = new(grouping.Strength * fits.UnitSize, grouping.Dispersion * Math.Pow(level, 3) * (1 + leverages.Average()), extra, Threshold);
         double[] levels = [.. Enumerable.Repeat(level, grouping.Count)];
         foreach (int[] members in informed.GroupBy(task => grouping.Labels[task], (_, tasks) => tasks.ToArray()))
         {
             if (members.Length >= SmallestOwnLevel && members.Length < informed.Length)
             {
-                levels[grouping.Labels[members[0]]] = Math.Min(FitNull(members, level).Level, WidestGroup * level);
+                // A group far too wide is a pile of outliers, and must not shelter the few that lie near its middle.
+                double own = FitNull(members, level).Level;
+                levels[grouping.Labels[members[0]]] = own > 1.5 * WidestGroup * level ? level : Math.Min(own, WidestGroup * level);
             }
         }
 
