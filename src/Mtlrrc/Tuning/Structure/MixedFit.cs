@@ -12,6 +12,9 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
     /// <summary>The nats for each task by which groups must beat one centroid to be beyond doubt.</summary>
     private const double DecisiveGain = 3;
 
+    /// <summary>The most nats to give up for keeping one centroid's scales. Hard labels flatter the groups' own by less than this.</summary>
+    private const double HedgePrice = 20;
+
     private double? _misfit;
 
     public RidgeFits Fits { get; } = fits;
@@ -44,7 +47,8 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
         MixedFit grouped = rivals.Where(fit => fit == single || fit.Grouping.Count > 1).MinBy(fit => fit.Misfit)!;
 
         // Where labels are in doubt, the stretched columns let a task in the wrong group find its way back.
-        if (grouped != single && single != plain && !grouped.IsDecisivelyBetterThan(single) && grouped.Restart(search, single.Fits) is { Grouping.Count: > 1 } hedged)
+        if (grouped != single && single != plain && !grouped.IsDecisivelyBetterThan(single)
+            && grouped.Restart(search, single.Fits) is { Grouping.Count: > 1 } hedged && hedged.Misfit < grouped.Misfit + HedgePrice)
         {
             return (single, hedged);
         }
