@@ -6,6 +6,8 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
     /// <summary>A scale for each column costs a pass for each, so wider data tunes the intercept's alone.</summary>
     private const int WidestStretched = 40;
 
+    private const int LargeGroup = 100;
+
     /// <summary>The nats that new scales must gain, at first and once there are groups, whose folds then need terms of their own.</summary>
     private const double FirstGain = 0.3, LaterGain = 3;
 
@@ -60,12 +62,14 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
 
     /// <summary>
     /// The same search on a fold's rows, which takes over the scales and when to stop looking. Doubtful groups must be found afresh, or
-    /// the held-out rows would vouch for labels that they helped to choose. Decisive ones start from their labels.
+    /// the held-out rows would vouch for labels that they helped to choose. Decisive ones start from their labels, and so do large ones,
+    /// where no task sways a centroid enough to keep its label.
     /// </summary>
     public MixedFit Relearn(FitContext context, RidgeFits fold, MixedFit single)
     {
         var search = new GroupSearch(context.FindsOutliers);
-        return IsDecisivelyBetterThan(single) ? Restart(search, fold) : search.Grow(
+        bool areLarge = Grouping.Count > 1 && Fits.Count >= LargeGroup * Grouping.Count;
+        return areLarge || IsDecisivelyBetterThan(single) ? Restart(search, fold) : search.Grow(
             search.Refine(fold, Grouping.Single(fold, single.Grouping.Strength)),
             isEnough: found => found.Count >= Grouping.Count && (Grouping.Count == 1 || found.Strength >= Grouping.Strength / 3));
     }
