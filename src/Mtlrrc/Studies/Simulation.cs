@@ -70,7 +70,7 @@ public sealed class Simulation
     public ReadOnlySpan<double> GetCoefficients(int task) => _coefficients[Errors.Index(task, _outliers.Length)];
 
     /// <summary>u*, the centre of a task's cluster.</summary>
-    public ReadOnlySpan<double> GetCenter(int task) => _centers[GetCluster(task)];
+    public ReadOnlySpan<double> GetCentroid(int task) => _centers[GetCluster(task)];
 
     /// <summary>The cluster a task was dealt to, counted from 0. An outlier keeps its number.</summary>
     public int GetCluster(int task) => (int)((long)Errors.Index(task, _outliers.Length) * Options.ClusterCount / _outliers.Length);

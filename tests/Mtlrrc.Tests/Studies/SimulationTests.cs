@@ -49,7 +49,7 @@ public class SimulationTests
             for (int j = 0; j < 30; j++)
             {
                 double w = data.GetCoefficients(task)[j], shift = w - clean.GetCoefficients(task)[j];
-                if (!data.IsOutlier(task) || (kind == SimulationCase.ShiftedInCluster && data.GetCenter(task)[j] == 0))
+                if (!data.IsOutlier(task) || (kind == SimulationCase.ShiftedInCluster && data.GetCentroid(task)[j] == 0))
                 {
                     Assert.Equal(0, shift);
                 }

@@ -12,7 +12,7 @@ internal static class Oracle
     {
         TaskSet tasks = truth.Training;
         double[] origin = new double[tasks.FeatureCount];
-        ReadOnlySpan<double> Center(int task) => truth.IsOutlier(task) && truth.Options.Case == SimulationCase.Unrelated ? origin : truth.GetCenter(task);
+        ReadOnlySpan<double> Center(int task) => truth.IsOutlier(task) && truth.Options.Case == SimulationCase.Unrelated ? origin : truth.GetCentroid(task);
         var fits = new LinearFits(tasks.Count, tasks.FeatureCount);
         foreach (IGrouping<bool, int> kind in Enumerable.Range(0, tasks.Count).GroupBy(truth.IsOutlier))
         {
