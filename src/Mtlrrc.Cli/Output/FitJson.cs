@@ -38,7 +38,7 @@ internal static class FitJson
 
     private static void WriteTuning(Utf8JsonWriter json, FitResult result)
     {
-        if (result.HeldOut is (double chosen, double separate, double pooled))
+        if (result.HeldOut is { Chosen: var chosen, Separate: var separate, Pooled: var pooled })
         {
             json.WriteStartObject("heldOut");
             json.WriteFigure("chosen", chosen);

@@ -12,7 +12,7 @@ internal static class FitSummary
         yield return new(result.Candidates.Count > 0 ? "Chosen" : "Strengths", DescribeStrengths(result));
         yield return new("", Describe(result.Structure) + (result.Candidates.Count > 0 ? $"; {Wording.Count(result.Candidates.Count, "setting")} tried" : ""));
         yield return new("Solver", $"{DescribeEnd(result.Solve.Status, result.Solve.Iterations, result.Solve.Objective)} ({result.Backend.Name}, {result.Backend.VectorBits}-bit vectors)");
-        if (result.HeldOut is (double chosen, double separate, double pooled))
+        if (result.HeldOut is { Chosen: var chosen, Separate: var separate, Pooled: var pooled })
         {
             yield return new(
                 "Held-out",
