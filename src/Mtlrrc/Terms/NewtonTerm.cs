@@ -14,11 +14,14 @@ internal sealed class NewtonTerm : RegressionTerm
     // Falls of the squared Newton decrement: enough for a loose fit, and too little to keep a Hessian.
     private const double LooseFall = 1e-3, StaleFall = 0.02;
 
+    // The square of the share of force that the solver counts as none.
+    private const double NegligibleEnergy = 1e-8;
+
     private readonly Matrix _columnRoom, _rowRoom, _vectors;
     private readonly NewtonSystem _system;
     private readonly GlmLoss _likelihood;
     private Matrix _columns, _rows;
-    private double _intercept, _startIntercept, _loss, _interceptSlope, _noise;
+    private double _intercept, _startIntercept, _loss, _interceptSlope, _noise, _rounding;
 
     public NewtonTerm(TermSettings settings, int rows, Arena arena)
         : base(settings)
@@ -32,6 +35,9 @@ internal sealed class NewtonTerm : RegressionTerm
     }
 
     protected override int TrialsPerStep => 3;
+
+    /// <summary>The share of the loss that a fit may leave ungained.</summary>
+    private double Precision => Settings.Family == Family.Gaussian ? 0 : 1e-3 * Settings.Tolerance * Settings.Tolerance;
 
     private Span<double> Coefficients => _vectors[0];
 
@@ -92,7 +98,7 @@ internal sealed class NewtonTerm : RegressionTerm
 
             first = steps == 0 ? decrement : first;
             Slack = decrement <= _noise ? 0 : decrement;
-            if (!(decrement > _noise) || steps == (exactly ? StepsPerExactFit : StepsPerLooseFit) || (!exactly && decrement < LooseFall * first))
+            if (!(decrement > (steps == 0 ? LeastFirstDecrement(strength, squaredDistance) : _noise)) || steps == (exactly ? StepsPerExactFit : StepsPerLooseFit) || (!exactly && decrement < LooseFall * first))
             {
                 return Math.Sqrt(squaredDistance);
             }
@@ -178,13 +184,19 @@ internal sealed class NewtonTerm : RegressionTerm
         _startIntercept = HasFreeIntercept && RowCount > 0 ? family.RoughIntercept(response, exposure, total, RowCount) : 0;
         Energy = family == Family.Gaussian ? 0.5 * squares : 0.5 * total;
 
-        // The second term is what rounding in the residuals leaves of the decrement.
-        double precision = 1e-3 * Settings.Tolerance * Settings.Tolerance;
-        _noise = (family == Family.Gaussian ? 0 : precision * Energy) + (1e-25 * (family == Family.Poisson ? response : Energy));
+        // What rounding in the residuals leaves of the decrement.
+        _rounding = 1e-25 * (family == Family.Poisson ? response : Energy);
+        _noise = (Precision * Energy) + _rounding;
         _system.Load(_columns, RowCount);
         Reset();
         return true;
     }
+
+    // The solver's residuals are relative to the pulls. Where tasks agree those vanish, and a fit that ignored small moves of its centre
+    // would stall it. One step wasted on rounding is harmless, so this floor may lie below the one that ends a fit.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double LeastFirstDecrement(double strength, double squaredDistance) =>
+        strength > 0 ? Math.Min(_noise, (Precision * ((strength * squaredDistance) + (NegligibleEnergy * Energy))) + (1e-3 * _rounding)) : _noise;
 
     private bool Factor(double strength)
     {

@@ -45,6 +45,19 @@ public sealed class AwkwardProblemTests
         }
     }
 
+    // Every pull is zero at the optimum, which is the hardest case for a relative stopping rule.
+    [Theory]
+    [MemberData(nameof(Models))]
+    public void IdenticalTasksConvergePromptly(Family family, InterceptMode intercept)
+    {
+        foreach ((int seed, double tolerance) in from seed in Enumerable.Range(1, 20) from tolerance in (double[])[1e-4, 1e-9] select (seed, tolerance))
+        {
+            RandomProblem usual = Usual(family, intercept, seed);
+            using MultiTaskSolver solver = (usual with { Rows = [.. usual.Rows.Select(_ => usual.Rows[0])], Options = usual.Options with { MaxIterations = 2000 } }).CreateSolver(tolerance);
+            Assert.Equal(SolveStatus.Converged, solver.Solve(usual.Regularization).Status);
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Models))]
     public void TasksWithNoFiniteOptimumStayFinite(Family family, InterceptMode intercept)
@@ -148,7 +161,7 @@ public sealed class AwkwardProblemTests
         }
     }
 
-    private static RandomProblem Usual(Family family, InterceptMode intercept) => RandomProblem.Draw(1, family: family, tasks: 8, features: 4) with
+    private static RandomProblem Usual(Family family, InterceptMode intercept, int seed = 1) => RandomProblem.Draw(seed, family: family, tasks: 8, features: 4) with
     {
         Options = new() { Family = family, Intercept = intercept, Ridge = family == Family.Gaussian ? 0 : 0.01 },
         Regularization = new(1, 0.2, OutlierPenalty.Scad(0.6)),
