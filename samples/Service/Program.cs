@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.WebUtilities;
 using Mtlrrc;
 using Mtlrrc.Samples;
 
@@ -33,12 +34,13 @@ app.MapPost("/predict", (Question question, Refitter refitter) => refitter.Curre
 app.MapPut("/tasks/{id}", async (string id, NewRows rows, Refitter refitter) =>
     refitter.TrySubmit(id, rows) is { } refit ? Results.Ok(await refit) : Results.Problem("Too many refits are waiting.", statusCode: 503));
 
-app.MapGet("/model", (Refitter refitter) =>
+app.MapGet("/model", async (Refitter refitter, HttpResponse response, CancellationToken aborted) =>
 {
-    var file = new MemoryStream();
+    // Pooled pages: a growing MemoryStream would leave megabytes on the large object heap at every request.
+    await using var file = new FileBufferingWriteStream(memoryThreshold: 16 << 20);
     refitter.Current.Model.Save(file);
-    file.Position = 0;
-    return Results.Stream(file, "application/json");
+    response.ContentType = "application/json";
+    await file.DrainBufferAsync(response.BodyWriter, aborted);
 });
 
 app.Run();
