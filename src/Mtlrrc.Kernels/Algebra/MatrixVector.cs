@@ -39,8 +39,10 @@ internal static unsafe class MatrixVector
             {
                 T sum0 = default, sum1 = default, sum2 = default, sum3 = default;
                 double* row1 = row + length, row2 = row1 + length, row3 = row2 + length;
-                for (nint j = 0; j < length; j += T.Count)
+                double* ahead = row + (4 * length);
+                for (nint j = 0; j < length; j += T.Count, ahead += 4 * T.Count)
                 {
+                    Simd.PrefetchFour<T>(ahead);
                     T value = T.Load(x + j);
                     sum0 = T.MultiplyAdd(T.Load(row + j), value, sum0);
                     sum1 = T.MultiplyAdd(T.Load(row1 + j), value, sum1);

@@ -67,20 +67,23 @@ internal abstract class TaskTerm
     public virtual StepOutcome Step(in Link link, ReadOnlySpan<double> target, double stepWeight, ref double weight, Span<double> result)
     {
         bool pinned = double.IsPositiveInfinity(stepWeight);
-        double omega = weight, lastOmega = 0, lastMiss = 0;
+        double omega = weight, lastOmega = 0, lastMiss = 0, enough = 0;
         Aim(target);
         for (int trialsLeft = pinned ? 100 : TrialsPerStep; ; trialsLeft--)
         {
             double pull = link.Strength * omega, kept = pinned ? 1 : stepWeight / (pull + stepWeight);
             double distance = kept * Fit(target, pull * kept, pinned, result);
             double miss = link.Weight(distance) - omega;
-            if (!(Math.Abs(miss) > 1e-11 * omega) || trialsLeft == 1)
+            if (!(Math.Abs(miss) > (1e-11 * omega) + enough) || trialsLeft == 1)
             {
                 Write(target, pinned ? 1 : pull / (pull + stepWeight), result);
                 weight = omega + miss;
                 double forceError = link.Strength * miss * distance;
                 return new(distance, (forceError * forceError) + (Slack * pull * kept));
             }
+
+            // The next iteration moves the target anyway, so a step need only remove most of its first miss.
+            enough = lastMiss == 0 && !pinned ? 0.003 * Math.Abs(miss) : enough;
 
             // ω ← ω(distance) alone creeps; the secant through the last two misses goes up to ten times as far.
             double stretch = lastMiss == 0 ? 1 : (omega - lastOmega) / (lastMiss - miss), plain = omega + miss;

@@ -134,6 +134,20 @@ internal sealed class FastMethod : Method
 
     private static double Relative(double error, double scale) => error == 0 ? 0 : error / Math.Max(scale, 1e-300);
 
+    // A detached task's centroid just goes to its target. Its rows need not be read while a lower bound on its distance shows that it stays detached.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool TryDrift(in Link link, double distance, ReadOnlySpan<double> target, Span<double> centroid, out StepOutcome outcome)
+    {
+        outcome = new(distance - Math.Sqrt(Vectors.SquaredDistance(target, centroid)), 0);
+        bool staysDetached = outcome.Distance > 0 && link.Weight(outcome.Distance) == 0;
+        if (staysDetached)
+        {
+            target.CopyTo(centroid);
+        }
+
+        return staysDetached;
+    }
+
     private (int First, int Count) EdgesOf(int block) => block < _edgeBlocks.Count ? (_edgeBlocks.First(block), _edgeBlocks.Length(block)) : default;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -156,9 +170,12 @@ internal sealed class FastMethod : Method
             Span<double> target = _tasks.Targets[task], centroid = Centroids[task];
             double sigma = _tasks.StepWeights[task];
             Link link = _engine.LinkOf(task);
-            Link convexLink = isConvex ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
             ref double weight = ref solution.LinkWeights[task];
-            (double distance, double error) = term.Step(convexLink, target, sigma, ref weight, centroid);
+            bool wasDetached = _hasStepped && weight == 0 && term.Slack == 0;
+            Link convexLink = isConvex ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
+            (double distance, double error) = wasDetached && weight == 0 && TryDrift(link, solution.Distances[task], target, centroid, out StepOutcome drift)
+                ? drift
+                : term.Step(convexLink, target, sigma, ref weight, centroid);
             double standInError = isConvex ? 0 : link.Strength * distance * (link.Weight(distance) - weight);
             solution.Distances[task] = distance;
             sums.Errors += error + (standInError * standInError);
