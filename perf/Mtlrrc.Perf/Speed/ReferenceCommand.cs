@@ -34,10 +34,9 @@ internal sealed class ReferenceCommand : IPerfCommand
         Console.WriteLine("| λ1, λ2, λ3 | R, s | Ours, ms | Ratio | One thread, ms | Managed, ms | Status | Iterations | R objective | Our objective | R test loss | Our test loss |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |");
         List<double[]> ratios = [];
-        foreach ((Regularization problem, ReferenceFit theirs) in workload.Problems.Zip(reference.Fit(workload.Problems, blasThreads)))
+        ReferenceFit[] fits = reference.Fit(workload.Problems, blasThreads);
+        foreach ((Regularization problem, ReferenceFit theirs, double[] times) in workload.Problems.Zip(fits, workload.TimeCold(graph, (0, null), (1, null), (0, "managed"))))
         {
-            double[] times = Timing.Medians(
-                2, () => workload.FitCold(graph, problem, 0), () => workload.FitCold(graph, problem, 1), () => workload.FitCold(graph, problem, 0, "managed"));
             using var solver = new MultiTaskSolver(workload.Training, graph, workload.Options);
             SolveResult result = solver.Solve(problem);
             int[] tasks = [.. Enumerable.Range(0, graph.TaskCount)];

@@ -21,9 +21,8 @@ internal sealed class ThreadsCommand : IPerfCommand
         foreach (Workload workload in workloads)
         {
             TaskGraph graph = workload.RidgeGraph();
-            (int Threads, string Lapack)[] rivals = [(1, "managed"), (2, "managed"), .. libraries.Select(library => (2, library))];
-            double[][] times = [.. workload.Problems.Select(problem =>
-                Timing.Medians(1.5, [.. rivals.Select(rival => (Action)(() => workload.FitCold(graph, problem, rival.Threads, rival.Lapack)))]))];
+            (int, string?)[] rivals = [(1, "managed"), (2, "managed"), .. libraries.Select(library => (2, (string?)library))];
+            double[][] times = workload.TimeCold(graph, rivals);
             double[] means = [.. rivals.Select((_, rival) => Timing.GeometricMean(times.Select(row => row[rival])))];
             SolveResult[] results = [.. workload.Problems.Select(problem => workload.FitCold(graph, problem, 2))];
             Console.WriteLine(

@@ -45,6 +45,13 @@ internal sealed record Workload(string Name, TaskSet Training, TaskSet Test, Sol
         return solver.Solve(problem);
     }
 
+    /// <summary>Each problem's median cold time for each rival. All take turns, so that a burst of noise cannot fall on one of them.</summary>
+    public double[][] TimeCold(TaskGraph graph, params (int Threads, string? Lapack)[] rivals)
+    {
+        Action[] jobs = [.. from problem in Problems from rival in rivals select (Action)(() => FitCold(graph, problem, rival.Threads, rival.Lapack))];
+        return [.. Timing.Medians(seconds: 5 * Problems.Length, jobs).Chunk(rivals.Length)];
+    }
+
     /// <summary>The paper's graph, from ridge fits.</summary>
     public TaskGraph RidgeGraph() => TaskGraph.FromNearestNeighbors(
         SingleTaskFit.Fit(Training, new() { Family = Options.Family, Method = SingleTaskMethod.Ridge, Lambda = 0.5 }).Coefficients, Training.FeatureCount);
