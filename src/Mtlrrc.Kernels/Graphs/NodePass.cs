@@ -8,6 +8,9 @@ namespace Mtlrrc.Kernels;
 /// </summary>
 internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, int[] Edges, Matrix Targets, double[] StepWeights, Matrix Centroids)
 {
+    // In a large graph each link is several cache misses, so those of a later link are asked for early.
+    private const int Lookahead = 24, CachedNumbers = 1 << 18;
+
     /// <summary>
     /// One sweep over the given tasks' edges. It writes what the coupling system still lacks at <paramref name="guess"/>,
     /// and returns the squared dual residual Σ ‖σ(v − u) + Σ ± dual‖².
@@ -21,14 +24,15 @@ internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, i
         fixed (double* v = Targets, sigma = StepWeights, u = Centroids, s = edges.Targets, nu = edges.StepWeights, gains = edges.Gains)
         fixed (double* z = guess, r = shortfall)
         {
-            var kernel = new Gathering(first, end, stride, starts, neighbors, incident, v, sigma, u, s, nu, gains, z, r);
+            int prefetchEnd = edges.Targets.Span.Length > CachedNumbers ? Starts[end] - Lookahead : 0;
+            var kernel = new Gathering(first, end, stride, starts, neighbors, incident, v, sigma, u, s, nu, gains, z, r, prefetchEnd);
             return Simd.RunStrips(0, stride, Simd.Width == 8 ? 4 : 3, kernel);
         }
     }
 
     private readonly struct Gathering(
         int first, int end, nint stride, int* starts, int* neighbors, int* edges, double* targets, double* stepWeights, double* centroids,
-        double* edgeTargets, double* edgeStepWeights, double* gains, double* guess, double* shortfall) : IStripKernel
+        double* edgeTargets, double* edgeStepWeights, double* gains, double* guess, double* shortfall, nint prefetchEnd) : IStripKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>(int column) where T : struct, ILanes<T>
@@ -42,6 +46,15 @@ internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, i
                 T own = T.Load(guess + at), duals = default, pull = default;
                 for (nint k = starts[m], last = starts[m + 1]; k < last; k++)
                 {
+                    if (k < prefetchEnd)
+                    {
+                        nint later = edges[k + Lookahead];
+                        Simd.Prefetch<T>(s + (later * length));
+                        Simd.Prefetch<T>(z + (neighbors[k + Lookahead] * length));
+                        Simd.Prefetch<Scalar>(gains + later);
+                        Simd.Prefetch<Scalar>(edgeStepWeights + later);
+                    }
+
                     nint e = edges[k], other = neighbors[k];
                     double sign = BitConverter.Int64BitsToDouble(((long)(other - m) & long.MinValue) | 0x3FF0_0000_0000_0000);
                     T target = T.All(sign) * T.Load(s + (e * length));

@@ -71,6 +71,16 @@ internal static class Simd
         }
     }
 
+    /// <summary>Starts loading the cache lines that one load of these lanes would read.</summary>
+    [MethodImpl(Inline)]
+    public static unsafe void Prefetch<TLanes>(double* start) where TLanes : struct, ILanes<TLanes>
+    {
+        for (int at = 0; Sse.IsSupported && at < TLanes.Count; at += 8)
+        {
+            Sse.Prefetch0(start + at);
+        }
+    }
+
     /// <summary>The one check at a kernel's door; the loops behind it use raw pointers.</summary>
     [MethodImpl(Inline)]
     public static void Require(bool shapesAgree)
