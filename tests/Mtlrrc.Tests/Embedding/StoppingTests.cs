@@ -52,6 +52,28 @@ public sealed class StoppingTests
         Plain.Close(expected.Objective, slice.Objective, 1e-3);
     }
 
+    // A cold fit lets its outliers go part-way through, which must not spoil what a stop there returns.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void NoStopReturnsFarWorseThanAnEarlierOne(int seed)
+    {
+        TaskSet tasks = Simulation.Generate(new() { FeatureCount = 20, TrainingRows = 30, Seed = seed }).Training;
+        var graph = TaskGraph.FromNearestNeighbors(SingleTaskFit.Fit(tasks, new() { Lambda = 0.5 }).Coefficients, tasks.FeatureCount);
+        using var solver = new MultiTaskSolver(tasks, graph, new() { MaxIterations = 1 });
+        SolveResult slice = default;
+        double best = double.PositiveInfinity;
+        for (int slices = 0; slices < 1000 && slice.Status != SolveStatus.Converged; slices++)
+        {
+            slice = solver.Solve(new(0.4, 1, OutlierPenalty.Scad(1.5)));
+            Assert.InRange(slice.Objective, 0, 1.5 * best);
+            best = Math.Min(best, slice.Objective);
+        }
+
+        Assert.Equal(SolveStatus.Converged, slice.Status);
+    }
+
     [Fact]
     public void ALimitOrATokenStopsASolveThatWouldNotEnd()
     {

@@ -173,6 +173,12 @@ internal sealed class FastMethod : Method
             ref double weight = ref solution.LinkWeights[task];
             bool wasDetached = _hasStepped && weight == 0 && term.Slack == 0;
             Link convexLink = isConvex ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
+            if (!_hasStepped && !isConvex && weight == 0)
+            {
+                // The target still holds the pull of the start, which would fling a centroid that nothing pulls back.
+                centroid.CopyTo(target);
+            }
+
             (double distance, double error) = wasDetached && weight == 0 && TryDrift(link, solution.Distances[task], target, centroid, out StepOutcome drift)
                 ? drift
                 : term.Step(convexLink, target, sigma, ref weight, centroid);
