@@ -28,7 +28,7 @@ public class StepBenchmarks : IDisposable
         (Engine engine, double sum, double weight) = (_solver.Engine, 0, 1);
         for (int task = 0; task < engine.Terms.Count; task++)
         {
-            sum += engine.Terms[task].Step(engine.LinkOf(task), engine.Solution.Centroids[task], 0.1, ref weight, _result[0]).Distance;
+            sum += engine.Terms[task].Step(engine.State.LinkOf(task), engine.Solution.Centroids[task], 0.1, ref weight, _result[0]).Distance;
         }
 
         return sum;

@@ -45,7 +45,7 @@ internal sealed class ClusteringProblem : IDisposable
     /// <summary>An engine whose working memory goes back to the pool when the call ends, if not before.</summary>
     public Engine CreateEngine(TaskTerms terms, TaskGraph graph, SolverOptions settings)
     {
-        var engine = new Engine(terms, graph, settings);
+        var engine = Engines.Create(terms, graph, settings);
         _rentals.Add(engine.Rentals);
         return engine;
     }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Mtlrrc;
 
 /// <summary>Which points are near which, and the graph that follows. Copies of a point count as one neighbour.</summary>
@@ -31,7 +29,7 @@ internal sealed class Neighborhoods
         }
 
         double[] reach = [.. _originals.Select(original => Math.Sqrt(_lists.SquaredDistances(original)[^1]))];
-        Spacing = PointSet.Quantile([.. reach], 0.5);
+        Spacing = Quantiles.Nearest([.. reach], 0.5);
         if (options.Penalty != PenaltyKind.None)
         {
             Strays = StrayScreen.Find(points, _lists, _originals, reach, Spacing, Size);
@@ -53,28 +51,7 @@ internal sealed class Neighborhoods
     public TaskGraph BuildGraph()
     {
         NearestNeighbors lists = Strays.Contains(true) ? FindLists() : _lists;
-        var edges = new List<TaskEdge>(_points.Count * Size);
-        for (int point = 0; point < _points.Count; point++)
-        {
-            ReadOnlySpan<int> neighbors = lists.Indices(point);
-            if (!IsOriginal(point) || Strays[point])
-            {
-                edges.Add(new(point, IsOriginal(point) ? neighbors[0] : _originals[point], HangingWeight * Math.Max(Size, 1)));
-                continue;
-            }
-
-            for (int rank = 0; rank < neighbors.Length; rank++)
-            {
-                int neighbor = neighbors[rank];
-                bool mutual = lists.Indices(neighbor).Contains(point);
-                if (point < neighbor || !mutual)
-                {
-                    edges.Add(new(point, neighbor, Weight(lists.SquaredDistances(point)[rank], mutual)));
-                }
-            }
-        }
-
-        return TaskGraph.FromSummedEdges(_points.Count, CollectionsMarshal.AsSpan(edges));
+        return TaskGraph.FromNeighbors(lists, (point, rank) => ChoiceWeight(lists, point, rank), point => HangingEdge(lists, point));
     }
 
     // On a line few edges cross any gap, so it takes more neighbours to keep chance gaps from looking like boundaries.
@@ -103,8 +80,26 @@ internal sealed class Neighborhoods
     private NearestNeighbors FindLists() =>
         NearestNeighbors.Find(_points.Rows, Size, [.. Strays.Select((stray, point) => !stray && IsOriginal(point))], _options.Threads);
 
-    private double Weight(double squaredLength, bool mutual) =>
-        _options.Weights == NeighborWeights.Uniform ? mutual ? 1 : 0.5
-        : squaredLength == 0 ? 1
-        : Math.Max(Math.Exp(-0.5 * squaredLength / (Spacing * Spacing)), LeastWeight);
+    private TaskEdge? HangingEdge(NearestNeighbors lists, int point)
+    {
+        double weight = HangingWeight * Math.Max(Size, 1);
+        return !IsOriginal(point) ? new(point, _originals[point], weight)
+            : Strays[point] ? new(point, lists.Indices(point)[0], weight)
+            : null;
+    }
+
+    private double ChoiceWeight(NearestNeighbors lists, int point, int rank)
+    {
+        if (_options.Weights == NeighborWeights.Uniform)
+        {
+            return 0.5;
+        }
+
+        double squaredLength = lists.SquaredDistances(point)[rank];
+        double weight = squaredLength == 0 ? 1 : Math.Max(Math.Exp(-0.5 * squaredLength / (Spacing * Spacing)), LeastWeight);
+
+        // An edge that both ends chose gets half of its weight from each.
+        bool mutual = lists.Indices(lists.Indices(point)[rank]).Contains(point);
+        return mutual ? 0.5 * weight : weight;
+    }
 }

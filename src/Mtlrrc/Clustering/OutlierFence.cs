@@ -40,7 +40,7 @@ internal static class OutlierFence
             double[] distances = [.. members.Where(member => !member.IsStray || member.Distance < fence).Select(member => member.Distance)];
             if (distances.Length > 0)
             {
-                (double median, double decile) = (PointSet.Quantile(distances, 0.5), PointSet.Quantile(distances, 0.9));
+                (double median, double decile) = (Quantiles.Nearest(distances, 0.5), Quantiles.Nearest(distances, 0.9));
                 fence = median + (Stretch * (decile - median));
             }
         }

@@ -84,7 +84,7 @@ internal sealed class Pilot(ClusteringProblem problem)
         (Neighborhoods neighborhoods, TaskGraph graph) = (problem.Neighborhoods, problem.Graph);
         double[] degrees = Array.FindAll(graph.Degrees, degree => degree > 0);
         double pile = neighborhoods.DistinctCount > FewPiles ? (double)graph.TaskCount / neighborhoods.DistinctCount : 1;
-        double strength = degrees.Length == 0 || neighborhoods.Spacing == 0 ? 1 : pile * neighborhoods.Spacing / (problem.Options.Graph is null ? neighborhoods.Size : PointSet.Quantile(degrees, 0.5));
+        double strength = degrees.Length == 0 || neighborhoods.Spacing == 0 ? 1 : pile * neighborhoods.Spacing / (problem.Options.Graph is null ? neighborhoods.Size : Quantiles.Nearest(degrees, 0.5));
         return Math.Clamp(strength, 1 / Limits.LargestValue, Limits.LargestValue);
     }
 

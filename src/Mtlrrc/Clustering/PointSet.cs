@@ -24,7 +24,7 @@ internal sealed class PointSet
                 column[i] = points[(i * dimension) + j];
             }
 
-            _origin[j] = Quantile(column, 0.5);
+            _origin[j] = Quantiles.Nearest(column, 0.5);
             extent = Math.Max(extent, Math.Max(column[^1] - _origin[j], _origin[j] - column[0]));
         }
 
@@ -41,7 +41,7 @@ internal sealed class PointSet
         }
 
         double[] lengths = Array.FindAll(column, length => length > 0);
-        (Spread, BulkShare) = lengths.Length == 0 ? (1, 1) : (Quantile(lengths, 0.5), Quantile(lengths, 0.5) * Math.Sqrt(Count) / Vectors.Norm(lengths));
+        (Spread, BulkShare) = lengths.Length == 0 ? (1, 1) : (Quantiles.Nearest(lengths, 0.5), Quantiles.Nearest(lengths, 0.5) * Math.Sqrt(Count) / Vectors.Norm(lengths));
     }
 
     public int Count { get; }
@@ -59,13 +59,6 @@ internal sealed class PointSet
 
     /// <summary><see cref="Spread"/> over the rows' root mean square length, which a few absurd values bring near 0.</summary>
     public double BulkShare { get; }
-
-    /// <summary>Sorts the values and returns the one that has the given share of them below it.</summary>
-    public static double Quantile(Span<double> values, double share)
-    {
-        values.Sort();
-        return values[(int)Math.Round(share * (values.Length - 1))];
-    }
 
     /// <summary>Brings one of the caller's strengths to the scale of <see cref="Rows"/>.</summary>
     public double Scale(double strength) => Math.Min(strength / Unit, Limits.LargestValue);

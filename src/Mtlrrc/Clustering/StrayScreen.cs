@@ -34,7 +34,7 @@ internal static class StrayScreen
         var denseRadius = new Lazy<double>(() => Extent(points, dense).Radius);
         foreach (int[] group in suspects.GroupBy(groups.Find).Select(group => group.ToArray()).Where(group => group.Length > k && IsCluster(group)))
         {
-            double limit = Thinness * PointSet.Quantile([.. group.Select(point => reach[point])], 0.5);
+            double limit = Thinness * Quantiles.Nearest([.. group.Select(point => reach[point])], 0.5);
             Array.ForEach(group, point => strays[point] = reach[point] > limit);
         }
 
@@ -54,7 +54,7 @@ internal static class StrayScreen
     /// <summary>The median of some points, and their median distance from it.</summary>
     private static (double[] Center, double Radius) Extent(PointSet points, int[] group)
     {
-        double[] center = [.. Enumerable.Range(0, points.Rows.Stride).Select(j => PointSet.Quantile([.. group.Select(point => points.Rows[point][j])], 0.5))];
-        return (center, Math.Sqrt(PointSet.Quantile([.. group.Select(point => Vectors.SquaredDistance(points.Rows[point], center))], 0.5)));
+        double[] center = [.. Enumerable.Range(0, points.Rows.Stride).Select(j => Quantiles.Nearest([.. group.Select(point => points.Rows[point][j])], 0.5))];
+        return (center, Math.Sqrt(Quantiles.Nearest([.. group.Select(point => Vectors.SquaredDistance(points.Rows[point], center))], 0.5)));
     }
 }

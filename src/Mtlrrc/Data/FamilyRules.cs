@@ -3,23 +3,78 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Everything outside the kernels that depends on the family.</summary>
+// No switch here has a default arm, so a new family does not compile until every rule has an answer for it.
+// Numbers that name no family are refused where they come in.
+#pragma warning disable CS8524
+
+/// <summary>Everything in the library that depends on the family.</summary>
 internal static class FamilyRules
 {
+    /// <summary>The kernel that gives the rows' loss, slopes and curvatures.</summary>
     public static GlmLoss Loss(this Family family) => family switch
     {
+        Family.Gaussian => GlmLoss.Gaussian,
         Family.Binomial => GlmLoss.Binomial,
         Family.Poisson => GlmLoss.Poisson,
-        _ => GlmLoss.Gaussian,
     };
 
-    /// <summary>The mean response at the linear predictor η.</summary>
+    /// <summary>Whether the loss is squared error: one Newton step fits it, and its noise level has the response's units.</summary>
+    public static bool IsQuadratic(this Family family) => family switch
+    {
+        Family.Gaussian => true,
+        Family.Binomial or Family.Poisson => false,
+    };
+
+    /// <summary>Whether responses are the labels 0 and 1, which stratify folds, have an AUC and fix the dispersion.</summary>
+    public static bool HasClasses(this Family family) => family switch
+    {
+        Family.Binomial => true,
+        Family.Gaussian or Family.Poisson => false,
+    };
+
+    /// <summary>The mean response at the linear predictor η: the inverse of <see cref="LinkOf"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Mean(this Family family, double eta) => family switch
     {
         Family.Gaussian => eta,
         Family.Binomial => 1 / (1 + Math.Exp(-eta)),
-        _ => Math.Exp(Math.Min(eta, 700)),
+        Family.Poisson => Math.Exp(Math.Min(eta, 700)),
+    };
+
+    /// <summary>The link function: the linear predictor η that gives this mean. It is infinite at an end of the range.</summary>
+    public static double LinkOf(this Family family, double mean) => family switch
+    {
+        Family.Gaussian => mean,
+        Family.Binomial => Math.Log(mean / (1 - mean)),
+        Family.Poisson => Math.Log(mean),
+    };
+
+    /// <summary>The variance function: a response's variance over the dispersion, and the loss's curvature in η.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Variance(this Family family, double mean) => family switch
+    {
+        Family.Gaussian => 1,
+        Family.Binomial => mean * (1 - mean),
+        Family.Poisson => Math.Min(mean, Limits.LargestValue),
+    };
+
+    /// <summary>The ends of the responses' range. A mean reaches a finite end only at an infinite η.</summary>
+    public static (double Least, double Most) Range(this Family family) => family switch
+    {
+        Family.Gaussian => (double.NegativeInfinity, double.PositiveInfinity),
+        Family.Binomial => (0, 1),
+        Family.Poisson => (0, double.PositiveInfinity),
+    };
+
+    /// <summary>Whether only an infinite η fits this response exactly.</summary>
+    public static bool IsAtEndOfRange(this Family family, double y) => y == family.Range().Least || y == family.Range().Most;
+
+    /// <summary>What a task has when all of its responses lie at one end of the range.</summary>
+    public static string DescribeOneSided(this Family family) => family switch
+    {
+        Family.Gaussian => "only one response",
+        Family.Binomial => "only one class",
+        Family.Poisson => "only zero counts",
     };
 
     /// <summary>Half the deviance of one row: its loss above the least that any prediction could reach.</summary>
@@ -27,10 +82,28 @@ internal static class FamilyRules
     {
         Family.Gaussian => 0.5 * (y - eta) * (y - eta),
         Family.Binomial => Math.Log(1 + Math.Exp(-Math.Abs(eta))) + (Math.Abs(eta) * (eta < 0 ? y : 1 - y)),
-        _ => family.Mean(eta) - y + (y > 0 ? y * (Math.Log(y) - eta) : 0),
+        Family.Poisson => family.Mean(eta) - y + (y > 0 ? y * (Math.Log(y) - eta) : 0),
     };
 
-    /// <summary>A finite intercept that fits these sums of weight × y, weight × offset (e^offset for Poisson) and weight.</summary>
+    /// <summary>The least that <see cref="Loss"/> can be for a row of this response and weight.</summary>
+    public static double LeastLoss(this Family family, double y, double weight) => family switch
+    {
+        Family.Gaussian or Family.Binomial => 0,
+        Family.Poisson => y > 0 ? weight * y * (1 - Math.Log(y)) : 0,
+    };
+
+    /// <summary>
+    /// The size of a task's loss, and of the numbers whose rounding shows in its slopes,
+    /// from the rows' sums of weight, weight × y and weight × (y − offset)².
+    /// </summary>
+    public static (double Loss, double Rounding) Sizes(this Family family, double weight, double response, double squares) => family switch
+    {
+        Family.Gaussian => (0.5 * squares, 0.5 * squares),
+        Family.Binomial => (0.5 * weight, 0.5 * weight),
+        Family.Poisson => (0.5 * weight, response),
+    };
+
+    /// <summary>A finite intercept that fits these sums of weight × y, weight × <see cref="Exposure"/> and weight.</summary>
     public static double RoughIntercept(this Family family, double response, double exposure, double weight, int rows)
     {
         // Half a row on each side keeps one-class and all-zero data finite.
@@ -39,22 +112,35 @@ internal static class FamilyRules
         {
             Family.Gaussian => (response - exposure) / weight,
             Family.Binomial => Math.Log((response + half) / (weight - response + half)) - (exposure / weight),
-            _ => Math.Log((response > 0 ? response : half) / exposure),
+            Family.Poisson => Math.Log((response > 0 ? response : half) / exposure),
         };
     }
 
-    public static double Exposure(this Family family, double offset) => family == Family.Poisson ? Math.Exp(Math.Clamp(offset, -300, 300)) : offset;
+    /// <summary>An offset, on the scale on which <see cref="RoughIntercept"/> averages offsets.</summary>
+    public static double Exposure(this Family family, double offset) => family switch
+    {
+        Family.Gaussian or Family.Binomial => offset,
+        Family.Poisson => Math.Exp(Math.Clamp(offset, -300, 300)),
+    };
 
     /// <summary>Throws if a response is outside the family's range.</summary>
     public static void CheckResponses(this Family family, string taskId, ReadOnlySpan<double> y, string parameter)
     {
-        for (int row = 0; family != Family.Gaussian && row < y.Length; row++)
+        for (int row = 0; row < y.Length; row++)
         {
-            if (family == Family.Binomial ? y[row] is not (0 or 1) : y[row] < 0)
+            if (family.BrokenRule(y[row]) is { } rule)
             {
-                string rule = family == Family.Binomial ? "a binomial label must be 0 or 1" : "a Poisson count cannot be negative";
                 throw Errors.Argument($"Task '{taskId}', row {row}: the response is {y[row]}, but {rule}.", parameter);
             }
         }
     }
+
+    /// <summary>Why this cannot be a response; null if it can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static string? BrokenRule(this Family family, double y) => family switch
+    {
+        Family.Gaussian => null,
+        Family.Binomial => y is 0 or 1 ? null : "a binomial label must be 0 or 1",
+        Family.Poisson => y < 0 ? "a Poisson count cannot be negative" : null,
+    };
 }

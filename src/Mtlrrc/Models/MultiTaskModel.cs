@@ -180,10 +180,9 @@ public sealed partial class MultiTaskModel
         }
 
         // The free intercept of a one-class or all-zero task runs off towards infinity, and would take a mean with it.
-        if (state.Family != Family.Gaussian && state.Map.Intercept == InterceptMode.Free)
+        if (!state.Family.IsQuadratic() && state.Map.Intercept == InterceptMode.Free)
         {
-            double passed = 0;
-            freeIntercept = state.FreeIntercepts[inliers.OrderBy(task => state.FreeIntercepts[task]).First(task => (passed += Weight(task)) >= total / 2)];
+            freeIntercept = Quantiles.WeightedMedian([.. inliers.Select(task => (state.FreeIntercepts[task], Weight(task)))]);
         }
 
         return new(state, mean, freeIntercept);

@@ -2,75 +2,35 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Solves one set of terms on one graph: finds a start, iterates a <see cref="Mtlrrc.Method"/>, and finishes the <see cref="Mtlrrc.Solution"/>.</summary>
-internal sealed class Engine
+/// <summary>Drives a solve: finds a start, iterates the method that it is handed, stops, and finishes.</summary>
+internal sealed class Engine(SolveState state, Method method)
 {
-    /// <summary>The dual residual may be this many times the tolerance.</summary>
-    public const double DualAllowance = 5;
-
     private const double StartTolerance = 2e-2;
 
-    private Link _link;
-    private bool _findingStart, _needsStart, _wasInterrupted;
+    private readonly Finisher _finisher = new(state, method);
+    private bool _needsStart, _wasInterrupted;
 
-    /// <param name="terms">The tasks.</param>
-    /// <param name="graph">Their graph.</param>
-    /// <param name="options">The algorithm and tolerance are read.</param>
-    public Engine(TaskTerms terms, TaskGraph graph, SolverOptions options)
-    {
-        Limits.CheckMemory((((8.0 * graph.EdgeCount) + (14.0 * terms.Count)) * terms.Stride) + (16.0 * graph.EdgeCount), "The solver");
-        (Terms, Graph, Tolerance) = (terms, graph, options.Tolerance);
-        Solution = new Solution(this);
-        Method = options.Algorithm == SolverAlgorithm.Fast ? new FastMethod(this) : PaperMethods.Create(options.Algorithm, this);
-    }
+    public SolveState State => state;
 
-    public TaskTerms Terms { get; }
+    public Method Method => method;
 
-    public TaskGraph Graph { get; }
+    public TaskTerms Terms => state.Terms;
 
-    public Solution Solution { get; }
+    public TaskGraph Graph => state.Graph;
 
-    public Method Method { get; }
+    public Solution Solution => state.Solution;
 
-    /// <summary>Returning these ends the use of the engine. Its solution stays readable.</summary>
-    public Rentals Rentals { get; } = new();
+    /// <inheritdoc cref="SolveState.Rentals"/>
+    public Rentals Rentals => state.Rentals;
 
-    public double Tolerance { get; set; }
-
-    /// <summary>Each task's multiple of τ: infinite for one that cannot be an outlier. Null means all ones.</summary>
-    public double[]? ThresholdScales { get; set; }
-
-    /// <summary>κ; see <see cref="Link"/>.</summary>
-    public double Retention { get; set; }
-
-    /// <summary>The test that chose the outliers, if one did. It is only handed on to models.</summary>
-    public OutlierScreen? Screen { get; set; }
+    /// <inheritdoc cref="SolveState.Regularization"/>
+    public Regularization Regularization => state.Regularization;
 
     /// <summary>If set, each iteration's residuals are appended.</summary>
     public List<(double Primal, double Dual)>? Trace { get; set; }
 
-    /// <summary>The strengths of the present or last solve.</summary>
-    public Regularization Regularization { get; private set; }
-
     /// <summary>Whether the next solve continues from the present iterate.</summary>
     public bool IsWarm { get; private set; }
-
-    /// <summary>Whether the objective being iterated on is convex.</summary>
-    public bool IsConvex => _findingStart || Regularization.Penalty.IsConvex;
-
-    /// <summary>What ties a task to its centroid in the objective being iterated on.</summary>
-    public Link LinkOf(int task)
-    {
-        double scale = ThresholdScales?[task] ?? 1, threshold = double.IsPositiveInfinity(scale) ? scale : scale * _link.Threshold;
-        if (!_findingStart)
-        {
-            return _link with { Threshold = threshold };
-        }
-
-        // If the link could pull harder than the task's edges hold, an outlier would drag its centroid away and hide as a cluster of one.
-        double hold = 0.5 * Regularization.Lambda2 * Graph.Degrees[task] / _link.Strength;
-        return _link with { Function = GroupPenalty.Lasso, Threshold = hold > 0 && double.IsFinite(threshold) ? Math.Min(threshold, hold) : double.PositiveInfinity };
-    }
 
     /// <summary>Makes the next solve cold.</summary>
     public void Reset() => IsWarm = false;
@@ -87,13 +47,16 @@ internal sealed class Engine
         linkWeights.CopyTo(Solution.LinkWeights);
         Method.Reset();
         Method.SuggestDuals(duals);
-        (IsWarm, _needsStart, _wasInterrupted) = (true, false, false);
+        IsWarm = true;
+        _needsStart = false;
+        _wasInterrupted = false;
     }
 
     public SolveResult Solve(Regularization regularization, Budget budget)
     {
-        bool cold = !IsWarm, resumes = IsWarm && _wasInterrupted && regularization == Regularization;
-        (Regularization, _link) = (regularization, Link.Of(regularization, Retention));
+        bool cold = !IsWarm;
+        bool resumes = IsWarm && _wasInterrupted && regularization == Regularization;
+        state.Pose(regularization);
 
         // If anything throws, the next solve must not trust the iterate.
         IsWarm = false;
@@ -109,7 +72,7 @@ internal sealed class Engine
         }
 
         // The start decides which local optimum is found, so a cold non-convex fit begins with a loose convex one.
-        _findingStart = (cold || _needsStart) && !regularization.Penalty.IsConvex;
+        state.IsFindingStart = (cold || _needsStart) && !regularization.Penalty.IsConvex;
         if (resumes)
         {
             Method.Resume();
@@ -119,17 +82,19 @@ internal sealed class Engine
             Method.Begin();
         }
 
-        (SolveStatus status, double primal, double dual) = Iterate(_findingStart ? Math.Max(Tolerance, StartTolerance) : Tolerance, ref budget);
-        if (_findingStart && status == SolveStatus.Converged)
+        double firstTolerance = state.IsFindingStart ? Math.Max(state.Tolerance, StartTolerance) : state.Tolerance;
+        (SolveStatus status, double primal, double dual) = Iterate(firstTolerance, ref budget);
+        if (state.IsFindingStart && status == SolveStatus.Converged)
         {
-            _findingStart = false;
+            state.IsFindingStart = false;
             Method.Begin();
-            (status, primal, dual) = Iterate(Tolerance, ref budget);
+            (status, primal, dual) = Iterate(state.Tolerance, ref budget);
         }
 
-        (_needsStart, _findingStart) = (_findingStart, false);
+        _needsStart = state.IsFindingStart;
+        state.IsFindingStart = false;
         Method.Publish();
-        double objective = status == SolveStatus.NumericalFailure ? double.NaN : Solution.Finish();
+        double objective = status == SolveStatus.NumericalFailure ? double.NaN : _finisher.Finish();
         IsWarm = double.IsFinite(objective);
         if (!IsWarm)
         {
@@ -145,14 +110,14 @@ internal sealed class Engine
         {
             double dual = Method.Iterate();
             SolveStatus? stop = double.IsFinite(dual) ? budget.Spend() : SolveStatus.NumericalFailure;
-            bool balanced = dual <= DualAllowance * tolerance;
+            bool balanced = dual <= Method.DualAllowance * tolerance;
             if (balanced || stop is not null || Trace is not null)
             {
                 double primal = Method.PrimalResidual();
                 Trace?.Add((primal, dual));
                 bool converged = balanced && primal <= tolerance;
                 _wasInterrupted = !converged;
-                if (converged && !(_findingStart && stop is not null))
+                if (converged && !(state.IsFindingStart && stop is not null))
                 {
                     return (SolveStatus.Converged, primal, dual);
                 }
@@ -160,7 +125,7 @@ internal sealed class Engine
                 if (stop is { } status)
                 {
                     // A start found on the last allowed iteration is kept, or very short solves would never get past it.
-                    _findingStart &= !converged;
+                    state.IsFindingStart &= !converged;
                     return (status, primal, dual);
                 }
             }

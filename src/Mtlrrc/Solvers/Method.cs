@@ -3,12 +3,16 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// An algorithm, as the <see cref="Engine"/> drives it. It reads the problem from the engine, and leaves its iterate in the engine's
-/// centroids and link weights. The engine's finish overwrites the centroids and coefficients, with their snapped versions.
+/// An algorithm, as the <see cref="Engine"/> drives it. It reads the problem from a <see cref="SolveState"/>,
+/// and leaves its iterate in that solution's centroids and link weights. The finish overwrites the centroids and
+/// coefficients with their snapped versions.
 /// </summary>
 internal abstract class Method
 {
-    /// <summary>Starts afresh from the engine's centroids and link weights, with no duals.</summary>
+    /// <summary>The dual residual may be this many times the tolerance.</summary>
+    public const double DualAllowance = 5;
+
+    /// <summary>Starts afresh from the state's centroids and link weights, with no duals.</summary>
     public abstract void Reset();
 
     /// <summary>Called after <see cref="Reset"/> with a guess of every edge's dual, which must stay as it is until <see cref="Begin"/>. It may be ignored.</summary>
@@ -16,7 +20,7 @@ internal abstract class Method
     {
     }
 
-    /// <summary>Gets ready to iterate on the engine's present strengths and terms, which may have changed since the last iteration.</summary>
+    /// <summary>Gets ready to iterate on the state's present strengths and terms, which may have changed since the last iteration.</summary>
     public abstract void Begin();
 
     /// <summary>Called in place of <see cref="Begin"/> to go on with a solve that a limit stopped.</summary>

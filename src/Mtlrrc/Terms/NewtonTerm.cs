@@ -37,7 +37,7 @@ internal sealed class NewtonTerm : RegressionTerm
     protected override int TrialsPerStep => 3;
 
     /// <summary>The share of the loss that a fit may leave ungained.</summary>
-    private double Precision => Settings.Family == Family.Gaussian ? 0 : 1e-3 * Settings.Tolerance * Settings.Tolerance;
+    private double Precision => Settings.Family.IsQuadratic() ? 0 : 1e-3 * Settings.Tolerance * Settings.Tolerance;
 
     private Span<double> Coefficients => _vectors[0];
 
@@ -149,7 +149,7 @@ internal sealed class NewtonTerm : RegressionTerm
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override bool TryLoad(TaskRows rows, double weightScale, Workshop workshop)
+    protected override bool TryLoad(TaskRows rows, double weightScale, LoadScratch loadScratch)
     {
         (FeatureMap map, Family family) = (Settings.Map, Settings.Family);
         (_columns, _rows) = (_columnRoom.Reshape(map.Width, Simd.Pad(RowCount)), _rowRoom.Reshape(_rowRoom.Rows, Simd.Pad(RowCount)));
@@ -182,10 +182,10 @@ internal sealed class NewtonTerm : RegressionTerm
 
         double total = Size * weightScale;
         _startIntercept = HasFreeIntercept && RowCount > 0 ? family.RoughIntercept(response, exposure, total, RowCount) : 0;
-        Energy = family == Family.Gaussian ? 0.5 * squares : 0.5 * total;
+        (Energy, double roundedSize) = family.Sizes(total, response, squares);
 
         // What rounding in the residuals leaves of the decrement.
-        _rounding = 1e-25 * (family == Family.Poisson ? response : Energy);
+        _rounding = 1e-25 * roundedSize;
         _noise = (Precision * Energy) + _rounding;
         _system.Load(_columns, RowCount);
         Reset();
@@ -213,7 +213,7 @@ internal sealed class NewtonTerm : RegressionTerm
         double intercept = _intercept, rounding = 1e-13 * (Math.Abs(before) + Energy);
 
         // Where every row is predicted with certainty there is no curvature, and a full step could carry a free intercept to 1e50.
-        double length = Settings.Family == Family.Gaussian ? 1 : Math.Min(1, LongestInterceptStep / Math.Abs(interceptStep));
+        double length = Settings.Family.IsQuadratic() ? 1 : Math.Min(1, LongestInterceptStep / Math.Abs(interceptStep));
         for (int halvings = 0; halvings <= Halvings; halvings++)
         {
             length = halvings == Halvings ? 0 : length;

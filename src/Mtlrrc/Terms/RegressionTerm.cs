@@ -32,18 +32,18 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     public abstract bool CanHold(int rows);
 
     /// <summary>Takes new rows, for which it must have room. False means that they need another kind of term.</summary>
-    public bool TryLoad(TaskRows rows, Workshop workshop)
+    public bool TryLoad(TaskRows rows, LoadScratch loadScratch)
     {
         (RowCount, Size) = rows.Active();
         Version++;
-        return TryLoad(rows, RowCount == 0 ? 0 : 1 / (Settings.UnitTaskSize > 0 ? Settings.UnitTaskSize : Size), workshop);
+        return TryLoad(rows, RowCount == 0 ? 0 : 1 / (Settings.UnitTaskSize > 0 ? Settings.UnitTaskSize : Size), loadScratch);
     }
 
     /// <summary>log det(I + H/μ) for f's Hessian H at the last fit, ridge left out. It may spoil that fit.</summary>
     public abstract double LogDeterminant(double strength);
 
     /// <summary>Takes the rows, each weight multiplied by <paramref name="weightScale"/>.</summary>
-    protected abstract bool TryLoad(TaskRows rows, double weightScale, Workshop workshop);
+    protected abstract bool TryLoad(TaskRows rows, double weightScale, LoadScratch loadScratch);
 
     /// <summary>Writes the rows' weighted mean. It is summed from the first row, so a constant column is then centred to exactly zero.</summary>
     protected void WriteMeans(TaskRows rows, Span<double> means, Span<double> scratch, Span<double> origin)

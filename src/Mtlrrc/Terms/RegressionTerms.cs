@@ -3,7 +3,7 @@ namespace Mtlrrc;
 /// <summary>The terms of a <see cref="TaskSet"/>, built in parallel.</summary>
 internal sealed class RegressionTerms : TaskTerms
 {
-    private readonly Workshop[] _workshops;
+    private readonly LoadScratch[] _loadScratch;
 
     /// <param name="tasks">The rows.</param>
     /// <param name="map">The way to the solver's columns.</param>
@@ -22,7 +22,7 @@ internal sealed class RegressionTerms : TaskTerms
 
         Settings = new(options.Family, map, options.Ridge, unit, options.Tolerance, Factorizer);
         IsSpectral = UsesSpectral(options);
-        _workshops = [.. Enumerable.Range(0, pool.Count).Select(_ => new Workshop())];
+        _loadScratch = [.. Enumerable.Range(0, pool.Count).Select(_ => new LoadScratch())];
         var arena = new Arena(Work(tasks, map, options), Rentals);
         for (int task = 0; task < Count; task++)
         {
@@ -33,7 +33,7 @@ internal sealed class RegressionTerms : TaskTerms
         {
             for (int task = Blocks.First(block); task < Blocks.End(block); task++)
             {
-                Load(task, Rows(task), _workshops[worker]);
+                Load(task, Rows(task), _loadScratch[worker]);
             }
         });
 
@@ -70,11 +70,11 @@ internal sealed class RegressionTerms : TaskTerms
             Items[task] = Allocate(count, new Arena(IsSpectral ? SpectralTerm.Footprint(Settings.Map, count) : NewtonTerm.Footprint(Settings.Map, count)));
         }
 
-        Load(task, rows, _workshops[0]);
+        Load(task, rows, _loadScratch[0]);
     }
 
     // The paper's algorithms are stated with Newton's method, which also makes them an independent check on the spectral form.
-    private static bool UsesSpectral(SolverOptions options) => options.Family == Family.Gaussian && options.Algorithm == SolverAlgorithm.Fast;
+    private static bool UsesSpectral(SolverOptions options) => options.Family.IsQuadratic() && options.Algorithm == SolverAlgorithm.Fast;
 
     private RegressionTerm Allocate(int rows, Arena arena)
     {
@@ -85,17 +85,17 @@ internal sealed class RegressionTerms : TaskTerms
 
         // The caller's scratch must fit every task, so that a later replacement allocates nothing.
         (int scratchRows, int stride) = SpectralTerm.ScratchShape(Settings.Map, rows);
-        _workshops[0].Reserve(scratchRows, stride);
+        _loadScratch[0].Reserve(scratchRows, stride);
         return new SpectralTerm(Settings, rows, arena);
     }
 
-    private void Load(int task, TaskRows rows, Workshop workshop)
+    private void Load(int task, TaskRows rows, LoadScratch loadScratch)
     {
-        if (!this[task].TryLoad(rows, workshop))
+        if (!this[task].TryLoad(rows, loadScratch))
         {
             int count = rows.Active().Rows;
             Items[task] = new NewtonTerm(Settings, count, new Arena(NewtonTerm.Footprint(Settings.Map, count)));
-            this[task].TryLoad(rows, workshop);
+            this[task].TryLoad(rows, loadScratch);
         }
     }
 }

@@ -17,7 +17,7 @@ internal sealed partial class SpectralTerm
         rows < map.Width ? (map.Stride + Math.Max(1, rows) + 1, Simd.Pad(rows)) : (map.Width + ChunkRows + 1, map.Stride);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override bool TryLoad(TaskRows rows, double weightScale, Workshop workshop)
+    protected override bool TryLoad(TaskRows rows, double weightScale, LoadScratch loadScratch)
     {
         FeatureMap map = Settings.Map;
         int order = _wide ? Math.Max(1, RowCount) : map.Width;
@@ -26,7 +26,7 @@ internal sealed partial class SpectralTerm
         _vectors.Span.Clear();
         if (HasFreeIntercept)
         {
-            WriteMeans(rows, Means, _basis[0], workshop.Take(1, map.Stride)[0]);
+            WriteMeans(rows, Means, _basis[0], loadScratch.Take(1, map.Stride)[0]);
             for (int row = 0; row < rows.Count && Size > 0; row++)
             {
                 _responseMean += rows.Weight(row) / Size * (rows.Y[row] - rows.Offset(row) - map.Baseline);
@@ -34,7 +34,7 @@ internal sealed partial class SpectralTerm
         }
 
         (int scratchRows, int stride) = ScratchShape(map, _wide ? RowCount : map.Width);
-        Matrix scratch = workshop.Take(scratchRows, stride), gram = scratch.Slice(0, order), work = scratch.Slice(order + 1, scratchRows - order - 1);
+        Matrix scratch = loadScratch.Take(scratchRows, stride), gram = scratch.Slice(0, order), work = scratch.Slice(order + 1, scratchRows - order - 1);
         gram.Span.Clear();
         if (!(_wide ? TryGatherWide(rows, weightScale, gram, work) : TryGatherTall(rows, weightScale, gram, work)))
         {

@@ -134,7 +134,7 @@ internal sealed partial class SpectralTerm : RegressionTerm
     /// With fewer rows than features many w fit equally well. This takes the one nearest to a multiple of the centroid,
     /// the multiple being how much of the centroid the task's own rows bear out.
     /// </summary>
-    public override void WriteDetached(ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch)
+    protected override void WriteDetached(ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch)
     {
         Write(centroid, 1, moreScratch);
         scratch.Clear();

@@ -55,10 +55,6 @@ internal abstract class TaskTerm
     {
     }
 
-    /// <summary>Writes the fit of a task that its centroid no longer pulls, after a fit around that centroid. Both scratch vectors are overwritten.</summary>
-    public virtual void WriteDetached(ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch) =>
-        Write(centroid, 1, result);
-
     /// <summary>
     /// The task step: minimises f(w) + link(‖w − u‖) + σ/2 ‖u − target‖² and writes u. With σ infinite, u is the target, and w is written instead.
     /// The search starts from <paramref name="weight"/>, ω, and finds the nearest local minimum.
@@ -108,6 +104,24 @@ internal abstract class TaskTerm
         Write(centre, 1, coefficients);
         return distance;
     }
+
+    /// <summary>
+    /// The fit to a fixed centroid: minimises f(w) + link(‖w − centroid‖) from the link weight ω, and writes w.
+    /// Both scratch vectors are overwritten.
+    /// </summary>
+    public void FitToCentroid(
+        in Link link, ReadOnlySpan<double> centroid, ref double weight, Span<double> coefficients, Span<double> scratch, Span<double> moreScratch)
+    {
+        Step(link, centroid, double.PositiveInfinity, ref weight, coefficients);
+        if (weight == 0)
+        {
+            WriteDetached(centroid, coefficients, scratch, moreScratch);
+        }
+    }
+
+    /// <summary>Writes the fit of a task that its centroid no longer pulls, after a fit around that centroid. Both scratch vectors are overwritten.</summary>
+    protected virtual void WriteDetached(ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch) =>
+        Write(centroid, 1, result);
 
     protected static double RidgeCost(double ridge, ReadOnlySpan<double> coefficients) =>
         ridge == 0 ? 0 : 0.5 * ridge * Vectors.Dot(coefficients, coefficients);

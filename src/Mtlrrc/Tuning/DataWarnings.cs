@@ -20,7 +20,7 @@ internal static class DataWarnings
     public static IEnumerable<string> Of(FitContext context, RidgeFits fits)
     {
         var faults = new Fault[fits.Count];
-        if (fits.Family != Family.Gaussian)
+        if (!fits.Family.IsQuadratic())
         {
             double curvature = context.Curvature.Mean;
             fits.Terms.Settings.Ridge = 0;
@@ -51,7 +51,7 @@ internal static class DataWarnings
             (anyZero, anyPositive) = rows.Weight(row) > 0 ? (anyZero || rows.Y[row] == 0, anyPositive || rows.Y[row] > 0) : (anyZero, anyPositive);
         }
 
-        return fits.Family == Family.Poisson ? (anyPositive ? Fault.None : Fault.AllZero)
+        return !fits.Family.HasClasses() ? (anyPositive ? Fault.None : Fault.AllZero)
             : anyZero != anyPositive ? Fault.OneClass
             : IsSeparable(rows, fits, task, curvature) ? Fault.Separable
             : Fault.None;

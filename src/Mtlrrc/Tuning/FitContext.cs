@@ -98,7 +98,7 @@ internal sealed class FitContext : IDisposable
     public SolverOptions TrialOptions(double ridge) => FinalOptions(ridge) with
     {
         Algorithm = SolverAlgorithm.Fast,
-        Tolerance = Options.Family == Family.Gaussian ? Options.Tolerance : TrialTolerance,
+        Tolerance = Options.Family.IsQuadratic() ? Options.Tolerance : TrialTolerance,
     };
 
     /// <summary>Factors the rows that <paramref name="holdout"/> leaves, or all of them, for trials.</summary>
@@ -131,6 +131,6 @@ internal sealed class FitContext : IDisposable
         }
 
         // Whole weights count observations; others only say how rows compare.
-        return (weight / Tasks.Count, Options.Family == Family.Gaussian ? (((1e-12 * spread) + (1e-26 * size)) / count) + 1e-200 : areCounts ? 1 : weight / count);
+        return (weight / Tasks.Count, Options.Family.IsQuadratic() ? (((1e-12 * spread) + (1e-26 * size)) / count) + 1e-200 : areCounts ? 1 : weight / count);
     }
 }

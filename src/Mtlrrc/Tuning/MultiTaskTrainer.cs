@@ -39,14 +39,16 @@ public static class MultiTaskTrainer
         RegressionTerms terms = options == fits.Options ? fits.Terms
             : new(context.Tasks, fits.Map, options with { Tolerance = options.Tolerance * (problem.StartDuals.Rows > 0 ? 0.01 : 1) }, context.Pool);
         Screening? screening = problem.Thresholds?.Screening;
-        var engine = new Engine(terms, problem.Graph, options) { Trace = [], Screen = context.FindsOutliers ? screening?.ForNewTasks : null };
+        Engine engine = Engines.Create(terms, problem.Graph, options);
+        engine.Trace = [];
+        OutlierScreen? screen = context.FindsOutliers ? screening?.ForNewTasks : null;
         SolveResult solved = problem.Solve(engine, options.MaxIterations, context.Token);
         if (solved.Status == SolveStatus.NumericalFailure)
         {
             throw new InvalidOperationException("The fit failed numerically. Scale the features or the response.");
         }
 
-        var model = new MultiTaskModel(ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames));
+        var model = new MultiTaskModel(ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames, screen));
         var result = new FitResult(model, problem.Graph, context.Backend, new WarmStart(engine, options, problem.Thresholds))
         {
             Structure = choice.Structure,

@@ -12,7 +12,7 @@ internal sealed class WarmStart
     public WarmStart(Engine engine, SolverOptions options, Thresholds? thresholds)
     {
         // Tukey's weight is below 1 at any distance, so finite thresholds would move its inliers.
-        _thresholdScales = engine.Regularization.Penalty.Kind == PenaltyKind.Tukey ? engine.ThresholdScales : thresholds?.ScalesAround(engine.Solution);
+        _thresholdScales = engine.Regularization.Penalty.Kind == PenaltyKind.Tukey ? engine.State.ThresholdScales : thresholds?.ScalesAround(engine.Solution);
         (_options, _duals) = (options, new Arena().Uninitialized(engine.Graph.EdgeCount, engine.Terms.Stride));
         for (int edge = 0; edge < _duals.Rows; edge++)
         {
@@ -29,7 +29,7 @@ internal sealed class WarmStart
             state.Centroids.AsSpan(task * state.Map.Width, state.Map.Width).CopyTo(centroids[task]);
         }
 
-        (solver.Engine.ThresholdScales, solver.Engine.Retention, solver.Engine.Screen) = (_thresholdScales, state.Retention, state.Screen);
+        (solver.Engine.State.ThresholdScales, solver.Engine.State.Retention, solver.Screen) = (_thresholdScales, state.Retention, state.Screen);
         solver.Engine.StartFrom(centroids, [.. state.OutlierShares.Select(share => 1 - share)], _duals);
         return solver;
     }

@@ -138,7 +138,7 @@ public sealed class ClusteringProperties : IDisposable
 
         public Engine Engine(TaskTerms terms, SolverAlgorithm algorithm)
         {
-            var engine = new Engine(terms, Graph, new() { Algorithm = algorithm, Tolerance = 1e-9 });
+            var engine = Engines.Create(terms, Graph, new() { Algorithm = algorithm, Tolerance = 1e-9 });
             (engine.Method as BlockDescent)?.PrefersHuberForm = false;
             return engine;
         }

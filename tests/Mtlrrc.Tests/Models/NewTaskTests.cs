@@ -117,11 +117,11 @@ public sealed class NewTaskTests
         var (data, screen) = (new ClusteredTasks(Family.Gaussian, Features), new OutlierScreen(25, 0.25, 0, 3.5));
         var map = new FeatureMap(Features, InterceptMode.None) { Baseline = 0.3 };
         var term = new SpectralTerm(new(Family.Gaussian, map, 0, 50, 1e-4, default), rows, new Arena());
-        var (workshop, scores) = (new Workshop(), new double[Trials]);
+        var (loadScratch, scores) = (new LoadScratch(), new double[Trials]);
         for (int trial = 0; trial < Trials; trial++)
         {
             (double[] x, double[] y) = data.Rows([.. data.Coefficients(0).Select(value => (value * Math.Sqrt(Features)) - 1.2)], rows);
-            term.TryLoad(new TaskRows(Features, x, y, default, default), workshop);
+            term.TryLoad(new TaskRows(Features, x, y, default, default), loadScratch);
             scores[trial] = screen.Score(term, 50, new double[map.Stride], new double[map.Stride]);
         }
 

@@ -76,7 +76,7 @@ public sealed class ArgumentTests
         var terms = new TaskTerms(new TaskTerm[Count], Limits.Features, 0, new WorkerPool(1), default);
         var graph = TaskGraph.FromEdges(Count, [.. from i in Enumerable.Range(0, Count) from j in Enumerable.Range(0, i) select new TaskEdge(j, i, 1)]);
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.Contains("the limit for this process is", Assert.Throws<InsufficientMemoryException>(() => new Engine(terms, graph, new())).Message);
+        Assert.Contains("the limit for this process is", Assert.Throws<InsufficientMemoryException>(() => Engines.Create(terms, graph, new())).Message);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
     }
 

@@ -155,7 +155,7 @@ public sealed class AwkwardProblemTests
         foreach (double past in Enumerable.Range(1, 40).Select(step => 0.75 + (0.001 * step)))
         {
             var points = new Kernels.Matrix([0, 0, 1, 0], 0, 2, 2);
-            var engine = new Engine(PointTerm.All(points, 1, new WorkerPool(1), 0.5, masses: [1, 3]), TaskGraph.FromEdges(2, [new(0, 1, 1)]), new());
+            var engine = Engines.Create(PointTerm.All(points, 1, new WorkerPool(1), 0.5, masses: [1, 3]), TaskGraph.FromEdges(2, [new(0, 1, 1)]), new());
             engine.Solve(new(1, 0.675, OutlierPenalty.None), new Budget(1000));
             Assert.Equal((SolveStatus.Converged, 1), (engine.Solve(new(1, past, OutlierPenalty.None), new Budget(1000)).Status, engine.Solution.ClusterCount));
         }

@@ -38,18 +38,30 @@ public sealed partial class TaskGraph
     /// <summary>R = (S + Sᵀ) / 2, where S marks each row's k nearest rows.</summary>
     internal static TaskGraph FromNeighbors(Matrix points, int k, int threads = 1) => FromNeighbors(NearestNeighbors.Find(points, k, threads: threads));
 
-    /// <summary>R = (S + Sᵀ) / 2, where S marks the neighbours in these lists.</summary>
-    internal static TaskGraph FromNeighbors(NearestNeighbors lists)
+    /// <summary>Joins each task to the neighbours in its list. Where two tasks chose each other, their weights add up.</summary>
+    /// <param name="lists">Each task's neighbours.</param>
+    /// <param name="weightOf">The weight of a task's choice, from the task and the choice's rank; null for ½.</param>
+    /// <param name="soleEdgeOf">For a task that must not bridge two clusters, the one edge that replaces its choices.</param>
+    internal static TaskGraph FromNeighbors(
+        NearestNeighbors lists, Func<int, int, double>? weightOf = null, Func<int, TaskEdge?>? soleEdgeOf = null)
     {
-        var edges = new TaskEdge[Enumerable.Range(0, lists.PointCount).Sum(task => lists.Indices(task).Length)];
-        for (int task = 0, count = 0; task < lists.PointCount; task++)
+        var edges = new TaskEdge[Enumerable.Range(0, lists.PointCount).Sum(task => Math.Max(1, lists.Indices(task).Length))];
+        int count = 0;
+        for (int task = 0; task < lists.PointCount; task++)
         {
-            foreach (int neighbor in lists.Indices(task))
+            if (soleEdgeOf?.Invoke(task) is { } soleEdge)
             {
-                edges[count++] = new(task, neighbor, 0.5);
+                edges[count++] = soleEdge;
+                continue;
+            }
+
+            ReadOnlySpan<int> neighbors = lists.Indices(task);
+            for (int rank = 0; rank < neighbors.Length; rank++)
+            {
+                edges[count++] = new(task, neighbors[rank], weightOf?.Invoke(task, rank) ?? 0.5);
             }
         }
 
-        return FromSummedEdges(lists.PointCount, edges);
+        return FromSummedEdges(lists.PointCount, edges.AsSpan(0, count));
     }
 }

@@ -49,7 +49,7 @@ internal sealed class ClusterChooser
 
     /// <summary>Minus the log posterior: a cluster's size is its prior, and a Gaussian's noise level is integrated out.</summary>
     private double Surprise(Candidate candidate, double meanLoss, int rows) =>
-        (_state.Family == Family.Gaussian ? 0.5 * (rows + PriorRows) * Math.Log((rows * meanLoss) + (PriorRows * _typicalLoss)) : rows * meanLoss) - candidate.LogSize;
+        (_state.Family.IsQuadratic() ? 0.5 * (rows + PriorRows) * Math.Log((rows * meanLoss) + (PriorRows * _typicalLoss)) : rows * meanLoss) - candidate.LogSize;
 
     /// <summary>The clusters whose centroids, as they are, predict the rows best.</summary>
     private Candidate[] Shortlist(TaskRows rows, Arena arena)

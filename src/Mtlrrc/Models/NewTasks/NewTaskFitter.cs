@@ -44,11 +44,11 @@ internal sealed class NewTaskFitter
     private static RegressionTerm Load(TermSettings settings, TaskRows rows, Scratch scratch)
     {
         int count = rows.Active().Rows;
-        RegressionTerm? term = settings.Family == Family.Gaussian ? new SpectralTerm(settings, count, scratch.Arena) : null;
-        if (term?.TryLoad(rows, scratch.Workshop) != true)
+        RegressionTerm? term = settings.Family.IsQuadratic() ? new SpectralTerm(settings, count, scratch.Arena) : null;
+        if (term?.TryLoad(rows, scratch.LoadScratch) != true)
         {
             term = new NewtonTerm(settings, count, scratch.Arena);
-            term.TryLoad(rows, scratch.Workshop);
+            term.TryLoad(rows, scratch.LoadScratch);
         }
 
         return term;
@@ -68,12 +68,7 @@ internal sealed class NewTaskFitter
         }
 
         double linkWeight = 1;
-        term.Step(link, centroid, double.PositiveInfinity, ref linkWeight, w);
-        if (linkWeight == 0)
-        {
-            term.WriteDetached(centroid, w, vectors[2], vectors[3]);
-        }
-
+        term.FitToCentroid(link, centroid, ref linkWeight, w, vectors[2], vectors[3]);
         double deviation = Math.Sqrt(Vectors.SquaredDistance(w, centroid)), intercept = term.Intercept(w);
         bool failed = !double.IsFinite(deviation + intercept + term.Slack);
         return new(_state, failed ? centroid : w, failed ? _state.FreeIntercepts[member] : intercept)
@@ -89,6 +84,6 @@ internal sealed class NewTaskFitter
         // With a margin for each matrix's rounding to cache lines.
         public Arena Arena { get; } = new(Room + 256);
 
-        public Workshop Workshop { get; } = new();
+        public LoadScratch LoadScratch { get; } = new();
     }
 }

@@ -7,14 +7,14 @@ namespace Mtlrrc;
 /// Convex stand-ins for non-convex links, on which the splitting cannot cycle. A task whose pull is fading has its ω frozen, which
 /// bounds the true link from above. The frozen value follows the centroid that the task's neighbours agree on, not its own proposal.
 /// </summary>
-internal sealed class ConvexLinks(Engine engine)
+internal sealed class ConvexLinks(SolveState state)
 {
     // Reviews grow rarer in a long solve, which gives each convex problem time to settle.
     private const int ShortestGap = 2, LongestGap = 8, IterationsPerLongerGap = 40;
 
     // The distance at which each task's ω is frozen; 0 for a task in the convex part of its link.
-    private readonly double[] _anchors = new double[engine.Terms.Count];
-    private readonly int[] _versions = new int[engine.Terms.Count];
+    private readonly double[] _anchors = new double[state.Terms.Count];
+    private readonly int[] _versions = new int[state.Terms.Count];
     private int _iterations, _nextReview;
     private bool _isReview;
 
@@ -37,10 +37,10 @@ internal sealed class ConvexLinks(Engine engine)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Link StandIn(int task, in Link link, ReadOnlySpan<double> proposed, ReadOnlySpan<double> agreed, Span<double> scratch)
     {
-        TaskTerm term = engine.Terms[task];
+        TaskTerm term = state.Terms[task];
         if (_isReview && (_versions[task] != term.Version || IsStale(task, link, Math.Sqrt(Vectors.SquaredDistance(proposed, agreed)))))
         {
-            double distance = term.Step(link, agreed, double.PositiveInfinity, ref engine.Solution.LinkWeights[task], scratch).Distance;
+            double distance = term.Step(link, agreed, double.PositiveInfinity, ref state.Solution.LinkWeights[task], scratch).Distance;
             (_anchors[task], _versions[task]) = (distance > link.ConvexReach ? distance : 0, term.Version);
         }
 
@@ -51,7 +51,7 @@ internal sealed class ConvexLinks(Engine engine)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsStale(int task, in Link link, double move)
     {
-        (double distance, double anchor) = (engine.Solution.Distances[task], _anchors[task]);
+        (double distance, double anchor) = (state.Solution.Distances[task], _anchors[task]);
         return anchor == 0
             ? distance + move > link.ConvexReach
             : link.Weight(Math.Max(0, distance - move)) != link.Weight(anchor) || link.Weight(distance + move) != link.Weight(anchor);

@@ -15,7 +15,7 @@ internal sealed class FastMethod : Method
     // The finish closes the gaps of fused edges, so they harm the answer less than forces of their size.
     private const double GapDiscount = 10;
 
-    private readonly Engine _engine;
+    private readonly SolveState _state;
     private readonly Blocks _taskBlocks, _edgeBlocks;
     private readonly NodePass _tasks;
     private readonly EdgePass _edges;
@@ -30,20 +30,20 @@ internal sealed class FastMethod : Method
     private double _forceScale, _historyScale;
     private bool _hasStepped;
 
-    public FastMethod(Engine engine)
+    public FastMethod(SolveState state)
     {
-        (TaskTerms terms, TaskGraph graph) = (engine.Terms, engine.Graph);
+        (TaskTerms terms, TaskGraph graph) = (state.Terms, state.Graph);
         (int count, int edges, int stride) = (terms.Count, graph.EdgeCount, terms.Stride);
-        (_engine, _taskBlocks) = (engine, terms.Blocks);
+        (_state, _taskBlocks) = (state, terms.Blocks);
         _edgeBlocks = new Blocks(edges, Math.Max(1, (edges + _taskBlocks.Count - 1) / _taskBlocks.Count));
-        var arena = new Arena(((((Anderson.Memory + 2L) * (count + edges)) + (3L * count)) * stride) + (400L * _taskBlocks.Count), engine.Rentals);
+        var arena = new Arena(((((Anderson.Memory + 2L) * (count + edges)) + (3L * count)) * stride) + (400L * _taskBlocks.Count), state.Rentals);
         _tasks = new(graph.Starts, graph.Neighbors, graph.IncidentEdges, arena.Uninitialized(count, stride), new double[count], arena.Uninitialized(count, stride));
         _edges = new(graph.From, graph.To, arena.Uninitialized(edges, stride), new double[edges], new double[edges]);
         (_shortfall, _consensus) = (arena.Uninitialized(count, stride), arena.Uninitialized(count, stride));
-        _weights = new StepWeights(engine, _tasks, _edges);
-        _coupling = new Coupling(graph, terms, engine.Rentals);
+        _weights = new StepWeights(state, _tasks, _edges);
+        _coupling = new Coupling(graph, terms, state.Rentals);
         _anderson = new Anderson(_taskBlocks, _edgeBlocks, stride, arena);
-        _links = new ConvexLinks(engine);
+        _links = new ConvexLinks(state);
         _sums = new BlockSums[_taskBlocks.Count];
         (_step, _gather, _record, _measureGaps) = (Step, Gather, Record, MeasureGaps);
     }
@@ -52,7 +52,7 @@ internal sealed class FastMethod : Method
 
     public override void Reset()
     {
-        _engine.Solution.Centroids.Span.CopyTo(Centroids.Span);
+        _state.Solution.Centroids.Span.CopyTo(Centroids.Span);
         Centroids.Span.CopyTo(_tasks.Targets.Span);
         for (int edge = 0; edge < _edges.From.Length; edge++)
         {
@@ -85,12 +85,12 @@ internal sealed class FastMethod : Method
     {
     }
 
-    public override void Publish() => Centroids.Span.CopyTo(_engine.Solution.Centroids.Span);
+    public override void Publish() => Centroids.Span.CopyTo(_state.Solution.Centroids.Span);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double Iterate()
     {
-        WorkerPool pool = _engine.Terms.Pool;
+        WorkerPool pool = _state.Terms.Pool;
         if (_hasStepped)
         {
             if (_weights.TakeChange())
@@ -122,7 +122,7 @@ internal sealed class FastMethod : Method
     // A gap is weighed by the force that closing it would take, which depends on neither the units nor the origin of w.
     public override double PrimalResidual()
     {
-        _engine.Terms.Pool.Run(_sums.Length, _measureGaps);
+        _state.Terms.Pool.Run(_sums.Length, _measureGaps);
         return Relative(_weights.Typical * Math.Sqrt(Total().Gaps), GapDiscount * _forceScale);
     }
 
@@ -161,15 +161,15 @@ internal sealed class FastMethod : Method
             _anderson.Advance((2 * block) + 1, _edges.Targets.Slice(firstEdge, edges), _historyScale, _weights.EdgeRoots.AsSpan(firstEdge));
         }
 
-        _edges.Project(firstEdge, edges, _engine.Regularization.Lambda2, _engine.Graph.Weights);
+        _edges.Project(firstEdge, edges, _state.Regularization.Lambda2, _state.Graph.Weights);
         BlockSums sums = default;
-        (Solution solution, bool isConvex) = (_engine.Solution, _engine.IsConvex);
+        (Solution solution, bool isConvex) = (_state.Solution, _state.IsConvex);
         for (int task = first; task < first + count; task++)
         {
-            TaskTerm term = _engine.Terms[task];
+            TaskTerm term = _state.Terms[task];
             Span<double> target = _tasks.Targets[task], centroid = Centroids[task];
             double sigma = _tasks.StepWeights[task];
-            Link link = _engine.LinkOf(task);
+            Link link = _state.LinkOf(task);
             ref double weight = ref solution.LinkWeights[task];
             bool wasDetached = _hasStepped && weight == 0 && term.Slack == 0;
             Link convexLink = isConvex ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);

@@ -19,7 +19,7 @@ internal sealed class StepWeights
 
     // ν of a fused edge in units of the mean σ, and of an open edge as a share of its curvature.
     private readonly double _fusedWeight, _openShare;
-    private readonly Engine _engine;
+    private readonly SolveState _state;
     private readonly NodePass _tasks;
     private readonly EdgePass _edges;
     private readonly double[] _wanted;
@@ -28,16 +28,16 @@ internal sealed class StepWeights
     private int _iterations, _nextRefresh;
     private bool _isSet, _hasChanged;
 
-    public StepWeights(Engine engine, NodePass tasks, EdgePass edges)
+    public StepWeights(SolveState state, NodePass tasks, EdgePass edges)
     {
-        (_engine, _tasks, _edges, _measure) = (engine, tasks, edges, Measure);
+        (_state, _tasks, _edges, _measure) = (state, tasks, edges, Measure);
 
         // A high σ settles a fused task's duals in a few iterations, which halves a warm refit. It pays only where curvature is known exactly.
-        (_looseShare, _heldShare, Relaxation) = engine.Terms is RegressionTerms { IsSpectral: true } ? (0.4, 2, 1.3) : (0.5, 0.5, 1.6);
+        (_looseShare, _heldShare, Relaxation) = state.Terms is RegressionTerms { IsSpectral: true } ? (0.4, 2, 1.3) : (0.5, 0.5, 1.6);
 
         // A multigrid cycle solves the coupling system the better, the weaker its edges are.
-        (_fusedWeight, _openShare) = Coupling.IsExact(engine.Graph) ? (50, 1) : (15, engine.Terms is RegressionTerms ? 0.3 : 0.1);
-        (_wanted, TaskRoots, EdgeRoots) = (new double[engine.Terms.Count], new double[engine.Terms.Count], new double[edges.From.Length]);
+        (_fusedWeight, _openShare) = Coupling.IsExact(state.Graph) ? (50, 1) : (15, state.Terms is RegressionTerms ? 0.3 : 0.1);
+        (_wanted, TaskRoots, EdgeRoots) = (new double[state.Terms.Count], new double[state.Terms.Count], new double[edges.From.Length]);
     }
 
     /// <summary>The multiple of their disagreement by which the targets move.</summary>
@@ -57,7 +57,7 @@ internal sealed class StepWeights
     /// <summary>Returns whether the strengths are the same as before.</summary>
     public bool Begin(bool isNearSolution)
     {
-        (Regularization Strengths, bool IsConvex) problem = (_engine.Regularization, _engine.IsConvex);
+        (Regularization Strengths, bool IsConvex) problem = (_state.Regularization, _state.IsConvex);
         (_iterations, _nextRefresh) = (0, !_isSet ? FirstRefresh : problem != _problem ? 1 : 2 * FirstRefresh);
         if (!_isSet)
         {
@@ -126,7 +126,7 @@ internal sealed class StepWeights
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double WantedFor(int edge)
     {
-        double radius = _openShare * _engine.Regularization.Lambda2 * _engine.Graph.Weights[edge];
+        double radius = _openShare * _state.Regularization.Lambda2 * _state.Graph.Weights[edge];
         double length = Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
         return Math.Max(radius < _fusedWeight * Typical * length || radius == 0 ? radius / (length + 1e-300) : _fusedWeight * Typical, 1e-9 * Typical);
     }
@@ -144,7 +144,7 @@ internal sealed class StepWeights
 
     private void MeasureTasks()
     {
-        _engine.Terms.Pool.Run(_engine.Terms.Blocks.Count, _measure);
+        _state.Terms.Pool.Run(_state.Terms.Blocks.Count, _measure);
         double mean = Vectors.Sum(_wanted) / _wanted.Length;
 
         // With every task detached there is no curvature to match.
@@ -159,14 +159,14 @@ internal sealed class StepWeights
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Measure(int block, int worker)
     {
-        TaskTerms terms = _engine.Terms;
+        TaskTerms terms = _state.Terms;
         for (int task = terms.Blocks.First(block); task < terms.Blocks.End(block); task++)
         {
-            double pull = _engine.Regularization.Lambda1 * _engine.Solution.LinkWeights[task];
+            double pull = _state.Regularization.Lambda1 * _state.Solution.LinkWeights[task];
             _wanted[task] = pull > 0 ? (_isSet ? _looseShare + ((_heldShare - _looseShare) * FusedShare(task)) : FirstShare) * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
-            if (!_engine.IsConvex && _isSet && pull > 0 && _engine.Solution.Distances[task] > _engine.LinkOf(task).ConvexReach)
+            if (!_state.IsConvex && _isSet && pull > 0 && _state.Solution.Distances[task] > _state.LinkOf(task).ConvexReach)
             {
-                _wanted[task] = Math.Max(_wanted[task], FadingShare * _engine.Regularization.Lambda1);
+                _wanted[task] = Math.Max(_wanted[task], FadingShare * _state.Regularization.Lambda1);
             }
         }
     }

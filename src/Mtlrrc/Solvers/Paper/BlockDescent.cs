@@ -12,11 +12,13 @@ internal sealed class BlockDescent : AlternatingMethod
     private readonly Engine _clustering;
     private double _primalResidual;
 
-    public BlockDescent(Engine engine)
-        : base(engine)
+    public BlockDescent(SolveState state)
+        : base(state)
     {
-        _points = new Arena().Zeros(engine.Terms.Count, engine.Terms.Stride);
-        _clustering = new Engine(PointTerm.All(_points, engine.Terms.Width, engine.Terms.Pool), engine.Graph, new SolverOptions());
+        _points = new Arena().Zeros(state.Terms.Count, state.Terms.Stride);
+        TaskTerms terms = PointTerm.All(_points, state.Terms.Width, state.Terms.Pool);
+        var clustering = new SolveState(terms, state.Graph, state.Tolerance);
+        _clustering = new Engine(clustering, new FastMethod(clustering));
     }
 
     /// <summary>Whether the group lasso gets Algorithm 2, as in the paper, or Algorithm 3 like the other penalties.</summary>
@@ -26,7 +28,7 @@ internal sealed class BlockDescent : AlternatingMethod
 
     public override double Iterate()
     {
-        if (PrefersHuberForm && Engine.Regularization.Penalty.Kind == PenaltyKind.Lasso)
+        if (PrefersHuberForm && State.Regularization.Penalty.Kind == PenaltyKind.Lasso)
         {
             StepInHuberForm();
         }
@@ -58,16 +60,17 @@ internal sealed class BlockDescent : AlternatingMethod
     {
         FitCoefficientsRobustly();
         Coefficients.Span.CopyTo(_points.Span);
-        ClusterPoints(Engine.Regularization.Penalty);
+        ClusterPoints(State.Regularization.Penalty);
         ThresholdOutliers();
     }
 
     private void ClusterPoints(OutlierPenalty penalty)
     {
         // Points are stiffer than the tasks that they stand for, so their clustering must be that much more exact.
-        _clustering.Tolerance = Math.Max(0.1 * CurvatureShare * Engine.Tolerance, 1e-13);
-        (_clustering.ThresholdScales, _clustering.Retention) = (Engine.ThresholdScales, Engine.Retention);
-        _primalResidual = _clustering.Solve(new(Lambda1, Engine.Regularization.Lambda2, penalty), new Budget(MostClusteringIterations)).PrimalResidual;
+        _clustering.State.Tolerance = Math.Max(0.1 * CurvatureShare * State.Tolerance, 1e-13);
+        _clustering.State.ThresholdScales = State.ThresholdScales;
+        _clustering.State.Retention = State.Retention;
+        _primalResidual = _clustering.Solve(new(Lambda1, State.Regularization.Lambda2, penalty), new Budget(MostClusteringIterations)).PrimalResidual;
         _clustering.Solution.Centroids.Span.CopyTo(Centroids.Span);
     }
 }

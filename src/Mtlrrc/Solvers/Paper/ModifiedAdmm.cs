@@ -16,10 +16,10 @@ internal sealed class ModifiedAdmm : AlternatingMethod
     private readonly int _largestDegree;
     private double _squaredGaps;
 
-    public ModifiedAdmm(Engine engine)
-        : base(engine)
+    public ModifiedAdmm(SolveState state)
+        : base(state)
     {
-        (TaskGraph graph, int stride, var arena) = (engine.Graph, engine.Terms.Stride, new Arena());
+        (TaskGraph graph, int stride, var arena) = (state.Graph, state.Terms.Stride, new Arena());
         (_multipliers, _lookAhead, _gradient) = (arena.Zeros(graph.EdgeCount, stride), arena.Zeros(graph.TaskCount, stride), arena.Zeros(graph.TaskCount, stride));
         (_edgeForce, _fused) = (new double[stride], new bool[graph.EdgeCount]);
         _largestDegree = Enumerable.Range(0, graph.TaskCount).Max(task => graph.Starts[task + 1] - graph.Starts[task]);
@@ -39,7 +39,7 @@ internal sealed class ModifiedAdmm : AlternatingMethod
         return DualResidual();
     }
 
-    public override double PrimalResidual() => Relative(Lambda1 * Math.Sqrt(_squaredGaps), Engine.DualAllowance * ForceScale);
+    public override double PrimalResidual() => Relative(Lambda1 * Math.Sqrt(_squaredGaps), DualAllowance * ForceScale);
 
     public override bool IsFused(int edge) => _fused[edge];
 
@@ -93,9 +93,9 @@ internal sealed class ModifiedAdmm : AlternatingMethod
     /// <summary>Writes F = prox(S + ν A × centroids, λ2 r) for one edge. If the ball already held it, the edge is fused.</summary>
     private bool ProjectMultiplier(int edge, Matrix centroids)
     {
-        (int from, int to, double weight) = Engine.Graph.Edges[edge];
+        (int from, int to, double weight) = State.Graph.Edges[edge];
         Vectors.Blend(1, centroids[from], -1, centroids[to], _edgeForce);
         Vectors.Blend(Augmentation, _edgeForce, 1, _multipliers[edge], _edgeForce);
-        return Ball.Project(_edgeForce, Engine.Regularization.Lambda2 * weight, _edgeForce);
+        return Ball.Project(_edgeForce, State.Regularization.Lambda2 * weight, _edgeForce);
     }
 }

@@ -23,7 +23,7 @@ internal static class GraphTrials
         engine?.Rentals.Return();
     }
 
-    public static Engine CreateEngine(Problem problem) => new(problem.Fits.Terms, problem.Graph, problem.Fits.Options with { Tolerance = FitContext.TrialTolerance });
+    public static Engine CreateEngine(Problem problem) => Engines.Create(problem.Fits.Terms, problem.Graph, problem.Fits.Options with { Tolerance = FitContext.TrialTolerance });
 
     /// <summary>Solves well enough to score, and returns whether that left a usable iterate.</summary>
     public static bool Solve(FitContext context, Problem problem, Engine engine) =>
@@ -31,8 +31,8 @@ internal static class GraphTrials
 
     /// <summary>The force of a typical task on its centre in the latest fits, which sets the scale of λ2 and λ3.</summary>
     public static double TypicalPull(RidgeFits fits, double strength) =>
-        strength * (Enumerable.Range(0, fits.Count).Select(fits.Distance).Where(distance => distance > 0).Median() ?? 1);
+        strength * (Enumerable.Range(0, fits.Count).Select(fits.Distance).Where(distance => distance > 0).MedianOrNull() ?? 1);
 
     /// <summary>The total edge weight of a typical task that has edges.</summary>
-    public static double TypicalDegree(TaskGraph graph) => graph.Degrees.Where(degree => degree > 0).Median() ?? 1;
+    public static double TypicalDegree(TaskGraph graph) => graph.Degrees.Where(degree => degree > 0).MedianOrNull() ?? 1;
 }

@@ -26,7 +26,7 @@ internal sealed record Problem(RidgeFits Fits, TaskGraph Graph, Regularization R
     /// <summary>Solves it on an engine for the same graph. With no start of its own, a convex problem continues from the engine's last.</summary>
     public SolveResult Solve(Engine engine, int maxIterations, CancellationToken token)
     {
-        (engine.Retention, engine.ThresholdScales) = (Retention, Thresholds?.ScalesWhileSolving());
+        (engine.State.Retention, engine.State.ThresholdScales) = (Retention, Thresholds?.ScalesWhileSolving());
         if (Start.Rows > 0)
         {
             engine.StartFrom(Start, StartWeights, StartDuals);

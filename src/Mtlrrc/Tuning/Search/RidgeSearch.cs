@@ -14,7 +14,7 @@ internal static class RidgeSearch
     public static (double Ridge, Trial[] Trials) Run(FitContext context)
     {
         (long rows, int width, double curvature) = (context.Tasks.RowCount, context.Map.Width, context.Curvature.Mean);
-        double least = context.Options.Family == Family.Gaussian ? 0 : SafetyRows;
+        double least = context.Options.Family.IsQuadratic() ? 0 : SafetyRows;
         if (context.Options.Ridge is not null || rows >= (long)AmpleRows * width || context.Holdouts.Length == 0)
         {
             return (context.Options.Ridge ?? (least * curvature / rows), []);

@@ -91,17 +91,8 @@ internal sealed class ScreenedGraph
     private static TaskGraph Hang(FitOptions options, Matrix points, bool[] flagged)
     {
         var lists = NearestNeighbors.Find(points, options.Neighbors, [.. flagged.Select(flag => !flag)], options.Threads);
-        List<TaskEdge> edges = [];
-        for (int task = 0; task < points.Rows; task++)
-        {
-            ReadOnlySpan<int> nearest = lists.Indices(task);
-            foreach (int neighbor in flagged[task] ? nearest[..Math.Min(1, nearest.Length)] : nearest)
-            {
-                edges.Add(new(task, neighbor, flagged[task] ? HangingWeight : 0.5));
-            }
-        }
-
-        return TaskGraph.FromSummedEdges(points.Rows, [.. edges]);
+        return TaskGraph.FromNeighbors(
+            lists, soleEdgeOf: task => flagged[task] && lists.Indices(task) is [int nearest, ..] ? new(task, nearest, HangingWeight) : null);
     }
 
     private static void WriteMedian(Matrix points, ReadOnlySpan<int> members, Span<double> result)
@@ -114,7 +105,7 @@ internal sealed class ScreenedGraph
                 column[i] = points[members[i]][j];
             }
 
-            result[j] = Medians.SortForMedian(column);
+            result[j] = Quantiles.Median(column);
         }
     }
 }

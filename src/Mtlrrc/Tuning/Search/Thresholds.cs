@@ -14,7 +14,7 @@ internal sealed class Thresholds
         (Flagged, Screening) = (fit.Grouping.Flagged, fit.Screening);
         _distances = [.. Screening.Margins.Select((margin, task) =>
             fit.Fits.Distance(task) * (Flagged[task] ? Math.Min(margin, WidestOutlierMargin) : margin) is > 0 and double distance ? distance : double.PositiveInfinity)];
-        Typical = _distances.Where(double.IsFinite).Median() ?? 1;
+        Typical = _distances.Where(double.IsFinite).MedianOrNull() ?? 1;
     }
 
     public bool[] Flagged { get; }

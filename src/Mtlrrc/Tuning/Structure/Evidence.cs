@@ -64,7 +64,7 @@ internal static class Evidence
     private static (double Value, double Dispersion) Misfit(RidgeFits fits, double cost, double rows, double leastDispersion)
     {
         double deviance = 2 * fits.UnitSize * cost;
-        double dispersion = fits.Family == Family.Binomial || rows == 0 ? leastDispersion : Math.Max(leastDispersion, deviance / rows);
+        double dispersion = fits.Family.HasClasses() || rows == 0 ? leastDispersion : Math.Max(leastDispersion, deviance / rows);
         return (0.5 * ((deviance / dispersion) + (rows * Math.Log(dispersion))), dispersion);
     }
 }

@@ -29,7 +29,7 @@ internal sealed class MixedFit(RidgeFits fits, Grouping grouping, Screening scre
     public double Misfit => _misfit ??= Evidence.Total(this);
 
     /// <summary>The values of κ worth trying. The first gives the typical outlier the spread that it shows.</summary>
-    public double[] Retentions => Screening.VarianceRatios.Where((_, task) => Grouping.Flagged[task]).Median() is > 1 and double ratio
+    public double[] Retentions => Screening.VarianceRatios.Where((_, task) => Grouping.Flagged[task]).MedianOrNull() is > 1 and double ratio
         ? [1 / ratio, 0, Math.Min(0.9, 4 / ratio)]
         : [0.25];
 

@@ -27,7 +27,7 @@ internal sealed class PooledCurvature
             for (int row = 0; row < rows.Count; row++)
             {
                 double mean = family.Mean(map.Baseline + rows.Offset(row));
-                double variance = family switch { Family.Gaussian => 1, Family.Binomial => mean * (1 - mean), _ => Math.Min(mean, Limits.LargestValue) };
+                double variance = family.Variance(mean);
                 map.Apply(rows.Features(row), Math.Sqrt(rows.Weight(row) * variance), block[filled]);
                 (trace, total) = (trace + Vectors.Dot(block[filled], block[filled]), total + rows.Weight(row));
                 if (++filled == BlockRows || (task == tasks.Count - 1 && row == rows.Count - 1))

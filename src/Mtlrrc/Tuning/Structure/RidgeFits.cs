@@ -21,13 +21,13 @@ internal sealed class RidgeFits : IDisposable
         var arena = new Arena((2L * Count * Stride) + 16, Terms.Rentals);
         (Coefficients, Deviations) = (arena.Zeros(Count, Stride), arena.Zeros(Count, Stride));
         (Costs, LogVolumes, Intercepts, _leastLosses) = (new double[Count], new double[Count], new double[Count], new double[Count]);
-        for (int task = 0; task < Count && Family == Family.Poisson; task++)
+        for (int task = 0; task < Count; task++)
         {
             TaskRows rows = context.Tasks.Rows(task) with { Folds = holdout?.Folds?[task], HeldOutFold = holdout?.Fold ?? 0 };
             double unit = options.Weighting == TaskWeighting.ByRows ? UnitSize : Terms[task].Size;
             for (int row = 0; row < rows.Count; row++)
             {
-                _leastLosses[task] += rows.Y[row] is > 0 and double y ? rows.Weight(row) / unit * y * (1 - Math.Log(y)) : 0;
+                _leastLosses[task] += Family.LeastLoss(rows.Y[row], rows.Weight(row) / unit);
             }
         }
     }
@@ -129,12 +129,7 @@ internal sealed class RidgeFits : IDisposable
     public double Release(int task, ReadOnlySpan<double> centroid, Link link)
     {
         double weight = 1;
-        Terms[task].Step(link, centroid, double.PositiveInfinity, ref weight, Coefficients[task]);
-        if (weight == 0)
-        {
-            Terms[task].WriteDetached(centroid, Coefficients[task], new double[Stride], new double[Stride]);
-        }
-
+        Terms[task].FitToCentroid(link, centroid, ref weight, Coefficients[task], new double[Stride], new double[Stride]);
         Intercepts[task] = Terms[task].Intercept(Coefficients[task]);
         return weight;
     }

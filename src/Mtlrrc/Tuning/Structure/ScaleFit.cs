@@ -103,7 +103,7 @@ internal sealed class ScaleFit
         for (int i = 0; i < count; i++)
         {
             // What φ could explain as well is no information about the spread.
-            Vectors.Blend(1, information[i], _fits.Family == Family.Gaussian ? -0.5 * expected[i] / rows : 0, expected, information[i]);
+            Vectors.Blend(1, information[i], _fits.Family.IsQuadratic() ? -0.5 * expected[i] / rows : 0, expected, information[i]);
             (double prior, double place) = i < _columns.Length ? (PriorOf(_columns[i]), 2 * Math.Log(_fits.Scales[_columns[i]])) : (Evidence.StrengthPrior, 0);
             slopes[i] -= prior * place;
 

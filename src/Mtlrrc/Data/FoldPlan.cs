@@ -27,24 +27,11 @@ internal sealed class FoldPlan
     {
         var random = new SeededRandom(seed);
         int[][] folds = new int[tasks.Count][];
-
-        // The deal carries on from task to task, so that tasks with few rows still fill every fold.
-        for (int task = 0, next = 0; task < tasks.Count; task++)
+        var dealer = new FoldDealer(family, count);
+        for (int task = 0; task < tasks.Count; task++)
         {
             TaskRows rows = tasks.Rows(task);
-            int[] order = [.. Enumerable.Range(0, rows.Count)];
-            random.Shuffle<int>(order);
-            folds[task] = new int[rows.Count];
-            for (int label = 0; label < (family == Family.Binomial ? 2 : 1); label++)
-            {
-                foreach (int row in order)
-                {
-                    if (rows.Weight(row) > 0 && (family != Family.Binomial || rows.Y[row] == label))
-                    {
-                        (folds[task][row], next) = (next, (next + 1) % count);
-                    }
-                }
-            }
+            folds[task] = dealer.Deal(FoldDealer.Shuffled(rows.Count, random), rows.Y, rows.Weights);
         }
 
         return new(tasks, folds);

@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc;
+namespace Mtlrrc.Perf;
 
 /// <summary>HMTLK's first step: flags the tasks whose single-task coefficients lie outside the 95% ellipsoid of them all.</summary>
 internal static class HotellingScreen

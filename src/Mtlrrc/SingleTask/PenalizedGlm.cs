@@ -48,7 +48,8 @@ internal sealed class PenalizedGlm
         Vectors.Scale(1 / total, _weights, _weights);
         Array.Clear(Coefficients);
         Intercept = _hasIntercept ? _family.RoughIntercept(response, exposure, total, rows) : 0;
-        IsOneSided = _hasIntercept && _family != Family.Gaussian && (response == 0 || (_family == Family.Binomial && shortfall == 0));
+        (double least, double most) = _family.Range();
+        IsOneSided = _hasIntercept && ((least == 0 && response == 0) || (most == 1 && shortfall == 0));
         Objective(0);
         Linearize();
     }
@@ -69,7 +70,7 @@ internal sealed class PenalizedGlm
             bool solved = _quadratic.Solve(lambda, Coefficients);
             Intercept = _meanTarget - Vectors.Dot(_means, Coefficients);
             objective = Objective(lambda);
-            if (_family == Family.Gaussian)
+            if (_family.IsQuadratic())
             {
                 return solved;
             }

@@ -3,7 +3,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>One thread's scratch for loading terms. It grows on demand and is then reused.</summary>
-internal sealed class Workshop
+internal sealed class LoadScratch
 {
     private Matrix _space;
 

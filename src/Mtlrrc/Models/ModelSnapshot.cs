@@ -5,9 +5,11 @@ namespace Mtlrrc;
 /// <summary>Copies what a model needs out of an engine on <see cref="RegressionTerms"/>.</summary>
 internal static class ModelSnapshot
 {
-    public static ModelState Take(Engine engine, SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames)
+    public static ModelState Take(
+        Engine engine, SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames, OutlierScreen? screen)
     {
-        (var terms, Solution solution) = ((RegressionTerms)engine.Terms, engine.Solution);
+        var terms = (RegressionTerms)engine.Terms;
+        Solution solution = engine.Solution;
         return new()
         {
             Family = terms.Settings.Family,
@@ -17,13 +19,13 @@ internal static class ModelSnapshot
             Regularization = engine.Regularization,
             Ridge = terms.Settings.Ridge,
             UnitTaskSize = terms.Settings.UnitTaskSize,
-            Retention = engine.Retention,
-            Screen = engine.Screen,
+            Retention = engine.State.Retention,
+            Screen = screen,
             Result = result,
             Coefficients = Unpadded(solution.Coefficients, terms.Width),
             Centroids = Unpadded(solution.Centroids, terms.Width),
             FreeIntercepts = [.. solution.Intercepts],
-            OutlierShares = [.. solution.Distances.Select((distance, task) => 1 - engine.LinkOf(task).Weight(distance))],
+            OutlierShares = [.. solution.Distances.Select((distance, task) => 1 - engine.State.LinkOf(task).Weight(distance))],
             TaskSizes = [.. Enumerable.Range(0, terms.Count).Select(task => terms[task].Size)],
             Clusters = [.. solution.Clusters],
             Outliers = [.. solution.Outliers],

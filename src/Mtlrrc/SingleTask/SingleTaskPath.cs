@@ -28,7 +28,7 @@ internal sealed class SingleTaskPath
 
     /// <summary>What is wrong with the fit, as the end of a sentence about the task; null if nothing.</summary>
     public string? Trouble =>
-        _glm.IsOneSided ? $"has {(_options.Family == Family.Binomial ? "only one class" : "only zero counts")}, so its coefficients are left at zero"
+        _glm.IsOneSided ? $"has {_options.Family.DescribeOneSided()}, so its coefficients are left at zero"
         : _isUnpenalized && HasCertainRow() ? "has rows that are fitted with certainty, so it may be separable and need a penalty"
         : _converged ? null
         : "did not converge";
@@ -75,14 +75,8 @@ internal sealed class SingleTaskPath
             return 0;
         }
 
-        // Dealing the rows out class by class stratifies the folds.
-        int[] order = [.. Enumerable.Range(0, _data.RowCount)], folds = new int[order.Length];
-        random.Shuffle<int>(order);
-        foreach ((int position, int row) in order.OrderBy(row => _options.Family == Family.Binomial ? _data.Y[row] : 0).Index())
-        {
-            folds[row] = position % foldCount;
-        }
-
+        int[] order = FoldDealer.Shuffled(_data.RowCount, random);
+        int[] folds = new FoldDealer(_options.Family, foldCount).Deal(order, _data.Y);
         double[] losses = new double[path.Length];
         for (int fold = 0; fold < foldCount; fold++)
         {
@@ -109,6 +103,6 @@ internal sealed class SingleTaskPath
     }
 
     // Separation sends some rows' linear predictors towards infinity, where only the faint ridge stops them.
-    private bool HasCertainRow() => _options.Family != Family.Gaussian && Enumerable.Range(0, _data.RowCount).Any(row =>
-        (_options.Family == Family.Binomial || _data.Y[row] == 0) && _options.Family.HalfDeviance(_glm.Predictors[row], _data.Y[row]) < 1e-7);
+    private bool HasCertainRow() => Enumerable.Range(0, _data.RowCount).Any(row =>
+        _options.Family.IsAtEndOfRange(_data.Y[row]) && _options.Family.HalfDeviance(_glm.Predictors[row], _data.Y[row]) < 1e-7);
 }

@@ -46,7 +46,7 @@ public sealed class MultiTaskSolver : IDisposable
         try
         {
             _terms = new RegressionTerms(tasks, map, options, pool);
-            _engine = new Engine(_terms, graph, options);
+            _engine = Engines.Create(_terms, graph, options);
             _view = new SolutionView(_engine.Solution, map);
         }
         catch
@@ -60,6 +60,9 @@ public sealed class MultiTaskSolver : IDisposable
     public int ClusterCount => Solved().ClusterCount;
 
     internal Engine Engine => _engine;
+
+    /// <summary>The test that chose the outliers, if one did. It is only handed on to models.</summary>
+    internal OutlierScreen? Screen { get; set; }
 
     /// <summary>Minimises the objective, starting from the last solution if there is one.</summary>
     /// <param name="regularization">The strengths.</param>
@@ -143,7 +146,7 @@ public sealed class MultiTaskSolver : IDisposable
         using Turn turn = Enter();
         return _last.Status == SolveStatus.NumericalFailure
             ? throw new InvalidOperationException("The last solve failed numerically, so there is no model. Scale the features or the response.")
-            : new(ModelSnapshot.Take(_engine, _last, _taskIds, _featureNames));
+            : new(ModelSnapshot.Take(_engine, _last, _taskIds, _featureNames, Screen));
     }
 
     /// <summary>Stops the solver's threads and frees its working memory for the next solver. A solve that is under way on another thread finishes first.</summary>

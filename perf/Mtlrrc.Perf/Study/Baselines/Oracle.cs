@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc;
+namespace Mtlrrc.Perf;
 
 /// <summary>
 /// The fit that tuning could at best hope for: ridge centred on each task's true centre (zero for an unrelated outlier), at the

@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc;
+namespace Mtlrrc.Perf;
 
 /// <summary>Lloyd's algorithm from k-means++ starts.</summary>
 internal static class KMeans

@@ -54,7 +54,7 @@ public readonly record struct TaskEvaluation
             Deviance = deviance,
             Rmse = Math.Sqrt(error),
             Nmse = spread > 0 ? error / spread : null,
-            Auc = family == Family.Binomial ? AreaUnderCurve(rows, eta, total) : null,
+            Auc = family.HasClasses() ? AreaUnderCurve(rows, eta, total) : null,
         };
     }
 

@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc;
+namespace Mtlrrc.Perf;
 
 /// <summary>
 /// The paper's baselines MTLK and HMTLK. MTLK minimises Σ f(w) + ½ λ ‖w − u‖² over the coefficients, k centres and each task's choice of

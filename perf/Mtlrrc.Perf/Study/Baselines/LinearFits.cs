@@ -1,6 +1,6 @@
 using Mtlrrc.Kernels;
 
-namespace Mtlrrc;
+namespace Mtlrrc.Perf;
 
 /// <summary>What a baseline returns: a linear predictor for each task, and its outlier flags.</summary>
 internal sealed class LinearFits(int taskCount, int featureCount)
