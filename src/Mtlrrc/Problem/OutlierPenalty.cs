@@ -21,16 +21,23 @@ public readonly record struct OutlierPenalty
     /// <summary>γ; 0 for a penalty that has none.</summary>
     public double Gamma { get; }
 
-    internal bool IsConvex => Kind is PenaltyKind.None or PenaltyKind.Lasso;
+    // With no default arm, a new kind does not compile until both switches have it. Only Of makes a penalty.
+#pragma warning disable CS8524
+    internal bool IsConvex => Kind switch
+    {
+        PenaltyKind.None or PenaltyKind.Lasso => true,
+        PenaltyKind.Scad or PenaltyKind.Mcp or PenaltyKind.Tukey or PenaltyKind.HardRidge => false,
+    };
 
     internal GroupPenalty Function => Kind switch
     {
+        PenaltyKind.None or PenaltyKind.Lasso => GroupPenalty.Lasso,
         PenaltyKind.Scad => GroupPenalty.Scad,
         PenaltyKind.Mcp => GroupPenalty.Mcp,
         PenaltyKind.Tukey => GroupPenalty.Tukey,
         PenaltyKind.HardRidge => GroupPenalty.HardRidge,
-        _ => GroupPenalty.Lasso,
     };
+#pragma warning restore CS8524
 
     /// <summary>The group lasso, the one convex choice.</summary>
     /// <param name="lambda3">λ3 ≥ 0.</param>
