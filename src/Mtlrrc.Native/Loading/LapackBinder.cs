@@ -1,16 +1,14 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Runtime.InteropServices;
 
 namespace Mtlrrc.Native;
 
 /// <summary>Turns a loaded library into a <see cref="Lapack"/> that has been seen to work.</summary>
 internal static class LapackBinder
 {
-    public static bool TryBind(nint handle, [NotNullWhen(true)] out Lapack? library, [NotNullWhen(false)] out string? problem) =>
-        TryBind(name => NativeLibrary.TryGetExport(handle, name, out nint address) ? address : 0, out library, out problem);
-
-    /// <summary>Binds through a lookup that gives an export's address, or 0. The problem is a predicate, such as "does not export dpotrf_".</summary>
-    public static bool TryBind(Func<string, nint> findExport, [NotNullWhen(true)] out Lapack? library, [NotNullWhen(false)] out string? problem)
+    /// <summary>Binds through a lookup that gives an export's address, or 0.</summary>
+    /// <remarks>The problem is a predicate, such as "does not export dpotrf_".</remarks>
+    public static bool TryBind(
+        Func<string, nint> findExport, [NotNullWhen(true)] out Lapack? library, [NotNullWhen(false)] out string? problem)
     {
         library = null;
         if (!BitConverter.IsLittleEndian)
@@ -35,7 +33,8 @@ internal static class LapackBinder
             return false;
         }
 
-        library = new Lapack(vendor, routines.Uses64BitIntegers() ? $"{description} (64-bit integers)" : description, routines, threads);
+        string integers = routines.Uses64BitIntegers() ? " (64-bit integers)" : "";
+        library = new Lapack(vendor, description + integers, routines, threads);
         problem = null;
         return true;
     }

@@ -5,9 +5,12 @@ namespace Mtlrrc.Native;
 /// <summary>Works out a library's vendor and version from its exports; file names are often aliases.</summary>
 internal static unsafe class LibraryIdentity
 {
+    /// <summary>Exported by every MKL, and seen through any library that is linked to one.</summary>
+    public const string MklExport = "MKL_Get_Version_String";
+
     public static (LapackVendor Vendor, string Description) Of(Func<string, nint> findExport, nint dpotrf)
     {
-        nint mklVersion = findExport("MKL_Get_Version_String");
+        nint mklVersion = findExport(MklExport);
         if (mklVersion != 0)
         {
             return (LapackVendor.Mkl, DescribeMkl(mklVersion));
@@ -17,7 +20,7 @@ internal static unsafe class LibraryIdentity
         if (openBlasConfig != 0)
         {
             // On Unix a lookup also searches dependencies, and reference LAPACK often has OpenBLAS as its BLAS.
-            return ModuleOf(openBlasConfig) == ModuleOf(dpotrf)
+            return SystemLoader.PathOf(openBlasConfig) == SystemLoader.PathOf(dpotrf)
                 ? (LapackVendor.OpenBlas, DescribeOpenBlas(openBlasConfig))
                 : (LapackVendor.Generic, $"{DescribeGeneric(findExport)} over {DescribeOpenBlas(openBlasConfig)}");
         }
@@ -56,17 +59,4 @@ internal static unsafe class LibraryIdentity
     }
 
     private static string ReadText(byte* text) => Marshal.PtrToStringUTF8((nint)text)?.Trim() ?? "";
-
-    // The base address of the module that holds the symbol, or 0 where the system has no dladdr.
-    private static nint ModuleOf(nint symbol)
-    {
-        if (!NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "dladdr", out nint dladdr))
-        {
-            return 0;
-        }
-
-        // Dl_info is four pointers, the second being the base address.
-        nint* info = stackalloc nint[4];
-        return ((delegate* unmanaged[Cdecl]<nint, nint*, int>)dladdr)(symbol, info) != 0 ? info[1] : 0;
-    }
 }
