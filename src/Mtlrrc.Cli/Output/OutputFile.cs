@@ -14,12 +14,17 @@ internal static class OutputFile
         }
 
         HashSet<string> taken = new(PathComparer);
-        foreach (string file in outputs.OfType<string>().Where(file => !IsStream(file)))
+        foreach (string file in outputs.OfType<string>().Where(file => file != "-"))
         {
-            string target = Resolve(file);
+            string target = FilePaths.Resolve(file);
+            if (IsStream(target))
+            {
+                continue;
+            }
+
             string? fault = Directory.Exists(target) ? "this is a folder; name a file."
                 : !Directory.Exists(Path.GetDirectoryName(target)) ? "its folder does not exist."
-                : inputs.Any(input => input is not (null or "" or "-") && PathComparer.Equals(Resolve(input), target)) ? "this is an input, so it is not overwritten. Name another file."
+                : inputs.Any(input => LeadsTo(input, target)) ? "this is an input, so it is not overwritten. Name another file."
                 : !taken.Add(target) ? "two outputs have this name. Give each its own."
                 : null;
             if (fault is not null)
@@ -31,58 +36,45 @@ internal static class OutputFile
 
     public static void Write(string file, Action<Stream> write, CancellationToken cancellation)
     {
-        string target = IsStream(file) ? file : Resolve(file);
-        string draft = IsStream(file) ? file : Path.Combine(Path.GetDirectoryName(target)!, $".mtlrrc-{Path.GetRandomFileName()}");
         try
         {
-            using (Stream stream = file == "-" ? Console.OpenStandardOutput() : new FileStream(draft, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite))
+            if (file == "-")
             {
-                write(stream);
-                if (draft != target)
-                {
-                    // On disk before the rename, so that a power cut cannot leave an empty file under the real name.
-                    ((FileStream)stream).Flush(flushToDisk: true);
-                }
+                using Stream output = Console.OpenStandardOutput();
+                WriteUnlessCancelled(output);
             }
-
-            cancellation.ThrowIfCancellationRequested();
-            if (draft != target)
+            else
             {
-                if (!OperatingSystem.IsWindows() && File.Exists(target))
-                {
-                    File.SetUnixFileMode(draft, File.GetUnixFileMode(target));
-                }
-
-                File.Move(draft, target, overwrite: true);
+                AtomicFile.Write(file, WriteUnlessCancelled);
             }
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw InputException.In(file, $"cannot be written: {e.Message.Replace(draft, file, StringComparison.Ordinal)}");
+            throw InputException.In(file, $"cannot be written: {e.Message}");
         }
-        finally
+
+        // Throwing before the draft is renamed leaves the old file.
+        void WriteUnlessCancelled(Stream stream)
         {
-            if (draft != target && File.Exists(draft))
-            {
-                File.Delete(draft);
-            }
+            write(stream);
+            cancellation.ThrowIfCancellationRequested();
         }
     }
 
-    // Renaming over a device would replace it.
-    private static bool IsStream(string file) =>
-        file is "-" or "/dev/null" or "/dev/stdout" or "/dev/stderr" or "/dev/tty" || file.StartsWith("/dev/fd/", StringComparison.Ordinal);
-
-    /// <summary>The full path with every link followed, so that two names of one file compare equal.</summary>
-    private static string Resolve(string path)
+    // An input may be a descriptor with a file behind it, as in "/dev/stdin < data.csv".
+    private static bool LeadsTo(string? input, string target)
     {
-        path = Path.GetFullPath(path);
-        if (Path.GetDirectoryName(path) is not string folder)
+        if (input is null or "" or "-")
         {
-            return path;
+            return false;
         }
 
-        var entry = new FileInfo(Path.Combine(Resolve(folder), Path.GetFileName(path)));
-        return entry.LinkTarget is null ? entry.FullName : Resolve(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        string resolved = FilePaths.Resolve(input);
+        string? behind = FilePaths.IsDescriptor(resolved) ? new FileInfo(resolved).LinkTarget : null;
+        return PathComparer.Equals(behind ?? resolved, target);
     }
+
+    // Writing to one of these replaces nothing, so several outputs may share it.
+    private static bool IsStream(string target) =>
+        target is "/dev/null" or "/dev/tty" || FilePaths.IsDescriptor(target) || FilePaths.IsWindowsDevice(target);
 }

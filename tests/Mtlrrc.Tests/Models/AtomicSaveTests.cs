@@ -2,6 +2,7 @@ using System.Runtime.Versioning;
 
 namespace Mtlrrc.Tests;
 
+[Trait("Category", "Files")]
 public sealed class AtomicSaveTests : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("mtlrrc-");
@@ -30,7 +31,7 @@ public sealed class AtomicSaveTests : IDisposable
     public async Task AReaderSeesOneWholeModelWhileOthersSave()
     {
         _old.Save(Target);
-        Task saving = Task.Run(() => Parallel.For(0, 20, round => (round % 2 == 0 ? _old : _new).Save(Target)));
+        Task saving = Task.Run(() => Parallel.For(0, 40, round => (round % 2 == 0 ? _old : _new).Save(Target)));
         do
         {
             Assert.Contains(MultiTaskModel.Load(Target).GetIntercept(0), (double[])[_old.GetIntercept(0), _new.GetIntercept(0)]);
@@ -54,6 +55,28 @@ public sealed class AtomicSaveTests : IDisposable
         Assert.Equal("model.json", new FileInfo(link).LinkTarget);
         Assert.Equal(_new.ToBytes(), File.ReadAllBytes(Target));
         Assert.Equal(Private, File.GetUnixFileMode(Target));
+    }
+
+    [Fact]
+    public void SavingSucceedsWhileAReaderHoldsTheFileAndTheReaderKeepsTheOldModel()
+    {
+        _old.Save(Target);
+        using (FileStream reader = AtomicFile.OpenRead(Target))
+        {
+            _new.Save(Target);
+            Assert.Equal(_old.ToBytes(), MultiTaskModel.Load(reader).ToBytes());
+        }
+
+        Assert.Equal(_new.ToBytes(), File.ReadAllBytes(Target));
+        Assert.Single(_folder.GetFiles());
+    }
+
+    [UnixFact]
+    public void ALoopOfLinksIsAnError()
+    {
+        File.CreateSymbolicLink(Target, "other.json");
+        File.CreateSymbolicLink(Path.Join(_folder.FullName, "other.json"), "model.json");
+        Assert.Contains("loop", Assert.Throws<IOException>(() => _old.Save(Target)).Message);
     }
 
     [Fact]
