@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Mtlrrc;
 
 /// <summary>
@@ -88,7 +86,7 @@ public sealed class MultiTaskSolver : IDisposable
         }
 
         using Turn turn = Enter();
-        long started = SolverMetrics.IsTimed ? Stopwatch.GetTimestamp() : 0;
+        long started = SolverMetrics.Start();
         _last = default;
         _last = _engine.Solve(regularization, new Budget(_options.MaxIterations, timeLimit < TimeSpan.Zero ? null : timeLimit, cancellationToken));
         _view.Refresh();

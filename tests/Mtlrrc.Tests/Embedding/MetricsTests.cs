@@ -3,34 +3,70 @@ using System.Diagnostics.Metrics;
 namespace Mtlrrc.Tests;
 
 [Collection(nameof(WholeProcess))]
-public sealed class MetricsTests
+public sealed class MetricsTests : IDisposable
 {
+    private readonly Measurements _measurements = new();
+
+    public void Dispose() => _measurements.Dispose();
+
     [Fact]
     public void EachSolveReportsItsCountIterationsAndDurationByStatus()
     {
         using MultiTaskSolver solver = new ClusteredTasks(Family.Gaussian, 5).Solver(10, 20);
-        List<(string Name, double Value, object? Status)> seen = [];
-        void See(Instrument instrument, double value, ReadOnlySpan<KeyValuePair<string, object?>> tags) =>
-            seen.Add((instrument.Name, value, tags.ToArray().Single(tag => tag.Key == "mtlrrc.status").Value));
-
-        using var listener = new MeterListener();
-        listener.InstrumentPublished = (instrument, _) =>
-        {
-            if (instrument.Meter.Name == "Mtlrrc")
-            {
-                listener.EnableMeasurementEvents(instrument);
-            }
-        };
-        listener.SetMeasurementEventCallback<int>((instrument, value, tags, _) => See(instrument, value, tags));
-        listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => See(instrument, value, tags));
-        listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => See(instrument, value, tags));
-        listener.Start();
         solver.Solve(ClusteredTasks.Strengths, TimeSpan.Zero);
         int iterations = solver.Solve(ClusteredTasks.Strengths).Iterations;
 
-        (double, object?)[] Of(string name) => [.. seen.Where(entry => entry.Name == name).Select(entry => (entry.Value, entry.Status))];
-        Assert.Equal([(1, "time_limit"), (1, "converged")], Of("mtlrrc.fit.count"));
-        Assert.Equal([(1, "time_limit"), (iterations, "converged")], Of("mtlrrc.fit.iterations"));
-        Assert.Equal([true, true], Of("mtlrrc.fit.duration").Select(entry => entry.Item1 > 0));
+        Assert.Equal(["mtlrrc.operation", "mtlrrc.status"], _measurements.TagNames("mtlrrc.fit.count"));
+        Assert.Equal([(1, "solve time_limit"), (1, "solve converged")], _measurements.Of("mtlrrc.fit.count"));
+        Assert.Equal([(1, "solve time_limit"), (iterations, "solve converged")], _measurements.Of("mtlrrc.fit.iterations"));
+        Assert.Equal([true, true], _measurements.Of("mtlrrc.fit.duration").Select(entry => entry.Value > 0));
+    }
+
+    [Fact]
+    public void TheAdvisedBucketsTellARefitFromAColdFitFromATraining()
+    {
+        using MultiTaskSolver solver = new ClusteredTasks(Family.Gaussian, 5).Solver(10, 20);
+        solver.Solve(ClusteredTasks.Strengths);
+
+        IReadOnlyList<double>? bounds = _measurements.Instrument<Histogram<double>>("mtlrrc.fit.duration").Advice?.HistogramBucketBoundaries;
+        Assert.NotNull(bounds);
+        double[] seconds = [0.00003, 0.0003, 0.003, 0.03, 0.3, 3, 30, 300];
+        Assert.Distinct(seconds.Select(time => bounds.Count(bound => bound < time)));
+    }
+
+    [Fact]
+    public void LiveInstrumentsCountRowsTasksAndOperations()
+    {
+        LiveMetrics.RowsObserved(3);
+        LiveMetrics.RowsRefused();
+        LiveMetrics.TaskAdded();
+        LiveMetrics.TaskRemoved();
+        LiveMetrics.RecordCompleted(LiveMetrics.Refresh, LiveMetrics.Start());
+        LiveMetrics.RecordThrown(LiveMetrics.Refresh, LiveMetrics.Start(), new OperationCanceledException());
+        LiveMetrics.RecordThrown(LiveMetrics.Checkpoint, LiveMetrics.Start(), new IOException());
+
+        Assert.Equal([(3, "")], _measurements.Of("mtlrrc.live.rows.observed"));
+        Assert.All(["rows.refused", "tasks.added", "tasks.removed"], name => Assert.Equal([(1, "")], _measurements.Of($"mtlrrc.live.{name}")));
+        string[] endings = ["refresh completed", "refresh cancelled", "checkpoint failed System.IO.IOException"];
+        Assert.Equal(endings, _measurements.Of("mtlrrc.live.operation.count").Select(entry => entry.Tags));
+        Assert.Equal(endings, _measurements.Of("mtlrrc.live.operation.duration").Select(entry => entry.Tags));
+    }
+
+    [Fact]
+    public void RecordingForAListenerAllocatesNothing()
+    {
+        static void Record()
+        {
+            LiveMetrics.RowsObserved();
+            LiveMetrics.RowsRefused();
+            LiveMetrics.RecordCompleted(LiveMetrics.Refresh, LiveMetrics.Start());
+            SolverMetrics.Record(default, SolverMetrics.Start());
+        }
+
+        _measurements.Discards = true;
+        Record();
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Record();
+        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
     }
 }
