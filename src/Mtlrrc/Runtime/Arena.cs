@@ -4,7 +4,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Hands out matrices aligned to cache lines, cut from a few large arrays. The collector owns the arrays,
+/// Hands out matrices aligned to cache lines, cut from a few large pinned arrays. The collector owns them,
 /// so no view can outlive its memory and a forgotten owner leaks nothing.
 /// </summary>
 internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
@@ -12,7 +12,7 @@ internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
     private const int LineDoubles = 8;
     private const int LargestSlab = (1 << 22) - LineDoubles;
 
-    // The collector leaves arrays this large where they are, so they stay aligned without being pinned.
+    // A smaller array is as quick to allocate as to borrow.
     private const int SmallestRental = 1 << 14;
 
     private double[] _slab = [];
@@ -20,7 +20,11 @@ internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
     private long _handedOut;
 
     /// <summary>Hands the latest slab out again from its start. Every matrix given out so far must be done with.</summary>
-    public void Rewind() => (_used, _handedOut) = (AlignedStart(), 0);
+    public void Rewind()
+    {
+        _used = AlignedStart();
+        _handedOut = 0;
+    }
 
     /// <summary>A matrix of zeros.</summary>
     public Matrix Zeros(int rows, int stride)
@@ -51,5 +55,6 @@ internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
         return matrix;
     }
 
-    private int AlignedStart() => _slab.Length == 0 ? 0 : (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_slab, 0) / sizeof(double)) & (LineDoubles - 1);
+    private int AlignedStart() =>
+        _slab.Length == 0 ? 0 : (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_slab, 0) / sizeof(double)) & (LineDoubles - 1);
 }

@@ -32,5 +32,8 @@ public sealed class Backend
     /// <summary>Finds and loads the back end. The first call for a choice does the work, so a service may want to make it at start-up.</summary>
     /// <param name="lapack">As <see cref="SolverOptions.Lapack"/>.</param>
     /// <exception cref="InvalidOperationException">A library that was asked for cannot be used.</exception>
-    public static Backend Load(string? lapack = null) => new(LapackLoader.Resolve(lapack));
+    public static Backend Load(string? lapack = null) => For(lapack, search: true);
+
+    /// <summary>The back end of one fit. A choice is always honoured, but only a fit that needs LAPACK searches.</summary>
+    internal static Backend For(string? lapack, bool search) => new(LapackLoader.Resolve(lapack, search));
 }

@@ -12,10 +12,15 @@ internal readonly struct Factorizer
     // Past this order the library would start threads that fight ours. The rule ignores our own thread count, so that the bits do too.
     private readonly int _largestOrder;
 
-    private Factorizer(Lapack? library) => (_library, _largestOrder) = (library, library?.LargestSerialOrder ?? 0);
+    private Factorizer(Lapack? library)
+    {
+        _library = library;
+        _largestOrder = library?.LargestSerialOrder ?? 0;
+    }
 
     /// <inheritdoc cref="LapackLoader.Resolve"/>
-    public static Factorizer For(string? explicitChoice) => new(LapackLoader.Resolve(explicitChoice).Library);
+    public static Factorizer For(string? explicitChoice, bool search = true) =>
+        new(LapackLoader.Resolve(explicitChoice, search).Library);
 
     /// <summary>
     /// Replaces a symmetric matrix, given by its upper triangle, with L⁻¹, where L Lᵀ is the matrix.

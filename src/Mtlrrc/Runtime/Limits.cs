@@ -12,6 +12,12 @@ internal static class Limits
     /// <summary>Sums of squares of such values are still far from overflow.</summary>
     public const double LargestValue = 1e100;
 
+    // Asking the runtime allocates and takes time, so small requests skip it.
+    private const int SmallestCheckedBytes = 1 << 20;
+
+    // The collector's own tables and its partly filled regions count against the limit too.
+    private const double UsableShare = 0.95;
+
     public static void CheckArray(long length, string what)
     {
         if (length > ArrayLength)
@@ -20,15 +26,38 @@ internal static class Limits
         }
     }
 
+    /// <summary>Refuses work whose memory will not fit under the heap's limit beside what is already alive.</summary>
+    /// <param name="doubles">What the work has yet to allocate and will hold at one time, in doubles.</param>
+    /// <param name="what">The subject of the message, such as "The solver".</param>
+    /// <exception cref="InsufficientMemoryException">It will not fit.</exception>
     public static void CheckMemory(double doubles, string what)
     {
-        // Asking the runtime allocates and takes time, so small requests skip it.
-        const double Gigabyte = 1 << 30;
-        double bytes = doubles * sizeof(double);
-        if (bytes > Gigabyte / 16 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is long available && bytes > available)
+        double needed = doubles * sizeof(double);
+        if (needed < SmallestCheckedBytes)
         {
-            throw new InsufficientMemoryException(FormattableString.Invariant(
-                $"{what} would need {bytes / Gigabyte:N1} GB of memory; the limit for this process is {available / Gigabyte:N1} GB."));
+            return;
+        }
+
+        long limit = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        double room = UsableShare * limit;
+        long used = GC.GetTotalMemory(forceFullCollection: false);
+        if (needed <= room && needed + used > room)
+        {
+            // Much of it may be garbage, and the work would bring on this collection anyway.
+            SlabPool.Shared.Release();
+            GC.Collect();
+            used = GC.GetTotalMemory(forceFullCollection: false);
+        }
+
+        if (needed + used > room)
+        {
+            throw new InsufficientMemoryException(
+                $"{what} would need {Describe(needed)} of memory; the limit for this process is {Describe(limit)}, " +
+                $"of which {Describe(used)} is in use.");
         }
     }
+
+    private static string Describe(double bytes) => bytes >= 1 << 30
+        ? FormattableString.Invariant($"{bytes / (1 << 30):N1} GB")
+        : FormattableString.Invariant($"{bytes / (1 << 20):N0} MB");
 }

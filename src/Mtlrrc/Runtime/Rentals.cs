@@ -1,25 +1,26 @@
-using System.Buffers;
+using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
 /// <summary>
-/// Large arrays borrowed from the shared pool by one owner. Touching fresh pages costs more than a whole small fit, so memory that
-/// callers never see is given back for the next fit. An owner that never gives it back just leaves it to the collector.
+/// Large arrays that one owner has borrowed from the <see cref="SlabPool"/>, for memory that callers never see.
+/// An owner that never gives them back just leaves them to the collector.
 /// </summary>
 internal sealed class Rentals
 {
     private readonly List<double[]> _arrays = [];
 
+    /// <summary>A pinned array of leftovers, at least this long.</summary>
     public double[] Rent(int length)
     {
-        _arrays.Add(ArrayPool<double>.Shared.Rent(length));
+        _arrays.Add(SlabPool.Shared.Take(length));
         return _arrays[^1];
     }
 
     /// <summary>Nothing cut from the arrays may be used afterwards.</summary>
     public void Return()
     {
-        _arrays.ForEach(array => ArrayPool<double>.Shared.Return(array));
+        SlabPool.Shared.Give(CollectionsMarshal.AsSpan(_arrays));
         _arrays.Clear();
     }
 }
