@@ -81,14 +81,15 @@ internal static class FamilyRules
     public static double HalfDeviance(this Family family, double eta, double y) => family switch
     {
         Family.Gaussian => 0.5 * (y - eta) * (y - eta),
-        Family.Binomial => Math.Log(1 + Math.Exp(-Math.Abs(eta))) + (Math.Abs(eta) * (eta < 0 ? y : 1 - y)),
+        Family.Binomial => Math.Log(1 + Math.Exp(-Math.Abs(eta))) + (Math.Abs(eta) * (eta < 0 ? y : 1 - y)) - family.LeastLoss(y, 1),
         Family.Poisson => family.Mean(eta) - y + (y > 0 ? y * (Math.Log(y) - eta) : 0),
     };
 
     /// <summary>The least that <see cref="Loss"/> can be for a row of this response and weight.</summary>
     public static double LeastLoss(this Family family, double y, double weight) => family switch
     {
-        Family.Gaussian or Family.Binomial => 0,
+        Family.Gaussian => 0,
+        Family.Binomial => y is 0 or 1 ? 0 : -weight * (TimesLog(y) + TimesLog(1 - y)),
         Family.Poisson => y > 0 ? weight * y * (1 - Math.Log(y)) : 0,
     };
 
@@ -124,23 +125,31 @@ internal static class FamilyRules
     };
 
     /// <summary>Throws if a response is outside the family's range.</summary>
-    public static void CheckResponses(this Family family, string taskId, ReadOnlySpan<double> y, string parameter)
+    public static void CheckResponses(this Family family, string taskId, TaskRows rows, string parameter)
     {
-        for (int row = 0; row < y.Length; row++)
+        for (int row = 0; row < rows.Count; row++)
         {
-            if (family.BrokenRule(y[row]) is { } rule)
+            if (family.BrokenRule(rows.Y[row], rows.Weight(row)) is { } rule)
             {
-                throw Errors.Argument($"Task '{taskId}', row {row}: the response is {y[row]}, but {rule}.", parameter);
+                throw Errors.Argument($"Task '{taskId}', row {row}: the response is {rows.Y[row]}, but {rule}.", parameter);
             }
         }
     }
 
-    /// <summary>Why this cannot be a response; null if it can.</summary>
+    /// <summary>Why this cannot be the response of a row of this weight; null if it can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static string? BrokenRule(this Family family, double y) => family switch
+    public static string? BrokenRule(this Family family, double y, double weight = 1) => family switch
     {
         Family.Gaussian => null,
-        Family.Binomial => y is 0 or 1 ? null : "a binomial label must be 0 or 1",
+        Family.Binomial => y is 0 or 1 || (y is > 0 and < 1 && weight > 1 && IsWhole(y * weight))
+            ? null
+            : "a binomial label must be 0 or 1, or a share of successes whose weight is its trials",
         Family.Poisson => y < 0 ? "a Poisson count cannot be negative" : null,
     };
+
+    /// <summary>Whether a count is a whole number, but for the rounding of a division.</summary>
+    public static bool IsWhole(double count) => Math.Abs(count - Math.Round(count)) <= 1e-9 * Math.Abs(count);
+
+    // 0 log 0 is 0.
+    private static double TimesLog(double value) => value > 0 ? value * Math.Log(value) : 0;
 }

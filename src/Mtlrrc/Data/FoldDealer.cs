@@ -28,7 +28,7 @@ internal sealed class FoldDealer(Family family, int foldCount)
         {
             foreach (int row in order)
             {
-                if ((weights.IsEmpty || weights[row] > 0) && (!byClass || responses[row] == label))
+                if ((weights.IsEmpty || weights[row] > 0) && (!byClass || (responses[row] > 0 ? 1 : 0) == label))
                 {
                     folds[row] = _nextFold;
                     _nextFold = (_nextFold + 1) % foldCount;

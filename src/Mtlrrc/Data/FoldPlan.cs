@@ -23,7 +23,12 @@ internal sealed class FoldPlan
     public int[] Labels { get; }
 
     /// <summary>Deals each task's rows out in turn after a shuffle, class by class for binomial tasks.</summary>
-    public static FoldPlan Draw(TaskSet tasks, Family family, int count, int seed)
+    /// <param name="tasks">The rows.</param>
+    /// <param name="family">Says whether responses are classes.</param>
+    /// <param name="count">The number of folds.</param>
+    /// <param name="seed">Decides the shuffle.</param>
+    /// <param name="byValue">Whether rows are sorted before the shuffle, so that the order they came in changes nothing.</param>
+    public static FoldPlan Draw(TaskSet tasks, Family family, int count, int seed, bool byValue = false)
     {
         var random = new SeededRandom(seed);
         int[][] folds = new int[tasks.Count][];
@@ -31,7 +36,14 @@ internal sealed class FoldPlan
         for (int task = 0; task < tasks.Count; task++)
         {
             TaskRows rows = tasks.Rows(task);
-            folds[task] = dealer.Deal(FoldDealer.Shuffled(rows.Count, random), rows.Y, rows.Weights);
+            bool mayHaveTwins = family.HasClasses() && !rows.Weights.IsEmpty && !tasks.HasTrials(task);
+            int[] sorted = byValue || mayHaveTwins ? SortedRows(tasks, task) : [];
+            int[] order = FoldDealer.Shuffled(rows.Count, random);
+            folds[task] = dealer.Deal(byValue ? Array.ConvertAll(order, rank => sorted[rank]) : order, rows.Y, rows.Weights);
+            if (mayHaveTwins)
+            {
+                JoinTwins(rows, sorted, folds[task]);
+            }
         }
 
         return new(tasks, folds);
@@ -56,6 +68,33 @@ internal sealed class FoldPlan
         var plan = new FoldPlan(tasks, [.. folds.Select(rows => rows.ToArray())]);
         return plan.Labels.Length > 0 ? plan
             : throw Errors.Argument($"Folds holds out no row. Folds must cut across tasks: each leaves some of a task's rows to fit it on.", parameter);
+    }
+
+    private static int[] SortedRows(TaskSet tasks, int task)
+    {
+        int[] order = [.. Enumerable.Range(0, tasks.Rows(task).Count)];
+        order.AsSpan().Sort((first, second) =>
+        {
+            TaskRows rows = tasks.Rows(task);
+            int byFeatures = rows.Features(first).SequenceCompareTo(rows.Features(second));
+            return byFeatures != 0 ? byFeatures
+                : (rows.Offset(first), rows.Y[first], rows.Weight(first)).CompareTo((rows.Offset(second), rows.Y[second], rows.Weight(second)));
+        });
+        return order;
+    }
+
+    // Trials often come as one weighted row of successes and one of failures. Holding out either alone would fit the other as certain.
+    private static void JoinTwins(TaskRows rows, int[] sorted, int[] folds)
+    {
+        for (int rank = 1; rank < sorted.Length; rank++)
+        {
+            int row = sorted[rank];
+            int previous = sorted[rank - 1];
+            if (rows.Features(row).SequenceEqual(rows.Features(previous)) && rows.Offset(row) == rows.Offset(previous))
+            {
+                folds[row] = folds[previous];
+            }
+        }
     }
 
     private static void KeepSomeRows(TaskRows rows, int[] folds)

@@ -7,9 +7,12 @@ public sealed class TaskSet
     private readonly string[] _ids;
     private readonly string[] _featureNames;
 
-    internal TaskSet(string[] featureNames, string[] ids, Entry[] entries)
+    internal TaskSet(string[] featureNames, string[] ids, Entry[] entries, CodedFeatures codes)
     {
-        (_featureNames, _ids, _entries) = (featureNames, ids, entries);
+        _featureNames = featureNames;
+        _ids = ids;
+        _entries = entries;
+        Codes = codes;
         foreach (Entry entry in entries)
         {
             RowCount += entry.Rows;
@@ -31,6 +34,11 @@ public sealed class TaskSet
     /// <summary>The features' names: x1, x2, ... unless the builder was given others.</summary>
     public IReadOnlyList<string> FeatureNames => field ??= Array.AsReadOnly(_featureNames);
 
+    internal CodedFeatures Codes { get; }
+
+    /// <summary>The names of the levels that a feature's codes stand for; empty if the feature is a number.</summary>
+    public IReadOnlyList<string> GetLevels(int feature) => Codes.LevelsOf(Errors.Index(feature, FeatureCount));
+
     /// <summary>A task's features, row after row.</summary>
     public ReadOnlySpan<double> GetFeatures(int task) => Rows(Errors.Index(task, Count)).X;
 
@@ -45,20 +53,33 @@ public sealed class TaskSet
 
     internal TaskRows Rows(int task)
     {
-        (double[] slab, int start, int rows, bool hasWeights, bool hasOffsets) = _entries[task];
+        (double[] slab, int start, int rows, bool hasWeights, bool hasOffsets, _) = _entries[task];
         int y = start + (rows * FeatureCount), weights = y + rows, offsets = weights + (hasWeights ? rows : 0);
         return new(
             FeatureCount, slab.AsSpan(start..y), slab.AsSpan(y, rows), slab.AsSpan(weights..offsets), slab.AsSpan(offsets, hasOffsets ? rows : 0));
     }
 
+    /// <summary>Some of the tasks, which share their rows with these.</summary>
+    internal TaskSet Subset(int[] tasks) =>
+        new(_featureNames, Array.ConvertAll(tasks, task => _ids[task]), Array.ConvertAll(tasks, task => _entries[task]), Codes);
+
+    internal bool HasTrials(int task) => _entries[task].HasTrials;
+
     internal void CheckResponses(Family family, string parameter)
     {
         for (int task = 0; task < Count; task++)
         {
-            family.CheckResponses(_ids[task], Rows(task).Y, parameter);
+            if (!HasTrials(task))
+            {
+                family.CheckResponses(_ids[task], Rows(task), parameter);
+            }
+            else if (!family.HasClasses())
+            {
+                throw Errors.Argument($"Task '{_ids[task]}' counts successes out of trials, which needs the binomial family.", parameter);
+            }
         }
     }
 
     /// <summary>Where a task's x, y, weights and offsets lie, in that order.</summary>
-    internal readonly record struct Entry(double[] Slab, int Start, int Rows, bool HasWeights, bool HasOffsets);
+    internal readonly record struct Entry(double[] Slab, int Start, int Rows, bool HasWeights, bool HasOffsets, bool HasTrials = false);
 }

@@ -13,6 +13,7 @@ public sealed class TaskSetBuilder
     private readonly List<string> _ids = [];
     private readonly HashSet<string> _known = new(StringComparer.Ordinal);
     private readonly List<TaskSet.Entry> _entries = [];
+    private CodedFeatures _codes = CodedFeatures.None;
     private double[] _slab = [];
     private int _used;
     private long _stored;
@@ -41,6 +42,40 @@ public sealed class TaskSetBuilder
         }
     }
 
+    /// <summary>
+    /// Makes a feature a category: its values are then codes, 0 for the first level, and -1 for a level that is not listed.
+    /// Automatic fitting gives each level one shrunken effect that all tasks share.
+    /// </summary>
+    /// <param name="feature">The feature's index.</param>
+    /// <param name="levels">The levels' names, which the model keeps.</param>
+    /// <exception cref="ArgumentException">There are no levels, or the feature has some already.</exception>
+    /// <exception cref="InvalidOperationException">A task was already added.</exception>
+    public void SetLevels(int feature, IReadOnlyList<string> levels)
+    {
+        ArgumentNullException.ThrowIfNull(levels);
+        if (_ids.Count > 0)
+        {
+            throw new InvalidOperationException("Set a feature's levels before adding the first task.");
+        }
+
+        if (_codes.LevelsOf(Errors.Index(feature, _featureNames.Length)).Count > 0)
+        {
+            throw Errors.Argument($"Feature {feature} has levels already.", nameof(feature));
+        }
+
+        if (levels.Count == 0)
+        {
+            throw Errors.Argument($"A category needs at least one level.", nameof(levels));
+        }
+
+        foreach (string level in levels)
+        {
+            Names.Check(level, "A level's name", nameof(levels));
+        }
+
+        _codes = _codes.With(feature, levels);
+    }
+
     /// <summary>Adds one task. If it is refused, the builder is as it was.</summary>
     /// <param name="id">The task's name, compared as exact text.</param>
     /// <param name="x">The features, row after row.</param>
@@ -64,6 +99,7 @@ public sealed class TaskSetBuilder
         long length = (long)x.Length + y.Length + weights.Length + offsets.Length;
         Limits.CheckArray(length, "The task");
         new TaskRows(_featureNames.Length, x, y, weights, offsets).Check(id);
+        _codes.Check(id, x, _featureNames.Length);
         if (length > _slab.Length - _used)
         {
             Limits.CheckMemory(_stored + length, "The tasks");
@@ -81,13 +117,82 @@ public sealed class TaskSetBuilder
         _stored += length;
     }
 
+    /// <summary>
+    /// Adds a binomial task whose rows count successes out of trials. A row is kept as its share of successes, weighted by its trials.
+    /// </summary>
+    /// <param name="id">The task's name, compared as exact text.</param>
+    /// <param name="x">The features, row after row.</param>
+    /// <param name="successes">Each row's successes, from 0 to its trials.</param>
+    /// <param name="trials">Each row's trials. A row with none is passed over.</param>
+    /// <param name="weights">A non-negative multiplier of each row's trials; empty for none.</param>
+    /// <param name="offsets">A term added to each row's linear predictor; empty for none.</param>
+    /// <exception cref="ArgumentException">As for <see cref="Add"/>, or a row has more successes than trials.</exception>
+    public void AddTrials(
+        string id,
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> successes,
+        ReadOnlySpan<double> trials,
+        ReadOnlySpan<double> weights = default,
+        ReadOnlySpan<double> offsets = default)
+    {
+        CheckLength(id, trials, successes.Length, nameof(trials));
+        CheckLength(id, weights.IsEmpty ? trials : weights, successes.Length, nameof(weights));
+        double[] shares = new double[successes.Length];
+        double[] totals = new double[successes.Length];
+        for (int row = 0; row < shares.Length; row++)
+        {
+            if (!(successes[row] >= 0 && successes[row] <= trials[row] && double.IsFinite(trials[row])))
+            {
+                throw Errors.Argument(
+                    $"Task '{id}', row {row}: there are {successes[row]} successes in {trials[row]} trials, but there must be from 0 to as many as the trials.",
+                    nameof(successes));
+            }
+
+            shares[row] = trials[row] > 0 ? successes[row] / trials[row] : 0;
+            totals[row] = weights.IsEmpty ? trials[row] : trials[row] * weights[row];
+        }
+
+        Add(id, x, shares, totals, offsets);
+        _entries[^1] = _entries[^1] with { HasTrials = true };
+    }
+
+    /// <summary>Adds a Poisson task whose counts grow with an exposure, such as days or area. The offsets are the exposures' logarithms.</summary>
+    /// <param name="id">The task's name, compared as exact text.</param>
+    /// <param name="x">The features, row after row.</param>
+    /// <param name="counts">One count for each row.</param>
+    /// <param name="exposures">A positive exposure for each row.</param>
+    /// <param name="weights">A non-negative weight for each row; empty for equal weights.</param>
+    /// <exception cref="ArgumentException">As for <see cref="Add"/>, or an exposure is not positive.</exception>
+    public void AddCounts(
+        string id, ReadOnlySpan<double> x, ReadOnlySpan<double> counts, ReadOnlySpan<double> exposures, ReadOnlySpan<double> weights = default)
+    {
+        CheckLength(id, exposures, counts.Length, nameof(exposures));
+        double[] offsets = new double[counts.Length];
+        for (int row = 0; row < offsets.Length; row++)
+        {
+            offsets[row] = exposures[row] > 0 && double.IsFinite(exposures[row])
+                ? Math.Log(exposures[row])
+                : throw Errors.Argument($"Task '{id}', row {row}: the exposure is {exposures[row]}, but must be positive and finite.", nameof(exposures));
+        }
+
+        Add(id, x, counts, weights, offsets);
+    }
+
     /// <summary>Returns the tasks added so far. Adding more does not change a set already built.</summary>
     /// <exception cref="InvalidOperationException">No task was added.</exception>
     public TaskSet Build() =>
-        _ids.Count > 0 ? new(_featureNames, [.. _ids], [.. _entries]) : throw new InvalidOperationException("Add at least one task before building.");
+        _ids.Count > 0 ? new(_featureNames, [.. _ids], [.. _entries], _codes) : throw new InvalidOperationException("Add at least one task before building.");
 
     private static int CheckFeatureCount(int count, string parameter) =>
         count is >= 1 and <= Limits.Features ? count : throw Errors.Range($"There are {count} features; the limits are 1 and {Limits.Features:N0}.", parameter);
+
+    private static void CheckLength(string id, ReadOnlySpan<double> values, int rows, string name)
+    {
+        if (values.Length != rows)
+        {
+            throw Errors.Argument($"Task '{id}': {name} has {values.Length} values for {rows} rows.", name);
+        }
+    }
 
     private void Append(ReadOnlySpan<double> values)
     {

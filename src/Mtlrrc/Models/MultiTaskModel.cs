@@ -137,7 +137,7 @@ public sealed partial class MultiTaskModel
 
         var rows = new TaskRows(FeatureCount, x, y, weights, offsets);
         rows.Check(Id);
-        Family.CheckResponses(Id, y, nameof(y));
+        Family.CheckResponses(Id, rows, nameof(y));
         return NewTasks.Fit(rows);
     }
 

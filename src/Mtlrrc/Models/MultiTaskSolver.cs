@@ -38,6 +38,7 @@ public sealed class MultiTaskSolver : IDisposable
         }
 
         tasks.CheckResponses(options.Family, nameof(tasks));
+        tasks.Codes.Refuse(nameof(tasks));
         map ??= new FeatureMap(tasks.FeatureCount, options.Intercept);
         (_taskIds, _featureNames, _options) = (tasks.TaskIds, tasks.FeatureNames, options);
         var pool = WorkerPool.For(options.Threads, RegressionTerms.Work(tasks, map, options) + (10L * graph.EdgeCount * map.Stride));
@@ -107,7 +108,7 @@ public sealed class MultiTaskSolver : IDisposable
         string id = _taskIds[Errors.Index(task, _taskIds.Count)];
         var rows = new TaskRows(_featureNames.Count, x, y, weights, offsets);
         rows.Check(id);
-        _options.Family.CheckResponses(id, y, nameof(y));
+        _options.Family.CheckResponses(id, rows, nameof(y));
         _terms.Replace(task, rows);
     }
 

@@ -69,7 +69,9 @@ public readonly record struct TaskEvaluation
             double score = scores[next], tiedPositives = 0, tiedNegatives = 0;
             for (; next < order.Length && scores[next].Equals(score); next++)
             {
-                (rows.Y[order[next]] > 0 ? ref tiedPositives : ref tiedNegatives) += rows.Weight(order[next]) / total;
+                double share = rows.Weight(order[next]) / total;
+                tiedPositives += share * rows.Y[order[next]];
+                tiedNegatives += share * (1 - rows.Y[order[next]]);
             }
 
             area += tiedPositives * (negatives + (tiedNegatives / 2));

@@ -9,6 +9,18 @@ public sealed record FitOptions
     /// <summary>How intercepts are fitted. The default is <see cref="InterceptMode.Shared"/>.</summary>
     public InterceptMode Intercept { get; init => field = Errors.Defined(value, nameof(Intercept)); }
 
+    /// <summary>
+    /// What the rows' weights mean to automatic fitting. If null, whole-number weights on labels or on whole counts are
+    /// <see cref="Mtlrrc.WeightKind.Counts"/>, with a note among the warnings, and all others are relative.
+    /// </summary>
+    public WeightKind? WeightKind { get; init => field = value is { } kind ? Errors.Defined(kind, nameof(WeightKind)) : null; }
+
+    /// <summary>
+    /// Whether an automatic fit's model keeps what its intervals and standard errors need: for each task, the square of the number
+    /// of features, or rows × features if that is less. If null, it does unless that comes to over five million numbers.
+    /// </summary>
+    public bool? KeepIntervals { get; init; }
+
     /// <summary>The outlier penalty. The default is <see cref="PenaltyKind.Scad"/>.</summary>
     public PenaltyKind Penalty { get; init => field = Errors.Defined(value, nameof(Penalty)); } = PenaltyKind.Scad;
 
