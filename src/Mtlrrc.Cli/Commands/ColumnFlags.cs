@@ -5,29 +5,64 @@ namespace Mtlrrc.Cli;
 /// <summary>The options that give a training file's columns their roles.</summary>
 internal sealed class ColumnFlags(Command command)
 {
-    private readonly Option<string?> _task = command.AddText("--task", "COL", $"The column that names each row's task. [default: {TrainingOptions.DefaultTask}]");
-    private readonly Option<string?> _response = command.AddText("--response", "COL", $"The column to predict. [default: {TrainingOptions.DefaultResponse}]");
-    private readonly Option<string?> _weight = command.AddText("--weight", "COL", "A column of row weights.");
-    private readonly Option<string?> _offset = command.AddText("--offset", "COL", "A column added to the linear predictor, such as log exposure.");
-    private readonly Option<string[]> _ignore = command.AddColumns("--ignore", "Columns to leave out. Every other column is a feature.");
-    private readonly Option<string[]> _categorical = command.AddColumns("--categorical", "Columns to one-hot encode even though they hold numbers.");
+    private readonly Option<string[]> _task = command.AddColumns(
+        "--task", $"The column, or columns together, that name each row's task. [default: {RoleNames.DefaultTask}]");
+
+    private readonly Option<string[]> _response = command.AddColumns(
+        "--response", $"The column to predict. Several are each a task of their own. [default: {RoleNames.DefaultResponse}]");
+
+    private readonly Option<string[]> _features = command.AddColumns("--features", "The columns to predict from. [default: all with no other role]");
+    private readonly Option<string[]> _ignore = command.AddColumns("--ignore", "Columns to leave out.");
+    private readonly Option<string[]> _categorical = command.AddColumns("--categorical", "Columns to read as levels even though they hold numbers or dates.");
 
     private readonly Choice<Family> _family = command.AddChoice(
         "--family", "The response: a number, one of two labels, or a count.", ("gaussian", Family.Gaussian), ("binomial", Family.Binomial), ("poisson", Family.Poisson));
 
     private readonly Option<string?> _positive = command.AddText("--positive", "LABEL", "The binomial label that counts as 1, if not 1, yes or true.");
+    private readonly Option<string?> _trials = command.AddText("--trials", "COL", "The binomial response counts successes out of this many.");
+    private readonly Option<string?> _exposure = command.AddText("--exposure", "COL", "The time or size that a count grows in step with. Its logarithm is the offset.");
+    private readonly Option<string?> _offset = command.AddText("--offset", "COL", "A column added to the linear predictor as it is.");
+    private readonly Option<string?> _weight = command.AddText("--weight", "COL", "A column of row weights, or the trials behind a binomial proportion.");
 
-    public TrainingOptions Get(ParseResult parsed) => new()
+    public TrainingOptions Get(ParseResult parsed)
     {
-        Family = _family(parsed),
-        TaskColumn = parsed.GetValue(_task) ?? TrainingOptions.DefaultTask,
-        ResponseColumn = parsed.GetValue(_response) ?? TrainingOptions.DefaultResponse,
-        WeightColumn = parsed.GetValue(_weight),
-        OffsetColumn = parsed.GetValue(_offset),
-        Ignore = parsed.GetValue(_ignore) ?? [],
-        Categorical = parsed.GetValue(_categorical) ?? [],
-        PositiveLabel = parsed.GetValue(_positive) is not string label ? null
-            : _family(parsed) == Family.Binomial ? label.Trim()
-            : throw new InputException("--positive needs --family binomial."),
-    };
+        var options = new TrainingOptions
+        {
+            Family = _family(parsed),
+            Roles = new RoleNames
+            {
+                Task = parsed.GetValue(_task) ?? [],
+                Response = parsed.GetValue(_response) ?? [],
+                Weight = parsed.GetValue(_weight),
+                Offset = parsed.GetValue(_offset),
+                Exposure = parsed.GetValue(_exposure),
+                Trials = parsed.GetValue(_trials),
+            },
+            Features = parsed.GetValue(_features) ?? [],
+            Ignore = parsed.GetValue(_ignore) ?? [],
+            Categorical = parsed.GetValue(_categorical) ?? [],
+            PositiveLabel = parsed.GetValue(_positive)?.Trim(),
+        };
+        CheckFamily(options.Family, options.Roles);
+        return options switch
+        {
+            { PositiveLabel: not null, Family: not Family.Binomial } => throw new InputException("--positive needs --family binomial."),
+            { PositiveLabel: not null, Roles.Trials: not null } => throw new InputException("with --trials the response is a count, so --positive has no label to name."),
+            _ => options,
+        };
+    }
+
+    /// <summary>Refuses a role that the family has no use for.</summary>
+    public static void CheckFamily(Family family, RoleNames roles)
+    {
+        if (roles.Trials is not null && family != Family.Binomial)
+        {
+            throw new InputException("--trials needs --family binomial.");
+        }
+
+        if (roles.Exposure is not null && family == Family.Gaussian)
+        {
+            throw new InputException("--exposure needs --family poisson or binomial.");
+        }
+    }
 }

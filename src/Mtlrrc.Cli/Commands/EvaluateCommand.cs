@@ -23,7 +23,7 @@ internal sealed class EvaluateCommand : ToolCommand
     {
         (MultiTaskModel model, DataSchema schema) = _files.Load(parsed, terminal);
         string data = _files.DataFile(parsed);
-        TaskSet rows = _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(data, schema, reading));
+        TaskSet rows = _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(data, schema, model.TaskIds, reading));
         if (rows.TaskIds.Where(id => !model.TryGetIndex(id, out _)).ToArray() is [_, ..] unknown)
         {
             throw InputException.In(data, $"the model has no task {Wording.List(unknown)}. Remove those rows, or fit again with them.");

@@ -17,7 +17,7 @@ internal sealed class FitCommand : ToolCommand
             "Fit a model to a CSV file of tasks. Strengths left out are tuned.",
             "mtlrrc fit data.csv --model model.json --report report.html",
             "mtlrrc fit churn.csv --task branch --response left --family binomial --ignore customer_id",
-            "mtlrrc fit claims.csv --family poisson --offset log_years --validation later.csv",
+            "mtlrrc fit claims.csv --family poisson --exposure years --validation later.csv",
             "mtlrrc fit data.csv --lambda1 0.4 --lambda2 1 --lambda3 3 --graph edges.csv --json")
     {
         _data = this.AddFile("DATA.csv", "One row an observation: its task, its response and its features. - is standard input.");
@@ -54,7 +54,7 @@ internal sealed class FitCommand : ToolCommand
         {
             Family = training.Family,
             Graph = graph is null ? null : _reading.Read(parsed, terminal, reading => EdgeFile.ReadForTasks(graph, tasks.TaskIds, reading)),
-            Validation = validation is null ? null : _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(validation, schema, reading)),
+            Validation = validation is null ? null : _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(validation, schema, tasks.TaskIds, reading)),
         }, terminal);
 
         if (model is not null)

@@ -5,10 +5,14 @@ namespace Mtlrrc.Cli;
 /// <summary>The arguments of a command that applies a saved model to a file.</summary>
 internal sealed class ModelFlags(Command command, string rows, bool readsResponse)
 {
+    private const string AsInFitting = "[default: as in fitting]";
+
     private readonly Argument<string> _model = command.AddFile("MODEL.json", "A model saved by fit --model.");
     private readonly Argument<string> _data = command.AddFile("DATA.csv", $"{rows} Columns are matched by name. - is standard input.");
-    private readonly Option<string?> _task = AddRole(command, "task"), _offset = AddRole(command, "offset");
-    private readonly Option<string?>? _response = readsResponse ? AddRole(command, "response") : null, _weight = readsResponse ? AddRole(command, "weight") : null;
+    private readonly Option<string[]> _task = command.AddColumns("--task", $"The task column or columns. {AsInFitting}");
+    private readonly Option<string[]>? _response = readsResponse ? command.AddColumns("--response", $"The response column or columns. {AsInFitting}") : null;
+    private readonly Option<string?> _trials = AddRole(command, "trials"), _exposure = AddRole(command, "exposure");
+    private readonly Option<string?> _offset = AddRole(command, "offset"), _weight = AddRole(command, "weight");
 
     public string ModelFile(ParseResult parsed) => parsed.GetRequiredValue(_model);
 
@@ -22,16 +26,30 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
             terminal.Warn($"{ModelFile(parsed)} comes from a fit that had not converged ({model.Status.Spelling()}).");
         }
 
-        return new SavedModel(model, schema with
-        {
-            TaskColumn = Given(_task) ?? schema.TaskColumn,
-            OffsetColumn = Given(_offset) ?? schema.OffsetColumn,
-            ResponseColumn = Given(_response) ?? schema.ResponseColumn,
-            WeightColumn = Given(_weight) ?? schema.WeightColumn,
-        });
+        RoleNames roles = Rename(schema.Roles, parsed);
+        ColumnFlags.CheckFamily(model.Family, roles);
 
-        string? Given(Option<string?>? option) => option is null ? null : parsed.GetValue(option);
+        // Where the responses alone named the tasks, --task asks for one task on each row.
+        bool isWide = schema.IsWide && (schema.Roles.Task is not [] || roles.Task is []);
+        return new SavedModel(model, schema with { Roles = roles, IsWide = isWide });
     }
 
-    private static Option<string?> AddRole(Command command, string role) => command.AddText($"--{role}", "COL", $"The {role} column. [default: as in fitting]");
+    private static Option<string?> AddRole(Command command, string role) => command.AddText($"--{role}", "COL", $"The {role} column. {AsInFitting}");
+
+    private RoleNames Rename(RoleNames fitted, ParseResult parsed)
+    {
+        string? offset = parsed.GetValue(_offset), exposure = parsed.GetValue(_exposure);
+
+        // An exposure and its logarithm are one thing, so either replaces a model's only one of them.
+        bool replacesOther = (fitted.Offset is null || fitted.Exposure is null) && (offset ?? exposure) is not null;
+        return new RoleNames
+        {
+            Task = parsed.GetValue(_task) is [_, ..] task ? task : fitted.Task,
+            Response = _response is not null && parsed.GetValue(_response) is [_, ..] response ? response : fitted.Response,
+            Weight = parsed.GetValue(_weight) ?? fitted.Weight,
+            Trials = parsed.GetValue(_trials) ?? fitted.Trials,
+            Offset = replacesOther ? offset : offset ?? fitted.Offset,
+            Exposure = replacesOther ? exposure : exposure ?? fitted.Exposure,
+        };
+    }
 }

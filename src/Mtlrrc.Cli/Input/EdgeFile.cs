@@ -36,7 +36,7 @@ internal static class EdgeFile
             table.Notify($"column {Wording.Quote(table.Header[unused])} is not used. Every edge has weight 1, as no column is named 'weight'.");
         }
 
-        var numbers = new NumberReader(table, weightColumns);
+        var numbers = new NumberReader(table, ColumnSurvey.Take(table, weightColumns));
         Dictionary<(int, int), double> weights = [];
         while (table.MoveNext())
         {

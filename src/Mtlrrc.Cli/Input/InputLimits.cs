@@ -12,7 +12,10 @@ internal sealed record InputLimits
 
     public int Rows { get; init; } = 2_000_000_000;
 
+    /// <summary>Of a column that is one-hot encoded.</summary>
     public int LevelsPerColumn { get; init; } = 10_000;
+
+    public int CodedLevelsPerColumn { get; init; } = 1_000_000;
 
     public int NumbersPerTask { get; init; } = 2_000_000_000;
 

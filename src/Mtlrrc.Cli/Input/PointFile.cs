@@ -3,6 +3,9 @@ namespace Mtlrrc.Cli;
 /// <summary>Points to cluster, row-major in <see cref="Values"/>.</summary>
 internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Values)
 {
+    /// <summary>Each point's name, if the file starts with an unnamed column of them.</summary>
+    public IReadOnlyList<string>? Names { get; init; }
+
     public int Dimension => ColumnNames.Count;
 
     public int Count => Values.Length / Dimension;
@@ -19,8 +22,14 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
 
         table.CheckLimit(columns.Length, options.Limits.Features, "features", "Leave columns out with --ignore.");
         string[] names = [.. columns.Select(column => table.Header[column])];
-        string[] fixes = [.. names.Select(name => $"Correct the cell, or pass --ignore {name}. A header is recognised only if none of its names is a number.")];
-        var numbers = new NumberReader(table, columns);
+        string[] fixes = [.. names.Select(name => $"Correct the cell, or pass {Hint.Flag("--ignore", name)}. If the line is a header, pass --header yes.")];
+        var numbers = new NumberReader(table, ColumnSurvey.Take(table, columns));
+        List<string>? pointNames = IndexColumn.HoldsNames(table) ? [] : null;
+        if (pointNames is null)
+        {
+            IndexColumn.NoteLeftOut(table);
+        }
+
         var store = new RowStore(columns.Length);
         while (table.MoveNext())
         {
@@ -28,6 +37,7 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
             table.CheckLimit(store.Count + 1, options.Limits.Tasks, "points");
             table.CheckLimit(size, options.Limits.NumbersPerTask, "numbers");
             table.CheckMemory(RowStore.BytesFor(2 * size));
+            pointNames?.Add(table[0].ToString());
             Span<double> point = store.Append();
             for (int i = 0; i < columns.Length; i++)
             {
@@ -48,6 +58,6 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
             filled += point.Length;
         }
 
-        return new PointFile(names, values);
+        return new PointFile(names, values) { Names = pointNames };
     }
 }

@@ -16,6 +16,20 @@ internal sealed record ReadOptions
     /// <summary>Skips rows with a missing value. Edges and points never skip: that would change the graph.</summary>
     public bool DropMissing { get; init; }
 
+    /// <summary>Null leaves it to each column's dates.</summary>
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>Whether a file of points starts with names. Null leaves it to the first line.</summary>
+    public bool? HasHeader { get; init; }
+
+    /// <summary>Reads NA and its like as text wherever text is expected.</summary>
+    public bool KeepsNa { get; init; }
+
+    public bool KeepsSummaryRows { get; init; }
+
+    /// <summary>Gives no effect to a level that the model has not seen, in place of an error.</summary>
+    public bool IgnoresUnknownLevels { get; init; }
+
     public InputLimits Limits { get; init; } = new();
 
     /// <summary>Receives each line that the user should know about how a file was read.</summary>

@@ -21,7 +21,7 @@ internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
 
         DataSchema schema = model.Metadata.TryGetValue(SchemaKey, out string? json)
             ? SchemaJson.Parse(json, model.Family, file)
-            : DataSchema.ForNumericFeatures(model.FeatureNames, model.Family);
+            : DataSchema.Of(model);
         return schema.GetFeatureNames().SequenceEqual(model.FeatureNames)
             ? new SavedModel(model, schema)
             : throw InputException.In(file, "its column schema does not match its features. Restore the file, or fit the model again.");

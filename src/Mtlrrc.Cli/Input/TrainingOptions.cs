@@ -1,25 +1,24 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>The roles of a training file's columns. Every column not named here is a feature.</summary>
+/// <summary>The roles of a training file's columns.</summary>
 internal sealed record TrainingOptions
 {
-    public const string DefaultTask = "task", DefaultResponse = "y";
-
     public Family Family { get; init; }
 
-    public string TaskColumn { get; init; } = DefaultTask;
-
-    public string ResponseColumn { get; init; } = DefaultResponse;
-
-    public string? WeightColumn { get; init; }
-
-    public string? OffsetColumn { get; init; }
+    /// <summary>An empty list of task or response columns means the default.</summary>
+    public RoleNames Roles { get; init; } = new();
 
     /// <summary>The binomial label that counts as 1, where the labels are not a usual pair.</summary>
     public string? PositiveLabel { get; init; }
 
+    /// <summary>If empty, every column with no other role.</summary>
+    public IReadOnlyList<string> Features { get; init; } = [];
+
     public IReadOnlyList<string> Ignore { get; init; } = [];
 
-    /// <summary>Columns to one-hot encode even if they look like numbers or row ids.</summary>
+    /// <summary>Columns to read as levels even if they look like numbers, dates or row ids.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
+
+    /// <summary>Whether the fit can take a large category as codes, in place of one-hot columns.</summary>
+    public bool AllowsCodes { get; init; }
 }

@@ -34,7 +34,7 @@ internal static class CsvTables
 
     public static void WriteRows(TextWriter output, TaskSet tasks, CancellationToken cancellation)
     {
-        WriteHeader(output, [TrainingOptions.DefaultTask, TrainingOptions.DefaultResponse, .. tasks.FeatureNames]);
+        WriteHeader(output, [RoleNames.DefaultTask, RoleNames.DefaultResponse, .. tasks.FeatureNames]);
         for (int task = 0; task < tasks.Count; task++)
         {
             string id = CsvCell.Text(tasks.TaskIds[task]);

@@ -26,7 +26,7 @@ internal static class Application
             var command = parsed.CommandResult.Command as ToolCommand;
             if (parsed.Action is null or ParseErrorAction)
             {
-                return FindUsageFault(parsed) is string fault
+                return (FindMissingValue(parsed, arguments) ?? FindUsageFault(parsed)) is string fault
                     ? Fail(terminal, BadUsage, $"{fault} See 'mtlrrc {(command is null ? "" : command.Name + " ")}--help'.")
                     : Run(command!, parsed, terminal);
             }
@@ -72,6 +72,21 @@ internal static class Application
 
         // A file or column name may start with @.
         return root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    }
+
+    // The parser gives an option the next word as its value, even if that is another option.
+    private static string? FindMissingValue(ParseResult parsed, string[] arguments)
+    {
+        HashSet<string> takeValues = [.. parsed.CommandResult.Command.Options.Where(option => option.Arity.MinimumNumberOfValues > 0).Select(option => option.Name)];
+        foreach ((string option, string next) in arguments.Zip(arguments.Skip(1)).TakeWhile(pair => pair.First != "--"))
+        {
+            if (takeValues.Contains(option) && next is ['-', '-', >= 'a' and <= 'z', ..] or "-h" or "-?")
+            {
+                return $"{option} needs a value, but is followed by the option {Wording.Quote(next)}.";
+            }
+        }
+
+        return null;
     }
 
     // The parser would take a mistyped option for a file name, and then blame the real one.

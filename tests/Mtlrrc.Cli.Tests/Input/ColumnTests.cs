@@ -24,7 +24,7 @@ public sealed class ColumnTests : ReaderTest
     [Fact]
     public void WeightsAndOffsetsAreNotFeatures()
     {
-        Training = new() { TaskColumn = "store", ResponseColumn = "n", WeightColumn = "w", OffsetColumn = "o", Ignore = ["note"] };
+        Training = new() { Roles = new() { Task = ["store"], Response = ["n"], Weight = "w", Offset = "o" }, Ignore = ["note"] };
         TaskSet tasks = Read("o,store,note,w,a,n\n0.5,s,,2,7,3\n-1,s,hello,0,8,4\n").Tasks;
 
         Assert.Equal(("a | s: 3 4 <- 7 8", "2 0", "0.5 -1"), (Dump(tasks), Join(tasks.GetWeights(0)), Join(tasks.GetOffsets(0))));
@@ -35,11 +35,10 @@ public sealed class ColumnTests : ReaderTest
     public void TextIsOneHotEncodedAndRemembered()
     {
         (TaskSet tasks, DataSchema schema) = Read(Regions);
-        schema = SchemaJson.Parse(schema.ToJson(), schema.Family, "model.json");
 
         Assert.Equal("region=north region=south a | s: 1 5 <- 0 1 2 0 1 6 | t: 3 <- 1 0 4", Dump(tasks));
-        Assert.Equal("region=north region=south a | t: 9 <- 0 1 8", Dump(DataFile.ReadWithSchema(Write("a,region,y,task\n8,south,9,t\n"), schema, Options)));
-        AssertRefused(() => DataFile.ReadWithSchema(Write("task,y,region,a\ns,1,east,2\n"), schema, Options), "line 2", "'east'", "has not seen");
+        Assert.Equal("region=north region=south a | t: 9 <- 0 1 8", Dump(ReadLater("a,region,y,task\n8,south,9,t\n", schema)));
+        AssertRefused(() => ReadLater("task,y,region,a\ns,1,east,2\n", schema), "line 2", "'east'", "has not seen", "--unknown-level ignore");
     }
 
     [Fact]
@@ -84,7 +83,7 @@ public sealed class ColumnTests : ReaderTest
         (TaskSet tasks, DataSchema schema) = Read("task,y,a\ns,1,2\ns,2,3\n");
 
         Assert.Equal("a | s: 0 1 <- 2 3", Dump(tasks));
-        Assert.Equal("a | s: 0 <- 2", Dump(DataFile.ReadWithSchema(Write("task,y,a\ns,1,2\n"), SchemaJson.Parse(schema.ToJson(), schema.Family, "model.json"), Options)));
+        Assert.Equal("a | s: 0 <- 2", Dump(ReadLater("task,y,a\ns,1,2\n", schema)));
         AssertRefused("task,y,a\ns,1,2\ns,3,3\n", "line 3", "third label");
         AssertRefused("task,y,a\ns,1,2\n", "--positive");
     }
@@ -123,7 +122,7 @@ public sealed class ColumnTests : ReaderTest
         using (var rows = new PredictionReader(Write("A,extra,task,region\n7,,t,north\n"), schema, Options))
         {
             Assert.True(rows.MoveNext());
-            Assert.Equal(("t", "1 0 7"), (rows.TaskId, Join(rows.Features)));
+            Assert.Equal(("t", "1 0 7"), (rows.TaskIds.Single(), Join(rows.Features)));
             Assert.False(rows.MoveNext());
         }
 
@@ -131,7 +130,7 @@ public sealed class ColumnTests : ReaderTest
     }
 
     [Theory]
-    [InlineData("""{"version":2}""", "version 2")]
+    [InlineData("""{"version":3}""", "version 3")]
     [InlineData("""{"version":1}""", "damaged")]
     [InlineData("null", "damaged")]
     [InlineData("""{"version":1,"task":"t","response":"y","weight":null,"offset":null,"positive":null,"columns":[{"name":"a","levels":["x","x"]}]}""", "damaged")]

@@ -33,6 +33,32 @@ public sealed class GraphAndPointTests : ReaderTest
     }
 
     [Fact]
+    public void AFlagSettlesWhetherNumbersAreAHeader()
+    {
+        Assert.Equal([1.5, 2, 3, 4], PointFile.Read(Write("0,1\n1.5,2\n3,4\n"), [], Options).Values);
+        AssertNoticed("--header no");
+        Assert.Equal([0, 1, 3, 4], PointFile.Read(Write("0,1\n3,4\n"), [], Options with { HasHeader = false }).Values);
+
+        string years = Write("2019,2020\n1.5,2\n3,4\n");
+        Assert.Equal(3, PointFile.Read(years, [], Options).Count);
+        AssertNoticed("--header yes");
+        PointFile points = PointFile.Read(years, [], Options with { HasHeader = true });
+        Assert.Equal(["2019", "2020"], points.ColumnNames);
+        Assert.Equal([1.5, 2, 3, 4], points.Values);
+    }
+
+    [Theory]
+    [InlineData(",a,b\nOslo,1.5,2\nRome,3,4\n")]
+    [InlineData(",2019,2020\nOslo,1.5,2\nRome,3,4\n")]
+    [InlineData("\"a\" \"b\"\n\"Oslo\" 1.5 2\n\"Rome\" 3 4\n")]
+    public void AnUnnamedFirstColumnNamesThePoints(string text)
+    {
+        PointFile points = PointFile.Read(Write(text), [], Options);
+        Assert.Equal(["Oslo", "Rome"], points.Names);
+        Assert.Equal([1.5, 2, 3, 4], points.Values);
+    }
+
+    [Fact]
     public void PointsAreNumbers()
     {
         Assert.Equal([1, 2], PointFile.Read(Write("name,a\np,1\nq,2\n"), ["name"], Options).Values);

@@ -38,6 +38,9 @@ public sealed class LayoutTests : ReaderTest
     [InlineData(" Task , Y , a , b \n Zürich , 1.5 , 2 , (0.25) \n \"Bern\" , 1234.5 , 4 , 1e-3 \n")]
     [InlineData("a,y,b,task,,\n2,1.5,-0.25,Zürich,,\n4,1234.5,1e-3,Bern,,\n")]
     [InlineData("\"task\" \"y\" \"a\" \"b\"\n\"Zürich\" 1.5 2 -0.25\n\"Bern\" 1234.5 4 1e-3\n")]
+    [InlineData("\"y\" \"a\" \"b\" \"task\"\n\"1\" 1.5 2 -0.25 \"Zürich\"\n\"2\" 1234.5 4 1e-3 \"Bern\"\n")]
+    [InlineData("\"task\" \"y\" \"a\" \"b\"\n\"Doe, J\" \"Zürich\" 1.5 2 -0.25\n\"Roe, R\" \"Bern\" 1234.5 4 1e-3\n")]
+    [InlineData("task\ty\ta\tb\nr1\tZürich\t1.5\t2\t-0.25\nr2\tBern\t1234.5\t4\t1e-3\n")]
     [InlineData("task,y,a,b\nZürich,1.5,2,-0.25\nBern,1234.5,4,1e-3\nTotal,1236,6,-0.249\n")]
     public void LayoutChangesNothing(string text) => Assert.Equal(Expected, Dump(Read(text).Tasks));
 
@@ -110,7 +113,7 @@ public sealed class LayoutTests : ReaderTest
     [InlineData("task;y;a\ns;1.5;2.5\ns;1,5;2.5\n", "line 3", "decimal point")]
     [InlineData("task,y,a\ns,1,Inf\n", "line 2", "finite")]
     [InlineData("task,y,a\ns,1,1e999\n", "line 2", "limit")]
-    [InlineData("task,y,a\ns,1,5%\n", "line 2", "'5%'")]
+    [InlineData("task,y,a\ns,1,2,3\ns,4,5,6\n", "line 2", "4 cells")]
     [InlineData("PK\u0003\u0004", "workbook")]
     [InlineData("{\n  \"format\": 1\n}", "JSON")]
     public void FaultsAreNamed(string text, params string[] parts) => AssertRefused(text, parts);

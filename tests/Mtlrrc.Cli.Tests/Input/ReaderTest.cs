@@ -17,6 +17,9 @@ public abstract class ReaderTest : Scratch
 
     protected static string Join(ReadOnlySpan<double> values) => string.Join(' ', values.ToArray().Select(CsvCell.Number));
 
+    /// <summary>A file of one task whose only feature, <c>a</c>, has these cells.</summary>
+    protected static string Column(params string[] cells) => "task;y;a\n" + string.Concat(cells.Select((cell, row) => $"s;{row + 2};{cell}\n"));
+
     protected static void AssertRefused(Action read, params string[] parts)
     {
         string message = Assert.Throws<InputException>(read).Message;
@@ -28,6 +31,10 @@ public abstract class ReaderTest : Scratch
     protected void AssertNoticed(string part) => Assert.Contains(Notices, notice => notice.Contains(part, StringComparison.Ordinal));
 
     private protected TrainingData Read(string text) => DataFile.ReadTraining(Write(text), Training, Options);
+
+    /// <summary>Reads a file against a schema that has been through a model file.</summary>
+    private protected TaskSet ReadLater(string text, DataSchema schema) =>
+        DataFile.ReadWithSchema(Write(text), SchemaJson.Parse(schema.ToJson(), schema.Family, "model.json"), [], Options);
 
     private protected TrainingData Read(byte[] bytes) => DataFile.ReadTraining(Write(bytes), Training, Options);
 }

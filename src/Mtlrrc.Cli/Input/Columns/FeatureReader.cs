@@ -1,148 +1,152 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>Reads one feature column as a number per row: the value itself, or the code of its level.</summary>
+/// <summary>Reads one feature column as a number per row: the value itself, a date's days, or the code of a level.</summary>
 internal sealed class FeatureReader
 {
-    // Below this, a level per row is as likely to be a small table as an id.
-    private const int FewestRowIds = 10;
-    private const int DecisiveLead = 50;
-
-    private readonly Dictionary<string, int> _codes = new(StringComparer.Ordinal);
-    private Kind _kind;
-    private int[]? _positions;
+    private readonly CsvTable _table;
+    private readonly FeatureColumn? _known;
+    private readonly bool _allowsCodes;
+    private readonly string _fix;
+    private DateReader? _dates;
     private double _previous = double.NaN;
     private bool _countsUp = true;
 
-    private FeatureReader(int column, Kind kind) => (Column, _kind) = (column, kind);
-
-    private enum Kind
+    private FeatureReader(CsvTable table, ColumnSurvey survey, FeatureColumn? known, bool allowsCodes)
     {
-        Undecided,
-        Number,
-        Text,
-        ForcedCategory,
-        KnownCategory,
+        _table = table;
+        _known = known;
+        _allowsCodes = allowsCodes;
+        Survey = survey;
+        _fix = known is null
+            ? $"Correct the cell, or pass {Hint.Flag("--categorical", Name)} or {Hint.Flag("--ignore", Name)}."
+            : "Correct the cell.";
     }
 
-    public int Column { get; }
+    public ColumnSurvey Survey { get; }
 
-    public bool MayBeNumeric => _kind is Kind.Number or Kind.Undecided;
+    public int Column => Survey.Column;
+
+    /// <summary>Null unless the column holds levels.</summary>
+    public CategoryReader? Category { get; private set; }
+
+    public bool MayBeNumeric => Category is null && _dates is null;
 
     /// <summary>How many features the column encodes to, so far.</summary>
-    public int Width => Math.Max(1, _codes.Count);
+    public int Width => Category?.Width ?? 1;
 
-    /// <summary>The first rows vote on each column's kind, so that the odd cell is blamed even when it comes first.</summary>
-    public static FeatureReader[] Infer(CsvTable table, int[] columns, IReadOnlySet<int> categorical)
+    /// <summary>Whether every cell so far has been missing.</summary>
+    public bool IsUndecided { get; private set; }
+
+    private string Name => _table.Header[Column];
+
+    /// <summary>A reader that learns what a training file's column holds.</summary>
+    public static FeatureReader Infer(CsvTable table, ColumnSurvey survey, bool isCategorical, bool allowsCodes)
     {
-        var votes = new (int Numbers, int Texts)[columns.Length];
-        foreach (CsvRecords row in table.Preview())
+        var reader = new FeatureReader(table, survey, known: null, allowsCodes);
+        if (isCategorical)
         {
-            for (int i = 0; i < columns.Length; i++)
-            {
-                ReadOnlySpan<char> cell = row[columns[i]];
-                if (Math.Abs(votes[i].Numbers - votes[i].Texts) < DecisiveLead && !NumberText.IsMissing(cell))
-                {
-                    (NumberText.LooksNumeric(cell) ? ref votes[i].Numbers : ref votes[i].Texts)++;
-                }
-            }
+            reader.Category = CategoryReader.Learn(table, survey.Column, allowsCodes, LevelRule.Anything);
         }
-
-        return [.. columns.Zip(votes, (column, vote) => new FeatureReader(
-            column,
-            categorical.Contains(column) ? Kind.ForcedCategory : vote.Texts > vote.Numbers ? Kind.Text : vote.Numbers > 0 ? Kind.Number : Kind.Undecided))];
-    }
-
-    public static FeatureReader Match(CsvTable table, FeatureColumn known)
-    {
-        var reader = new FeatureReader(table.Header.Require(known.Name, "The model needs it as a feature."), known.Levels is null ? Kind.Number : Kind.KnownCategory);
-        foreach (string level in known.Levels ?? [])
+        else
         {
-            reader._codes.Add(level, reader._codes.Count);
+            reader.Decide(canWait: true);
         }
 
         return reader;
     }
 
-    public double Read(CsvTable table, NumberReader numbers, string fix)
+    /// <summary>A reader that encodes a column as a model's training file was encoded.</summary>
+    public static FeatureReader Match(CsvTable table, ColumnSurvey survey, FeatureColumn known)
     {
-        if (_kind == Kind.Undecided)
+        var reader = new FeatureReader(table, survey, known, known.IsCoded);
+        if (known.Levels is not null)
         {
-            _kind = NumberText.LooksNumeric(table[Column]) ? Kind.Number : Kind.Text;
+            reader.Category = CategoryReader.Match(table, survey.Column, known);
+        }
+        else if (known.IsDate)
+        {
+            reader.StartDates();
         }
 
-        if (_kind != Kind.Number)
+        return reader;
+    }
+
+    public double Read(NumberReader numbers)
+    {
+        if (IsUndecided)
         {
-            return _codes.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(table[Column], out int code) ? code : AddLevel(table);
+            Survey.Add(_table[Column]);
+            Decide(canWait: false);
         }
 
-        double value = numbers.Read(Column, fix);
+        if (Category is not null)
+        {
+            return Category.Read();
+        }
+
+        if (_dates is not null)
+        {
+            return _dates.Read(_fix);
+        }
+
+        double value = numbers.Read(Column, _fix);
         _countsUp &= value == _previous + 1 || double.IsNaN(_previous);
         return _previous = value;
     }
 
-    /// <summary>Ends the learning of levels, and sorts them so that the order of rows does not matter.</summary>
-    public FeatureColumn Finish(CsvTable table, long rows)
+    /// <summary>Ends the learning, and says what the column turned out to be.</summary>
+    public FeatureColumn Finish(long rows)
     {
-        string name = table.Header[Column];
-        if (_kind == Kind.Number)
+        if (Category is not null)
         {
-            if (_countsUp && rows >= FewestRowIds)
-            {
-                table.Notify($"column {Wording.Quote(name)} counts the rows, and is used as a feature. If it is an id, pass --ignore {name}.");
-            }
-
-            return new FeatureColumn(name);
+            return Category.Finish(rows);
         }
 
-        if (_kind == Kind.Text && _codes.Count >= FewestRowIds && _codes.Count >= 0.9 * rows)
+        if (_dates is not null)
         {
-            throw table.Error($"column {Wording.Quote(name)} has {Wording.Number(_codes.Count)} different values in {Wording.Count(rows, "row")}, like a row id. Leave it out with --ignore {name}, or keep it with --categorical {name}.");
+            _table.Notify($"column {Wording.Quote(Name)} holds dates, which are read as days since 1970: {_dates.Example}. "
+                + $"For an effect of each date, pass {Hint.Flag("--categorical", Name)}.");
+            return new FeatureColumn(Name) { IsDate = true, DateOrder = _dates.Order };
         }
 
-        string[] levels = [.. _codes.Keys.Order(StringComparer.Ordinal)];
-        _positions = new int[levels.Length];
-        for (int i = 0; i < levels.Length; i++)
+        if (_countsUp && rows >= CategoryReader.FewestRowIds)
         {
-            _positions[_codes[levels[i]]] = i;
+            _table.Notify($"column {Wording.Quote(Name)} counts the rows, and is used as a feature. If it is an id, pass {Hint.Flag("--ignore", Name)}.");
         }
 
-        table.Notify($"column {Wording.Quote(name)} is one-hot encoded: {Wording.List(levels)}.");
-        LookAlikes.Notify(table, Column, levels, "levels");
-        return new FeatureColumn(name, levels);
+        return new FeatureColumn(Name);
     }
 
     /// <summary>Writes what <see cref="Read"/> gave as the first <see cref="Width"/> of <paramref name="features"/>.</summary>
     public void Encode(double value, Span<double> features)
     {
-        if (_kind == Kind.Number)
+        if (Category is null)
         {
             features[0] = value;
-            return;
         }
-
-        features[..Width].Clear();
-        features[_positions?[(int)value] ?? (int)value] = 1;
+        else
+        {
+            Category.Encode((int)value, features);
+        }
     }
 
-    private int AddLevel(CsvTable table)
+    private void Decide(bool canWait)
     {
-        string name = table.Header[Column];
-        if (_kind == Kind.KnownCategory)
+        ColumnKind kind = Survey.Kind;
+        IsUndecided = canWait && kind == ColumnKind.Unknown;
+        if (kind == ColumnKind.Date)
         {
-            throw table.CellError(Column, $"is a level the model has not seen; it knows {Wording.List(_codes.Keys)}. Correct the cell, or fit on data that has this level.");
+            StartDates();
         }
-
-        if (_kind == Kind.Text && NumberText.LooksNumeric(table[Column]))
+        else if (kind != ColumnKind.Number && !IsUndecided)
         {
-            throw table.CellError(Column, $"is a number in a column that is otherwise text. Correct the column, or pass --categorical {name} or --ignore {name}.");
+            LevelRule rule = kind == ColumnKind.Bands ? LevelRule.Bands : LevelRule.Text;
+            Category = CategoryReader.Learn(_table, Column, _allowsCodes, rule);
         }
-
-        if (_codes.Count == table.Options.Limits.LevelsPerColumn)
-        {
-            throw table.CellError(Column, $"passes the limit of {Wording.Count(_codes.Count, "level")} in a column. If it is a row id or free text, pass --ignore {name}.");
-        }
-
-        _codes.Add(table[Column].ToString(), _codes.Count);
-        return _codes.Count - 1;
     }
+
+    private void StartDates() => _dates = new DateReader(
+        _table,
+        Column,
+        _table.Options.DateOrder is DateOrder given ? [given] : Survey.Dates.Orders(_known?.DateOrder));
 }

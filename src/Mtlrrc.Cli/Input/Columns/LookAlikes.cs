@@ -6,7 +6,7 @@ namespace Mtlrrc.Cli;
 /// <summary>Points out ids or levels that differ as text but were probably meant to be one.</summary>
 internal static class LookAlikes
 {
-    public static void Notify(CsvTable table, int column, IReadOnlyList<string> values, string kind)
+    public static void Notify(CsvTable table, string column, IReadOnlyList<string> values, string kind)
     {
         bool foldAccents = values.Any(value => value.Any(IsAccent));
         Dictionary<string, string> seen = new(StringComparer.OrdinalIgnoreCase);
@@ -15,7 +15,7 @@ internal static class LookAlikes
             string key = Ascii.IsValid(value) ? value.TrimEnd('.') : Fold(value, foldAccents).TrimEnd('.');
             if (!seen.TryAdd(key, value))
             {
-                table.Notify($"column {Wording.Quote(table.Header[column])} keeps {Wording.List([seen[key], value])} as separate {kind}. If they mean the same, type them alike.");
+                table.Notify($"column {Wording.Quote(column)} keeps {Wording.List([seen[key], value])} as separate {kind}. If they mean the same, type them alike.");
                 return;
             }
         }

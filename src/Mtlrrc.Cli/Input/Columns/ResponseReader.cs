@@ -4,91 +4,119 @@ namespace Mtlrrc.Cli;
 internal sealed record ResponseRule(Family Family, string? Positive = null, string? Negative = null)
 {
     public static ResponseRule Of(DataSchema schema) =>
-        schema.Labels is { } labels && !ResponseReader.UsualLabels.Contains(labels) ? new(schema.Family, labels.Positive, labels.Negative) : new(schema.Family);
+        schema.Labels is { } labels && !LabelReader.UsualLabels.Contains(labels)
+            ? new(schema.Family, labels.Positive, labels.Negative)
+            : new(schema.Family);
 }
 
-/// <summary>Reads the response column as its family demands.</summary>
-internal sealed class ResponseReader(CsvTable table, NumberReader numbers, ResponseRule rule, int column, int taskColumn)
+/// <summary>Reads the response columns as their family demands.</summary>
+internal sealed class ResponseReader(CsvTable table, NumberReader numbers, ResponseRule rule, RoleColumns roles)
 {
-    public static readonly IReadOnlyList<LabelPair> UsualLabels = [new("0", "1"), new("-1", "1"), new("no", "yes"), new("n", "y"), new("false", "true"), new("f", "t")];
-
-    // The spellings that fit every label so far, so that -1, 0 and 1 cannot pass for two classes.
-    private readonly List<LabelPair> _candidates = [.. UsualLabels];
-    private string? _negative = rule.Negative;
-    private bool _sawPositive, _sawNumber;
+    private readonly LabelReader _labels = new(rule);
+    private InputException? _fractionalTrials;
+    private bool _sawNumber;
     private bool _onlyZeroOrOne = true;
 
-    public double Read()
+    /// <summary>Whether a binomial response has been a proportion, which makes every row's weight its trials.</summary>
+    public bool HasShares { get; private set; }
+
+    private string TrialsAsWeight => Hint.Flag("--weight", table.Header[roles.Trials!.Value]);
+
+    /// <summary>The whole number of successes behind a proportion that may have been rounded.</summary>
+    public static double Successes(double share, double trials) => Math.Round(share * trials, MidpointRounding.AwayFromZero);
+
+    /// <summary>Reads a number, a label as 0 or 1, a proportion of <paramref name="weight"/>, or successes in <paramref name="trials"/>.</summary>
+    public double Read(int column, double weight, double trials)
     {
         if (rule.Family == Family.Binomial)
         {
-            return (rule.Positive is null ? IsUsualPositive() : IsChosenPositive(rule.Positive)) ? 1 : 0;
+            return roles.Trials is null ? ReadLabelOrShare(column, weight) : ReadSuccesses(column, trials);
         }
 
         double value = numbers.Read(column, _sawNumber ? "Correct the cell." : "Correct the cell; for labels such as yes and no, use --family binomial.");
         _sawNumber = true;
         _onlyZeroOrOne &= value is 0 or 1;
-        return value < 0 && rule.Family == Family.Poisson ? throw Error("is negative, which a Poisson count cannot be. Correct the cell, or use --family gaussian.") : value;
+        return value < 0 && rule.Family == Family.Poisson
+            ? throw Error(column, "is negative, which a Poisson count cannot be. Correct the cell, or use --family gaussian.")
+            : value;
+    }
+
+    /// <summary>Refuses what only the whole file shows to be wrong.</summary>
+    public void Check()
+    {
+        if (HasShares && _fractionalTrials is not null)
+        {
+            throw _fractionalTrials;
+        }
     }
 
     /// <summary>The spelling that a training file's labels turned out to have, if it has labels.</summary>
     public LabelPair? Finish()
     {
-        string name = Wording.Quote(table.Header[column]);
-        if (rule.Family != Family.Binomial)
+        string name = $"{(roles.Response.Length == 1 ? "column" : "columns")} {Wording.List([.. roles.Response.Select(column => table.Header[column])])}";
+        if (rule.Family == Family.Gaussian && _onlyZeroOrOne)
         {
-            if (_onlyZeroOrOne && rule.Family == Family.Gaussian)
-            {
-                table.Notify($"column {name} holds only 0 and 1. To predict probabilities, pass --family binomial.");
-            }
+            table.Notify($"{name} {(roles.Response.Length == 1 ? "holds" : "hold")} only 0 and 1. To predict probabilities, pass --family binomial.");
+        }
 
+        if (HasShares)
+        {
+            table.Notify($"the proportions in {name} are read as successes out of {Wording.Quote(table.Header[roles.Weight!.Value])} trials.");
+        }
+
+        if (rule.Family != Family.Binomial || roles.Trials is not null || HasShares)
+        {
             return null;
         }
 
-        LabelPair labels = rule.Positive is null ? _candidates[0]
-            : _sawPositive && _negative is not null ? new LabelPair(_negative, rule.Positive)
-            : throw table.Error($"column {name} must hold {Wording.Quote(rule.Positive)} and one other label. Check --positive.");
-        if (labels != UsualLabels[0])
+        LabelPair labels = _labels.Pair ?? throw table.Error($"{name} must hold {Wording.Quote(rule.Positive)} and one other label. Check --positive.");
+        if (labels != LabelReader.UsualLabels[0])
         {
-            table.Notify($"in column {name}, {Wording.Quote(labels.Positive)} is the positive class (1) and {Wording.Quote(labels.Negative)} the negative (0).");
+            table.Notify($"in {name}, {Wording.Quote(labels.Positive)} is the positive class (1) and {Wording.Quote(labels.Negative)} the negative (0).");
         }
 
         return labels;
     }
 
-    private static bool Spells(ReadOnlySpan<char> label, string word) =>
-        label.Equals(word, StringComparison.OrdinalIgnoreCase) || (IsNumber(word, out double expected) && IsNumber(label, out double number) && number == expected);
-
-    private static bool IsNumber(ReadOnlySpan<char> label, out double number) =>
-        NumberText.TryParse(label, label.Contains(',') ? DecimalMark.Comma : DecimalMark.Point, out number);
-
-    private bool IsUsualPositive()
+    private double ReadLabelOrShare(int column, double weight)
     {
-        ReadOnlySpan<char> label = table[column];
-        for (int i = _candidates.Count - 1; i >= 0; i--)
+        if (roles.Weight is int weights && !double.IsInteger(weight))
         {
-            if (!Spells(label, _candidates[i].Negative) && !Spells(label, _candidates[i].Positive))
-            {
-                _candidates.RemoveAt(i);
-            }
+            _fractionalTrials ??= table.CellError(weights, "is not a whole number of trials, which the weight of a proportion must be.");
         }
 
-        return _candidates.Count > 0
-            ? Spells(label, _candidates[0].Positive)
-            : throw Error("is not one of two binomial labels. Use one pair throughout (0/1, -1/1, no/yes, n/y, false/true, f/t), or name the positive label with --positive.");
-    }
-
-    private bool IsChosenPositive(string positive)
-    {
-        ReadOnlySpan<char> label = table[column];
-        if (Spells(label, positive))
+        if (_labels.TryRead(table[column], out bool isPositive))
         {
-            return _sawPositive = true;
+            return isPositive ? 1 : 0;
         }
 
-        _negative ??= label.ToString();
-        return Spells(label, _negative) ? false : throw Error($"is a third label, after {Wording.Quote(positive)} (positive) and {Wording.Quote(_negative)}. A binomial response has two.");
+        double number = rule.Positive is null && _labels.MayBeZeroAndOne ? numbers.Peek(column) : double.NaN;
+        if (roles.Weight is null || number is not (>= 0 and <= 1))
+        {
+            string advice = number is > 0 and < 1 ? " A proportion needs its number of trials as --weight."
+                : number > 1 ? " A count of successes needs --trials."
+                : "";
+            throw Error(column, _labels.Complaint + advice);
+        }
+
+        double share = numbers.Read(column);
+        if (double.IsInteger(weight) && Math.Abs(Successes(share, weight) - (share * weight)) > weight * Math.Max(numbers.Resolution(column), 1e-6))
+        {
+            throw Error(column, $"is no whole number of successes in {CsvCell.Number(weight)} trials. Correct the row, or use --family gaussian.");
+        }
+
+        _labels.SettleOnZeroAndOne();
+        HasShares = true;
+        return share;
     }
 
-    private InputException Error(string predicate) => table.CellError(column, $"in task {Wording.Quote(table[taskColumn])} {predicate}");
+    private double ReadSuccesses(int column, double trials)
+    {
+        double successes = numbers.Read(column, "With --trials, the response counts successes.");
+        return successes is > 0 and < 1 ? throw Error(column, $"is not a count of successes. For a proportion, pass {TrialsAsWeight} in place of --trials.")
+            : successes >= 0 && successes <= trials && double.IsInteger(successes) ? successes
+            : throw Error(column, $"is not a whole number of successes from 0 to the row's {CsvCell.Number(trials)} trials. Correct the row.");
+    }
+
+    private InputException Error(int column, string predicate) => table.CellError(column, TaskName.Mention(table, roles.Task) + predicate);
 }

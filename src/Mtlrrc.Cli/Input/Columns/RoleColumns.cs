@@ -1,15 +1,42 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>The positions of the columns that are not features.</summary>
-internal sealed record RoleColumns(int Task, int? Response, int? Weight, int? Offset)
+internal sealed record RoleColumns(int[] Task, int[] Response, int? Weight, int? Offset, int? Exposure, int? Trials)
 {
-    /// <summary>Those present, the task first.</summary>
-    public IEnumerable<int> All => new[] { Task, Response, Weight, Offset }.OfType<int>();
+    /// <summary>The numbers that go with a row's response, in the order that a row keeps them.</summary>
+    public int[] Extras => [.. new[] { Weight, Offset, Exposure, Trials }.OfType<int>()];
 
-    public static RoleColumns Find(CsvHeader header, string task, string? response, string? weight, string? offset)
+    public int[] All => [.. Task, .. Response, .. Extras];
+
+    public static RoleColumns Find(CsvHeader header, RoleNames names)
     {
-        return new RoleColumns(Require(task, "task")!.Value, Require(response, "response"), Require(weight, "weight"), Require(offset, "offset"));
+        string unnamed = header.HasIndex ? $" The unnamed first column is {Hint.Flag("--task", "")}." : "";
+        return new RoleColumns(
+            header.RequireAll(names.Task, Fix("task") + unnamed),
+            header.RequireAll(names.Response, Fix("response")),
+            Require(names.Weight, "weight"),
+            Require(names.Offset, "offset"),
+            Require(names.Exposure, "exposure"),
+            Require(names.Trials, "trials"));
 
-        int? Require(string? name, string role) => name is null ? null : header.Require(name, $"Add it, or name the {role} column with --{role}.");
+        int? Require(string? name, string role) => name is null ? null : header.Require(name, Fix(role));
+
+        static string Fix(string role) => $"Add it, or name the {role} column with --{role}.";
+    }
+
+    /// <summary>The names as the header spells them.</summary>
+    public RoleNames NamesIn(CsvHeader header)
+    {
+        return new RoleNames
+        {
+            Task = [.. Task.Select(column => header[column])],
+            Response = [.. Response.Select(column => header[column])],
+            Weight = Name(Weight),
+            Offset = Name(Offset),
+            Exposure = Name(Exposure),
+            Trials = Name(Trials),
+        };
+
+        string? Name(int? column) => column is int present ? header[present] : null;
     }
 }

@@ -9,11 +9,10 @@ internal sealed class CsvHeader
 
     public CsvHeader(string file, string[] names)
     {
-        (_file, _names) = (file, names);
+        _file = file;
+        _names = names;
         Width = Array.FindLastIndex(names, name => name != "") + 1;
-
-        // The named forms appear once such a file has been through pandas or readr again.
-        HasRowNumbers = Width > 1 && names[0] is "" or "Unnamed: 0" or "...1";
+        HasIndex = Width > 1 && NamesIndex(names[0]);
         _byName = Enumerable.Range(0, Width).Where(i => names[i] != "").ToLookup(i => names[i], StringComparer.OrdinalIgnoreCase);
     }
 
@@ -22,11 +21,15 @@ internal sealed class CsvHeader
 
     public int CellCount => _names.Length;
 
-    public bool HasRowNumbers { get; }
+    /// <summary>Whether the first column has no name, like the row numbers or row names that R and pandas write.</summary>
+    public bool HasIndex { get; }
 
     public string this[int column] => _names[column];
 
-    /// <summary>The column with exactly this name, or else with this name in another case.</summary>
+    /// <summary>The named forms appear once such a file has been through pandas or readr again.</summary>
+    public static bool NamesIndex(string name) => name is "" or "Unnamed: 0" or "...1";
+
+    /// <summary>The column with exactly this name, or else with this name in another case. The empty name finds the index.</summary>
     public int? Find(string name)
     {
         name = name.Trim();
@@ -34,7 +37,7 @@ internal sealed class CsvHeader
         int[] exact = Array.FindAll(matches, i => _names[i] == name);
         return (exact.Length > 0 ? exact : matches) switch
         {
-            [] => null,
+            [] => HasIndex && NamesIndex(name) ? 0 : null,
             [int only] => only,
             var several => throw InputException.In(_file, $"columns {several[0] + 1} and {several[1] + 1} are both named {Wording.Quote(name)}. Rename one."),
         };
@@ -43,16 +46,38 @@ internal sealed class CsvHeader
     public int Require(string name, string fix) =>
         Find(name) ?? throw InputException.In(_file, $"no column is named {Wording.Quote(name)}; the header has {Wording.List(_names[..Width])}. {fix}");
 
-    /// <summary>Splits each entry at its commas, unless a column has that very name.</summary>
-    public IEnumerable<string> Split(IEnumerable<string> lists) =>
-        lists.SelectMany(list => _byName.Contains(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+    /// <summary>Splits each entry at its commas, except those inside a column's name.</summary>
+    public IEnumerable<string> Split(IEnumerable<string> lists) => lists.SelectMany(Split);
 
-    /// <summary>The named columns other than row numbers, <paramref name="taken"/> and <paramref name="ignore"/>.</summary>
+    /// <summary>The columns that <paramref name="lists"/> name, each once.</summary>
+    public int[] RequireAll(IEnumerable<string> lists, string fix) => [.. Split(lists).Select(name => Require(name, fix)).Distinct()];
+
+    /// <summary>Every column that <c>--ignore</c> names, even if two share the name.</summary>
+    public IEnumerable<int> Ignored(IEnumerable<string> ignore) =>
+        Split(ignore).SelectMany(name => _names.Count(other => other == name) > 1 ? _byName[name] : [Require(name, "Check --ignore.")]);
+
+    /// <summary>The named columns other than the index, <paramref name="taken"/> and <paramref name="ignore"/>.</summary>
     public int[] Remaining(IEnumerable<int> taken, IEnumerable<string> ignore) =>
-    [
-        .. Enumerable.Range(0, Width)
-            .Where(i => _names[i] != "" && !(i == 0 && HasRowNumbers))
-            .Except(taken)
-            .Except(Split(ignore).SelectMany(name => _names.Count(other => other == name) > 1 ? _byName[name] : [Require(name, "Check --ignore.")])),
-    ];
+        [.. Enumerable.Range(0, Width).Where(i => _names[i] != "" && !(i == 0 && HasIndex)).Except(taken).Except(Ignored(ignore))];
+
+    private IEnumerable<string> Split(string list)
+    {
+        string[] pieces = list.Split(',');
+        int longest = list.Contains(',', StringComparison.Ordinal) ? 1 + _names.Max(name => name.AsSpan().Count(',')) : 1;
+        for (int start = 0, count; start < pieces.Length; start += count)
+        {
+            count = Math.Min(longest, pieces.Length - start);
+            while (count > 1 && !_byName.Contains(Join(start, count)))
+            {
+                count--;
+            }
+
+            if (Join(start, count) is var name && (name != "" || (HasIndex && pieces.Length == 1)))
+            {
+                yield return name;
+            }
+        }
+
+        string Join(int start, int count) => string.Join(',', pieces, start, count).Trim();
+    }
 }

@@ -35,7 +35,7 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
 
     private static (char, int)? FindByNames(List<Line> lines, string separators, IReadOnlyList<string> names)
     {
-        var expected = new HashSet<string>(names.Select(name => name.Trim()), StringComparer.OrdinalIgnoreCase);
+        var expected = new HashSet<string>(names.Select(name => name.Trim()).Where(name => name != ""), StringComparer.OrdinalIgnoreCase);
         for (int i = 0; i < lines.Count && expected.Count > 0; i++)
         {
             foreach (char separator in separators)
@@ -77,7 +77,9 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
 
     // Spaces turn up in titles and names, so they separate only where nothing else could.
     private static bool IsSpaceSeparated(List<Line> lines) =>
-        lines[(lines.Count / 2)..].TrueForAll(line => !line.Text.AsSpan().ContainsAny(Separators) && line.Text.AsSpan().Trim().Contains(' '));
+        lines[(lines.Count / 2)..].Select(line => OutsideQuotes(line.Text.Trim())).All(text => !text.AsSpan().ContainsAny(Separators) && text.Contains(' '));
+
+    private static string OutsideQuotes(string line) => string.Concat(line.Split('"').Where((_, piece) => piece % 2 == 0));
 
     private static char? DeclaredSeparator(string line)
     {

@@ -1,6 +1,6 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>An open CSV file: its header, and a cursor over rows that are checked to fit it.</summary>
+/// <summary>An open table: its header, and a cursor over rows that are checked to fit it.</summary>
 internal sealed class CsvTable : IDisposable
 {
     private const int PreviewRows = 1000;
@@ -17,13 +17,15 @@ internal sealed class CsvTable : IDisposable
     /// <summary>With no <paramref name="expectedNames"/>, the header is optional.</summary>
     public CsvTable(string file, IReadOnlyList<string> expectedNames, ReadOptions options, IReadOnlyList<string>? possibleNames = null)
     {
-        (File, Options) = (file, options);
+        File = file;
+        Options = options;
         _source = new TextSource(file, options);
         try
         {
             string head = _source.PeekHead(2 * PreviewRows);
-            CsvLayout layout = CsvLayout.Detect(file, head, expectedNames, options.Decimal);
-            (Separator, _head) = (layout.Separator, head[layout.Start..]);
+            CsvLayout layout = _source.IsParquet ? new CsvLayout(',', 0, 0, false) : CsvLayout.Detect(file, head, expectedNames, options.Decimal);
+            Separator = layout.Separator;
+            _head = head[layout.Start..];
             _source.Skip(layout.Start);
             if (layout.SkipsText)
             {
@@ -32,21 +34,9 @@ internal sealed class CsvTable : IDisposable
 
             _records = new CsvRecords(file, _source, Separator, layout.LinesBefore);
             string[] first = _records.MoveNext() ? _records.ToStrings() : throw Error("the file is empty.");
-            _hasHeader = expectedNames.Count > 0 || IsHeader(first, possibleNames ?? []);
+            _hasHeader = expectedNames.Count > 0 || _source.IsParquet || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
             _holdsUnreadRow = !_hasHeader;
-            if (!_hasHeader)
-            {
-                Notify($"there is no header, so line {Line} is the first row and the columns are named 1, 2, ...");
-                int width = Array.FindLastIndex(first, cell => cell != "") + 1;
-                first = [.. first.Select((_, i) => i < width ? $"{i + 1}" : "")];
-            }
-
-            Header = new CsvHeader(file, first);
-            if (Header.HasRowNumbers)
-            {
-                Notify("the first column has no name, so it is taken for row numbers and left out.");
-            }
-
+            Header = new CsvHeader(file, !_hasHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first);
             _unnamedColumns = [.. Enumerable.Range(0, Header.Width).Where(i => i > 0 && Header[i] == "")];
         }
         catch
@@ -82,17 +72,7 @@ internal sealed class CsvTable : IDisposable
     }
 
     /// <summary>The first rows, without moving the cursor. Faults are left for the cursor to report.</summary>
-    public IEnumerable<CsvRecords> Preview()
-    {
-        using var records = new CsvRecords(File, new StringReader(_head), Separator, checkQuotes: false);
-        for (int row = _hasHeader ? -1 : 0; row < PreviewRows && records.MoveNext(); row++)
-        {
-            if (row >= 0 && records.Count >= Header.Width)
-            {
-                yield return records;
-            }
-        }
-    }
+    public IEnumerable<CsvRecords> Preview() => PreviewAll().Where(row => row.Count >= Header.Width);
 
     public void CheckLimit(long count, long limit, string what, string fix = "Use a smaller file.")
     {
@@ -121,14 +101,69 @@ internal sealed class CsvTable : IDisposable
         _source.Dispose();
     }
 
-    // A line that mixes numbers and text may be a first row with a typo, which must not vanish as a header.
-    private static bool IsHeader(string[] first, IReadOnlyList<string> possibleNames) =>
-        !first.Any(cell => NumberText.IsNumberOrMarker(cell))
-        || first.Any(cell => !NumberText.IsNumberOrMarker(cell) && possibleNames.Contains(cell, StringComparer.OrdinalIgnoreCase))
-        || IsPandasDefaultHeader(first);
+    private static bool CountsFromZero(IEnumerable<string> cells) => cells.Index().All(cell => cell.Item == $"{cell.Index}");
 
-    private static bool IsPandasDefaultHeader(string[] cells) =>
-        cells is ["", _, ..] && cells.Skip(1).SequenceEqual(Enumerable.Range(0, cells.Length - 1).Select(i => $"{i}"));
+    // A line that mixes numbers and text may be a first row with a typo, which must not vanish as a header.
+    private bool IsHeader(string[] first, IReadOnlyList<string> possibleNames)
+    {
+        if (!first.Any(cell => NumberText.IsNumberOrMarker(cell))
+            || first.Any(cell => !NumberText.IsNumberOrMarker(cell) && possibleNames.Contains(cell, StringComparer.OrdinalIgnoreCase))
+            || (first is ["", _, ..] && CountsFromZero(first.Skip(1)))
+            || (first is ["", _, ..] && PreviewAll().Skip(1).Any(row => !row[0].IsEmpty && !NumberText.IsNumberOrMarker(row[0]))))
+        {
+            return true;
+        }
+
+        // A lone 0 is as likely to be a point, unless it is the only number written without a fraction.
+        if (!CountsFromZero(first) || (first.Length == 1 && !PreviewAll().Skip(1).All(row => row[0].ContainsAny('.', ','))))
+        {
+            return false;
+        }
+
+        Notify($"line {Line} counts from 0, so it is taken for the header that pandas writes. If it is a point, pass --header no.");
+        return true;
+    }
+
+    private string[] NumberColumns(string[] first)
+    {
+        if (Options.HasHeader is null)
+        {
+            Notify($"there is no header, so line {Line} is the first row and the columns are named 1, 2, ... If it holds names, pass --header yes.");
+        }
+
+        int width = Array.FindLastIndex(first, cell => cell != "") + 1;
+        return [.. first.Select((_, i) => i < width ? $"{i + 1}" : "")];
+    }
+
+    // R starts each row with its name, which is unique, and writes no header cell for it.
+    private bool LacksNameOfRowNames(string[] names)
+    {
+        HashSet<string> rowNames = new(StringComparer.Ordinal);
+        bool lastCellIsUsed = false;
+        foreach (CsvRecords row in PreviewAll())
+        {
+            if (row.Count != names.Length + 1 || !rowNames.Add(row[0].ToString()))
+            {
+                return false;
+            }
+
+            lastCellIsUsed |= !row[names.Length].IsEmpty;
+        }
+
+        return lastCellIsUsed && names[0] != "";
+    }
+
+    private IEnumerable<CsvRecords> PreviewAll()
+    {
+        using var records = new CsvRecords(File, new StringReader(_head), Separator, checkQuotes: false);
+        for (int row = _hasHeader ? -1 : 0; row < PreviewRows && records.MoveNext(); row++)
+        {
+            if (row >= 0)
+            {
+                yield return records;
+            }
+        }
+    }
 
     private void CheckShape()
     {

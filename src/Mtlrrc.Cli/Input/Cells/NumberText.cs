@@ -16,12 +16,15 @@ internal static class NumberText
 
     public static bool IsNumberOrMarker(ReadOnlySpan<char> cell) => !cell.IsEmpty && (IsMissing(cell) || LooksNumeric(cell));
 
-    /// <summary>Also true of $5, 5% and Inf, which should be refused rather than become categories.</summary>
-    public static bool LooksNumeric(ReadOnlySpan<char> cell)
-    {
-        cell = cell.Trim("$€£¥%+- \u00A0\u202F");
-        return cell is "Inf" or "inf" or "Infinity" || TryParse(cell, DecimalMark.Point, out _) || TryParse(cell, DecimalMark.Comma, out _);
-    }
+    public static bool IsInfinity(ReadOnlySpan<char> cell) => cell.TrimStart("+-") is "Inf" or "inf" or "Infinity" or "∞";
+
+    /// <summary>Also true of $5, 5% and Inf, none of which should become a level or a column's name.</summary>
+    public static bool LooksNumeric(ReadOnlySpan<char> cell) =>
+        IsInfinity(cell) || IsAmount(cell, DecimalMark.Point) || IsAmount(cell, DecimalMark.Comma);
+
+    /// <summary>A quick test that is false of most fractions: only 1.234 and its like can be read with either mark.</summary>
+    public static bool MayFitBothMarks(ReadOnlySpan<char> cell) =>
+        cell.ContainsAnyExcept(PlainCharacters) || !cell.Contains('.') || cell is [.., '.', _, _, _] or [.., '-'];
 
     /// <summary>Reads a number, which is infinite if it overflows. Thousands marks count only between groups of three.</summary>
     public static bool TryParse(ReadOnlySpan<char> cell, DecimalMark mark, out double value)
@@ -36,6 +39,9 @@ internal static class NumberText
             ? double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
             : TryParseSpelled(cell, mark, out value);
     }
+
+    private static bool IsAmount(ReadOnlySpan<char> cell, DecimalMark mark) =>
+        UnitText.TryParse(cell, mark, out _, out string unit) && (unit == "" || UnitText.IsMoneyOrPercent(unit));
 
     private static bool TryParseSpelled(ReadOnlySpan<char> cell, DecimalMark mark, out double value)
     {

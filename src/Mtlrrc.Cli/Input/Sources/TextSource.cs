@@ -13,7 +13,7 @@ internal sealed class TextSource : TextReader
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     private readonly string _file;
-    private readonly Stream _stream;
+    private readonly TableStream _stream;
     private readonly ReadOptions _options;
     private readonly byte[] _bytes = new byte[BlockSize];
     private readonly char[] _chars = new char[BlockSize];
@@ -24,7 +24,15 @@ internal sealed class TextSource : TextReader
     private bool _ended;
     private bool _sawLegacyByte;
 
-    public TextSource(string file, ReadOptions options) => (_file, _options, _stream) = (file, options, InputFile.Open(file));
+    public TextSource(string file, ReadOptions options)
+    {
+        _file = file;
+        _options = options;
+        _stream = new TableStream(file, options);
+    }
+
+    /// <summary>Known once the head has been peeked.</summary>
+    public bool IsParquet => _stream.IsParquet;
 
     /// <summary>Returns about <paramref name="lines"/> whole lines from the start, leaving them unread.</summary>
     public string PeekHead(int lines)
@@ -86,28 +94,11 @@ internal sealed class TextSource : TextReader
 
     private void FillBytes()
     {
-        _options.Cancellation.ThrowIfCancellationRequested();
         _undecoded.CopyTo(_bytes);
         Memory<byte> free = _bytes.AsMemory(_undecoded.Length);
-        try
-        {
-            // A read from an idle pipe cannot be interrupted, but the wait for it can.
-            int count = _stream.CanSeek
-                ? Fill()
-                : Task.Run(Fill, _options.Cancellation).WaitAsync(_options.Cancellation).GetAwaiter().GetResult();
-            _ended = count < free.Length;
-            _undecoded = _bytes.AsMemory(0, _undecoded.Length + count);
-            if (_stream.CanSeek && _stream.Length > 0)
-            {
-                _options.Progress?.Invoke((double)_stream.Position / _stream.Length);
-            }
-        }
-        catch (IOException e)
-        {
-            throw InputException.In(_file, $"cannot be read: {e.Message}");
-        }
-
-        int Fill() => _stream.ReadAtLeast(free.Span, free.Length, throwOnEndOfStream: false);
+        int count = _stream.Fill(free);
+        _ended = count < free.Length;
+        _undecoded = _bytes.AsMemory(0, _undecoded.Length + count);
     }
 
     private void DetectEncoding()
@@ -122,7 +113,9 @@ internal sealed class TextSource : TextReader
             [not 0, 0, not 0, 0, ..] => (1200, 0),
             [0, not 0, 0, not 0, ..] => (1201, 0),
             [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw InputException.In(_file, "this is a workbook or zip archive. Save the table as CSV."),
-            [0x1F, 0x8B, ..] => throw InputException.In(_file, "this is a gzip file. Unpack it, or pipe it in through zcat."),
+            [0x1F, 0x8B, ..] or [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, ..]
+                or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] =>
+                throw InputException.In(_file, "this is packed in a way that cannot be read. Unpack it, or use gzip on the CSV file."),
             [(byte)'{', (byte)'"' or (byte)'\r' or (byte)'\n', ..] => throw InputException.In(_file, "this is JSON, where a CSV file is expected."),
             _ => (0, 0),
         };

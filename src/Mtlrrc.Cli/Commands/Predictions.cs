@@ -1,0 +1,106 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>What <c>predict</c> was asked for.</summary>
+internal sealed record PredictionRequest
+{
+    /// <summary>Lists of input columns to copy to the output.</summary>
+    public IReadOnlyList<string> Keep { get; init; } = [];
+
+    public bool PoolsUnknownTasks { get; init; }
+}
+
+/// <summary>A model's predictions for every row of a file.</summary>
+internal sealed class Predictions(MultiTaskModel model, string file, PredictionRequest request, string[] keptNames)
+{
+    private readonly List<Prediction> _rows = [];
+    private readonly HashSet<string> _pooledTasks = new(StringComparer.Ordinal);
+
+    public static Predictions Make(SavedModel saved, string file, PredictionRequest request, ReadOptions options)
+    {
+        using var rows = new PredictionReader(file, saved.Schema, options, request.Keep);
+        var predictions = new Predictions(saved.Model, file, request, rows.KeptNames);
+        while (rows.MoveNext())
+        {
+            predictions.Add(rows);
+        }
+
+        if (predictions._pooledTasks is { Count: > 0 } pooled)
+        {
+            options.Notify(file, $"the pooled model predicts {Wording.Count(pooled.Count, "unknown task")}: {Wording.List(pooled)}.");
+        }
+
+        return predictions;
+    }
+
+    public void Write(TextWriter output, bool numbersLines, CancellationToken cancellation)
+    {
+        List<string> names = [.. numbersLines ? ["line"] : Array.Empty<string>(), "task", "prediction"];
+        foreach (string name in keptNames)
+        {
+            names.Add(Unused(name, names));
+        }
+
+        CsvTables.WriteHeader(output, names);
+        foreach (Prediction row in _rows)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            output.Write(numbersLines ? $"{row.Line},{CsvCell.Text(row.Task)}" : CsvCell.Text(row.Task));
+            WriteCell(output, CsvCell.Number(row.Mean));
+            foreach (string cell in row.Kept)
+            {
+                WriteCell(output, CsvCell.Text(cell));
+            }
+
+            output.WriteLine();
+        }
+    }
+
+    private static string Unused(string name, List<string> taken) => taken.Contains(name) ? Unused($"input_{name}", taken) : name;
+
+    private static void WriteCell(TextWriter output, string cell)
+    {
+        output.Write(',');
+        output.Write(cell);
+    }
+
+    private void Add(PredictionReader row)
+    {
+        if (!request.PoolsUnknownTasks && !row.TaskIds.Any(id => model.TryGetIndex(id, out _)) && row.TryLeaveOut())
+        {
+            return;
+        }
+
+        string[] kept = row.KeptCells;
+        foreach (string id in row.TaskIds)
+        {
+            // Nothing happens without exposure.
+            int? task = FindTask(id, row.Line);
+            Prediction prediction = new(row.Line, id, kept);
+            _rows.Add(double.IsNegativeInfinity(row.Offset) ? prediction : Predict(prediction, task, row));
+        }
+    }
+
+    /// <summary>The task's index, or null if the pooled model is to stand in for it.</summary>
+    private int? FindTask(string id, long line)
+    {
+        if (model.TryGetIndex(id, out int task))
+        {
+            return task;
+        }
+
+        _pooledTasks.Add(id);
+        return request.PoolsUnknownTasks
+            ? null
+            : throw InputException.At(file, line, $"the model has no task {Wording.Quote(id)}. Fit again with it, or pass --unknown-task pooled.");
+    }
+
+    private Prediction Predict(Prediction blank, int? task, PredictionReader row)
+    {
+        double mean = task is int known ? model.Predict(known, row.Features, row.Offset) : model.Pooled.Predict(row.Features, row.Offset);
+        return double.IsFinite(mean)
+            ? blank with { Mean = mean }
+            : throw InputException.At(file, row.Line, "the prediction overflows. The row is far outside the data that the model was fitted on.");
+    }
+
+    private readonly record struct Prediction(long Line, string Task, string[] Kept, double Mean = 0);
+}

@@ -1,0 +1,152 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>What a column holds.</summary>
+internal enum ColumnKind
+{
+    /// <summary>The first rows are all missing.</summary>
+    Unknown,
+    Number,
+    Date,
+    Text,
+
+    /// <summary>Ranges such as 18-24, and perhaps a few numbers between them.</summary>
+    Bands,
+}
+
+/// <summary>The vote of a column's first rows on what it holds, so that the odd cell is blamed even when it comes first.</summary>
+internal sealed class ColumnSurvey(int column)
+{
+    // More different numbers than this beside a range are measurements with a stray cell, not levels.
+    private const int MostNumbersAmongBands = 12;
+
+    private readonly HashSet<double> _values = [];
+    private readonly HashSet<Band> _bands = [];
+    private readonly Dictionary<string, UnitUse> _units = new(StringComparer.Ordinal);
+    private int _cells, _plain, _plainZeros, _withUnit, _seasons;
+
+    public int Column => column;
+
+    public DateVotes Dates { get; } = new();
+
+    /// <summary>The cells that are numbers only with a decimal point.</summary>
+    public int PointVotes { get; private set; }
+
+    /// <summary>The cells that are numbers only with a decimal comma.</summary>
+    public int CommaVotes { get; private set; }
+
+    public ColumnKind Kind =>
+        _cells == 0 ? ColumnKind.Unknown
+        : _seasons == _cells ? ColumnKind.Text
+        : 2 * Dates.Count > _cells && (_plain == 0 || Dates.Count >= _plain) ? ColumnKind.Date
+        : _bands.Count > 0 && NumbersLieBetweenBands ? ColumnKind.Bands
+        : 2 * (_plain + (HasUnits ? _withUnit : 0)) >= _cells ? ColumnKind.Number
+        : ColumnKind.Text;
+
+    /// <summary>The unit of most cells: empty for plain numbers, and null if the first rows cannot tell.</summary>
+    public string? Unit =>
+        HasUnits && _withUnit >= _plain - _plainZeros ? _units.MaxBy(unit => unit.Value.Count).Key
+        : _plain > _plainZeros ? ""
+        : null;
+
+    private bool NumbersLieBetweenBands =>
+        _values.Count <= MostNumbersAmongBands && !_bands.Any(band => _values.Any(band.Contains));
+
+    // Labels such as 1A, 2B or "1 low", "2 high" also start with a number, but show no sign of measuring anything.
+    private bool HasUnits => _withUnit > 0 && (
+        (_units.Count == 1 && _units.Values.First().Varies)
+        || 2 * _units.Where(unit => UnitText.IsWellKnown(unit.Key) || unit.Value.Measures).Sum(unit => unit.Value.Count) >= _withUnit);
+
+    public static ColumnSurvey[] Take(CsvTable table, IEnumerable<int> columns)
+    {
+        ColumnSurvey[] surveys = [.. columns.Select(column => new ColumnSurvey(column))];
+        foreach (CsvRecords row in table.Preview())
+        {
+            foreach (ColumnSurvey survey in surveys)
+            {
+                survey.Add(row[survey.Column]);
+            }
+        }
+
+        return surveys;
+    }
+
+    public void Add(ReadOnlySpan<char> cell)
+    {
+        if (NumberText.IsMissing(cell))
+        {
+            return;
+        }
+
+        _cells++;
+        if (NumberText.IsInfinity(cell))
+        {
+            _plain++;
+        }
+        else if (AddNumber(cell))
+        {
+            // 20240131 is a date as well as a number.
+            _ = cell.Length == 8 && Dates.Add(cell);
+        }
+        else
+        {
+            _seasons += DateText.IsSeason(cell) ? 1 : 0;
+            if (!Dates.Add(cell) && Band.Parse(cell) is Band band)
+            {
+                _bands.Add(band);
+            }
+        }
+    }
+
+    private bool AddNumber(ReadOnlySpan<char> cell)
+    {
+        bool point = UnitText.TryParse(cell, DecimalMark.Point, out double value, out string unit);
+        bool comma = point
+            ? NumberText.MayFitBothMarks(cell) && UnitText.TryParse(cell, DecimalMark.Comma, out _, out _)
+            : UnitText.TryParse(cell, DecimalMark.Comma, out value, out unit);
+        if (!point && !comma)
+        {
+            return false;
+        }
+
+        PointVotes += comma ? 0 : 1;
+        CommaVotes += point ? 0 : 1;
+        if (_values.Count <= MostNumbersAmongBands)
+        {
+            _values.Add(value);
+        }
+
+        if (unit == "")
+        {
+            _plain++;
+            _plainZeros += value == 0 ? 1 : 0;
+            return true;
+        }
+
+        _withUnit++;
+        if (!_units.TryGetValue(unit, out UnitUse? use))
+        {
+            _units[unit] = use = new UnitUse(value, IsWord: cell.Contains(' ') && !unit.Contains(' ', StringComparison.Ordinal));
+        }
+
+        use.Add(value);
+        return true;
+    }
+
+    private sealed record UnitUse(double FirstValue, bool IsWord)
+    {
+        private bool _hasFraction;
+
+        public int Count { get; private set; }
+
+        public bool Varies { get; private set; }
+
+        public bool Measures => Varies && (IsWord || _hasFraction);
+
+        public void Add(double value)
+        {
+            Count++;
+            Varies |= value != FirstValue;
+            _hasFraction |= !double.IsInteger(value);
+        }
+    }
+}

@@ -1,0 +1,205 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>Reads a data file's rows by the roles of their columns, for training and prediction alike.</summary>
+/// <remarks>The caller passes each row that it is given to <see cref="Keep"/>, <see cref="Screen"/> or <see cref="TryLeaveOut"/>.</remarks>
+internal sealed class RowReader
+{
+    private readonly CsvTable _table;
+    private readonly RoleColumns _roles;
+    private readonly MissingRows _missing;
+    private readonly SummaryRows _summaries;
+    private readonly bool _isWide;
+    private readonly int[] _columns;
+    private readonly double[] _values;
+    private readonly List<Label> _labels = [];
+
+    public RowReader(CsvTable table, RoleColumns roles, FeatureReader[] features, ResponseRule rule, DataSchema? model = null)
+    {
+        _table = table;
+        _roles = roles;
+        Features = features;
+        Layout = new RowLayout(features.Length, roles);
+        _isWide = model?.IsWide ?? roles.Response.Length > 1;
+        int[] featureColumns = Array.ConvertAll(features, feature => feature.Column);
+        _columns = [.. featureColumns, .. roles.Extras, .. roles.Response];
+        _values = new double[_columns.Length];
+        if (roles.Task.Concat(_columns).CountBy(column => column).FirstOrDefault(uses => uses.Value > 1) is { Value: > 1 } shared)
+        {
+            throw table.Error($"column {Wording.Quote(table.Header[shared.Key])} has two roles. Use different columns for the task, response, weight, offset and each feature.");
+        }
+
+        ColumnSurvey[] surveys = [.. ColumnSurvey.Take(table, _columns[features.Length..]), .. features.Where(feature => feature.MayBeNumeric).Select(feature => feature.Survey)];
+        Numbers = new NumberReader(table, surveys, model?.Units);
+        Response = new ResponseReader(table, Numbers, rule, roles);
+        int[] needed = [.. roles.Task, .. _isWide ? [] : roles.Response, .. roles.Extras, .. featureColumns];
+        _missing = new MissingRows(table, roles.Task, needed, HoldsText);
+
+        // The responses come first, since a summary row is likeliest to have them.
+        int[] numericSlots = [.. Enumerable.Range(0, _columns.Length).Where(slot => slot >= features.Length || features[slot].MayBeNumeric).OrderBy(slot => slot < Layout.Response)];
+        _summaries = new SummaryRows(table, new SummaryCells(Numbers, numericSlots, _columns), roles.Task);
+    }
+
+    public FeatureReader[] Features { get; }
+
+    public RowLayout Layout { get; }
+
+    public NumberReader Numbers { get; }
+
+    public ResponseReader Response { get; }
+
+    /// <summary>The texts of the task columns. Each is a task's id, unless the response columns name tasks too.</summary>
+    public LevelSet Groups { get; } = new();
+
+    /// <summary>The current row's code in <see cref="Groups"/>.</summary>
+    public int Group { get; private set; }
+
+    /// <summary>The current row's numbers, as <see cref="Layout"/> places them. A response that the row lacks is NaN.</summary>
+    public ReadOnlySpan<double> Values => _values;
+
+    /// <summary>How many features the columns encode to, so far.</summary>
+    public long Width { get; private set; }
+
+    /// <summary>Moves to the next row that is complete and sound.</summary>
+    public bool MoveNext()
+    {
+        while (_table.MoveNext())
+        {
+            int? missing = _missing.FindMissing();
+            InputException? fault = missing is null ? TryRead() : null;
+            if (missing is null && fault is null)
+            {
+                return true;
+            }
+
+            bool taskIsNew = _roles.Task is [] || Groups.Find(TaskName.Of(_table, _roles.Task)) is var group && (group < 0 || Groups.Uses(group) == 0);
+            bool lacksOnlyNumbers = missing is int lacked && !taskIsNew && !_columns.Where(_missing.IsMissing).Any(IsLabelColumn) && !IsLabelColumn(lacked);
+            if (!lacksOnlyNumbers && _summaries.TryLeaveOut(taskIsNew))
+            {
+                continue;
+            }
+
+            if (fault is null && _table.Options.DropMissing)
+            {
+                _missing.Drop();
+                _summaries.CountDropped();
+            }
+            else
+            {
+                _summaries.HoldOrThrow(fault ?? _missing.Error(missing!.Value));
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Takes the current row as data.</summary>
+    public void Keep() => _summaries.Keep(_values, _labels);
+
+    /// <summary>Takes the current row as data, unless it may sum up others. Whether it does is known after <see cref="Finish"/>.</summary>
+    public Suspect? Screen() => _summaries.Screen(_values, _labels);
+
+    /// <summary>Leaves out the current row, which cannot be used, if it sums up others.</summary>
+    public bool TryLeaveOut() => _summaries.TryLeaveOut(taskIsNew: true);
+
+    /// <summary>Reports what was left out, and fails if nothing is left.</summary>
+    public void Finish(long rowsRead)
+    {
+        _summaries.Finish(Groups);
+        _missing.Finish(rowsRead, id => Groups.Find(id) >= 0);
+        Response.Check();
+        foreach (FeatureReader feature in Features)
+        {
+            feature.Category?.ReportUnseen();
+        }
+    }
+
+    /// <summary>Writes a row's feature columns as the model's features.</summary>
+    public void Encode(ReadOnlySpan<double> row, Span<double> features)
+    {
+        for (int i = 0; i < Features.Length; i++)
+        {
+            Features[i].Encode(row[i], features);
+            features = features[Features[i].Width..];
+        }
+    }
+
+    private FeatureReader? FeatureAt(int column) => Array.IndexOf(_columns, column, 0, Features.Length) is >= 0 and int slot ? Features[slot] : null;
+
+    private bool HoldsText(int column) =>
+        _roles.Task.Contains(column) || FeatureAt(column) is { Category: not null } or { IsUndecided: true };
+
+    private bool IsLabelColumn(int column) => _roles.Task.Contains(column) || FeatureAt(column) is { MayBeNumeric: false };
+
+    private InputException? TryRead()
+    {
+        try
+        {
+            _labels.Clear();
+            ReadGroup();
+            ReadFeatures();
+            ReadExtras();
+            ReadResponses();
+            return null;
+        }
+        catch (InputException fault)
+        {
+            return fault;
+        }
+    }
+
+    private void ReadGroup()
+    {
+        ReadOnlySpan<char> name = TaskName.Of(_table, _roles.Task);
+        Group = Groups.Find(name);
+        if (Group < 0)
+        {
+            _table.CheckLimit(Groups.Count + 1, _table.Options.Limits.Tasks, "tasks", "Check that --task names the right column.");
+            Group = Groups.Add(name.ToString());
+        }
+
+        _labels.Add(new Label(Groups, Group));
+    }
+
+    private void ReadFeatures()
+    {
+        Width = 0;
+        for (int i = 0; i < Features.Length; i++)
+        {
+            _values[i] = Features[i].Read(Numbers);
+            Width += Features[i].Width;
+            if (Features[i].Category is { IsKnown: false } category)
+            {
+                _labels.Add(new Label(category.Levels, (int)_values[i]));
+            }
+        }
+    }
+
+    private void ReadExtras()
+    {
+        for (int slot = Features.Length; slot < Layout.Response; slot++)
+        {
+            double value = _values[slot] = Numbers.Read(_columns[slot]);
+            string? problem = slot == Layout.Weight && value < 0 ? "is a negative weight. Use zero or more."
+                : slot == Layout.Exposure && value < 0 ? "is a negative exposure. Give the exposure itself, or pass its logarithm as --offset."
+                : slot == Layout.Trials && (value < 0 || !double.IsInteger(value)) ? "is not a whole number of trials. Correct the cell."
+                : null;
+            if (problem is not null)
+            {
+                throw _table.CellError(_columns[slot], TaskName.Mention(_table, _roles.Task) + problem);
+            }
+        }
+    }
+
+    private void ReadResponses()
+    {
+        for (int slot = Layout.Response; slot < _values.Length; slot++)
+        {
+            int column = _columns[slot];
+            _values[slot] = _isWide && _missing.IsMissing(column) ? double.NaN : Response.Read(column, Layout.WeightOf(_values), Layout.TrialsOf(_values));
+            if (_values[slot] > 0 && Layout.ExposureOf(_values) == 0)
+            {
+                throw _table.CellError(column, $"{TaskName.Mention(_table, _roles.Task)}cannot come from an exposure of 0. Correct the row.");
+            }
+        }
+    }
+}

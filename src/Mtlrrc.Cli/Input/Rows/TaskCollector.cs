@@ -1,0 +1,113 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>Reads a whole file and sorts its rows into tasks, within the limits of size.</summary>
+/// <param name="table">The file.</param>
+/// <param name="rows">The reader of its rows.</param>
+/// <param name="taskResponses">The name of each response column, if each is a task of its own.</param>
+/// <param name="isKnownTask">Whether a model has a task, which is then no summary however few its rows.</param>
+internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? taskResponses, Func<string, bool>? isKnownTask = null)
+{
+    public const string FewerFeatures = "Leave columns out with --ignore.";
+
+    // A store and its first block, and the id's entries here and in the task set.
+    private const int BytesPerTask = 700;
+
+    private readonly int _responses = taskResponses?.Length ?? 1;
+
+    // For each group in turn, a task for each response.
+    private readonly List<StoredTask> _tasks = [];
+    private long _taskBytes, _storedRows, _longest, _emptyResponses, _emptyRows;
+
+    /// <summary>The rows of the file that were read as data.</summary>
+    public long RowCount { get; private set; }
+
+    /// <summary>The tasks that have rows of data, in order of first appearance.</summary>
+    public List<StoredTask> Collect()
+    {
+        for (; rows.MoveNext(); RowCount++)
+        {
+            AddTasksOfNewGroups();
+            Store(ScreenRow());
+            CheckSizes();
+        }
+
+        rows.Finish(RowCount);
+        List<StoredTask> tasks = _tasks.FindAll(task => task.Count > 0);
+        if (_emptyResponses > 0)
+        {
+            string lost = Wording.List([.. _tasks.Where((task, i) => task.Count == 0 && rows.Groups.Uses(i / _responses) > 0).Select(task => task.Id)]);
+            table.Notify($"{Wording.Count(_emptyResponses, "missing response")} left out, each from its own task." + (lost == "" ? "" : $" No rows remain for {lost}."));
+        }
+
+        if (_emptyRows > 0)
+        {
+            table.Notify($"{Wording.Count(_emptyRows, "row")} with no {(rows.Layout.Trials is null ? "exposure" : "trials")} left out, as saying nothing.");
+        }
+
+        return tasks.Count > 0 ? tasks : throw table.Error("no row has a response to learn from.");
+    }
+
+    private void AddTasksOfNewGroups()
+    {
+        while (_tasks.Count <= rows.Group * _responses)
+        {
+            table.CheckLimit(_tasks.Count + _responses, table.Options.Limits.Tasks, "tasks", "Check that --task names the right column.");
+            string group = rows.Groups.Names[_tasks.Count / _responses];
+            for (int response = 0; response < _responses; response++)
+            {
+                string id = taskResponses is null ? group : TaskName.WithResponse(group, taskResponses[response]);
+                _tasks.Add(new StoredTask(id, rows.Layout.Response + 1));
+                _taskBytes += BytesPerTask + (sizeof(char) * id.Length);
+            }
+        }
+    }
+
+    private Suspect? ScreenRow()
+    {
+        if (isKnownTask?.Invoke(_tasks[rows.Group * _responses].Id) != true)
+        {
+            return rows.Screen();
+        }
+
+        rows.Keep();
+        return null;
+    }
+
+    private void Store(Suspect? suspect)
+    {
+        RowLayout layout = rows.Layout;
+        ReadOnlySpan<double> values = rows.Values;
+        if (layout.TrialsOf(values) == 0 || layout.ExposureOf(values) == 0)
+        {
+            _emptyRows++;
+            return;
+        }
+
+        for (int response = 0; response < _responses; response++)
+        {
+            double value = values[layout.Response + response];
+            if (double.IsNaN(value))
+            {
+                _emptyResponses++;
+                continue;
+            }
+
+            StoredTask task = _tasks[(rows.Group * _responses) + response];
+            Span<double> row = task.Append(suspect);
+            values[..layout.Response].CopyTo(row);
+            row[layout.Response] = value;
+            _storedRows++;
+            _longest = Math.Max(_longest, task.Store.Count);
+        }
+    }
+
+    // Sizes are as encoded, since that is what the caller must hold, beside one task's buffer.
+    private void CheckSizes()
+    {
+        InputLimits limits = table.Options.Limits;
+        int extras = rows.Layout.Response + 1 - rows.Features.Length;
+        table.CheckLimit(rows.Width, limits.Features, "features", FewerFeatures);
+        table.CheckLimit(_longest * rows.Width, limits.NumbersPerTask, "numbers in one task", FewerFeatures);
+        table.CheckMemory(_taskBytes + RowStore.BytesFor((_storedRows + _longest) * (rows.Width + extras)));
+    }
+}

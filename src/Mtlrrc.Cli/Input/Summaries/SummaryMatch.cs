@@ -1,0 +1,83 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>How well a row's numbers sum up the rows between a mark and itself.</summary>
+/// <param name="From">Where those rows start.</param>
+/// <param name="Rows">How many they are.</param>
+/// <param name="Chance">Roughly how often a row of data would match as closely by accident.</param>
+/// <param name="IsWhole">Whether every number in the row matches, and not only its sums.</param>
+internal readonly record struct SummaryMatch(Tally.Mark From, long Rows, double Chance, bool IsWhole)
+{
+    // Sums that another program added up in another order agree to about this fraction of their terms.
+    private const double Arithmetic = 1e-9;
+
+    // Rounding of the rows that were summed is forgiven only where it is this small beside the sum.
+    private const double MostRounding = 1e-3;
+
+    /// <summary>
+    /// Compares each number with its column's sum and mean and, if <paramref name="anyFigure"/>, with its other usual figures.
+    /// The first number must match. So must all the others, unless that one is a sum.
+    /// </summary>
+    public static SummaryMatch? Find(ReadOnlySpan<double> row, Func<int, double> resolution, Tally tally, Tally.Mark from, bool anyFigure)
+    {
+        double chance = 1, chanceOfSums = 1;
+        int present = 0, matched = 0;
+        bool startsWithSum = false;
+        for (int i = 0; i < row.Length; i++)
+        {
+            long count = tally[i].Count - from.Counts[i];
+            if (double.IsNaN(row[i]) || count == 0)
+            {
+                continue;
+            }
+
+            var cell = new Cell(row[i], resolution(i), tally[i]);
+            double sum = tally[i].Sum - from.Sums[i];
+            bool isSum = cell.Matches(sum, count);
+            bool isMatch = isSum || cell.Matches(sum / count, 1) || (anyFigure && cell.MatchesOtherFigure());
+            if (present++ == 0)
+            {
+                startsWithSum = isSum && count > 1 && (row[i] > tally[i].Max || row[i] < tally[i].Min);
+            }
+
+            if (!isMatch && !startsWithSum)
+            {
+                return null;
+            }
+
+            matched += isMatch ? 1 : 0;
+            chance *= isMatch ? cell.Chance(isSum ? count : 1) : 1;
+            chanceOfSums *= isSum ? cell.Chance(count) : 1;
+        }
+
+        // A total's other cells may be ratios. Then only its sums count, and any of its cells might have been one.
+        bool isWhole = matched == present;
+        return present == 0 ? null : new SummaryMatch(from, tally.Rows - from.Rows, isWhole ? chance : chanceOfSums * present, isWhole);
+    }
+
+    private readonly struct Cell(double value, double resolution, Tally.Column column)
+    {
+        private double Spread => Math.Sqrt(column.Scatter / column.Count);
+
+        public bool Matches(double figure, long terms) => Math.Abs(value - figure) <= Tolerance(terms);
+
+        public bool MatchesOtherFigure() =>
+            Matches(column.Min, 1) || Matches(column.Max, 1) || value == column.Count
+            || Matches(Spread, 1) || Matches(Math.Sqrt(column.Scatter / (column.Count - 1)), 1);
+
+        /// <summary>The share of a bell with the column's mean and spread, and heavy tails, that lies within the tolerance.</summary>
+        public double Chance(long terms)
+        {
+            double window = 2 * Tolerance(terms);
+            double width = Math.Max(window, Math.Sqrt(2 * Math.PI) * Spread);
+            double distance = (value - (column.Sum / column.Count)) / (width / Math.Sqrt(2 * Math.PI));
+            return window / width / (1 + (distance * distance));
+        }
+
+        private double Tolerance(long terms)
+        {
+            double roundedTerms = Math.Min(resolution * Math.Sqrt(terms), MostRounding * Math.Abs(value));
+            double largest = Math.Max(Math.Abs(column.Min), Math.Abs(column.Max));
+            return Math.Max(resolution / 2, roundedTerms) + (Arithmetic * terms * largest);
+        }
+    }
+}

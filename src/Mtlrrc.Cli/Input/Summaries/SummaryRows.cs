@@ -1,0 +1,184 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>
+/// Recognises totals, averages and subtotals as the rows stream by. Such a row stands apart, by a label that no row of
+/// data has or by a cell that cannot be read, and its numbers match other rows' too closely for an accident.
+/// </summary>
+internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] taskColumns)
+{
+    // The most chance of an accident that is accepted: for a row that could be data, and for one with a new task that could not.
+    private const double ChanceForData = 0.01, ChanceForFault = 0.1;
+
+    // Of two rows and a third that is their sum, too many turn up in small hand-made tables.
+    private const int FewestRowsAlone = 3;
+
+    private readonly SummaryScopes _scopes = new(cells.Count);
+    private readonly List<Suspect> _accepted = [];
+
+    // The suspects since the latest row of data. More is asked of one that turns out to have data below it.
+    private readonly List<Suspect> _pending = [];
+    private FirstRow? _first;
+    private long _rowsSeen;
+
+    private bool IsOff => table.Options.KeepsSummaryRows;
+
+    public void Keep(ReadOnlySpan<double> row, List<Label> labels)
+    {
+        _rowsSeen++;
+        foreach (Label label in labels)
+        {
+            label.Set.Use(label.Code);
+        }
+
+        Settle(atEnd: false);
+        Count(cells.Pick(row), labels[0].Name);
+    }
+
+    /// <summary>Keeps a sound row, or returns it as a suspect.</summary>
+    public Suspect? Screen(ReadOnlySpan<double> row, List<Label> labels)
+    {
+        int apart = IsOff ? -1 : labels.FindIndex(label => label.IsUnused);
+        if (apart >= 0 && _rowsSeen > 0 && Accuse(labels[apart].Name, cells.Pick(row), labels, ChanceForData) is Suspect suspect)
+        {
+            _rowsSeen++;
+            return suspect;
+        }
+
+        Keep(row, labels);
+        if (apart >= 0 && _rowsSeen == 1)
+        {
+            _first = new FirstRow(new Suspect(table.Line, labels[0].Name, [.. cells.Pick(row)], [.. labels]), labels[0].Name, cells, fault: null);
+            return _first.Row;
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether the current row, which cannot be used as data, is a summary.</summary>
+    public bool TryLeaveOut(bool taskIsNew) =>
+        !IsOff && Accuse(DescribeUnreadRow(), cells.Peek(), [], taskIsNew ? ChanceForFault : ChanceForData) is not null;
+
+    /// <summary>A total includes the rows that are dropped for a missing value.</summary>
+    public void CountDropped()
+    {
+        _rowsSeen++;
+        Settle(atEnd: false);
+        Count(cells.Peek(), TaskName.Of(table, taskColumns).ToString());
+    }
+
+    /// <summary>Throws the earliest fault. That of the first row waits, since the row may be a total of those below.</summary>
+    public void HoldOrThrow(InputException fault)
+    {
+        if (IsOff || _rowsSeen++ > 0)
+        {
+            throw _first?.Fault ?? fault;
+        }
+
+        var row = new Suspect(table.Line, DescribeUnreadRow(), [.. cells.Peek()], []);
+        _first = new FirstRow(row, TaskName.Of(table, taskColumns).ToString(), cells, fault);
+    }
+
+    public void Finish(LevelSet tasks)
+    {
+        Settle(atEnd: true);
+        List<Suspect> summaries = _accepted.FindAll(suspect => suspect.StandsApart);
+        if (summaries is [{ IsCertain: false }])
+        {
+            summaries.Clear();
+        }
+
+        summaries.ForEach(summary => summary.IsSummary = true);
+        _accepted.FindAll(suspect => !suspect.IsSummary).ForEach(UseLabels);
+        if (_first?.SumsUpTheRest(_first.Fault is null ? ChanceForData : ChanceForFault, FewestRowsAlone) == true)
+        {
+            summaries.Insert(0, _first.Row);
+        }
+        else if (_first?.Fault is InputException fault)
+        {
+            throw fault;
+        }
+
+        Report(summaries, tasks);
+    }
+
+    private static void UseLabels(Suspect suspect) => Array.ForEach(suspect.Labels, label => label.Set.Use(label.Code));
+
+    private void Count(double[] numbers, string task)
+    {
+        _scopes.Add(numbers, task);
+        if (_first?.AddRowBelow(numbers, task) == false)
+        {
+            _first = _first.Fault is null ? null : throw _first.Fault;
+        }
+    }
+
+    private Suspect? Accuse(string name, double[] numbers, List<Label> labels, double mostChance)
+    {
+        bool isNamed = SummaryWords.AppearIn(name);
+        bool followsSummary = _pending.Count > 0;
+        if (_scopes.BestMatch(numbers, cells.Resolution, anyFigure: isNamed || followsSummary) is not SummaryMatch match)
+        {
+            return null;
+        }
+
+        bool repeatsLabel = _accepted is [.., var latest] && latest.Name == name;
+        isNamed |= match.IsWhole && SummaryWords.Extends(name, _scopes.RunTask);
+        if (!isNamed && !(repeatsLabel && match.IsWhole) && (match.Chance > mostChance || match.Rows < 2))
+        {
+            return null;
+        }
+
+        var suspect = new Suspect(table.Line, name, [.. numbers], [.. labels]) { Match = match, IsCertain = isNamed || repeatsLabel || labels is [] };
+        _pending.Add(suspect);
+        return suspect;
+    }
+
+    private void Settle(bool atEnd)
+    {
+        foreach (Suspect suspect in _pending)
+        {
+            // In the body of a file, every task or level with one row was another chance of an accident.
+            SummaryMatch match = suspect.Match!.Value;
+            int tries = atEnd ? 1 : Math.Max(1, suspect.Labels.Sum(label => label.Set.Singles));
+            if (suspect.StandsApart && (suspect.IsCertain || match.Chance * tries <= ChanceForData))
+            {
+                suspect.IsCertain |= atEnd && match.Rows >= FewestRowsAlone;
+                _accepted.Add(suspect);
+                _scopes.EndSection(match);
+            }
+            else
+            {
+                UseLabels(suspect);
+                Count(suspect.Numbers, suspect.Labels[0].Name);
+            }
+        }
+
+        _pending.Clear();
+    }
+
+    // Its label may stand in any column, even one of numbers or one that is not used.
+    private string DescribeUnreadRow()
+    {
+        string[] texts = [.. taskColumns.Concat(Enumerable.Range(0, table.Header.Width))
+            .Select(column => table[column].ToString())
+            .Where(cell => cell != "" && !NumberText.IsNumberOrMarker(cell))];
+        return Array.Find(texts, text => SummaryWords.AppearIn(text)) ?? texts.FirstOrDefault() ?? "";
+    }
+
+    private void Report(List<Suspect> summaries, LevelSet tasks)
+    {
+        if (summaries is [var first, ..])
+        {
+            string names = Wording.List([.. summaries.Select(summary => summary.Name).Distinct()]);
+            table.Notify(summaries.Count == 1
+                ? $"the row {names} on line {first.Line} sums up others, so it is left out. If it is data, pass --keep-summary-rows."
+                : $"{Wording.Count(summaries.Count, "row")} from line {first.Line} on sum up others, so they are left out: {names}. If they are data, pass --keep-summary-rows.");
+        }
+
+        int last = tasks.Count - 1;
+        if (!IsOff && last > 0 && tasks.Uses(last) == 1 && SummaryWords.AppearIn(tasks.Names[last]))
+        {
+            table.Notify($"the row {Wording.Quote(tasks.Names[last])} is read as a task. If it sums up the others, remove it.");
+        }
+    }
+}
