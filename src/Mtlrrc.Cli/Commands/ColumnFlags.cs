@@ -24,6 +24,13 @@ internal sealed class ColumnFlags(Command command)
     private readonly Option<string?> _offset = command.AddText("--offset", "COL", "A column added to the linear predictor as it is.");
     private readonly Option<string?> _weight = command.AddText("--weight", "COL", "A column of row weights, or the trials behind a binomial proportion.");
 
+    private readonly Choice<WeightKind?> _weightKind = command.AddChoice<WeightKind?>(
+        "--weight-kind",
+        "Whether a weight stands for repeated rows, or only says how rows compare.",
+        ("detect", null),
+        ("counts", WeightKind.Counts),
+        ("relative", WeightKind.Relative));
+
     public TrainingOptions Get(ParseResult parsed)
     {
         var options = new TrainingOptions
@@ -38,6 +45,7 @@ internal sealed class ColumnFlags(Command command)
                 Exposure = parsed.GetValue(_exposure),
                 Trials = parsed.GetValue(_trials),
             },
+            WeightKind = _weightKind(parsed),
             Features = parsed.GetValue(_features) ?? [],
             Ignore = parsed.GetValue(_ignore) ?? [],
             Categorical = parsed.GetValue(_categorical) ?? [],
@@ -48,6 +56,7 @@ internal sealed class ColumnFlags(Command command)
         {
             { PositiveLabel: not null, Family: not Family.Binomial } => throw new InputException("--positive needs --family binomial."),
             { PositiveLabel: not null, Roles.Trials: not null } => throw new InputException("with --trials the response is a count, so --positive has no label to name."),
+            { WeightKind: not null, Roles.Weight: null } => throw new InputException("--weight-kind needs --weight."),
             _ => options,
         };
     }

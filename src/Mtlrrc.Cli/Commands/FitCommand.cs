@@ -7,7 +7,7 @@ internal sealed class FitCommand : ToolCommand
     private readonly Argument<string> _data;
     private readonly ColumnFlags _columns;
     private readonly Option<string?> _model, _report, _coefficients, _graph, _validation;
-    private readonly Option<bool> _json;
+    private readonly Option<bool> _json, _keepIntervals;
     private readonly ReadFlags _reading;
     private readonly TuningFlags _tuning;
 
@@ -24,6 +24,7 @@ internal sealed class FitCommand : ToolCommand
         _columns = new ColumnFlags(this);
         _reading = new ReadFlags(this);
         _model = this.AddText("--model", "OUT.json", "Save the model, for predict and evaluate.");
+        _keepIntervals = this.AddSwitch("--keep-intervals", "Keep what predict --interval needs in the model, however large that makes it.");
         _report = this.AddText("--report", "OUT.html", "Save a report with pictures.");
         _coefficients = this.AddText("--coefficients", "OUT.csv", "Save each task's cluster, outlier score and coefficients.");
         _json = this.AddSwitch("--json", "Print the whole result as JSON, in place of the summary.");
@@ -46,16 +47,19 @@ internal sealed class FitCommand : ToolCommand
         string? graph = parsed.GetValue(_graph), validation = parsed.GetValue(_validation);
         string?[] outputs = [model, report, coefficients, parsed.GetValue(_json) ? "-" : null];
         OutputFile.Check([data, graph, validation], outputs);
-        TrainingOptions training = _columns.Get(parsed);
         FitOptions options = _tuning.Get(parsed);
+        TrainingOptions training = _columns.Get(parsed) with { AllowsCodes = TuningFlags.IsAutomatic(options) };
 
         (TaskSet tasks, DataSchema schema) = _reading.Read(parsed, terminal, reading => DataFile.ReadTraining(data, training, reading));
-        FitResult result = Fit(tasks, options with
+        options = options with
         {
             Family = training.Family,
+            WeightKind = training.WeightKind,
+            KeepIntervals = parsed.GetValue(_keepIntervals) ? true : null,
             Graph = graph is null ? null : _reading.Read(parsed, terminal, reading => EdgeFile.ReadForTasks(graph, tasks.TaskIds, reading)),
             Validation = validation is null ? null : _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(validation, schema, tasks.TaskIds, reading)),
-        }, terminal);
+        };
+        FitResult result = FitOrAdvise(tasks, schema, options, terminal);
 
         if (model is not null)
         {
@@ -79,6 +83,18 @@ internal sealed class FitCommand : ToolCommand
         else if (!outputs.Contains("-"))
         {
             terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(tasks, result)));
+        }
+    }
+
+    private static FitResult FitOrAdvise(TaskSet tasks, DataSchema schema, FitOptions options, Terminal terminal)
+    {
+        try
+        {
+            return Fit(tasks, options, terminal);
+        }
+        catch (ArgumentException e) when (schema.Roles.Offset is string offset && e.Message.Contains("logarithm", StringComparison.Ordinal))
+        {
+            throw new InputException($"{Wording.Reason(e)} If {Wording.Quote(offset)} is an exposure, pass {Hint.Flag("--exposure", offset)} in place of --offset.");
         }
     }
 }

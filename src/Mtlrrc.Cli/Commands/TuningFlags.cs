@@ -29,6 +29,10 @@ internal sealed class TuningFlags(Command command)
 
     private readonly SolverFlags _solver = new(command);
 
+    /// <summary>Whether a fit is left to automatic fitting, the only kind that takes a category as codes.</summary>
+    public static bool IsAutomatic(FitOptions options) =>
+        options is { Lambda1: null, Lambda2: null, Lambda3: null, Grid: null, Algorithm: SolverAlgorithm.Fast };
+
     public FitOptions Get(ParseResult parsed)
     {
         // Checks gamma before a long read.

@@ -27,9 +27,15 @@ internal static class DataFile
             Labels = rows.Response.Finish(),
             IsWide = isWide,
             HasShares = rows.Response.HasShares,
+            WeightsRepeatRows = training.WeightKind == WeightKind.Counts,
             KeepsNa = options.KeepsNa,
             Units = rows.Numbers.Units,
         };
+        if (schema.HasShares && training.WeightKind == WeightKind.Relative)
+        {
+            throw table.Error("the weight of a proportion is its number of trials, so it cannot be relative. Leave out --weight-kind, or use --family gaussian.");
+        }
+
         if (schema.GetFeatureNames().CountBy(name => name).FirstOrDefault(uses => uses.Value > 1).Key is string repeated)
         {
             throw table.Error($"two features are both named {Wording.Quote(repeated)}. Rename a column.");

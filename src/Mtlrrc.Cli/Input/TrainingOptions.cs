@@ -11,6 +11,8 @@ internal sealed record TrainingOptions
     /// <summary>The binomial label that counts as 1, where the labels are not a usual pair.</summary>
     public string? PositiveLabel { get; init; }
 
+    public WeightKind? WeightKind { get; init; }
+
     /// <summary>If empty, every column with no other role.</summary>
     public IReadOnlyList<string> Features { get; init; } = [];
 

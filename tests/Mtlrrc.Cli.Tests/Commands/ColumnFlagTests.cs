@@ -77,6 +77,32 @@ public sealed class ColumnFlagTests : CommandTest
         Assert.Equal([10 * daily, 30 * daily, 0], means, (expected, actual) => Math.Abs(expected - actual) < 1e-9);
     }
 
+    [Fact]
+    public void TrialsFitAsTheirSingleRowsDo()
+    {
+        (string Task, int X, int Successes, int Trials)[] rows = [("a", 1, 1, 4), ("a", 2, 4, 8), ("a", 3, 4, 5), ("b", 1, 1, 10), ("b", 2, 3, 4)];
+        Write("task,x,y,n\n" + string.Concat(rows.Select(row => $"{row.Task},{row.X},{row.Successes},{row.Trials}\n")));
+        Write("task,x,y\n" + string.Concat(rows.SelectMany(row => Enumerable.Range(0, row.Trials).Select(trial => $"{row.Task},{row.X},{(trial < row.Successes ? 1 : 0)}\n"))), "single.csv");
+        Write("task,x\na,2\nb,3\n", "new.csv");
+        Succeed($"fit data.csv --family binomial --trials n {Strengths} --tolerance 1e-9 --model trials.json");
+        Succeed($"fit single.csv --family binomial {Strengths} --tolerance 1e-9 --model single.json");
+
+        Assert.Equal(Means("single.json"), Means("trials.json"), (expected, actual) => Math.Abs(expected - actual) < 1e-6);
+        Assert.Equal(5, Json("evaluate trials.json data.csv").GetProperty("rows").GetInt32());
+
+        double[] Means(string model) => [.. Cells(Succeed($"predict {model} new.csv"))[1..].Select(row => Number(row[1]))];
+    }
+
+    [Theory]
+    [InlineData("--trials price", "--family binomial")]
+    [InlineData("--exposure price", "--family poisson")]
+    [InlineData("--weight-kind relative", "needs --weight")]
+    public void ARoleNeedsWhatItGoesWith(string options, string advice)
+    {
+        Write(Weeks);
+        AssertFails(Application.Failure, $"fit data.csv {options}", advice);
+    }
+
     [Theory]
     [InlineData("--model --json")]
     [InlineData("--report --modle m.json")]

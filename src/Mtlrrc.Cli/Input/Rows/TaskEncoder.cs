@@ -14,6 +14,10 @@ internal sealed class TaskEncoder
         _rows = rows;
         _width = names.Length;
         _builder = new TaskSetBuilder(names);
+        foreach (FeatureColumn column in schema.Columns.Where(column => column.IsCoded))
+        {
+            _builder.SetLevels(Array.IndexOf(names, column.Name), column.Levels!);
+        }
 
         // The weight of a proportion is its trials, and so is no weight as well.
         bool hasShares = rows.Response.HasShares;
@@ -56,7 +60,7 @@ internal sealed class TaskEncoder
         Span<double> x = First(_x, count * _width), y = First(_y, count);
         if (_trials.Length > 0)
         {
-            throw new ArgumentException("Trials are not supported yet."); // TRIALS
+            _builder.AddTrials(task.Id, x, y, First(_trials, count), First(_weights, count), First(_offsets, count));
         }
         else
         {
