@@ -36,6 +36,7 @@ public sealed class DateTests : ReaderTest
     [InlineData("1970-02", 31)]
     [InlineData("02/1970", 31)]
     [InlineData("Feb 1970", 31)]
+    [InlineData("Feb-70", 31)]
     [InlineData("1970Q2", 90)]
     [InlineData("1970-W02", 4)]
     [InlineData("1969-12-31", -1)]

@@ -78,6 +78,13 @@ public sealed class RoleTests : ReaderTest
     }
 
     [Fact]
+    public void TrueAndFalseMatchTheModelsInAnyCase()
+    {
+        (TaskSet tasks, DataSchema schema) = Read(Column("True", "False"));
+        Assert.Equal(Dump(tasks), Dump(ReadLater(Column("TRUE", "false"), schema)));
+    }
+
+    [Fact]
     public void AnExposureIsALoggedOffset()
     {
         Training = new() { Family = Family.Poisson, Roles = new() { Exposure = "days" } };

@@ -24,6 +24,8 @@ public sealed class SummaryRowTests : ReaderTest
     [InlineData(North + "north,36.3,12,\n" + South + "south,39.5,14,\n")]
     [InlineData("Yhteensä,75.8,26,\n" + North + South)]
     [InlineData("Yhteensä,75.8,26,kaikki\n" + North + South)]
+    [InlineData(North + South + "north kokku,36.3,12,kõik\nsouth kokku,39.5,14,kõik\nKõik,75.8,26,kõik\n")]
+    [InlineData("Kõik,75.8,26,p\nKokku north,36.3,12,p\n" + North + "Kokku south,39.5,14,p\n" + South)]
     public void SummariesAreKnownByTheirValues(string rows)
     {
         string clean = Dump(Read(Header + North + South).Tasks);
@@ -65,6 +67,7 @@ public sealed class SummaryRowTests : ReaderTest
     [InlineData("a,1.25,7.5\nb,1.25,7.5\nc,1.25,7.5\n", 3)]
     [InlineData("a,1.5,10\na,2.5,20\na,4.25,40\nb,8.25,70\nb,3,5\n", 5)]
     [InlineData("a,1.5,10\na,2.5,20\na,4.25,40\nb,8.25,70\nc,1,2\nb,3,5\n", 6)]
+    [InlineData("York,0,1\nYork,0,1\nYork,0,1\nNew York,0,1\nLeeds,1,0\n", 5)]
     public void DataThatHappensToAddUpStays(string rows, int count) => Assert.Equal(count, Read("task,y,x\n" + rows).Tasks.RowCount);
 
     [Fact]

@@ -96,7 +96,7 @@ internal static class DateText
         }
 
         return period != '\0' ? (month == 0 ? FromPeriod(period, numbers[..count]) : null)
-            : month > 0 ? FromNamedMonth(month, numbers[..count])
+            : month > 0 ? FromNamedMonth(text, month, numbers[..count])
             : FromNumbers(text, numbers[..count], order);
     }
 
@@ -128,9 +128,12 @@ internal static class DateText
             : null;
     }
 
-    private static DateOnly? FromNamedMonth(int month, ReadOnlySpan<Part> numbers) => numbers switch
+    private static DateOnly? FromNamedMonth(ReadOnlySpan<char> text, int month, ReadOnlySpan<Part> numbers) => numbers switch
     {
         [{ IsRecentYear: true } year] => Day(year.Value, month, 1),
+
+        // A spreadsheet writes a month as Jan-24, and a day without its year as 24-Jan.
+        [{ Digits: 2 } year] when text is [.., '-', _, _] => Day(year.AsYear, month, 1),
         [{ Digits: 4 } year, { Digits: <= 2 } day] => Day(year.Value, month, day.Value),
         [{ Digits: <= 2 } day, { Digits: 2 or 4 } year] => Day(year.AsYear, month, day.Value),
         _ => null,

@@ -28,16 +28,24 @@ internal static class UnitText
     public static bool TryParse(ReadOnlySpan<char> cell, DecimalMark mark, out double value, out string unit)
     {
         unit = "";
-        if (NumberText.TryParse(cell, mark, out value))
-        {
-            return true;
-        }
+        return NumberText.TryParse(cell, mark, out value) || (cell.Length <= LongestCell && TryParseSigned(cell, mark, out value, out unit));
+    }
 
-        if (cell.Length > LongestCell)
-        {
-            return false;
-        }
+    /// <summary>Whether it is money or a percentage, which no label would be mistaken for.</summary>
+    public static bool IsMoneyOrPercent(string unit) => unit == Percent || Currencies.Contains(unit) || unit.Any(IsCurrencySign);
 
+    public static bool IsWellKnown(string unit) => IsMoneyOrPercent(unit) || Measures.Contains(unit);
+
+    /// <summary>Whether two units are one, as <c>day</c> and <c>days</c> are.</summary>
+    public static bool AreSame(string first, string second) => first == second || IsPlural(first, second) || IsPlural(second, first);
+
+    private static bool IsPlural(string plural, string singular) =>
+        singular.Length >= 2
+        && plural.StartsWith(singular, StringComparison.Ordinal)
+        && plural.AsSpan(singular.Length) is "s" or "es" or "e" or "n" or "en";
+
+    private static bool TryParseSigned(ReadOnlySpan<char> cell, DecimalMark mark, out double value, out string unit)
+    {
         Span<char> plain = stackalloc char[cell.Length];
         for (int i = 0; i < cell.Length; i++)
         {
@@ -57,19 +65,6 @@ internal static class UnitText
         value = unit == Percent ? Hundredth(value) : value;
         return true;
     }
-
-    /// <summary>Whether it is money or a percentage, which no label would be mistaken for.</summary>
-    public static bool IsMoneyOrPercent(string unit) => unit == Percent || Currencies.Contains(unit) || unit.Any(IsCurrencySign);
-
-    public static bool IsWellKnown(string unit) => IsMoneyOrPercent(unit) || Measures.Contains(unit);
-
-    /// <summary>Whether two units are one, as <c>day</c> and <c>days</c> are.</summary>
-    public static bool AreSame(string first, string second) => first == second || IsPlural(first, second) || IsPlural(second, first);
-
-    private static bool IsPlural(string plural, string singular) =>
-        singular.Length >= 2
-        && plural.StartsWith(singular, StringComparison.Ordinal)
-        && plural.AsSpan(singular.Length) is "s" or "es" or "e" or "n" or "en";
 
     private static bool TryParseUnsigned(ReadOnlySpan<char> text, DecimalMark mark, out double value, out string unit)
     {
@@ -111,9 +106,11 @@ internal static class UnitText
     private static int EndOfNumber(ReadOnlySpan<char> text, int start)
     {
         int end = start;
-        while (text[end..] is [>= '0' and <= '9', ..] or ['.' or ',' or ' ' or '\'', >= '0' and <= '9', ..])
+        while (text[end..] is [>= '0' and <= '9', ..]
+            or ['.' or ',' or ' ' or '\'' or 'e' or 'E', >= '0' and <= '9', ..]
+            or ['e' or 'E', '+' or '-', >= '0' and <= '9', ..])
         {
-            end++;
+            end += char.IsAsciiLetter(text[end]) ? 2 : 1;
         }
 
         return end;

@@ -116,6 +116,11 @@ internal sealed class CategoryReader
 
     private int ReadUnseen()
     {
+        if (FindBoolean(_table[_column]) is >= 0 and int code)
+        {
+            return code;
+        }
+
         if (!_table.Options.IgnoresUnknownLevels)
         {
             throw _table.CellError(_column, $"is a level the model has not seen; it knows {Wording.List(Levels.Names)}. "
@@ -128,6 +133,13 @@ internal sealed class CategoryReader
         }
 
         return Unseen;
+    }
+
+    // Spreadsheets, R and Python each write true and false in a case of their own.
+    private int FindBoolean(ReadOnlySpan<char> cell)
+    {
+        string[] spellings = !bool.TryParse(cell, out bool value) ? [] : value ? ["TRUE", "True", "true"] : ["FALSE", "False", "false"];
+        return spellings.Select(spelling => Levels.Find(spelling)).Where(code => code >= 0).ToArray() is [int only] ? only : -1;
     }
 
     private int AddLevel()

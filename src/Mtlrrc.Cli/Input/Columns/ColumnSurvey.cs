@@ -51,10 +51,11 @@ internal sealed class ColumnSurvey(int column)
     private bool NumbersLieBetweenBands =>
         _values.Count <= MostNumbersAmongBands && !_bands.Any(band => _values.Any(band.Contains));
 
-    // Labels such as 1A, 2B or "1 low", "2 high" also start with a number, but show no sign of measuring anything.
-    private bool HasUnits => _withUnit > 0 && (
-        (_units.Count == 1 && _units.Values.First().Varies)
-        || 2 * _units.Where(unit => UnitText.IsWellKnown(unit.Key) || unit.Value.Measures).Sum(unit => unit.Value.Count) >= _withUnit);
+    // Labels such as 1A, 2XL or "1 low" also start with a number, but show no sign of measuring anything.
+    private bool HasUnits =>
+        _units.Count == 1
+            ? _units.Values.First() is { IsWellKnown: true } or { Measures: true } || (_units.Values.First().Varies && _withUnit + _plainZeros == _cells)
+            : _withUnit > 0 && 2 * _units.Values.Where(use => use.Measures).Sum(use => use.Count) >= _withUnit;
 
     public static ColumnSurvey[] Take(CsvTable table, IEnumerable<int> columns)
     {
@@ -125,14 +126,14 @@ internal sealed class ColumnSurvey(int column)
         _withUnit++;
         if (!_units.TryGetValue(unit, out UnitUse? use))
         {
-            _units[unit] = use = new UnitUse(value, IsWord: cell.Contains(' ') && !unit.Contains(' ', StringComparison.Ordinal));
+            _units[unit] = use = new UnitUse(unit, value, isSpaced: cell.Contains(' '));
         }
 
         use.Add(value);
         return true;
     }
 
-    private sealed record UnitUse(double FirstValue, bool IsWord)
+    private sealed class UnitUse(string unit, double firstValue, bool isSpaced)
     {
         private bool _hasFraction;
 
@@ -140,12 +141,17 @@ internal sealed class ColumnSurvey(int column)
 
         public bool Varies { get; private set; }
 
-        public bool Measures => Varies && (IsWord || _hasFraction);
+        public bool IsWellKnown { get; } = UnitText.IsWellKnown(unit);
+
+        // A lone letter after a number that never changes, as in 401k, is part of a name.
+        public bool Measures => IsWellKnown
+            ? Varies || isSpaced || unit is not [>= 'A' and <= 'z']
+            : Varies && (_hasFraction || (isSpaced && !unit.Contains(' ', StringComparison.Ordinal)));
 
         public void Add(double value)
         {
             Count++;
-            Varies |= value != FirstValue;
+            Varies |= value != firstValue;
             _hasFraction |= !double.IsInteger(value);
         }
     }

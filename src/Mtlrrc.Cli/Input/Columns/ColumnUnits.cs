@@ -7,7 +7,7 @@ internal sealed class ColumnUnits
     private readonly IReadOnlyDictionary<string, string>? _modelUnits;
     private readonly string?[] _expected;
     private readonly string?[] _inModel;
-    private readonly bool[] _confirmed;
+    private readonly bool[] _confirmed, _isPlain;
     private readonly Dictionary<string, string> _found = new(StringComparer.OrdinalIgnoreCase);
 
     public ColumnUnits(CsvTable table, IEnumerable<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits)
@@ -17,6 +17,7 @@ internal sealed class ColumnUnits
         _expected = new string?[table.Header.Width];
         _inModel = new string?[table.Header.Width];
         _confirmed = new bool[table.Header.Width];
+        _isPlain = new bool[table.Header.Width];
         foreach (ColumnSurvey survey in surveys)
         {
             _expected[survey.Column] = survey.Unit;
@@ -29,11 +30,16 @@ internal sealed class ColumnUnits
     public void Check(int column, double value, string unit, string fix)
     {
         // Zero is the same in every unit, and is often typed without one.
-        if (unit == "" && value == 0)
+        if (unit != "" || !(_isPlain[column] || value == 0))
         {
-            return;
+            Compare(column, value, unit, fix);
         }
+    }
 
+    private static string Describe(string unit) => unit == "" ? "no unit" : $"the unit {Wording.Quote(unit)}";
+
+    private void Compare(int column, double value, string unit, string fix)
+    {
         string expected = _expected[column] ?? (UnitText.IsWellKnown(unit) ? unit : "");
         if (!UnitText.AreSame(unit, expected))
         {
@@ -53,8 +59,6 @@ internal sealed class ColumnUnits
         }
     }
 
-    private static string Describe(string unit) => unit == "" ? "no unit" : $"the unit {Wording.Quote(unit)}";
-
     private void Confirm(int column, double value, string unit)
     {
         string name = _table.Header[column];
@@ -67,6 +71,7 @@ internal sealed class ColumnUnits
         _expected[column] = unit;
         _inModel[column] = inModel;
         _confirmed[column] = true;
+        _isPlain[column] = unit == "" && inModel == "";
         if (unit != "")
         {
             _found[name] = unit;

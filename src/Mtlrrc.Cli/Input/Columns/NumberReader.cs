@@ -43,7 +43,7 @@ internal sealed class NumberReader
 
         _units.Check(column, value, unit, fix);
         char groupMark = _mark == DecimalMark.Comma ? '.' : ',';
-        if (!_notedThousands && _table.Options.Decimal == DecimalMark.Detect && cell.Count(groupMark) > unit.AsSpan().Count(groupMark))
+        if (!_notedThousands && _table.Options.Decimal == DecimalMark.Detect && cell.Contains(groupMark) && !unit.Contains(groupMark))
         {
             _notedThousands = true;
             _table.Notify($"{Wording.Quote(cell)} on line {_table.Line} is read as having a thousands mark, since the file uses a decimal {MarkName}.");

@@ -34,14 +34,16 @@ internal sealed class RowReader
         int[] needed = [.. roles.Task, .. _isWide ? [] : roles.Response, .. roles.Extras, .. featureColumns];
         _missing = new MissingRows(table, roles.Task, needed, HoldsText);
 
-        // The responses come first, since a summary row is likeliest to have them.
-        int[] numericSlots = [.. Enumerable.Range(0, _columns.Length).Where(slot => slot >= features.Length || features[slot].MayBeNumeric).OrderBy(slot => slot < Layout.Response)];
-        _summaries = new SummaryRows(table, new SummaryCells(Numbers, numericSlots, _columns), roles.Task);
+        NumericSlots = [.. Enumerable.Range(0, _columns.Length).Where(slot => slot >= features.Length || features[slot].MayBeNumeric).OrderBy(slot => slot < Layout.Response)];
+        _summaries = new SummaryRows(table, new SummaryCells(Numbers, NumericSlots, _columns), roles.Task);
     }
 
     public FeatureReader[] Features { get; }
 
     public RowLayout Layout { get; }
+
+    /// <summary>The places in a row that hold numbers which can be summed, the responses first.</summary>
+    public int[] NumericSlots { get; }
 
     public NumberReader Numbers { get; }
 
@@ -71,9 +73,7 @@ internal sealed class RowReader
                 return true;
             }
 
-            bool taskIsNew = _roles.Task is [] || Groups.Find(TaskName.Of(_table, _roles.Task)) is var group && (group < 0 || Groups.Uses(group) == 0);
-            bool lacksOnlyNumbers = missing is int lacked && !taskIsNew && !_columns.Where(_missing.IsMissing).Any(IsLabelColumn) && !IsLabelColumn(lacked);
-            if (!lacksOnlyNumbers && _summaries.TryLeaveOut(taskIsNew))
+            if (IsUnreadSummary(lacksCells: missing is not null))
             {
                 continue;
             }
@@ -104,12 +104,24 @@ internal sealed class RowReader
     /// <summary>Reports what was left out, and fails if nothing is left.</summary>
     public void Finish(long rowsRead)
     {
-        _summaries.Finish(Groups);
+        _summaries.Finish();
         _missing.Finish(rowsRead, id => Groups.Find(id) >= 0);
         Response.Check();
         foreach (FeatureReader feature in Features)
         {
             feature.Category?.ReportUnseen();
+        }
+    }
+
+    /// <summary>Takes back the levels of a row that was kept, and has proved to be no data.</summary>
+    public void Release(ReadOnlySpan<double> row)
+    {
+        for (int i = 0; i < Features.Length; i++)
+        {
+            if (Features[i].Category is { IsKnown: false } category)
+            {
+                category.Levels.Release((int)row[i]);
+            }
         }
     }
 
@@ -128,7 +140,14 @@ internal sealed class RowReader
     private bool HoldsText(int column) =>
         _roles.Task.Contains(column) || FeatureAt(column) is { Category: not null } or { IsUndecided: true };
 
-    private bool IsLabelColumn(int column) => _roles.Task.Contains(column) || FeatureAt(column) is { MayBeNumeric: false };
+    // A row of a known task that merely lacks a number does not stand apart from the data.
+    private bool IsUnreadSummary(bool lacksCells)
+    {
+        int group = Groups.Find(TaskName.Of(_table, _roles.Task));
+        bool taskIsNew = _roles.Task is [] || group < 0 || Groups.Uses(group) == 0;
+        bool standsApart = taskIsNew || !lacksCells || _columns.Any(column => _missing.IsMissing(column) && FeatureAt(column) is { MayBeNumeric: false });
+        return standsApart && _summaries.TryLeaveOut(taskIsNew);
+    }
 
     private InputException? TryRead()
     {

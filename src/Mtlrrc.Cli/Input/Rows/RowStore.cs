@@ -32,6 +32,17 @@ internal sealed class RowStore(int width)
         return _last.Values.AsSpan(_usedInLast - width, width);
     }
 
+    public IEnumerable<ReadOnlyMemory<double>> Rows()
+    {
+        for (Block? block = _first; block is not null; block = block.Next)
+        {
+            for (int start = 0; start < (block.Next is null ? _usedInLast : block.Values.Length); start += width)
+            {
+                yield return block.Values.AsMemory(start, width);
+            }
+        }
+    }
+
     /// <summary>Gives each row once, letting go of every block that has been passed.</summary>
     public IEnumerable<ReadOnlyMemory<double>> Drain(MemoryReclaimer reclaimer)
     {

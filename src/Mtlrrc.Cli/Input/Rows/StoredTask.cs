@@ -23,10 +23,14 @@ internal sealed class StoredTask(string id, int width)
         return Store.Append();
     }
 
+    public IEnumerable<ReadOnlyMemory<double>> Rows() => WithoutSummaries(Store.Rows());
+
     /// <summary>Gives each row of data once.</summary>
-    public IEnumerable<ReadOnlyMemory<double>> Drain(MemoryReclaimer reclaimer)
+    public IEnumerable<ReadOnlyMemory<double>> Drain(MemoryReclaimer reclaimer) => WithoutSummaries(Store.Drain(reclaimer));
+
+    private IEnumerable<ReadOnlyMemory<double>> WithoutSummaries(IEnumerable<ReadOnlyMemory<double>> rows)
     {
         HashSet<int>? summaries = _suspects?.Where(entry => entry.Suspect.IsSummary).Select(entry => entry.Row).ToHashSet();
-        return summaries is null ? Store.Drain(reclaimer) : Store.Drain(reclaimer).Where((_, row) => !summaries.Contains(row));
+        return summaries is null ? rows : rows.Where((_, row) => !summaries.Contains(row));
     }
 }

@@ -33,6 +33,11 @@ internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? ta
 
         rows.Finish(RowCount);
         List<StoredTask> tasks = _tasks.FindAll(task => task.Count > 0);
+        if (!table.Options.KeepsSummaryRows && taskResponses is null)
+        {
+            LeaveOutStraySubtotals(tasks);
+        }
+
         if (_emptyResponses > 0)
         {
             string lost = Wording.List([.. _tasks.Where((task, i) => task.Count == 0 && rows.Groups.Uses(i / _responses) > 0).Select(task => task.Id)]);
@@ -45,6 +50,22 @@ internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? ta
         }
 
         return tasks.Count > 0 ? tasks : throw table.Error("no row has a response to learn from.");
+    }
+
+    private void LeaveOutStraySubtotals(List<StoredTask> tasks)
+    {
+        List<StoredTask> strays = new StraySubtotals(tasks, rows.NumericSlots).Find().FindAll(task => isKnownTask?.Invoke(task.Id) != true);
+        if (strays.Count > 0)
+        {
+            strays.ForEach(stray => rows.Release(stray.Rows().First().Span));
+            tasks.RemoveAll(strays.ToHashSet().Contains);
+            SummaryRows.Notify(table, strays.ConvertAll(stray => stray.Id), "");
+        }
+
+        if (tasks.Count > 1 && tasks.Find(task => task.Count == 1 && SummaryWords.AppearIn(task.Id)) is StoredTask doubtful && isKnownTask is null)
+        {
+            table.Notify($"the row {Wording.Quote(doubtful.Id)} is read as a task. If it sums up others, remove it.");
+        }
     }
 
     private void AddTasksOfNewGroups()

@@ -21,7 +21,14 @@ internal static class ParquetText
     public static IEnumerable<ReadOnlyMemory<byte>> Blocks(string file, Stream stream, ReadOptions options)
     {
         ParquetReader reader = Guard(file, () => ParquetReader.CreateAsync(Seekable(stream), cancellationToken: options.Cancellation));
-        DataField[] fields = FlatFields(file, reader.Schema, options);
+        DataField[] fields = FlatFields(file, Guard(file, () => Task.FromResult(reader.Schema)), options);
+        HashSet<DataField> misread = [.. fields.Where(field => HasRunLengthBooleans(reader, field))];
+        if (misread.Count > 0)
+        {
+            options.Notify(file, $"the booleans in {Wording.List([.. misread.Select(field => field.Name)])} are run-length encoded, which cannot be read, "
+                + "so they count as missing. Save the file with data pages of version 1, or leave them out with --ignore.");
+        }
+
         var text = new StringBuilder();
         text.AppendJoin(',', fields.Select(field => field.Name == UnnamedIndex ? "" : Quote(field.Name))).Append('\n');
         yield return Drain(text);
@@ -34,7 +41,7 @@ internal static class ParquetText
                 throw InputException.In(file, $"a row group of {Wording.Count(rows.RowCount, "row")} does not fit in memory. Save the file with smaller row groups.");
             }
 
-            CellWriter[] columns = Array.ConvertAll(fields, field => Guard(file, () => ReadColumn(rows, field)));
+            CellWriter[] columns = Array.ConvertAll(fields, field => misread.Contains(field) ? Blank : Guard(file, () => ReadColumn(rows, field)));
             for (int row = 0; row < rows.RowCount; row++)
             {
                 foreach (CellWriter column in columns)
@@ -64,6 +71,12 @@ internal static class ParquetText
 
         return flat.Length > 0 ? flat : throw InputException.In(file, "this Parquet file has no plain columns.");
     }
+
+    // Parquet.Net gives wrong values for these, often with no error. Data pages of version 2 store booleans this way.
+    private static bool HasRunLengthBooleans(ParquetReader reader, DataField field) =>
+        field.ClrType == typeof(bool)
+        && reader.RowGroups.Any(rows => rows.GetMetadata(field)?.MetaData is { } chunk
+            && (chunk.EncodingStats?.Exists(pages => pages.Encoding == Parquet.Meta.Encoding.RLE) ?? !chunk.Encodings.Contains(Parquet.Meta.Encoding.PLAIN)));
 
     // Parquet keeps its index at the end, so a pipe has to be held whole.
     private static Stream Seekable(Stream stream)
@@ -138,7 +151,12 @@ internal static class ParquetText
     {
         string?[] values = new string?[rows.RowCount];
         await rows.ReadAsync(field, values.AsMemory());
-        return (text, row) => text.Append(Quote(values[row] ?? ""));
+
+        // Parquet.Net counts the shared prefixes of this encoding in characters, where the format counts bytes.
+        bool sharesPrefixes = rows.GetMetadata(field)?.MetaData?.Encodings.Contains(Parquet.Meta.Encoding.DELTA_BYTE_ARRAY) == true;
+        return sharesPrefixes && !values.All(value => Ascii.IsValid(value))
+            ? throw new NotSupportedException($"column {Wording.Quote(field.Name)} is delta-encoded text that is not ASCII")
+            : (text, row) => text.Append(Quote(values[row] ?? ""));
     }
 
     private static async Task<CellWriter> ReadBytes(ParquetRowGroupReader rows, DataField field)
@@ -148,6 +166,10 @@ internal static class ParquetText
         return (text, row) => text.Append(Quote(System.Text.Unicode.Utf8.IsValid(values[row]) && !values[row].AsSpan().Contains((byte)0)
             ? Encoding.UTF8.GetString(values[row] ?? [])
             : Convert.ToHexString(values[row]!)));
+    }
+
+    private static void Blank(StringBuilder text, int row)
+    {
     }
 
     private static void Plain<T>(StringBuilder text, T value) => text.Append(CultureInfo.InvariantCulture, $"{value}");

@@ -7,6 +7,12 @@ namespace Mtlrrc.Cli;
 /// <param name="IsWhole">Whether every number in the row matches, and not only its sums.</param>
 internal readonly record struct SummaryMatch(Tally.Mark From, long Rows, double Chance, bool IsWhole)
 {
+    /// <summary>The most chance of an accident that is accepted for a row that could be data.</summary>
+    public const double StrictChance = 0.01;
+
+    /// <summary>The same for a row that its label, or a cell that cannot be read, already makes doubtful.</summary>
+    public const double LooseChance = 0.1;
+
     // Sums that another program added up in another order agree to about this fraction of their terms.
     private const double Arithmetic = 1e-9;
 

@@ -6,9 +6,6 @@ namespace Mtlrrc.Cli;
 /// </summary>
 internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] taskColumns)
 {
-    // The most chance of an accident that is accepted: for a row that could be data, and for one with a new task that could not.
-    private const double ChanceForData = 0.01, ChanceForFault = 0.1;
-
     // Of two rows and a third that is their sum, too many turn up in small hand-made tables.
     private const int FewestRowsAlone = 3;
 
@@ -21,6 +18,14 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     private long _rowsSeen;
 
     private bool IsOff => table.Options.KeepsSummaryRows;
+
+    /// <summary>Tells the user of the rows with these labels, found at <paramref name="place"/>.</summary>
+    public static void Notify(CsvTable table, List<string> labels, string place)
+    {
+        string[] names = [.. labels.Where(label => label != "").Distinct()];
+        table.Notify($"left out {Wording.Count(labels.Count, "row")}{place}{(names is [] ? "" : $" ({Wording.List(names)})")} for summing up others. "
+            + "To read such rows as data, pass --keep-summary-rows.");
+    }
 
     public void Keep(ReadOnlySpan<double> row, List<Label> labels)
     {
@@ -38,7 +43,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     public Suspect? Screen(ReadOnlySpan<double> row, List<Label> labels)
     {
         int apart = IsOff ? -1 : labels.FindIndex(label => label.IsUnused);
-        if (apart >= 0 && _rowsSeen > 0 && Accuse(labels[apart].Name, cells.Pick(row), labels, ChanceForData) is Suspect suspect)
+        if (apart >= 0 && _rowsSeen > 0 && Accuse(labels[apart].Name, cells.Pick(row), labels, SummaryMatch.StrictChance) is Suspect suspect)
         {
             _rowsSeen++;
             return suspect;
@@ -56,7 +61,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
 
     /// <summary>Whether the current row, which cannot be used as data, is a summary.</summary>
     public bool TryLeaveOut(bool taskIsNew) =>
-        !IsOff && Accuse(DescribeUnreadRow(), cells.Peek(), [], taskIsNew ? ChanceForFault : ChanceForData) is not null;
+        !IsOff && Accuse(DescribeUnreadRow(), cells.Peek(), [], taskIsNew ? SummaryMatch.LooseChance : SummaryMatch.StrictChance) is not null;
 
     /// <summary>A total includes the rows that are dropped for a missing value.</summary>
     public void CountDropped()
@@ -78,7 +83,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
         _first = new FirstRow(row, TaskName.Of(table, taskColumns).ToString(), cells, fault);
     }
 
-    public void Finish(LevelSet tasks)
+    public void Finish()
     {
         Settle(atEnd: true);
         List<Suspect> summaries = _accepted.FindAll(suspect => suspect.StandsApart);
@@ -89,7 +94,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
 
         summaries.ForEach(summary => summary.IsSummary = true);
         _accepted.FindAll(suspect => !suspect.IsSummary).ForEach(UseLabels);
-        if (_first?.SumsUpTheRest(_first.Fault is null ? ChanceForData : ChanceForFault, FewestRowsAlone) == true)
+        if (_first?.SumsUpTheRest(_first.Fault is null ? SummaryMatch.StrictChance : SummaryMatch.LooseChance, FewestRowsAlone) == true)
         {
             summaries.Insert(0, _first.Row);
         }
@@ -98,7 +103,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
             throw fault;
         }
 
-        Report(summaries, tasks);
+        Report(summaries);
     }
 
     private static void UseLabels(Suspect suspect) => Array.ForEach(suspect.Labels, label => label.Set.Use(label.Code));
@@ -122,13 +127,18 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
         }
 
         bool repeatsLabel = _accepted is [.., var latest] && latest.Name == name;
-        isNamed |= match.IsWhole && SummaryWords.Extends(name, _scopes.RunTask);
-        if (!isNamed && !(repeatsLabel && match.IsWhole) && (match.Chance > mostChance || match.Rows < 2))
+        bool isLabelled = isNamed || (match.IsWhole && (repeatsLabel || SummaryWords.Extends(name, _scopes.RunTask)));
+        if (!isLabelled && (match.Chance > mostChance || match.Rows < 2))
         {
             return null;
         }
 
-        var suspect = new Suspect(table.Line, name, [.. numbers], [.. labels]) { Match = match, IsCertain = isNamed || repeatsLabel || labels is [] };
+        var suspect = new Suspect(table.Line, name, [.. numbers], [.. labels])
+        {
+            Match = match,
+            IsMarked = isLabelled || labels is [],
+            IsCertain = isNamed || labels is [] || (isLabelled && match.Chance <= SummaryMatch.LooseChance),
+        };
         _pending.Add(suspect);
         return suspect;
     }
@@ -140,9 +150,9 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
             // In the body of a file, every task or level with one row was another chance of an accident.
             SummaryMatch match = suspect.Match!.Value;
             int tries = atEnd ? 1 : Math.Max(1, suspect.Labels.Sum(label => label.Set.Singles));
-            if (suspect.StandsApart && (suspect.IsCertain || match.Chance * tries <= ChanceForData))
+            if (suspect.StandsApart && (suspect.IsMarked || match.Chance * tries <= SummaryMatch.StrictChance))
             {
-                suspect.IsCertain |= atEnd && match.Rows >= FewestRowsAlone;
+                suspect.IsCertain |= atEnd && match.Rows >= FewestRowsAlone && match.Chance <= SummaryMatch.StrictChance;
                 _accepted.Add(suspect);
                 _scopes.EndSection(match);
             }
@@ -165,20 +175,11 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
         return Array.Find(texts, text => SummaryWords.AppearIn(text)) ?? texts.FirstOrDefault() ?? "";
     }
 
-    private void Report(List<Suspect> summaries, LevelSet tasks)
+    private void Report(List<Suspect> summaries)
     {
         if (summaries is [var first, ..])
         {
-            string names = Wording.List([.. summaries.Select(summary => summary.Name).Distinct()]);
-            table.Notify(summaries.Count == 1
-                ? $"the row {names} on line {first.Line} sums up others, so it is left out. If it is data, pass --keep-summary-rows."
-                : $"{Wording.Count(summaries.Count, "row")} from line {first.Line} on sum up others, so they are left out: {names}. If they are data, pass --keep-summary-rows.");
-        }
-
-        int last = tasks.Count - 1;
-        if (!IsOff && last > 0 && tasks.Uses(last) == 1 && SummaryWords.AppearIn(tasks.Names[last]))
-        {
-            table.Notify($"the row {Wording.Quote(tasks.Names[last])} is read as a task. If it sums up the others, remove it.");
+            Notify(table, summaries.ConvertAll(summary => summary.Name), summaries.Count == 1 ? $" on line {first.Line}" : $" from line {first.Line} on");
         }
     }
 }

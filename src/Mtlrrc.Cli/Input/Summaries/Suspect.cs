@@ -16,7 +16,10 @@ internal readonly record struct Label(LevelSet Set, int Code)
 /// <param name="Labels">Its task and then its levels; none if it could not be read as data.</param>
 internal sealed record Suspect(long Line, string Name, double[] Numbers, Label[] Labels)
 {
-    public SummaryMatch? Match { get; set; }
+    public SummaryMatch? Match { get; init; }
+
+    /// <summary>Whether more than its numbers speaks against it: a telling label, or a cell that cannot be read.</summary>
+    public bool IsMarked { get; init; }
 
     /// <summary>Whether it needs no other summary row in the file to be believed.</summary>
     public bool IsCertain { get; set; }
