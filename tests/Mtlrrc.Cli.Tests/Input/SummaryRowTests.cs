@@ -71,6 +71,21 @@ public sealed class SummaryRowTests : ReaderTest
     public void DataThatHappensToAddUpStays(string rows, int count) => Assert.Equal(count, Read("task,y,x\n" + rows).Tasks.RowCount);
 
     [Fact]
+    public void RowsThatRepeatTheirNeighboursInManyColumnsStay()
+    {
+        // Most cases score 1 on every scale, and some are seen more than once.
+        var random = new Random(5);
+        string[] rows = [.. Enumerable.Range(0, 600).Select(row =>
+        {
+            bool isMild = random.NextDouble() < 0.6;
+            IEnumerable<int> scores = Enumerable.Range(0, 9).Select(_ => isMild ? 1 : random.Next(1, 11));
+            return $"case{(row % 10 < 3 ? row - (row % 10) : row)},{string.Join(',', scores)}\n";
+        })];
+
+        Assert.Equal(rows.Length, Read("task,y,a,b,c,d,e,f,g,h\n" + string.Concat(rows)).Tasks.RowCount);
+    }
+
+    [Fact]
     public void AFaultyRowThatSumsNothingIsStillAnError()
     {
         AssertRefused(Header + North + South + "Total,70,20,\n", "line 7", "missing");

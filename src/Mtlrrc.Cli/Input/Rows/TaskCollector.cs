@@ -62,9 +62,9 @@ internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? ta
             SummaryRows.Notify(table, strays.ConvertAll(stray => stray.Id), "");
         }
 
-        if (tasks.Count > 1 && tasks.Find(task => task.Count == 1 && SummaryWords.AppearIn(task.Id)) is StoredTask doubtful && isKnownTask is null)
+        if (isKnownTask is null && tasks is [_, .., { Count: 1 } last] && SummaryWords.AppearIn(last.Id))
         {
-            table.Notify($"the row {Wording.Quote(doubtful.Id)} is read as a task. If it sums up others, remove it.");
+            table.Notify($"the row {Wording.Quote(last.Id)} is read as a task. If it sums up others, remove it.");
         }
     }
 

@@ -19,14 +19,18 @@ internal readonly record struct SummaryMatch(Tally.Mark From, long Rows, double 
     // Rounding of the rows that were summed is forgiven only where it is this small beside the sum.
     private const double MostRounding = 1e-3;
 
+    // Columns move together, so many weak matches are not the evidence that their product would make them.
+    private const int MostWitnesses = 3;
+
     /// <summary>
     /// Compares each number with its column's sum and mean and, if <paramref name="anyFigure"/>, with its other usual figures.
     /// The first number must match. So must all the others, unless that one is a sum.
     /// </summary>
-    public static SummaryMatch? Find(ReadOnlySpan<double> row, Func<int, double> resolution, Tally tally, Tally.Mark from, bool anyFigure)
+    public static SummaryMatch? Find(
+        ReadOnlySpan<double> row, Func<int, double> resolution, Tally tally, Tally.Mark from, bool anyFigure)
     {
-        double chance = 1, chanceOfSums = 1;
-        int present = 0, matched = 0;
+        List<(double Chance, bool IsSum)>? matches = null;
+        int present = 0;
         bool startsWithSum = false;
         for (int i = 0; i < row.Length; i++)
         {
@@ -39,30 +43,45 @@ internal readonly record struct SummaryMatch(Tally.Mark From, long Rows, double 
             var cell = new Cell(row[i], resolution(i), tally[i]);
             double sum = tally[i].Sum - from.Sums[i];
             bool isSum = cell.Matches(sum, count);
-            bool isMatch = isSum || cell.Matches(sum / count, 1) || (anyFigure && cell.MatchesOtherFigure());
-            if (present++ == 0)
+            startsWithSum |= present++ == 0 && isSum && count > 1 && cell.IsOutOfRange;
+            if (isSum || cell.Matches(sum / count, 1))
             {
-                startsWithSum = isSum && count > 1 && (row[i] > tally[i].Max || row[i] < tally[i].Min);
+                (matches ??= []).Add((cell.IsRepeat ? 1 : cell.Chance(isSum ? count : 1), isSum));
             }
-
-            if (!isMatch && !startsWithSum)
+            else if (anyFigure && cell.MatchesOtherFigure())
+            {
+                (matches ??= []).Add((cell.Chance(1), false));
+            }
+            else if (!startsWithSum)
             {
                 return null;
             }
+        }
 
-            matched += isMatch ? 1 : 0;
-            chance *= isMatch ? cell.Chance(isSum ? count : 1) : 1;
-            chanceOfSums *= isSum ? cell.Chance(count) : 1;
+        if (matches is null)
+        {
+            return null;
         }
 
         // A total's other cells may be ratios. Then only its sums count, and any of its cells might have been one.
-        bool isWhole = matched == present;
-        return present == 0 ? null : new SummaryMatch(from, tally.Rows - from.Rows, isWhole ? chance : chanceOfSums * present, isWhole);
+        bool isWhole = matches.Count == present;
+        double chance = matches
+            .Where(match => isWhole || match.IsSum)
+            .Select(match => match.Chance)
+            .Order()
+            .Take(MostWitnesses)
+            .Aggregate(isWhole ? 1.0 : present, (product, factor) => product * factor);
+        return new SummaryMatch(from, tally.Rows - from.Rows, chance, isWhole);
     }
 
     private readonly struct Cell(double value, double resolution, Tally.Column column)
     {
         private double Spread => Math.Sqrt(column.Scatter / column.Count);
+
+        public bool IsOutOfRange => value > column.Max || value < column.Min;
+
+        /// <summary>Data often repeats the row above, or sits at a column's floor or ceiling, so such a match proves nothing.</summary>
+        public bool IsRepeat => value == column.Last || value == column.Min || value == column.Max;
 
         public bool Matches(double figure, long terms) => Math.Abs(value - figure) <= Tolerance(terms);
 

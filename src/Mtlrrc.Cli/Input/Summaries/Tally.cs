@@ -58,6 +58,8 @@ internal sealed class Tally(int width)
 
         public double Max { get; private set; }
 
+        public double Last { get; private set; }
+
         /// <summary>The sum of squared distances from the mean.</summary>
         public readonly double Scatter => Math.Max(0, _squares - (_deviations * _deviations / Count));
 
@@ -72,6 +74,7 @@ internal sealed class Tally(int width)
             _deviations += deviation;
             _squares += deviation * deviation;
             Sum += value;
+            Last = value;
             Min = value < Min ? value : Min;
             Max = value > Max ? value : Max;
         }
