@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Mtlrrc;
+using Mtlrrc.Kernels;
 
 // Arguments: "jit" or "aot", then the back end that must be in use.
 Require(args[0] == (RuntimeFeature.IsDynamicCodeSupported ? "jit" : "aot"), $"the program is not compiled by {args[0]}");
@@ -25,6 +26,7 @@ Require(model.FitNewTask(data.Test.GetFeatures(0), data.Test.GetResponses(0)).St
 using MultiTaskSolver solver = fit.CreateSolver(data.Training);
 solver.ReplaceTask(0, data.Test.GetFeatures(0), data.Test.GetResponses(0));
 Require(solver.Solve(model.Regularization).Status == SolveStatus.Converged, "a refit did not converge");
+Require(VectorPenalty.Lasso(2.5).Loss([3, 4]) == 9.375, "a public kernel gave the wrong loss");
 Console.WriteLine($"Fitted with {fit.Backend.Description} and {fit.Backend.VectorBits}-bit vectors; relative test error {error / size:F4}.");
 
 static void Require(bool condition, string otherwise)

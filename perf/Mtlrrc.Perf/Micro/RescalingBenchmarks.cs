@@ -4,12 +4,13 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>Each penalty's threshold Θ and the ball projection, beside a scalar loop and plain TensorPrimitives.</summary>
+/// <summary>The public threshold Θ of each penalty and the ball projection, beside a scalar loop and plain TensorPrimitives.</summary>
 public class RescalingBenchmarks
 {
     private readonly Matrix _input = KernelInputs.Uniform(1, KernelInputs.Length, -1, 1), _output = new Arena().Zeros(1, KernelInputs.Length);
-    private GroupPenalty? _penalty;
-    private double _tau, _gamma;
+    private GroupPenalty? _function;
+    private VectorPenalty _penalty;
+    private double _tau;
 
     [Params("Lasso", "Scad", "Mcp", "Tukey", "HardRidge", "Projection")]
     public string Operation { get; set; } = "";
@@ -18,9 +19,16 @@ public class RescalingBenchmarks
     public void Setup()
     {
         // The length falls on each penalty's costliest branch.
-        OutlierPenalty penalty = Enum.TryParse(Operation, out PenaltyKind kind) ? OutlierPenalty.Of(kind, 1) : OutlierPenalty.None;
-        (_penalty, _gamma) = (kind == PenaltyKind.None ? null : penalty.Function, penalty.Gamma);
-        _tau = Vectors.Norm(_input.Span) / (kind == PenaltyKind.Tukey ? 0.5 : 2.5);
+        _tau = Vectors.Norm(_input.Span) / (Operation == "Tukey" ? 0.5 : 2.5);
+        _penalty = Operation switch
+        {
+            "Scad" => VectorPenalty.Scad(_tau),
+            "Mcp" => VectorPenalty.Mcp(_tau),
+            "Tukey" => VectorPenalty.Tukey(_tau),
+            "HardRidge" => VectorPenalty.HardRidge(_tau),
+            _ => VectorPenalty.Lasso(_tau),
+        };
+        _function = Enum.TryParse(Operation, out PenaltyKind kind) ? OutlierPenalty.Of(kind, 1).Function : null;
         KernelInputs.RequireAgreement(_output, ScalarLoop, Tensors, Kernel);
     }
 
@@ -28,13 +36,13 @@ public class RescalingBenchmarks
     public double Kernel()
     {
         Span<double> z = _input.Span, result = _output.Span;
-        if (_penalty is null)
+        if (_function is null)
         {
             Ball.Project(z, _tau, result);
         }
         else
         {
-            _penalty.Threshold(z, _tau, _gamma, result);
+            _penalty.Threshold(z, result);
         }
 
         return _tau;
@@ -67,5 +75,6 @@ public class RescalingBenchmarks
         return _tau;
     }
 
-    private double Scale(double length) => _penalty is null ? length <= _tau ? 1 : _tau / length : 1 - _penalty.Weight(length, _tau, _gamma);
+    private double Scale(double length) =>
+        _function is null ? length <= _tau ? 1 : _tau / length : 1 - _function.Weight(length, _tau, _penalty.Gamma);
 }

@@ -1,10 +1,11 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
 /// <summary>
-/// Arithmetic on short vectors of any length. TensorPrimitives is slower at these sizes, and its sums depend on
-/// the address of the data, which would make runs unrepeatable.
+/// Arithmetic on short vectors of any length. TensorPrimitives does what it does as fast; the loops here are those
+/// that it lacks or runs slower at a task's size (see docs/kernels.md).
 /// </summary>
 internal static unsafe class Vectors
 {
@@ -33,8 +34,11 @@ internal static unsafe class Vectors
 
     /// <summary>result = scale × vector. The result may be the input.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Scale(double scale, ReadOnlySpan<double> vector, Span<double> result) =>
-        Map(vector, vector, result, new Scaling(scale));
+    public static void Scale(double scale, ReadOnlySpan<double> vector, Span<double> result)
+    {
+        Simd.Require(vector.Length == result.Length);
+        TensorPrimitives.Multiply(vector, scale, result);
+    }
 
     /// <summary>result = leftScale × left + rightScale × right. The result may be either input.</summary>
     [MethodImpl(Simd.Inline)]
@@ -46,9 +50,13 @@ internal static unsafe class Vectors
     public static void Multiply(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> result) =>
         Map(left, right, result, default(Product));
 
+    /// <summary>result = vector + amount, element by element. The result may be the input.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Shift(double amount, ReadOnlySpan<double> vector, Span<double> result) =>
-        Map(vector, vector, result, new Shifting(amount));
+    public static void Shift(double amount, ReadOnlySpan<double> vector, Span<double> result)
+    {
+        Simd.Require(vector.Length == result.Length);
+        TensorPrimitives.Add(vector, amount, result);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static double Sum(ReadOnlySpan<double> vector)
@@ -168,18 +176,6 @@ internal static unsafe class Vectors
     {
         [MethodImpl(Simd.Inline)]
         public static T Add<T>(T left, T right, T sum) where T : struct, ILanes<T> => left + sum;
-    }
-
-    private readonly struct Shifting(double amount) : IMap
-    {
-        [MethodImpl(Simd.Inline)]
-        public T Apply<T>(T left, T right) where T : struct, ILanes<T> => T.All(amount) + left;
-    }
-
-    private readonly struct Scaling(double scale) : IMap
-    {
-        [MethodImpl(Simd.Inline)]
-        public T Apply<T>(T left, T right) where T : struct, ILanes<T> => T.All(scale) * left;
     }
 
     private readonly struct Blending(double leftScale, double rightScale) : IMap

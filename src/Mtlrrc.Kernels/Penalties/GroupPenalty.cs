@@ -24,25 +24,4 @@ internal abstract class GroupPenalty
 
     /// <summary>ρ(t).</summary>
     public abstract double Loss(double length, double tau, double gamma);
-
-    /// <summary>result = Θ(z).</summary>
-    public void Threshold(ReadOnlySpan<double> z, double tau, double gamma, Span<double> result) =>
-        Radial.Apply(z, new Thresholding(this, tau, gamma), result);
-
-    /// <summary>result = ψ(z).</summary>
-    public void Influence(ReadOnlySpan<double> z, double tau, double gamma, Span<double> result) =>
-        Radial.Apply(z, new Influencing(this, tau, gamma), result);
-
-    /// <summary>ρ(z).</summary>
-    public double Loss(ReadOnlySpan<double> z, double tau, double gamma) => Loss(Vectors.Norm(z), tau, gamma);
-
-    private readonly struct Thresholding(GroupPenalty penalty, double tau, double gamma) : IRadialRule
-    {
-        public double Factor(double length) => 1 - penalty.Weight(length, tau, gamma);
-    }
-
-    private readonly struct Influencing(GroupPenalty penalty, double tau, double gamma) : IRadialRule
-    {
-        public double Factor(double length) => penalty.Weight(length, tau, gamma);
-    }
 }

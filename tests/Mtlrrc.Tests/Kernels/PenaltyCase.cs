@@ -9,13 +9,13 @@ public sealed record PenaltyCase(string Name, double Tau, double Gamma, double[]
 {
     public static IReadOnlyList<string> Names { get; } = ["lasso", "scad", "mcp", "tukey", "hard-ridge"];
 
-    internal GroupPenalty Penalty => Name switch
+    public VectorPenalty Penalty => Name switch
     {
-        "lasso" => GroupPenalty.Lasso,
-        "scad" => GroupPenalty.Scad,
-        "mcp" => GroupPenalty.Mcp,
-        "tukey" => GroupPenalty.Tukey,
-        _ => GroupPenalty.HardRidge,
+        "lasso" => VectorPenalty.Lasso(Tau),
+        "scad" => VectorPenalty.Scad(Tau, Gamma),
+        "mcp" => VectorPenalty.Mcp(Tau, Gamma),
+        "tukey" => VectorPenalty.Tukey(Tau),
+        _ => VectorPenalty.HardRidge(Tau, Gamma),
     };
 
     public static Arbitrary<PenaltyCase> Arbitrary() => (
@@ -36,18 +36,18 @@ public sealed record PenaltyCase(string Name, double Tau, double Gamma, double[]
     public double[] Threshold(double[] z)
     {
         double[] result = new double[z.Length];
-        Penalty.Threshold(z, Tau, Gamma, result);
+        Penalty.Threshold(z, result);
         return result;
     }
 
     public double[] Influence(double[] z)
     {
         double[] result = new double[z.Length];
-        Penalty.Influence(z, Tau, Gamma, result);
+        Penalty.Influence(z, result);
         return result;
     }
 
-    public double Loss(double[] z) => Penalty.Loss(z, Tau, Gamma);
+    public double Loss(double[] z) => Penalty.Loss(z);
 
     /// <summary>‖Θ(z)‖ at ‖z‖ = t, from soft thresholds as the paper defines it.</summary>
     public double ThresholdLength(double t) => Name switch

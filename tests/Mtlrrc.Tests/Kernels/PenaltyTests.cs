@@ -106,9 +106,9 @@ public sealed class PenaltyTests
             PenaltyCase c = PenaltyCase.Draw(name, length, memory.Random.Next());
             double t = Plain.Norm(c.Z), share = c.ThresholdLength(t) / t;
             Span<double> z = memory.Copy(c.Z), result = memory.Vector(length);
-            c.Penalty.Threshold(z, c.Tau, c.Gamma, result);
+            c.Penalty.Threshold(z, result);
             Plain.Close(i => share * c.Z[i], result, 1e-12);
-            c.Penalty.Influence(z, c.Tau, c.Gamma, result);
+            c.Penalty.Influence(z, result);
             Plain.Close(i => (1 - share) * c.Z[i], result, 1e-12);
             Ball.Project(z, c.Tau, result);
             Plain.Close(i => Math.Min(1, c.Tau / t) * c.Z[i], result);

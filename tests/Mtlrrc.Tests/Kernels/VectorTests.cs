@@ -43,6 +43,10 @@ public sealed class VectorTests
             Plain.Close(i => -1.7 * a[i], result, 0);
 
             a.CopyTo(result);
+            Vectors.Shift(0.9, inPlace ? result : memory.Copy(a), result);
+            Plain.Close(i => a[i] + 0.9, result, 0);
+
+            a.CopyTo(result);
             Vectors.Multiply(inPlace ? result : memory.Copy(a), memory.Copy(b), result);
             Plain.Close(i => a[i] * b[i], result, 0);
 

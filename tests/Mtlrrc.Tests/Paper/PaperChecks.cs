@@ -5,13 +5,13 @@ internal static class PaperChecks
 {
     public const double Accuracy = 1e-6;
 
-    /// <summary>λ1 ψ(w − u), with ψ = z − Θ(z).</summary>
+    /// <summary>λ1 ψ(w − u), with ψ(z) = ω(‖z‖) z.</summary>
     public static double[] Pull(Engine engine, int task)
     {
         Regularization strengths = engine.Regularization;
-        double[] deviation = Difference(engine.Solution.Coefficients[task], engine.Solution.Centroids[task]), outlier = new double[deviation.Length];
-        strengths.Penalty.Function.Threshold(deviation, strengths.Threshold, strengths.Penalty.Gamma, outlier);
-        return [.. Difference(deviation, outlier).Select(value => strengths.Lambda1 * value)];
+        double[] deviation = Difference(engine.Solution.Coefficients[task], engine.Solution.Centroids[task]);
+        double weight = strengths.Penalty.Function.Weight(Plain.Norm(deviation), strengths.Threshold, strengths.Penalty.Gamma);
+        return [.. deviation.Select(value => strengths.Lambda1 * weight * value)];
     }
 
     /// <summary>The duals are λ2 r times a subgradient of each edge's length, and they cancel the given pulls on every centroid.</summary>
