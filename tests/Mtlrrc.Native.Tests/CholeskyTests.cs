@@ -72,6 +72,27 @@ public class CholeskyTests
     }
 
     [LapackFact]
+    public void TheBitsDoNotDependOnWhereTheMatrixLies()
+    {
+        foreach (int n in Orders)
+        {
+            int stride = (n + 7) & ~7;
+            double[] matrix = Textbook.PositiveDefinite(n, stride, seed: n);
+            double[] room = GC.AllocateArray<double>(matrix.Length + 32, pinned: true);
+            double[] FactorAt(int offset)
+            {
+                Span<double> factor = room.AsSpan(offset, matrix.Length);
+                matrix.CopyTo(factor);
+                Assert.True(Backend.Library.TryFactor(factor, n, stride));
+                return [.. factor];
+            }
+
+            double[] first = FactorAt(0);
+            Assert.All(Enumerable.Range(1, 32), offset => Assert.True(first.SequenceEqual(FactorAt(offset))));
+        }
+    }
+
+    [LapackFact]
     public void AllocatesNothing()
     {
         const int N = 24;

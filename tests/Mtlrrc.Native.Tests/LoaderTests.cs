@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Xunit.Abstractions;
 
 namespace Mtlrrc.Native.Tests;
@@ -8,8 +7,7 @@ public sealed class LoaderTests(ITestOutputHelper output) : IDisposable
     private const string Variable = "MTLRRC_LAPACK";
     private const string Absent = "no-such-lapack";
 
-    // Part of the runtime, so it loads on every machine.
-    private static readonly string NotLapack = Directory.GetFiles(RuntimeEnvironment.GetRuntimeDirectory(), "*System.IO.Compression.Native.*")[0];
+    private static readonly string NotLapack = Backend.NotLapack;
 
     private readonly string? original = Environment.GetEnvironmentVariable(Variable);
 
@@ -51,6 +49,14 @@ public sealed class LoaderTests(ITestOutputHelper output) : IDisposable
 
         Assert.Null(choice.Library);
         Assert.Contains(Variable, choice.Reason);
+    }
+
+    [Fact]
+    public void WithoutASearchOnlyAChoiceIsLoaded()
+    {
+        Environment.SetEnvironmentVariable(Variable, null);
+        Assert.Null(LapackLoader.Resolve(null, search: false).Library);
+        Assert.Throws<InvalidOperationException>(() => LapackLoader.Resolve(Absent, search: false));
     }
 
     [Fact]

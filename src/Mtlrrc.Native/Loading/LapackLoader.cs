@@ -82,6 +82,12 @@ internal static class LapackLoader
             {
                 problems.Add($"{name} {attempt.Problem}");
             }
+
+            // A later library may be linked to this one, and the system would then map it unchecked.
+            if (attempt.Problem == LibraryFile.Truncated)
+            {
+                break;
+            }
         }
 
         return default;

@@ -7,8 +7,8 @@ namespace Mtlrrc.Native;
 /// <summary>Reads a library's headers. Linux maps a truncated file without complaint, and then faults.</summary>
 internal static class LibraryFile
 {
+    public const string Truncated = "is truncated";
     private const string NotALibrary = "is not a library";
-    private const string Truncated = "is truncated";
     private const string Foreign = "is for another processor";
 
     /// <summary>What would stop the file from loading, as a predicate such as "is truncated"; null if nothing.</summary>

@@ -13,7 +13,7 @@ internal readonly record struct Attempt(Lapack? Library, string? Problem)
 /// <summary>Opens one library, checking at each step that the next cannot end the process.</summary>
 internal static class LibraryOpener
 {
-    private const string NotAskedFor = "is an MKL outside the application's files, which is used only when chosen";
+    private const string NotAskedFor = "is an MKL that is not the application's own mkl_rt, so it is used only when chosen";
 
     /// <summary>Opens a library that nobody asked for.</summary>
     /// <remarks>
@@ -24,14 +24,14 @@ internal static class LibraryOpener
     {
         string? shipped = LibraryFolders.Find(name, LibraryFolders.Application);
         string? path = shipped ?? LibraryFolders.Find(name, LibraryFolders.LibraryPath);
-        if (shipped is null && LibraryNames.IsMkl(name))
-        {
-            return path is null ? default : Attempt.Failed(NotAskedFor);
-        }
-
         if (path is not null && LibraryFile.FindDamage(path) is { } damage)
         {
             return Attempt.Failed(damage);
+        }
+
+        if (shipped is null && LibraryNames.IsMkl(name))
+        {
+            return path is null ? default : Attempt.Failed(NotAskedFor);
         }
 
         nint handle = SystemLoader.LoadWhole(path ?? name);
@@ -42,7 +42,7 @@ internal static class LibraryOpener
 
         // Debian and conda also install MKL as liblapack.
         bool isMkl = FindExport(handle, LibraryIdentity.MklExport) != 0;
-        return isMkl && (shipped is null || !LibraryNames.IsMkl(name)) ? Attempt.Failed(NotAskedFor) : Bind(handle, wasChosen: false);
+        return isMkl && !LibraryNames.IsMkl(name) ? Attempt.Failed(NotAskedFor) : Bind(handle, wasChosen: false);
     }
 
     /// <summary>Opens one of the names that a chosen alias stands for.</summary>

@@ -115,7 +115,9 @@ internal sealed class MklParts
         string[] places = [.. folders, Path.Join(home, "..", "..", "..", "compiler", "lib", "intel64")];
         if (LibraryFolders.Find(name, places) is { } path)
         {
-            return Describe(path);
+            // On Windows MKL asks for it by name, and only for a large matrix. Loaded now, it is found by that name.
+            return Describe(path)
+                ?? (OperatingSystem.IsWindows() && SystemLoader.LoadWhole(path) == 0 ? $"needs {path}, which does not load" : null);
         }
 
         // Only the system knows its own folders, and a threading runtime does nothing until it is called.

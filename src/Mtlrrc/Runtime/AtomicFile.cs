@@ -73,11 +73,13 @@ internal static class AtomicFile
             {
                 // The name is briefly absent or locked while a draft takes its place.
                 string folder = Path.GetDirectoryName(FilePaths.Resolve(path)) ?? path;
-                wasBeingReplaced = File.Exists(path) || Directory.EnumerateFiles(folder, $"{DraftPrefix}*{DraftSuffix}").Any();
+                wasBeingReplaced = File.Exists(path) || Directory.EnumerateFiles(folder).Any(IsDraft);
                 Thread.Sleep(attempt - 1);
             }
         }
     }
+
+    private static bool IsDraft(string file) => Path.GetFileName(file).StartsWith(DraftPrefix, StringComparison.Ordinal);
 
     private static void CheckPlace(string path, string target)
     {
