@@ -6,6 +6,7 @@ using FsCheck.Xunit;
 namespace Mtlrrc.Tests;
 
 [Properties(Replay = "2024,3", QuietOnSuccess = true)]
+[Trait("Category", "Files")]
 public sealed class ModelFileTests
 {
     private static readonly byte[] Whole = MadeUpModel.Create(5).ToBytes();
