@@ -9,20 +9,32 @@ internal sealed class ColumnFlags(Command command)
         "--task", $"The column, or columns together, that name each row's task. [default: {RoleNames.DefaultTask}]");
 
     private readonly Option<string[]> _response = command.AddColumns(
-        "--response", $"The column to predict. Several are each a task of their own. [default: {RoleNames.DefaultResponse}]");
+        "--response",
+        $"The column to predict. Several are each a task of their own. [default: {RoleNames.DefaultResponse}]");
 
-    private readonly Option<string[]> _features = command.AddColumns("--features", "The columns to predict from. [default: all with no other role]");
+    private readonly Option<string[]> _features = command.AddColumns(
+        "--features", "The columns to predict from. [default: all with no other role]");
     private readonly Option<string[]> _ignore = command.AddColumns("--ignore", "Columns to leave out.");
-    private readonly Option<string[]> _categorical = command.AddColumns("--categorical", "Columns to read as levels even though they hold numbers or dates.");
+    private readonly Option<string[]> _categorical = command.AddColumns(
+        "--categorical", "Columns to read as levels even though they hold numbers or dates.");
 
     private readonly Choice<Family> _family = command.AddChoice(
-        "--family", "The response: a number, one of two labels, or a count.", ("gaussian", Family.Gaussian), ("binomial", Family.Binomial), ("poisson", Family.Poisson));
+        "--family",
+        "The response: a number, one of two labels, or a count.",
+        ("gaussian", Family.Gaussian),
+        ("binomial", Family.Binomial),
+        ("poisson", Family.Poisson));
 
-    private readonly Option<string?> _positive = command.AddText("--positive", "LABEL", "The binomial label that counts as 1, if not 1, yes or true.");
-    private readonly Option<string?> _trials = command.AddText("--trials", "COL", "The binomial response counts successes out of this many.");
-    private readonly Option<string?> _exposure = command.AddText("--exposure", "COL", "The time or size that a count grows in step with. Its logarithm is the offset.");
-    private readonly Option<string?> _offset = command.AddText("--offset", "COL", "A column added to the linear predictor as it is.");
-    private readonly Option<string?> _weight = command.AddText("--weight", "COL", "A column of row weights, or the trials behind a binomial proportion.");
+    private readonly Option<string?> _positive = command.AddText(
+        "--positive", "LABEL", "The binomial label that counts as 1, if not 1, yes or true.");
+    private readonly Option<string?> _trials = command.AddText(
+        "--trials", "COL", "The binomial response counts successes out of this many.");
+    private readonly Option<string?> _exposure = command.AddText(
+        "--exposure", "COL", "The time or size that a count grows in step with. Its logarithm is the offset.");
+    private readonly Option<string?> _offset = command.AddText(
+        "--offset", "COL", "A column added to the linear predictor as it is.");
+    private readonly Option<string?> _weight = command.AddText(
+        "--weight", "COL", "A column of row weights, or the trials behind a binomial proportion.");
 
     private readonly Choice<WeightKind?> _weightKind = command.AddChoice<WeightKind?>(
         "--weight-kind",
@@ -54,8 +66,10 @@ internal sealed class ColumnFlags(Command command)
         CheckFamily(options.Family, options.Roles);
         return options switch
         {
-            { PositiveLabel: not null, Family: not Family.Binomial } => throw new InputException("--positive needs --family binomial."),
-            { PositiveLabel: not null, Roles.Trials: not null } => throw new InputException("with --trials the response is a count, so --positive has no label to name."),
+            { PositiveLabel: not null, Family: not Family.Binomial } =>
+                throw new InputException("--positive needs --family binomial."),
+            { PositiveLabel: not null, Roles.Trials: not null } =>
+                throw new InputException("with --trials the response is a count, so --positive has no label to name."),
             { WeightKind: not null, Roles.Weight: null } => throw new InputException("--weight-kind needs --weight."),
             _ => options,
         };

@@ -12,7 +12,11 @@ internal sealed class EvaluateCommand : ToolCommand
     private readonly Option<bool> _json;
 
     public EvaluateCommand()
-        : base("evaluate", "Score a model on rows with known responses.", "mtlrrc evaluate model.json test.csv", "mtlrrc evaluate model.json test.csv --json")
+        : base(
+            "evaluate",
+            "Score a model on rows with known responses.",
+            "mtlrrc evaluate model.json test.csv",
+            "mtlrrc evaluate model.json test.csv --json")
     {
         _files = new ModelFlags(this, "Rows to score, best ones that the model was not fitted on.", readsResponse: true);
         _reading = new ReadFlags(this);
@@ -23,10 +27,12 @@ internal sealed class EvaluateCommand : ToolCommand
     {
         (MultiTaskModel model, DataSchema schema) = _files.Load(parsed, terminal);
         string data = _files.DataFile(parsed);
-        TaskSet rows = _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(data, schema, model.TaskIds, reading));
+        TaskSet rows = _reading.Read(
+            parsed, terminal, reading => DataFile.ReadWithSchema(data, schema, model.TaskIds, reading));
         if (rows.TaskIds.Where(id => !model.TryGetIndex(id, out _)).ToArray() is [_, ..] unknown)
         {
-            throw InputException.In(data, $"the model has no task {Wording.List(unknown)}. Remove those rows, or fit again with them.");
+            throw InputException.In(
+                data, $"the model has no task {Wording.List(unknown)}. Remove those rows, or fit again with them.");
         }
 
         Evaluation result = model.Evaluate(rows);
@@ -48,12 +54,15 @@ internal sealed class EvaluateCommand : ToolCommand
             : new("NMSE", OverTasks(result.Nmse, task => task.Nmse, "a constant response"));
         yield return new("RMSE", $"{Wording.Rounded(result.Rmse)} (over all rows)");
         yield return new("Deviance", $"{Wording.Rounded(result.Deviance)} (mean of a row)");
-        yield return new("Worst tasks", string.Join(", ", result.Tasks.OrderByDescending(task => task.Deviance).Take(WorstShown).Select(
+        yield return new(
+            "Worst tasks",
+            string.Join(", ", result.Tasks.OrderByDescending(task => task.Deviance).Take(WorstShown).Select(
             task => $"{Wording.Name(task.Id)} ({Wording.Rounded(task.Deviance)})")) + ", by deviance");
 
         string OverTasks(double? mean, Func<TaskEvaluation, double?> figure, string reason) =>
             mean is null ? $"none: every task has {reason}"
-            : result.Tasks.Count(task => figure(task) is null) is > 0 and int lacking ? $"{Wording.Rounded(mean.Value)} (mean over tasks, without {Wording.Number(lacking)} with {reason})"
+            : result.Tasks.Count(task => figure(task) is null) is > 0 and int lacking
+                ? $"{Wording.Rounded(mean.Value)} (mean over tasks, without {Wording.Number(lacking)} with {reason})"
             : $"{Wording.Rounded(mean.Value)} (mean over tasks)";
     }
 

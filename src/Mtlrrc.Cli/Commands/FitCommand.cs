@@ -20,13 +20,16 @@ internal sealed class FitCommand : ToolCommand
             "mtlrrc fit claims.csv --family poisson --exposure years --validation later.csv",
             "mtlrrc fit data.csv --lambda1 0.4 --lambda2 1 --lambda3 3 --graph edges.csv --json")
     {
-        _data = this.AddFile("DATA.csv", "One row an observation: its task, its response and its features. - is standard input.");
+        _data = this.AddFile(
+            "DATA.csv", "One row an observation: its task, its response and its features. - is standard input.");
         _columns = new ColumnFlags(this);
         _reading = new ReadFlags(this);
         _model = this.AddText("--model", "OUT.json", "Save the model, for predict and evaluate.");
-        _keepIntervals = this.AddSwitch("--keep-intervals", "Keep what predict --interval needs in the model, however large that makes it.");
+        _keepIntervals = this.AddSwitch(
+            "--keep-intervals", "Keep what predict --interval needs in the model, however large that makes it.");
         _report = this.AddText("--report", "OUT.html", "Save a report with pictures.");
-        _coefficients = this.AddText("--coefficients", "OUT.csv", "Save each task's cluster, outlier score and coefficients.");
+        _coefficients = this.AddText(
+            "--coefficients", "OUT.csv", "Save each task's cluster, outlier score and coefficients.");
         _json = this.AddSwitch("--json", "Print the whole result as JSON, in place of the summary.");
         _graph = this.AddText("--graph", "EDGES.csv", "Your own graph: from,to,weight, naming tasks by id.");
         _validation = this.AddText("--validation", "ROWS.csv", "Tune on these rows, in place of cross-validation.");
@@ -35,7 +38,8 @@ internal sealed class FitCommand : ToolCommand
 
     public static FitResult Fit(TaskSet tasks, FitOptions options, Terminal terminal)
     {
-        FitResult result = terminal.Track("Fitting", progress => MultiTaskTrainer.Fit(tasks, options, progress, terminal.Cancellation));
+        FitResult result = terminal.Track(
+            "Fitting", progress => MultiTaskTrainer.Fit(tasks, options, progress, terminal.Cancellation));
         SolverFlags.Report(result.Solve.Status, result.Warnings, terminal);
         return result;
     }
@@ -43,21 +47,24 @@ internal sealed class FitCommand : ToolCommand
     public override void Run(ParseResult parsed, Terminal terminal)
     {
         string data = parsed.GetRequiredValue(_data);
-        string? model = parsed.GetValue(_model), report = parsed.GetValue(_report), coefficients = parsed.GetValue(_coefficients);
+        string? model = parsed.GetValue(_model), report = parsed.GetValue(_report);
+        string? coefficients = parsed.GetValue(_coefficients);
         string? graph = parsed.GetValue(_graph), validation = parsed.GetValue(_validation);
         string?[] outputs = [model, report, coefficients, parsed.GetValue(_json) ? "-" : null];
         OutputFile.Check([data, graph, validation], outputs);
         FitOptions options = _tuning.Get(parsed);
         TrainingOptions training = _columns.Get(parsed) with { AllowsCodes = TuningFlags.IsAutomatic(options) };
 
-        (TaskSet tasks, DataSchema schema) = _reading.Read(parsed, terminal, reading => DataFile.ReadTraining(data, training, reading));
+        (TaskSet tasks, DataSchema schema) = Read(reading => DataFile.ReadTraining(data, training, reading));
         options = options with
         {
             Family = training.Family,
             WeightKind = training.WeightKind,
             KeepIntervals = parsed.GetValue(_keepIntervals) ? true : null,
-            Graph = graph is null ? null : _reading.Read(parsed, terminal, reading => EdgeFile.ReadForTasks(graph, tasks.TaskIds, reading)),
-            Validation = validation is null ? null : _reading.Read(parsed, terminal, reading => DataFile.ReadWithSchema(validation, schema, tasks.TaskIds, reading)),
+            Graph = graph is null ? null : Read(reading => EdgeFile.ReadForTasks(graph, tasks.TaskIds, reading)),
+            Validation = validation is null
+                ? null
+                : Read(reading => DataFile.ReadWithSchema(validation, schema, tasks.TaskIds, reading)),
         };
         FitResult result = FitOrAdvise(tasks, schema, options, terminal);
 
@@ -73,7 +80,8 @@ internal sealed class FitCommand : ToolCommand
 
         if (report is not null)
         {
-            terminal.Write(report, output => HtmlReport.Write(output, data == "-" ? "standard input" : Path.GetFileName(data), tasks, options, result));
+            string title = data == "-" ? "standard input" : Path.GetFileName(data);
+            terminal.Write(report, output => HtmlReport.Write(output, title, tasks, options, result));
         }
 
         if (parsed.GetValue(_json))
@@ -84,6 +92,8 @@ internal sealed class FitCommand : ToolCommand
         {
             terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(tasks, result)));
         }
+
+        T Read<T>(Func<ReadOptions, T> read) => _reading.Read(parsed, terminal, read);
     }
 
     private static FitResult FitOrAdvise(TaskSet tasks, DataSchema schema, FitOptions options, Terminal terminal)
@@ -92,9 +102,12 @@ internal sealed class FitCommand : ToolCommand
         {
             return Fit(tasks, options, terminal);
         }
-        catch (ArgumentException e) when (schema.Roles.Offset is string offset && e.Message.Contains("logarithm", StringComparison.Ordinal))
+        catch (ArgumentException e)
+            when (schema.Roles.Offset is string offset && e.Message.Contains("logarithm", StringComparison.Ordinal))
         {
-            throw new InputException($"{Wording.Reason(e)} If {Wording.Quote(offset)} is an exposure, pass {Hint.Flag("--exposure", offset)} in place of --offset.");
+            throw new InputException(
+                $"{Wording.Reason(e)} If {Wording.Quote(offset)} is an exposure, "
+                + $"pass {Hint.Flag("--exposure", offset)} in place of --offset.");
         }
     }
 }

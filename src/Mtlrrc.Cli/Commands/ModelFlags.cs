@@ -8,9 +8,12 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
     private const string AsInFitting = "[default: as in fitting]";
 
     private readonly Argument<string> _model = command.AddFile("MODEL.json", "A model saved by fit --model.");
-    private readonly Argument<string> _data = command.AddFile("DATA.csv", $"{rows} Columns are matched by name. - is standard input.");
+    private readonly Argument<string> _data = command.AddFile(
+        "DATA.csv", $"{rows} Columns are matched by name. - is standard input.");
     private readonly Option<string[]> _task = command.AddColumns("--task", $"The task column or columns. {AsInFitting}");
-    private readonly Option<string[]>? _response = readsResponse ? command.AddColumns("--response", $"The response column or columns. {AsInFitting}") : null;
+    private readonly Option<string[]>? _response = readsResponse
+        ? command.AddColumns("--response", $"The response column or columns. {AsInFitting}")
+        : null;
     private readonly Option<string?> _trials = AddRole(command, "trials"), _exposure = AddRole(command, "exposure");
     private readonly Option<string?> _offset = AddRole(command, "offset"), _weight = AddRole(command, "weight");
 
@@ -34,7 +37,8 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
         return new SavedModel(model, schema with { Roles = roles, IsWide = isWide });
     }
 
-    private static Option<string?> AddRole(Command command, string role) => command.AddText($"--{role}", "COL", $"The {role} column. {AsInFitting}");
+    private static Option<string?> AddRole(Command command, string role) =>
+        command.AddText($"--{role}", "COL", $"The {role} column. {AsInFitting}");
 
     private RoleNames Rename(RoleNames fitted, ParseResult parsed)
     {

@@ -20,7 +20,8 @@ internal sealed class PredictCommand : ToolCommand
     {
         _files = new ModelFlags(this, "The rows to predict.", readsResponse: false);
         _keep = this.AddColumns("--keep", "Input columns to copy to the output.");
-        _poolsUnknown = this.AddChoice("--unknown-task", "What a task that the model has not seen gets.", ("error", false), ("pooled", true));
+        _poolsUnknown = this.AddChoice(
+            "--unknown-task", "What a task that the model has not seen gets.", ("error", false), ("pooled", true));
         _reading = new ReadFlags(this);
         _output = this.AddText("--output", "OUT.csv", "Write to a file, in place of standard output.");
     }
@@ -37,7 +38,10 @@ internal sealed class PredictCommand : ToolCommand
         };
 
         // Nothing is printed until every row has been read, so that a fault cannot pass for the end of the file.
-        Predictions predictions = _reading.Read(parsed, terminal, reading => Predictions.Make(saved, data, request, reading));
-        terminal.Write(parsed.GetValue(_output), output => predictions.Write(output, _reading.DropsMissing(parsed), terminal.Cancellation));
+        Predictions predictions = _reading.Read(
+            parsed, terminal, reading => Predictions.Make(saved, data, request, reading));
+        terminal.Write(
+            parsed.GetValue(_output),
+            output => predictions.Write(output, _reading.DropsMissing(parsed), terminal.Cancellation));
     }
 }

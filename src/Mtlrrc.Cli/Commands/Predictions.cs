@@ -26,7 +26,9 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
 
         if (predictions._pooledTasks is { Count: > 0 } pooled)
         {
-            options.Notify(file, $"the pooled model predicts {Wording.Count(pooled.Count, "unknown task")}: {Wording.List(pooled)}.");
+            options.Notify(
+                file,
+                $"the pooled model predicts {Wording.Count(pooled.Count, "unknown task")}: {Wording.List(pooled)}.");
         }
 
         return predictions;
@@ -55,7 +57,8 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
         }
     }
 
-    private static string Unused(string name, List<string> taken) => taken.Contains(name) ? Unused($"input_{name}", taken) : name;
+    private static string Unused(string name, List<string> taken) =>
+        taken.Contains(name) ? Unused($"input_{name}", taken) : name;
 
     private static void WriteCell(TextWriter output, string cell)
     {
@@ -91,15 +94,23 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
         _pooledTasks.Add(id);
         return request.PoolsUnknownTasks
             ? null
-            : throw InputException.At(file, line, $"the model has no task {Wording.Quote(id)}. Fit again with it, or pass --unknown-task pooled.");
+            : throw InputException.At(
+                file,
+                line,
+                $"the model has no task {Wording.Quote(id)}. Fit again with it, or pass --unknown-task pooled.");
     }
 
     private Prediction Predict(Prediction blank, int? task, PredictionReader row)
     {
-        double mean = task is int known ? model.Predict(known, row.Features, row.Offset) : model.Pooled.Predict(row.Features, row.Offset);
+        double mean = task is int known
+            ? model.Predict(known, row.Features, row.Offset)
+            : model.Pooled.Predict(row.Features, row.Offset);
         return double.IsFinite(mean)
             ? blank with { Mean = mean }
-            : throw InputException.At(file, row.Line, "the prediction overflows. The row is far outside the data that the model was fitted on.");
+            : throw InputException.At(
+                file,
+                row.Line,
+                "the prediction overflows. The row is far outside the data that the model was fitted on.");
     }
 
     private readonly record struct Prediction(long Line, string Task, string[] Kept, double Mean = 0);

@@ -8,7 +8,11 @@ namespace Mtlrrc.Cli;
 internal sealed class ReadFlags(Command command, bool canDrop = true)
 {
     private readonly Choice<DecimalMark> _decimal = command.AddChoice(
-        "--decimal", "The decimal mark of the files.", ("detect", DecimalMark.Detect), ("point", DecimalMark.Point), ("comma", DecimalMark.Comma));
+        "--decimal",
+        "The decimal mark of the files.",
+        ("detect", DecimalMark.Detect),
+        ("point", DecimalMark.Point),
+        ("comma", DecimalMark.Comma));
 
     private readonly RowFlags? _rows = canDrop ? new RowFlags(command) : null;
 
@@ -30,14 +34,22 @@ internal sealed class ReadFlags(Command command, bool canDrop = true)
     private sealed class RowFlags(Command command)
     {
         private readonly Choice<DateOrder?> _dateOrder = command.AddChoice<DateOrder?>(
-            "--date-order", "How to read a date such as 01/02/03.", [("detect", null), .. DateText.Orders.Select(order => (order.Name, (DateOrder?)order.Order))]);
+            "--date-order",
+            "How to read a date such as 01/02/03.",
+            [("detect", null), .. DateText.Orders.Select(order => (order.Name, (DateOrder?)order.Order))]);
 
-        private readonly Option<bool> _dropMissing = command.AddSwitch("--drop-missing", "Drop rows with an empty, NA or NaN cell.");
-        private readonly Option<bool> _keepNa = command.AddSwitch("--keep-na", "Read NA, null and their like as names where they are tasks or levels.");
-        private readonly Option<bool> _keepSummaries = command.AddSwitch("--keep-summary-rows", "Read totals, averages and subtotals as data.");
+        private readonly Option<bool> _dropMissing = command.AddSwitch(
+            "--drop-missing", "Drop rows with an empty, NA or NaN cell.");
+        private readonly Option<bool> _keepNa = command.AddSwitch(
+            "--keep-na", "Read NA, null and their like as names where they are tasks or levels.");
+        private readonly Option<bool> _keepSummaries = command.AddSwitch(
+            "--keep-summary-rows", "Read totals, averages and subtotals as data.");
 
         private readonly Choice<bool> _ignoresLevels = command.AddChoice(
-            "--unknown-level", "A level that training never saw is an error, or has no effect.", ("error", false), ("ignore", true));
+            "--unknown-level",
+            "A level that training never saw is an error, or has no effect.",
+            ("error", false),
+            ("ignore", true));
 
         public ReadOptions Get(ParseResult parsed) => new()
         {

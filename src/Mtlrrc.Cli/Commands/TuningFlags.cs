@@ -7,25 +7,43 @@ internal sealed class TuningFlags(Command command)
 {
     private static readonly FitOptions Defaults = new();
 
-    private readonly Choice<PenaltyKind> _penalty = command.AddChoice("--penalty", "The outlier penalty.", SolverFlags.Penalties);
-    private readonly Option<double?> _lambda1 = command.AddNumber("--lambda1", "The pull of each task to its centroid. [default: tuned]");
-    private readonly Option<double?> _lambda2 = command.AddNumber("--lambda2", "The pull between neighbouring centroids. [default: tuned]");
-    private readonly Option<double?> _lambda3 = command.AddNumber("--lambda3", "A task further than lambda3/lambda1 from its centroid is an outlier. [default: tuned]");
-    private readonly Option<double?> _gamma = command.AddNumber("--gamma", "The shape of scad, mcp or hard-ridge. [default: 3.7, 3, 0.1]");
+    private readonly Choice<PenaltyKind> _penalty = command.AddChoice(
+        "--penalty", "The outlier penalty.", SolverFlags.Penalties);
+    private readonly Option<double?> _lambda1 = command.AddNumber(
+        "--lambda1", "The pull of each task to its centroid. [default: tuned]");
+    private readonly Option<double?> _lambda2 = command.AddNumber(
+        "--lambda2", "The pull between neighbouring centroids. [default: tuned]");
+    private readonly Option<double?> _lambda3 = command.AddNumber(
+        "--lambda3", "A task further than lambda3/lambda1 from its centroid is an outlier. [default: tuned]");
+    private readonly Option<double?> _gamma = command.AddNumber(
+        "--gamma", "The shape of scad, mcp or hard-ridge. [default: 3.7, 3, 0.1]");
     private readonly Option<bool> _tuneGamma = command.AddSwitch("--tune-gamma", "Tune gamma too.");
-    private readonly Option<double?> _ridge = command.AddNumber("--ridge", "A ridge on the coefficients. [default: tuned; 0 if all strengths are given]");
+    private readonly Option<double?> _ridge = command.AddNumber(
+        "--ridge", "A ridge on the coefficients. [default: tuned; 0 if all strengths are given]");
 
     private readonly Choice<InterceptMode> _intercept = command.AddChoice(
-        "--intercept", "Shrunk like a coefficient, unpenalised, or absent.", ("shared", InterceptMode.Shared), ("free", InterceptMode.Free), ("none", InterceptMode.None));
+        "--intercept",
+        "Shrunk like a coefficient, unpenalised, or absent.",
+        ("shared", InterceptMode.Shared),
+        ("free", InterceptMode.Free),
+        ("none", InterceptMode.None));
 
-    private readonly Option<bool> _raw = command.AddSwitch("--no-standardize", "Fit the features as they are, without scaling.");
-    private readonly Option<int?> _neighbors = command.AddCount("--neighbors", $"The neighbours of each task in a graph built from the data. [default: {Defaults.Neighbors}]");
-    private readonly Option<int?> _folds = command.AddCount("--folds", $"Cross-validation folds. [default: {Defaults.FoldCount}]", least: 2);
+    private readonly Option<bool> _raw = command.AddSwitch(
+        "--no-standardize", "Fit the features as they are, without scaling.");
+    private readonly Option<int?> _neighbors = command.AddCount(
+        "--neighbors", $"The neighbours of each task in a graph built from the data. [default: {Defaults.Neighbors}]");
+    private readonly Option<int?> _folds = command.AddCount(
+        "--folds", $"Cross-validation folds. [default: {Defaults.FoldCount}]", least: 2);
     private readonly Option<bool> _grid = command.AddSwitch("--grid", "Tune by the paper's plain grid search.");
-    private readonly Option<int?> _seed = command.AddCount("--seed", "Decides the folds. [default: 0]", least: int.MinValue);
+    private readonly Option<int?> _seed = command.AddCount(
+        "--seed", "Decides the folds. [default: 0]", least: int.MinValue);
 
     private readonly Choice<SolverAlgorithm> _algorithm = command.AddChoice(
-        "--solver", "The algorithm; the last two are the paper's.", ("fast", SolverAlgorithm.Fast), ("paper-admm", SolverAlgorithm.PaperAdmm), ("bcd", SolverAlgorithm.BlockCoordinateDescent));
+        "--solver",
+        "The algorithm; the last two are the paper's.",
+        ("fast", SolverAlgorithm.Fast),
+        ("paper-admm", SolverAlgorithm.PaperAdmm),
+        ("bcd", SolverAlgorithm.BlockCoordinateDescent));
 
     private readonly SolverFlags _solver = new(command);
 

@@ -18,11 +18,16 @@ internal static class DataFile
         RoleColumns roles = FindRoles(table, asked, taskIsGiven: training.Roles.Task is not []);
         RoleNames names = roles.NamesIn(table.Header);
         bool isWide = names.Response.Count > 1;
-        var rows = new RowReader(table, roles, ChooseFeatures(table, roles, training), new ResponseRule(training.Family, training.PositiveLabel));
+        var rows = new RowReader(
+            table,
+            roles,
+            ChooseFeatures(table, roles, training),
+            new ResponseRule(training.Family, training.PositiveLabel));
         var collector = new TaskCollector(table, rows, isWide ? [.. names.Response] : null);
         List<StoredTask> tasks = collector.Collect();
         LookAlikes.Notify(table, string.Join(',', names.Task), tasks.ConvertAll(task => task.Id), "tasks");
-        var schema = new DataSchema(training.Family, names, [.. rows.Features.Select(feature => feature.Finish(collector.RowCount))])
+        var schema = new DataSchema(
+            training.Family, names, [.. rows.Features.Select(feature => feature.Finish(collector.RowCount))])
         {
             Labels = rows.Response.Finish(),
             IsWide = isWide,
@@ -33,7 +38,9 @@ internal static class DataFile
         };
         if (schema.HasShares && training.WeightKind == WeightKind.Relative)
         {
-            throw table.Error("the weight of a proportion is its number of trials, so it cannot be relative. Leave out --weight-kind, or use --family gaussian.");
+            throw table.Error(
+                "the weight of a proportion is its number of trials, so it cannot be relative. "
+                + "Leave out --weight-kind, or use --family gaussian.");
         }
 
         if (schema.GetFeatureNames().CountBy(name => name).FirstOrDefault(uses => uses.Value > 1).Key is string repeated)
@@ -44,14 +51,19 @@ internal static class DataFile
         return new TrainingData(TaskEncoder.Encode(table, schema, rows, tasks), schema);
     }
 
-    /// <summary>Reads rows to score against a model that has the tasks <paramref name="taskIds"/>, encoding them as its training file was.</summary>
+    /// <summary>
+    /// Reads rows to score against a model that has the tasks <paramref name="taskIds"/>, encoding them as its
+    /// training file was.
+    /// </summary>
     public static TaskSet ReadWithSchema(string file, DataSchema schema, IReadOnlyList<string> taskIds, ReadOptions options)
     {
         using CsvTable table = ModelTable.Open(file, schema, options);
         RoleNames names = schema.Roles with
         {
             Task = ModelTable.TaskColumns(table, schema),
-            Weight = schema.HasShares ? schema.Roles.Weight : ModelTable.Optional(table, schema.Roles.Weight, "weight", "every row has weight 1"),
+            Weight = schema.HasShares
+                ? schema.Roles.Weight
+                : ModelTable.Optional(table, schema.Roles.Weight, "weight", "every row has weight 1"),
         };
         var roles = RoleColumns.Find(table.Header, names);
         string[] responses = [.. table.Header.Split(names.Response).DistinctBy(table.Header.Find)];
@@ -61,7 +73,8 @@ internal static class DataFile
         }
 
         RowReader rows = ModelTable.Rows(table, schema, roles);
-        var collector = new TaskCollector(table, rows, schema.IsWide ? responses : null, taskIds.ToHashSet(StringComparer.Ordinal).Contains);
+        var collector = new TaskCollector(
+            table, rows, schema.IsWide ? responses : null, taskIds.ToHashSet(StringComparer.Ordinal).Contains);
         return TaskEncoder.Encode(table, schema, rows, collector.Collect());
     }
 
@@ -75,7 +88,9 @@ internal static class DataFile
             }
             else if (IndexColumn.GroupsRows(table))
             {
-                table.Notify("the first column has no name and holds names that repeat, so it is taken for the task. To use another, pass --task.");
+                table.Notify(
+                    "the first column has no name and holds names that repeat, so it is taken for the task. "
+                    + "To use another, pass --task.");
                 names = names with { Task = [""] };
             }
         }
@@ -100,7 +115,8 @@ internal static class DataFile
         table.CheckLimit(columns.Length, table.Options.Limits.Features, "features", TaskCollector.FewerFeatures);
         if (header.Ignored(training.Ignore).Intersect(roles.All).ToArray() is [int needed, ..])
         {
-            throw table.Error($"column {Wording.Quote(header[needed])} is not a feature, so it cannot be left out. Check --ignore.");
+            throw table.Error(
+                $"column {Wording.Quote(header[needed])} is not a feature, so it cannot be left out. Check --ignore.");
         }
 
         if (!roles.All.Contains(0) && training.Features is [])
@@ -114,7 +130,9 @@ internal static class DataFile
         }
 
         HashSet<int> categorical = [.. header.RequireAll(training.Categorical, "Check --categorical.")];
-        return [.. ColumnSurvey.Take(table, columns).Select(survey => FeatureReader.Infer(table, survey, categorical.Contains(survey.Column), training.AllowsCodes))];
+        return Array.ConvertAll(
+            ColumnSurvey.Take(table, columns),
+            survey => FeatureReader.Infer(table, survey, categorical.Contains(survey.Column), training.AllowsCodes));
     }
 
     private static void CheckName(CsvTable table, string name, Family family)
@@ -124,7 +142,9 @@ internal static class DataFile
         string role = name.ToLowerInvariant();
         if ((role, family) is ("weight" or "offset", _) or ("exposure", Family.Poisson) or ("trials", Family.Binomial))
         {
-            table.Notify($"column {Wording.Quote(name)} is used as a feature. If it holds each row's {role}, pass {Hint.Flag($"--{role}", name)}.");
+            table.Notify(
+                $"column {Wording.Quote(name)} is used as a feature. If it holds each row's {role}, "
+                + $"pass {Hint.Flag($"--{role}", name)}.");
         }
     }
 }

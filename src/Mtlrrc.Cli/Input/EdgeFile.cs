@@ -13,15 +13,26 @@ internal static class EdgeFile
     /// <summary>Reads edges that name tasks by id.</summary>
     public static TaskGraph ReadForTasks(string file, IReadOnlyList<string> taskIds, ReadOptions options)
     {
-        var indexes = taskIds.Index().ToDictionary(task => task.Item, task => task.Index, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
-        return Read(file, taskIds.Count, id => indexes.TryGetValue(id, out int task) ? task : -1, $"is not a task of the data, which has {Wording.List(taskIds)}.", options);
+        var indexes = taskIds.Index()
+            .ToDictionary(task => task.Item, task => task.Index, StringComparer.Ordinal)
+            .GetAlternateLookup<ReadOnlySpan<char>>();
+        return Read(
+            file,
+            taskIds.Count,
+            id => indexes.TryGetValue(id, out int task) ? task : -1,
+            $"is not a task of the data, which has {Wording.List(taskIds)}.",
+            options);
     }
 
     /// <summary>Reads edges that name points by row number, from 1.</summary>
     public static TaskGraph ReadForPoints(string file, int count, ReadOptions options) => Read(
         file,
         count,
-        id => double.TryParse(id, NumberStyles.Float, CultureInfo.InvariantCulture, out double row) && double.IsInteger(row) && row >= 1 && row <= count ? (int)row - 1 : -1,
+        id =>
+            double.TryParse(id, NumberStyles.Float, CultureInfo.InvariantCulture, out double row)
+                && double.IsInteger(row) && row >= 1 && row <= count
+                ? (int)row - 1
+                : -1,
         $"is not a point's row number; they run from 1 to {count}.",
         options);
 
@@ -33,7 +44,9 @@ internal static class EdgeFile
         int[] weightColumns = table.Header.Find("weight") is int found ? [found] : [];
         if (weightColumns is [] && table.Header.Remaining([from, to], []) is [int unused, ..])
         {
-            table.Notify($"column {Wording.Quote(table.Header[unused])} is not used. Every edge has weight 1, as no column is named 'weight'.");
+            table.Notify(
+                $"column {Wording.Quote(table.Header[unused])} is not used. Every edge has weight 1, "
+                + "as no column is named 'weight'.");
         }
 
         var numbers = new NumberReader(table, ColumnSurvey.Take(table, weightColumns));
@@ -51,15 +64,21 @@ internal static class EdgeFile
             (int, int) pair = (Math.Min(first, second), Math.Max(first, second));
             if (!weights.TryAdd(pair, weight) && weights[pair] != weight)
             {
-                throw table.RowError($"{Wording.Quote(table[from])} and {Wording.Quote(table[to])} are already joined, with weight {CsvCell.Number(weights[pair])}. Edges have no direction, so give each pair one weight.");
+                throw table.RowError(
+                    $"{Wording.Quote(table[from])} and {Wording.Quote(table[to])} are already joined, with weight "
+                    + $"{CsvCell.Number(weights[pair])}. Edges have no direction, so give each pair one weight.");
             }
         }
 
-        return TaskGraph.FromEdges(count, [.. weights.Select(edge => new TaskEdge(edge.Key.Item1, edge.Key.Item2, edge.Value))]);
+        return TaskGraph.FromEdges(
+            count, [.. weights.Select(edge => new TaskEdge(edge.Key.Item1, edge.Key.Item2, edge.Value))]);
 
-        int ReadEnd(int column) => resolve(table[column]) is >= 0 and int index ? index : throw table.CellError(column, unknown);
+        int ReadEnd(int column) =>
+            resolve(table[column]) is >= 0 and int index ? index : throw table.CellError(column, unknown);
 
         double ReadWeight(int column) =>
-            numbers.Read(column) is >= 0 and var weight ? weight : throw table.CellError(column, "is a negative weight. Use zero or more.");
+            numbers.Read(column) is >= 0 and var weight
+                ? weight
+                : throw table.CellError(column, "is a negative weight. Use zero or more.");
     }
 }

@@ -39,8 +39,9 @@ internal static class ModelTable
 
     public static RowReader Rows(CsvTable table, DataSchema schema, RoleColumns roles)
     {
-        int[] columns = [.. schema.Columns.Select(column => table.Header.Require(column.Name, "The model needs it as a feature."))];
-        FeatureReader[] features = [.. ColumnSurvey.Take(table, columns).Zip(schema.Columns, (survey, known) => FeatureReader.Match(table, survey, known))];
+        ColumnSurvey[] surveys = ColumnSurvey.Take(
+            table, schema.Columns.Select(column => table.Header.Require(column.Name, "The model needs it as a feature.")));
+        FeatureReader[] features = [.. surveys.Zip(schema.Columns, (survey, known) => FeatureReader.Match(table, survey, known))];
         return new RowReader(table, roles, features, ResponseRule.Of(schema), schema);
     }
 }

@@ -22,7 +22,9 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
 
         table.CheckLimit(columns.Length, options.Limits.Features, "features", "Leave columns out with --ignore.");
         string[] names = [.. columns.Select(column => table.Header[column])];
-        string[] fixes = [.. names.Select(name => $"Correct the cell, or pass {Hint.Flag("--ignore", name)}. If the line is a header, pass --header yes.")];
+        string[] fixes = Array.ConvertAll(
+            names,
+            name => $"Correct the cell, or pass {Hint.Flag("--ignore", name)}. If the line is a header, pass --header yes.");
         var numbers = new NumberReader(table, ColumnSurvey.Take(table, columns));
         List<string>? pointNames = IndexColumn.HoldsNames(table) ? [] : null;
         if (pointNames is null)

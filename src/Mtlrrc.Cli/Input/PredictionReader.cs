@@ -17,7 +17,8 @@ internal sealed class PredictionReader : IDisposable
     /// <param name="options">How to read the file.</param>
     /// <param name="keep">Lists of columns whose text is wanted.</param>
     /// <param name="readsSize">Whether to read each row's trials or weight, which only an interval needs.</param>
-    public PredictionReader(string file, DataSchema schema, ReadOptions options, IReadOnlyList<string>? keep = null, bool readsSize = false)
+    public PredictionReader(
+        string file, DataSchema schema, ReadOptions options, IReadOnlyList<string>? keep = null, bool readsSize = false)
     {
         _table = ModelTable.Open(file, schema, options);
         try
@@ -26,7 +27,12 @@ internal sealed class PredictionReader : IDisposable
             _schema = schema.Roles.Task is [] && ModelTable.HasDefaultTask(_table, schema)
                 ? schema with { IsWide = false, Roles = schema.Roles with { Task = [RoleNames.DefaultTask] } }
                 : schema;
-            RoleNames names = schema.Roles with { Task = ModelTable.TaskColumns(_table, _schema), Response = [], Weight = null, Trials = null };
+            var names = new RoleNames
+            {
+                Task = ModelTable.TaskColumns(_table, _schema),
+                Offset = schema.Roles.Offset,
+                Exposure = schema.Roles.Exposure,
+            };
             _rows = ModelTable.Rows(_table, _schema, RoleColumns.Find(_table.Header, readsSize ? WithSize(names) : names));
             _keptColumns = _table.Header.RequireAll(keep ?? [], "Check --keep.");
         }
@@ -54,7 +60,8 @@ internal sealed class PredictionReader : IDisposable
 
     public string[] KeptNames => Array.ConvertAll(_keptColumns, column => _table.Header[column]);
 
-    public string[] KeptCells => _keptColumns is [] ? [] : Array.ConvertAll(_keptColumns, column => _table[column].ToString());
+    public string[] KeptCells =>
+        _keptColumns is [] ? [] : Array.ConvertAll(_keptColumns, column => _table[column].ToString());
 
     public bool MoveNext()
     {
@@ -92,11 +99,13 @@ internal sealed class PredictionReader : IDisposable
     private RoleNames WithSize(RoleNames names)
     {
         const string OneTrial = "each interval is for one trial";
+        const string OneRow = "each interval is for a row of weight 1";
         RoleNames fitted = _schema.Roles;
-        return fitted.Trials is not null ? names with { Trials = ModelTable.Optional(_table, fitted.Trials, "trials", OneTrial) }
+        return fitted.Trials is not null
+            ? names with { Trials = ModelTable.Optional(_table, fitted.Trials, "trials", OneTrial) }
             : _schema.HasShares ? names with { Trials = ModelTable.Optional(_table, fitted.Weight, "weight", OneTrial) }
             : _schema.Family == Family.Binomial || _schema.WeightsRepeatRows ? names
-            : names with { Weight = ModelTable.Optional(_table, fitted.Weight, "weight", "each interval is for a row of weight 1") };
+            : names with { Weight = ModelTable.Optional(_table, fitted.Weight, "weight", OneRow) };
     }
 
     private void NameNewGroups()
@@ -104,7 +113,10 @@ internal sealed class PredictionReader : IDisposable
         while (_tasksOfGroups.Count <= _rows.Group)
         {
             string group = _rows.Groups.Names[_tasksOfGroups.Count];
-            _tasksOfGroups.Add(_schema.IsWide ? [.. _schema.Roles.Response.Select(response => TaskName.WithResponse(group, response))] : [group]);
+            _tasksOfGroups.Add(
+                _schema.IsWide
+                    ? [.. _schema.Roles.Response.Select(response => TaskName.WithResponse(group, response))]
+                    : [group]);
         }
     }
 }

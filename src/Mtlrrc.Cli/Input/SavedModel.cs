@@ -16,7 +16,8 @@ internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
         }
         catch (Exception e) when (e is InvalidDataException or IOException)
         {
-            throw InputException.In(file, e.Message + (file.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ? " The model comes first, then the data." : ""));
+            bool isData = file.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+            throw InputException.In(file, e.Message + (isData ? " The model comes first, then the data." : ""));
         }
 
         DataSchema schema = model.Metadata.TryGetValue(SchemaKey, out string? json)
@@ -24,8 +25,10 @@ internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
             : DataSchema.Of(model);
         return schema.GetFeatureNames().SequenceEqual(model.FeatureNames)
             ? new SavedModel(model, schema)
-            : throw InputException.In(file, "its column schema does not match its features. Restore the file, or fit the model again.");
+            : throw InputException.In(
+                file, "its column schema does not match its features. Restore the file, or fit the model again.");
     }
 
-    public void Save(string file, CancellationToken cancellation) => OutputFile.Write(file, Model.WithMetadata(SchemaKey, Schema.ToJson()).Save, cancellation);
+    public void Save(string file, CancellationToken cancellation) =>
+        OutputFile.Write(file, Model.WithMetadata(SchemaKey, Schema.ToJson()).Save, cancellation);
 }

@@ -22,7 +22,8 @@ internal static class Application
     {
         try
         {
-            ParseResult parsed = Parse(arguments is [] ? ["--help"] : arguments is ["help", .. var topic] ? [.. topic, "--help"] : arguments);
+            ParseResult parsed = Parse(
+                arguments is [] ? ["--help"] : arguments is ["help", .. var topic] ? [.. topic, "--help"] : arguments);
             var command = parsed.CommandResult.Command as ToolCommand;
             if (parsed.Action is null or ParseErrorAction)
             {
@@ -44,8 +45,12 @@ internal static class Application
         }
         catch (Exception e)
         {
-            bool expected = e is InputException or ArgumentException or InvalidOperationException or IOException or UnauthorizedAccessException or InsufficientMemoryException;
-            return Fail(terminal, Failure, expected ? Wording.Reason(e) : $"{e.Message} ({e.GetType().Name}; this is a fault in mtlrrc.)");
+            bool expected = e is InputException or ArgumentException or InvalidOperationException
+                or IOException or UnauthorizedAccessException or InsufficientMemoryException;
+            return Fail(
+                terminal,
+                Failure,
+                expected ? Wording.Reason(e) : $"{e.Message} ({e.GetType().Name}; this is a fault in mtlrrc.)");
         }
     }
 
@@ -57,7 +62,9 @@ internal static class Application
 
     private static ParseResult Parse(string[] arguments)
     {
-        var root = new Command("mtlrrc", "Fits a regression to each of many related data sets (tasks), clusters them, and flags the outliers.")
+        var root = new Command(
+            "mtlrrc",
+            "Fits a regression to each of many related data sets (tasks), clusters them, and flags the outliers.")
         {
             new HelpOption(),
             new VersionOption(),
@@ -77,7 +84,10 @@ internal static class Application
     // The parser gives an option the next word as its value, even if that is another option.
     private static string? FindMissingValue(ParseResult parsed, string[] arguments)
     {
-        HashSet<string> takeValues = [.. parsed.CommandResult.Command.Options.Where(option => option.Arity.MinimumNumberOfValues > 0).Select(option => option.Name)];
+        var takeValues = parsed.CommandResult.Command.Options
+            .Where(option => option.Arity.MinimumNumberOfValues > 0)
+            .Select(option => option.Name)
+            .ToHashSet();
         foreach ((string option, string next) in arguments.Zip(arguments.Skip(1)).TakeWhile(pair => pair.First != "--"))
         {
             if (takeValues.Contains(option) && next is ['-', '-', >= 'a' and <= 'z', ..] or "-h" or "-?")
@@ -91,10 +101,16 @@ internal static class Application
 
     // The parser would take a mistyped option for a file name, and then blame the real one.
     private static string? FindUsageFault(ParseResult parsed) =>
-        parsed.CommandResult.Tokens.Select(token => token.Value).Concat(parsed.UnmatchedTokens).FirstOrDefault(text => text is ['-', '-', _, ..]) is string unknown
+        parsed.CommandResult.Tokens.Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(text => text is ['-', '-', _, ..]) is string unknown
             ? $"there is no option {Wording.Quote(unknown)}."
-            : parsed.CommandResult.Command is not ToolCommand && parsed.UnmatchedTokens is [string name, ..] ? $"there is no command {Wording.Quote(name)}."
-            : parsed.Errors is [ParseError first, ..] ? first.SymbolResult is ArgumentResult { Parent: CommandResult } missing ? $"{missing.Argument.Name} is missing." : first.Message
+            : parsed.CommandResult.Command is not ToolCommand && parsed.UnmatchedTokens is [string name, ..]
+                ? $"there is no command {Wording.Quote(name)}."
+            : parsed.Errors is [ParseError first, ..]
+                ? first.SymbolResult is ArgumentResult { Parent: CommandResult } missing
+                    ? $"{missing.Argument.Name} is missing."
+            : first.Message
             : null;
 
     private static void Describe(ParseResult parsed, IReadOnlyList<string> examples, TextWriter output)

@@ -24,23 +24,42 @@ internal static class Flags
         command.Declare(new Option<string[]>(name) { Description = description, HelpName = "COL,..." });
 
     // The parser's own conversion would read 0,5 as 5.
-    public static Option<double?> AddNumber(this Command command, string name, string description, double most = InputLimits.LargestValue) =>
-        command.AddParsed<double>(name, "X", description, most < InputLimits.LargestValue ? $"a number from 0 to {most}" : "a number, 0 or more, such as 0.5", text =>
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= 0 && value <= most ? value : null);
+    public static Option<double?> AddNumber(
+        this Command command, string name, string description, double most = InputLimits.LargestValue) =>
+        command.AddParsed<double>(
+            name,
+            "X",
+            description,
+            most < InputLimits.LargestValue ? $"a number from 0 to {most}" : "a number, 0 or more, such as 0.5",
+            text =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= 0
+                && value <= most
+                ? value
+                : null);
 
     public static Option<int?> AddCount(this Command command, string name, string description, int least = 1) =>
-        command.AddParsed<int>(name, "N", description, least == int.MinValue ? "a whole number" : $"a whole number, {least} or more", text =>
-            int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) && value >= least ? value : null);
+        command.AddParsed<int>(
+            name, "N", description, least == int.MinValue ? "a whole number" : $"a whole number, {least} or more", text =>
+            int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) && value >= least
+                ? value
+                : null);
 
-    public static Choice<T> AddChoice<T>(this Command command, string name, string description, params (string Name, T Value)[] choices)
+    public static Choice<T> AddChoice<T>(
+        this Command command, string name, string description, params (string Name, T Value)[] choices)
     {
         string[] names = Array.ConvertAll(choices, choice => choice.Name);
-        Option<int?> option = command.AddParsed<int>(name, string.Join('|', names), $"{description} [default: {names[0]}]", $"one of {string.Join(", ", names)}", text =>
+        Option<int?> option = command.AddParsed<int>(
+            name,
+            string.Join('|', names),
+            $"{description} [default: {names[0]}]",
+            $"one of {string.Join(", ", names)}",
+            text =>
             Array.IndexOf(names, text.ToLowerInvariant()) is >= 0 and int index ? index : null);
         return parsed => choices[parsed.GetValue(option) ?? 0].Value;
     }
 
-    private static Option<T?> AddParsed<T>(this Command command, string name, string value, string description, string expected, Func<string, T?> parse)
+    private static Option<T?> AddParsed<T>(
+        this Command command, string name, string value, string description, string expected, Func<string, T?> parse)
         where T : struct
     {
         return command.Declare(new Option<T?>(name) { Description = description, HelpName = value, CustomParser = Parse });

@@ -3,7 +3,9 @@ using Spectre.Console;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>A bar drawn by its own thread. Short work ends before it appears, and so never loads the library that draws it.</summary>
+/// <summary>
+/// A bar drawn by its own thread. Short work ends before it appears, and so never loads the library that draws it.
+/// </summary>
 internal sealed class ProgressBar : IProgress<FitProgress>, IDisposable
 {
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(700), Interval = TimeSpan.FromMilliseconds(100);
@@ -40,13 +42,18 @@ internal sealed class ProgressBar : IProgress<FitProgress>, IDisposable
     private void Paint(TextWriter terminal)
     {
         // Standard error is known to be a terminal, whatever the other two streams are.
-        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
+        IAnsiConsole console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
         if (!console.Profile.Capabilities.Ansi)
         {
             return;
         }
 
-        console.Progress().AutoClear(true).AutoRefresh(false).Columns(new ProgressBarColumn(), new PercentageColumn(), new TaskDescriptionColumn()).Start(context =>
+        console.Progress()
+            .AutoClear(true)
+            .AutoRefresh(false)
+            .Columns(new ProgressBarColumn(), new PercentageColumn(), new TaskDescriptionColumn())
+            .Start(context =>
         {
             ProgressTask task = context.AddTask(Markup.Escape(_stage), maxValue: 1);
             do

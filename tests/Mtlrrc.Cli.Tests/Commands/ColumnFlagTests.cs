@@ -36,7 +36,10 @@ public sealed class ColumnFlagTests : CommandTest
 
         AssertFails(Application.Failure, "predict model.json new.csv", "'radio'", "--unknown-level ignore");
         Assert.Equal(expected, Number(Cells(Succeed("predict model.json new.csv --unknown-level ignore"))[1][1]));
-        Assert.Equal(Math.Abs(expected - 20), Json("evaluate model.json new.csv --unknown-level ignore").GetProperty("rmse").GetDouble(), 1e-9);
+        Assert.Equal(
+            Math.Abs(expected - 20),
+            Json("evaluate model.json new.csv --unknown-level ignore").GetProperty("rmse").GetDouble(),
+            1e-9);
     }
 
     [Fact]
@@ -61,7 +64,8 @@ public sealed class ColumnFlagTests : CommandTest
         Assert.Equal(Succeed("predict long.json new-long.csv"), Succeed("predict wide.json new-wide.csv"));
         Assert.Equal(Succeed("predict long.json new-long.csv"), Succeed("predict wide.json new-long.csv"));
         Assert.Equal(Succeed("evaluate long.json long.csv"), Succeed("evaluate wide.json wide.csv"));
-        Assert.Equal(Succeed("evaluate long.json long.csv"), Succeed("evaluate wide.json long.csv --task task --response y"));
+        Assert.Equal(
+            Succeed("evaluate long.json long.csv"), Succeed("evaluate wide.json long.csv --task task --response y"));
     }
 
     [Fact]
@@ -82,7 +86,13 @@ public sealed class ColumnFlagTests : CommandTest
     {
         (string Task, int X, int Successes, int Trials)[] rows = [("a", 1, 1, 4), ("a", 2, 4, 8), ("a", 3, 4, 5), ("b", 1, 1, 10), ("b", 2, 3, 4)];
         Write("task,x,y,n\n" + string.Concat(rows.Select(row => $"{row.Task},{row.X},{row.Successes},{row.Trials}\n")));
-        Write("task,x,y\n" + string.Concat(rows.SelectMany(row => Enumerable.Range(0, row.Trials).Select(trial => $"{row.Task},{row.X},{(trial < row.Successes ? 1 : 0)}\n"))), "single.csv");
+        Write(
+            "task,x,y\n" + string.Concat(
+                rows.SelectMany(
+                    row =>
+                        Enumerable.Range(0, row.Trials)
+                            .Select(trial => $"{row.Task},{row.X},{(trial < row.Successes ? 1 : 0)}\n"))),
+            "single.csv");
         Write("task,x\na,2\nb,3\n", "new.csv");
         Succeed($"fit data.csv --family binomial --trials n {Strengths} --tolerance 1e-9 --model trials.json");
         Succeed($"fit single.csv --family binomial {Strengths} --tolerance 1e-9 --model single.json");

@@ -51,7 +51,8 @@ public sealed class DateTests : ReaderTest
         for (int trial = 0; trial < 500; trial++)
         {
             long seconds = random.NextInt64(-2_000_000_000, 4_000_000_000);
-            DateTimeOffset time = DateTimeOffset.FromUnixTimeSeconds(seconds).ToOffset(TimeSpan.FromHours(random.Next(-11, 12)));
+            DateTimeOffset time = DateTimeOffset.FromUnixTimeSeconds(seconds)
+                .ToOffset(TimeSpan.FromHours(random.Next(-11, 12)));
             string cell = time.ToString(formats[trial % formats.Length], CultureInfo.InvariantCulture);
 
             Assert.True(DateText.TryParse(cell, DateOrder.DayFirst, out double days), cell);
@@ -75,7 +76,8 @@ public sealed class DateTests : ReaderTest
     }
 
     [Fact]
-    public void DottedDatesStartWithTheDay() => Assert.Equal("19786 19787", Days(Read(Column("04.03.2024", "05.03.2024")).Tasks));
+    public void DottedDatesStartWithTheDay() =>
+        Assert.Equal("19786 19787", Days(Read(Column("04.03.2024", "05.03.2024")).Tasks));
 
     [Theory]
     [InlineData("2024-02-28", "2024-02-27", "2024-02-30")]
@@ -90,7 +92,8 @@ public sealed class DateTests : ReaderTest
     [InlineData("January", "May")]
     [InlineData("Q1", "Q2")]
     [InlineData("1234-5", "4321-7")]
-    public void LookAlikesStayLevels(string first, string second) => Assert.Equal([first, second], Read(Column(first, second)).Schema.Columns[0].Levels);
+    public void LookAlikesStayLevels(string first, string second) =>
+        Assert.Equal([first, second], Read(Column(first, second)).Schema.Columns[0].Levels);
 
     [Fact]
     public void DatesCanStillBeLevels()

@@ -7,7 +7,8 @@ namespace Mtlrrc.Cli.Tests;
 
 public sealed class PackedFileTests : ReaderTest
 {
-    private static readonly string Long = "task;y;a\n" + string.Concat(Enumerable.Range(0, 20_000).Select(i => $"t{i % 7};{i % 11},5;{i % 13}\n"));
+    private static readonly string Long = "task;y;a\n" + string.Concat(
+        Enumerable.Range(0, 20_000).Select(i => $"t{i % 7};{i % 11},5;{i % 13}\n"));
 
     [Fact]
     public void GzipChangesNothing()
@@ -15,13 +16,16 @@ public sealed class PackedFileTests : ReaderTest
         string clean = Dump(Read(Long).Tasks);
 
         Assert.Equal(clean, Dump(Read(Gzip(Encoding.Unicode.GetBytes(Long))).Tasks));
-        Assert.Equal(clean, Dump(Read([.. Gzip(Encoding.UTF8.GetBytes(Long[..999])), .. Gzip(Encoding.UTF8.GetBytes(Long[999..]))]).Tasks));
+        Assert.Equal(
+            clean,
+            Dump(Read([.. Gzip(Encoding.UTF8.GetBytes(Long[..999])), .. Gzip(Encoding.UTF8.GetBytes(Long[999..]))]).Tasks));
     }
 
     [Theory]
     [InlineData(3)]
     [InlineData(500)]
-    public void AGzipFileCutShortIsRefused(int lost) => AssertRefused(() => Read(Gzip(Encoding.UTF8.GetBytes(Long))[..^lost]), "cut short");
+    public void AGzipFileCutShortIsRefused(int lost) =>
+        AssertRefused(() => Read(Gzip(Encoding.UTF8.GetBytes(Long))[..^lost]), "cut short");
 
     [Fact]
     public async Task ParquetReadsAsItsCsvDoes()
@@ -55,7 +59,8 @@ public sealed class PackedFileTests : ReaderTest
 
     private static async Task<byte[]> WriteParquet()
     {
-        DataField task = new DataField<string>("task"), y = new DataField<double>("y"), n = new DataField<int?>("n"), day = new DataField<DateTime>("day");
+        DataField task = new DataField<string>(
+            "task"), y = new DataField<double>("y"), n = new DataField<int?>("n"), day = new DataField<DateTime>("day");
         string[] tasks = ["a, b", "c"];
         double[] responses = [0.1, -2e-7];
         int?[] counts = [3, null];

@@ -103,5 +103,6 @@ public sealed class RoleTests : ReaderTest
     [InlineData("it's $", @"--ignore 'it'\''s $'")]
     [InlineData("-x", "--ignore=-x")]
     [InlineData("größe_2", "--ignore größe_2")]
-    public void HintsAreQuotedForTheShell(string name, string hint) => AssertRefused($"task,y,{name}\ns,1,2\ns,1,3\ns,1,oops\n", hint);
+    public void HintsAreQuotedForTheShell(string name, string hint) =>
+        AssertRefused($"task,y,{name}\ns,1,2\ns,1,3\ns,1,oops\n", hint);
 }

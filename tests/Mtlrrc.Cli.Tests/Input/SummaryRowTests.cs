@@ -50,7 +50,8 @@ public sealed class SummaryRowTests : ReaderTest
     public void ATotalIncludesDroppedRows()
     {
         Options = Options with { DropMissing = true };
-        Assert.Equal(["north", "south"], Read(Header + North + "south,5,NA,p\n" + South + "Kokku,80.8,26,p\n").Tasks.TaskIds);
+        Assert.Equal(
+            ["north", "south"], Read(Header + North + "south,5,NA,p\n" + South + "Kokku,80.8,26,p\n").Tasks.TaskIds);
     }
 
     [Fact]
@@ -68,7 +69,8 @@ public sealed class SummaryRowTests : ReaderTest
     [InlineData("a,1.5,10\na,2.5,20\na,4.25,40\nb,8.25,70\nb,3,5\n", 5)]
     [InlineData("a,1.5,10\na,2.5,20\na,4.25,40\nb,8.25,70\nc,1,2\nb,3,5\n", 6)]
     [InlineData("York,0,1\nYork,0,1\nYork,0,1\nNew York,0,1\nLeeds,1,0\n", 5)]
-    public void DataThatHappensToAddUpStays(string rows, int count) => Assert.Equal(count, Read("task,y,x\n" + rows).Tasks.RowCount);
+    public void DataThatHappensToAddUpStays(string rows, int count) =>
+        Assert.Equal(count, Read("task,y,x\n" + rows).Tasks.RowCount);
 
     [Fact]
     public void RowsThatRepeatTheirNeighboursInManyColumnsStay()
@@ -83,6 +85,26 @@ public sealed class SummaryRowTests : ReaderTest
         })];
 
         Assert.Equal(rows.Length, Read("task,y,a,b,c,d,e,f,g,h\n" + string.Concat(rows)).Tasks.RowCount);
+    }
+
+    [Fact]
+    public void RowsOnALatticeThatMatchAMeanByAccidentStay()
+    {
+        // Centred ages show four decimals, but differ by whole years.
+        var random = new Random(1);
+        string text = "task,y,x\n" + string.Concat(Enumerable.Range(0, 2000).Select(row =>
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"t{(row % 10 < 3 ? row - (row % 10) : row)},{random.Next(20) - 9.5599:0.0000},{row / 100}\n")));
+
+        Assert.Equal(2000, Read(text).Tasks.RowCount);
+    }
+
+    [Fact]
+    public void ATaskThatTotalsTheOthersWeekByWeekIsPointedOut()
+    {
+        Read("task,y,week\na,1.5,1\na,2.5,2\nb,7,1\nb,9.25,2\nKokku,8.5,1\nKokku,11.75,2\n");
+        AssertNoticed("'Kokku' adds up to all the others");
     }
 
     [Fact]
@@ -102,12 +124,14 @@ public sealed class SummaryRowTests : ReaderTest
         const int Tasks = 3000;
         var random = new Random(decimals);
         (double Y, double X)[] rows = [.. Enumerable.Range(0, Tasks).Select(_ => (Draw(), Draw()))];
-        string text = "task,y,x\n" + string.Concat(rows.Select((row, i) => Line($"t{i}", row.Y, row.X))) + Line("Kokku", rows.Sum(row => row.Y), rows.Sum(row => row.X));
+        string text = "task,y,x\n" + string.Concat(rows.Select((row, i) => Line($"t{i}", row.Y, row.X))) + Line(
+            "Kokku", rows.Sum(row => row.Y), rows.Sum(row => row.X));
 
         Assert.Equal(Enumerable.Range(0, Tasks).Select(i => $"t{i}"), Read(text).Tasks.TaskIds);
 
         double Draw() => Math.Round(spread * random.NextDouble(), decimals);
 
-        static string Line(string task, double y, double x) => string.Create(CultureInfo.InvariantCulture, $"{task},{y:0.##},{x:0.##}\n");
+        static string Line(string task, double y, double x) =>
+            string.Create(CultureInfo.InvariantCulture, $"{task},{y:0.##},{x:0.##}\n");
     }
 }

@@ -75,7 +75,8 @@ public sealed class TrialsAndCodesTests : ReaderTest
 
         Assert.Equal(Enumerable.Range(0, 30).Select(level => $"p{level:0000}"), tasks.GetLevels(0));
         Assert.Equal([29, 0], tasks.GetFeatures(0)[..2].ToArray());
-        Assert.Equal("product x | s: 1 2 <- 7 5 -1 6", Dump(ReadLater("task,y,product,x\ns,1,p0007,5\ns,2,new,6\n", schema)));
+        Assert.Equal(
+            "product x | s: 1 2 <- 7 5 -1 6", Dump(ReadLater("task,y,product,x\ns,1,p0007,5\ns,2,new,6\n", schema)));
     }
 
     [Fact]
@@ -91,5 +92,7 @@ public sealed class TrialsAndCodesTests : ReaderTest
     }
 
     private static string Products(int levels, int rows) =>
-        "task,y,product,x\n" + string.Concat(Enumerable.Range(0, rows).Select(row => $"t{row % 200},{row % 7},p{levels - 1 - (row % levels):0000},{row % 5}\n"));
+        "task,y,product,x\n" + string.Concat(
+            Enumerable.Range(0, rows)
+                .Select(row => $"t{row % 200},{row % 7},p{levels - 1 - (row % levels):0000},{row % 5}\n"));
 }

@@ -68,5 +68,6 @@ public sealed class UnitTests : ReaderTest
         Assert.Equal(cells.Distinct().Order(StringComparer.Ordinal), Read(Column(cells)).Schema.Columns[0].Levels);
 
     [Fact]
-    public void ARangeAmongMeasurementsIsATypo() => AssertRefused(Column("1", "2", "3", "1-2"), "line 5", "'1-2' is not a number");
+    public void ARangeAmongMeasurementsIsATypo() =>
+        AssertRefused(Column("1", "2", "3", "1-2"), "line 5", "'1-2' is not a number");
 }

@@ -46,7 +46,8 @@ internal static class CalendarWords
         {
             foreach (string name in MonthNames[month - 1].Split(' '))
             {
-                foreach (int length in (int[])[ShortestAbbreviation, Math.Min(ShortestAbbreviation + 1, name.Length), name.Length])
+                int[] lengths = [ShortestAbbreviation, Math.Min(ShortestAbbreviation + 1, name.Length), name.Length];
+                foreach (int length in lengths)
                 {
                     months[name[..length]] = months.GetValueOrDefault(name[..length], month) == month ? month : 0;
                 }

@@ -104,9 +104,9 @@ internal static class DateText
 
     private static int EndOfToken(ReadOnlySpan<char> text, int start)
     {
+        Func<char, bool> isAlike = char.IsAsciiDigit(text[start]) ? char.IsAsciiDigit : char.IsLetter;
         int end = start + 1;
-        while (end < text.Length
-            && (char.IsAsciiDigit(text[start]) ? char.IsAsciiDigit(text[end]) : char.IsLetter(text[start]) && char.IsLetter(text[end])))
+        while (end < text.Length && isAlike(text[start]) && isAlike(text[end]))
         {
             end++;
         }
@@ -128,7 +128,7 @@ internal static class DateText
             : null;
     }
 
-    private static DateOnly? FromNamedMonth(ReadOnlySpan<char> text, int month, ReadOnlySpan<Part> numbers) => numbers switch
+    private static DateOnly? FromNamedMonth(ReadOnlySpan<char> text, int month, ReadOnlySpan<Part> parts) => parts switch
     {
         [{ IsRecentYear: true } year] => Day(year.Value, month, 1),
 
@@ -149,7 +149,8 @@ internal static class DateText
             [{ IsRecentYear: true } year, { Digits: <= 2 } month] when isMonth => Day(year.Value, month.Value, 1),
             [{ Digits: <= 2 } month, { IsRecentYear: true } year] when isMonth => Day(year.Value, month.Value, 1),
             [{ Digits: 4 } year, { Digits: <= 2 } month, { Digits: <= 2 } day] => Day(year.Value, month.Value, day.Value),
-            [{ Digits: <= 2 }, { Digits: <= 2 }, { Digits: 2 or 4 }] when text.ContainsAny("-/.") => InOrder(text, numbers, order),
+            [{ Digits: <= 2 }, { Digits: <= 2 }, { Digits: 2 or 4 }] when text.ContainsAny("-/.") =>
+                InOrder(text, numbers, order),
             _ => null,
         };
     }

@@ -14,7 +14,8 @@ internal static class NumberText
     public static bool IsMissing(ReadOnlySpan<char> cell) =>
         cell is "" or "NA" or "N/A" or "n/a" or "#N/A" or "<NA>" or "NaN" or "nan" or "NULL" or "null";
 
-    public static bool IsNumberOrMarker(ReadOnlySpan<char> cell) => !cell.IsEmpty && (IsMissing(cell) || LooksNumeric(cell));
+    public static bool IsNumberOrMarker(ReadOnlySpan<char> cell) =>
+        !cell.IsEmpty && (IsMissing(cell) || LooksNumeric(cell));
 
     public static bool IsInfinity(ReadOnlySpan<char> cell) => cell.TrimStart("+-") is "Inf" or "inf" or "Infinity" or "∞";
 
@@ -22,11 +23,15 @@ internal static class NumberText
     public static bool LooksNumeric(ReadOnlySpan<char> cell) =>
         IsInfinity(cell) || IsAmount(cell, DecimalMark.Point) || IsAmount(cell, DecimalMark.Comma);
 
-    /// <summary>A quick test that is false of most fractions: only 1.234 and its like can be read with either mark.</summary>
+    /// <summary>
+    /// A quick test that is false of most fractions: only 1.234 and its like can be read with either mark.
+    /// </summary>
     public static bool MayFitBothMarks(ReadOnlySpan<char> cell) =>
         cell.ContainsAnyExcept(PlainCharacters) || !cell.Contains('.') || cell is [.., '.', _, _, _] or [.., '-'];
 
-    /// <summary>Reads a number, which is infinite if it overflows. Thousands marks count only between groups of three.</summary>
+    /// <summary>
+    /// Reads a number, which is infinite if it overflows. Thousands marks count only between groups of three.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> cell, DecimalMark mark, out double value)
     {
         value = 0;
@@ -35,7 +40,8 @@ internal static class NumberText
             return false;
         }
 
-        return !cell.ContainsAnyExcept(mark == DecimalMark.Comma ? WholeNumberCharacters : PlainCharacters) && cell[^1] != '-'
+        return !cell.ContainsAnyExcept(mark == DecimalMark.Comma ? WholeNumberCharacters : PlainCharacters)
+            && cell[^1] != '-'
             ? double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
             : TryParseSpelled(cell, mark, out value);
     }
@@ -89,7 +95,8 @@ internal static class NumberText
             plain[length++] = c == fractionMark ? '.' : c;
         }
 
-        if ((grouped && inWholePart && digits != 3) || !double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        if ((grouped && inWholePart && digits != 3)
+            || !double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value))
         {
             return false;
         }

@@ -28,16 +28,19 @@ internal static class UnitText
     public static bool TryParse(ReadOnlySpan<char> cell, DecimalMark mark, out double value, out string unit)
     {
         unit = "";
-        return NumberText.TryParse(cell, mark, out value) || (cell.Length <= LongestCell && TryParseSigned(cell, mark, out value, out unit));
+        return NumberText.TryParse(cell, mark, out value)
+            || (cell.Length <= LongestCell && TryParseSigned(cell, mark, out value, out unit));
     }
 
     /// <summary>Whether it is money or a percentage, which no label would be mistaken for.</summary>
-    public static bool IsMoneyOrPercent(string unit) => unit == Percent || Currencies.Contains(unit) || unit.Any(IsCurrencySign);
+    public static bool IsMoneyOrPercent(string unit) =>
+        unit == Percent || Currencies.Contains(unit) || unit.Any(IsCurrencySign);
 
     public static bool IsWellKnown(string unit) => IsMoneyOrPercent(unit) || Measures.Contains(unit);
 
     /// <summary>Whether two units are one, as <c>day</c> and <c>days</c> are.</summary>
-    public static bool AreSame(string first, string second) => first == second || IsPlural(first, second) || IsPlural(second, first);
+    public static bool AreSame(string first, string second) =>
+        first == second || IsPlural(first, second) || IsPlural(second, first);
 
     private static bool IsPlural(string plural, string singular) =>
         singular.Length >= 2
@@ -120,7 +123,8 @@ internal static class UnitText
     private static bool IsPrefix(string prefix) =>
         prefix == Percent
         || Currencies.Contains(prefix)
-        || (prefix.Length <= 4 && prefix.Count(IsCurrencySign) == 1 && prefix.All(c => IsCurrencySign(c) || char.IsAsciiLetterUpper(c)));
+        || (prefix.Length <= 4 && prefix.Count(IsCurrencySign) == 1
+            && prefix.All(c => IsCurrencySign(c) || char.IsAsciiLetterUpper(c)));
 
     private static bool IsSuffix(string suffix)
     {
@@ -136,7 +140,9 @@ internal static class UnitText
 
     // Dividing in decimal makes 12.3% the very number that 0.123 is.
     private static double Hundredth(double value) =>
-        Math.Abs(value) is > 1e-9 and < 1e15 && (double)(decimal)value == value ? (double)((decimal)value / 100) : value / 100;
+        Math.Abs(value) is > 1e-9 and < 1e15 && (double)(decimal)value == value
+            ? (double)((decimal)value / 100)
+            : value / 100;
 
     private static HashSet<string> Words(string list) => new(list.Split(' '), StringComparer.Ordinal);
 }

@@ -50,7 +50,8 @@ internal sealed class CategoryReader
 
     private string Name => _table.Header[_column];
 
-    public static CategoryReader Learn(CsvTable table, int column, bool allowsCodes, LevelRule rule) => new(table, column, allowsCodes, rule);
+    public static CategoryReader Learn(CsvTable table, int column, bool allowsCodes, LevelRule rule) =>
+        new(table, column, allowsCodes, rule);
 
     public static CategoryReader Match(CsvTable table, int column, FeatureColumn known)
     {
@@ -72,7 +73,8 @@ internal sealed class CategoryReader
         if (_rule != LevelRule.Anything && levels.Length >= FewestRowIds && levels.Length >= 0.9 * rows)
         {
             throw _table.Error(
-                $"column {Wording.Quote(Name)} has {Wording.Number(levels.Length)} different values in {Wording.Count(rows, "row")}, like a row id. "
+                $"column {Wording.Quote(Name)} has {Wording.Number(levels.Length)} different values in "
+                + $"{Wording.Count(rows, "row")}, like a row id. "
                 + $"Leave it out with {Hint.Flag("--ignore", Name)}, or keep it with {Hint.Flag("--categorical", Name)}.");
         }
 
@@ -84,7 +86,8 @@ internal sealed class CategoryReader
 
         _final = new FeatureColumn(Name, levels) { IsCoded = _allowsCodes && levels.Length > MostOneHotLevels };
         _table.Notify(IsCoded
-            ? $"column {Wording.Quote(Name)} has {Wording.Count(levels.Length, "level")}, each with one effect for all tasks: {Wording.List(levels)}."
+            ? $"column {Wording.Quote(Name)} has {Wording.Count(levels.Length, "level")}, "
+                + $"each with one effect for all tasks: {Wording.List(levels)}."
             : $"column {Wording.Quote(Name)} is one-hot encoded: {Wording.List(levels)}.");
         LookAlikes.Notify(_table, Name, levels, "levels");
         return _final;
@@ -94,7 +97,9 @@ internal sealed class CategoryReader
     {
         if (_unseen.Count > 0)
         {
-            _table.Notify($"in column {Wording.Quote(Name)}, {Wording.Count(_unseen.Count, "unknown level")} had no effect: {Wording.List(_unseen.Names)}.");
+            _table.Notify(
+                $"in column {Wording.Quote(Name)}, {Wording.Count(_unseen.Count, "unknown level")} had no effect: "
+                + $"{Wording.List(_unseen.Names)}.");
         }
     }
 
@@ -138,8 +143,12 @@ internal sealed class CategoryReader
     // Spreadsheets, R and Python each write true and false in a case of their own.
     private int FindBoolean(ReadOnlySpan<char> cell)
     {
-        string[] spellings = !bool.TryParse(cell, out bool value) ? [] : value ? ["TRUE", "True", "true"] : ["FALSE", "False", "false"];
-        return spellings.Select(spelling => Levels.Find(spelling)).Where(code => code >= 0).ToArray() is [int only] ? only : -1;
+        string[] spellings = !bool.TryParse(cell, out bool value) ? []
+            : value ? ["TRUE", "True", "true"]
+            : ["FALSE", "False", "false"];
+        return spellings.Select(spelling => Levels.Find(spelling)).Where(code => code >= 0).ToArray() is [int only]
+            ? only
+            : -1;
     }
 
     private int AddLevel()

@@ -13,7 +13,9 @@ internal enum ColumnKind
     Bands,
 }
 
-/// <summary>The vote of a column's first rows on what it holds, so that the odd cell is blamed even when it comes first.</summary>
+/// <summary>
+/// The vote of a column's first rows on what it holds, so that the odd cell is blamed even when it comes first.
+/// </summary>
 internal sealed class ColumnSurvey(int column)
 {
     // More different numbers than this beside a range are measurements with a stray cell, not levels.
@@ -54,7 +56,8 @@ internal sealed class ColumnSurvey(int column)
     // Labels such as 1A, 2XL or "1 low" also start with a number, but show no sign of measuring anything.
     private bool HasUnits =>
         _units.Count == 1
-            ? _units.Values.First() is { IsWellKnown: true } or { Measures: true } || (_units.Values.First().Varies && _withUnit + _plainZeros == _cells)
+            ? _units.Values.First() is { IsWellKnown: true } or { Measures: true }
+                || (_units.Values.First().Varies && _withUnit + _plainZeros == _cells)
             : _withUnit > 0 && 2 * _units.Values.Where(use => use.Measures).Sum(use => use.Count) >= _withUnit;
 
     public static ColumnSurvey[] Take(CsvTable table, IEnumerable<int> columns)

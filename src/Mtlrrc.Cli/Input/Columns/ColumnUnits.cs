@@ -45,7 +45,8 @@ internal sealed class ColumnUnits
         {
             throw _table.CellError(column, expected == "" && !UnitText.IsWellKnown(unit)
                 ? $"is not a number. {fix}"
-                : $"has {Describe(unit)}, where the column has {Describe(expected)}. Mixed units cannot be compared. {fix}");
+                : $"has {Describe(unit)}, where the column has {Describe(expected)}. Mixed units cannot be compared. "
+                    + $"{fix}");
         }
 
         if (!_confirmed[column])
@@ -55,7 +56,8 @@ internal sealed class ColumnUnits
 
         if (unit == "" && Math.Abs(value) > 1 && _inModel[column] == UnitText.Percent)
         {
-            throw _table.CellError(column, "has no % sign, but the model was fitted on percentages. Write 5% or 0.05 for five per cent.");
+            throw _table.CellError(
+                column, "has no % sign, but the model was fitted on percentages. Write 5% or 0.05 for five per cent.");
         }
     }
 
@@ -65,7 +67,8 @@ internal sealed class ColumnUnits
         string inModel = _modelUnits?.GetValueOrDefault(name) ?? "";
         if (unit != "" && inModel != "" && !UnitText.AreSame(unit, inModel))
         {
-            throw _table.CellError(column, $"has {Describe(unit)}, but the model was fitted with {Describe(inModel)}. Convert the column.");
+            throw _table.CellError(
+                column, $"has {Describe(unit)}, but the model was fitted with {Describe(inModel)}. Convert the column.");
         }
 
         _expected[column] = unit;
@@ -79,7 +82,9 @@ internal sealed class ColumnUnits
 
         if (unit != "" && inModel == "")
         {
-            _table.Notify($"column {Wording.Quote(name)} is read as numbers with {Describe(unit)}: {Wording.Quote(_table[column])} is {CsvCell.Number(value)}.");
+            _table.Notify(
+                $"column {Wording.Quote(name)} is read as numbers with {Describe(unit)}: "
+                + $"{Wording.Quote(_table[column])} is {CsvCell.Number(value)}.");
         }
     }
 }

@@ -3,7 +3,9 @@ namespace Mtlrrc.Cli;
 /// <summary>A column that feeds the model: a number, a date, or a category of <paramref name="Levels"/>.</summary>
 internal sealed record FeatureColumn(string Name, IReadOnlyList<string>? Levels = null)
 {
-    /// <summary>Whether the category is one feature that holds a level's code, and not one feature for each level.</summary>
+    /// <summary>
+    /// Whether the category is one feature that holds a level's code, and not one feature for each level.
+    /// </summary>
     public bool IsCoded { get; init; }
 
     /// <summary>Whether the feature is days since 1970-01-01.</summary>
@@ -12,13 +14,17 @@ internal sealed record FeatureColumn(string Name, IReadOnlyList<string>? Levels 
     /// <summary>The order of day and month in the training file, if its dates needed one.</summary>
     public DateOrder? DateOrder { get; init; }
 
-    public IEnumerable<string> FeatureNames => Levels is null || IsCoded ? [Name] : Levels.Select(level => $"{Name}={level}");
+    public IEnumerable<string> FeatureNames =>
+        Levels is null || IsCoded ? [Name] : Levels.Select(level => $"{Name}={level}");
 }
 
 /// <summary>How a binomial response's 0 and 1 are spelled.</summary>
 internal sealed record LabelPair(string Negative, string Positive);
 
-/// <summary>What a model remembers of its training file. To read a file with other column names, change them using <c>with</c>.</summary>
+/// <summary>
+/// What a model remembers of its training file. To read a file with other column names, change them using
+/// <c>with</c>.
+/// </summary>
 internal sealed record DataSchema(Family Family, RoleNames Roles, IReadOnlyList<FeatureColumn> Columns)
 {
     public LabelPair? Labels { get; init; }

@@ -55,6 +55,7 @@ internal sealed class DateReader(CsvTable table, int column, IEnumerable<DateOrd
             }
         }
 
-        return table.CellError(column, $"is ambiguous as to day and month: {string.Join(", ", readings)}. Pass one of them.");
+        return table.CellError(
+            column, $"is ambiguous as to day and month: {string.Join(", ", readings)}. Pass one of them.");
     }
 }

@@ -48,7 +48,8 @@ internal sealed class DateVotes
         }
 
         // Nearly any 13/01/24 could also start with its year, but reading days as years scatters the dates.
-        if (_ordersDiffer && best is [var usual, .., { Order: DateOrder.YearFirst } yearFirst] && yearFirst.Extent >= usual.Extent)
+        if (_ordersDiffer && best is [var usual, .., { Order: DateOrder.YearFirst } yearFirst]
+            && yearFirst.Extent >= usual.Extent)
         {
             best.Remove(yearFirst);
         }

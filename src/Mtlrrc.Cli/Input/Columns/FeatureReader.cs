@@ -1,6 +1,8 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>Reads one feature column as a number per row: the value itself, a date's days, or the code of a level.</summary>
+/// <summary>
+/// Reads one feature column as a number per row: the value itself, a date's days, or the code of a level.
+/// </summary>
 internal sealed class FeatureReader
 {
     private readonly CsvTable _table;
@@ -111,13 +113,17 @@ internal sealed class FeatureReader
 
         if (_countsUp && rows >= CategoryReader.FewestRowIds)
         {
-            _table.Notify($"column {Wording.Quote(Name)} counts the rows, and is used as a feature. If it is an id, pass {Hint.Flag("--ignore", Name)}.");
+            _table.Notify(
+                $"column {Wording.Quote(Name)} counts the rows, and is used as a feature. If it is an id, "
+                + $"pass {Hint.Flag("--ignore", Name)}.");
         }
 
         return new FeatureColumn(Name);
     }
 
-    /// <summary>Writes what <see cref="Read"/> gave as the first <see cref="Width"/> of <paramref name="features"/>.</summary>
+    /// <summary>
+    /// Writes what <see cref="Read"/> gave as the first <see cref="Width"/> of <paramref name="features"/>.
+    /// </summary>
     public void Encode(double value, Span<double> features)
     {
         if (Category is null)

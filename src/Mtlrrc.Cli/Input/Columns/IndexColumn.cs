@@ -20,7 +20,8 @@ internal static class IndexColumn
         if (table.Header.HasIndex)
         {
             table.Notify(HoldsNames(table)
-                ? "the first column has no name, so it is taken for row names and left out. To use it, name it in the header."
+                ? "the first column has no name, so it is taken for row names and left out. To use it, "
+                    + "name it in the header."
                 : "the first column has no name, so it is taken for row numbers and left out.");
         }
     }

@@ -13,14 +13,18 @@ internal sealed class LabelReader(ResponseRule rule)
 
     /// <summary>Null if the positive label was named, and either label is yet to be seen.</summary>
     public LabelPair? Pair =>
-        rule.Positive is null ? _candidates[0] : _sawPositive && _negative is not null ? new LabelPair(_negative, rule.Positive) : null;
+        rule.Positive is null ? _candidates[0]
+            : _sawPositive && _negative is not null ? new LabelPair(_negative, rule.Positive)
+            : null;
 
     public bool MayBeZeroAndOne => _candidates[0] == UsualLabels[0];
 
     /// <summary>What is wrong with a cell that <see cref="TryRead"/> refused.</summary>
     public string Complaint => rule.Positive is null
-        ? "is not one of two binomial labels. Use one pair throughout (0/1, -1/1, no/yes, n/y, false/true, f/t), or name the positive label with --positive."
-        : $"is a third label, after {Wording.Quote(rule.Positive)} (positive) and {Wording.Quote(_negative)}. A binomial response has two.";
+        ? "is not one of two binomial labels. Use one pair throughout (0/1, -1/1, no/yes, n/y, false/true, f/t), "
+            + "or name the positive label with --positive."
+        : $"is a third label, after {Wording.Quote(rule.Positive)} (positive) and {Wording.Quote(_negative)}. "
+            + "A binomial response has two.";
 
     /// <summary>A cell that is refused changes nothing, since its row may prove to be a total.</summary>
     public bool TryRead(ReadOnlySpan<char> label, out bool isPositive)
@@ -57,7 +61,8 @@ internal sealed class LabelReader(ResponseRule rule)
 
     public void SettleOnZeroAndOne() => _candidates.RemoveRange(1, _candidates.Count - 1);
 
-    private static bool Fits(ReadOnlySpan<char> label, LabelPair pair) => Spells(label, pair.Negative) || Spells(label, pair.Positive);
+    private static bool Fits(ReadOnlySpan<char> label, LabelPair pair) =>
+        Spells(label, pair.Negative) || Spells(label, pair.Positive);
 
     private static bool Spells(ReadOnlySpan<char> label, string word) =>
         label.Equals(word, StringComparison.OrdinalIgnoreCase)

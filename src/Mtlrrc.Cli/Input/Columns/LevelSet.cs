@@ -15,7 +15,8 @@ internal sealed class LevelSet
     public int Singles { get; private set; }
 
     /// <summary>The level's code, or -1.</summary>
-    public int Find(ReadOnlySpan<char> name) => _codes.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out int code) ? code : -1;
+    public int Find(ReadOnlySpan<char> name) =>
+        _codes.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out int code) ? code : -1;
 
     public int Add(string name)
     {

@@ -15,7 +15,9 @@ internal static class LookAlikes
             string key = Ascii.IsValid(value) ? value.TrimEnd('.') : Fold(value, foldAccents).TrimEnd('.');
             if (!seen.TryAdd(key, value))
             {
-                table.Notify($"column {Wording.Quote(column)} keeps {Wording.List([seen[key], value])} as separate {kind}. If they mean the same, type them alike.");
+                table.Notify(
+                    $"column {Wording.Quote(column)} keeps {Wording.List([seen[key], value])} as separate {kind}. "
+                    + "If they mean the same, type them alike.");
                 return;
             }
         }
@@ -35,7 +37,10 @@ internal static class LookAlikes
             }
             else
             {
-                key.Append(foldAccents && c is (>= '\u00C0' and <= '\u024F') or (>= '\u1E00' and <= '\u1EFF') ? '\uFFFD' : NumberText.ToAscii(c));
+                key.Append(
+                    foldAccents && c is (>= '\u00C0' and <= '\u024F') or (>= '\u1E00' and <= '\u1EFF')
+                        ? '\uFFFD'
+                        : NumberText.ToAscii(c));
             }
         }
 

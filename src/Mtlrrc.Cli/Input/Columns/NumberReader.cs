@@ -10,7 +10,8 @@ internal sealed class NumberReader
     private bool _notedThousands;
 
     /// <summary>Unless the mark is given, the <paramref name="surveys"/> of the numeric columns decide it.</summary>
-    public NumberReader(CsvTable table, IReadOnlyList<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits = null)
+    public NumberReader(
+        CsvTable table, IReadOnlyList<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits = null)
     {
         _table = table;
         _units = new ColumnUnits(table, surveys, modelUnits);
@@ -43,10 +44,13 @@ internal sealed class NumberReader
 
         _units.Check(column, value, unit, fix);
         char groupMark = _mark == DecimalMark.Comma ? '.' : ',';
-        if (!_notedThousands && _table.Options.Decimal == DecimalMark.Detect && cell.Contains(groupMark) && !unit.Contains(groupMark))
+        if (!_notedThousands && _table.Options.Decimal == DecimalMark.Detect && cell.Contains(groupMark)
+            && !unit.Contains(groupMark))
         {
             _notedThousands = true;
-            _table.Notify($"{Wording.Quote(cell)} on line {_table.Line} is read as having a thousands mark, since the file uses a decimal {MarkName}.");
+            _table.Notify(
+                $"{Wording.Quote(cell)} on line {_table.Line} is read as having a thousands mark, "
+                + $"since the file uses a decimal {MarkName}.");
         }
 
         return Math.Abs(value) <= InputLimits.LargestValue
@@ -56,7 +60,8 @@ internal sealed class NumberReader
 
     /// <summary>The current cell's number in any unit, or NaN. Nothing is learned from it.</summary>
     public double Peek(int column) =>
-        UnitText.TryParse(_table[column], _mark, out double value, out _) || UnitText.TryParse(_table[column], DecimalMark.Comma, out value, out _)
+        UnitText.TryParse(_table[column], _mark, out double value, out _)
+            || UnitText.TryParse(_table[column], DecimalMark.Comma, out value, out _)
             ? value
             : double.NaN;
 
@@ -79,7 +84,8 @@ internal sealed class NumberReader
     private string Diagnose(ReadOnlySpan<char> cell, string fix) =>
         NumberText.IsMissing(cell) ? "is a missing value. Fill it in or remove the row."
         : UnitText.TryParse(cell, _mark == DecimalMark.Comma ? DecimalMark.Point : DecimalMark.Comma, out _, out _)
-            ? $"does not fit the decimal {MarkName} this file is read with. Correct the cell, or choose with --decimal point|comma."
+            ? $"does not fit the decimal {MarkName} this file is read with. Correct the cell, "
+                + "or choose with --decimal point|comma."
         : NumberText.IsInfinity(cell) ? $"is not a finite number. {fix}"
         : $"is not a number. {fix}";
 
@@ -97,8 +103,10 @@ internal sealed class NumberReader
             _presumedPoint = _table.Separator == ',' && (Math.Abs(withPoint) < Math.Abs(withComma) || unit is "$" or "£");
             if (!_presumedPoint)
             {
-                throw _table.CellError(column, FormattableString.Invariant(
-                    $"is ambiguous: {withPoint} with --decimal point, {withComma} with --decimal comma. Pass one of them."));
+                throw _table.CellError(
+                    column,
+                    $"is ambiguous: {CsvCell.Number(withPoint)} with --decimal point, "
+                    + $"{CsvCell.Number(withComma)} with --decimal comma. Pass one of them.");
             }
         }
     }

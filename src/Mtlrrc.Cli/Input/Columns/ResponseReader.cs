@@ -23,9 +23,10 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
     private string TrialsAsWeight => Hint.Flag("--weight", table.Header[roles.Trials!.Value]);
 
     /// <summary>The whole number of successes behind a proportion that may have been rounded.</summary>
-    public static double Successes(double share, double trials) => Math.Round(share * trials, MidpointRounding.AwayFromZero);
+    public static double Successes(double share, double trials) =>
+        Math.Round(share * trials, MidpointRounding.AwayFromZero);
 
-    /// <summary>Reads a number, a label as 0 or 1, a proportion of <paramref name="weight"/>, or successes in <paramref name="trials"/>.</summary>
+    /// <summary>Reads a number, a label as 0 or 1, a proportion of the weight, or successes in the trials.</summary>
     public double Read(int column, double weight, double trials)
     {
         if (rule.Family == Family.Binomial)
@@ -33,11 +34,14 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
             return roles.Trials is null ? ReadLabelOrShare(column, weight) : ReadSuccesses(column, trials);
         }
 
-        double value = numbers.Read(column, _sawNumber ? "Correct the cell." : "Correct the cell; for labels such as yes and no, use --family binomial.");
+        double value = numbers.Read(
+            column,
+            _sawNumber ? "Correct the cell." : "Correct the cell; for labels such as yes and no, use --family binomial.");
         _sawNumber = true;
         _onlyZeroOrOne &= value is 0 or 1;
         return value < 0 && rule.Family == Family.Poisson
-            ? throw Error(column, "is negative, which a Poisson count cannot be. Correct the cell, or use --family gaussian.")
+            ? throw Error(
+                column, "is negative, which a Poisson count cannot be. Correct the cell, or use --family gaussian.")
             : value;
     }
 
@@ -53,15 +57,20 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
     /// <summary>The spelling that a training file's labels turned out to have, if it has labels.</summary>
     public LabelPair? Finish()
     {
-        string name = $"{(roles.Response.Length == 1 ? "column" : "columns")} {Wording.List([.. roles.Response.Select(column => table.Header[column])])}";
+        string names = Wording.List([.. roles.Response.Select(column => table.Header[column])]);
+        string name = roles.Response.Length == 1 ? $"column {names}" : $"columns {names}";
         if (rule.Family == Family.Gaussian && _onlyZeroOrOne)
         {
-            table.Notify($"{name} {(roles.Response.Length == 1 ? "holds" : "hold")} only 0 and 1. To predict probabilities, pass --family binomial.");
+            table.Notify(
+                $"{name} {(roles.Response.Length == 1 ? "holds" : "hold")} only 0 and 1. To predict probabilities, "
+                + "pass --family binomial.");
         }
 
         if (HasShares)
         {
-            table.Notify($"the proportions in {name} are read as successes out of {Wording.Quote(table.Header[roles.Weight!.Value])} trials.");
+            table.Notify(
+                $"the proportions in {name} are read as successes out of "
+                + $"{Wording.Quote(table.Header[roles.Weight!.Value])} trials.");
         }
 
         if (rule.Family != Family.Binomial || roles.Trials is not null || HasShares)
@@ -69,10 +78,13 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
             return null;
         }
 
-        LabelPair labels = _labels.Pair ?? throw table.Error($"{name} must hold {Wording.Quote(rule.Positive)} and one other label. Check --positive.");
+        LabelPair labels = _labels.Pair
+            ?? throw table.Error($"{name} must hold {Wording.Quote(rule.Positive)} and one other label. Check --positive.");
         if (labels != LabelReader.UsualLabels[0])
         {
-            table.Notify($"in {name}, {Wording.Quote(labels.Positive)} is the positive class (1) and {Wording.Quote(labels.Negative)} the negative (0).");
+            table.Notify(
+                $"in {name}, {Wording.Quote(labels.Positive)} is the positive class (1) and "
+                + $"{Wording.Quote(labels.Negative)} the negative (0).");
         }
 
         return labels;
@@ -82,7 +94,8 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
     {
         if (roles.Weight is int weights && !double.IsInteger(weight))
         {
-            _fractionalTrials ??= table.CellError(weights, "is not a whole number of trials, which the weight of a proportion must be.");
+            _fractionalTrials ??= table.CellError(
+                weights, "is not a whole number of trials, which the weight of a proportion must be.");
         }
 
         if (_labels.TryRead(table[column], out bool isPositive))
@@ -100,9 +113,13 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
         }
 
         double share = numbers.Read(column);
-        if (double.IsInteger(weight) && Math.Abs(Successes(share, weight) - (share * weight)) > weight * Math.Max(numbers.Resolution(column), 1e-6))
+        if (double.IsInteger(weight)
+            && Math.Abs(Successes(share, weight) - (share * weight)) > weight * Math.Max(numbers.Resolution(column), 1e-6))
         {
-            throw Error(column, $"is no whole number of successes in {CsvCell.Number(weight)} trials. Correct the row, or use --family gaussian.");
+            throw Error(
+                column,
+                $"is no whole number of successes in {CsvCell.Number(weight)} trials. Correct the row, "
+                + "or use --family gaussian.");
         }
 
         _labels.SettleOnZeroAndOne();
@@ -113,10 +130,16 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
     private double ReadSuccesses(int column, double trials)
     {
         double successes = numbers.Read(column, "With --trials, the response counts successes.");
-        return successes is > 0 and < 1 ? throw Error(column, $"is not a count of successes. For a proportion, pass {TrialsAsWeight} in place of --trials.")
+        return successes is > 0 and < 1
+            ? throw Error(
+                column, $"is not a count of successes. For a proportion, pass {TrialsAsWeight} in place of --trials.")
             : successes >= 0 && successes <= trials && double.IsInteger(successes) ? successes
-            : throw Error(column, $"is not a whole number of successes from 0 to the row's {CsvCell.Number(trials)} trials. Correct the row.");
+            : throw Error(
+                column,
+                $"is not a whole number of successes from 0 to the row's {CsvCell.Number(trials)} trials. "
+                + "Correct the row.");
     }
 
-    private InputException Error(int column, string predicate) => table.CellError(column, TaskName.Mention(table, roles.Task) + predicate);
+    private InputException Error(int column, string predicate) =>
+        table.CellError(column, TaskName.Mention(table, roles.Task) + predicate);
 }

@@ -1,6 +1,8 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>The names of the columns that are not features. An entry of a list may itself list names, with commas.</summary>
+/// <summary>
+/// The names of the columns that are not features. An entry of a list may itself list names, with commas.
+/// </summary>
 internal sealed record RoleNames
 {
     public const string DefaultTask = "task", DefaultResponse = "y";

@@ -9,7 +9,9 @@ internal static class SchemaJson
 {
     private const int FirstVersion = 1, LatestVersion = 2;
 
-    /// <summary>Writes the oldest version that can hold the schema, so that an older tool reads it rightly or not at all.</summary>
+    /// <summary>
+    /// Writes the oldest version that can hold the schema, so that an older tool reads it rightly or not at all.
+    /// </summary>
     public static string ToJson(this DataSchema schema)
     {
         RoleNames roles = schema.Roles;
@@ -47,7 +49,8 @@ internal static class SchemaJson
                 ? ParseSchema(document.RootElement, family)
                 : throw InputException.In(
                     modelFile,
-                    $"its column schema has version {version}, and this mtlrrc reads up to version {LatestVersion}. Update mtlrrc, or fit the model again.");
+                    $"its column schema has version {version}, and this mtlrrc reads up to version {LatestVersion}. "
+                    + "Update mtlrrc, or fit the model again.");
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -126,7 +129,9 @@ internal static class SchemaJson
 
         return new DataSchema(family, roles, [.. root.GetProperty("columns").EnumerateArray().Select(ParseColumn)])
         {
-            Labels = root.GetProperty("positive").GetString() is string positive ? new LabelPair(Text(root.GetProperty("negative")), positive) : null,
+            Labels = root.GetProperty("positive").GetString() is string positive
+                ? new LabelPair(Text(root.GetProperty("negative")), positive)
+                : null,
             IsWide = roles.Response.Count > 1,
             HasShares = IsSet(root, "shares"),
             WeightsRepeatRows = IsSet(root, "weightsRepeatRows"),
@@ -137,7 +142,9 @@ internal static class SchemaJson
 
     private static FeatureColumn ParseColumn(JsonElement column)
     {
-        string[]? levels = column.TryGetProperty("levels", out JsonElement list) ? [.. list.EnumerateArray().Select(Text)] : null;
+        string[]? levels = column.TryGetProperty("levels", out JsonElement list)
+            ? [.. list.EnumerateArray().Select(Text)]
+            : null;
         if (levels is not null && (levels.Length == 0 || levels.Distinct().Count() != levels.Length))
         {
             throw new JsonException();
@@ -147,7 +154,9 @@ internal static class SchemaJson
         {
             IsCoded = levels is not null && IsSet(column, "coded"),
             IsDate = IsSet(column, "date"),
-            DateOrder = OptionalText(column, "order") is string name ? DateText.Orders.Single(order => order.Name == name).Order : null,
+            DateOrder = OptionalText(column, "order") is string name
+                ? DateText.Orders.Single(order => order.Name == name).Order
+                : null,
         };
     }
 
@@ -168,9 +177,11 @@ internal static class SchemaJson
     private static string[] Names(JsonElement element) =>
         element.ValueKind == JsonValueKind.Array ? [.. element.EnumerateArray().Select(Text)] : [Text(element)];
 
-    private static bool IsSet(JsonElement owner, string member) => owner.TryGetProperty(member, out JsonElement value) && value.GetBoolean();
+    private static bool IsSet(JsonElement owner, string member) =>
+        owner.TryGetProperty(member, out JsonElement value) && value.GetBoolean();
 
-    private static string? OptionalText(JsonElement owner, string member) => owner.TryGetProperty(member, out JsonElement value) ? value.GetString() : null;
+    private static string? OptionalText(JsonElement owner, string member) =>
+        owner.TryGetProperty(member, out JsonElement value) ? value.GetString() : null;
 
     private static string Text(JsonElement element) => element.GetString() ?? throw new JsonException();
 }

@@ -13,7 +13,9 @@ internal sealed class CsvHeader
         _names = names;
         Width = Array.FindLastIndex(names, name => name != "") + 1;
         HasIndex = Width > 1 && NamesIndex(names[0]);
-        _byName = Enumerable.Range(0, Width).Where(i => names[i] != "").ToLookup(i => names[i], StringComparer.OrdinalIgnoreCase);
+        _byName = Enumerable.Range(0, Width)
+            .Where(i => names[i] != "")
+            .ToLookup(i => names[i], StringComparer.OrdinalIgnoreCase);
     }
 
     /// <summary>The number of cells up to the last name.</summary>
@@ -29,7 +31,9 @@ internal sealed class CsvHeader
     /// <summary>The named forms appear once such a file has been through pandas or readr again.</summary>
     public static bool NamesIndex(string name) => name is "" or "Unnamed: 0" or "...1";
 
-    /// <summary>The column with exactly this name, or else with this name in another case. The empty name finds the index.</summary>
+    /// <summary>
+    /// The column with exactly this name, or else with this name in another case. The empty name finds the index.
+    /// </summary>
     public int? Find(string name)
     {
         name = name.Trim();
@@ -39,26 +43,39 @@ internal sealed class CsvHeader
         {
             [] => HasIndex && NamesIndex(name) ? 0 : null,
             [int only] => only,
-            var several => throw InputException.In(_file, $"columns {several[0] + 1} and {several[1] + 1} are both named {Wording.Quote(name)}. Rename one."),
+            var several =>
+                throw InputException.In(
+                    _file,
+                    $"columns {several[0] + 1} and {several[1] + 1} are both named {Wording.Quote(name)}. Rename one."),
         };
     }
 
     public int Require(string name, string fix) =>
-        Find(name) ?? throw InputException.In(_file, $"no column is named {Wording.Quote(name)}; the header has {Wording.List(_names[..Width])}. {fix}");
+        Find(name)
+            ?? throw InputException.In(
+                _file,
+                $"no column is named {Wording.Quote(name)}; the header has {Wording.List(_names[..Width])}. {fix}");
 
     /// <summary>Splits each entry at its commas, except those inside a column's name.</summary>
     public IEnumerable<string> Split(IEnumerable<string> lists) => lists.SelectMany(Split);
 
     /// <summary>The columns that <paramref name="lists"/> name, each once.</summary>
-    public int[] RequireAll(IEnumerable<string> lists, string fix) => [.. Split(lists).Select(name => Require(name, fix)).Distinct()];
+    public int[] RequireAll(IEnumerable<string> lists, string fix) =>
+        [.. Split(lists).Select(name => Require(name, fix)).Distinct()];
 
     /// <summary>Every column that <c>--ignore</c> names, even if two share the name.</summary>
     public IEnumerable<int> Ignored(IEnumerable<string> ignore) =>
-        Split(ignore).SelectMany(name => _names.Count(other => other == name) > 1 ? _byName[name] : [Require(name, "Check --ignore.")]);
+        Split(ignore).SelectMany(
+            name => _names.Count(other => other == name) > 1 ? _byName[name] : [Require(name, "Check --ignore.")]);
 
     /// <summary>The named columns other than the index, <paramref name="taken"/> and <paramref name="ignore"/>.</summary>
     public int[] Remaining(IEnumerable<int> taken, IEnumerable<string> ignore) =>
-        [.. Enumerable.Range(0, Width).Where(i => _names[i] != "" && !(i == 0 && HasIndex)).Except(taken).Except(Ignored(ignore))];
+        [
+            .. Enumerable.Range(0, Width)
+                .Where(i => _names[i] != "" && !(i == 0 && HasIndex))
+                .Except(taken)
+                .Except(Ignored(ignore)),
+        ];
 
     private IEnumerable<string> Split(string list)
     {

@@ -12,7 +12,9 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
     // The comma is last because it also turns up inside numbers.
     private const string Separators = "\t;|,";
 
-    /// <summary>Takes the line with the expected names as the header, or failing that the last line above the numbers.</summary>
+    /// <summary>
+    /// Takes the line with the expected names as the header, or failing that the last line above the numbers.
+    /// </summary>
     public static CsvLayout Detect(string file, string head, IReadOnlyList<string> expectedNames, DecimalMark mark)
     {
         List<Line> lines = [.. SplitLines(head).Take(LinesSearched)];
@@ -29,13 +31,16 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
         }
 
         (char separator, int first) = FindByNames(lines, separators, expectedNames)
-            ?? (IsSpaceSeparated(lines) ? FindByNames(lines, " ", expectedNames) ?? FindByShape(file, lines, " ", mark) : FindByShape(file, lines, separators, mark));
+            ?? (IsSpaceSeparated(lines)
+                ? FindByNames(lines, " ", expectedNames) ?? FindByShape(file, lines, " ", mark)
+                : FindByShape(file, lines, separators, mark));
         return new CsvLayout(separator, lines[first].Start, lines[first].Index, SkipsText: first > 0);
     }
 
     private static (char, int)? FindByNames(List<Line> lines, string separators, IReadOnlyList<string> names)
     {
-        var expected = new HashSet<string>(names.Select(name => name.Trim()).Where(name => name != ""), StringComparer.OrdinalIgnoreCase);
+        var expected = new HashSet<string>(
+            names.Select(name => name.Trim()).Where(name => name != ""), StringComparer.OrdinalIgnoreCase);
         for (int i = 0; i < lines.Count && expected.Count > 0; i++)
         {
             foreach (char separator in separators)
@@ -53,22 +58,33 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
 
     private static (char, int) FindByShape(string file, List<Line> lines, string separators, DecimalMark mark)
     {
-        bool commasAreDecimal = mark == DecimalMark.Comma && lines.TrueForAll(line => Cells(line, ',').Length <= 2 && !line.Text.Contains('"'));
+        bool commasAreDecimal = mark == DecimalMark.Comma
+            && lines.TrueForAll(line => Cells(line, ',').Length <= 2 && !line.Text.Contains('"'));
         List<Line> lowerHalf = lines[(lines.Count / 2)..];
         char separator = separators.FirstOrDefault(
-            candidate => 2 * lowerHalf.Count(line => Cells(line, candidate).Length > 1) >= lowerHalf.Count && !(candidate == ',' && commasAreDecimal),
+            candidate =>
+                2 * lowerHalf.Count(line => Cells(line, candidate).Length > 1) >= lowerHalf.Count
+                    && !(candidate == ',' && commasAreDecimal),
             separators.Length == 1 ? separators[0] : commasAreDecimal ? ';' : ',');
 
-        int firstData = lines.FindIndex(line => !line.Text.StartsWith("# ", StringComparison.Ordinal) && Cells(line, separator).Any(cell => NumberText.IsNumberOrMarker(cell)));
+        int firstData = lines.FindIndex(
+            line =>
+                !line.Text.StartsWith("# ", StringComparison.Ordinal)
+                    && Cells(line, separator).Any(cell => NumberText.IsNumberOrMarker(cell)));
         if (firstData <= 0)
         {
             return (separator, 0);
         }
 
         string[] above = Cells(lines[firstData - 1], separator), data = Cells(lines[firstData], separator);
-        if (separator == ',' && mark == DecimalMark.Detect && above.Length == 1 && data.Length == 2 && lines.Skip(firstData).All(line => NumberText.IsNumberOrMarker(line.Text)))
+        if (separator == ',' && mark == DecimalMark.Detect && above.Length == 1 && data.Length == 2
+            && lines.Skip(firstData).All(line => NumberText.IsNumberOrMarker(line.Text)))
         {
-            throw InputException.At(file, lines[firstData].Index + 1, $"{Wording.Quote(lines[firstData].Text)} could be one number or two. Pass --decimal comma or --decimal point.");
+            throw InputException.At(
+                file,
+                lines[firstData].Index + 1,
+                $"{Wording.Quote(lines[firstData].Text)} could be one number or two. "
+                + "Pass --decimal comma or --decimal point.");
         }
 
         bool aboveIsTitle = above.Count(cell => cell != "") == 1 && data.Count(cell => cell != "") > 1 && above[0] != "";
@@ -77,14 +93,18 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
 
     // Spaces turn up in titles and names, so they separate only where nothing else could.
     private static bool IsSpaceSeparated(List<Line> lines) =>
-        lines[(lines.Count / 2)..].Select(line => OutsideQuotes(line.Text.Trim())).All(text => !text.AsSpan().ContainsAny(Separators) && text.Contains(' '));
+        lines[(lines.Count / 2)..].Select(line => OutsideQuotes(line.Text.Trim()))
+            .All(text => !text.AsSpan().ContainsAny(Separators) && text.Contains(' '));
 
     private static string OutsideQuotes(string line) => string.Concat(line.Split('"').Where((_, piece) => piece % 2 == 0));
 
     private static char? DeclaredSeparator(string line)
     {
         ReadOnlySpan<char> text = line.AsSpan().TrimStart('"');
-        return text.Length > 4 && text.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && (Separators + ": ").Contains(text[4]) ? text[4] : null;
+        return text.Length > 4 && text.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
+            && (Separators + ": ").Contains(text[4])
+            ? text[4]
+            : null;
     }
 
     private static string[] Cells(Line line, char separator)

@@ -8,7 +8,8 @@ namespace Mtlrrc.Cli;
 /// <param name="separator">The character between cells.</param>
 /// <param name="linesBefore">How many of the file's lines precede <paramref name="text"/>.</param>
 /// <param name="checkQuotes">Whether a misplaced quote is an error.</param>
-internal sealed class CsvRecords(string file, TextReader text, char separator, int linesBefore = 0, bool checkQuotes = true) : IDisposable
+internal sealed class CsvRecords(
+    string file, TextReader text, char separator, int linesBefore = 0, bool checkQuotes = true) : IDisposable
 {
     private SepReader? _reader;
     private char[] _cells = [];
@@ -45,12 +46,17 @@ internal sealed class CsvRecords(string file, TextReader text, char separator, i
     {
         try
         {
-            _reader ??= new Sep(separator).Reader(o => o with { HasHeader = false, DisableColCountCheck = true }).From(text);
+            _reader ??= new Sep(separator)
+                .Reader(o => o with { HasHeader = false, DisableColCountCheck = true })
+                .From(text);
             return _reader.MoveNext();
         }
         catch (NotSupportedException)
         {
-            throw InputException.At(file, _nextLine, "the row passes the limit of 16 million characters. Look for a quote that is never closed.");
+            throw InputException.At(
+                file,
+                _nextLine,
+                "the row passes the limit of 16 million characters. Look for a quote that is never closed.");
         }
     }
 
@@ -115,5 +121,9 @@ internal sealed class CsvRecords(string file, TextReader text, char separator, i
     }
 
     private InputException BadQuote(ReadOnlySpan<char> cell, int index) =>
-        InputException.At(file, Line, $"cell {index + 1}, {Wording.Quote(cell)}, has a stray or unclosed quote. Put the cell in quotes and double the quotes inside it.");
+        InputException.At(
+            file,
+            Line,
+            $"cell {index + 1}, {Wording.Quote(cell)}, has a stray or unclosed quote. "
+            + "Put the cell in quotes and double the quotes inside it.");
 }

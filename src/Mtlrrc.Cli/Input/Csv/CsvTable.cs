@@ -15,7 +15,11 @@ internal sealed class CsvTable : IDisposable
     private long _rows;
 
     /// <summary>With no <paramref name="expectedNames"/>, the header is optional.</summary>
-    public CsvTable(string file, IReadOnlyList<string> expectedNames, ReadOptions options, IReadOnlyList<string>? possibleNames = null)
+    public CsvTable(
+        string file,
+        IReadOnlyList<string> expectedNames,
+        ReadOptions options,
+        IReadOnlyList<string>? possibleNames = null)
     {
         File = file;
         Options = options;
@@ -23,7 +27,9 @@ internal sealed class CsvTable : IDisposable
         try
         {
             string head = _source.PeekHead(2 * PreviewRows);
-            CsvLayout layout = _source.IsParquet ? new CsvLayout(',', 0, 0, false) : CsvLayout.Detect(file, head, expectedNames, options.Decimal);
+            CsvLayout layout = _source.IsParquet
+                ? new CsvLayout(',', 0, 0, false)
+                : CsvLayout.Detect(file, head, expectedNames, options.Decimal);
             Separator = layout.Separator;
             _head = head[layout.Start..];
             _source.Skip(layout.Start);
@@ -34,9 +40,11 @@ internal sealed class CsvTable : IDisposable
 
             _records = new CsvRecords(file, _source, Separator, layout.LinesBefore);
             string[] first = _records.MoveNext() ? _records.ToStrings() : throw Error("the file is empty.");
-            _hasHeader = expectedNames.Count > 0 || _source.IsParquet || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
+            _hasHeader = expectedNames.Count > 0 || _source.IsParquet
+                || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
             _holdsUnreadRow = !_hasHeader;
-            Header = new CsvHeader(file, !_hasHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first);
+            Header = new CsvHeader(
+                file, !_hasHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first);
             _unnamedColumns = [.. Enumerable.Range(0, Header.Width).Where(i => i > 0 && Header[i] == "")];
         }
         catch
@@ -83,7 +91,11 @@ internal sealed class CsvTable : IDisposable
     }
 
     public void CheckMemory(long bytes) =>
-        CheckLimit(bytes >> 20, Options.Limits.MemoryBytes >> 20, "MiB of memory available for data", "Use fewer rows or columns, or a machine with more memory.");
+        CheckLimit(
+            bytes >> 20,
+            Options.Limits.MemoryBytes >> 20,
+            "MiB of memory available for data",
+            "Use fewer rows or columns, or a machine with more memory.");
 
     public void Notify(string notice) => Options.Notify(File, notice);
 
@@ -91,9 +103,13 @@ internal sealed class CsvTable : IDisposable
 
     public InputException RowError(string problem) => InputException.At(File, Line, problem);
 
-    /// <summary>An error about the current row's cell, whose value is the subject of <paramref name="predicate"/>.</summary>
+    /// <summary>
+    /// An error about the current row's cell, whose value is the subject of <paramref name="predicate"/>.
+    /// </summary>
     public InputException CellError(int column, string predicate) =>
-        new($"{File}, line {Line}, column {Wording.Quote(Header[column])}: {(this[column].IsEmpty ? "the empty cell" : Wording.Quote(this[column]))} {predicate}");
+        new(
+            $"{File}, line {Line}, column {Wording.Quote(Header[column])}: "
+            + $"{(this[column].IsEmpty ? "the empty cell" : Wording.Quote(this[column]))} {predicate}");
 
     public void Dispose()
     {
@@ -101,15 +117,19 @@ internal sealed class CsvTable : IDisposable
         _source.Dispose();
     }
 
-    private static bool CountsFromZero(IEnumerable<string> cells) => cells.Index().All(cell => cell.Item == $"{cell.Index}");
+    private static bool CountsFromZero(IEnumerable<string> cells) =>
+        cells.Index().All(cell => cell.Item == $"{cell.Index}");
 
     // A line that mixes numbers and text may be a first row with a typo, which must not vanish as a header.
     private bool IsHeader(string[] first, IReadOnlyList<string> possibleNames)
     {
         if (!first.Any(cell => NumberText.IsNumberOrMarker(cell))
-            || first.Any(cell => !NumberText.IsNumberOrMarker(cell) && possibleNames.Contains(cell, StringComparer.OrdinalIgnoreCase))
+            || first.Any(
+                cell =>
+                    !NumberText.IsNumberOrMarker(cell) && possibleNames.Contains(cell, StringComparer.OrdinalIgnoreCase))
             || (first is ["", _, ..] && CountsFromZero(first.Skip(1)))
-            || (first is ["", _, ..] && PreviewAll().Skip(1).Any(row => !row[0].IsEmpty && !NumberText.IsNumberOrMarker(row[0]))))
+            || (first is ["", _, ..]
+                && PreviewAll().Skip(1).Any(row => !row[0].IsEmpty && !NumberText.IsNumberOrMarker(row[0]))))
         {
             return true;
         }
@@ -120,7 +140,9 @@ internal sealed class CsvTable : IDisposable
             return false;
         }
 
-        Notify($"line {Line} counts from 0, so it is taken for the header that pandas writes. If it is a point, pass --header no.");
+        Notify(
+            $"line {Line} counts from 0, so it is taken for the header that pandas writes. If it is a point, "
+            + "pass --header no.");
         return true;
     }
 
@@ -128,7 +150,9 @@ internal sealed class CsvTable : IDisposable
     {
         if (Options.HasHeader is null)
         {
-            Notify($"there is no header, so line {Line} is the first row and the columns are named 1, 2, ... If it holds names, pass --header yes.");
+            Notify(
+                $"there is no header, so line {Line} is the first row and the columns are named 1, 2, ... "
+                + "If it holds names, pass --header yes.");
         }
 
         int width = Array.FindLastIndex(first, cell => cell != "") + 1;
@@ -179,14 +203,18 @@ internal sealed class CsvTable : IDisposable
 
         if (!fits)
         {
-            throw RowError($"the row has {Wording.Count(count, "cell")}, but the table has {Wording.Count(Header.Width, "named column")}. Give each column a name and each row a cell for it, and quote cells that hold the separator.");
+            throw RowError(
+                $"the row has {Wording.Count(count, "cell")}, but the table has "
+                + $"{Wording.Count(Header.Width, "named column")}. Give each column a name and each row a cell for it, "
+                + "and quote cells that hold the separator.");
         }
 
         foreach (int column in _unnamedColumns)
         {
             if (!this[column].IsEmpty)
             {
-                throw RowError($"column {column + 1} holds {Wording.Quote(this[column])} but has no name. Name it in the header.");
+                throw RowError(
+                    $"column {column + 1} holds {Wording.Quote(this[column])} but has no name. Name it in the header.");
             }
         }
     }

@@ -12,7 +12,8 @@ internal sealed class MissingRows(CsvTable table, int[] taskColumns, int[] neede
     private string? _droppedText;
     private long _dropped;
 
-    public bool IsMissing(int column) => NumberText.IsMissing(table[column]) && !(table.Options.KeepsNa && MayBeText(column));
+    public bool IsMissing(int column) =>
+        NumberText.IsMissing(table[column]) && !(table.Options.KeepsNa && MayBeText(column));
 
     /// <summary>The first column that the current row lacks, if any.</summary>
     public int? FindMissing()
@@ -30,7 +31,10 @@ internal sealed class MissingRows(CsvTable table, int[] taskColumns, int[] neede
 
     public InputException Error(int column) => table.CellError(
         column,
-        "is a missing value. Fill it in, or pass --drop-missing to drop such rows." + (MayBeText(column) ? " If it is a name, pass --keep-na." : ""));
+        "is a missing value. Fill it in, or pass --drop-missing to drop such rows."
+        + (MayBeText(column) ? " If it is a name, pass --keep-na." : ""));
+
+    public bool HasDropped(ReadOnlySpan<char> task) => _affectedTasks.GetAlternateLookup<ReadOnlySpan<char>>().Contains(task);
 
     public void Drop()
     {
@@ -38,7 +42,9 @@ internal sealed class MissingRows(CsvTable table, int[] taskColumns, int[] neede
         foreach (int column in neededColumns.Where(IsMissing))
         {
             _affectedColumns.Add(column);
-            _droppedText ??= MayBeText(column) ? $"{Wording.Quote(table[column])} in column {Wording.Quote(table.Header[column])}" : null;
+            _droppedText ??= MayBeText(column)
+                ? $"{Wording.Quote(table[column])} in column {Wording.Quote(table.Header[column])}"
+                : null;
         }
 
         if (taskColumns is not [] && !taskColumns.Any(IsMissing))
@@ -57,7 +63,8 @@ internal sealed class MissingRows(CsvTable table, int[] taskColumns, int[] neede
         {
             throw table.Error(_dropped == 0
                 ? "there are no rows below the header."
-                : $"every row has a missing value, in {columns}. Fill them in, or leave an empty feature out with --ignore.{advice}");
+                : $"every row has a missing value, in {columns}. Fill them in, "
+                    + $"or leave an empty feature out with --ignore.{advice}");
         }
 
         if (_dropped > 0)

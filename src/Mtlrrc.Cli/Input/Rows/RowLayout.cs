@@ -1,6 +1,8 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>Where a row keeps its numbers: one for each feature column, then the extras that the file has, then the responses.</summary>
+/// <summary>
+/// Where a row keeps its numbers: one for each feature column, then the extras that the file has, then the responses.
+/// </summary>
 internal sealed class RowLayout
 {
     public RowLayout(int featureColumns, RoleColumns roles)
@@ -33,5 +35,6 @@ internal sealed class RowLayout
     public double ExposureOf(ReadOnlySpan<double> row) => Exposure is int slot ? row[slot] : 1;
 
     /// <summary>The whole term that is added to the linear predictor.</summary>
-    public double OffsetOf(ReadOnlySpan<double> row) => (Offset is int slot ? row[slot] : 0) + (Exposure is null ? 0 : Math.Log(ExposureOf(row)));
+    public double OffsetOf(ReadOnlySpan<double> row) =>
+        (Offset is int slot ? row[slot] : 0) + (Exposure is null ? 0 : Math.Log(ExposureOf(row)));
 }

@@ -1,7 +1,10 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>Reads a data file's rows by the roles of their columns, for training and prediction alike.</summary>
-/// <remarks>The caller passes each row that it is given to <see cref="Keep"/>, <see cref="Screen"/> or <see cref="TryLeaveOut"/>.</remarks>
+/// <remarks>
+/// The caller passes each row that it is given to <see cref="Keep"/>, <see cref="Screen"/> or <see
+/// cref="TryLeaveOut"/>.
+/// </remarks>
 internal sealed class RowReader
 {
     private readonly CsvTable _table;
@@ -13,7 +16,8 @@ internal sealed class RowReader
     private readonly double[] _values;
     private readonly List<Label> _labels = [];
 
-    public RowReader(CsvTable table, RoleColumns roles, FeatureReader[] features, ResponseRule rule, DataSchema? model = null)
+    public RowReader(
+        CsvTable table, RoleColumns roles, FeatureReader[] features, ResponseRule rule, DataSchema? model = null)
     {
         _table = table;
         _roles = roles;
@@ -23,18 +27,24 @@ internal sealed class RowReader
         int[] featureColumns = Array.ConvertAll(features, feature => feature.Column);
         _columns = [.. featureColumns, .. roles.Extras, .. roles.Response];
         _values = new double[_columns.Length];
-        if (roles.Task.Concat(_columns).CountBy(column => column).FirstOrDefault(uses => uses.Value > 1) is { Value: > 1 } shared)
-        {
-            throw table.Error($"column {Wording.Quote(table.Header[shared.Key])} has two roles. Use different columns for the task, response, weight, offset and each feature.");
-        }
+        CheckRolesDiffer();
 
-        ColumnSurvey[] surveys = [.. ColumnSurvey.Take(table, _columns[features.Length..]), .. features.Where(feature => feature.MayBeNumeric).Select(feature => feature.Survey)];
+        ColumnSurvey[] surveys =
+        [
+            .. ColumnSurvey.Take(table, _columns[features.Length..]),
+            .. features.Where(feature => feature.MayBeNumeric).Select(feature => feature.Survey),
+        ];
         Numbers = new NumberReader(table, surveys, model?.Units);
         Response = new ResponseReader(table, Numbers, rule, roles);
         int[] needed = [.. roles.Task, .. _isWide ? [] : roles.Response, .. roles.Extras, .. featureColumns];
         _missing = new MissingRows(table, roles.Task, needed, HoldsText);
 
-        NumericSlots = [.. Enumerable.Range(0, _columns.Length).Where(slot => slot >= features.Length || features[slot].MayBeNumeric).OrderBy(slot => slot < Layout.Response)];
+        NumericSlots =
+        [
+            .. Enumerable.Range(0, _columns.Length)
+                .Where(slot => slot >= features.Length || features[slot].MayBeNumeric)
+                .OrderBy(slot => slot < Layout.Response),
+        ];
         _summaries = new SummaryRows(table, new SummaryCells(Numbers, NumericSlots, _columns), roles.Task);
     }
 
@@ -55,7 +65,9 @@ internal sealed class RowReader
     /// <summary>The current row's code in <see cref="Groups"/>.</summary>
     public int Group { get; private set; }
 
-    /// <summary>The current row's numbers, as <see cref="Layout"/> places them. A response that the row lacks is NaN.</summary>
+    /// <summary>
+    /// The current row's numbers, as <see cref="Layout"/> places them. A response that the row lacks is NaN.
+    /// </summary>
     public ReadOnlySpan<double> Values => _values;
 
     /// <summary>How many features the columns encode to, so far.</summary>
@@ -95,11 +107,14 @@ internal sealed class RowReader
     /// <summary>Takes the current row as data.</summary>
     public void Keep() => _summaries.Keep(_values, _labels);
 
-    /// <summary>Takes the current row as data, unless it may sum up others. Whether it does is known after <see cref="Finish"/>.</summary>
+    /// <summary>
+    /// Takes the current row as data, unless it may sum up others. Whether it does is known after <see
+    /// cref="Finish"/>.
+    /// </summary>
     public Suspect? Screen() => _summaries.Screen(_values, _labels);
 
     /// <summary>Leaves out the current row, which cannot be used, if it sums up others.</summary>
-    public bool TryLeaveOut() => _summaries.TryLeaveOut(taskIsNew: true);
+    public bool TryLeaveOut() => _summaries.TryLeaveOut(isDoubtful: true);
 
     /// <summary>Reports what was left out, and fails if nothing is left.</summary>
     public void Finish(long rowsRead)
@@ -135,18 +150,32 @@ internal sealed class RowReader
         }
     }
 
-    private FeatureReader? FeatureAt(int column) => Array.IndexOf(_columns, column, 0, Features.Length) is >= 0 and int slot ? Features[slot] : null;
+    private void CheckRolesDiffer()
+    {
+        HashSet<int> seen = [];
+        if (_roles.Task.Concat(_columns).Where(column => !seen.Add(column)).ToArray() is [int shared, ..])
+        {
+            throw _table.Error(
+                $"column {Wording.Quote(_table.Header[shared])} has two roles. "
+                + "Use different columns for the task, response, weight, offset and each feature.");
+        }
+    }
+
+    private FeatureReader? FeatureAt(int column) =>
+        Array.IndexOf(_columns, column, 0, Features.Length) is >= 0 and int slot ? Features[slot] : null;
 
     private bool HoldsText(int column) =>
         _roles.Task.Contains(column) || FeatureAt(column) is { Category: not null } or { IsUndecided: true };
 
-    // A row of a known task that merely lacks a number does not stand apart from the data.
+    // Data lacks numbers too, so that alone sets no row apart. A new task, a blank label or an unreadable cell does.
     private bool IsUnreadSummary(bool lacksCells)
     {
-        int group = Groups.Find(TaskName.Of(_table, _roles.Task));
-        bool taskIsNew = _roles.Task is [] || group < 0 || Groups.Uses(group) == 0;
-        bool standsApart = taskIsNew || !lacksCells || _columns.Any(column => _missing.IsMissing(column) && FeatureAt(column) is { MayBeNumeric: false });
-        return standsApart && _summaries.TryLeaveOut(taskIsNew);
+        ReadOnlySpan<char> task = TaskName.Of(_table, _roles.Task);
+        int group = Groups.Find(task);
+        bool taskIsNew = _roles.Task is [] || ((group < 0 || Groups.Uses(group) == 0) && !_missing.HasDropped(task));
+        bool isOdd = !lacksCells || _roles.Task.Any(_missing.IsMissing)
+            || _columns.Any(column => _missing.IsMissing(column) && FeatureAt(column) is { MayBeNumeric: false });
+        return (taskIsNew || isOdd) && _summaries.TryLeaveOut(isDoubtful: taskIsNew && isOdd);
     }
 
     private InputException? TryRead()
@@ -172,7 +201,8 @@ internal sealed class RowReader
         Group = Groups.Find(name);
         if (Group < 0)
         {
-            _table.CheckLimit(Groups.Count + 1, _table.Options.Limits.Tasks, "tasks", "Check that --task names the right column.");
+            _table.CheckLimit(
+                Groups.Count + 1, _table.Options.Limits.Tasks, "tasks", "Check that --task names the right column.");
             Group = Groups.Add(name.ToString());
         }
 
@@ -199,8 +229,10 @@ internal sealed class RowReader
         {
             double value = _values[slot] = Numbers.Read(_columns[slot]);
             string? problem = slot == Layout.Weight && value < 0 ? "is a negative weight. Use zero or more."
-                : slot == Layout.Exposure && value < 0 ? "is a negative exposure. Give the exposure itself, or pass its logarithm as --offset."
-                : slot == Layout.Trials && (value < 0 || !double.IsInteger(value)) ? "is not a whole number of trials. Correct the cell."
+                : slot == Layout.Exposure && value < 0
+                    ? "is a negative exposure. Give the exposure itself, or pass its logarithm as --offset."
+                : slot == Layout.Trials && (value < 0 || !double.IsInteger(value))
+                    ? "is not a whole number of trials. Correct the cell."
                 : null;
             if (problem is not null)
             {
@@ -214,10 +246,14 @@ internal sealed class RowReader
         for (int slot = Layout.Response; slot < _values.Length; slot++)
         {
             int column = _columns[slot];
-            _values[slot] = _isWide && _missing.IsMissing(column) ? double.NaN : Response.Read(column, Layout.WeightOf(_values), Layout.TrialsOf(_values));
+            _values[slot] = _isWide && _missing.IsMissing(column)
+                ? double.NaN
+                : Response.Read(column, Layout.WeightOf(_values), Layout.TrialsOf(_values));
             if (_values[slot] > 0 && Layout.ExposureOf(_values) == 0)
             {
-                throw _table.CellError(column, $"{TaskName.Mention(_table, _roles.Task)}cannot come from an exposure of 0. Correct the row.");
+                throw _table.CellError(
+                    column,
+                    $"{TaskName.Mention(_table, _roles.Task)}cannot come from an exposure of 0. Correct the row.");
             }
         }
     }

@@ -5,7 +5,8 @@ namespace Mtlrrc.Cli;
 /// <param name="rows">The reader of its rows.</param>
 /// <param name="taskResponses">The name of each response column, if each is a task of its own.</param>
 /// <param name="isKnownTask">Whether a model has a task, which is then no summary however few its rows.</param>
-internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? taskResponses, Func<string, bool>? isKnownTask = null)
+internal sealed class TaskCollector(
+    CsvTable table, RowReader rows, string[]? taskResponses, Func<string, bool>? isKnownTask = null)
 {
     public const string FewerFeatures = "Leave columns out with --ignore.";
 
@@ -36,17 +37,22 @@ internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? ta
         if (!table.Options.KeepsSummaryRows && taskResponses is null)
         {
             LeaveOutStraySubtotals(tasks);
+            NoteDoubtfulTask(tasks);
         }
 
         if (_emptyResponses > 0)
         {
-            string lost = Wording.List([.. _tasks.Where((task, i) => task.Count == 0 && rows.Groups.Uses(i / _responses) > 0).Select(task => task.Id)]);
-            table.Notify($"{Wording.Count(_emptyResponses, "missing response")} left out, each from its own task." + (lost == "" ? "" : $" No rows remain for {lost}."));
+            IEnumerable<StoredTask> lost = _tasks.Where((task, i) => task.Count == 0 && rows.Groups.Uses(i / _responses) > 0);
+            table.Notify(
+                $"{Wording.Count(_emptyResponses, "missing response")} left out, each from its own task."
+                + (lost.Any() ? $" No rows remain for {Wording.List([.. lost.Select(task => task.Id)])}." : ""));
         }
 
         if (_emptyRows > 0)
         {
-            table.Notify($"{Wording.Count(_emptyRows, "row")} with no {(rows.Layout.Trials is null ? "exposure" : "trials")} left out, as saying nothing.");
+            table.Notify(
+                $"{Wording.Count(_emptyRows, "row")} with no {(rows.Layout.Trials is null ? "exposure" : "trials")} "
+                + "left out, as saying nothing.");
         }
 
         return tasks.Count > 0 ? tasks : throw table.Error("no row has a response to learn from.");
@@ -54,15 +60,34 @@ internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? ta
 
     private void LeaveOutStraySubtotals(List<StoredTask> tasks)
     {
-        List<StoredTask> strays = new StraySubtotals(tasks, rows.NumericSlots).Find().FindAll(task => isKnownTask?.Invoke(task.Id) != true);
+        List<StoredTask> strays = new StraySubtotals(tasks, rows.NumericSlots)
+            .Find()
+            .FindAll(task => isKnownTask?.Invoke(task.Id) != true);
         if (strays.Count > 0)
         {
             strays.ForEach(stray => rows.Release(stray.Rows().First().Span));
             tasks.RemoveAll(strays.ToHashSet().Contains);
             SummaryRows.Notify(table, strays.ConvertAll(stray => stray.Id), "");
         }
+    }
 
-        if (isKnownTask is null && tasks is [_, .., { Count: 1 } last] && SummaryWords.AppearIn(last.Id))
+    // A task of several rows that sums the others, such as a total for each week, may well be wanted.
+    private void NoteDoubtfulTask(List<StoredTask> tasks)
+    {
+        const double Agreement = 1e-6;
+        if (isKnownTask is not null)
+        {
+            return;
+        }
+
+        double[] sums = [.. tasks.Select(task => task.Rows().Sum(row => row.Span[rows.Layout.Response]))];
+        double half = sums.Sum() / 2;
+        int total = Array.FindIndex(sums, sum => Math.Abs(sum - half) < Agreement * Math.Abs(half));
+        if (total >= 0 && tasks.Count > 2 && tasks[total].Count > 1)
+        {
+            table.Notify($"the task {Wording.Quote(tasks[total].Id)} adds up to all the others. If it is their total, remove it.");
+        }
+        else if (tasks is [_, .., { Count: 1 } last] && SummaryWords.AppearIn(last.Id))
         {
             table.Notify($"the row {Wording.Quote(last.Id)} is read as a task. If it sums up others, remove it.");
         }
@@ -72,7 +97,11 @@ internal sealed class TaskCollector(CsvTable table, RowReader rows, string[]? ta
     {
         while (_tasks.Count <= rows.Group * _responses)
         {
-            table.CheckLimit(_tasks.Count + _responses, table.Options.Limits.Tasks, "tasks", "Check that --task names the right column.");
+            table.CheckLimit(
+                _tasks.Count + _responses,
+                table.Options.Limits.Tasks,
+                "tasks",
+                "Check that --task names the right column.");
             string group = rows.Groups.Names[_tasks.Count / _responses];
             for (int response = 0; response < _responses; response++)
             {

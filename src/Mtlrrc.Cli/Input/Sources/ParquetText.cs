@@ -20,12 +20,16 @@ internal static class ParquetText
 
     public static IEnumerable<ReadOnlyMemory<byte>> Blocks(string file, Stream stream, ReadOptions options)
     {
-        ParquetReader reader = Guard(file, () => ParquetReader.CreateAsync(Seekable(stream), cancellationToken: options.Cancellation));
+        ParquetReader reader = Guard(
+            file, () => ParquetReader.CreateAsync(Seekable(stream), cancellationToken: options.Cancellation));
         DataField[] fields = FlatFields(file, Guard(file, () => Task.FromResult(reader.Schema)), options);
         HashSet<DataField> misread = [.. fields.Where(field => HasRunLengthBooleans(reader, field))];
         if (misread.Count > 0)
         {
-            options.Notify(file, $"the booleans in {Wording.List([.. misread.Select(field => field.Name)])} are run-length encoded, which cannot be read, "
+            options.Notify(
+                file,
+                $"the booleans in {Wording.List([.. misread.Select(field => field.Name)])} are run-length encoded, "
+                + "which cannot be read, "
                 + "so they count as missing. Save the file with data pages of version 1, or leave them out with --ignore.");
         }
 
@@ -38,10 +42,14 @@ internal static class ParquetText
             using ParquetRowGroupReader rows = reader.OpenRowGroupReader(group);
             if (rows.RowCount > Math.Min(Array.MaxLength, options.Limits.MemoryBytes / BytesPerCell / fields.Length))
             {
-                throw InputException.In(file, $"a row group of {Wording.Count(rows.RowCount, "row")} does not fit in memory. Save the file with smaller row groups.");
+                throw InputException.In(
+                    file,
+                    $"a row group of {Wording.Count(rows.RowCount, "row")} does not fit in memory. "
+                    + "Save the file with smaller row groups.");
             }
 
-            CellWriter[] columns = Array.ConvertAll(fields, field => misread.Contains(field) ? Blank : Guard(file, () => ReadColumn(rows, field)));
+            CellWriter[] columns = Array.ConvertAll(
+                fields, field => misread.Contains(field) ? Blank : Guard(file, () => ReadColumn(rows, field)));
             for (int row = 0; row < rows.RowCount; row++)
             {
                 foreach (CellWriter column in columns)
@@ -63,7 +71,8 @@ internal static class ParquetText
 
     private static DataField[] FlatFields(string file, ParquetSchema schema, ReadOptions options)
     {
-        DataField[] flat = [.. schema.Fields.OfType<DataField>().Where(field => !field.IsArray).OrderBy(field => field.Name != UnnamedIndex)];
+        DataField[] flat =
+            [.. schema.Fields.OfType<DataField>().Where(field => !field.IsArray).OrderBy(field => field.Name != UnnamedIndex)];
         if (schema.Fields.Except(flat).Select(field => field.Name).ToArray() is [_, ..] nested)
         {
             options.Notify(file, $"nested columns are left out: {Wording.List(nested)}.");
@@ -76,7 +85,8 @@ internal static class ParquetText
     private static bool HasRunLengthBooleans(ParquetReader reader, DataField field) =>
         field.ClrType == typeof(bool)
         && reader.RowGroups.Any(rows => rows.GetMetadata(field)?.MetaData is { } chunk
-            && (chunk.EncodingStats?.Exists(pages => pages.Encoding == Parquet.Meta.Encoding.RLE) ?? !chunk.Encodings.Contains(Parquet.Meta.Encoding.PLAIN)));
+            && (chunk.EncodingStats?.Exists(pages => pages.Encoding == Parquet.Meta.Encoding.RLE)
+                ?? !chunk.Encodings.Contains(Parquet.Meta.Encoding.PLAIN)));
 
     // Parquet keeps its index at the end, so a pipe has to be held whole.
     private static Stream Seekable(Stream stream)
@@ -100,7 +110,9 @@ internal static class ParquetText
         }
         catch (Exception e) when (e is not (OperationCanceledException or OutOfMemoryException))
         {
-            throw InputException.In(file, $"this Parquet file is damaged, or of a kind that cannot be read ({e.Message}). Save it again, or as CSV.");
+            throw InputException.In(
+                file,
+                $"this Parquet file is damaged, or of a kind that cannot be read ({e.Message}). Save it again, or as CSV.");
         }
     }
 
@@ -126,7 +138,8 @@ internal static class ParquetText
             : throw new NotSupportedException($"column {Wording.Quote(field.Name)} has the type {type.Name}");
     }
 
-    private static async Task<CellWriter> Read<T>(ParquetRowGroupReader rows, DataField field, Action<StringBuilder, T> spell)
+    private static async Task<CellWriter> Read<T>(
+        ParquetRowGroupReader rows, DataField field, Action<StringBuilder, T> spell)
         where T : struct
     {
         if (!field.IsNullable)
@@ -153,7 +166,8 @@ internal static class ParquetText
         await rows.ReadAsync(field, values.AsMemory());
 
         // Parquet.Net counts the shared prefixes of this encoding in characters, where the format counts bytes.
-        bool sharesPrefixes = rows.GetMetadata(field)?.MetaData?.Encodings.Contains(Parquet.Meta.Encoding.DELTA_BYTE_ARRAY) == true;
+        bool sharesPrefixes = rows.GetMetadata(field)?.MetaData?.Encodings.Contains(
+            Parquet.Meta.Encoding.DELTA_BYTE_ARRAY) == true;
         return sharesPrefixes && !values.All(value => Ascii.IsValid(value))
             ? throw new NotSupportedException($"column {Wording.Quote(field.Name)} is delta-encoded text that is not ASCII")
             : (text, row) => text.Append(Quote(values[row] ?? ""));
@@ -163,7 +177,8 @@ internal static class ParquetText
     {
         byte[]?[] values = new byte[]?[rows.RowCount];
         await rows.ReadAsync(field, values.AsMemory());
-        return (text, row) => text.Append(Quote(System.Text.Unicode.Utf8.IsValid(values[row]) && !values[row].AsSpan().Contains((byte)0)
+        return (text, row) =>
+            text.Append(Quote(System.Text.Unicode.Utf8.IsValid(values[row]) && !values[row].AsSpan().Contains((byte)0)
             ? Encoding.UTF8.GetString(values[row] ?? [])
             : Convert.ToHexString(values[row]!)));
     }
@@ -175,7 +190,10 @@ internal static class ParquetText
     private static void Plain<T>(StringBuilder text, T value) => text.Append(CultureInfo.InvariantCulture, $"{value}");
 
     private static void Timestamp(StringBuilder text, DateTime value) =>
-        text.Append(value.ToString(value.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture));
+        text.Append(
+            value.ToString(
+                value.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF",
+                CultureInfo.InvariantCulture));
 
     private static string Quote(string value) =>
         value.AsSpan().ContainsAny(",\"\r\n") ? $"\"{value.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : value;

@@ -28,7 +28,9 @@ internal sealed class TableStream : IDisposable
         try
         {
             // A read from an idle pipe cannot be interrupted, but the wait for it can.
-            int count = _raw.CanSeek ? Read() : Task.Run(Read, cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
+            int count = _raw.CanSeek
+                ? Read()
+                : Task.Run(Read, cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
             if (_raw.CanSeek && _raw.Length > 0 && !IsParquet)
             {
                 _options.Progress?.Invoke((double)_raw.Position / _raw.Length);

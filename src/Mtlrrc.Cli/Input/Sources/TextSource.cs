@@ -112,17 +112,22 @@ internal sealed class TextSource : TextReader
             [0xFE, 0xFF, ..] => (1201, 2),
             [not 0, 0, not 0, 0, ..] => (1200, 0),
             [0, not 0, 0, not 0, ..] => (1201, 0),
-            [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw InputException.In(_file, "this is a workbook or zip archive. Save the table as CSV."),
-            [0x1F, 0x8B, ..] or [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, ..]
+            [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
+                throw InputException.In(_file, "this is a workbook or zip archive. Save the table as CSV."),
+            [0x1F, 0x8B, ..] or [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..]
+                or [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, ..]
                 or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] =>
-                throw InputException.In(_file, "this is packed in a way that cannot be read. Unpack it, or use gzip on the CSV file."),
-            [(byte)'{', (byte)'"' or (byte)'\r' or (byte)'\n', ..] => throw InputException.In(_file, "this is JSON, where a CSV file is expected."),
+                throw InputException.In(
+                    _file, "this is packed in a way that cannot be read. Unpack it, or use gzip on the CSV file."),
+            [(byte)'{', (byte)'"' or (byte)'\r' or (byte)'\n', ..] =>
+                throw InputException.In(_file, "this is JSON, where a CSV file is expected."),
             _ => (0, 0),
         };
         _undecoded = _undecoded[markLength..];
         if (codePage != 0)
         {
-            _wideDecoder = Encoding.GetEncoding(codePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback).GetDecoder();
+            _wideDecoder = Encoding.GetEncoding(
+                codePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback).GetDecoder();
         }
     }
 
@@ -146,7 +151,13 @@ internal sealed class TextSource : TextReader
         int count = 0;
         while (true)
         {
-            OperationStatus status = Utf8.ToUtf16(_undecoded.Span, _chars.AsSpan(count), out int read, out int written, replaceInvalidSequences: false, isFinalBlock: _ended);
+            OperationStatus status = Utf8.ToUtf16(
+                _undecoded.Span,
+                _chars.AsSpan(count),
+                out int read,
+                out int written,
+                replaceInvalidSequences: false,
+                isFinalBlock: _ended);
             _undecoded = _undecoded[read..];
             count += written;
             if (status != OperationStatus.InvalidData)

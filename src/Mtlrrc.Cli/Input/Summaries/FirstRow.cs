@@ -22,9 +22,11 @@ internal sealed class FirstRow(Suspect row, string task, SummaryCells cells, Inp
     }
 
     /// <summary>Decides the matter at the end of the file.</summary>
-    public bool SumsUpTheRest(double mostChance, int fewestRows)
+    public bool SumsUpTheRest(int fewestRows)
     {
-        row.IsSummary = SummaryMatch.Find(row.Numbers, cell => _resolutions[cell], _below, new Tally.Mark(cells.Count), anyFigure: false) is { } match
+        double mostChance = fault is null ? SummaryMatch.StrictChance : SummaryMatch.LooseChance;
+        var top = new Tally.Mark(cells.Count);
+        row.IsSummary = SummaryMatch.Find(row.Numbers, cell => _resolutions[cell], _below, top, anyFigure: false) is { } match
             && (SummaryWords.AppearIn(row.Name) || (match.Chance <= mostChance && match.Rows >= fewestRows))
             && (fault is not null || task != "");
         if (row.IsSummary)

@@ -12,7 +12,8 @@ internal sealed class StraySubtotals(List<StoredTask> tasks, int[] slots)
 
     public List<StoredTask> Find()
     {
-        List<StoredTask> singles = tasks.FindAll(task => task.Count == 1 && task.Id.Contains(' ', StringComparison.Ordinal));
+        List<StoredTask> singles = tasks.FindAll(
+            task => task.Count == 1 && task.Id.Contains(' ', StringComparison.Ordinal));
         if (singles is [])
         {
             return [];
@@ -21,7 +22,8 @@ internal sealed class StraySubtotals(List<StoredTask> tasks, int[] slots)
         var byId = tasks.ToDictionary(task => task.Id, StringComparer.Ordinal);
         Dictionary<StoredTask, Tally> tallies = [];
         List<StoredTask> found = singles.FindAll(single => Shortenings(single.Id).Any(
-            id => byId.TryGetValue(id, out StoredTask? parent) && SumsUp(single, TallyOf(parent), SummaryMatch.LooseChance)));
+            id =>
+                byId.TryGetValue(id, out StoredTask? parent) && SumsUp(single, TallyOf(parent), SummaryMatch.LooseChance)));
         if (found is [] || found.Count == tasks.Count)
         {
             return [];
@@ -37,7 +39,9 @@ internal sealed class StraySubtotals(List<StoredTask> tasks, int[] slots)
     }
 
     private static IEnumerable<string> Shortenings(string id) =>
-        Enumerable.Range(0, id.Length).Where(at => id[at] == ' ').SelectMany(space => (string[])[id[..space], id[(space + 1)..]]);
+        Enumerable.Range(0, id.Length)
+            .Where(at => id[at] == ' ')
+            .SelectMany(space => (string[])[id[..space], id[(space + 1)..]]);
 
     // The cell's text is gone by now, so its last digit is taken to be the number's.
     private static double Resolution(double value)
@@ -54,7 +58,12 @@ internal sealed class StraySubtotals(List<StoredTask> tasks, int[] slots)
     private bool SumsUp(StoredTask single, Tally others, double mostChance)
     {
         double[] numbers = Pick(single.Rows().First());
-        return SummaryMatch.Find(numbers, cell => Resolution(numbers[cell]), others, new Tally.Mark(slots.Length), anyFigure: false) is { } match
+        return SummaryMatch.Find(
+            numbers,
+            cell => Resolution(numbers[cell]),
+            others,
+            new Tally.Mark(slots.Length),
+            anyFigure: false) is { } match
             && (match.Chance <= mostChance || SummaryWords.AppearIn(single.Id));
     }
 

@@ -80,7 +80,9 @@ internal readonly record struct SummaryMatch(Tally.Mark From, long Rows, double 
 
         public bool IsOutOfRange => value > column.Max || value < column.Min;
 
-        /// <summary>Data often repeats the row above, or sits at a column's floor or ceiling, so such a match proves nothing.</summary>
+        /// <summary>
+        /// Data often repeats the row above, or sits at a column's floor or ceiling, so such a match proves nothing.
+        /// </summary>
         public bool IsRepeat => value == column.Last || value == column.Min || value == column.Max;
 
         public bool Matches(double figure, long terms) => Math.Abs(value - figure) <= Tolerance(terms);
@@ -89,7 +91,9 @@ internal readonly record struct SummaryMatch(Tally.Mark From, long Rows, double 
             Matches(column.Min, 1) || Matches(column.Max, 1) || value == column.Count
             || Matches(Spread, 1) || Matches(Math.Sqrt(column.Scatter / (column.Count - 1)), 1);
 
-        /// <summary>The share of a bell with the column's mean and spread, and heavy tails, that lies within the tolerance.</summary>
+        /// <summary>
+        /// The share of a bell with the column's mean and spread, and heavy tails, that lies within the tolerance.
+        /// </summary>
         public double Chance(long terms)
         {
             double window = 2 * Tolerance(terms);

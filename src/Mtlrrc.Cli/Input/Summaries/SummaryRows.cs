@@ -23,7 +23,9 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     public static void Notify(CsvTable table, List<string> labels, string place)
     {
         string[] names = [.. labels.Where(label => label != "").Distinct()];
-        table.Notify($"left out {Wording.Count(labels.Count, "row")}{place}{(names is [] ? "" : $" ({Wording.List(names)})")} for summing up others. "
+        table.Notify(
+            $"left out {Wording.Count(labels.Count, "row")}{place}{(names is [] ? "" : $" ({Wording.List(names)})")} "
+            + "for summing up others. "
             + "To read such rows as data, pass --keep-summary-rows.");
     }
 
@@ -43,7 +45,8 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     public Suspect? Screen(ReadOnlySpan<double> row, List<Label> labels)
     {
         int apart = IsOff ? -1 : labels.FindIndex(label => label.IsUnused);
-        if (apart >= 0 && _rowsSeen > 0 && Accuse(labels[apart].Name, cells.Pick(row), labels, SummaryMatch.StrictChance) is Suspect suspect)
+        if (apart >= 0 && _rowsSeen > 0
+            && Accuse(labels[apart].Name, cells.Pick(row), labels, SummaryMatch.StrictChance) is Suspect suspect)
         {
             _rowsSeen++;
             return suspect;
@@ -52,16 +55,20 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
         Keep(row, labels);
         if (apart >= 0 && _rowsSeen == 1)
         {
-            _first = new FirstRow(new Suspect(table.Line, labels[0].Name, [.. cells.Pick(row)], [.. labels]), labels[0].Name, cells, fault: null);
-            return _first.Row;
+            var first = new Suspect(table.Line, labels[0].Name, [.. cells.Pick(row)], [.. labels]);
+            _first = new FirstRow(first, first.Name, cells, fault: null);
+            return first;
         }
 
         return null;
     }
 
     /// <summary>Whether the current row, which cannot be used as data, is a summary.</summary>
-    public bool TryLeaveOut(bool taskIsNew) =>
-        !IsOff && Accuse(DescribeUnreadRow(), cells.Peek(), [], taskIsNew ? SummaryMatch.LooseChance : SummaryMatch.StrictChance) is not null;
+    public bool TryLeaveOut(bool isDoubtful)
+    {
+        double mostChance = isDoubtful ? SummaryMatch.LooseChance : SummaryMatch.StrictChance;
+        return !IsOff && Accuse(DescribeUnreadRow(), cells.Peek(), [], mostChance) is not null;
+    }
 
     /// <summary>A total includes the rows that are dropped for a missing value.</summary>
     public void CountDropped()
@@ -71,7 +78,9 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
         Count(cells.Peek(), TaskName.Of(table, taskColumns).ToString());
     }
 
-    /// <summary>Throws the earliest fault. That of the first row waits, since the row may be a total of those below.</summary>
+    /// <summary>
+    /// Throws the earliest fault. That of the first row waits, since the row may be a total of those below.
+    /// </summary>
     public void HoldOrThrow(InputException fault)
     {
         if (IsOff || _rowsSeen++ > 0)
@@ -87,14 +96,13 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     {
         Settle(atEnd: true);
         List<Suspect> summaries = _accepted.FindAll(suspect => suspect.StandsApart);
-        if (summaries is [{ IsCertain: false }])
-        {
-            summaries.Clear();
-        }
 
+        // Subtotals come as a series, and outnumber the tasks or levels that really have one row. Accidents do neither.
+        int found = summaries.Count;
+        summaries.RemoveAll(suspect => !suspect.IsCertain && found < Math.Max(2, suspect.Rivals));
         summaries.ForEach(summary => summary.IsSummary = true);
         _accepted.FindAll(suspect => !suspect.IsSummary).ForEach(UseLabels);
-        if (_first?.SumsUpTheRest(_first.Fault is null ? SummaryMatch.StrictChance : SummaryMatch.LooseChance, FewestRowsAlone) == true)
+        if (_first?.SumsUpTheRest(FewestRowsAlone) == true)
         {
             summaries.Insert(0, _first.Row);
         }
@@ -149,7 +157,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
         {
             // In the body of a file, every task or level with one row was another chance of an accident.
             SummaryMatch match = suspect.Match!.Value;
-            int tries = atEnd ? 1 : Math.Max(1, suspect.Labels.Sum(label => label.Set.Singles));
+            int tries = atEnd ? 1 : Math.Max(1, suspect.Rivals);
             if (suspect.StandsApart && (suspect.IsMarked || match.Chance * tries <= SummaryMatch.StrictChance))
             {
                 suspect.IsCertain |= atEnd && match.Rows >= FewestRowsAlone && match.Chance <= SummaryMatch.StrictChance;
@@ -179,7 +187,10 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     {
         if (summaries is [var first, ..])
         {
-            Notify(table, summaries.ConvertAll(summary => summary.Name), summaries.Count == 1 ? $" on line {first.Line}" : $" from line {first.Line} on");
+            Notify(
+                table,
+                summaries.ConvertAll(summary => summary.Name),
+                summaries.Count == 1 ? $" on line {first.Line}" : $" from line {first.Line} on");
         }
     }
 }

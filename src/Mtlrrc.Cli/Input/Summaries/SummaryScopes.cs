@@ -1,6 +1,9 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>The stretches of rows that a summary could cover: the whole file, the latest task's, or those since an earlier subtotal.</summary>
+/// <summary>
+/// The stretches of rows that a summary could cover: the whole file, the latest task's, or those since an earlier
+/// subtotal.
+/// </summary>
 internal sealed class SummaryScopes(int width)
 {
     // A bound on the work for one row. A subtotal of more subtotals than this is not recognised.
@@ -43,7 +46,8 @@ internal sealed class SummaryScopes(int width)
         for (int i = -1; i < _sections.Count; i++)
         {
             Tally.Mark from = i < 0 ? _runStart : _sections[i];
-            if (SummaryMatch.Find(row, resolution, _tally, from, anyFigure: false) is { } match && !(best?.Chance <= match.Chance))
+            if (SummaryMatch.Find(row, resolution, _tally, from, anyFigure: false) is { } match
+                && !(best?.Chance <= match.Chance))
             {
                 best = match;
             }

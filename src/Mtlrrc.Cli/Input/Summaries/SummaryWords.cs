@@ -1,6 +1,8 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>Labels that suggest a summary row. They only back up its numbers, when those are too few to tell alone.</summary>
+/// <summary>
+/// Labels that suggest a summary row. They only back up its numbers, when those are too few to tell alone.
+/// </summary>
 internal static class SummaryWords
 {
     private static readonly HashSet<string> Words = new(
@@ -23,8 +25,11 @@ internal static class SummaryWords
         return false;
     }
 
-    /// <summary>Whether a label is a task's name with a word added, as spreadsheets label a subtotal in every language.</summary>
+    /// <summary>
+    /// Whether a label is a task's name with a word added, as spreadsheets label a subtotal in every language.
+    /// </summary>
     public static bool Extends(ReadOnlySpan<char> label, string task) =>
         task != "" && label.Length > task.Length + 1
-        && ((label.StartsWith(task) && label[task.Length] == ' ') || (label.EndsWith(task) && label[^(task.Length + 1)] == ' '));
+        && ((label.StartsWith(task) && label[task.Length] == ' ')
+            || (label.EndsWith(task) && label[^(task.Length + 1)] == ' '));
 }

@@ -27,6 +27,9 @@ internal sealed record Suspect(long Line, string Name, double[] Numbers, Label[]
     /// <summary>Final once the whole file has been read.</summary>
     public bool IsSummary { get; set; }
 
+    /// <summary>How many rows of data stand apart in the way that it does.</summary>
+    public int Rivals => Labels.Where(label => label.IsUnused).Sum(label => label.Set.Singles);
+
     /// <summary>Whether it still has a task or level that no row of data has.</summary>
     public bool StandsApart => Labels is [] || Labels.Any(label => label.IsUnused);
 }
