@@ -20,7 +20,8 @@ internal sealed class SimulateCommand : ToolCommand
         _simulation = new SimulationFlags(this);
         _output = this.AddText("--output", "OUT.csv", "Write the training rows to a file, in place of standard output.");
         _validation = this.AddText("--validation", "OUT.csv", "Also write validation rows.");
-        _validationRows = this.AddCount("--validation-rows", $"Validation rows in each task. [default: {Defaults.ValidationRows}]");
+        _validationRows = this.AddCount(
+            "--validation-rows", $"Validation rows in each task. [default: {Defaults.ValidationRows}]");
         _test = this.AddText("--test", "OUT.csv", "Also write test rows.");
         _testRows = this.AddCount("--test-rows", $"Test rows in each task. [default: {Defaults.TestRows}]");
         _truth = this.AddText("--truth", "OUT.csv", "Also write each task's true cluster, outlier flag and coefficients.");
@@ -28,7 +29,8 @@ internal sealed class SimulateCommand : ToolCommand
 
     public override void Run(ParseResult parsed, Terminal terminal)
     {
-        string? training = parsed.GetValue(_output), validation = parsed.GetValue(_validation), test = parsed.GetValue(_test), truth = parsed.GetValue(_truth);
+        string? training = parsed.GetValue(_output), validation = parsed.GetValue(_validation);
+        string? test = parsed.GetValue(_test), truth = parsed.GetValue(_truth);
         OutputFile.Check([], [training ?? "-", validation, test, truth]);
 
         // Each part has its own random stream, so the size of one that is not wanted changes nothing.
@@ -37,7 +39,9 @@ internal sealed class SimulateCommand : ToolCommand
             ValidationRows = validation is null ? 1 : parsed.GetValue(_validationRows) ?? Defaults.ValidationRows,
             TestRows = test is null ? 1 : parsed.GetValue(_testRows) ?? Defaults.TestRows,
         });
-        foreach ((string? file, TaskSet rows) in new[] { (validation, simulation.Validation), (test, simulation.Test), (training ?? "-", simulation.Training) })
+        (string?, TaskSet)[] parts =
+            [(validation, simulation.Validation), (test, simulation.Test), (training ?? "-", simulation.Training)];
+        foreach ((string? file, TaskSet rows) in parts)
         {
             if (file is not null)
             {

@@ -7,11 +7,16 @@ internal sealed class SimulationFlags(Command command)
 {
     private static readonly SimulationOptions Defaults = new();
 
-    private readonly Option<int?> _tasks = command.AddCount("--tasks", $"The number of tasks. [default: {Defaults.TaskCount}]");
-    private readonly Option<int?> _features = command.AddCount("--features", $"The number of features. [default: {Defaults.FeatureCount}]");
-    private readonly Option<int?> _rows = command.AddCount("--rows", $"Training rows in each task. [default: {Defaults.TrainingRows}]");
-    private readonly Option<int?> _clusters = command.AddCount("--clusters", $"The number of clusters. [default: {Defaults.ClusterCount}]");
-    private readonly Option<double?> _outliers = command.AddNumber("--outliers", $"The chance that a task is an outlier. [default: {Defaults.OutlierShare}]", most: 1);
+    private readonly Option<int?> _tasks = command.AddCount(
+        "--tasks", $"The number of tasks. [default: {Defaults.TaskCount}]");
+    private readonly Option<int?> _features = command.AddCount(
+        "--features", $"The number of features. [default: {Defaults.FeatureCount}]");
+    private readonly Option<int?> _rows = command.AddCount(
+        "--rows", $"Training rows in each task. [default: {Defaults.TrainingRows}]");
+    private readonly Option<int?> _clusters = command.AddCount(
+        "--clusters", $"The number of clusters. [default: {Defaults.ClusterCount}]");
+    private readonly Option<double?> _outliers = command.AddNumber(
+        "--outliers", $"The chance that a task is an outlier. [default: {Defaults.OutlierShare}]", most: 1);
 
     private readonly Choice<SimulationCase> _case = command.AddChoice(
         "--case",
@@ -20,12 +25,15 @@ internal sealed class SimulationFlags(Command command)
         ("shifted", SimulationCase.Shifted),
         ("shifted-in-cluster", SimulationCase.ShiftedInCluster));
 
-    private readonly Option<double?> _noise = command.AddNumber("--noise", $"The variance of the noise. [default: {Defaults.NoiseVariance}]");
-    private readonly Option<int?> _seed = command.AddCount("--seed", "The same seed gives the same data. [default: 0]", least: int.MinValue);
+    private readonly Option<double?> _noise = command.AddNumber(
+        "--noise", $"The variance of the noise. [default: {Defaults.NoiseVariance}]");
+    private readonly Option<int?> _seed = command.AddCount(
+        "--seed", "The same seed gives the same data. [default: 0]", least: int.MinValue);
 
     public SimulationOptions Get(ParseResult parsed)
     {
-        int tasks = parsed.GetValue(_tasks) ?? Defaults.TaskCount, features = parsed.GetValue(_features) ?? Defaults.FeatureCount;
+        int tasks = parsed.GetValue(_tasks) ?? Defaults.TaskCount;
+        int features = parsed.GetValue(_features) ?? Defaults.FeatureCount;
         return new SimulationOptions
         {
             TaskCount = tasks,

@@ -29,7 +29,11 @@ internal sealed class ProgressBar : IProgress<FitProgress>, IDisposable
         _painter.Start();
     }
 
-    public void Report(FitProgress value) => (_stage, _fraction) = (value.Stage, (float)value.Fraction);
+    public void Report(FitProgress value)
+    {
+        _stage = value.Stage;
+        _fraction = (float)value.Fraction;
+    }
 
     public void Dispose()
     {
@@ -58,7 +62,9 @@ internal sealed class ProgressBar : IProgress<FitProgress>, IDisposable
             ProgressTask task = context.AddTask(Markup.Escape(_stage), maxValue: 1);
             do
             {
-                (task.Description, task.Value, task.IsIndeterminate) = (Markup.Escape(_stage), _fraction, _fraction == 0);
+                task.Description = Markup.Escape(_stage);
+                task.Value = _fraction;
+                task.IsIndeterminate = _fraction == 0;
                 context.Refresh();
             }
             while (!_finished.Wait(Interval));

@@ -80,7 +80,8 @@ internal static class NumberText
                     return false;
                 }
 
-                (grouped, digits) = (true, 0);
+                grouped = true;
+                digits = 0;
                 continue;
             }
             else if (c == fractionMark || c is 'e' or 'E')

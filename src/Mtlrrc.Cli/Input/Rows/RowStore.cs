@@ -24,7 +24,8 @@ internal sealed class RowStore(int width)
             var block = new Block(new double[Math.Max(1, numbers / width) * width]);
             _last?.Next = block;
             _first ??= block;
-            (_last, _usedInLast) = (block, 0);
+            _last = block;
+            _usedInLast = 0;
         }
 
         Count++;
