@@ -48,8 +48,8 @@ public sealed class MklLayoutTests : IDisposable
     [InlineData("libmkl_def.* libmkl_mc* libmkl_avx*", "libmkl_def")]
     public async Task AMissingPartIsNamed(string patterns, string part)
     {
-        Install(_sandbox.NativeAssets);
-        foreach (string file in patterns.Split(' ').SelectMany(pattern => Directory.GetFiles(_sandbox.NativeAssets, pattern)))
+        Install(_sandbox.Application);
+        foreach (string file in patterns.Split(' ').SelectMany(pattern => Directory.GetFiles(_sandbox.Application, pattern)))
         {
             File.Delete(file);
         }
@@ -63,8 +63,8 @@ public sealed class MklLayoutTests : IDisposable
     [InlineData("libiomp5.so", 0)]
     public async Task ADamagedPartIsNamed(string pattern, int keptBytes)
     {
-        Install(_sandbox.NativeAssets);
-        string link = Directory.GetFiles(_sandbox.NativeAssets, pattern).Single();
+        Install(_sandbox.Application);
+        string link = Directory.GetFiles(_sandbox.Application, pattern).Single();
         byte[] start = File.ReadAllBytes(link)[..keptBytes];
         File.Delete(link);
         File.WriteAllBytes(link, start);
@@ -78,13 +78,13 @@ public sealed class MklLayoutTests : IDisposable
     [InlineData("GNU", "libmkl_gnu_thread")]
     public async Task TheThreadingLayerDecidesWhatIsNeeded(string? layer, string needed)
     {
-        Install(_sandbox.NativeAssets);
-        File.Delete(Path.Join(_sandbox.NativeAssets, "libiomp5.so"));
+        Install(_sandbox.Application);
+        File.Delete(Path.Join(_sandbox.Application, "libiomp5.so"));
         _sandbox.Variables["MKL_THREADING_LAYER"] = layer;
         if (layer is not null)
         {
             Assert.Equal("mkl", (await _sandbox.Run("train", Family.Binomial)).Backend);
-            File.Delete(Directory.GetFiles(_sandbox.NativeAssets, $"{needed}.*").Single());
+            File.Delete(Directory.GetFiles(_sandbox.Application, $"{needed}.*").Single());
         }
 
         await AssertUnusable($"needs {needed}");
@@ -97,7 +97,7 @@ public sealed class MklLayoutTests : IDisposable
         Assert.NotEqual("mkl", found.Backend);
         Assert.Contains(cause, found.Reason);
 
-        _sandbox.Variables["MTLRRC_LAPACK"] = Path.Join(_sandbox.NativeAssets, Dispatcher);
+        _sandbox.Variables["MTLRRC_LAPACK"] = Path.Join(_sandbox.Application, Dispatcher);
         Assert.Contains(cause, (await _sandbox.Run("solve", Family.Binomial)).Error);
     }
 

@@ -77,7 +77,9 @@ public class CholeskyTests
         foreach (int n in Orders)
         {
             int stride = (n + 7) & ~7;
-            double[] matrix = Textbook.PositiveDefinite(n, stride, seed: n);
+
+            // No dominant diagonal, which would round the differences away.
+            double[] matrix = [.. Enumerable.Range(0, n * stride).Select(at => 3.0 / (3 + Math.Abs((at / stride) - (at % stride))))];
             double[] room = GC.AllocateArray<double>(matrix.Length + 32, pinned: true);
             double[] FactorAt(int offset)
             {
