@@ -160,6 +160,8 @@ internal static class AtomicFile
 
     private static void Rename(string draft, string target)
     {
+        // Replacing sets the old file aside. Left to choose that name, Windows abandons it when two saves collide.
+        string aside = Path.ChangeExtension(draft, $"old{DraftSuffix}");
         for (int attempt = 1; ; attempt++)
         {
             try
@@ -171,15 +173,20 @@ internal static class AtomicFile
                 }
                 else
                 {
-                    File.Replace(draft, target, destinationBackupFileName: null, ignoreMetadataErrors: true);
+                    File.Replace(draft, target, aside, ignoreMetadataErrors: true);
                 }
 
-                return;
+                break;
             }
             catch (Exception error) when (MayRetry(error, attempt))
             {
                 Thread.Sleep(attempt - 1);
             }
+        }
+
+        if (OperatingSystem.IsWindows())
+        {
+            File.Delete(aside);
         }
     }
 
