@@ -32,6 +32,13 @@ internal static class FamilyRules
         Family.Gaussian or Family.Poisson => false,
     };
 
+    /// <summary>Whether an offset is the logarithm of an exposure, to which the mean is proportional.</summary>
+    public static bool HasExposures(this Family family) => family switch
+    {
+        Family.Poisson => true,
+        Family.Gaussian or Family.Binomial => false,
+    };
+
     /// <summary>The mean response at the linear predictor η: the inverse of <see cref="LinkOf"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Mean(this Family family, double eta) => family switch

@@ -102,7 +102,7 @@ public sealed class TaskSetBuilder
         _codes.Check(id, x, _featureNames.Length);
         if (length > _slab.Length - _used)
         {
-            Limits.CheckMemory(_stored + length, "The tasks");
+            Limits.CheckMemory(length, "The tasks");
             _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, _stored < LargeSlab ? Math.Min(_stored + length, SmallSlab) / length * length : LargeSlab));
             _used = 0;
         }

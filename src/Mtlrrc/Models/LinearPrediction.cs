@@ -19,8 +19,27 @@ internal static class LinearPrediction
         return double.IsFinite(eta) ? family.Mean(eta) : throw NotFinite(features, offset, row);
     }
 
+    /// <summary>The same for a model that may have coded features.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double One(Family family, CodedEffects? coded, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset)
+    {
+        if (coded is not null && features.Length == coefficients.Length)
+        {
+            coded.Check(features);
+            intercept += coded.Sum(features);
+        }
+
+        return One(family, intercept, coefficients, features, offset);
+    }
+
     public static void Many(
-        Family family, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
+        Family family,
+        CodedEffects? coded,
+        double intercept,
+        ReadOnlySpan<double> coefficients,
+        ReadOnlySpan<double> features,
+        Span<double> predictions,
+        ReadOnlySpan<double> offsets)
     {
         int width = coefficients.Length;
         if (features.Length != (long)predictions.Length * width)
@@ -38,9 +57,12 @@ internal static class LinearPrediction
             throw Errors.Argument($"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
         }
 
+        coded?.Check(features);
         for (int row = 0; row < predictions.Length; row++)
         {
-            predictions[row] = One(family, intercept, coefficients, features.Slice(row * width, width), offsets.IsEmpty ? 0 : offsets[row], row);
+            ReadOnlySpan<double> values = features.Slice(row * width, width);
+            double constant = coded is null ? intercept : intercept + coded.Sum(values);
+            predictions[row] = One(family, constant, coefficients, values, offsets.IsEmpty ? 0 : offsets[row], row);
         }
     }
 

@@ -42,8 +42,11 @@ internal sealed record ModelState
 
     public required bool[] Outliers { get; init; }
 
-    /// <summary>Judges new tasks; null where lying past λ3/λ1 is what makes an outlier.</summary>
+    /// <summary>Judges new tasks in an automatic fit of format 1.</summary>
     public OutlierScreen? Screen { get; init; }
+
+    /// <summary>The population of an automatic fit. With neither this nor a screen, lying past λ3/λ1 is what makes an outlier.</summary>
+    public LearnedState? Learned { get; init; }
 
     public IReadOnlyDictionary<string, string> Metadata { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
@@ -55,6 +58,9 @@ internal sealed record ModelState
     public int[] Inliers() => Enumerable.Range(0, TaskIds.Count).Where(task => !Outliers[task]).ToArray() is [_, ..] some ? some : [.. Enumerable.Range(0, TaskIds.Count)];
 
     /// <summary>Writes a solution's coefficients in the user's units, and returns its whole intercept there.</summary>
-    public double ToOriginal(ReadOnlySpan<double> solved, double freeIntercept, Span<double> result) =>
-        Map.Baseline + freeIntercept + Map.ToOriginal(solved, result);
+    public double ToOriginal(ReadOnlySpan<double> solved, double freeIntercept, Span<double> result)
+    {
+        double intercept = Map.Baseline + freeIntercept + Map.ToOriginal(solved, result);
+        return Learned is null ? intercept : intercept + Learned.Population.Design.WriteOneHotEffects(result);
+    }
 }

@@ -17,7 +17,19 @@ public sealed partial class MultiTaskModel
         }
 
         tasks.CheckResponses(Family, nameof(tasks));
+        CheckCodes(tasks, nameof(tasks));
         int[] indices = [.. tasks.TaskIds.Select(IndexOf)];
-        return Evaluation.Of(tasks, Family, (task, features) => GetIntercept(indices[task]) + Vectors.Dot(GetCoefficients(indices[task]), features));
+        return Evaluation.Of(tasks, Family, (task, features) =>
+            GetIntercept(indices[task]) + (_coded?.Sum(features) ?? 0) + Vectors.Dot(GetCoefficients(indices[task]), features));
+    }
+
+    /// <summary>Throws unless the rows' coded features hold the model's codes.</summary>
+    internal void CheckCodes(TaskSet tasks, string parameter)
+    {
+        Codes.CheckSameAs(tasks.Codes, parameter);
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            Codes.Check(tasks.TaskIds[task], tasks.Rows(task).X, FeatureCount);
+        }
     }
 }

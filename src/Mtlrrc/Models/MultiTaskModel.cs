@@ -8,6 +8,7 @@ public sealed partial class MultiTaskModel
 {
     private readonly Dictionary<string, int> _indices;
     private readonly double[] _coefficients, _intercepts;
+    private readonly CodedEffects? _coded;
 
     internal MultiTaskModel(ModelState state)
     {
@@ -21,6 +22,7 @@ public sealed partial class MultiTaskModel
             ClusterCount = Math.Max(ClusterCount, state.Clusters[task] + 1);
         }
 
+        _coded = CodedEffects.Of(state.Learned?.Population.Design);
         Pooled = Pool(state);
     }
 
@@ -63,13 +65,16 @@ public sealed partial class MultiTaskModel
 
     private NewTaskFitter NewTasks => field ??= new(State);
 
+    private LearnedTaskFitter LearnedTasks => field ??= new(State, State.Learned!);
+
+    private CodedFeatures Codes => State.Learned?.Population.Design.Codes ?? CodedFeatures.None;
+
     /// <summary>Reads a model file.</summary>
     /// <exception cref="InvalidDataException">The file is truncated, edited, of a newer format, or not a model.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
     public static MultiTaskModel Load(string path)
     {
-        // Shared, so that a save can replace the file meanwhile on Windows too.
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var stream = AtomicFile.OpenRead(path);
         return new(ModelReader.Read(stream, $"The model file '{path}'"));
     }
 
@@ -110,7 +115,7 @@ public sealed partial class MultiTaskModel
     /// <exception cref="ArgumentException">The row has the wrong length, or a value is not finite.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Predict(int task, ReadOnlySpan<double> features, double offset = 0) =>
-        LinearPrediction.One(Family, GetIntercept(task), GetCoefficients(task), features, offset);
+        LinearPrediction.One(Family, _coded, GetIntercept(task), GetCoefficients(task), features, offset);
 
     /// <summary>The mean responses of many rows, each exactly as it would be alone. Allocates nothing.</summary>
     /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
@@ -119,7 +124,7 @@ public sealed partial class MultiTaskModel
     /// <param name="offsets">One offset for each row; empty for none.</param>
     /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite.</exception>
     public void PredictBatch(int task, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
-        LinearPrediction.Many(Family, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
+        LinearPrediction.Many(Family, _coded, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
 
     /// <summary>Fits a task that the model has never seen: chooses its cluster, shrinks it to that centroid, and judges it. The model does not change.</summary>
     /// <param name="x">The features, row after row.</param>
@@ -138,7 +143,8 @@ public sealed partial class MultiTaskModel
         var rows = new TaskRows(FeatureCount, x, y, weights, offsets);
         rows.Check(Id);
         Family.CheckResponses(Id, rows, nameof(y));
-        return NewTasks.Fit(rows);
+        Codes.Check(Id, x, FeatureCount);
+        return State.Learned is null ? NewTasks.Fit(rows) : LearnedTasks.Fit(rows);
     }
 
     /// <summary>A task's intercept.</summary>
@@ -146,6 +152,18 @@ public sealed partial class MultiTaskModel
 
     /// <summary>A task's coefficients, w.</summary>
     public ReadOnlySpan<double> GetCoefficients(int task) => Row(_coefficients, task);
+
+    /// <summary>The names of the levels that a feature's codes stand for; empty if the feature is a number. A coded feature's coefficient is 0.</summary>
+    public IReadOnlyList<string> GetLevels(int feature) => Codes.LevelsOf(Errors.Index(feature, FeatureCount));
+
+    /// <summary>What a level of a coded feature adds to every task's linear predictor.</summary>
+    /// <param name="feature">The feature's index.</param>
+    /// <param name="level">The level's index in <see cref="GetLevels"/>.</param>
+    public double GetLevelEffect(int feature, int level)
+    {
+        Errors.Index(level, GetLevels(feature).Count);
+        return _coded!.EffectOf(feature, level);
+    }
 
     /// <summary>A task's centroid, u.</summary>
     public ReadOnlySpan<double> GetCentroid(int task) => Row(Centroids, task);
@@ -193,7 +211,7 @@ public sealed partial class MultiTaskModel
         double[] centroids = new double[_coefficients.Length];
         for (int task = 0; task < TaskCount; task++)
         {
-            State.Map.ToOriginal(State.CentroidOf(task), Row(centroids, task));
+            State.ToOriginal(State.CentroidOf(task), 0, Row(centroids, task));
         }
 
         return centroids;

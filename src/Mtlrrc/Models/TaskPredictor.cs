@@ -4,11 +4,14 @@ namespace Mtlrrc;
 public class TaskPredictor
 {
     private readonly Family _family;
+    private readonly CodedEffects? _coded;
     private readonly double[] _coefficients;
 
     internal TaskPredictor(ModelState state, ReadOnlySpan<double> solved, double freeIntercept)
     {
-        (_family, _coefficients) = (state.Family, new double[state.Map.FeatureCount]);
+        _family = state.Family;
+        _coded = CodedEffects.Of(state.Learned?.Population.Design);
+        _coefficients = new double[state.Map.FeatureCount];
         Intercept = state.ToOriginal(solved, freeIntercept, _coefficients);
     }
 
@@ -19,9 +22,9 @@ public class TaskPredictor
     public ReadOnlySpan<double> Coefficients => _coefficients;
 
     /// <inheritdoc cref="MultiTaskModel.Predict"/>
-    public double Predict(ReadOnlySpan<double> features, double offset = 0) => LinearPrediction.One(_family, Intercept, _coefficients, features, offset);
+    public double Predict(ReadOnlySpan<double> features, double offset = 0) => LinearPrediction.One(_family, _coded, Intercept, _coefficients, features, offset);
 
     /// <inheritdoc cref="MultiTaskModel.PredictBatch"/>
     public void PredictBatch(ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
-        LinearPrediction.Many(_family, Intercept, _coefficients, features, predictions, offsets);
+        LinearPrediction.Many(_family, _coded, Intercept, _coefficients, features, predictions, offsets);
 }

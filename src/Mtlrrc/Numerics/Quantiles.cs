@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>Medians and other quantiles. Those that take a span need at least one value, and sort it in place.</summary>
@@ -27,6 +29,44 @@ internal static class Quantiles
         double half = items.Sum(item => item.Weight) / 2;
         double passed = 0;
         return items.OrderBy(item => item.Value).First(item => (passed += item.Weight) >= half).Value;
+    }
+
+    /// <summary>The value that sorting would put at this index, in linear time. It leaves the values in another order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Select(Span<double> values, int rank)
+    {
+        for (int round = 0; values.Length > 8 && round < 64; round++)
+        {
+            double pivot = values[(int)(values.Length * (0.618 * (round + 1) % 1))];
+            int below = MoveBelow(values, pivot);
+            int upTo = rank < below ? below : below + MoveBelow(values[below..], Math.BitIncrement(pivot));
+            if (rank >= below && rank < upTo)
+            {
+                return pivot;
+            }
+
+            values = rank < below ? values[..below] : values[upTo..];
+            rank -= rank < below ? 0 : upTo;
+        }
+
+        values.Sort();
+        return values[rank];
+    }
+
+    // Always swapping leaves no branch to mispredict.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int MoveBelow(Span<double> values, double bound)
+    {
+        int count = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            double value = values[i];
+            values[i] = values[count];
+            values[count] = value;
+            count += value < bound ? 1 : 0;
+        }
+
+        return count;
     }
 
     private static double SortForRank(Span<double> values, double share)

@@ -3,15 +3,20 @@ namespace Mtlrrc;
 /// <summary>A fitted model with the story of how it was chosen.</summary>
 public sealed class FitResult
 {
-    private readonly WarmStart _warmStart;
+    private readonly Func<TaskSet, MultiTaskSolver> _createSolver;
 
-    internal FitResult(MultiTaskModel model, TaskGraph graph, Backend backend, WarmStart warmStart) =>
-        (Model, Graph, Backend, _warmStart) = (model, graph, backend, warmStart);
+    internal FitResult(MultiTaskModel model, TaskGraph graph, Backend backend, Func<TaskSet, MultiTaskSolver> createSolver)
+    {
+        Model = model;
+        Graph = graph;
+        Backend = backend;
+        _createSolver = createSolver;
+    }
 
     /// <summary>The model.</summary>
     public MultiTaskModel Model { get; }
 
-    /// <summary>The graph of the final fit.</summary>
+    /// <summary>The graph of the final fit. Where clusters are fused, each is a star about its first inlier.</summary>
     public TaskGraph Graph { get; }
 
     /// <summary>The back end that did the work.</summary>
@@ -20,13 +25,16 @@ public sealed class FitResult
     /// <summary>How the final fit ended.</summary>
     public SolveResult Solve => Model.State.Result;
 
-    /// <summary>The ridge on the coefficients in the final fit.</summary>
+    /// <summary>The ridge on the coefficients in the final fit. Where clusters are fused, it is the typical one on a centroid's slopes, and 0 if none is learned.</summary>
     public double Ridge => Model.State.Ridge;
 
     /// <summary>Things to know about the data or the fit, each a sentence.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>Each task's outlier score. Larger is stranger.</summary>
+    /// <summary>
+    /// Each task's outlier score; larger is stranger. In an automatic fit it is the log of the task's evidence as an outlier over that as an
+    /// inlier. With λ3 given, or no outlier term, it is the distance from the centroid.
+    /// </summary>
     public IReadOnlyList<double> OutlierScores { get; internal init; } = [];
 
     /// <summary>The score past which a task is an outlier; infinite if there is no outlier term.</summary>
@@ -48,16 +56,16 @@ public sealed class FitResult
     public double OutlierRetention => Model.State.Retention;
 
     /// <summary>The value of a shared intercept's column. The larger it is, the less the intercepts are shrunk.</summary>
-    public double InterceptScale => Model.State.Map.InterceptScale;
+    public double InterceptScale { get; internal init; } = 1;
 
-    /// <summary>What each feature was multiplied by after any standardising: more where tasks differ more, and 0 for a constant that was dropped.</summary>
+    /// <summary>What each feature was multiplied by after any standardising: more where tasks differ more, and 0 for a constant that was dropped or an effect that tasks share exactly.</summary>
     public IReadOnlyList<double> FeatureScales { get; internal init; } = [];
 
     /// <summary>How much each task counts in the final fit.</summary>
     public TaskWeighting Weighting => Model.State.UnitTaskSize > 0 ? TaskWeighting.ByRows : TaskWeighting.Equal;
 
     /// <summary>
-    /// Makes a solver for the problem that was chosen, with its scaling, graph and thresholds, warm at the model's solution.
+    /// Makes a solver for the problem that was chosen, warm at the model's solution. After an automatic fit it judges new rows as training did.
     /// Replace tasks as rows arrive, and solve with the model's <see cref="MultiTaskModel.Regularization"/>.
     /// </summary>
     /// <param name="tasks">The rows that were fitted, or newer rows of the same tasks in the same order.</param>
@@ -70,6 +78,8 @@ public sealed class FitResult
             throw Errors.Argument($"The tasks must be the model's {Model.TaskCount}, in the same order and with its {Model.FeatureCount} features.", nameof(tasks));
         }
 
-        return _warmStart.CreateSolver(tasks, Graph, Model.State);
+        tasks.CheckResponses(Model.Family, nameof(tasks));
+        Model.CheckCodes(tasks, nameof(tasks));
+        return _createSolver(tasks);
     }
 }

@@ -1,6 +1,3 @@
-using System.Diagnostics;
-using System.Globalization;
-
 namespace Mtlrrc;
 
 /// <summary>From rows to a model in one call.</summary>
@@ -20,64 +17,24 @@ public static class MultiTaskTrainer
     public static FitResult Fit(TaskSet tasks, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(tasks);
-        long started = SolverMetrics.IsTimed ? Stopwatch.GetTimestamp() : 0;
-        using var context = new FitContext(tasks, options ?? new(), progress, cancellationToken);
-        context.Report("Preparing", 0);
-        FitResult result = Finish(context, context.IsAutomatic ? AutomaticSearch.Run(context) : PlainSearch.Run(context));
-        context.Report("Done", 1);
-        SolverMetrics.Record(result.Solve, started, "train");
-        return result;
-    }
-
-    private static FitResult Finish(FitContext context, Choice choice)
-    {
-        Problem problem = choice.Problem;
-        using RidgeFits fits = problem.Fits;
-        SolverOptions options = context.FinalOptions(fits.Options.Ridge);
-
-        // A start at the solution leaves so little force that the usual accuracy of Newton's method could hide convergence.
-        RegressionTerms terms = options == fits.Options ? fits.Terms
-            : new(context.Tasks, fits.Map, options with { Tolerance = options.Tolerance * (problem.StartDuals.Rows > 0 ? 0.01 : 1) }, context.Pool);
-        Screening? screening = problem.Thresholds?.Screening;
-        Engine engine = Engines.Create(terms, problem.Graph, options);
-        engine.Trace = [];
-        OutlierScreen? screen = context.FindsOutliers ? screening?.ForNewTasks : null;
-        SolveResult solved = problem.Solve(engine, options.MaxIterations, context.Token);
-        if (solved.Status == SolveStatus.NumericalFailure)
+        long started = SolverMetrics.Start();
+        try
         {
-            throw new InvalidOperationException("The fit failed numerically. Scale the features or the response.");
+            using var context = new FitContext(tasks, options ?? new(), progress, cancellationToken);
+            context.Report("Preparing", 0);
+
+            // A library that was asked for by name must be usable, whether or not this fit turns out to need it.
+            context.BackendOf(usedEngine: false);
+            string[] warnings = OffsetCheck.Run(tasks, context.Options.Family);
+            FitResult result = context.IsAutomatic ? AutomaticFit.Run(context, warnings) : PlainSearch.Run(context, warnings);
+            context.Report("Done", 1);
+            SolverMetrics.Record(result.Solve, started, SolverMetrics.Train);
+            return result;
         }
-
-        var model = new MultiTaskModel(ModelSnapshot.Take(engine, solved, context.Tasks.TaskIds, context.Tasks.FeatureNames, screen));
-        var result = new FitResult(model, problem.Graph, context.Backend, new WarmStart(engine, options, problem.Thresholds))
+        catch (Exception error)
         {
-            Structure = choice.Structure,
-            Candidates = Array.AsReadOnly(choice.Candidates),
-            FeatureScales = [.. Enumerable.Range(0, context.Tasks.FeatureCount).Select(feature =>
-                fits.Map.Kept is not { } kept ? 1 : Array.BinarySearch(kept, feature) is >= 0 and int column ? fits.Scales[column] : 0)],
-            HeldOut = choice.HeldOut,
-            OutlierScores = [.. screening?.Scores ?? engine.Solution.Distances],
-            OutlierThreshold = screening is not null && context.FindsOutliers ? screening.Threshold : problem.Regularization.Threshold,
-            Convergence = [.. engine.Trace.Select((residuals, index) => new IterationResiduals(index + 1, residuals.Primal, residuals.Dual))],
-            Warnings = [.. Warnings(context, solved), .. DataWarnings.Of(context, fits)],
-        };
-        engine.Rentals.Return();
-        terms.Rentals.Return();
-        return result;
-    }
-
-    private static IEnumerable<string> Warnings(FitContext context, SolveResult solved)
-    {
-        if (solved.Status != SolveStatus.Converged)
-        {
-            yield return string.Create(
-                CultureInfo.InvariantCulture,
-                $"The fit stopped at its limit of {solved.Iterations:N0} iterations without converging (residuals {solved.PrimalResidual:G2} and {solved.DualResidual:G2}).");
-        }
-
-        if (!context.IsGiven && context.Holdouts.Length == 0)
-        {
-            yield return "No task has a row to spare, so the strengths were not checked on held-out rows.";
+            SolverMetrics.RecordThrown(error, started, SolverMetrics.Train);
+            throw;
         }
     }
 }

@@ -17,7 +17,10 @@ public sealed class FitTests : CommandTest
         JsonElement[] tasks = [.. fit.GetProperty("tasks").EnumerateArray()];
 
         Assert.Equal("converged", fit.GetProperty("status").GetString());
-        Assert.Equal(Backend.Load().Name, fit.GetProperty("backend").GetString());
+
+        // The fast solver has no use for LAPACK on Gaussian tasks, so it only loads one that was asked for.
+        bool loads = solver != "fast" || Environment.GetEnvironmentVariable("MTLRRC_LAPACK") is not null;
+        Assert.Equal(loads ? Backend.Load().Name : "managed", fit.GetProperty("backend").GetString());
         Assert.Equal((2, 1), (fit.GetProperty("lambda1").GetDouble(), fit.GetProperty("lambda2").GetDouble()));
         Assert.Equal(0.25 + 0.125 + 1.25, fit.GetProperty("objective").GetDouble(), 1e-6);
         Assert.Equal(["a", "b"], tasks.Select(task => task.GetProperty("id").GetString()));

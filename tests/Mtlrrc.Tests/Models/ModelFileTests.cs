@@ -105,8 +105,8 @@ public sealed class ModelFileTests
     }
 
     [Theory]
-    [InlineData("""{ "format": "mtlrrc-model", "version": 2, "tasks": "laid out in a new way" }""", "format version 2, which is newer")]
-    [InlineData("""{ "version": 2, "format": "mtlrrc-model" }""", "format version 2, which is newer")]
+    [InlineData("""{ "format": "mtlrrc-model", "version": 3, "tasks": "laid out in a new way" }""", "format version 3, which is newer")]
+    [InlineData("""{ "version": 3, "format": "mtlrrc-model" }""", "format version 3, which is newer")]
     [InlineData("""{ "format": "mtlrrc-model" }""", "version is missing")]
     [InlineData("""{ "format": "mtlrrc-model", "version": 1, "tasks": [null] }""", "is null")]
     [InlineData("""{ "format": "mtlrrc-model", "version": 1, "scaling": null }""", "wrong kind")]

@@ -93,12 +93,14 @@ public sealed class TrainerTests
     [InlineData(PenaltyKind.Mcp, 3)]
     [InlineData(PenaltyKind.Tukey, 1)]
     [InlineData(PenaltyKind.HardRidge, 3)]
-    public void EveryPenaltyFlagsAPlantedOutlierAndTunesItsGamma(PenaltyKind penalty, int gammas)
+    public void EveryPenaltyFlagsAPlantedOutlierAndTunesItsGammaPastAGivenThreshold(PenaltyKind penalty, int gammas)
     {
         FitResult result = MultiTaskTrainer.Fit(WithOutlier(), new() { Penalty = penalty, TuneGamma = true });
 
         Assert.Equal(penalty == PenaltyKind.None ? [] : [9], Flagged(result.Model));
-        Assert.Equal(gammas, result.Candidates.Select(c => c.Gamma).Distinct().Count());
+        Assert.Equal(gammas > 1, result.Warnings.Any(warning => warning.StartsWith("γ was not tuned", StringComparison.Ordinal)));
+        FitResult given = MultiTaskTrainer.Fit(WithOutlier(), new() { Penalty = penalty, TuneGamma = true, Lambda3 = 2 });
+        Assert.Equal(gammas, given.Candidates.Select(c => c.Gamma).Distinct().Count());
         Assert.Equal(SolveStatus.Converged, result.Solve.Status);
     }
 
@@ -160,8 +162,8 @@ public sealed class TrainerTests
         sound.Record([7, 8], 2);
 
         Assert.Same(sound, Race.Leader([failed, sound]));
-        Assert.Same(sound, Race.Choose([failed, sound], favourite: failed, errors: 1));
-        Assert.Same(sound, Race.Choose([failed, sound], favourite: sound, errors: 0));
+        Assert.True(Race.Beats(sound, failed, errors: 1));
+        Assert.False(Race.Beats(failed, sound, errors: 0));
         Assert.Equal([double.PositiveInfinity, 6.5], Race.Describe([failed, sound], sound).Select(c => c.Score));
         Assert.Throws<InvalidOperationException>(() => Race.OrThrow(Race.Leader([failed])));
     }

@@ -41,14 +41,16 @@ internal sealed class ModelChecksum
         {
             sum.Text(task.Id).Numbers(task.Size, task.Cluster, task.IsOutlier ? 1 : 0, task.OutlierShare, task.FreeIntercept);
             sum.List(task.Coefficients).List(task.Centroid);
+            task.Posterior?.AddTo(sum);
         }
 
+        document.Population?.AddTo(sum);
         return sum._hash.ToString("x16", CultureInfo.InvariantCulture);
     }
 
-    private ModelChecksum List(double[] values) => Numbers(values.Length).Numbers(values);
+    public ModelChecksum List(double[] values) => Numbers(values.Length).Numbers(values);
 
-    private ModelChecksum Numbers(params ReadOnlySpan<double> values)
+    public ModelChecksum Numbers(params ReadOnlySpan<double> values)
     {
         foreach (double value in values)
         {
@@ -59,12 +61,23 @@ internal sealed class ModelChecksum
         return this;
     }
 
-    private ModelChecksum Text(string text)
+    public ModelChecksum Text(string text)
     {
         Numbers(text.Length);
         foreach (char unit in text)
         {
             Mix(unit, sizeof(char));
+        }
+
+        return this;
+    }
+
+    public ModelChecksum Bytes(byte[]? bytes)
+    {
+        Numbers(bytes?.Length ?? -1);
+        foreach (byte value in bytes ?? [])
+        {
+            Mix(value, 1);
         }
 
         return this;

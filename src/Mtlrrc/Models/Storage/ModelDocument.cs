@@ -6,7 +6,7 @@ namespace Mtlrrc;
 internal sealed class ModelDocument
 {
     public const string FormatName = "mtlrrc-model";
-    public const int CurrentVersion = 1;
+    public const int CurrentVersion = 2;
 
     public string Format { get; set; } = "";
 
@@ -38,6 +38,10 @@ internal sealed class ModelDocument
     public SolveSection Solve { get; set; } = new();
 
     public Dictionary<string, string> Metadata { get; set; } = [];
+
+    /// <summary>From format 2 on, for an automatic fit.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public PopulationDocument? Population { get; set; }
 
     public TaskSection[] Tasks { get; set; } = [];
 
@@ -112,5 +116,8 @@ internal sealed class ModelDocument
         public double[] Coefficients { get; set; } = [];
 
         public double[] Centroid { get; set; } = [];
+
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        public PopulationDocument.PosteriorSection? Posterior { get; set; }
     }
 }

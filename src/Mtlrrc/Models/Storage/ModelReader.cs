@@ -30,6 +30,7 @@ internal static class ModelReader
         document.RefuseNewerVersion();
         Require(document.Version >= 1, "its format version is missing or below 1");
         bool hasNull = document.Features.Any(name => name is null) || document.Tasks.Any(task => task is null) || document.Metadata.ContainsValue(null!);
+        Require(document.Population?.HasNull() != true, "a list in its population holds a null");
         Require(!hasNull, "a feature, task or metadata value is null");
         Require(document.Checksum == ModelChecksum.Of(document), "its values do not match its checksum, so it was edited or damaged");
         return document;
@@ -44,9 +45,12 @@ internal static class ModelReader
         Require(AllFinite(strengths.Ridge, strengths.UnitTaskSize) && strengths.Ridge >= 0 && strengths.UnitTaskSize >= 0, "a strength is out of range");
         Require(strengths.Retention is >= 0 and <= 1, "the retention is not from 0 to 1");
         Require(document.Screen is null or { Precision: > 0, Spread: >= 0, ExtraVariance: >= 0 }, "the outlier screen is out of range");
+        Family family = Parse<Family>(document.Family, "family");
+        Population? population = document.Population is null ? null : PopulationStorage.Restore(document.Population, family, map);
         return new()
         {
-            Family = Parse<Family>(document.Family, "family"),
+            Family = family,
+            Learned = population is null ? null : PopulationStorage.Restore(population, Array.ConvertAll(tasks, task => task.Posterior)),
             FeatureNames = Array.AsReadOnly(document.Features),
             TaskIds = Array.AsReadOnly(Array.ConvertAll(tasks, task => task.Id)),
             Map = map,
@@ -123,14 +127,14 @@ internal static class ModelReader
         }
     }
 
-    private static T Parse<T>(string name, string member) where T : struct, Enum =>
+    public static T Parse<T>(string name, string member) where T : struct, Enum =>
         Array.FindAll(Enum.GetValues<T>(), value => ModelJson.NameOf(value) == name) is [T match]
             ? match
             : throw new InvalidDataException($"its {member} '{name}' is unknown to this release");
 
     private static bool AllFinite(params double[] values) => Array.TrueForAll(values, double.IsFinite);
 
-    private static void Require(bool condition, string otherwise)
+    public static void Require(bool condition, string otherwise)
     {
         if (!condition)
         {

@@ -20,7 +20,9 @@ internal static class ModelWriter
         return new()
         {
             Format = ModelDocument.FormatName,
-            Version = ModelDocument.CurrentVersion,
+
+            // A model that needs nothing newer stays readable by the first release.
+            Version = state.Learned is null ? 1 : ModelDocument.CurrentVersion,
             Family = ModelJson.NameOf(state.Family),
             Intercept = ModelJson.NameOf(map.Intercept),
             Features = [.. state.FeatureNames],
@@ -53,6 +55,7 @@ internal static class ModelWriter
                 DualResidual = result.DualResidual,
             },
             Metadata = new(state.Metadata.OrderBy(entry => entry.Key, StringComparer.Ordinal)),
+            Population = state.Learned is null ? null : PopulationStorage.Describe(state.Learned.Population),
             Tasks = [.. Enumerable.Range(0, state.TaskIds.Count).Select(task => DescribeTask(state, task))],
         };
     }
@@ -67,5 +70,6 @@ internal static class ModelWriter
         FreeIntercept = state.FreeIntercepts[task],
         Coefficients = [.. state.CoefficientsOf(task)],
         Centroid = [.. state.CentroidOf(task)],
+        Posterior = state.Learned is null ? null : PopulationStorage.Describe(state.Learned, task),
     };
 }

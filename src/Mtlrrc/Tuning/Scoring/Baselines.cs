@@ -1,29 +1,22 @@
+using System.Globalization;
+
 namespace Mtlrrc;
 
-/// <summary>Scores separate and pooled fits on the same held-out rows as the candidates.</summary>
-internal sealed class Baselines(FitContext context)
+/// <summary>The held-out scores of the two fits that share nothing and everything.</summary>
+/// <param name="Separate">A ridge fit of each task on its own.</param>
+/// <param name="Pooled">One set of coefficients for all tasks.</param>
+internal sealed record Baselines(Trial Separate, Trial Pooled)
 {
-    // A strength this many times the curvature leaves the tasks no room to differ.
-    private const double Rigid = 1e6;
+    // A loss is reported when it is this many standard errors and this share of the loss, so that a tie is not.
+    private const double Errors = 2, Share = 0.02;
 
-    private readonly Trial _pooled = new(new());
-    private readonly Trial[] _separate =
-        [.. Enumerable.Range(-3, 5).Select(power => new Trial(new() { Lambda1 = Math.Pow(8, power) * context.Curvature.Mean * context.Map.Width / context.MeanRows }))];
+    public HeldOutLoss? Beside(Trial chosen) => chosen.Folds == 0 ? null : new(chosen.Score, Separate.Score, Pooled.Score);
 
-    public void Score(RidgeFits fits, HeldOutRows rows)
-    {
-        foreach (Trial trial in _separate.Where(trial => trial.IsAlive).Reverse())
-        {
-            fits.FitAround(Grouping.Single(fits, trial.Setting.Lambda1));
-            trial.Record(rows.Deviances(fits), rows.Weight);
-        }
-
-        Race.Thin(_separate, Race.Leader(_separate), errors: 2);
-        var together = Grouping.Single(fits, Rigid * context.Curvature.Mean * Math.Max(1, Math.Pow(fits.Scales.Max(), 2)));
-        CentroidFit.Solve(fits, together);
-        _pooled.Record(rows.Deviances(fits), rows.Weight);
-    }
-
-    public HeldOutLoss? Beside(Trial chosen) =>
-        chosen.Folds == 0 ? null : new(chosen.Score, Race.Leader(_separate)?.Score ?? double.PositiveInfinity, _pooled.Score);
+    /// <summary>A sentence for each baseline that clearly predicts better than the chosen fit.</summary>
+    public IEnumerable<string> Warnings(Trial chosen) =>
+        from rival in ((string Name, Trial Trial)[])[("Separate fits of each task predict", Separate), ("One pooled fit of all tasks predicts", Pooled)]
+        where Race.Beats(rival.Trial, chosen, Errors) && rival.Trial.Score < (1 - Share) * chosen.Score
+        select string.Create(
+            CultureInfo.InvariantCulture,
+            $"{rival.Name} held-out rows better than this fit does: the mean deviance is {rival.Trial.Score:G4} against {chosen.Score:G4}.");
 }

@@ -2,34 +2,32 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Held-out rows in the solver's columns. Task m's run from starts[m] to starts[m + 1].</summary>
+/// <summary>Held-out rows in a fit's columns. Task m's run from starts[m] to starts[m + 1].</summary>
 internal sealed class HeldOutRows(Family family, int[] starts, Matrix features, HeldOutRows.Target[] targets)
 {
     public double Weight { get; } = targets.Sum(target => target.Weight);
 
-    /// <summary>The weighted sum of the deviances of one task's rows.</summary>
-    public double Deviance(int task, Matrix coefficients, double[] intercepts)
+    public int Count => targets.Length;
+
+    /// <summary>The weighted sum of the deviances of each task's rows.</summary>
+    /// <param name="coefficients">Each task's coefficients; a single row serves for all.</param>
+    /// <param name="intercepts">Each task's free intercept; empty for none.</param>
+    public double[] Deviances(Matrix coefficients, ReadOnlySpan<double> intercepts = default)
     {
-        double sum = 0;
-        for (int at = starts[task]; at < starts[task + 1]; at++)
+        double[] deviances = new double[starts.Length - 1];
+        for (int task = 0; task < deviances.Length; task++)
         {
-            (double y, double weight, double offset) = targets[at];
-            sum += 2 * weight * family.HalfDeviance(offset + intercepts[task] + Vectors.Dot(features[at], coefficients[task]), y);
+            Span<double> own = coefficients[Math.Min(task, coefficients.Rows - 1)];
+            double intercept = intercepts.IsEmpty ? 0 : intercepts[task];
+            for (int at = starts[task]; at < starts[task + 1]; at++)
+            {
+                double eta = targets[at].Offset + intercept + Vectors.Dot(features[at], own);
+                deviances[task] += 2 * targets[at].Weight * family.HalfDeviance(eta, targets[at].Response);
+            }
         }
 
-        return sum;
-    }
-
-    /// <summary>Each task's deviance under these coefficients, on the threads of <paramref name="fits"/>.</summary>
-    public double[] Deviances(RidgeFits fits, Matrix coefficients, double[] intercepts)
-    {
-        double[] deviances = new double[fits.Count];
-        fits.ForEach(task => deviances[task] = Deviance(task, coefficients, intercepts));
         return deviances;
     }
 
-    /// <summary>Each task's deviance under its latest ridge fit.</summary>
-    public double[] Deviances(RidgeFits fits) => Deviances(fits, fits.Coefficients, fits.Intercepts);
-
-    internal readonly record struct Target(double Response, double Weight, double Offset);
+    internal readonly record struct Target(int Row, double Response, double Weight, double Offset);
 }

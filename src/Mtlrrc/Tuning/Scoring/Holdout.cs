@@ -15,7 +15,7 @@ internal sealed class Holdout
 
     public int Fold { get; }
 
-    public static Holdout[] Plan(TaskSet tasks, FitOptions options, bool crossValidates)
+    public static Holdout[] Plan(TaskSet tasks, FitOptions options, bool crossValidates, bool byValue = false)
     {
         if (options.Validation is { } validation)
         {
@@ -25,41 +25,45 @@ internal sealed class Holdout
         }
 
         FoldPlan? plan = options.Folds is { } folds ? FoldPlan.From(tasks, folds, nameof(options))
-            : crossValidates ? FoldPlan.Draw(tasks, options.Family, options.FoldCount, options.Seed)
+            : crossValidates ? FoldPlan.Draw(tasks, options.Family, options.FoldCount, options.Seed, byValue)
             : null;
         int[] same = [.. Enumerable.Range(0, tasks.Count)];
         return plan is null ? [] : [.. plan.Labels.Select(fold => new Holdout(tasks, same, plan.Rows, fold))];
     }
 
-    /// <summary>Copies the rows out as the solver sees them, into memory that lasts as long as <paramref name="rentals"/> if those are given.</summary>
-    public HeldOutRows Gather(FeatureMap map, Family family, Rentals? rentals = null)
+    /// <summary>Copies the rows out as the engine sees them.</summary>
+    public HeldOutRows Gather(FeatureMap map, Family family) => Gather(new Design(family, map), map.Stride, null);
+
+    /// <summary>Copies the rows out in a design's columns, less any of the tasks' own that are set aside.</summary>
+    public HeldOutRows Gather(Design design, int stride, int[]?[]? setAside)
     {
         int[] starts = new int[_sourceTasks.Length + 1];
-        List<(int Row, HeldOutRows.Target Target)> held = [];
+        List<HeldOutRows.Target> held = [];
         for (int task = 0; task < _sourceTasks.Length; task++)
         {
             TaskRows rows = _sourceTasks[task] < 0 ? default : _source.Rows(_sourceTasks[task]);
             for (int row = 0; row < rows.Count; row++)
             {
-                if (rows.Weight(row) > 0 && (Folds is null || Folds[task][row] == Fold))
+                if (rows.Weight(row) > 0 && (Folds is null || (Folds[task][row] == Fold && setAside?[task].AsSpan().Contains(row) != true)))
                 {
-                    held.Add((row, new(rows.Y[row], rows.Weight(row), rows.Offset(row) + map.Baseline)));
+                    double offset = rows.Offset(row) + design.Map.Baseline + (design.ResponseScale * design.LevelEffects(rows.Features(row)));
+                    held.Add(new(row, rows.Y[row], rows.Weight(row), offset));
                 }
             }
 
             starts[task + 1] = held.Count;
         }
 
-        Matrix features = new Arena(0, rentals).Uninitialized(held.Count, map.Stride);
+        Matrix features = Dense.Zeros(held.Count, stride);
         for (int task = 0; task < _sourceTasks.Length; task++)
         {
             for (int at = starts[task]; at < starts[task + 1]; at++)
             {
-                map.Apply(_source.Rows(_sourceTasks[task]).Features(held[at].Row), 1, features[at]);
+                design.Map.Apply(_source.Rows(_sourceTasks[task]).Features(held[at].Row), design.ResponseScale, features[at]);
             }
         }
 
-        return new(family, starts, features, [.. held.Select(row => row.Target)]);
+        return new(design.Family, starts, features, [.. held]);
     }
 
     private static int[] Match(TaskSet tasks, TaskSet validation, FitOptions options)
@@ -72,6 +76,12 @@ internal sealed class Holdout
         if (!validation.FeatureNames.SequenceEqual(tasks.FeatureNames) && validation.FeatureNames.ToHashSet().SetEquals(tasks.FeatureNames))
         {
             throw Errors.Argument($"The validation rows have the tasks' features in another order.", nameof(options));
+        }
+
+        tasks.Codes.CheckSameAs(validation.Codes, nameof(options));
+        for (int task = 0; task < validation.Count; task++)
+        {
+            tasks.Codes.Check(validation.TaskIds[task], validation.Rows(task).X, tasks.FeatureCount);
         }
 
         validation.CheckResponses(options.Family, nameof(options));

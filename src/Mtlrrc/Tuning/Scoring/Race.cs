@@ -15,39 +15,23 @@ internal static class Race
     public static Trial? Leader(IEnumerable<Trial> trials) =>
         trials.Where(trial => trial.IsAlive).Aggregate((Trial?)null, (best, trial) => best is null || trial.Total < (1 - Tie) * best.Total ? trial : best);
 
-    /// <summary>Drops each candidate that would not beat the leader by this share of its loss even if it were <paramref name="errors"/> standard errors better.</summary>
-    public static void Thin(IEnumerable<Trial> trials, Trial? leader, double errors, double margin = WorthwhileGain)
+    /// <summary>Drops each candidate that would not gain enough on the leader even if it were <paramref name="errors"/> standard errors better.</summary>
+    public static void Thin(IEnumerable<Trial> trials, Trial? leader, double errors)
     {
         foreach (Trial trial in trials)
         {
             if (leader is { Cells: >= FewestCells } && trial != leader && trial.IsAlive
-                && trial.Against(leader) is var (excess, error) && excess - (errors * error) > -margin * leader.Score)
+                && trial.Against(leader) is var (excess, error) && excess - (errors * error) > -WorthwhileGain * leader.Score)
             {
                 trial.Drop();
             }
         }
     }
 
-    /// <summary>The favourite, unless another beats it by this share of its loss and <paramref name="errors"/> standard errors; then the one that does so by most.</summary>
-    public static Trial? Choose(IEnumerable<Trial> trials, Trial? favourite, double errors, double margin = 0)
-    {
-        if (favourite is not { IsAlive: true })
-        {
-            return Leader(trials);
-        }
-
-        (Trial best, double least) = (favourite, margin > 0 ? -margin * favourite.Score : 0);
-        foreach (Trial trial in trials.Where(trial => trial is { IsAlive: true, Folds: > 0 }))
-        {
-            (double excess, double error) = trial.Against(favourite);
-            if (excess + (errors * error) < least - (Tie * favourite.Score))
-            {
-                (best, least) = (trial, excess + (errors * error));
-            }
-        }
-
-        return best;
-    }
+    /// <summary>Whether a candidate beats another by this many standard errors, on the folds that they share.</summary>
+    public static bool Beats(Trial challenger, Trial holder, double errors) =>
+        challenger is { HasFailed: false, Folds: > 0 }
+        && (holder.HasFailed || (challenger.Against(holder) is var (excess, error) && excess + (errors * error) < -Tie * holder.Score));
 
     /// <summary>The candidates as the caller sees them, with scores on the winner's footing.</summary>
     public static TuningCandidate[] Describe(IEnumerable<Trial> trials, Trial winner) =>

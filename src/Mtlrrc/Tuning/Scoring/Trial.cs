@@ -6,6 +6,7 @@ internal sealed class Trial(TuningCandidate setting)
     private const int MostCellsPerFold = 128;
 
     private readonly List<double> _cells = [], _weights = [];
+    private double _deviance;
     private bool _isDropped;
 
     public TuningCandidate Setting { get; } = setting;
@@ -14,11 +15,11 @@ internal sealed class Trial(TuningCandidate setting)
 
     public int Cells => _cells.Count;
 
-    /// <summary>The deviance over its folds; infinite once it has failed.</summary>
+    /// <summary>The loss over its folds, by which candidates are compared; infinite once it has failed.</summary>
     public double Total { get; private set; }
 
     /// <summary>The mean deviance of a row.</summary>
-    public double Score => Folds == 0 ? double.PositiveInfinity : Total / _weights.Sum();
+    public double Score => Folds == 0 || HasFailed ? double.PositiveInfinity : _deviance / _weights.Sum();
 
     public bool HasFailed => double.IsPositiveInfinity(Total);
 
@@ -28,12 +29,14 @@ internal sealed class Trial(TuningCandidate setting)
     /// <summary>Adds one fold.</summary>
     /// <param name="deviances">Each task's; any that is not finite fails the candidate.</param>
     /// <param name="weight">The total weight of the fold's rows.</param>
-    public void Record(ReadOnlySpan<double> deviances, double weight)
+    /// <param name="importances">What each task's deviance is multiplied by in comparisons, so that no noisy task decides them; empty for ones.</param>
+    public void Record(ReadOnlySpan<double> deviances, double weight, ReadOnlySpan<double> importances = default)
     {
         double[] cells = new double[Math.Min(deviances.Length, MostCellsPerFold)];
         for (int task = 0; task < deviances.Length; task++)
         {
-            cells[task % cells.Length] += deviances[task];
+            cells[task % cells.Length] += deviances[task] * (importances.IsEmpty ? 1 : importances[task]);
+            _deviance += deviances[task];
         }
 
         _cells.AddRange(cells);
@@ -43,7 +46,7 @@ internal sealed class Trial(TuningCandidate setting)
 
     public void Drop() => _isDropped = true;
 
-    /// <summary>How much higher its mean deviance is than another's on the folds they share, with the standard error.</summary>
+    /// <summary>How much higher its mean loss is than another's on the folds they share, with the standard error.</summary>
     public (double Excess, double Error) Against(Trial other)
     {
         (int count, double weight) = (Math.Min(Cells, other.Cells), _weights.Take(other.Folds).Sum());

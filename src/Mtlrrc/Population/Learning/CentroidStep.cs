@@ -1,0 +1,209 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>The centroids and context effects that the tasks' sums make most probable.</summary>
+/// <param name="Clusters">The clusters, at their new centroids.</param>
+/// <param name="Context">The new effects, and their variance.</param>
+/// <param name="Gain">The nats that the step gains.</param>
+/// <param name="LogWeight">The log prior of the old values, with what integrating them out adds.</param>
+/// <param name="Determined">For each cluster and coefficient, the share of it that the rows decide rather than the prior.</param>
+/// <param name="ContextCount">The number of context effects that the rows decide.</param>
+internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, double Gain, double LogWeight, double[][] Determined, double ContextCount)
+{
+    private const double LeastContextCount = 0.1;
+
+    /// <summary>One Newton step, which is exact for Gaussian tasks: (Σ A + Λ) Δu = Σ r − Λu, solved together with Γ.</summary>
+    public static CentroidStep Take(Population population, ClusterSums[] sums)
+    {
+        Solved[] solved = [.. population.Clusters.Select((cluster, k) => sums[k] is DenseSums dense
+            ? Solve(population, cluster, dense)
+            : Solve(population, cluster, (WideSums)sums[k]))];
+        var step = new CentroidStep(
+            [.. solved.Select(part => part.Cluster)],
+            population.Context,
+            solved.Sum(part => part.Gain),
+            solved.Sum(part => part.LogWeight),
+            [.. solved.Select(part => part.Determined)],
+            ContextCount: 0);
+        return population.Context.Variance > 0 ? step.WithContext(population.Design, sums, population.Clusters) : step;
+    }
+
+    /// <summary>
+    /// The prior that the evidence prefers: τ_j² = (ντ² + Σ u_j²) / (ν + the centroids' share in deciding u_j), and τ² their weighted mean.
+    /// </summary>
+    public CentroidPrior NextPrior(Design design, CentroidPrior prior)
+    {
+        double[] squares = new double[design.SlopeCount];
+        double[] counts = new double[design.SlopeCount];
+
+        // One slope of a size that would explain the whole response keeps τ from collapsing where the rows say little.
+        double weightedSquares = 1.0 / design.SlopeCount;
+        double weightedCount = 1;
+        for (int slope = 0; slope < squares.Length; slope++)
+        {
+            for (int k = 0; k < Clusters.Length; k++)
+            {
+                squares[slope] += Clusters[k].Centroid[slope] * Clusters[k].Centroid[slope];
+                counts[slope] += Determined[k][slope];
+            }
+
+            weightedSquares += squares[slope] * prior.Typical / prior.Variances[slope];
+            weightedCount += counts[slope];
+        }
+
+        double vague = Policy.VagueVariance(design.Family);
+        double typical = Math.Min(vague, weightedSquares / weightedCount);
+        double[] variances = [.. prior.Variances];
+        for (int slope = 0; slope < squares.Length; slope++)
+        {
+            variances[slope] = Math.Min(vague, ((Policy.SlopeFreedom * typical) + squares[slope]) / (Policy.SlopeFreedom + counts[slope]));
+        }
+
+        return new(variances, typical, IsLearned: true);
+    }
+
+    private static Solved Solve(Population population, Cluster cluster, DenseSums sums)
+    {
+        int width = population.Design.Width;
+        double[] variances = population.Prior.Variances;
+        Matrix precision = Dense.Copy(sums.InformationMatrix);
+        double[] gradient = [.. sums.Pull];
+        double logWeight = 0;
+        for (int j = 0; j < width; j++)
+        {
+            precision[j][j] += 1 / variances[j];
+            precision[j][width..].Clear();
+            gradient[j] -= cluster.Centroid[j] / variances[j];
+            logWeight -= 0.5 * (Math.Log(variances[j]) + (cluster.Centroid[j] * cluster.Centroid[j] / variances[j]));
+        }
+
+        Matrix factor = Dense.Factor(precision);
+        Matrix inverse = Dense.InvertFactor(factor);
+        double[] half = Dense.Times(inverse, gradient);
+        double[] centroid = new double[gradient.Length];
+        MatrixVector.CombineRows(inverse, half, cluster.Centroid, centroid);
+        double[] shrunk = ColumnSquares(inverse);
+        return new(
+            cluster with { Centroid = centroid, Uncertainty = new(inverse, []) },
+            0.5 * Vectors.Dot(half, half),
+            logWeight - (0.5 * Dense.LogDeterminant(factor)),
+            [.. shrunk.Take(width).Select((variance, j) => Math.Max(0, 1 - (variance / variances[j])))]);
+    }
+
+    // The whitened rows of all the tasks measure the centroid as one task's rows measure its coefficients, so the same posterior serves.
+    private static Solved Solve(Population population, Cluster cluster, WideSums sums)
+    {
+        Design design = population.Design;
+        Matrix root = Dense.Zeros(sums.RootRows, design.Stride);
+        int filled = 0;
+        foreach (Matrix part in sums.Roots)
+        {
+            part.Span.CopyTo(root.Slice(filled, part.Rows).Span);
+            filled += part.Rows;
+        }
+
+        root = root.Rows > design.Width ? Dense.Root(root, design.Width) : root;
+        double[] variances = population.Prior.Variances;
+        var posterior = new Posterior(design.Width, root.Rows);
+        posterior.Factor(new(design.Stride) { Root = root }, new(variances), 1, 1);
+        posterior.CenterAt(new double[design.Stride]);
+
+        double[] negated = Array.ConvertAll(cluster.Centroid, value => -value);
+        negated[design.Width] = 1;
+        double[] residuals = Dense.Times(root, negated);
+        double priorCost = cluster.Centroid.Take(design.Width).Select((value, j) => value * value / variances[j]).Sum();
+        double[] determined = ColumnSquares(posterior.Whitened);
+        Vectors.Multiply(determined, variances, determined);
+        Marginal.ScaleColumns(posterior.Whitened, variances, root);
+        return new(
+            cluster with { Centroid = posterior.Mode, Uncertainty = new(root, variances) },
+            0.5 * Math.Max(0, Vectors.Dot(residuals, residuals) + priorCost - posterior.Surprise),
+            -0.5 * (posterior.LogVolume + priorCost),
+            determined[..design.Width]);
+    }
+
+    private static double[] ColumnSquares(Matrix rows)
+    {
+        double[] sums = new double[rows.Stride];
+        double[] squares = new double[rows.Stride];
+        for (int row = 0; row < rows.Rows; row++)
+        {
+            Vectors.Multiply(rows[row], rows[row], squares);
+            Vectors.Blend(1, sums, 1, squares, sums);
+        }
+
+        return sums;
+    }
+
+    /// <summary>Solves for Γ with the centroids eliminated, and moves the centroids to match.</summary>
+    private CentroidStep WithContext(Design design, ClusterSums[] sums, Cluster[] before)
+    {
+        int count = design.Width + 1;
+        int stride = design.Stride;
+        Matrix precision = Dense.Zeros(count, stride);
+        double[] gradient = new double[stride];
+        var crosses = new Matrix[Clusters.Length];
+        for (int k = 0; k < Clusters.Length; k++)
+        {
+            var dense = (DenseSums)sums[k];
+            Matrix cross = Dense.Zeros(count, stride);
+            for (int row = 0; row < count; row++)
+            {
+                Vectors.Blend(1, precision[row], 1, dense.ContextMatrix[row][..stride], precision[row]);
+                dense.ContextMatrix[row][stride..].CopyTo(cross[row]);
+            }
+
+            crosses[k] = Dense.Product(Clusters[k].Uncertainty.Factor, Dense.Transpose(cross, design.Width));
+            Vectors.Blend(1, precision.Span, -1, Dense.Gram(crosses[k], count).Span, precision.Span);
+            double[] move = new double[stride];
+            Vectors.Blend(1, Clusters[k].Centroid, -1, before[k].Centroid, move);
+            Vectors.Blend(1, gradient, 1, dense.ContextPull, gradient);
+            Vectors.Blend(1, gradient, -1, Dense.Times(cross, move), gradient);
+        }
+
+        Vectors.Blend(1, gradient, -1 / Context.Variance, Context.Effects, gradient);
+        for (int row = 0; row < count; row++)
+        {
+            precision[row][row] = Math.Max(0, precision[row][row]) + (1 / Context.Variance);
+        }
+
+        (Matrix covariance, double logDeterminant) = Dense.Invert(precision);
+        double[] step = Dense.Times(covariance, gradient);
+        double[] effects = new double[stride];
+        Vectors.Blend(1, Context.Effects, 1, step, effects);
+        double decided = Enumerable.Range(0, count).Sum(row => Math.Max(0, 1 - (covariance[row][row] / Context.Variance)));
+        double priorCost = (count * Math.Log(Context.Variance)) + (Vectors.Dot(Context.Effects, Context.Effects) / Context.Variance);
+        return this with
+        {
+            Clusters = [.. Clusters.Select((cluster, k) => Moved(cluster, Dense.Times(crosses[k], step)))],
+            Context = Context with { Effects = effects },
+            Gain = Gain + (0.5 * Vectors.Dot(gradient, step)),
+            LogWeight = LogWeight - (0.5 * (logDeterminant + priorCost)),
+            ContextCount = decided,
+        };
+    }
+
+    private static Cluster Moved(Cluster cluster, double[] whitenedMove)
+    {
+        double[] centroid = new double[cluster.Centroid.Length];
+        Vectors.Scale(-1, whitenedMove, whitenedMove);
+        MatrixVector.CombineRows(cluster.Uncertainty.Factor, whitenedMove, cluster.Centroid, centroid);
+        return cluster with { Centroid = centroid };
+    }
+
+    /// <summary>The variance of the context's effects that the evidence prefers: ‖Γ‖² over the number of them that the rows decide.</summary>
+    public double NextContextVariance()
+    {
+        if (!(ContextCount > 0))
+        {
+            return Context.Variance;
+        }
+
+        // Early passes overstate the spread and so hide the context. Its variance stays where the rows could still feel it.
+        double least = Context.Variance * LeastContextCount / ContextCount;
+        return Math.Min(1, Math.Max(least, Vectors.Dot(Context.Effects, Context.Effects) / ContextCount));
+    }
+
+    private sealed record Solved(Cluster Cluster, double Gain, double LogWeight, double[] Determined);
+}

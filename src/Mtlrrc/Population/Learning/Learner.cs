@@ -1,0 +1,137 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>Passes over some tasks that fit a population to them, with its structure given. Any number of threads gives the same bits.</summary>
+internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool, CancellationToken token)
+{
+    private const int MostPasses = 60, MostBlocks = 64;
+
+    // Multiply-adds in a block: enough to hide the hand-over, and the clearing and adding of its sums.
+    private const long WorkPerBlock = 400_000;
+
+    private readonly TaskJudge?[] _judges = new TaskJudge?[pool.Count];
+
+    public ITaskSource Source => source;
+
+    /// <summary>The nats that are not worth another pass. Evidence is a sum over tasks, so its noise grows with their number.</summary>
+    public double Tolerance { get; } = 0.1 * Math.Sqrt(1 + (source.Count / 100.0));
+
+    /// <summary>Calls body(task, summary, judge) for each of these tasks, or for all, in parallel.</summary>
+    public void ForEach(int[]? tasks, Action<int, TaskSummary, TaskJudge> body) =>
+        ForEachTask(tasks, (task, worker) => body(task, source.Load(task, worker), JudgeOf(worker)));
+
+    /// <summary>Calls body(task, worker) for each of these tasks, or for all, in parallel.</summary>
+    public void ForEachTask(int[]? tasks, Action<int, int> body)
+    {
+        Blocks blocks = BlocksOf(tasks?.Length ?? source.Count);
+        pool.Run(blocks.Count, (block, worker) =>
+        {
+            for (int index = blocks.First(block); index < blocks.End(block); index++)
+            {
+                token.ThrowIfCancellationRequested();
+                body(tasks?[index] ?? index, worker);
+            }
+        });
+    }
+
+    /// <summary>Steps the centroids, spreads and noise until little is left to gain. No task's verdict changes.</summary>
+    public Estimate Settle(Estimate estimate, double looseness = 1)
+    {
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            estimate = Step(estimate, learnsSpread: true);
+            if (estimate.LastGain < looseness * Tolerance)
+            {
+                break;
+            }
+        }
+
+        return estimate with { Earlier = null };
+    }
+
+    /// <summary>One pass: every inlier takes a Newton step, and then the population does.</summary>
+    public Estimate Step(Estimate estimate, bool learnsSpread)
+    {
+        Population population = estimate.Population;
+        int[][] inliers = estimate.Inliers();
+        (ClusterSums[] sums, double unsettled) = Sum(estimate, inliers);
+        CentroidStep centroids = CentroidStep.Take(population, sums);
+        Population moved = population with { Clusters = centroids.Clusters, Context = centroids.Context };
+        double shrinkage = centroids.Determined.Average(shares => shares.Take(design.SlopeCount).Sum(share => 1 - share));
+        Estimate next = estimate with { Population = moved, LastGain = centroids.Gain + unsettled, Shrinkage = shrinkage };
+
+        // Pulls about a centroid that was far off would pass for spread.
+        bool isCentered = centroids.Gain < 0.25 * sums.Sum(part => part.RootRows);
+        return learnsSpread && isCentered ? PopulationStep.Take(estimate, next, inliers, sums, centroids) : next;
+    }
+
+    /// <summary>Judges every task again, and returns how many changed their cluster or their standing.</summary>
+    public int Review(Estimate estimate)
+    {
+        Verdict[] before = [.. estimate.Verdicts];
+        ForEach(null, (task, summary, judge) =>
+        {
+            estimate.Verdicts[task] = judge.Review(estimate.Population, summary, before[task], estimate.Modes[task]);
+            estimate.Fits[task] = judge.LastFit;
+            judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
+        });
+        return before.Zip(estimate.Verdicts).Count(pair =>
+            pair.First.IsOutlier != pair.Second.IsOutlier || (pair.First.Cluster != pair.Second.Cluster && !pair.Second.IsOutlier));
+    }
+
+    private TaskJudge JudgeOf(int worker) => _judges[worker] ??= new(design.Width, source.MostRootRows);
+
+    private Blocks BlocksOf(int count)
+    {
+        long work = (long)(source.MostRootRows + 8) * (source.MostRootRows + 8) * (design.Stride + 8);
+        long size = Math.Max(Math.Max(WorkPerBlock / work, 16), (source.Count + MostBlocks - 1) / MostBlocks);
+        return new(count, (int)size);
+    }
+
+    /// <summary>Each cluster's sums, and the squared moves of the tasks' predictors that Newton's method has yet to make good.</summary>
+    private (ClusterSums[] Sums, double Unsettled) Sum(Estimate estimate, int[][] inliers)
+    {
+        Population population = estimate.Population;
+        (int Cluster, ArraySegment<int> Tasks)[] blocks =
+        [
+            .. inliers.SelectMany((tasks, cluster) =>
+            {
+                int count = Math.Max(1, BlocksOf(tasks.Length).Count);
+                return Enumerable.Range(0, count).Select(block => (cluster, Part(tasks, block, count)));
+            }),
+        ];
+        var parts = new ClusterSums[blocks.Length];
+        double[] moves = new double[blocks.Length];
+        pool.Run(blocks.Length, (block, worker) =>
+        {
+            token.ThrowIfCancellationRequested();
+            TaskJudge judge = JudgeOf(worker);
+            ClusterSums sums = parts[block] = ClusterSums.For(design);
+            foreach (int task in blocks[block].Tasks)
+            {
+                TaskSummary summary = source.Load(task, worker);
+                double move = judge.Step(population, summary, estimate.Verdicts[task], estimate.Modes[task]);
+                sums.Add(judge.Posterior, population.Context, summary.Context);
+                estimate.Verdicts[task] = estimate.Verdicts[task] with { Evidence = judge.Evidence(population, isOutlier: false) };
+                estimate.Fits[task] = judge.LastFit with { OwnDispersion = population.Noise.OwnDispersion(summary) };
+                moves[block] += TaskJudge.Unsettled(move);
+            }
+        });
+
+        var totals = new ClusterSums[inliers.Length];
+        for (int block = 0; block < blocks.Length; block++)
+        {
+            totals[blocks[block].Cluster]?.Add(parts[block]);
+            totals[blocks[block].Cluster] ??= parts[block];
+        }
+
+        return (totals, Vectors.Sum(moves));
+    }
+
+    private static ArraySegment<int> Part(int[] tasks, int index, int count)
+    {
+        int first = (int)((long)tasks.Length * index / count);
+        return new(tasks, first, (int)(tasks.Length * (index + 1L) / count) - first);
+    }
+}

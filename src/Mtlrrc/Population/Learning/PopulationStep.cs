@@ -1,0 +1,138 @@
+namespace Mtlrrc;
+
+/// <summary>Steps everything but the centroids from one pass's sums, and adds up the evidence.</summary>
+internal static class PopulationStep
+{
+    /// <param name="before">The estimate that the pass was made with.</param>
+    /// <param name="moved">The same after the step of the centroids.</param>
+    /// <param name="inliers">Each cluster's inliers.</param>
+    /// <param name="sums">Their sums.</param>
+    /// <param name="centroids">The step of the centroids.</param>
+    public static Estimate Take(Estimate before, Estimate moved, int[][] inliers, ClusterSums[] sums, CentroidStep centroids)
+    {
+        Population population = before.Population;
+        Design design = population.Design;
+        double[] decided = Array.ConvertAll(centroids.Determined, shares => shares.Sum());
+        double[] leverages = [.. sums.Select((part, cluster) => decided[cluster] / Math.Max(1, part.RootRows))];
+        int inlierCount = Math.Max(1, inliers.Sum(tasks => tasks.Length));
+        double contextLeverage = centroids.ContextCount / inlierCount;
+        NoiseStep noise = NoiseStep.Take(population.Noise, NoiseFits(before, inliers, sums, decided));
+
+        SpreadStep[] spreads = population.Form == SpreadForm.Own
+            ? [.. sums.Select((part, k) => StepSpread(new(population, population.Clusters[k].Spread, part, leverages[k], contextLeverage), Earlier(k)))]
+            : [];
+        ClusterSums total = sums[0];
+        Array.ForEach(sums[1..], total.Add);
+        var common = new SpreadEvidence(population, population.Clusters[0].Spread, total, decided.Sum() / Math.Max(1, total.RootRows), contextLeverage);
+        spreads = population.Form == SpreadForm.Own ? spreads : [StepSpread(common, Earlier(0))];
+
+        (double coupling, double couplingGain) = StepCoupling(before, inliers);
+        Population next = moved.Population with
+        {
+            Clusters = [.. centroids.Clusters.Select((cluster, k) => cluster with
+            {
+                Spread = spreads[Math.Min(k, spreads.Length - 1)].Spread,
+                Share = (double)Math.Max(1, inliers[k].Length) / inlierCount,
+            })],
+            Noise = noise.Noise,
+            Coupling = coupling,
+            Context = centroids.Context with { Variance = centroids.NextContextVariance() },
+            Prior = population.Prior.IsLearned ? centroids.NextPrior(design, population.Prior) : population.Prior,
+        };
+        double evidence = before.Verdicts.Sum(verdict => verdict.Evidence) + LabelsLogWeight(before, inlierCount) + centroids.LogWeight + LogWeight(design, population.Prior)
+            + spreads.Sum(spread => spread.LogWeight);
+        double gain = moved.LastGain + couplingGain + noise.Gain + spreads.Sum(spread => spread.Gain) + PriorGain(population, next, centroids);
+        UpdateDispersions(before, inliers, next);
+        return moved with { Population = next, Evidence = evidence + centroids.Gain, LastGain = gain, SpreadEvidence = common, Earlier = population };
+
+        Covariance? Earlier(int cluster) => before.Earlier?.Clusters[cluster].Spread;
+    }
+
+    /// <summary>The log probability of the tasks' clusters, and what is regained if outliers are more common than their prior odds say.</summary>
+    private static double LabelsLogWeight(Estimate estimate, int inlierCount)
+    {
+        double count = estimate.Verdicts.Length;
+        int[] sizes = new int[estimate.ClusterCount];
+        Array.ForEach(estimate.Verdicts, verdict => sizes[verdict.Cluster]++);
+        double outlierCount = count - inlierCount;
+        double odds = Math.Max(outlierCount / inlierCount, 1 / Policy.OutlierOdds);
+        return sizes.Sum(size => size > 0 ? size * Math.Log(size / count) : 0)
+            + (outlierCount * Math.Log(odds * Policy.OutlierOdds)) - (count * Math.Log(1 + odds));
+    }
+
+    /// <summary>
+    /// A step of α, by regressing the inliers' squared distances on log φ. Lying far out raises a task's φ by itself,
+    /// so only the part of φ that its own best fit shows is used. Tasks with no rows to spare say nothing.
+    /// </summary>
+    private static (double Coupling, double Gain) StepCoupling(Estimate estimate, int[][] inliers)
+    {
+        Population population = estimate.Population;
+        double gradient = -Policy.CouplingPrecision * population.Coupling;
+        double curvature = Policy.CouplingPrecision;
+        foreach (int task in inliers.SelectMany(tasks => tasks))
+        {
+            TaskFit fit = estimate.Fits[task];
+            double shown = Math.Log(fit.OwnDispersion / population.Noise.Level);
+            gradient += 0.5 * (fit.SquaredDistance - fit.FittedCount) * shown;
+            curvature += 0.5 * Math.Max(fit.SquaredDistance, fit.FittedCount) * shown * shown;
+        }
+
+        double coupling = Math.Clamp(population.Coupling + (gradient / curvature), 0, 1);
+        return (coupling, 0.5 * gradient * (coupling - population.Coupling));
+    }
+
+    private static SpreadStep StepSpread(SpreadEvidence evidence, Covariance? earlier) =>
+        evidence.Columns.Length == 0 ? new(evidence.Spread, 0, 0)
+        : evidence.Spread.IsFull ? CorrelationStep.Take(evidence)
+        : SpreadStep.ForDiagonal(evidence, earlier);
+
+    private static double LogWeight(Design design, CentroidPrior prior) =>
+        prior.Variances.Take(design.SlopeCount).Sum(variance => NoisePrior.LogDensity(prior.Typical / variance, Policy.SlopeFreedom));
+
+    /// <summary>About what the new variances of the centroids' slopes and of the context's effects gain.</summary>
+    private static double PriorGain(Population before, Population after, CentroidStep centroids)
+    {
+        double gain = before.Context.Variance > 0 ? Gain(before.Context.Variance, after.Context.Variance, Math.Max(centroids.ContextCount, after.Context.Variance > before.Context.Variance ? 1 : 0)) : 0;
+        for (int slope = 0; slope < before.Design.SlopeCount; slope++)
+        {
+            gain += Gain(before.Prior.Variances[slope], after.Prior.Variances[slope], centroids.Determined.Sum(shares => shares[slope]));
+        }
+
+        return gain;
+
+        static double Gain(double variance, double next, double count) => -NoisePrior.LogDensity(next / variance, count);
+    }
+
+    /// <summary>The inliers' misfits, with each one's freedom less its share of what the centroids take from the noise.</summary>
+    private static TaskFit[] NoiseFits(Estimate estimate, int[][] inliers, ClusterSums[] sums, double[] decided)
+    {
+        var fits = new TaskFit[inliers.Sum(tasks => tasks.Length)];
+        int count = 0;
+        for (int cluster = 0; cluster < inliers.Length; cluster++)
+        {
+            // Of what a centroid decides, the share e/r comes out of the spread and the rest out of the noise.
+            double fitted = inliers[cluster].Sum(task => estimate.Fits[task].FittedCount);
+            double freedom = inliers[cluster].Sum(task => estimate.Fits[task].Freedom);
+            double taken = decided[cluster] * (1 - (fitted / Math.Max(1, sums[cluster].RootRows)));
+            double kept = freedom > 0 ? Math.Max(0, 1 - (taken / freedom)) : 0;
+            foreach (int task in inliers[cluster])
+            {
+                fits[count++] = (estimate.Fits[task] with { Freedom = kept * estimate.Fits[task].Freedom }).ForNoise(estimate.Population.Coupling);
+            }
+        }
+
+        return fits;
+    }
+
+    private static void UpdateDispersions(Estimate estimate, int[][] inliers, Population population)
+    {
+        foreach (int[] tasks in inliers)
+        {
+            foreach (int task in tasks)
+            {
+                double dispersion = population.NextDispersion(estimate.Fits[task]);
+                estimate.Verdicts[task] = estimate.Verdicts[task] with { Dispersion = dispersion, Scale = population.ScaleAt(dispersion) };
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+namespace Mtlrrc;
+
+/// <summary>How tasks' dispersions φ vary: scaled inverse chi-square about a common level.</summary>
+/// <param name="Level">s², the typical φ.</param>
+/// <param name="Freedom">ν, the rows that the level is worth to a task; infinite where φ is fixed.</param>
+/// <param name="Least">The least that φ can be.</param>
+internal readonly record struct NoisePrior(double Level, double Freedom, double Least)
+{
+    public bool IsFixed => double.IsPositiveInfinity(Freedom);
+
+    /// <summary>The prior of an outlier's φ.</summary>
+    public NoisePrior ForOutliers => IsFixed ? this : this with { Freedom = Math.Min(Freedom, Policy.OutlierFreedom) };
+
+    public static NoisePrior Fixed(double level) => new(level, double.PositiveInfinity, level);
+
+    /// <summary>φ = (νs² + misfit) / (ν + n − e), for a task with this misfit on n − e degrees of freedom.</summary>
+    public double Dispersion(double misfit, double freedom) =>
+        IsFixed ? Level : Math.Max(Least, ((Freedom * Level) + misfit) / (Freedom + freedom));
+
+    /// <summary>The φ that the misfit about a task's own best fit points to, wherever the task belongs. So noise cannot swallow an outlier.</summary>
+    public double OwnDispersion(TaskSummary summary) =>
+        summary.IsQuadratic ? Dispersion(Math.Max(0, summary.Leftover), Math.Max(0, summary.Rows - summary.Root.Rows)) : Level;
+
+    /// <summary>What integrating φ out adds to the log-likelihood of this many rows at φ, by Laplace's method in log φ.</summary>
+    public double LogWeight(double dispersion, double rows) =>
+        IsFixed ? 0 : LogDensity(Level / dispersion, Freedom) - (0.5 * Math.Log(1 + (rows / Freedom)));
+
+    /// <summary>The log-density of log φ under a scaled inverse chi-square, over that at its mode, given s²/φ.</summary>
+    public static double LogDensity(double ratio, double freedom) => -0.5 * freedom * (ratio - 1 - Math.Log(ratio));
+}

@@ -1,0 +1,200 @@
+namespace Mtlrrc;
+
+/// <summary>A population fitted to all of a task set.</summary>
+/// <param name="Estimate">The population and each task's place in it. Clusters are numbered in order of first member.</param>
+/// <param name="Source">The rows, less those that were set aside.</param>
+/// <param name="Cells">Each task's extreme cells, or null.</param>
+/// <param name="Residuals">How far the centroids were from balance at each of the last passes, relative to the size of the pulls.</param>
+/// <param name="Unsettled">The nats that the spreads and the noise had still to gain when their passes ran out; 0 if they settled.</param>
+internal sealed record FittedPopulation(Estimate Estimate, RowSource Source, ExtremeCell[]?[] Cells, double[] Residuals, double Unsettled)
+{
+    /// <summary>The population that the tasks were judged against, before its centroids were balanced.</summary>
+    public required Population JudgedBy { get; init; }
+
+    /// <summary>For each task, the one cluster that it was allowed to join, or −1; null if all could choose.</summary>
+    public int[]? AllowedClusters { get; init; }
+}
+
+/// <summary>From rows to a population: it is learned from a sample of the tasks, and then every task is judged and the centroids balanced.</summary>
+internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, CancellationToken token)
+{
+    private const int MostCategoryRounds = 10, MostBalancingPasses = 100;
+
+    // A sample is enlarged when its clusters average fewer tasks than this, since others may then be missing from it.
+    private const int TasksPerCluster = 20;
+
+    /// <summary>The residual at which the centroids count as balanced.</summary>
+    public required double Tolerance { get; init; }
+
+    /// <summary>The most passes spent on balancing them.</summary>
+    public required int MostPasses { get; init; }
+
+    /// <summary>Given the first verdicts, says for each task the one cluster that it may join, or −1. Null lets every task choose.</summary>
+    public Func<Verdict[], int[]>? Restriction { get; init; }
+
+    /// <summary>Told the share of the work that is done.</summary>
+    public Action<double>? Report { get; init; }
+
+    /// <summary>Alternates the categories' effects with the rest of the population until neither gains.</summary>
+    public static Estimate FitCategories(Learner learner, RowSource source, Estimate estimate, bool learnsSpread)
+    {
+        for (int round = 0; round < MostCategoryRounds && source.Design.Categories.Length > 0; round++)
+        {
+            (estimate, double gain) = CategoryStep.Take(learner, source, estimate, learnsSpread);
+            estimate = learnsSpread ? learner.Settle(estimate, looseness: Math.Max(1, 0.01 * gain / learner.Tolerance)) : estimate;
+            if (gain < 10 * learner.Tolerance || (!learnsSpread && source.Design.Family.IsQuadratic()))
+            {
+                break;
+            }
+        }
+
+        return estimate;
+    }
+
+    /// <summary>Drops the ridge where it removes next to nothing.</summary>
+    public static Population WithoutIdleRidge(Estimate estimate)
+    {
+        Population population = estimate.Population;
+        return population.Prior.IsLearned && estimate.Shrinkage < Policy.LeastShrinkage
+            ? population with { Prior = CentroidPrior.Even(population.Design, Policy.VagueVariance(population.Design.Family), isLearned: false) }
+            : population;
+    }
+
+    /// <param name="design">The way to standard units.</param>
+    /// <param name="noise">Says whether φ is fixed, and how small it can be.</param>
+    /// <param name="ridge">A ridge on the centroids' slopes, against the mean loss of a row; null to learn their prior.</param>
+    /// <param name="hasOutliers">Whether a task can be an outlier.</param>
+    public FittedPopulation Fit(Design design, NoisePrior noise, double? ridge, bool hasOutliers)
+    {
+        // A rare level's rows may be anywhere, so categories need every task.
+        int[] sample = TaskSample.Spread(tasks.Count, design.Categories.Length > 0 ? tasks.Count : Policy.SampleSize);
+        RowSource source = SourceOf(sample, design);
+        var learner = new Learner(source, design, pool, token);
+        var search = new StructureSearch(learner);
+        Estimate learned = search.Start(design, noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers);
+        learned = FitCategories(learner, source, WithRidge(learned, ridge), learnsSpread: true);
+        Report?.Invoke(0.2);
+        learned = search.Run(learned);
+        learned = FitCategories(learner, source, WithRidge(learned, ridge), learnsSpread: true);
+        Report?.Invoke(0.7);
+
+        RowSource all = sample.Length == tasks.Count ? source : new(tasks, design, new int[]?[tasks.Count], pool.Count, keeps: false);
+        var cells = new ExtremeCell[]?[tasks.Count];
+        Estimate judged = JudgeAll(all, WithoutIdleRidge(learned), cells, null);
+        while (Enlarged(sample, judged) is { } larger && Relearn(larger, judged, learned.Population) is { } richer)
+        {
+            sample = larger;
+            learned = richer;
+            judged = JudgeAll(all, WithoutIdleRidge(learned), cells, null);
+        }
+
+        int[]? allowed = Restriction?.Invoke(judged.Verdicts);
+        if (allowed is not null && allowed.Any(cluster => cluster >= 0))
+        {
+            judged = JudgeAll(all, judged.Population, cells, allowed);
+        }
+
+        Report?.Invoke(0.9);
+        judged = judged.InOrderOfFirstMember();
+        (Estimate balanced, double[] residuals) = Balance(all, judged);
+        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance ? learned.LastGain : 0;
+        return new(balanced with { SpreadEvidence = learned.SpreadEvidence, Evidence = learned.Evidence }, all, cells, residuals, unsettled)
+        {
+            JudgedBy = judged.Population,
+            AllowedClusters = allowed?.Select((cluster, task) => cluster < 0 ? -1 : judged.Verdicts[task].Cluster).ToArray(),
+        };
+    }
+
+    private Estimate WithRidge(Estimate estimate, double? ridge)
+    {
+        Design design = estimate.Population.Design;
+        double variance = Math.Min(Policy.VagueVariance(design.Family), estimate.Population.Noise.Level / (tasks.RowCount * ridge ?? 1));
+        return ridge is null ? estimate : estimate with { Population = estimate.Population with { Prior = CentroidPrior.Even(design, variance, isLearned: false) } };
+    }
+
+    /// <summary>The sample's rows, less those with a cell past a fence. They get their hearing when their task is judged.</summary>
+    private RowSource SourceOf(int[] sample, Design design)
+    {
+        TaskSet subset = sample.Length == tasks.Count ? tasks : tasks.Subset(sample);
+        var screen = new RowScreen(design, 0);
+        int[]?[] setAside = new int[]?[subset.Count];
+        for (int task = 0; task < subset.Count; task++)
+        {
+            setAside[task] = screen.Fence(subset.Rows(task)) is { IsEmpty: false } rows ? [.. rows] : null;
+        }
+
+        return new(subset, design, setAside, pool.Count, keeps: true);
+    }
+
+    private Estimate JudgeAll(RowSource source, Population population, ExtremeCell[]?[] cells, int[]? allowed)
+    {
+        var estimate = Estimate.Of(population, tasks.Count);
+        var screens = new (RowScreen Screen, RowSummary Summary)?[pool.Count];
+        new Learner(source, population.Design, pool, token).ForEachTask(null, (task, worker) =>
+        {
+            (RowScreen screen, RowSummary summary) = screens[worker] ??= (new(population.Design, source.MostRootRows), new(population.Design));
+            estimate.Verdicts[task] = screen.Screen(population, tasks.Rows(task), summary, allowed?[task] ?? -1);
+            screen.Judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            cells[task] = screen.Cells.IsEmpty ? null : [.. screen.Cells];
+            source.SetRowsAside(task, screen.SetAside.IsEmpty ? null : [.. screen.SetAside]);
+        });
+        return estimate;
+    }
+
+    /// <summary>A sample that could show clusters which the last one missed: it has more of the outliers, and more tasks if clusters are many.</summary>
+    private int[]? Enlarged(int[] sample, Estimate judged)
+    {
+        int[] outliers = [.. judged.Outliers().Except(sample)];
+        bool isThin = judged.ClusterCount * TasksPerCluster > sample.Length;
+        if (sample.Length == tasks.Count || (outliers.Length < Policy.LeastClusterSize && !isThin))
+        {
+            return null;
+        }
+
+        IEnumerable<int> strangers = TaskSample.Spread(outliers.Length, Policy.SampleSize / 4).Select(index => outliers[index]);
+        return [.. sample.Union(strangers).Union(isThin ? TaskSample.Spread(tasks.Count, 2 * sample.Length) : []).Order()];
+    }
+
+    /// <summary>The population learned again from another sample, if that shows more clusters.</summary>
+    private Estimate? Relearn(int[] sample, Estimate judged, Population population)
+    {
+        var learner = new Learner(SourceOf(sample, population.Design), population.Design, pool, token);
+        Estimate? richer = new StructureSearch(learner).Grow(judged.Subset(sample) with { Population = population });
+        return richer?.ClusterCount > judged.ClusterCount ? richer : null;
+    }
+
+    /// <summary>Newton's steps of the centroids and shared effects, with every verdict held, and then the outliers' fits about them.</summary>
+    private (Estimate Estimate, double[] Residuals) Balance(RowSource source, Estimate estimate)
+    {
+        var learner = new Learner(source, source.Design, pool, token);
+        estimate = FitCategories(learner, source, estimate, learnsSpread: false);
+        List<double> residuals = [];
+        while (true)
+        {
+            Estimate next = learner.Step(estimate, learnsSpread: false);
+            double pulls = estimate.Fits.Sum(fit => fit.FittedCount) + 1;
+            residuals.Add(Math.Sqrt(2 * next.LastGain / pulls));
+            if (!double.IsFinite(residuals[^1]))
+            {
+                throw Dense.Overflow();
+            }
+
+            // The tasks were fitted about the centroids that the pass began with, so those are the ones to keep.
+            if (residuals[^1] <= Tolerance || residuals.Count == Math.Min(MostPasses, MostBalancingPasses))
+            {
+                estimate = estimate.WithUncertaintyOf(next);
+                break;
+            }
+
+            estimate = next;
+        }
+
+        learner.ForEach(estimate.Outliers(), (task, summary, judge) =>
+        {
+            judge.Refit(estimate.Population, summary, estimate.Verdicts[task], estimate.Modes[task]);
+            judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            estimate.Fits[task] = judge.LastFit;
+        });
+        return (estimate, [.. residuals]);
+    }
+}

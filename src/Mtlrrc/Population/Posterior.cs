@@ -1,0 +1,155 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// One task's coefficients given its rows, under the prior N(centre, tΣ) and the dispersion φ. With M = φI + t RΣRᵀ = CCᵀ,
+/// everything follows from W = C⁻¹[R q]. Call <see cref="Factor"/>, then <see cref="CenterAt"/>, then read. Neither allocates.
+/// </summary>
+internal sealed class Posterior
+{
+    private readonly int _width;
+    private readonly Matrix _whitenedRoom;
+    private readonly Matrix _spreadRoom;
+    private readonly double[] _scratch;
+    private readonly double[] _residuals;
+    private readonly double[] _work;
+    private double _leftover;
+
+    /// <param name="width">The number of coefficients.</param>
+    /// <param name="mostRows">The most rows of any summary's root.</param>
+    public Posterior(int width, int mostRows)
+    {
+        int stride = Design.StrideFor(width);
+        _width = width;
+        _whitenedRoom = Dense.Zeros(mostRows, stride);
+        _spreadRoom = Dense.Zeros(mostRows, stride);
+        _scratch = new double[Marginal.ScratchLength(mostRows)];
+        _residuals = new double[mostRows];
+        _work = new double[stride];
+        Pull = new double[stride];
+        Mode = new double[stride];
+        Covariance = new(_work);
+    }
+
+    /// <summary>Σ.</summary>
+    public Covariance Covariance { get; private set; }
+
+    /// <summary>t.</summary>
+    public double Scale { get; private set; }
+
+    /// <summary>φ.</summary>
+    public double Dispersion { get; private set; }
+
+    /// <summary>W. The task's information about its centre is A = WᵀW.</summary>
+    public Matrix Whitened { get; private set; }
+
+    /// <summary>n.</summary>
+    public double Rows { get; private set; }
+
+    /// <summary>e = tr(tΣA), the number of coefficients that the task's own rows decide.</summary>
+    public double FittedCount { get; private set; }
+
+    /// <summary>log det(M/φ), the price of the freedom to differ from the centre.</summary>
+    public double LogVolume { get; private set; }
+
+    /// <summary>r = (tΣ)⁻¹(w − centre), the task's pull on its centre.</summary>
+    public double[] Pull { get; }
+
+    /// <summary>w = centre + tΣr.</summary>
+    public double[] Mode { get; }
+
+    /// <summary>(q − R centre)ᵀ M⁻¹ (q − R centre), how badly the centre predicts the rows.</summary>
+    public double Surprise { get; private set; }
+
+    /// <summary>(w − centre)ᵀ (tΣ)⁻¹ (w − centre), whose mean is e for a task that follows the prior.</summary>
+    public double SquaredDistance { get; private set; }
+
+    /// <summary>The deviance of the rows at w.</summary>
+    public double Misfit => Math.Max(0, (Dispersion * Math.Max(0, Surprise - SquaredDistance)) + _leftover);
+
+    /// <summary>n − e, the degrees of freedom of <see cref="Misfit"/>.</summary>
+    public double ResidualFreedom => Math.Max(0, Rows - FittedCount);
+
+    /// <summary>The log-likelihood of the rows with w integrated out, less a term that depends on the rows alone.</summary>
+    public double LogLikelihood => -0.5 * ((Rows * Math.Log(Dispersion)) + LogVolume + Surprise + (_leftover / Dispersion));
+
+    /// <summary>
+    /// xᵀVx, the posterior variance of x·w with the centre known. It leaves in <paramref name="carried"/> the vector (I − A tΣ)x,
+    /// by which an error in the centre reaches x·w.
+    /// </summary>
+    public static double Variance(Matrix whitened, Covariance covariance, double scale, ReadOnlySpan<double> x, Span<double> carried, Span<double> scratch)
+    {
+        covariance.Times(x, carried);
+        Span<double> learned = scratch[..whitened.Rows];
+        double prior = scale * Vectors.Dot(x, carried);
+        MatrixVector.DotRows(whitened, carried, learned);
+        Vectors.Scale(-scale, learned, learned);
+        MatrixVector.CombineRows(whitened, learned, x, carried);
+        return Math.Max(0, prior - Vectors.Dot(learned, learned));
+    }
+
+    /// <summary>Does all the work that does not depend on the centre.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Factor(TaskSummary summary, Covariance covariance, double scale, double dispersion)
+    {
+        Matrix root = summary.Root;
+        Matrix spread = _spreadRoom.Slice(0, root.Rows);
+        Resume(summary, covariance, scale, dispersion, _whitenedRoom.Slice(0, root.Rows));
+        covariance.TimesRows(root, spread);
+        LogVolume = Marginal.Whiten(root, spread, scale, dispersion, _scratch, Whitened);
+        covariance.TimesRows(Whitened, spread);
+        FittedCount = scale * Vectors.Dot(spread.Span, Whitened.Span);
+    }
+
+    /// <summary>Stands in for <see cref="Factor"/> where its W was kept. <see cref="FittedCount"/> and <see cref="LogVolume"/> are then unknown.</summary>
+    public void Resume(TaskSummary summary, Covariance covariance, double scale, double dispersion, Matrix whitened)
+    {
+        Whitened = whitened;
+        Covariance = covariance;
+        Scale = scale;
+        Dispersion = dispersion;
+        Rows = summary.Rows;
+        _leftover = summary.Leftover;
+        FittedCount = LogVolume = double.NaN;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CenterAt(ReadOnlySpan<double> center)
+    {
+        Surprise = SurpriseAt(center);
+        MatrixVector.CombineRows(Whitened, _residuals, default, Pull);
+        Pull[_width] = 0;
+        Covariance.Times(Pull, _work);
+        SquaredDistance = Scale * Vectors.Dot(Pull, _work);
+        Vectors.Blend(Scale, _work, 1, center, Mode);
+    }
+
+    /// <summary>What <see cref="Surprise"/> would be at another centre.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double SurpriseAt(ReadOnlySpan<double> center) => SquaredResiduals(Whitened, center);
+
+    /// <summary>A summary's deviance at any coefficients.</summary>
+    public double MisfitAt(TaskSummary summary, ReadOnlySpan<double> coefficients) => SquaredResiduals(summary.Root, coefficients) + summary.Leftover;
+
+    /// <summary>The t at which the prior would just account for how far the rows lie from the centre. It spoils the last factor.</summary>
+    public double MatchingScale(TaskSummary summary, Covariance covariance, ReadOnlySpan<double> center, double dispersion)
+    {
+        Matrix spread = _spreadRoom.Slice(0, summary.Root.Rows);
+        covariance.TimesRows(summary.Root, spread);
+        double expected = Vectors.Dot(spread.Span, summary.Root.Span);
+        double excess = SquaredResiduals(summary.Root, center) - (summary.Root.Rows * dispersion);
+        return expected > 0 ? excess / expected : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center)
+    {
+        Span<double> residuals = _residuals.AsSpan(0, rows.Rows);
+        Vectors.Scale(-1, center, _work);
+        _work[_width] = 1;
+        MatrixVector.DotRows(rows, _work, residuals);
+        return Vectors.Dot(residuals, residuals);
+    }
+}

@@ -1,0 +1,190 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>The geometry behind <see cref="PointMixture"/>: leading directions, and compact cells of points.</summary>
+internal static class PointCells
+{
+    private const int Rounds = 3;
+
+    public static void Center(Matrix points)
+    {
+        Matrix mean = Means(points, new int[points.Rows]).Means;
+        for (int point = 0; point < points.Rows; point++)
+        {
+            Vectors.Blend(1, points[point], -1, mean[0], points[point]);
+        }
+    }
+
+    /// <summary>Centred points in about their leading principal directions, found by orthogonal iteration.</summary>
+    public static Matrix Project(Matrix points, int dimensions)
+    {
+        Matrix basis = Dense.Zeros(dimensions, points.Stride);
+        for (int direction = 0; direction < dimensions; direction++)
+        {
+            points[direction * points.Rows / dimensions].CopyTo(basis[direction]);
+        }
+
+        for (int round = 0; ; round++)
+        {
+            Orthonormalize(basis);
+            Matrix projected = Dense.Product(points, Dense.Transpose(basis, points.Stride));
+            if (round == Rounds)
+            {
+                return projected;
+            }
+
+            basis = Dense.Product(Dense.Transpose(projected, dimensions), points);
+        }
+    }
+
+    /// <summary>Labels for at most this many cells, made by halving the most scattered cell again and again.</summary>
+    public static int[] Cut(Matrix points, int count)
+    {
+        var cells = new PriorityQueue<ArraySegment<int>, double>();
+        cells.Enqueue(Enumerable.Range(0, points.Rows).ToArray(), -1);
+        Matrix scratch = Dense.Zeros(3, points.Stride);
+        while (cells.Count < count && cells.TryPeek(out ArraySegment<int> widest, out double negatedScatter) && negatedScatter < 0)
+        {
+            cells.Dequeue();
+            int firstSize = Halve(points, widest, scratch);
+            bool isWhole = firstSize == 0 || firstSize == widest.Count;
+            foreach (ArraySegment<int> half in isWhole ? [widest] : (ArraySegment<int>[])[widest[..firstSize], widest[firstSize..]])
+            {
+                cells.Enqueue(half, isWhole ? 0 : -Scatter(points, half, scratch[0]).Total);
+            }
+        }
+
+        int[] labels = new int[points.Rows];
+        foreach ((int label, (ArraySegment<int> cell, _)) in cells.UnorderedItems.Index())
+        {
+            foreach (int point in cell)
+            {
+                labels[point] = label;
+            }
+        }
+
+        // Halving cuts through groups that a later cell could have held whole.
+        (Matrix means, int[] sizes) = Means(points, labels);
+        Assign(points, means, new double[sizes.Length], labels);
+        return labels;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (Matrix Means, int[] Sizes) Means(Matrix points, int[] labels)
+    {
+        int[] sizes = new int[labels.Max() + 1];
+        Matrix means = Dense.Zeros(sizes.Length, points.Stride);
+        for (int point = 0; point < labels.Length; point++)
+        {
+            double share = 1.0 / ++sizes[labels[point]];
+            Vectors.Blend(1 - share, means[labels[point]], share, points[point], means[labels[point]]);
+        }
+
+        return (means, sizes);
+    }
+
+    /// <summary>Gives each point the mean with the highest bonus less half the squared distance, and returns whether any label changed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool Assign(Matrix points, Matrix means, double[] bonuses, int[] labels)
+    {
+        Matrix columns = Dense.Transpose(means, means.Stride);
+        double[] starts = new double[columns.Stride];
+        double[] scores = new double[columns.Stride];
+        for (int group = 0; group < means.Rows; group++)
+        {
+            starts[group] = bonuses[group] - (0.5 * Vectors.Dot(means[group], means[group]));
+        }
+
+        bool changed = false;
+        for (int point = 0; point < labels.Length; point++)
+        {
+            MatrixVector.CombineRows(columns, points[point], starts, scores);
+            int best = labels[point];
+            for (int group = 0; group < means.Rows; group++)
+            {
+                best = scores[group] > scores[best] ? group : best;
+            }
+
+            changed |= best != labels[point];
+            labels[point] = best;
+        }
+
+        return changed;
+    }
+
+    private static void Orthonormalize(Matrix rows)
+    {
+        for (int i = 0; i < rows.Rows; i++)
+        {
+            double length = Vectors.Norm(rows[i]);
+            for (int j = 0; j < i; j++)
+            {
+                Vectors.Blend(1, rows[i], -Vectors.Dot(rows[i], rows[j]), rows[j], rows[i]);
+            }
+
+            double rest = Vectors.Norm(rows[i]);
+            Vectors.Scale(rest > 1e-7 * length ? 1 / rest : 0, rows[i], rows[i]);
+        }
+    }
+
+    /// <summary>Writes a cell's mean, and returns its scatter and its farthest point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (double Total, int Farthest) Scatter(Matrix points, ReadOnlySpan<int> cell, Span<double> mean)
+    {
+        WriteMean(points, cell, mean);
+        double total = 0;
+        double most = -1;
+        int farthest = 0;
+        foreach (int point in cell)
+        {
+            double distance = Vectors.SquaredDistance(points[point], mean);
+            total += distance;
+            farthest = distance > most ? point : farthest;
+            most = double.MaxNative(most, distance);
+        }
+
+        return (total, farthest);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void WriteMean(Matrix points, ReadOnlySpan<int> cell, Span<double> mean)
+    {
+        mean.Clear();
+        foreach (int point in cell)
+        {
+            Vectors.Blend(1, mean, 1.0 / cell.Length, points[point], mean);
+        }
+    }
+
+    /// <summary>Two-means, from a cut across the line to the farthest point. It moves one half to the front and returns its size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Halve(Matrix points, Span<int> cell, Matrix scratch)
+    {
+        Span<double> middle = scratch[0];
+        Span<double> normal = scratch[1];
+        int farthest = Scatter(points, cell, middle).Farthest;
+        Vectors.Blend(1, points[farthest], -1, middle, normal);
+        for (int round = 1; ; round++)
+        {
+            double bound = Vectors.Dot(middle, normal);
+            int size = 0;
+            for (int i = 0; i < cell.Length; i++)
+            {
+                (cell[i], cell[size]) = (cell[size], cell[i]);
+                size += Vectors.Dot(points[cell[size]], normal) > bound ? 1 : 0;
+            }
+
+            if (round == Rounds || size == 0 || size == cell.Length)
+            {
+                return size;
+            }
+
+            WriteMean(points, cell[..size], middle);
+            WriteMean(points, cell[size..], scratch[2]);
+            Vectors.Blend(1, middle, -1, scratch[2], normal);
+            Vectors.Blend(0.5, middle, 0.5, scratch[2], middle);
+        }
+    }
+}

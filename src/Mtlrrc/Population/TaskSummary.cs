@@ -1,0 +1,51 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// All that the model needs of one task's rows: their deviance at coefficients w is ‖q − Rw‖² + <see cref="Leftover"/>.
+/// That is exact for Gaussian rows, and Newton's approximation for others.
+/// </summary>
+internal class TaskSummary(int stride)
+{
+    /// <summary>[R q], with q in the column after the last coefficient's. It has at most as many rows as there are coefficients.</summary>
+    public Matrix Root { get; set; }
+
+    /// <summary>The deviance that no coefficients can remove.</summary>
+    public double Leftover { get; set; }
+
+    /// <summary>n, the degrees of freedom of the deviance. See <see cref="Design.RowsOfNoise"/>.</summary>
+    public double Rows { get; set; }
+
+    /// <summary>The mean of each column over the rows, and then the log of the number of rows.</summary>
+    public double[] Context { get; } = new double[stride];
+
+    /// <summary>Whether the summary is the same at every w, so that one step fits it.</summary>
+    public virtual bool IsQuadratic => true;
+
+    /// <summary>Makes the summary exact at these coefficients.</summary>
+    public virtual void ExpandAt(ReadOnlySpan<double> coefficients)
+    {
+    }
+
+    /// <summary>The most that a row's linear predictor moves from the last expansion to these coefficients.</summary>
+    public virtual double Movement(ReadOnlySpan<double> coefficients) => 0;
+
+    /// <summary>A quadratic copy that owns its memory.</summary>
+    public TaskSummary Freeze()
+    {
+        var copy = new TaskSummary(Context.Length);
+        Matrix room = default;
+        copy.CopyFrom(this, ref room);
+        return copy;
+    }
+
+    /// <summary>Becomes a copy of another summary, with its root in the given room.</summary>
+    public void CopyFrom(TaskSummary other, ref Matrix room)
+    {
+        Root = Dense.CopyInto(ref room, other.Root);
+        Leftover = other.Leftover;
+        Rows = other.Rows;
+        other.Context.CopyTo(Context, 0);
+    }
+}

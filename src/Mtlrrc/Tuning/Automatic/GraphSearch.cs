@@ -1,0 +1,228 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>The candidates of automatic fitting that lie on the user's graph or on one of nearest neighbours, where λ2 decides what fuses.</summary>
+internal sealed class GraphSearch
+{
+    // An outlier hangs on one edge, so that it bridges no two clusters.
+    private const double HangingWeight = 1;
+
+    // No column is scaled below this share of the typical one, or the engine could not move a coefficient that tasks share.
+    private const double LeastScale = 0.03;
+
+    // λ1 over the population's own, since a graph explains some of the spread; and λ2 over what just holds a typical task.
+    private static readonly double[] StrengthFactors = [1, 4, 16];
+    private static readonly double[] FusionFactors = [16, 4, 1, 1 / 4.0];
+
+    private readonly FitContext _context;
+    private readonly FittedPopulation _fitted;
+    private readonly GraphMetric _metric;
+    private readonly double _ridge;
+
+    public GraphSearch(FitContext context, FittedPopulation fitted)
+    {
+        Population population = fitted.Estimate.Population;
+        Design design = population.Design;
+        _context = context;
+        _fitted = fitted;
+        _metric = new(design, ScalesOf(context, population), population.Noise.Level);
+
+        // The centroids' prior becomes a ridge on w, at its weakest column so that it shrinks none by more than the population does.
+        double rows = design.WeightScale * Enumerable.Range(0, context.Tasks.Count).Sum(task => context.Tasks.Rows(task).Active().Weight);
+        double weakest = Enumerable.Range(0, design.SlopeCount).Select(slope => Math.Pow(_metric.Scales[slope], 2) / population.Prior.Variances[slope]).DefaultIfEmpty(1).Min();
+        _ridge = context.Options.Ridge ?? (population.Noise.Level * weakest / rows);
+        Trials = [.. Settings(rows / context.Tasks.Count).Select(setting => new Trial(setting))];
+    }
+
+    public Trial[] Trials { get; }
+
+    /// <summary>Tasks that vary smoothly are cut into clusters that touch. Clusters that are far apart, or one alone, leave a graph nothing to add.</summary>
+    public static bool IsWorthTrying(Estimate estimate) => estimate.ClusterCount > 2 && Moves.NearestClusters(estimate) is not null;
+
+    /// <summary>
+    /// For each task, the one cluster that it may join, or −1. A task is held to its neighbours' cluster when none of them is in its own,
+    /// and the graph follows the clusters too closely for that to be chance.
+    /// </summary>
+    public static int[] AllowedClusters(TaskGraph graph, Verdict[] verdicts)
+    {
+        double crossing = graph.From.Zip(graph.To).Count(edge => verdicts[edge.First].Cluster != verdicts[edge.Second].Cluster) / Math.Max(1.0, graph.EdgeCount);
+        return [.. verdicts.Select((verdict, task) =>
+        {
+            int[] clusters = Array.ConvertAll(graph.Neighbors[graph.Starts[task]..graph.Starts[task + 1]], neighbor => verdicts[neighbor].Cluster);
+            bool isStray = clusters.Length > 0 && !clusters.Contains(verdict.Cluster) && Math.Pow(crossing, clusters.Length) * Policy.OutlierOdds < 1;
+            return isStray ? clusters.CountBy(cluster => cluster).MaxBy(entry => entry.Value).Key : -1;
+        })];
+    }
+
+    /// <summary>Scores the living candidates on one fold, and drops those that cannot catch the leader or the <paramref name="rival"/>.</summary>
+    public void Score(FoldFit fold, Trial? rival)
+    {
+        if (!Trials.Any(trial => trial.IsAlive))
+        {
+            return;
+        }
+
+        Estimate estimate = fold.Estimate;
+        GraphMetric metric = _metric with { Design = estimate.Population.Design };
+        var builder = new TaskSetBuilder(_context.Tasks.FeatureNames);
+        for (int task = 0; task < fold.Source.Count; task++)
+        {
+            metric.AddTo(builder, _context.Tasks.TaskIds[task], fold.Source.Rows(task), estimate.Verdicts[task], estimate.Fits[task].Shift, fold.Source.SetAside[task]);
+        }
+
+        var terms = new RegressionTerms(builder.Build(), metric.Map, _context.TrialOptions(_ridge), _context.Pool);
+        using var solver = new GraphTrials(_context, terms, GraphOf(estimate));
+        Matrix coefficients = Dense.Copy(estimate.Modes);
+        foreach (Trial trial in Trials.Where(trial => trial.IsAlive))
+        {
+            if (solver.Solve(new(trial.Setting.Lambda1, trial.Setting.Lambda2 ?? 0, PenaltyOf(trial.Setting))) is not { } solution)
+            {
+                trial.Record([double.NaN], fold.Rows.Weight);
+                continue;
+            }
+
+            foreach (int task in estimate.Inliers().SelectMany(members => members))
+            {
+                metric.ToStandard(solution.Coefficients[task], solution.Intercepts[task], estimate.Fits[task].Shift, coefficients[task]);
+            }
+
+            fold.Record(trial, coefficients);
+        }
+
+        terms.Rentals.Return();
+        Race.Thin(Trials, rival, errors: 1);
+        Race.Thin(Trials, Race.Leader(Trials), errors: 1);
+    }
+
+    public FitResult Finish(Choice choice, bool keepsIntervals, string[] warnings)
+    {
+        TaskSet tasks = _context.Tasks;
+        TuningCandidate setting = choice.Winner.Setting;
+        Population population = _fitted.Estimate.Population;
+        Design design = population.Design;
+
+        // Where the evidence flags, λ3 is reported as a pull that no inlier reaches.
+        double lambda3 = setting.Lambda3 ?? (setting.Lambda1 * Distances(_fitted.Estimate).Append(0).Max());
+        var strengths = new Regularization(setting.Lambda1, setting.Lambda2 ?? 0, _context.Penalty(lambda3, setting.Gamma));
+        var problem = new GraphProblem(population, _metric, GraphOf(_fitted.Estimate), _context.FinalOptions(_ridge), strengths, _fitted.AllowedClusters, keepsIntervals);
+        var core = new GraphCore(tasks, problem);
+        try
+        {
+            core.Engine.Trace = [];
+            SolveResult solved = FinalSolve.Check(core.Solve(strengths, new Budget(problem.Options.MaxIterations, null, _context.Token)), _context.Token);
+            var model = new MultiTaskModel(core.Snapshot(solved, tasks.TaskIds, tasks.FeatureNames));
+            return new(model, problem.Graph, _context.BackendOf(usedEngine: true), SolverMaker(problem, new(core.Engine)))
+            {
+                Structure = setting.Structure,
+                Candidates = Array.AsReadOnly(choice.Candidates),
+                FeatureScales = FinalSolve.FeatureScales(design.Map, column => _context.HasStrength ? 1 : _metric.Scales[column]),
+                InterceptScale = _metric.Map.InterceptScale,
+                HeldOut = choice.Baselines?.Beside(choice.Winner),
+                OutlierScores = _context.FindsOutliers ? [.. core.Verdicts.Select(verdict => verdict.Score)] : [.. core.Engine.Solution.Distances],
+                OutlierThreshold = _context.FindsOutliers ? Policy.OutlierThreshold : strengths.Threshold,
+                Convergence = FinalSolve.Numbered(core.Engine.Trace),
+                Warnings = [.. FinalSolve.Warnings(_context, solved, choice), .. warnings],
+            };
+        }
+        finally
+        {
+            core.Release();
+        }
+    }
+
+    private static Func<TaskSet, MultiTaskSolver> SolverMaker(GraphProblem problem, WarmStart start) => tasks =>
+    {
+        var core = new GraphCore(tasks, problem);
+        start.ApplyTo(core.Engine);
+        return new(tasks, problem.Options, core, problem.Population.Design.Codes);
+    };
+
+    /// <summary>Each column's spread over all tasks, relative to the typical slope's. A given strength refers to plain columns, so only the intercept is then scaled.</summary>
+    private static double[] ScalesOf(FitContext context, Population population)
+    {
+        Design design = population.Design;
+        double[] variances = population.MeanVariances();
+        for (int column = 0; column < design.Width; column++)
+        {
+            double mean = population.Clusters.Sum(cluster => cluster.Share * cluster.Centroid[column]);
+            variances[column] += population.Clusters.Sum(cluster => cluster.Share * Math.Pow(cluster.Centroid[column] - mean, 2));
+        }
+
+        double slopes = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty().Average();
+        double typical = Math.Max(slopes, LeastScale * LeastScale * (design.LearnsIntercepts ? variances[design.SlopeCount] : population.Noise.Level));
+        return [.. Enumerable.Range(0, design.Width).Select(column =>
+            column >= design.Map.InverseScales.Length || !context.HasStrength ? Math.Max(LeastScale, Math.Sqrt(variances[column] / typical))
+            : context.Options.Standardize ? 1
+            : 1 / design.Map.InverseScales[column])];
+    }
+
+    private OutlierPenalty PenaltyOf(TuningCandidate setting) => setting.Lambda3 is double lambda3 ? _context.Penalty(lambda3, setting.Gamma) : OutlierPenalty.None;
+
+    /// <summary>Each task's coefficients as the engine has them.</summary>
+    private Matrix Points(Estimate estimate)
+    {
+        Matrix points = Dense.Zeros(estimate.Verdicts.Length, _metric.Map.Stride);
+        for (int task = 0; task < points.Rows; task++)
+        {
+            _metric.ToEngine(estimate.Modes[task], estimate.Fits[task].Shift, points[task]);
+        }
+
+        return points;
+    }
+
+    /// <summary>Each inlier's distance from its centroid in the engine's columns.</summary>
+    private IEnumerable<double> Distances(Estimate estimate)
+    {
+        Matrix points = Points(estimate);
+        double[] centroid = new double[points.Stride];
+        foreach ((int cluster, int[] members) in estimate.Inliers().Index())
+        {
+            _metric.ToEngine(estimate.Population.Clusters[cluster].Centroid, 0, centroid);
+            foreach (int task in members)
+            {
+                yield return Math.Sqrt(Vectors.SquaredDistance(points[task], centroid));
+            }
+        }
+    }
+
+    private TaskGraph GraphOf(Estimate estimate)
+    {
+        if (_context.Options.Graph is { } given)
+        {
+            return given;
+        }
+
+        bool[] inliers = Array.ConvertAll(estimate.Verdicts, verdict => !verdict.IsOutlier);
+        var lists = NearestNeighbors.Find(Points(estimate), _context.Options.Neighbors, inliers, _context.Options.Threads);
+        return TaskGraph.FromNeighbors(lists, soleEdgeOf: task => inliers[task] || lists.Indices(task).IsEmpty ? null : new(task, lists.Indices(task)[0], HangingWeight));
+    }
+
+    private IEnumerable<TuningCandidate> Settings(double meanSize)
+    {
+        FitOptions options = _context.Options;
+        Population population = _fitted.Estimate.Population;
+        Design design = population.Design;
+        double[] variances = population.MeanVariances();
+        int[] columns = design.LearnedColumns;
+        double spread = columns.Select(column => variances[column] / Math.Pow(_metric.Scales[column], 2)).DefaultIfEmpty().Average();
+        double strength = population.Noise.Level / (meanSize * (spread > 0 ? spread : population.Noise.Level));
+        double degree = options.Graph is { } graph ? GraphTrials.TypicalDegree(graph) : Math.Clamp(_context.Tasks.Count - 1, 1, options.Neighbors);
+
+        // A task pulls with about this force whatever λ1 is, once that is at least the population's.
+        double fusing = GraphTrials.TypicalPull(Distances(_fitted.Estimate), Math.Min(strength, options.Lambda1 ?? strength)) / degree;
+        return
+            from lambda1 in options.Lambda1 is double given ? [given] : StrengthFactors.Select(factor => factor * strength)
+            from gamma in _context.FindsOutliers ? [_context.Gamma] : _context.Gammas
+            from lambda2 in options.Lambda2 is double fusion ? [fusion] : FusionFactors.Select(factor => factor * fusing).Distinct()
+            select new TuningCandidate
+            {
+                Structure = options.Graph is null ? TaskStructure.Neighbors : TaskStructure.Given,
+                Lambda1 = lambda1,
+                Lambda2 = lambda2,
+                Lambda3 = options.Penalty == PenaltyKind.None ? null : options.Lambda3,
+                Gamma = gamma,
+                Ridge = _ridge,
+            };
+    }
+}

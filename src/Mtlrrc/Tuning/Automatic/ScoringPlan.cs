@@ -1,0 +1,85 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>A population's centroids, categories and verdicts fitted again without some rows, and those rows.</summary>
+/// <param name="Source">The rows that are left.</param>
+/// <param name="Learner">Passes over them.</param>
+/// <param name="Estimate">The fit.</param>
+/// <param name="Rows">The rows that it did not see.</param>
+/// <param name="Importances">s²/φ for each task.</param>
+internal sealed record FoldFit(RowSource Source, Learner Learner, Estimate Estimate, HeldOutRows Rows, double[] Importances)
+{
+    /// <summary>Scores coefficients in standard units: each task's, or one row for all.</summary>
+    public void Record(Trial trial, Matrix coefficients) => trial.Record(Rows.Deviances(coefficients), Rows.Weight, Importances);
+}
+
+/// <summary>The rows that an automatic fit is scored on. They only check what the evidence chose, so a thousand or so are enough.</summary>
+internal sealed class ScoringPlan
+{
+    private const int EnoughRows = 1000, MostCentroidSteps = 4;
+
+    private readonly FitContext _context;
+    private readonly int[] _sample;
+    private readonly TaskSet _tasks;
+    private readonly Holdout[] _holdouts;
+
+    private ScoringPlan(FitContext context, int[] sample)
+    {
+        _context = context;
+        _sample = sample;
+        _tasks = HasEveryTask ? context.Tasks : context.Tasks.Subset(sample);
+        _holdouts = Holdout.Plan(_tasks, context.Options, crossValidates: true, byValue: true);
+    }
+
+    public bool HasEveryTask => _sample.Length == _context.Tasks.Count;
+
+    public int FoldCount => _holdouts.Length;
+
+    private bool IsUsers => _context.Options is { Folds: not null } or { Validation: not null };
+
+    /// <summary>Checks the caller's folds or validation rows, or else draws folds.</summary>
+    public static ScoringPlan Of(FitContext context)
+    {
+        int count = context.Tasks.Count;
+        bool needsAll = context.NeedsGraph || context.Options is { Folds: not null } or { Validation: not null } || context.Tasks.Codes.Features.Length > 0;
+        return new(context, TaskSample.Spread(count, needsAll ? count : Policy.SampleSize));
+    }
+
+    /// <summary>Fits each fold in turn. The spreads, the noise's prior and the number of clusters stay those of all the rows.</summary>
+    public IEnumerable<FoldFit> Folds(FittedPopulation fitted)
+    {
+        Estimate whole = fitted.Estimate;
+        double[] importances = Array.ConvertAll(_sample, task => whole.Population.Noise.Level / whole.Verdicts[task].Dispersion);
+        int[]?[] setAside = Array.ConvertAll(_sample, task => fitted.Source.SetAside[task]);
+        int scored = 0;
+        foreach (Holdout holdout in _holdouts.TakeWhile(_ => IsUsers || scored < EnoughRows))
+        {
+            Design design = whole.Population.Design;
+            RowSource source = holdout.Folds is null
+                ? fitted.Source
+                : new(_tasks, design, setAside, _context.Pool.Count, keeps: _sample.Length <= Policy.SampleSize) { Folds = holdout.Folds, HeldOutFold = holdout.Fold };
+            var learner = new Learner(source, design, _context.Pool, _context.Token);
+            Estimate estimate = holdout.Folds is null ? whole : Refit(learner, source, whole.Subset(_sample));
+            HeldOutRows rows = holdout.Gather(estimate.Population.Design, design.Stride, setAside);
+            scored += rows.Count;
+            yield return new(source, learner, estimate, rows, importances);
+        }
+    }
+
+    private static Estimate Refit(Learner learner, RowSource source, Estimate estimate)
+    {
+        estimate = PopulationFitter.FitCategories(learner, source, estimate, learnsSpread: false);
+        for (int step = 0; step < MostCentroidSteps; step++)
+        {
+            estimate = learner.Step(estimate, learnsSpread: false);
+            if (source.Design.Family.IsQuadratic() || estimate.LastGain < estimate.Verdicts.Length)
+            {
+                break;
+            }
+        }
+
+        learner.Review(estimate);
+        return estimate;
+    }
+}
