@@ -5,7 +5,8 @@ namespace Mtlrrc.Hosting.Tests;
 public sealed class MklLayoutTests : IDisposable
 {
     private const string Dispatcher = "libmkl_rt.so";
-    private static readonly string? Installed = Path.GetDirectoryName(Environment.GetEnvironmentVariable("MTLRRC_TEST_MKL"));
+    private static readonly string? Installed =
+        Path.GetDirectoryName(Environment.GetEnvironmentVariable("MTLRRC_TEST_MKL"));
 
     private readonly Sandbox _sandbox = new();
 
@@ -115,6 +116,7 @@ public sealed class MklLayoutTests : IDisposable
 
     private sealed class MklTheoryAttribute : TheoryAttribute
     {
-        public MklTheoryAttribute() => Skip = Installed is null ? "MTLRRC_TEST_MKL does not give the path of a libmkl_rt.so." : null;
+        public MklTheoryAttribute() =>
+            Skip = Installed is null ? "MTLRRC_TEST_MKL does not give the path of a libmkl_rt.so." : null;
     }
 }

@@ -4,7 +4,10 @@ using Mtlrrc.Native;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>One factorisation, with the copy that restores its input, on the managed kernel and on each library the user named.</summary>
+/// <summary>
+/// One factorisation, with the copy that restores its input, on the managed kernel and on each library the user
+/// named.
+/// </summary>
 public class CholeskyBenchmarks
 {
     private static readonly Dictionary<string, Lapack?> Loaded = new() { ["managed"] = null };
@@ -27,7 +30,8 @@ public class CholeskyBenchmarks
     {
         var arena = new Arena();
         int stride = Simd.Pad(Order);
-        (_matrix, _factor) = (arena.Zeros(Order, stride), arena.Zeros(Order, stride));
+        _matrix = arena.Zeros(Order, stride);
+        _factor = arena.Zeros(Order, stride);
         MatrixProduct.AddGram(KernelInputs.Uniform(2 * Order, stride, -1, 1), _matrix);
         MatrixProduct.MirrorUpper(_matrix);
 

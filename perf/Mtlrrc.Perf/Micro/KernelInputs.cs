@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>Inputs for the kernel benchmarks, aligned as the solver's are, and the check that rivals compute the same thing.</summary>
+/// <summary>
+/// Inputs for the kernel benchmarks, aligned as the solver's are, and the check that rivals compute the same thing.
+/// </summary>
 internal static class KernelInputs
 {
     /// <summary>The paper's number of features.</summary>

@@ -4,10 +4,14 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>A task's weighted loss with both derivatives, beside a scalar loop and plain TensorPrimitives, neither guarded against overflow.</summary>
+/// <summary>
+/// A task's weighted loss with both derivatives, beside a scalar loop and plain TensorPrimitives, neither guarded
+/// against overflow.
+/// </summary>
 public class LossBenchmarks
 {
-    private readonly Matrix _inputs = KernelInputs.Uniform(3, KernelInputs.Length, 0, 1), _outputs = new Arena().Zeros(2, KernelInputs.Length);
+    private readonly Matrix _inputs = KernelInputs.Uniform(3, KernelInputs.Length, 0, 1);
+    private readonly Matrix _outputs = new Arena().Zeros(2, KernelInputs.Length);
     private GlmLoss _loss = GlmLoss.Gaussian;
 
     [ParamsAllValues]
@@ -36,16 +40,19 @@ public class LossBenchmarks
             double mean = family == Family.Gaussian ? eta[i] : Math.Exp(eta[i]), loss, variance;
             if (family == Family.Binomial)
             {
-                (loss, mean) = (Math.Log(1 + mean) - (y[i] * eta[i]), mean / (1 + mean));
+                loss = Math.Log(1 + mean) - (y[i] * eta[i]);
+                mean = mean / (1 + mean);
                 variance = mean * (1 - mean);
             }
             else
             {
-                (loss, variance) = family == Family.Gaussian ? (0.5 * (mean - y[i]) * (mean - y[i]), 1) : (mean - (y[i] * eta[i]), mean);
+                loss = family == Family.Gaussian ? 0.5 * (mean - y[i]) * (mean - y[i]) : mean - (y[i] * eta[i]);
+                variance = family == Family.Gaussian ? 1 : mean;
             }
 
             sum += weights[i] * loss;
-            (slope[i], curvature[i]) = (weights[i] * (mean - y[i]), weights[i] * variance);
+            slope[i] = weights[i] * (mean - y[i]);
+            curvature[i] = weights[i] * variance;
         }
 
         return sum;

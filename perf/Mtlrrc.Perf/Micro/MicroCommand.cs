@@ -11,7 +11,9 @@ using Perfolizer.Horology;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>Runs every BenchmarkDotNet suite in this process, with jobs short enough for all of them to take a few minutes.</summary>
+/// <summary>
+/// Runs every BenchmarkDotNet suite in this process, with jobs short enough for all of them to take a few minutes.
+/// </summary>
 internal sealed class MicroCommand : IPerfCommand
 {
     public Command Create()

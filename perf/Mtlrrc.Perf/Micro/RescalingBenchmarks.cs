@@ -4,10 +4,13 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>The public threshold Θ of each penalty and the ball projection, beside a scalar loop and plain TensorPrimitives.</summary>
+/// <summary>
+/// The public threshold Θ of each penalty and the ball projection, beside a scalar loop and plain TensorPrimitives.
+/// </summary>
 public class RescalingBenchmarks
 {
-    private readonly Matrix _input = KernelInputs.Uniform(1, KernelInputs.Length, -1, 1), _output = new Arena().Zeros(1, KernelInputs.Length);
+    private readonly Matrix _input = KernelInputs.Uniform(1, KernelInputs.Length, -1, 1);
+    private readonly Matrix _output = new Arena().Zeros(1, KernelInputs.Length);
     private GroupPenalty? _function;
     private VectorPenalty _penalty;
     private double _tau;

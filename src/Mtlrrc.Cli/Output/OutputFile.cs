@@ -3,14 +3,23 @@ namespace Mtlrrc.Cli;
 /// <summary>Writes files whole or not at all, and never over an input.</summary>
 internal static class OutputFile
 {
-    private static readonly StringComparer PathComparer = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+    private static readonly StringComparer PathComparer =
+        OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
-    /// <summary>Refuses, before any work is done, outputs that could not be written or would replace another file of the command.</summary>
+    /// <summary>
+    /// Refuses, before any work is done, outputs that could not be written or would replace another file of the
+    /// command.
+    /// </summary>
     public static void Check(string?[] inputs, string?[] outputs)
     {
-        if (outputs.Contains("") || outputs.Count(file => file == "-") > 1)
+        if (outputs.Contains(""))
         {
-            throw new InputException(outputs.Contains("") ? "the name of an output file is empty." : "two outputs would go to standard output. Name a file for one.");
+            throw new InputException("the name of an output file is empty.");
+        }
+
+        if (outputs.Count(file => file == "-") > 1)
+        {
+            throw new InputException("two outputs would go to standard output. Name a file for one.");
         }
 
         HashSet<string> taken = new(PathComparer);

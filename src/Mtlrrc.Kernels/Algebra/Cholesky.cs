@@ -26,7 +26,10 @@ internal static unsafe class Cholesky
         return true;
     }
 
-    /// <summary>Turns L, in the lower triangle, into L⁻¹ with zeros above it. A solve is then two products with no chain of dependent steps.</summary>
+    /// <summary>
+    /// Turns L, in the lower triangle, into L⁻¹ with zeros above it. A solve is then two products with no chain of
+    /// dependent steps.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void InvertFactor(Matrix factor, Span<double> scratch)
     {
@@ -59,12 +62,17 @@ internal static unsafe class Cholesky
                 }
 
                 // The panel's 4×4 corner in scalars, with the identity standing in for rows past the end.
-                double* row1 = rows > 1 ? panel + length : panel, row2 = rows > 2 ? row1 + length : row1, row3 = rows > 3 ? row2 + length : row2;
+                double* row1 = rows > 1 ? panel + length : panel;
+                double* row2 = rows > 2 ? row1 + length : row1;
+                double* row3 = rows > 3 ? row2 + length : row2;
                 double pivot0 = panel[first];
-                double l10 = rows > 1 ? panel[first + 1] : 0, l20 = rows > 2 ? panel[first + 2] : 0, l30 = rows > 3 ? panel[first + 3] : 0;
+                double l10 = rows > 1 ? panel[first + 1] : 0;
+                double l20 = rows > 2 ? panel[first + 2] : 0;
+                double l30 = rows > 3 ? panel[first + 3] : 0;
                 double m10 = l10 / pivot0, m20 = l20 / pivot0, m30 = l30 / pivot0;
                 double pivot1 = rows > 1 ? row1[first + 1] - (m10 * l10) : 1;
-                double l21 = rows > 2 ? row1[first + 2] - (m10 * l20) : 0, l31 = rows > 3 ? row1[first + 3] - (m10 * l30) : 0;
+                double l21 = rows > 2 ? row1[first + 2] - (m10 * l20) : 0;
+                double l31 = rows > 3 ? row1[first + 3] - (m10 * l30) : 0;
                 double m21 = l21 / pivot1, m31 = l31 / pivot1;
                 double pivot2 = rows > 2 ? row2[first + 2] - (m20 * l20) - (m21 * l21) : 1;
                 double l32 = rows > 3 ? row2[first + 3] - (m20 * l30) - (m21 * l31) : 0;

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
-/// <summary>Reduces a symmetric matrix to tridiagonal form, G = Q T Qᵀ, after which (G + μI) is solved in linear time for any μ.</summary>
+/// <summary>
+/// Reduces a symmetric matrix to tridiagonal form, G = Q T Qᵀ, after which (G + μI) is solved in linear time for any
+/// μ.
+/// </summary>
 internal static unsafe class Householder
 {
     /// <summary>
@@ -10,7 +13,8 @@ internal static unsafe class Householder
     /// reflection I − v vᵀ. Both triangles must be filled. <paramref name="scratch"/> holds one row.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static void Tridiagonalize(Matrix symmetric, Span<double> diagonal, Span<double> offDiagonal, Span<double> scratch)
+    public static void Tridiagonalize(
+        Matrix symmetric, Span<double> diagonal, Span<double> offDiagonal, Span<double> scratch)
     {
         int order = symmetric.Rows, stride = symmetric.Stride;
         Simd.Require(order <= stride && scratch.Length >= stride);
@@ -71,7 +75,8 @@ internal static unsafe class Householder
         }
     }
 
-    private readonly struct RankTwoUpdate(double* firstRow, int first, int end, nint stride, double* v, double* q) : IStripKernel
+    private readonly struct RankTwoUpdate(double* firstRow, int first, int end, nint stride, double* v, double* q)
+        : IStripKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>(int column) where T : struct, ILanes<T>
@@ -88,7 +93,8 @@ internal static unsafe class Householder
     }
 
     // One sweep applies a reflection and gathers what the next one needs, so each row is loaded once a reflection.
-    private readonly struct Reflections(double* reflectors, nint reflectorStride, double* matrix, int rows, nint stride) : IStripKernel
+    private readonly struct Reflections(double* reflectors, nint reflectorStride, double* matrix, int rows, nint stride)
+        : IStripKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>(int column) where T : struct, ILanes<T>

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
-/// <summary>A row-major view of part of an array. Rows are padded with zeros to <see cref="Stride"/>, so kernels have no tails.</summary>
+/// <summary>
+/// A row-major view of part of an array. Rows are padded with zeros to <see cref="Stride"/>, so kernels have no
+/// tails.
+/// </summary>
 internal readonly struct Matrix
 {
     private readonly double[] _array;
@@ -11,7 +14,10 @@ internal readonly struct Matrix
     public Matrix(double[] array, int offset, int rows, int stride)
     {
         Simd.Require(offset >= 0 && rows >= 0 && stride >= 0 && offset + ((long)rows * stride) <= array.Length);
-        (_array, _offset, Rows, Stride) = (array, offset, rows, stride);
+        _array = array;
+        _offset = offset;
+        Rows = rows;
+        Stride = stride;
     }
 
     public int Rows { get; }

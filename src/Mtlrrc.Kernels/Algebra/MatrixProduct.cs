@@ -15,7 +15,10 @@ internal static unsafe class MatrixProduct
         }
     }
 
-    /// <summary>Adds rowsᵀ × rows to the upper triangle of <paramref name="gram"/>. Entries below the diagonal are left undefined.</summary>
+    /// <summary>
+    /// Adds rowsᵀ × rows to the upper triangle of <paramref name="gram"/>. Entries below the diagonal are left
+    /// undefined.
+    /// </summary>
     public static void AddGram(Matrix rows, Matrix gram)
     {
         Simd.Require(gram.Stride == rows.Stride && gram.Rows <= rows.Stride);
@@ -48,7 +51,9 @@ internal static unsafe class MatrixProduct
         }
     }
 
-    /// <summary>Writes the first <c>result.Rows</c> columns of <paramref name="source"/> as rows, padded with zeros.</summary>
+    /// <summary>
+    /// Writes the first <c>result.Rows</c> columns of <paramref name="source"/> as rows, padded with zeros.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Transpose(Matrix source, Matrix result)
     {
@@ -81,7 +86,8 @@ internal static unsafe class MatrixProduct
 
     /// <summary>result[i, :] += sign × Σ left[i × rowStep + k × innerStep] × right[k, :].</summary>
     internal readonly struct Tiles(
-        double* left, nint rowStep, nint innerStep, int inner, double* right, double* result, int rows, nint stride, double sign) : IStripKernel
+        double* left, nint rowStep, nint innerStep, int inner, double* right, double* result, int rows, nint stride, double sign)
+        : IStripKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>(int column) where T : struct, ILanes<T>
@@ -91,7 +97,9 @@ internal static unsafe class MatrixProduct
             {
                 // Past the last row the tile repeats it and drops the answer, which saves a loop for the remainder.
                 int spare = rows - 1 - i;
-                nint second = Math.Min(1, spare) * rowStep, third = Math.Min(2, spare) * rowStep, fourth = Math.Min(3, spare) * rowStep;
+                nint second = Math.Min(1, spare) * rowStep;
+                nint third = Math.Min(2, spare) * rowStep;
+                nint fourth = Math.Min(3, spare) * rowStep;
                 double* a = left + (i * rowStep), b = right + column;
                 T sum0 = default, sum1 = default, sum2 = default, sum3 = default;
                 for (int k = inner; k > 0; k--, a += step, b += length)

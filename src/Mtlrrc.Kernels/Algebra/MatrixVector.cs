@@ -18,9 +18,11 @@ internal static unsafe class MatrixVector
 
     /// <summary>result = start + Σ weights[i] × row i. An empty start is zero; the result may be the start.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void CombineRows(Matrix matrix, ReadOnlySpan<double> weights, ReadOnlySpan<double> start, Span<double> result)
+    public static void CombineRows(
+        Matrix matrix, ReadOnlySpan<double> weights, ReadOnlySpan<double> start, Span<double> result)
     {
-        Simd.Require(weights.Length >= matrix.Rows && result.Length <= matrix.Stride && (start.IsEmpty || start.Length == result.Length));
+        Simd.Require(
+            weights.Length >= matrix.Rows && result.Length <= matrix.Stride && (start.IsEmpty || start.Length == result.Length));
         fixed (double* a = matrix, w = weights, s = start, r = result)
         {
             Simd.RunStrips(0, result.Length, 4, new Combination(a, matrix.Rows, matrix.Stride, w, s, r));
@@ -72,7 +74,8 @@ internal static unsafe class MatrixVector
     }
 
     /// <summary>The strip kernel behind <see cref="CombineRows"/>, shared with the factorisations.</summary>
-    internal readonly struct Combination(double* matrix, int rows, nint stride, double* weights, double* start, double* result) : IStripKernel
+    internal readonly struct Combination(double* matrix, int rows, nint stride, double* weights, double* start, double* result)
+        : IStripKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>(int column) where T : struct, ILanes<T>

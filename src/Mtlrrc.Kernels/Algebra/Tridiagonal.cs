@@ -15,7 +15,8 @@ internal readonly unsafe struct Tridiagonal
     public Tridiagonal(Matrix storage, int order)
     {
         Simd.Require(storage.Rows == StorageRows && order >= 1 && order <= storage.Stride);
-        (_storage, Order) = (storage, order);
+        _storage = storage;
+        Order = order;
     }
 
     public int Order { get; }
@@ -34,7 +35,9 @@ internal readonly unsafe struct Tridiagonal
     {
         fixed (double* diagonal = _storage)
         {
-            double* off = diagonal + _storage.Stride, inverse = off + _storage.Stride, multiplier = inverse + _storage.Stride;
+            double* off = diagonal + _storage.Stride;
+            double* inverse = off + _storage.Stride;
+            double* multiplier = inverse + _storage.Stride;
             double fromTop = 0, fromBottom = 0;
             nint top = 0, bottom = Order - 1;
             for (; top < bottom; top++)

@@ -42,7 +42,8 @@ internal static unsafe class Vectors
 
     /// <summary>result = leftScale × left + rightScale × right. The result may be either input.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void Blend(double leftScale, ReadOnlySpan<double> left, double rightScale, ReadOnlySpan<double> right, Span<double> result) =>
+    public static void Blend(
+        double leftScale, ReadOnlySpan<double> left, double rightScale, ReadOnlySpan<double> right, Span<double> result) =>
         Map(left, right, result, new Blending(leftScale, rightScale));
 
     /// <summary>result = left × right, element by element. The result may be either input.</summary>
@@ -169,7 +170,8 @@ internal static unsafe class Vectors
     private readonly struct SquaredDifference : ISummand
     {
         [MethodImpl(Simd.Inline)]
-        public static T Add<T>(T left, T right, T sum) where T : struct, ILanes<T> => T.MultiplyAdd(left - right, left - right, sum);
+        public static T Add<T>(T left, T right, T sum) where T : struct, ILanes<T> =>
+            T.MultiplyAdd(left - right, left - right, sum);
     }
 
     private readonly struct Plain : ISummand
@@ -181,6 +183,7 @@ internal static unsafe class Vectors
     private readonly struct Blending(double leftScale, double rightScale) : IMap
     {
         [MethodImpl(Simd.Inline)]
-        public T Apply<T>(T left, T right) where T : struct, ILanes<T> => T.MultiplyAdd(T.All(leftScale), left, T.All(rightScale) * right);
+        public T Apply<T>(T left, T right) where T : struct, ILanes<T> =>
+            T.MultiplyAdd(T.All(leftScale), left, T.All(rightScale) * right);
     }
 }

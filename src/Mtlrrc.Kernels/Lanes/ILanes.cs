@@ -1,6 +1,8 @@
 namespace Mtlrrc.Kernels;
 
-/// <summary>A fixed number of doubles held in registers. Kernels are written once against this and compiled for each width.</summary>
+/// <summary>
+/// A fixed number of doubles held in registers. Kernels are written once against this and compiled for each width.
+/// </summary>
 internal unsafe interface ILanes<TSelf> where TSelf : struct, ILanes<TSelf>
 {
     static abstract int Count { get; }

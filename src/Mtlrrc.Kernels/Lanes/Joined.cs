@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
-/// <summary>Two sets of lanes side by side. It unrolls a kernel into independent chains without a second copy of its loop.</summary>
+/// <summary>
+/// Two sets of lanes side by side. It unrolls a kernel into independent chains without a second copy of its loop.
+/// </summary>
 [method: MethodImpl(Simd.Inline)]
 internal readonly unsafe struct Joined<TLow, THigh>(TLow low, THigh high) : ILanes<Joined<TLow, THigh>>
     where TLow : struct, ILanes<TLow>
@@ -43,7 +45,8 @@ internal readonly unsafe struct Joined<TLow, THigh>(TLow low, THigh high) : ILan
     }
 
     [MethodImpl(Simd.Inline)]
-    public static Joined<TLow, THigh> MultiplyAdd(Joined<TLow, THigh> left, Joined<TLow, THigh> right, Joined<TLow, THigh> addend) =>
+    public static Joined<TLow, THigh> MultiplyAdd(
+        Joined<TLow, THigh> left, Joined<TLow, THigh> right, Joined<TLow, THigh> addend) =>
         new(TLow.MultiplyAdd(left._low, right._low, addend._low), THigh.MultiplyAdd(left._high, right._high, addend._high));
 
     [MethodImpl(Simd.Inline)]

@@ -34,7 +34,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : IRegister<La
     public static void Store(Lanes256 value, double* destination) => value._value.Store(destination);
 
     [MethodImpl(Simd.Inline)]
-    public static Lanes256 LoadSingles(float* source) => new(Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe()));
+    public static Lanes256 LoadSingles(float* source) =>
+        new(Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe()));
 
     [MethodImpl(Simd.Inline)]
     public static void StoreSingles(Lanes256 value, float* destination) =>

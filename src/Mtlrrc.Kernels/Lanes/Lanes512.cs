@@ -34,7 +34,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
     public static void Store(Lanes512 value, double* destination) => value._value.Store(destination);
 
     [MethodImpl(Simd.Inline)]
-    public static Lanes512 LoadSingles(float* source) => new(Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe()));
+    public static Lanes512 LoadSingles(float* source) =>
+        new(Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe()));
 
     [MethodImpl(Simd.Inline)]
     public static void StoreSingles(Lanes512 value, float* destination) =>

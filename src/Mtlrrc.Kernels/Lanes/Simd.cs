@@ -12,10 +12,14 @@ internal interface IKernel
     double Run<TLanes>() where TLanes : struct, IRegister<TLanes>;
 }
 
-/// <summary>A kernel whose columns are independent, so it can keep a strip of them in registers down all its rows.</summary>
+/// <summary>
+/// A kernel whose columns are independent, so it can keep a strip of them in registers down all its rows.
+/// </summary>
 internal interface IStripKernel
 {
-    /// <summary>Does the strip that starts at <paramref name="column"/> and returns its share of the kernel's sum.</summary>
+    /// <summary>
+    /// Does the strip that starts at <paramref name="column"/> and returns its share of the kernel's sum.
+    /// </summary>
     double Run<TLanes>(int column) where TLanes : struct, ILanes<TLanes>;
 }
 
@@ -45,12 +49,18 @@ internal static class Simd
         : Vector128.IsHardwareAccelerated && (length & 1) == 0 ? kernel.Run<Lanes128>()
         : kernel.Run<Scalar>();
 
-    /// <summary>Covers columns [start, end) with strips of up to <paramref name="registers"/> registers, and adds up their sums.</summary>
+    /// <summary>
+    /// Covers columns [start, end) with strips of up to <paramref name="registers"/> registers, and adds up their
+    /// sums.
+    /// </summary>
     [MethodImpl(Inline)]
-    public static double RunStrips<TKernel>(int start, int end, int registers, TKernel kernel) where TKernel : struct, IStripKernel =>
+    public static double RunStrips<TKernel>(int start, int end, int registers, TKernel kernel)
+        where TKernel : struct, IStripKernel =>
         Run(end - start, new Strips<TKernel>(start, end, registers, kernel));
 
-    /// <summary>Starts loading the cache lines that four registers' worth of doubles would fill. Any address is harmless.</summary>
+    /// <summary>
+    /// Starts loading the cache lines that four registers' worth of doubles would fill. Any address is harmless.
+    /// </summary>
     [MethodImpl(Inline)]
     public static unsafe void PrefetchFour<TLanes>(double* start) where TLanes : struct, ILanes<TLanes>
     {
@@ -92,9 +102,11 @@ internal static class Simd
     }
 
     [DoesNotReturn]
-    private static void ThrowShapeMismatch() => throw new ArgumentException("A kernel was given buffers whose sizes do not agree.");
+    private static void ThrowShapeMismatch() =>
+        throw new ArgumentException("A kernel was given buffers whose sizes do not agree.");
 
-    private struct Strips<TKernel>(int start, int end, int registers, TKernel kernel) : IKernel where TKernel : struct, IStripKernel
+    private struct Strips<TKernel>(int start, int end, int registers, TKernel kernel) : IKernel
+        where TKernel : struct, IStripKernel
     {
         [MethodImpl(Hot)]
         public double Run<TLanes>() where TLanes : struct, IRegister<TLanes>

@@ -27,7 +27,8 @@ internal sealed unsafe class GlmLoss<TLikelihood> : GlmLoss where TLikelihood : 
         ReadOnlySpan<double> eta, ReadOnlySpan<double> y, ReadOnlySpan<double> weights, Span<double> slope, Span<double> curvature)
     {
         int length = eta.Length;
-        Simd.Require(y.Length == length && weights.Length == length && slope.Length == length && curvature.Length == length);
+        Simd.Require(
+            y.Length == length && weights.Length == length && slope.Length == length && curvature.Length == length);
         int body = length & ~7;
         fixed (double* e = eta, r = y, w = weights, s = slope, c = curvature)
         {
@@ -36,7 +37,8 @@ internal sealed unsafe class GlmLoss<TLikelihood> : GlmLoss where TLikelihood : 
         }
     }
 
-    private readonly struct Rows(int start, int end, double* eta, double* y, double* weights, double* slope, double* curvature) : IKernel
+    private readonly struct Rows(int start, int end, double* eta, double* y, double* weights, double* slope, double* curvature)
+        : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>

@@ -37,7 +37,10 @@ internal readonly struct BinomialLikelihood : ILikelihood
     }
 }
 
-/// <summary>e^η − yη. Past η = 300 the exponential goes on as its tangent, so a wild trial step is rejected and never overflows.</summary>
+/// <summary>
+/// e^η − yη. Past η = 300 the exponential goes on as its tangent, so a wild trial step is rejected and never
+/// overflows.
+/// </summary>
 internal readonly struct PoissonLikelihood : ILikelihood
 {
     [MethodImpl(Simd.Inline)]

@@ -12,7 +12,9 @@ public static class Ball
     /// <param name="radius">From 0 to infinity.</param>
     /// <param name="result">As long as <paramref name="z"/>, and may be the same span.</param>
     /// <returns>Whether the vector was already in the ball.</returns>
-    /// <exception cref="ArgumentException">The radius is negative or NaN, the lengths differ, or the spans partly overlap.</exception>
+    /// <exception cref="ArgumentException">
+    /// The radius is negative or NaN, the lengths differ, or the spans partly overlap.
+    /// </exception>
     [MethodImpl(Simd.Inline)]
     public static bool Project(ReadOnlySpan<double> z, double radius, Span<double> result)
     {
@@ -26,7 +28,9 @@ public static class Ball
     /// <param name="radius">From 0 to infinity.</param>
     /// <param name="result">As long as <paramref name="rows"/>, and may be the same span.</param>
     /// <returns>How many rows were already in the ball.</returns>
-    /// <exception cref="ArgumentException">The radius is negative or NaN, the lengths disagree, or the spans partly overlap.</exception>
+    /// <exception cref="ArgumentException">
+    /// The radius is negative or NaN, the lengths disagree, or the spans partly overlap.
+    /// </exception>
     [MethodImpl(Simd.Hot)]
     public static int ProjectRows(ReadOnlySpan<double> rows, int width, double radius, Span<double> result)
     {

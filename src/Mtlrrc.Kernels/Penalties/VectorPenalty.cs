@@ -126,7 +126,8 @@ public readonly struct VectorPenalty
         int count = VectorRows.Count(rows, width);
         if (result.Length != count)
         {
-            throw new ArgumentException($"The result has {result.Length} values, but there are {count} rows.", nameof(result));
+            throw new ArgumentException(
+                $"The result has {result.Length} values, but there are {count} rows.", nameof(result));
         }
 
         if (rows.Overlaps(result))

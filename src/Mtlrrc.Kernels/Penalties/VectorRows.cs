@@ -4,7 +4,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
-/// <summary>What the public kernels share: the checks at their door, and a length that holds for any finite vector.</summary>
+/// <summary>
+/// What the public kernels share: the checks at their door, and a length that holds for any finite vector.
+/// </summary>
 internal static class VectorRows
 {
     // Below this, squares that underflowed may have mattered to the sum.

@@ -58,7 +58,9 @@ internal sealed unsafe class FortranCholesky(nint dpotrf, nint dpotrs, ThreadPol
         return (int)info == 0;
     }
 
-    /// <summary>Tells the width from how much of the status slot a successful call clears, which works for any vendor.</summary>
+    /// <summary>
+    /// Tells the width from how much of the status slot a successful call clears, which works for any vendor.
+    /// </summary>
     public bool Uses64BitIntegers() => CallFactor([1.0], 1, 1) == 0;
 
     private static void CopyLowerTriangle(ReadOnlySpan<double> source, Span<double> target, int n, int stride)

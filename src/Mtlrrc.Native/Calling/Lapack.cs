@@ -9,7 +9,9 @@ internal sealed class Lapack(LapackVendor vendor, string description, FortranCho
     /// <summary>The library's name, and its version where it tells.</summary>
     public string Description => description;
 
-    /// <summary>The largest order factored on the calling thread alone; <see cref="int.MaxValue"/> where no limit is known.</summary>
+    /// <summary>
+    /// The largest order factored on the calling thread alone; <see cref="int.MaxValue"/> where no limit is known.
+    /// </summary>
     public int LargestSerialOrder => threads.LargestSerialOrder;
 
     /// <summary>Replaces the lower triangle of A by L, where A = L Lᵀ, and leaves the rest alone.</summary>
@@ -40,7 +42,9 @@ internal sealed class Lapack(LapackVendor vendor, string description, FortranCho
         return true;
     }
 
-    /// <summary>Solves L Lᵀ x = b, replacing b in the first <paramref name="n"/> entries of <paramref name="rightSide"/> by x.</summary>
+    /// <summary>
+    /// Solves L Lᵀ x = b, replacing b in the first <paramref name="n"/> entries of <paramref name="rightSide"/> by x.
+    /// </summary>
     /// <returns>False if x is not finite.</returns>
     /// <exception cref="ArgumentException">The sizes do not fit the spans, or the spans overlap.</exception>
     public bool TrySolve(ReadOnlySpan<double> factor, int n, int stride, Span<double> rightSide)
@@ -87,7 +91,8 @@ internal sealed class Lapack(LapackVendor vendor, string description, FortranCho
         long extent = n == 0 ? 0 : ((long)(n - 1) * stride) + n;
         if (length < extent)
         {
-            throw new ArgumentException($"A {n}×{n} matrix with stride {stride} needs {extent} values but has {length}.", parameterName);
+            throw new ArgumentException(
+                $"A {n}×{n} matrix with stride {stride} needs {extent} values but has {length}.", parameterName);
         }
 
         return (int)extent;

@@ -26,7 +26,8 @@ internal sealed unsafe class ThreadPolicy
     }
 
     /// <summary>Asks OpenBLAS each time, since the host may change its thread count.</summary>
-    public int LargestSerialOrder => getOpenBlasThreads != null && getOpenBlasThreads() > 1 ? OpenBlasLargestSerialOrder : int.MaxValue;
+    public int LargestSerialOrder =>
+        getOpenBlasThreads != null && getOpenBlasThreads() > 1 ? OpenBlasLargestSerialOrder : int.MaxValue;
 
     /// <summary>Prepares this thread for one native call; disposing the result undoes that.</summary>
     public Scope Enter()

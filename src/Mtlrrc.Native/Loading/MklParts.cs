@@ -60,7 +60,8 @@ internal sealed class MklParts
         return null;
     }
 
-    private static string Setting(string variable) => Environment.GetEnvironmentVariable(variable)?.ToUpperInvariant() ?? "";
+    private static string Setting(string variable) =>
+        Environment.GetEnvironmentVariable(variable)?.ToUpperInvariant() ?? "";
 
     private static bool IsIntelProcessor()
     {
@@ -116,8 +117,8 @@ internal sealed class MklParts
         if (LibraryFolders.Find(name, places) is { } path)
         {
             // On Windows MKL asks for it by name, and only for a large matrix. Loaded now, it is found by that name.
-            return Describe(path)
-                ?? (OperatingSystem.IsWindows() && SystemLoader.LoadWhole(path) == 0 ? $"needs {path}, which does not load" : null);
+            bool Loads() => !OperatingSystem.IsWindows() || SystemLoader.LoadWhole(path) != 0;
+            return Describe(path) ?? (Loads() ? null : $"needs {path}, which does not load");
         }
 
         // Only the system knows its own folders, and a threading runtime does nothing until it is called.

@@ -10,7 +10,9 @@ public sealed class Backend
 
     private Backend(LapackChoice choice) => _choice = choice;
 
-    /// <summary>The kind of LAPACK: <c>mkl</c>, <c>openblas</c>, <c>accelerate</c>, <c>lapack</c> or <c>managed</c>.</summary>
+    /// <summary>
+    /// The kind of LAPACK: <c>mkl</c>, <c>openblas</c>, <c>accelerate</c>, <c>lapack</c> or <c>managed</c>.
+    /// </summary>
     public string Name => _choice.Library?.Vendor switch
     {
         null => "managed",
@@ -29,7 +31,10 @@ public sealed class Backend
     /// <summary>The width of the kernels' registers in bits: 512, 256, 128, or 64 without SIMD.</summary>
     public int VectorBits { get; } = 64 * Simd.Width;
 
-    /// <summary>Finds and loads the back end. The first call for a choice does the work, so a service may want to make it at start-up.</summary>
+    /// <summary>
+    /// Finds and loads the back end. The first call for a choice does the work, so a service may want to make it at
+    /// start-up.
+    /// </summary>
     /// <param name="lapack">As <see cref="SolverOptions.Lapack"/>.</param>
     /// <exception cref="InvalidOperationException">A library that was asked for cannot be used.</exception>
     public static Backend Load(string? lapack = null) => For(lapack, search: true);

@@ -6,7 +6,8 @@ internal readonly record struct Blocks(int Total, int Size)
     public int Count => (Total + Size - 1) / Size;
 
     /// <summary>Blocks that each touch about <paramref name="workPerBlock"/> numbers.</summary>
-    public static Blocks Of(int total, long workPerRow, int workPerBlock) => new(total, (int)Math.Max(1, workPerBlock / Math.Max(1, workPerRow)));
+    public static Blocks Of(int total, long workPerRow, int workPerBlock) =>
+        new(total, (int)Math.Max(1, workPerBlock / Math.Max(1, workPerRow)));
 
     public int First(int block) => block * Size;
 

@@ -5,9 +5,11 @@ namespace Mtlrrc;
 /// <summary>Argument checks whose messages read the same in every culture.</summary>
 internal static class Errors
 {
-    public static ArgumentException Argument(FormattableString message, string parameter) => new(FormattableString.Invariant(message), parameter);
+    public static ArgumentException Argument(FormattableString message, string parameter) =>
+        new(FormattableString.Invariant(message), parameter);
 
-    public static ArgumentOutOfRangeException Range(FormattableString message, string parameter) => new(parameter, FormattableString.Invariant(message));
+    public static ArgumentOutOfRangeException Range(FormattableString message, string parameter) =>
+        new(parameter, FormattableString.Invariant(message));
 
     /// <summary>Returns a strength that is finite and not negative.</summary>
     public static double NonNegative(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
@@ -19,7 +21,8 @@ internal static class Errors
     public static double Tolerance(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value is > 0 and < 1 ? value : throw Range($"{name} is {value}, but must be above 0 and below 1.", name);
 
-    public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "") where T : struct, Enum =>
+    public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "")
+        where T : struct, Enum =>
         Enum.IsDefined(value) ? value : throw Range($"{name} is {value}, which is not a {typeof(T).Name}.", name);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

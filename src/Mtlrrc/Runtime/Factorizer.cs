@@ -9,7 +9,8 @@ internal readonly struct Factorizer
 {
     private readonly Lapack? _library;
 
-    // Past this order the library would start threads that fight ours. The rule ignores our own thread count, so that the bits do too.
+    // Past this order the library would start threads that fight ours. The rule ignores our own thread count, so that
+    // the bits do too.
     private readonly int _largestOrder;
 
     private Factorizer(Lapack? library)

@@ -22,7 +22,8 @@ internal static class Limits
     {
         if (length > ArrayLength)
         {
-            throw new ArgumentException(FormattableString.Invariant($"{what} would hold {length:N0} numbers; the limit is {ArrayLength:N0}."));
+            throw new ArgumentException(
+                FormattableString.Invariant($"{what} would hold {length:N0} numbers; the limit is {ArrayLength:N0}."));
         }
     }
 

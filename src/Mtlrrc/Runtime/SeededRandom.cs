@@ -15,7 +15,10 @@ internal sealed class SeededRandom
     {
         ulong state = (ulong)seed ^ Mix((ulong)stream);
         ulong Split() => Mix(state += 0x9E3779B97F4A7C15);
-        (_s0, _s1, _s2, _s3) = (Split(), Split(), Split(), Split());
+        _s0 = Split();
+        _s1 = Split();
+        _s2 = Split();
+        _s3 = Split();
     }
 
     public ulong NextBits()

@@ -46,7 +46,8 @@ internal sealed class WorkerCrew
 
     public void Run(int blocks, Action<int, int> body)
     {
-        (_body, _blocks) = (body, blocks);
+        _body = body;
+        _blocks = blocks;
         for (int worker = 0; worker < _workers; worker++)
         {
             _cursors[(worker + 1) * Spacing] = ShareStart(worker);
@@ -56,7 +57,7 @@ internal sealed class WorkerCrew
         Interlocked.Exchange(ref _gate, closed | Open);
         WakeSleepers();
         Work(0);
-        for (int spins = 1; Volatile.Read(ref _gate) != (closed | Open) || Interlocked.CompareExchange(ref _gate, closed, closed | Open) != (closed | Open); spins++)
+        for (int spins = 1; !TryClose(closed); spins++)
         {
             Pause(spins);
         }
@@ -87,6 +88,13 @@ internal sealed class WorkerCrew
         Thread.SpinWait(1);
     }
 
+    // Succeeds only when no thread is inside. Reading first keeps a waiting caller from contending for the line.
+    private bool TryClose(long closed)
+    {
+        long empty = closed | Open;
+        return Volatile.Read(ref _gate) == empty && Interlocked.CompareExchange(ref _gate, closed, empty) == empty;
+    }
+
     private int ShareStart(int worker) => (int)((long)_blocks * worker / _workers);
 
     private void WakeSleepers()
@@ -114,7 +122,9 @@ internal sealed class WorkerCrew
                 {
                     Work(helper + 1);
                     Interlocked.Decrement(ref _gate);
-                    (served, idleSince, spins) = (gate & ~Inside, Stopwatch.GetTimestamp(), 0);
+                    served = gate & ~Inside;
+                    idleSince = Stopwatch.GetTimestamp();
+                    spins = 0;
                 }
             }
             else if (spins % 64 != 0 || Stopwatch.GetTimestamp() - idleSince < SpinTicks)

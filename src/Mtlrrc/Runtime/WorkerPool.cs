@@ -23,7 +23,9 @@ internal sealed class WorkerPool : IDisposable
     /// <summary>Workers, the caller included.</summary>
     public int Count { get; }
 
-    /// <summary>A pool of at most <paramref name="threads"/> workers (0 for every core), and fewer for little work.</summary>
+    /// <summary>
+    /// A pool of at most <paramref name="threads"/> workers (0 for every core), and fewer for little work.
+    /// </summary>
     public static WorkerPool For(int threads, long work) =>
         new((int)Math.Clamp(work / WorkPerThread, 1, Math.Min(threads == 0 ? Environment.ProcessorCount : threads, 256)));
 
