@@ -8,7 +8,7 @@ internal sealed class ClusterCommand : ToolCommand
     private readonly Option<string[]> _ignore;
     private readonly ReadFlags _reading;
     private readonly Option<string?> _output, _graph;
-    private readonly Option<bool> _json;
+    private readonly Option<bool> _json, _scale;
     private readonly Choice<PenaltyKind?> _penalty;
     private readonly Option<double?> _lambda1, _lambda2, _gamma;
     private readonly Option<int?> _clusters, _neighbors;
@@ -20,12 +20,13 @@ internal sealed class ClusterCommand : ToolCommand
             "cluster",
             "Cluster plain points and flag the outliers.",
             "mtlrrc cluster points.csv --output labels.csv",
-            "mtlrrc cluster points.csv --clusters 3 --ignore name",
+            "mtlrrc cluster points.csv --scale --clusters 3 --ignore name",
             "mtlrrc cluster points.csv --penalty elementwise --lambda1 2 --lambda2 1.5 --json")
     {
-        _points = this.AddFile("POINTS.csv", "One point a row, with or without a header. Columns are not scaled. - is standard input.");
+        _points = this.AddFile("POINTS.csv", "One point a row, with or without a header. - is standard input.");
         _ignore = this.AddColumns("--ignore", "Columns to leave out.");
         _reading = new ReadFlags(this, canDrop: false);
+        _scale = this.AddSwitch("--scale", "Divide each column by its standard deviation, for columns in different units.");
         _output = this.AddText("--output", "OUT.csv", "Save each point's cluster, outlier flag and centroid.");
         _json = this.AddSwitch("--json", "Print the whole result as JSON, in place of the summary.");
         _penalty = this.AddChoice<PenaltyKind?>("--penalty", "The outlier penalty; elementwise flags single cells.", [.. SolverFlags.Penalties, ("elementwise", null)]);
@@ -54,7 +55,7 @@ internal sealed class ClusterCommand : ToolCommand
         ClusteringResult result = terminal.Track("Clustering", _ => PointClustering.Fit(points.Values, points.Dimension, options, terminal.Cancellation));
         string[] stopped = result.Status == SolveStatus.Converged ? [] : [$"The clustering stopped without converging ({result.Status.Spelling()})."];
         SolverFlags.Report(result.Status, [.. stopped, .. result.Warnings], terminal);
-        var view = new ClusteringView(points.ColumnNames, result, options.Elementwise);
+        var view = new ClusteringView(points, result, options);
         if (table is not null)
         {
             terminal.Write(table, view.WriteCsv);
@@ -66,7 +67,7 @@ internal sealed class ClusterCommand : ToolCommand
         }
         else if (table != "-")
         {
-            terminal.Print(output => TextTable.WriteFacts(output, view.Describe()));
+            terminal.Print(output => TextTable.WriteFacts(output, new ClusteringSummary(points, result, options).Describe()));
         }
     }
 
@@ -80,6 +81,7 @@ internal sealed class ClusterCommand : ToolCommand
         ClusterCount = parsed.GetValue(_clusters) is null || parsed.GetValue(_lambda1) is null
             ? parsed.GetValue(_clusters)
             : throw new InputException("--clusters chooses --lambda1, so give only one of them."),
+        Standardize = parsed.GetValue(_scale),
         Neighbors = parsed.GetValue(_neighbors),
         Weights = _weights(parsed),
         Tolerance = _solver.Tolerance(parsed),

@@ -2,40 +2,43 @@ using System.Text.Json;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>A clustering of points as a summary, as CSV and as JSON. Points go by row number, from 1.</summary>
-internal sealed class ClusteringView(IReadOnlyList<string> columns, ClusteringResult result, bool elementwise)
+/// <summary>A clustering of points as CSV and as JSON. Points go by row number, from 1.</summary>
+internal sealed class ClusteringView(PointFile points, ClusteringResult result, ClusteringOptions options)
 {
-    private const int Shown = 10;
+    /// <summary>The inliers of each cluster that has any, in order of cluster.</summary>
+    public static IGrouping<int, int>[] Clusters(ClusteringResult result) =>
+    [
+        .. Enumerable.Range(0, result.PointCount)
+            .Where(point => !result.IsOutlier(point))
+            .GroupBy(result.GetCluster)
+            .OrderBy(cluster => cluster.Key),
+    ];
 
-    public IEnumerable<Fact> Describe()
-    {
-        yield return new("Data", $"{Wording.Count(result.PointCount, "point")}, {Wording.Count(result.Dimension, "column")}");
-        yield return new("Strengths", $"lambda1 {Wording.Rounded(result.FusionStrength)}" + (result.OutlierStrength is double strength ? $", lambda2 {Wording.Rounded(strength)}" : ""));
-        yield return new("Solver", FitSummary.DescribeEnd(result.Status, result.Iterations, result.Objective));
-
-        IEnumerable<int> points = Enumerable.Range(0, result.PointCount);
-        yield return new("Clusters", Wording.Number(result.ClusterCount) + (result.ClusterCount > Shown ? $"; the largest {Shown}:" : ""));
-        foreach (IGrouping<int, int> cluster in points.Where(point => !result.IsOutlier(point)).GroupBy(result.GetCluster).OrderByDescending(cluster => cluster.Count()).Take(Shown))
-        {
-            string centre = string.Join(", ", result.GetCentroid(cluster.First()).ToArray().Take(Shown).Select(Wording.Rounded));
-            yield return new("", $"cluster {cluster.Key}: {Wording.Count(cluster.Count(), "point")}, centroid ({centre}{(result.Dimension > Shown ? ", ..." : "")})");
-        }
-
-        yield return new("Outliers", result.OutlierStrength is null ? "not looked for" : Wording.Number(result.OutlierCount) + (result.OutlierCount > Shown ? $"; the furthest {Shown}:" : ""));
-        foreach (int point in points.Where(result.IsOutlier).OrderByDescending(result.GetOutlierScore).Take(Shown))
-        {
-            yield return new("", $"row {point + 1}: {Wording.Rounded(result.GetOutlierScore(point))} from its centroid" + (elementwise ? $", in {Wording.List(OutlierColumns(point))}" : ""));
-        }
-    }
+    /// <summary>The cells of a point that are off, with element-wise outliers.</summary>
+    public static string[] OutlierColumns(PointFile points, ClusteringResult result, int point) =>
+        [.. points.ColumnNames.Where((_, column) => result.GetOutlierVector(point)[column] != 0)];
 
     public void WriteCsv(TextWriter output)
     {
-        CsvTables.WriteHeader(output, ["row", "cluster", "isOutlier", .. elementwise ? ["outlierColumns"] : Array.Empty<string>(), "outlierScore", .. columns.Select(name => $"centroid.{name}")]);
+        string[] cells = options.Elementwise ? ["outlierColumns"] : [];
+        string[] name = points.Names is null ? [] : ["name"];
+        IEnumerable<string> centroid = points.ColumnNames.Select(column => $"centroid.{column}");
+        CsvTables.WriteHeader(output, ["row", "cluster", "isOutlier", .. cells, "outlierScore", .. centroid, .. name]);
         for (int point = 0; point < result.PointCount; point++)
         {
             output.Write($"{point + 1},{result.GetCluster(point)},{CsvCell.Flag(result.IsOutlier(point))}");
-            output.Write(elementwise ? $",{CsvCell.Text(string.Join('|', OutlierColumns(point)))}" : "");
-            CsvTables.EndRow(output, [result.GetOutlierScore(point), .. result.GetCentroid(point)]);
+            if (options.Elementwise)
+            {
+                output.Write($",{CsvCell.Text(string.Join('|', OutlierColumns(points, result, point)))}");
+            }
+
+            output.Write($",{CsvCell.Number(result.GetOutlierScore(point))}");
+            foreach (double value in result.GetCentroid(point))
+            {
+                output.Write($",{CsvCell.Number(value)}");
+            }
+
+            output.WriteLine(points.Names is null ? "" : $",{CsvCell.Text(points.Names[point])}");
         }
     }
 
@@ -47,19 +50,42 @@ internal sealed class ClusteringView(IReadOnlyList<string> columns, ClusteringRe
         json.WriteFigure("lambda1", result.FusionStrength);
         json.WriteFigure("lambda2", result.OutlierStrength);
         json.WriteStrings("warnings", result.Warnings);
-        json.WriteStrings("columns", columns);
-        json.WriteObjects("points", result.PointCount, point =>
+        json.WriteStrings("columns", points.ColumnNames);
+        json.WriteBoolean("scaled", options.Standardize);
+        json.WriteNumber("cutEdges", result.CutEdgeCount);
+        json.WriteFigure("separation", result.Separation);
+        json.WriteObjects("runnersUp", result.RunnersUp.Count, index =>
         {
-            json.WriteNumbers("centroid", result.GetCentroid(point));
-            json.WriteNumber("cluster", result.GetCluster(point));
-            json.WriteBoolean("isOutlier", result.IsOutlier(point));
-            json.WriteFigure("outlierScore", result.GetOutlierScore(point));
-            if (elementwise)
-            {
-                json.WriteStrings("outlierColumns", OutlierColumns(point));
-            }
+            json.WriteNumber("clusters", result.RunnersUp[index].ClusterCount);
+            json.WriteFigure("separation", result.RunnersUp[index].Separation);
         });
+        IGrouping<int, int>[] clusters = Clusters(result);
+        json.WriteObjects("clusters", clusters.Length, index => WriteCluster(json, clusters[index]));
+        json.WriteObjects("points", result.PointCount, point => WritePoint(json, point));
     }
 
-    private string[] OutlierColumns(int point) => [.. columns.Where((_, column) => result.GetOutlierVector(point)[column] != 0)];
+    private void WriteCluster(Utf8JsonWriter json, IGrouping<int, int> members)
+    {
+        json.WriteNumber("cluster", members.Key);
+        json.WriteNumber("size", members.Count());
+        json.WriteNumbers("mean", result.GetClusterMean(members.First()));
+        json.WriteNumbers("centroid", result.GetCentroid(members.First()));
+    }
+
+    private void WritePoint(Utf8JsonWriter json, int point)
+    {
+        json.WriteNumbers("centroid", result.GetCentroid(point));
+        json.WriteNumber("cluster", result.GetCluster(point));
+        json.WriteBoolean("isOutlier", result.IsOutlier(point));
+        json.WriteFigure("outlierScore", result.GetOutlierScore(point));
+        if (options.Elementwise)
+        {
+            json.WriteStrings("outlierColumns", OutlierColumns(points, result, point));
+        }
+
+        if (points.Names is not null)
+        {
+            json.WriteString("name", points.Names[point]);
+        }
+    }
 }

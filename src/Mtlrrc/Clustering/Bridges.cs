@@ -9,27 +9,38 @@ internal static class Bridges
     /// <summary>Returns the graph if it has at most <paramref name="mostParts"/> parts, and otherwise a connected one. No bridge ends at a stray.</summary>
     public static TaskGraph Add(PointSet points, TaskGraph graph, bool[] strays, int mostParts)
     {
-        var parts = new DisjointSets(points.Count);
-        int count = points.Count;
-        foreach ((int from, int to, _) in graph.Edges)
-        {
-            count -= parts.Join(from, to) ? 1 : 0;
-        }
-
-        if (count <= mostParts)
+        DisjointSets parts = FindParts(points.Count, graph.Edges);
+        if (parts.Label(new int[points.Count]) <= mostParts)
         {
             return graph;
         }
 
-        // Each round ties every part to the one whose mean is nearest, which at least halves their number.
         List<TaskEdge> edges = [.. graph.Edges];
-        while (count > 1)
+        Connect(points, [.. Enumerable.Range(0, points.Count).Where(point => !strays[point])], parts, edges);
+        return TaskGraph.FromSummedEdges(points.Count, CollectionsMarshal.AsSpan(edges));
+    }
+
+    public static DisjointSets FindParts(int pointCount, ReadOnlySpan<TaskEdge> edges)
+    {
+        var parts = new DisjointSets(pointCount);
+        foreach (TaskEdge edge in edges)
         {
-            int[][] members = [.. Enumerable.Range(0, points.Count).Where(point => !strays[point]).GroupBy(parts.Find).Select(part => part.ToArray())];
-            Matrix means = new Arena().Zeros(count, points.Rows.Stride);
+            parts.Join(edge.From, edge.To);
+        }
+
+        return parts;
+    }
+
+    /// <summary>Adds edges among the given points until they are all in one part.</summary>
+    public static void Connect(PointSet points, int[] ends, DisjointSets parts, List<TaskEdge> edges)
+    {
+        // Each round ties every part to the one whose mean is nearest, which at least halves their number.
+        while (ends.GroupBy(parts.Find).Select(part => part.ToArray()).ToArray() is { Length: > 1 } members)
+        {
+            Matrix means = new Arena().Zeros(members.Length, points.Rows.Stride);
             for (int part = 0; part < members.Length; part++)
             {
-                Array.ForEach(members[part], point => Vectors.Blend(1, means[part], 1.0 / members[part].Length, points.Rows[point], means[part]));
+                RowMeans.Of(points.Rows, members[part]).CopyTo(means[part]);
             }
 
             var nearest = NearestNeighbors.Find(means, 1);
@@ -39,13 +50,10 @@ internal static class Bridges
                 if (parts.Join(members[part][0], members[other][0]))
                 {
                     edges.Add(new(Facing(part, other), Facing(other, part), 1));
-                    count--;
                 }
             }
 
             int Facing(int part, int other) => members[part].MinBy(point => Vectors.SquaredDistance(points.Rows[point], means[other]));
         }
-
-        return TaskGraph.FromSummedEdges(points.Count, CollectionsMarshal.AsSpan(edges));
     }
 }

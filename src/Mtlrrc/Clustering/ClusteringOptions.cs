@@ -9,11 +9,17 @@ public sealed record ClusteringOptions
     /// <summary>Whether single cells are outliers rather than whole points. It needs <see cref="PenaltyKind.Lasso"/>.</summary>
     public bool Elementwise { get; init; }
 
-    /// <summary>λ1, which fuses the centroids of neighbours; null takes the clustering that lasts longest as λ1 grows.</summary>
+    /// <summary>λ1, which fuses the centroids of neighbours; null takes the most clusters that have clear valleys between them.</summary>
     public double? FusionStrength { get; init => field = value is { } given ? Errors.NonNegative(given, nameof(FusionStrength)) : null; }
 
     /// <summary>λ2, the distance from its centroid past which a point or cell is an outlier; null sets it from the spread of the clusters.</summary>
     public double? OutlierStrength { get; init => field = value is { } given ? Errors.NonNegative(given, nameof(OutlierStrength)) : null; }
+
+    /// <summary>
+    /// Whether each column is divided by its standard deviation first. Centroids, means and outlier vectors stay in the
+    /// points' own units; strengths, outlier scores and the objective are in the scaled ones.
+    /// </summary>
+    public bool Standardize { get; init; }
 
     /// <summary>γ, or null for the penalty's default.</summary>
     public double? Gamma { get; init; }

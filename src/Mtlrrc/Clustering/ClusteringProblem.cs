@@ -7,6 +7,7 @@ internal sealed class ClusteringProblem : IDisposable
 
     private readonly List<Rentals> _rentals = [];
     private Neighborhoods? _neighborhoods;
+    private Pilot? _pilot;
 
     public ClusteringProblem(PointSet points, ClusteringOptions options, CancellationToken token)
     {
@@ -22,15 +23,32 @@ internal sealed class ClusteringProblem : IDisposable
 
     public CancellationToken Token { get; }
 
-    public TaskGraph Graph { get; }
+    public TaskGraph Graph { get; private set; }
+
+    public int CutEdgeCount { get; private set; }
 
     public WorkerPool Pool { get; }
 
     public Neighborhoods Neighborhoods => _neighborhoods ??= new(Points, Options);
 
-    public Pilot Pilot => field ??= new(this);
+    public Pilot Pilot => _pilot ??= new(this);
 
     public Budget Budget => new(Options.MaxIterations, token: Token);
+
+    /// <summary>The groups that valleys part; null if a number of them was wanted that cannot be had.</summary>
+    public PointGroups? FindGroups(int? wantedCount) => ValleySearch.Run(Points, Neighborhoods, wantedCount, Options.Threads, Token);
+
+    /// <summary>Makes each group a separate part of the graph. No solver may have been made yet.</summary>
+    public void CutGraph(PointGroups groups)
+    {
+        TaskGraph whole = Graph;
+        Neighborhoods.Admit(groups.Labels);
+        TaskGraph admitted = Neighborhoods.BuildGraph();
+        int[] labels = GraphCutter.LabelAll(admitted, Neighborhoods.Strays, groups.Labels);
+        Graph = GraphCutter.Cut(Points, admitted, Neighborhoods.Strays, labels);
+        CutEdgeCount = Enumerable.Range(0, whole.EdgeCount).Count(edge => labels[whole.From[edge]] != labels[whole.To[edge]]);
+        _pilot = null;
+    }
 
     /// <summary>
     /// The solver ignores forces that are tiny beside the centroids' size. Without an outlier penalty one absurd value

@@ -64,7 +64,25 @@ public sealed class ClusteringResult
     /// <summary>Things to know about the result, each a sentence.</summary>
     public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
+    /// <summary>
+    /// The <see cref="ClusterCountEvidence.Separation"/> of these clusters.
+    /// It is null for one cluster, and where valleys were not looked for, as when λ1 was given.
+    /// </summary>
+    public double? Separation { get; internal set; }
+
+    /// <summary>Up to two smaller and two larger numbers of clusters that were weighed, in rising order.</summary>
+    public IReadOnlyList<ClusterCountEvidence> RunnersUp { get; internal set; } = [];
+
+    /// <summary>
+    /// How many edges between neighbours were left out of <see cref="Graph"/> because they cross a valley.
+    /// If there are any, <see cref="FusionStrength"/> gives this result only on that graph.
+    /// </summary>
+    public int CutEdgeCount { get; internal init; }
+
     internal bool IsComplete => _partition.IsComplete;
+
+    // Threads that race here work out the same values.
+    private double[] Means => field ??= FindMeans();
 
     /// <summary>
     /// A point's cluster, numbered from 0. An outlier is in the cluster of the points whose centroid it shares;
@@ -74,6 +92,12 @@ public sealed class ClusteringResult
 
     /// <summary>A point's centroid, u.</summary>
     public ReadOnlySpan<double> GetCentroid(int point) => _centroids.AsSpan(CentroidRow(point) * Dimension, Dimension);
+
+    /// <summary>
+    /// The mean of the points that share a point's cluster, outliers left out unless it holds nothing else.
+    /// Unlike the centroid, it is not shrunk toward other clusters.
+    /// </summary>
+    public ReadOnlySpan<double> GetClusterMean(int point) => Means.AsSpan(CentroidRow(point) * Dimension, Dimension);
 
     /// <summary>Whether a point, or with element-wise outliers any cell of it, lies more than λ2 from its centroid.</summary>
     public bool IsOutlier(int point) => _shifts.ContainsKey(Errors.Index(point, PointCount));
@@ -86,6 +110,29 @@ public sealed class ClusteringResult
         _points.Unit * Math.Sqrt(Vectors.SquaredDistance(_partition.Centroids[CentroidRow(point)], _points.Rows[point]));
 
     private int CentroidRow(int point) => _partition.Labels[Errors.Index(point, PointCount)];
+
+    private double[] FindMeans()
+    {
+        double[] means = new double[_centroids.Length];
+        int[] counts = new int[_partition.Count];
+        for (int point = 0; point < PointCount; point++)
+        {
+            if (!IsOutlier(point) || _labels[point] >= ClusterCount)
+            {
+                Span<double> mean = means.AsSpan(CentroidRow(point) * Dimension, Dimension);
+                double share = 1.0 / ++counts[CentroidRow(point)];
+                Vectors.Blend(1 - share, mean, share, _points.Rows[point][..Dimension], mean);
+            }
+        }
+
+        double[] restored = new double[means.Length];
+        for (int start = 0; start < means.Length; start += Dimension)
+        {
+            _points.Restore(means.AsSpan(start, Dimension), restored.AsSpan(start, Dimension));
+        }
+
+        return restored;
+    }
 
     private (int[] Labels, int InlierClusters) NumberInliersFirst()
     {

@@ -1,3 +1,5 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>Which points are near which, and the graph that follows. Copies of a point count as one neighbour.</summary>
@@ -11,30 +13,45 @@ internal sealed class Neighborhoods
     // No edge is so light that it needs an absurd strength to fuse.
     private const double LeastWeight = 1e-6;
 
-    private readonly PointSet _points;
+    // Rounding shapes the graph when its step is at least this share of a neighbourhood's radius.
+    private const double CoarseRounding = 0.5;
+
+    // A stray is remote if its farthest neighbour is this many times as far as is usual.
+    private const double Remoteness = 5;
+
     private readonly ClusteringOptions _options;
-    private readonly int[] _originals;
+    private readonly Matrix _rows;
     private readonly NearestNeighbors _lists;
 
     public Neighborhoods(PointSet points, ClusteringOptions options)
     {
-        (_points, _options, _originals) = (points, options, FindOriginals(points));
+        _options = options;
+        _rows = points.Rows;
+        Originals = FindOriginals(points);
         DistinctCount = Enumerable.Range(0, points.Count).Count(IsOriginal);
         Size = Math.Min(options.Neighbors ?? UsualSize(DistinctCount, points.Dimension), DistinctCount - 1);
-        Strays = new bool[points.Count];
+        Strays = Remote = new bool[points.Count];
         _lists = FindLists();
         if (Size == 0)
         {
             return;
         }
 
-        double[] reach = [.. _originals.Select(original => Math.Sqrt(_lists.SquaredDistances(original)[^1]))];
-        Spacing = Quantiles.Nearest([.. reach], 0.5);
-        if (options.Penalty != PenaltyKind.None)
+        if (points.Rounding.LargestStep >= CoarseRounding * Quantiles.Nearest(Reaches(), 0.5) && points.Dimension > 1)
         {
-            Strays = StrayScreen.Find(points, _lists, _originals, reach, Spacing, Size);
+            _rows = points.Rounding.Blurred;
+            _lists = FindLists();
         }
+
+        Spacing = Quantiles.Nearest(Reaches(), 0.5);
+        double[] reaches = Reaches();
+        bool[] thin = StrayScreen.Find(points, _lists, Originals, reaches, Spacing, Size);
+        Remote = [.. thin.Select((isThin, point) => isThin && reaches[point] > Remoteness * Spacing)];
+        Strays = options.Penalty == PenaltyKind.None ? Strays : thin;
     }
+
+    /// <summary>For each point, the first that equals it.</summary>
+    public int[] Originals { get; }
 
     public int DistinctCount { get; }
 
@@ -45,7 +62,13 @@ internal sealed class Neighborhoods
     public double Spacing { get; }
 
     /// <summary>The points that lie where the data is thin. Plain convex clustering has none.</summary>
-    public bool[] Strays { get; }
+    public bool[] Strays { get; private set; }
+
+    /// <summary>The points so far from the rest that they take no part in the search for valleys, whatever the penalty.</summary>
+    public bool[] Remote { get; }
+
+    /// <summary>Takes back the strays that were found a group, since the nearest dense point may be in another.</summary>
+    public void Admit(int[] groups) => Strays = [.. Strays.Select((stray, point) => stray && groups[point] < 0)];
 
     /// <summary>Joins each point to its neighbours. A copy or a stray hangs on one heavy edge instead, and so cannot bridge two clusters.</summary>
     public TaskGraph BuildGraph()
@@ -55,7 +78,7 @@ internal sealed class Neighborhoods
     }
 
     // On a line few edges cross any gap, so it takes more neighbours to keep chance gaps from looking like boundaries.
-    private static int UsualSize(int count, int dimension) =>
+    public static int UsualSize(int count, int dimension) =>
         Math.Max(Math.Clamp(Math.Min(int.Log2(count), count / 3), 1, MostNeighbors), dimension == 1 ? Math.Min(count / 7, MostNeighborsOnALine) : 0);
 
     private static int[] FindOriginals(PointSet points)
@@ -75,15 +98,17 @@ internal sealed class Neighborhoods
         return [.. Enumerable.Range(0, points.Count).Select(point => !seen.Add(point) && seen.TryGetValue(point, out int original) ? original : point)];
     }
 
-    private bool IsOriginal(int point) => _originals[point] == point;
+    private bool IsOriginal(int point) => Originals[point] == point;
+
+    private double[] Reaches() => Array.ConvertAll(Originals, original => Math.Sqrt(_lists.SquaredDistances(original)[^1]));
 
     private NearestNeighbors FindLists() =>
-        NearestNeighbors.Find(_points.Rows, Size, [.. Strays.Select((stray, point) => !stray && IsOriginal(point))], _options.Threads);
+        NearestNeighbors.Find(_rows, Size, [.. Strays.Select((stray, point) => !stray && IsOriginal(point))], _options.Threads);
 
     private TaskEdge? HangingEdge(NearestNeighbors lists, int point)
     {
         double weight = HangingWeight * Math.Max(Size, 1);
-        return !IsOriginal(point) ? new(point, _originals[point], weight)
+        return !IsOriginal(point) ? new(point, Originals[point], weight)
             : Strays[point] ? new(point, lists.Indices(point)[0], weight)
             : null;
     }

@@ -2,14 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A clustering that the pilot found, for the exact solver to start from.</summary>
-/// <param name="Start">The clustering, with its strength.</param>
-/// <param name="ClusterCount">The number of clusters to look for from there.</param>
-internal sealed record PilotChoice(Partition Start, int ClusterCount);
-
 /// <summary>
 /// A rough path of plain convex clustering, from the spacing of the points until every edge is fused, on which strays weigh next to nothing.
-/// It chooses the strengths that were left out, and where a non-convex fit starts.
+/// It finds the strength that gives some groups or a number of clusters, and where a non-convex fit starts.
 /// </summary>
 internal sealed class Pilot(ClusteringProblem problem)
 {
@@ -20,11 +15,11 @@ internal sealed class Pilot(ClusteringProblem problem)
 
     private const int RoughIterations = 1000, ManyClusters = 1000, FewPiles = 10;
 
-    // A clustering counts as found if it lasts while the strength grows this many times; data without clusters seldom has one that does.
-    private const double Lasting = 4;
+    // The last clustering lasts for ever, so it is taken at this many times its first strength, with room for the strays' pull.
+    private const double Headroom = 4;
 
-    // Clusters of more points than a neighbourhood must hold this share of the points.
-    private const double LeastCoverage = 0.9;
+    // A stage with the groups' own number is preferred, unless another agrees on this many more of the points.
+    private const double StragglerShare = 0.05;
 
     private bool[] Strays => problem.Neighborhoods.Strays;
 
@@ -46,19 +41,27 @@ internal sealed class Pilot(ClusteringProblem problem)
         return new(matches.Count > 0 ? Middle(matches) : (Stages.Find(stage => stage.Clusters < clusterCount) ?? Stages[^1]).Partition, clusterCount);
     }
 
-    /// <summary>The large clusters that last longest as the strength grows, or the parts of the graph if none last.</summary>
-    public PilotChoice FindLongestLasting()
-    {
-        Stage end = Stages[^1];
-        IGrouping<int, Stage>? longest = Stages.Where(stage => stage.Covers && stage.LargeClusters > end.LargeClusters).GroupBy(stage => stage.Stretch).MaxBy(Life);
-        return Find(longest is not null && Life(longest) >= Lasting ? longest.Last().Clusters : end.Clusters);
+    /// <summary>The end of the path, where the clusters are the parts of the graph.</summary>
+    public PilotChoice FindParts() => Find(Stages[^1].Clusters);
 
-        static double Life(IEnumerable<Stage> stretch) => Growth * stretch.Last().Partition.FusionStrength / stretch.First().Partition.FusionStrength;
+    /// <summary>
+    /// The stage most like the groups, and the share of the grouped points on which the two agree.
+    /// The share is 0 if they differ in number.
+    /// </summary>
+    public (PilotChoice Choice, double Agreement) FindNearest(PointGroups groups)
+    {
+        int wanted = groups.Chosen.ClusterCount;
+        Overlap[] overlaps = [.. Stages.Select(stage => Overlap.Of(stage.Partition, groups.Labels))];
+        int best = Enumerable.Range(0, Stages.Count).MaxBy(stage => (overlaps[stage].Share, stage));
+        int sameCount = Array.FindLastIndex(overlaps, overlap => overlap.Clusters == wanted);
+        bool usesSameCount = sameCount >= 0 && overlaps[sameCount].Share >= overlaps[best].Share - StragglerShare;
+        return usesSameCount
+            ? (Find(Stages[sameCount].Clusters), overlaps[sameCount].Share)
+            : (Find(Stages[best].Clusters), 0);
     }
 
-    // The last clustering lasts for ever, so there is room for the strays' pull.
     private static Partition Middle(List<Stage> stretch) => stretch[^1].Partition is { IsComplete: true } end
-        ? end with { FusionStrength = Math.Min(Lasting * end.FusionStrength, Limits.LargestValue) }
+        ? end with { FusionStrength = Math.Min(Headroom * end.FusionStrength, Limits.LargestValue) }
         : stretch[stretch.Count / 2].Partition;
 
     // However light, a stray that is far enough away would still pull, so strays are also brought into the box that holds the rest.
@@ -96,15 +99,30 @@ internal sealed class Pilot(ClusteringProblem problem)
         do
         {
             Partition partition = path.Advance(strength);
-            int[] sizes = partition.Sizes(Strays), large = Array.FindAll(sizes, size => size > problem.Neighborhoods.Size);
-            int stretch = stages is [.., var last] && last.LargeClusters == large.Length ? last.Stretch : stages.Count;
-            stages.Add(new(partition, sizes.Count(size => size > 0), large.Length, large.Sum() >= LeastCoverage * sizes.Sum(), stretch));
+            stages.Add(new(partition, partition.Sizes(Strays).Count(size => size > 0)));
             strength *= partition.Count > ManyClusters ? FastGrowth : Growth;
         }
         while (!stages[^1].Partition.IsComplete && strength <= Limits.LargestValue && !problem.Token.IsCancellationRequested);
         return stages;
     }
 
-    // Stages in a row with the same number of large clusters share a stretch.
-    private sealed record Stage(Partition Partition, int Clusters, int LargeClusters, bool Covers, int Stretch);
+    private sealed record Stage(Partition Partition, int Clusters);
+
+    /// <summary>How a clustering meets some groups.</summary>
+    /// <param name="Clusters">The clusters that hold a grouped point.</param>
+    /// <param name="Share">The share of the grouped points that lie where a cluster and a group are each other's larger part.</param>
+    private readonly record struct Overlap(int Clusters, double Share)
+    {
+        public static Overlap Of(Partition partition, int[] groups)
+        {
+            var cells = Enumerable.Range(0, groups.Length)
+                .Where(point => groups[point] >= 0)
+                .CountBy(point => (Cluster: partition.Labels[point], Group: groups[point]))
+                .OrderByDescending(cell => cell.Value)
+                .ToList();
+            var ofClusters = cells.DistinctBy(cell => cell.Key.Cluster).ToList();
+            int matched = ofClusters.DistinctBy(cell => cell.Key.Group).Sum(cell => cell.Value);
+            return new(ofClusters.Count, (double)matched / cells.Sum(cell => cell.Value));
+        }
+    }
 }

@@ -2,7 +2,7 @@ namespace Mtlrrc;
 
 /// <summary>
 /// Convex clustering of points and its robust forms. It minimises Σ ½‖x − u − o‖² + λ1 Σ r ‖u_i − u_j‖ + Σ P(o; λ2, γ),
-/// and points whose centroids u fuse form a cluster. Columns are used as they are, so they should be on comparable scales.
+/// and points whose centroids u fuse form a cluster. Columns in different units need <see cref="ClusteringOptions.Standardize"/>.
 /// </summary>
 public static class PointClustering
 {
@@ -16,21 +16,10 @@ public static class PointClustering
     public static ClusteringResult Fit(ReadOnlySpan<double> points, int dimension, ClusteringOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        using var problem = new ClusteringProblem(new PointSet(points, dimension), options, cancellationToken);
-        var solver = new PointSolver(problem);
-        if (options.FusionStrength is { } strength)
-        {
-            return solver.Solve(problem.Points.Scale(strength));
-        }
-
-        PilotChoice choice = options.ClusterCount is { } count ? problem.Pilot.Find(count) : problem.Pilot.FindLongestLasting();
-        ClusteringResult result = ClusterCountSearch.Run(solver, choice);
-        if (options.ClusterCount is { } wanted && wanted != result.ClusterCount && result.Status == SolveStatus.Converged)
-        {
-            result.Warnings = [FormattableString.Invariant($"No fusion strength was found that gives {wanted} clusters; the nearest gives {result.ClusterCount}.")];
-        }
-
-        return result;
+        using var problem = new ClusteringProblem(PointSet.Of(points, dimension, options.Standardize), options, cancellationToken);
+        return options.FusionStrength is { } strength
+            ? new PointSolver(problem).Solve(problem.Points.Scale(strength))
+            : StrengthChooser.Fit(problem);
     }
 
     /// <summary>Clusters points at each of several fusion strengths, each solve starting from the last.</summary>
@@ -46,7 +35,7 @@ public static class PointClustering
     {
         options ??= new();
         CheckPath(fusionStrengths, options);
-        using var problem = new ClusteringProblem(new PointSet(points, dimension), options, cancellationToken);
+        using var problem = new ClusteringProblem(PointSet.Of(points, dimension, options.Standardize), options, cancellationToken);
         var solver = new PointSolver(problem);
         var results = new List<ClusteringResult>(fusionStrengths.Length);
         for (int step = 0; step < fusionStrengths.Length && results is not [.., { Status: SolveStatus.Cancelled }]; step++)

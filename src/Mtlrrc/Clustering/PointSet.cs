@@ -8,12 +8,14 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class PointSet
 {
-    private readonly double[] _origin;
+    private readonly double[] _origin, _columnScales;
 
-    public PointSet(ReadOnlySpan<double> points, int dimension)
+    private PointSet(ReadOnlySpan<double> points, int dimension, bool standardize)
     {
-        Check(points, dimension);
-        (Count, Dimension, _origin) = (points.Length / dimension, dimension, new double[dimension]);
+        Count = points.Length / dimension;
+        Dimension = dimension;
+        _origin = new double[dimension];
+        _columnScales = new double[dimension];
         Rows = new Arena().Zeros(Count, Simd.Pad(dimension));
         double[] column = new double[Count];
         double extent = 0;
@@ -24,8 +26,11 @@ internal sealed class PointSet
                 column[i] = points[(i * dimension) + j];
             }
 
+            // This sorts the column.
             _origin[j] = Quantiles.Nearest(column, 0.5);
-            extent = Math.Max(extent, Math.Max(column[^1] - _origin[j], _origin[j] - column[0]));
+            double reach = Math.Max(column[^1] - _origin[j], _origin[j] - column[0]);
+            _columnScales[j] = standardize && reach > 0 ? Math.Max(ColumnSpreads.Of(column), reach / Limits.LargestValue) : 1;
+            extent = Math.Max(extent, reach / _columnScales[j]);
         }
 
         Unit = extent > 0 ? Math.ScaleB(1, Math.ILogB(extent)) : 1;
@@ -34,7 +39,7 @@ internal sealed class PointSet
             Span<double> row = Rows[i];
             for (int j = 0; j < dimension; j++)
             {
-                row[j] = (points[(i * dimension) + j] - _origin[j]) / Unit;
+                row[j] = (points[(i * dimension) + j] - _origin[j]) / _columnScales[j] / Unit;
             }
 
             column[i] = Vectors.Norm(row);
@@ -51,7 +56,7 @@ internal sealed class PointSet
     /// <summary>The moved and scaled points, one a padded row.</summary>
     public Matrix Rows { get; }
 
-    /// <summary>The length, in the caller's units, of 1 in <see cref="Rows"/>.</summary>
+    /// <summary>The length, in the caller's units or in standard deviations, of 1 in <see cref="Rows"/>.</summary>
     public double Unit { get; }
 
     /// <summary>The median length of the rows that are not zero.</summary>
@@ -60,11 +65,51 @@ internal sealed class PointSet
     /// <summary><see cref="Spread"/> over the rows' root mean square length, which a few absurd values bring near 0.</summary>
     public double BulkShare { get; }
 
+    /// <summary>The points by their values, column after column. What is worked out in this order ignores the rows' own.</summary>
+    public int[] SortedOrder => field ??= [.. Enumerable.Range(0, Count).Order(
+        Comparer<int>.Create((first, second) => Rows[first].SequenceCompareTo(Rows[second])))];
+
+    public Rounding Rounding => field ??= new(this);
+
+    public static PointSet Of(ReadOnlySpan<double> points, int dimension, bool standardize)
+    {
+        Check(points, dimension);
+        return new(points, dimension, standardize);
+    }
+
     /// <summary>Brings one of the caller's strengths to the scale of <see cref="Rows"/>.</summary>
     public double Scale(double strength) => Math.Min(strength / Unit, Limits.LargestValue);
 
     /// <summary>Writes a row in the caller's coordinates.</summary>
-    public void Restore(ReadOnlySpan<double> row, Span<double> result) => Vectors.Blend(Unit, row[..Dimension], 1, _origin, result);
+    public void Restore(ReadOnlySpan<double> row, Span<double> result)
+    {
+        RestoreShift(row, result);
+        Vectors.Blend(1, result, 1, _origin, result);
+    }
+
+    /// <summary>Writes a difference of rows in the caller's units.</summary>
+    public void RestoreShift(ReadOnlySpan<double> shift, Span<double> result)
+    {
+        Vectors.Scale(Unit, shift[..Dimension], result);
+        Vectors.Multiply(result, _columnScales, result);
+    }
+
+    public double[] SortedColumn(int column) => [.. Enumerable.Range(0, Count).Select(point => Rows[point][column]).Order()];
+
+    /// <summary>The standard deviation of each column of <see cref="Rows"/>.</summary>
+    public double[] MeasureColumns() => [.. Enumerable.Range(0, Dimension).Select(column => ColumnSpreads.Of(SortedColumn(column)))];
+
+    /// <summary>The rows with every column scaled alike.</summary>
+    public PointSet Standardized()
+    {
+        double[] values = new double[Count * Dimension];
+        for (int point = 0; point < Count; point++)
+        {
+            Rows[point][..Dimension].CopyTo(values.AsSpan(point * Dimension));
+        }
+
+        return new(values, Dimension, standardize: true);
+    }
 
     private static void Check(ReadOnlySpan<double> points, int dimension)
     {

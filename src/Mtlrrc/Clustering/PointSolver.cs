@@ -11,12 +11,14 @@ internal sealed class PointSolver
     private MergingPath? _mergingPath;
     private (Partition Partition, Dictionary<int, double[]> Shifts)? _last;
 
-    public PointSolver(ClusteringProblem problem)
+    /// <param name="problem">The points and their graph.</param>
+    /// <param name="clusters">The clustering whose spread sets λ2 if that was left out; null to find one.</param>
+    public PointSolver(ClusteringProblem problem, Partition? clusters = null)
     {
         (_problem, ClusteringOptions options) = (problem, problem.Options);
         _outlierStrength = options.Penalty == PenaltyKind.None ? null
             : options.OutlierStrength is { } given ? problem.Points.Scale(given)
-            : OutlierFence.Find(problem, (options.ClusterCount is { } count ? problem.Pilot.Find(count) : problem.Pilot.FindLongestLasting()).Start);
+            : OutlierFence.Find(problem, clusters ?? problem.Pilot.FindNearest(problem.FindGroups(null)!).Choice.Start);
 
         // With element-wise outliers the penalty is part of the terms.
         _penalty = options.Elementwise ? OutlierPenalty.None : OutlierPenalty.Of(options.Penalty, _outlierStrength ?? 0, options.Gamma);
@@ -94,7 +96,8 @@ internal sealed class PointSolver
         {
             if (Engine.Solution.Outliers[point])
             {
-                Vectors.Scale(Points.Unit, Engine.Solution.OutlierVectors[point][..Points.Dimension], shifts[point] = new double[Points.Dimension]);
+                shifts[point] = new double[Points.Dimension];
+                Points.RestoreShift(Engine.Solution.OutlierVectors[point], shifts[point]);
             }
         }
 
@@ -104,6 +107,10 @@ internal sealed class PointSolver
     private ClusteringResult Report(Partition partition, Dictionary<int, double[]> shifts)
     {
         _last = (partition, shifts);
-        return new(Points, _problem.Graph, partition, shifts) { OutlierStrength = _outlierStrength * Points.Unit };
+        return new(Points, _problem.Graph, partition, shifts)
+        {
+            OutlierStrength = _outlierStrength * Points.Unit,
+            CutEdgeCount = _problem.CutEdgeCount,
+        };
     }
 }

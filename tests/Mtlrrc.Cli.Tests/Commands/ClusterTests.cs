@@ -29,6 +29,34 @@ public sealed class ClusterTests : CommandTest
     }
 
     [Fact]
+    public void ScaledClustersAreReportedInTheDataUnits()
+    {
+        WriteBlobs(stray: "60,-70");
+        JsonElement result = Json("cluster data.csv --scale");
+        JsonElement far = result.GetProperty("clusters")[1];
+
+        Assert.True(result.GetProperty("scaled").GetBoolean());
+        Assert.Equal(30, far.GetProperty("size").GetInt32());
+        Assert.All(Numbers(far.GetProperty("mean")), mean => Assert.InRange(mean, 20.3, 20.7));
+        Assert.All(result.GetProperty("runnersUp").EnumerateArray(), other => Assert.NotEqual(2, other.GetProperty("clusters").GetInt32()));
+    }
+
+    [Fact]
+    public void OneClusterComesWithHints()
+    {
+        Write($"narrow,wide\n{string.Concat(Enumerable.Range(0, 12).Select(i => $"{i % 5},{100 * i}\n"))}");
+        AssertContains(Succeed("cluster data.csv"), "Clusters      1\n", "--clusters N", "'wide' spreads", "--scale", "mean (");
+    }
+
+    [Fact]
+    public void RowNamesAreCarriedThrough()
+    {
+        Write(",a,b\nOslo,0,0\nBergen,3,4\n");
+        Assert.Equal(["name", "Oslo", "Bergen"], Cells(Succeed("cluster data.csv --output -")).Select(row => row[^1]));
+        Assert.Equal("Bergen", Json("cluster data.csv").GetProperty("points")[1].GetProperty("name").GetString());
+    }
+
+    [Fact]
     public void ElementwiseNamesTheCell()
     {
         WriteBlobs(stray: "0.5,-30");
