@@ -28,13 +28,31 @@ internal readonly struct BinomialLikelihood : ILikelihood
     {
         T one = T.All(1), size = T.Abs(eta), limit = T.All(300);
         T odds = T.Exp(default(T) - T.IfLess(limit, size, limit, size));
-        T total = one + odds, likely = one / total, unlikely = odds * likely;
+        T likely = one / (one + odds), unlikely = odds * likely;
         slope = T.IfLess(eta, default, unlikely - y, one - y - unlikely);
         curvature = likely * unlikely;
-
-        // The second term restores what rounding 1 + odds lost.
-        return T.Log(total) + ((odds - (total - one)) * likely) + (size * T.IfLess(eta, default, y, one - y));
+        return LogOnePlus(odds) + (size * T.IfLess(eta, default, y, one - y));
     }
+
+    // For x in [0, 1]: log(1 + x) = 2 (z + z³/3 + z⁵/5 + …) with z = x/(2 + x) ≤ ⅓, so sixteen terms reach rounding.
+    // That is quicker than a general logarithm, and loses nothing when x is tiny.
+    [MethodImpl(Simd.Inline)]
+    private static T LogOnePlus<T>(T x) where T : struct, IRegister<T>
+    {
+        T z = x / (T.All(2) + x);
+
+        // Powers of a far smaller z would count for nothing, and be slow denormals.
+        T bounded = T.IfLess(z, T.All(1e-10), default, z);
+        T z2 = bounded * bounded, z4 = z2 * z2, z8 = z4 * z4;
+        T low = T.MultiplyAdd(z8, FourTerms(9, z2, z4), FourTerms(1, z2, z4));
+        T high = T.MultiplyAdd(z8, FourTerms(25, z2, z4), FourTerms(17, z2, z4));
+        return z * T.MultiplyAdd(z8 * z8, high, low);
+    }
+
+    // 2/k + 2z²/(k + 2) + 2z⁴/(k + 4) + 2z⁶/(k + 6).
+    [MethodImpl(Simd.Inline)]
+    private static T FourTerms<T>(double k, T z2, T z4) where T : struct, IRegister<T> =>
+        T.MultiplyAdd(z4, T.MultiplyAdd(z2, T.All(2 / (k + 6)), T.All(2 / (k + 4))), T.MultiplyAdd(z2, T.All(2 / (k + 2)), T.All(2 / k)));
 }
 
 /// <summary>
