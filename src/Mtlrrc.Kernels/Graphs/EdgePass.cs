@@ -8,6 +8,9 @@ namespace Mtlrrc.Kernels;
 /// </summary>
 internal readonly unsafe record struct EdgePass(int[] From, int[] To, Matrix Targets, double[] StepWeights, double[] Gains)
 {
+    /// <summary>Whether the last projection left an edge's variable zero.</summary>
+    public bool IsFused(int edge) => Gains[edge] == StepWeights[edge];
+
     /// <summary>Projects the given edges' duals on balls of radius <paramref name="fusionStrength"/> × weight.</summary>
     public void Project(int first, int count, double fusionStrength, double[] weights)
     {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -9,13 +10,16 @@ namespace Mtlrrc.Kernels;
 /// </summary>
 internal readonly unsafe struct StepHistory(Matrix storage)
 {
-    // Four of the widest registers.
-    private const int Granule = 32;
+    /// <summary>How many past changes are kept. The loops are written out for this many, so that all their sums stay in registers.</summary>
+    public const int Memory = 3;
 
-    private int Memory => storage.Rows / 2;
+    // Singles in the widest register.
+    private const int Granule = 16;
 
-    /// <summary>The matrix that holds <paramref name="memory"/> steps of <paramref name="length"/> numbers. It must start as zeros.</summary>
-    public static (int Rows, int Stride) Shape(int length, int memory) => ((2 * memory) + 1, (length + Granule - 1) / Granule * Granule / 2);
+    /// <summary>The matrix that holds the steps of <paramref name="length"/> numbers. It must be cleared before use.</summary>
+    public static (int Rows, int Stride) Shape(int length) => ((2 * Memory) + 1, (length + Granule - 1) / Granule * Granule / 2);
+
+    public void Clear() => storage.Span.Clear();
 
     /// <summary>Where the caller writes the new residual before <see cref="Record"/>.</summary>
     public Span<float> Incoming(int slot) => MemoryMarshal.Cast<double, float>(storage[1 + slot]);
@@ -24,24 +28,45 @@ internal readonly unsafe struct StepHistory(Matrix storage)
     /// Turns the incoming residual into changes, kept in <paramref name="slot"/>. Writes the change's product with each of the first
     /// <paramref name="used"/> changes, then its product with the residual, then the residual's with itself.
     /// </summary>
+    [MethodImpl(Simd.Hot)]
     public void Record(int slot, int used, Span<double> products)
     {
-        Simd.Require((uint)slot < (uint)Memory && used <= Memory && products.Length >= used + 2);
-        fixed (double* block = storage, output = products)
+        Simd.Require((uint)slot < Memory && used <= Memory && products.Length >= used + 2);
+        Vector<float> with0 = default, with1 = default, with2 = default, withResidual = default, squares = default;
+        fixed (double* block = storage)
         {
-            Simd.Run(Granule, new Recording((float*)block, 2 * storage.Stride, Memory, slot, used, output));
+            nint length = 2 * storage.Stride;
+            float* residual = (float*)block, past0 = residual + length, past1 = past0 + length, past2 = past1 + length;
+            float* incoming = past0 + (slot * length), step = incoming + (Memory * length);
+            for (nint j = 0; j < length; j += Vector<float>.Count)
+            {
+                Vector<float> fresh = Vector.Load(incoming + j), change = fresh - Vector.Load(residual + j);
+                fresh.Store(residual + j);
+                change.Store(incoming + j);
+                (Vector.Load(step + j) + change).Store(step + j);
+                with0 = Vector.MultiplyAddEstimate(change, Vector.Load(past0 + j), with0);
+                with1 = Vector.MultiplyAddEstimate(change, Vector.Load(past1 + j), with1);
+                with2 = Vector.MultiplyAddEstimate(change, Vector.Load(past2 + j), with2);
+                withResidual = Vector.MultiplyAddEstimate(change, fresh, withResidual);
+                squares = Vector.MultiplyAddEstimate(fresh, fresh, squares);
+            }
         }
+
+        ReadOnlySpan<double> withPast = [Vector.Sum(with0), Vector.Sum(with1), Vector.Sum(with2)];
+        withPast[..used].CopyTo(products);
+        products[used] = Vector.Sum(withResidual);
+        products[used + 1] = Vector.Sum(squares);
     }
 
     /// <summary>Mixes the next step, keeps it in <paramref name="nextSlot"/>, and adds it to each row divided by scale × rowScales.</summary>
     public void Advance(ReadOnlySpan<double> mix, int nextSlot, Matrix rows, double scale, ReadOnlySpan<double> rowScales)
     {
-        Simd.Require(mix.Length <= Memory && (uint)nextSlot < (uint)Memory && rows.Span.Length <= 2 * storage.Stride && rowScales.Length >= rows.Rows);
-        fixed (double* block = storage, weights = mix, target = rows, scales = rowScales)
+        Simd.Require(mix.Length <= Memory && (uint)nextSlot < Memory && rows.Span.Length <= 2 * storage.Stride && rowScales.Length >= rows.Rows);
+        fixed (double* block = storage, target = rows, scales = rowScales)
         {
             nint length = 2 * storage.Stride;
             float* changes = (float*)block + ((1 + Memory) * length), step = changes + (nextSlot * length);
-            Simd.Run(Granule, new Mixing((float*)block, changes, length, weights, mix.Length, step));
+            Mix((float*)block, changes, length, mix, step);
             Simd.Run(rows.Stride, new Stepping(step, target, rows.Rows, rows.Stride, scale, scales));
         }
     }
@@ -57,82 +82,21 @@ internal readonly unsafe struct StepHistory(Matrix storage)
         }
     }
 
-    private readonly struct Recording(float* block, nint length, int memory, int slot, int used, double* products) : IKernel
+    // A change that is not in the mix may hold anything, so the residual stands in for it with a weight of zero.
+    [MethodImpl(Simd.Hot)]
+    private static void Mix(float* residual, float* changes, nint length, ReadOnlySpan<double> mix, float* step)
     {
-        [MethodImpl(Simd.Hot)]
-        [SkipLocalsInit]
-        public double Run<T>() where T : struct, IRegister<T>
+        float* past0 = mix.Length > 0 ? changes : residual;
+        float* past1 = mix.Length > 1 ? changes + length : residual;
+        float* past2 = mix.Length > 2 ? changes + (2 * length) : residual;
+        var weight0 = new Vector<float>(mix.Length > 0 ? (float)mix[0] : 0);
+        var weight1 = new Vector<float>(mix.Length > 1 ? (float)mix[1] : 0);
+        var weight2 = new Vector<float>(mix.Length > 2 ? (float)mix[2] : 0);
+        for (nint j = 0; j < length; j += Vector<float>.Count)
         {
-            nint size = length, count = used, width = T.Count;
-            float* residual = block, incoming = block + ((1 + slot) * size), step = incoming + (memory * size);
-            double* sums = stackalloc double[(used + 1) * T.Count];
-            new Span<double>(sums, (used + 1) * T.Count).Clear();
-            T withResidual = default, squares = default;
-            for (nint j = 0; j < size; j += 4 * width)
-            {
-                T change0 = Shift(residual + j, incoming + j, step + j, ref withResidual, ref squares);
-                T change1 = Shift(residual + j + width, incoming + j + width, step + j + width, ref withResidual, ref squares);
-                T change2 = Shift(residual + j + (2 * width), incoming + j + (2 * width), step + j + (2 * width), ref withResidual, ref squares);
-                T change3 = Shift(residual + j + (3 * width), incoming + j + (3 * width), step + j + (3 * width), ref withResidual, ref squares);
-                float* past = block + size + j;
-                for (nint k = 0; k < count; k++, past += size)
-                {
-                    T low = T.MultiplyAdd(change0, T.LoadSingles(past), change1 * T.LoadSingles(past + width));
-                    T high = T.MultiplyAdd(change2, T.LoadSingles(past + (2 * width)), change3 * T.LoadSingles(past + (3 * width)));
-                    T.Store(T.Load(sums + (k * width)) + (low + high), sums + (k * width));
-                }
-            }
-
-            for (nint k = 0; k < count; k++)
-            {
-                products[k] = T.Sum(T.Load(sums + (k * width)));
-            }
-
-            products[count] = T.Sum(withResidual);
-            products[count + 1] = T.Sum(squares);
-            return 0;
-        }
-
-        [MethodImpl(Simd.Inline)]
-        private static T Shift<T>(float* residual, float* incoming, float* step, ref T withResidual, ref T squares) where T : struct, IRegister<T>
-        {
-            T fresh = T.LoadSingles(incoming), change = fresh - T.LoadSingles(residual);
-            T.StoreSingles(fresh, residual);
-            T.StoreSingles(change, incoming);
-            T.StoreSingles(T.LoadSingles(step) + change, step);
-            withResidual = T.MultiplyAdd(change, fresh, withResidual);
-            squares = T.MultiplyAdd(fresh, fresh, squares);
-            return change;
-        }
-    }
-
-    private readonly struct Mixing(float* residual, float* changes, nint length, double* mix, int used, float* step) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public double Run<T>() where T : struct, IRegister<T>
-        {
-            nint size = length, count = used, width = T.Count;
-            for (nint j = 0; j < size; j += 4 * width)
-            {
-                float* past = changes + j, last = residual + j, output = step + j;
-                T sum0 = T.LoadSingles(last), sum1 = T.LoadSingles(last + width);
-                T sum2 = T.LoadSingles(last + (2 * width)), sum3 = T.LoadSingles(last + (3 * width));
-                for (nint k = 0; k < count; k++, past += size)
-                {
-                    T weight = T.All(mix[k]);
-                    sum0 = T.MultiplyAdd(weight, T.LoadSingles(past), sum0);
-                    sum1 = T.MultiplyAdd(weight, T.LoadSingles(past + width), sum1);
-                    sum2 = T.MultiplyAdd(weight, T.LoadSingles(past + (2 * width)), sum2);
-                    sum3 = T.MultiplyAdd(weight, T.LoadSingles(past + (3 * width)), sum3);
-                }
-
-                T.StoreSingles(sum0, output);
-                T.StoreSingles(sum1, output + width);
-                T.StoreSingles(sum2, output + (2 * width));
-                T.StoreSingles(sum3, output + (3 * width));
-            }
-
-            return 0;
+            Vector<float> sum = Vector.MultiplyAddEstimate(weight0, Vector.Load(past0 + j), Vector.Load(residual + j));
+            sum = Vector.MultiplyAddEstimate(weight1, Vector.Load(past1 + j), sum);
+            Vector.MultiplyAddEstimate(weight2, Vector.Load(past2 + j), sum).Store(step + j);
         }
     }
 

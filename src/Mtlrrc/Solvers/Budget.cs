@@ -21,12 +21,18 @@ internal struct Budget
 
     public int Iterations { get; private set; }
 
+    /// <summary>Why the last iteration was the last allowed; null if it was not.</summary>
+    public SolveStatus? StopReason { get; private set; }
+
     /// <summary>Counts an iteration, and returns the reason to take no more, if there is one.</summary>
-    public SolveStatus? Spend() =>
-        ++Iterations >= _maxIterations ? SolveStatus.IterationLimit
-        : _token.IsCancellationRequested ? SolveStatus.Cancelled
-        : _deadline != long.MaxValue && IsOutOfTime() ? SolveStatus.TimeLimit
-        : null;
+    public SolveStatus? Spend()
+    {
+        StopReason = ++Iterations >= _maxIterations ? SolveStatus.IterationLimit
+            : _token.IsCancellationRequested ? SolveStatus.Cancelled
+            : _deadline != long.MaxValue && IsOutOfTime() ? SolveStatus.TimeLimit
+            : null;
+        return StopReason;
+    }
 
     // Stops when another iteration and the finish, which costs about as much, would pass the deadline.
     private bool IsOutOfTime()

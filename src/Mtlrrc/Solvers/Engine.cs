@@ -5,10 +5,9 @@ namespace Mtlrrc;
 /// <summary>Drives a solve: finds a start, iterates the method that it is handed, stops, and finishes.</summary>
 internal sealed class Engine(SolveState state, Method method)
 {
-    private const double StartTolerance = 2e-2;
-
     private readonly Finisher _finisher = new(state, method);
-    private bool _needsStart, _wasInterrupted;
+    private double _objectiveBeforeRelease;
+    private bool _needsStart, _mayRelease, _isReleaseDue, _wasInterrupted;
 
     public SolveState State => state;
 
@@ -49,10 +48,33 @@ internal sealed class Engine(SolveState state, Method method)
         Method.SuggestDuals(duals);
         IsWarm = true;
         _needsStart = false;
+        _mayRelease = false;
         _wasInterrupted = false;
     }
 
     public SolveResult Solve(Regularization regularization, Budget budget)
+    {
+        Begin(regularization);
+        SolveResult result = Converge(ref budget);
+        while (result.Status == SolveStatus.Converged && CanGoFurther(result.Objective))
+        {
+            _wasInterrupted = true;
+            result = budget.StopReason is { } reason
+                ? new(reason, result.Iterations, result.Objective, result.PrimalResidual, result.DualResidual)
+                : Converge(ref budget);
+        }
+
+        _mayRelease &= result.Status != SolveStatus.Converged;
+        IsWarm = result.Status != SolveStatus.NumericalFailure;
+        if (!IsWarm)
+        {
+            Solution.Clear();
+        }
+
+        return result;
+    }
+
+    private void Begin(Regularization regularization)
     {
         bool cold = !IsWarm;
         bool resumes = IsWarm && _wasInterrupted && regularization == Regularization;
@@ -69,10 +91,13 @@ internal sealed class Engine(SolveState state, Method method)
 
             Solution.Clear();
             Method.Reset();
+            _objectiveBeforeRelease = double.PositiveInfinity;
         }
 
         // The start decides which local optimum is found, so a cold non-convex fit begins with a loose convex one.
         state.IsFindingStart = (cold || _needsStart) && !regularization.Penalty.IsConvex;
+        _mayRelease = state.IsFindingStart || (_mayRelease && resumes);
+        _isReleaseDue &= resumes;
         if (resumes)
         {
             Method.Resume();
@@ -81,31 +106,44 @@ internal sealed class Engine(SolveState state, Method method)
         {
             Method.Begin();
         }
+    }
 
-        double firstTolerance = state.IsFindingStart ? Math.Max(state.Tolerance, StartTolerance) : state.Tolerance;
-        (SolveStatus status, double primal, double dual) = Iterate(firstTolerance, ref budget);
+    /// <summary>Whether more iterations can still lower a finished solution's objective.</summary>
+    private bool CanGoFurther(double objective)
+    {
+        _isReleaseDue = _mayRelease && OutlierRelease.IsWorthwhile(state, objective, _objectiveBeforeRelease);
+        _objectiveBeforeRelease = _isReleaseDue ? objective : _objectiveBeforeRelease;
+        return _isReleaseDue || !Method.Confirm(objective);
+    }
+
+    private SolveResult Converge(ref Budget budget)
+    {
+        if (_isReleaseDue)
+        {
+            _isReleaseDue = false;
+            OutlierRelease.Apply(state);
+            Method.Reset();
+            Method.Begin();
+        }
+
+        (SolveStatus status, double primal, double dual) = Iterate(ref budget);
         if (state.IsFindingStart && status == SolveStatus.Converged)
         {
             state.IsFindingStart = false;
-            Method.Begin();
-            (status, primal, dual) = Iterate(state.Tolerance, ref budget);
+            Method.EndStart();
+            (status, primal, dual) = Iterate(ref budget);
         }
 
         _needsStart = state.IsFindingStart;
         state.IsFindingStart = false;
         Method.Publish();
         double objective = status == SolveStatus.NumericalFailure ? double.NaN : _finisher.Finish();
-        IsWarm = double.IsFinite(objective);
-        if (!IsWarm)
-        {
-            Solution.Clear();
-        }
-
-        return new(IsWarm ? status : SolveStatus.NumericalFailure, budget.Iterations, objective, primal, dual);
+        return new(double.IsFinite(objective) ? status : SolveStatus.NumericalFailure, budget.Iterations, objective, primal, dual);
     }
 
-    private (SolveStatus Status, double Primal, double Dual) Iterate(double tolerance, ref Budget budget)
+    private (SolveStatus Status, double Primal, double Dual) Iterate(ref Budget budget)
     {
+        double tolerance = state.PresentTolerance;
         while (true)
         {
             double dual = Method.Iterate();

@@ -11,7 +11,7 @@ internal static class Engines
         var state = new SolveState(terms, graph, options.Tolerance);
         Method method = options.Algorithm switch
         {
-            SolverAlgorithm.Fast => new FastMethod(state),
+            SolverAlgorithm.Fast => EscalatingMethod.Create(state),
             SolverAlgorithm.PaperAdmm => new ModifiedAdmm(state),
             SolverAlgorithm.BlockCoordinateDescent => new BlockDescent(state),
             _ => throw new ArgumentOutOfRangeException(nameof(options)),

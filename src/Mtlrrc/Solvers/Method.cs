@@ -23,6 +23,9 @@ internal abstract class Method
     /// <summary>Gets ready to iterate on the state's present strengths and terms, which may have changed since the last iteration.</summary>
     public abstract void Begin();
 
+    /// <summary>Called when the convex start has been found and the real problem takes its place.</summary>
+    public virtual void EndStart() => Begin();
+
     /// <summary>Called in place of <see cref="Begin"/> to go on with a solve that a limit stopped.</summary>
     public virtual void Resume() => Begin();
 
@@ -36,6 +39,12 @@ internal abstract class Method
 
     /// <summary>The relative primal residual after the last iteration. It is asked for only when needed.</summary>
     public abstract double PrimalResidual();
+
+    /// <summary>
+    /// Called after the finish of a solve whose residuals met the tolerance. False means that the objective may still be
+    /// too far above the optimum, and that the method is ready to go on.
+    /// </summary>
+    public virtual bool Confirm(double objective) => true;
 
     /// <summary>Whether an edge's variable is zero.</summary>
     public abstract bool IsFused(int edge);

@@ -5,6 +5,8 @@ namespace Mtlrrc;
 /// <summary>The problem being solved and its present iterate: what an engine and its method share.</summary>
 internal sealed class SolveState
 {
+    private const double StartTolerance = 2e-2;
+
     private Link _link;
 
     /// <param name="terms">The tasks.</param>
@@ -12,7 +14,7 @@ internal sealed class SolveState
     /// <param name="tolerance">The relative primal residual that counts as converged.</param>
     public SolveState(TaskTerms terms, TaskGraph graph, double tolerance)
     {
-        double vectors = (8.0 * graph.EdgeCount) + (14.0 * terms.Count);
+        double vectors = (5.0 * graph.EdgeCount) + (13.0 * terms.Count);
         Limits.CheckMemory((vectors * terms.Stride) + (16.0 * graph.EdgeCount), "The solver");
         Terms = terms;
         Graph = graph;
@@ -30,6 +32,9 @@ internal sealed class SolveState
     public Rentals Rentals { get; } = new();
 
     public double Tolerance { get; set; }
+
+    /// <summary>The tolerance for the objective being iterated on.</summary>
+    public double PresentTolerance => IsFindingStart ? Math.Max(Tolerance, StartTolerance) : Tolerance;
 
     /// <summary>Each task's multiple of τ: infinite for one that cannot be an outlier. Null means all ones.</summary>
     public double[]? ThresholdScales { get; set; }

@@ -12,7 +12,7 @@ internal sealed class NewtonTerm : RegressionTerm
     private const int StepsPerLooseFit = 4, StepsPerExactFit = 200, Halvings = 60, LongestInterceptStep = 30;
 
     // Falls of the squared Newton decrement: enough for a loose fit, and too little to keep a Hessian.
-    private const double LooseFall = 1e-3, StaleFall = 0.02;
+    private const double LooseFall = 0.05, StaleFall = 0.02;
 
     // The square of the share of force that the solver counts as none.
     private const double NegligibleEnergy = 1e-8;
@@ -22,6 +22,9 @@ internal sealed class NewtonTerm : RegressionTerm
     private readonly GlmLoss _likelihood;
     private Matrix _columns, _rows;
     private double _intercept, _startIntercept, _loss, _interceptSlope, _noise, _rounding;
+
+    // Whether the last fit is in Previous, one Newton step past the point that was last evaluated.
+    private bool _isAhead;
 
     public NewtonTerm(TermSettings settings, int rows, Arena arena)
         : base(settings)
@@ -72,6 +75,7 @@ internal sealed class NewtonTerm : RegressionTerm
         double ridge = Settings.Ridge, first = 0, last = double.PositiveInfinity;
         Span<double> w = Coefficients, direction = Direction;
         bool fresh = false;
+        _isAhead = false;
         for (int steps = 0; ; steps++)
         {
             // scratch = the gradient of the whole ridge-centred objective.
@@ -98,7 +102,16 @@ internal sealed class NewtonTerm : RegressionTerm
 
             first = steps == 0 ? decrement : first;
             Slack = decrement <= _noise ? 0 : decrement;
-            if (!(decrement > (steps == 0 ? LeastFirstDecrement(strength, squaredDistance) : _noise)) || steps == (exactly ? StepsPerExactFit : StepsPerLooseFit) || (!exactly && decrement < LooseFall * first))
+            if (!exactly && decrement < LooseFall * first)
+            {
+                // Newton's method is closing in, so the step that has just been found needs no check.
+                _isAhead = true;
+                Vectors.Blend(1, w, -1, direction, Previous);
+                return Math.Sqrt(Vectors.SquaredDistance(Previous, centre));
+            }
+
+            double negligible = steps == 0 ? LeastFirstDecrement(strength, squaredDistance) : _noise;
+            if (!(decrement > negligible) || steps == (exactly ? StepsPerExactFit : StepsPerLooseFit))
             {
                 return Math.Sqrt(squaredDistance);
             }
@@ -113,7 +126,8 @@ internal sealed class NewtonTerm : RegressionTerm
         }
     }
 
-    public override void Write(ReadOnlySpan<double> centre, double share, Span<double> result) => Vectors.Blend(share, Coefficients, 1 - share, centre, result);
+    public override void Write(ReadOnlySpan<double> centre, double share, Span<double> result) =>
+        Vectors.Blend(share, _isAhead ? Previous : Coefficients, 1 - share, centre, result);
 
     public override double Loss(ReadOnlySpan<double> coefficients) => _loss + RidgeCost(Settings.Ridge, coefficients);
 
@@ -138,6 +152,29 @@ internal sealed class NewtonTerm : RegressionTerm
     {
         _system.Factor(_columns, Curvatures, strength, Slopes);
         return _system.LogDeterminant();
+    }
+
+    public override void WriteHessian(Matrix hessian, Matrix scratch, Span<double> spare)
+    {
+        WriteCurvatureMeans(spare);
+        hessian.Span.Clear();
+        for (int j = 0; j < _columns.Rows; j++)
+        {
+            Vectors.Shift(-spare[j], _columns[j], Slopes);
+            Vectors.Multiply(Slopes, Curvatures, Slopes);
+            MatrixVector.DotRows(_columns.Slice(j, _columns.Rows - j), Slopes, hessian[j][j..]);
+        }
+
+        MatrixProduct.MirrorUpper(hessian);
+        SquareBlocks.AddToDiagonal(hessian, Settings.Ridge);
+    }
+
+    public override void WriteFitError(ReadOnlySpan<double> pull, Span<double> result)
+    {
+        WriteCurvatureMeans(result);
+        Vectors.Blend(1, Gradient, -_interceptSlope, result, result);
+        Vectors.Blend(1, result, Settings.Ridge, Coefficients, result);
+        Vectors.Blend(1, result, -1, pull, result);
     }
 
     public override void Reset()
@@ -197,6 +234,17 @@ internal sealed class NewtonTerm : RegressionTerm
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double LeastFirstDecrement(double strength, double squaredDistance) =>
         strength > 0 ? Math.Min(_noise, (Precision * ((strength * squaredDistance) + (NegligibleEnergy * Energy))) + (1e-3 * _rounding)) : _noise;
+
+    // Centring the columns on these minimises a free intercept out.
+    private void WriteCurvatureMeans(Span<double> means)
+    {
+        means.Clear();
+        if (HasFreeIntercept && Vectors.Sum(Curvatures) is > 0 and double total)
+        {
+            MatrixVector.DotRows(_columns, Curvatures, means);
+            Vectors.Scale(1 / total, means, means);
+        }
+    }
 
     private bool Factor(double strength)
     {

@@ -42,6 +42,23 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     /// <summary>log det(I + H/μ) for f's Hessian H at the last fit, ridge left out. It may spoil that fit.</summary>
     public abstract double LogDeterminant(double strength);
 
+    /// <summary>Writes the Hessian of f at the last fit, with the ridge in it and a free intercept minimised out.</summary>
+    /// <param name="hessian">A square matrix.</param>
+    /// <param name="scratch">Another, which may be overwritten.</param>
+    /// <param name="spare">A vector that may be overwritten.</param>
+    public abstract void WriteHessian(Matrix hessian, Matrix scratch, Span<double> spare);
+
+    /// <summary>Writes ∇f at the last fit less the pull that it was to balance: zero for an exact fit.</summary>
+    public virtual void WriteFitError(ReadOnlySpan<double> pull, Span<double> result) => result.Clear();
+
+    /// <summary>Writes a square R with RᵀR = (H + μI)⁻¹, for that Hessian H. It may spoil the last fit.</summary>
+    public virtual void WriteInverseRoot(double strength, Matrix root, Matrix scratch, Span<double> spare)
+    {
+        WriteHessian(scratch, root, spare);
+        SquareBlocks.AddToDiagonal(scratch, strength);
+        SquareBlocks.TryInvertFactor(scratch, root, spare);
+    }
+
     /// <summary>Takes the rows, each weight multiplied by <paramref name="weightScale"/>.</summary>
     protected abstract bool TryLoad(TaskRows rows, double weightScale, LoadScratch loadScratch);
 

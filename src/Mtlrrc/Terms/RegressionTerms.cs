@@ -12,7 +12,7 @@ internal sealed class RegressionTerms : TaskTerms
     /// <param name="folds">Each task's fold for each of its rows; null to use every row.</param>
     /// <param name="heldOutFold">The fold left out. Tasks keep the weight that a row has in the whole data.</param>
     public RegressionTerms(TaskSet tasks, FeatureMap map, SolverOptions options, WorkerPool pool, int[][]? folds = null, int heldOutFold = 0)
-        : base(new TaskTerm[tasks.Count], map.Width, Work(tasks, map, options), pool, Factorizer.For(options.Lapack))
+        : base(new TaskTerm[tasks.Count], map.Width, Work(tasks, map, options), pool, Factorizer.For(options.Lapack, search: !UsesSpectral(options)))
     {
         double unit = 0;
         for (int task = 0; task < Count && options.Weighting == TaskWeighting.ByRows; task++)
@@ -33,7 +33,7 @@ internal sealed class RegressionTerms : TaskTerms
         {
             for (int task = Blocks.First(block); task < Blocks.End(block); task++)
             {
-                Load(task, Rows(task), _loadScratch[worker]);
+                Load(task, Rows(task), Rows(task).Count, _loadScratch[worker]);
             }
         });
 
@@ -64,13 +64,17 @@ internal sealed class RegressionTerms : TaskTerms
     /// <summary>Gives a task new rows, which must have been checked. It allocates only if the task outgrows its room.</summary>
     public void Replace(int task, TaskRows rows)
     {
-        int count = rows.Active().Rows;
-        if (!this[task].CanHold(count))
+        Version++;
+        int room = rows.Active().Rows;
+        if (!this[task].CanHold(room))
         {
-            Items[task] = Allocate(count, new Arena(IsSpectral ? SpectralTerm.Footprint(Settings.Map, count) : NewtonTerm.Footprint(Settings.Map, count)));
+            // With room to spare, a task that grows row by row is allocated again only when it has grown by half.
+            room = (int)Math.Clamp(this[task].RowCount * 3L / 2, room, Math.Max(room, Limits.ArrayLength / Stride));
+            long footprint = IsSpectral ? SpectralTerm.Footprint(Settings.Map, room) : NewtonTerm.Footprint(Settings.Map, room);
+            Items[task] = Allocate(room, new Arena(footprint));
         }
 
-        Load(task, rows, _loadScratch[0]);
+        Load(task, rows, room, _loadScratch[0]);
     }
 
     // The paper's algorithms are stated with Newton's method, which also makes them an independent check on the spectral form.
@@ -89,12 +93,11 @@ internal sealed class RegressionTerms : TaskTerms
         return new SpectralTerm(Settings, rows, arena);
     }
 
-    private void Load(int task, TaskRows rows, LoadScratch loadScratch)
+    private void Load(int task, TaskRows rows, int room, LoadScratch loadScratch)
     {
         if (!this[task].TryLoad(rows, loadScratch))
         {
-            int count = rows.Active().Rows;
-            Items[task] = new NewtonTerm(Settings, count, new Arena(NewtonTerm.Footprint(Settings.Map, count)));
+            Items[task] = new NewtonTerm(Settings, room, new Arena(NewtonTerm.Footprint(Settings.Map, room)));
             this[task].TryLoad(rows, loadScratch);
         }
     }

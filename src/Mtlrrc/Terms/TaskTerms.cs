@@ -16,6 +16,7 @@ internal class TaskTerms
     public TaskTerms(TaskTerm[] terms, int width, long work, WorkerPool pool, Factorizer factorizer)
     {
         (Items, Width, Stride, Pool, Factorizer) = (terms, width, Simd.Pad(width), pool, factorizer);
+        StepWork = work;
 
         // The passes over the graph add some fifty vectors to each task's own work.
         Blocks = Blocks.Of(terms.Length, (work / terms.Length) + (50L * Stride), 2 * WorkPerBlock);
@@ -27,6 +28,9 @@ internal class TaskTerms
 
     public int Stride { get; }
 
+    /// <summary>The numbers that a step of all the terms touches.</summary>
+    public long StepWork { get; }
+
     public WorkerPool Pool { get; }
 
     public Factorizer Factorizer { get; }
@@ -35,6 +39,24 @@ internal class TaskTerms
 
     /// <summary>Returning these ends the use of the terms.</summary>
     public Rentals Rentals { get; } = new();
+
+    /// <summary>Counts the times that a term has been replaced.</summary>
+    public int Version { get; protected set; }
+
+    /// <summary>The sum of the terms' <see cref="TaskTerm.Energy"/>.</summary>
+    public double Energy
+    {
+        get
+        {
+            double sum = 0;
+            foreach (TaskTerm term in Items)
+            {
+                sum += term.Energy;
+            }
+
+            return sum;
+        }
+    }
 
     protected TaskTerm[] Items { get; }
 

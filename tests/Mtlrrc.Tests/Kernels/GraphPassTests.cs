@@ -102,12 +102,12 @@ public sealed class GraphPassTests
     [Fact]
     public void TheStepHistoryRunsAndersonAcceleration()
     {
-        const int Rows = 3, Memory = 3;
+        const int Rows = 3, Memory = StepHistory.Memory;
         using var memory = new FencedMemory(20);
         foreach (int width in Plain.Lengths.Skip(1))
         {
             int length = Rows * width;
-            (int storageRows, int stride) = StepHistory.Shape(length, Memory);
+            (int storageRows, int stride) = StepHistory.Shape(length);
             var history = new StepHistory(memory.Zeros(storageRows, stride));
             Matrix x = memory.Matrix(Rows, width, stride: width);
             double[] scales = memory.Values(Rows, 0.5, 2), lastResidual = new double[length], lastStep = new double[length];

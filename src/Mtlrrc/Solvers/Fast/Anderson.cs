@@ -9,7 +9,7 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class Anderson
 {
-    public const int Memory = 5;
+    public const int Memory = StepHistory.Memory;
 
     // Keeps the mix modest when the residual hardly changes, as while a dual drifts towards its ball's surface.
     private const double LeastDamping = 1e-3, MostDamping = 1e6;
@@ -26,16 +26,18 @@ internal sealed class Anderson
     private int _slot, _recorded, _mixed;
     private double _leastSquares, _record, _damping;
 
-    public Anderson(Blocks tasks, Blocks edges, int stride, Arena arena)
+    public Anderson(Blocks tasks, Blocks edges, TaskTerms terms, Arena arena)
     {
         _parts = new StepHistory[2 * tasks.Count];
         _partProducts = new double[_parts.Length * Spacing];
         for (int part = 0; part < _parts.Length; part++)
         {
             Blocks blocks = part % 2 == 0 ? tasks : edges;
-            (int rows, int length) = StepHistory.Shape(Math.Max(0, blocks.Length(part / 2)) * stride, Memory);
-            _parts[part] = new StepHistory(arena.Zeros(rows, length));
+            (int rows, int length) = StepHistory.Shape(Math.Max(0, blocks.Length(part / 2)) * terms.Stride);
+            _parts[part] = new StepHistory(arena.Uninitialized(rows, length));
         }
+
+        terms.Pool.Run(_parts.Length, (part, _) => _parts[part].Clear());
     }
 
     /// <summary>Forgets the history, so the next step is a plain one.</summary>
@@ -89,7 +91,7 @@ internal sealed class Anderson
         _gram.CopyTo(system);
         for (int i = 0; i < used; i++)
         {
-            system[(i * Memory) + i] += (_damping * squares) + (1e-7 * system[(i * Memory) + i]);
+            system[(i * Memory) + i] += (_damping * squares) + (1e-5 * system[(i * Memory) + i]);
             _mix[i] = -_overlaps[i];
         }
 

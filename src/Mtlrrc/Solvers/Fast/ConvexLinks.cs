@@ -27,6 +27,27 @@ internal sealed class ConvexLinks(SolveState state)
         }
     }
 
+    /// <summary>If every task is pulled in full and would still be under its true link, takes those links as they are.</summary>
+    public bool TryKeepPlainLinks()
+    {
+        Solution solution = state.Solution;
+        for (int task = 0; task < _anchors.Length; task++)
+        {
+            if (solution.LinkWeights[task] != 1 || state.LinkOf(task).Weight(solution.Distances[task]) != 1)
+            {
+                return false;
+            }
+        }
+
+        for (int task = 0; task < _anchors.Length; task++)
+        {
+            _anchors[task] = 0;
+            _versions[task] = state.Terms[task].Version;
+        }
+
+        return true;
+    }
+
     public void NextIteration()
     {
         _isReview = ++_iterations >= _nextReview;

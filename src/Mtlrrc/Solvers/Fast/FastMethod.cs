@@ -9,11 +9,14 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class FastMethod : Method
 {
-    // Forces below this share of what the solution's size and loss could produce count as none.
-    private const double NegligibleForce = 1e-4;
-
     // The finish closes the gaps of fused edges, so they harm the answer less than forces of their size.
     private const double GapDiscount = 10;
+
+    // Below this dual residual the clusters and their curvatures have all but stopped changing.
+    private const double SettledImbalance = 0.01;
+
+    // The size of the solution in the history, whose squares must stay in the range of single precision from there down to rounding.
+    private const double HistoryUnit = 1e6;
 
     private readonly SolveState _state;
     private readonly Blocks _taskBlocks, _edgeBlocks;
@@ -21,54 +24,79 @@ internal sealed class FastMethod : Method
     private readonly EdgePass _edges;
     private readonly Matrix _shortfall, _consensus;
     private readonly StepWeights _weights;
-    private readonly Coupling _coupling;
+    private readonly ICoupling _coupling;
     private readonly ConvexLinks _links;
     private readonly Anderson _anderson;
     private readonly BlockSums[] _sums;
-    private readonly Action<int, int> _step, _gather, _record, _measureGaps;
+    private readonly Action<int, int> _restart, _step, _gather, _record, _measureGaps;
+    private readonly ClusterMoves? _moves;
     private Matrix _suggestedDuals;
-    private double _forceScale, _historyScale;
+    private double _imbalance, _forceScale, _squaredErrors, _historyScale;
     private bool _hasStepped;
 
-    public FastMethod(SolveState state)
+    public FastMethod(SolveState state, ClusterMoves? moves = null)
     {
-        (TaskTerms terms, TaskGraph graph) = (state.Terms, state.Graph);
-        (int count, int edges, int stride) = (terms.Count, graph.EdgeCount, terms.Stride);
-        (_state, _taskBlocks) = (state, terms.Blocks);
+        TaskTerms terms = state.Terms;
+        TaskGraph graph = state.Graph;
+        int count = terms.Count, edges = graph.EdgeCount, stride = terms.Stride;
+        _state = state;
+        _moves = moves;
+        _taskBlocks = terms.Blocks;
         _edgeBlocks = new Blocks(edges, Math.Max(1, (edges + _taskBlocks.Count - 1) / _taskBlocks.Count));
-        var arena = new Arena(((((Anderson.Memory + 2L) * (count + edges)) + (3L * count)) * stride) + (400L * _taskBlocks.Count), state.Rentals);
-        _tasks = new(graph.Starts, graph.Neighbors, graph.IncidentEdges, arena.Uninitialized(count, stride), new double[count], arena.Uninitialized(count, stride));
+
+        // The history is in single precision, so its 2 × memory + 1 vectors take half as much room.
+        long vectors = ((((2L * Anderson.Memory) + 3) * (count + edges)) / 2) + (3L * count) + 1;
+        var arena = new Arena((vectors * stride) + (200L * _taskBlocks.Count), state.Rentals);
+        Matrix TaskRows() => arena.Uninitialized(count, stride);
+        _tasks = new(graph.Starts, graph.Neighbors, graph.IncidentEdges, TaskRows(), new double[count], TaskRows());
         _edges = new(graph.From, graph.To, arena.Uninitialized(edges, stride), new double[edges], new double[edges]);
-        (_shortfall, _consensus) = (arena.Uninitialized(count, stride), arena.Uninitialized(count, stride));
-        _weights = new StepWeights(state, _tasks, _edges);
-        _coupling = new Coupling(graph, terms, state.Rentals);
-        _anderson = new Anderson(_taskBlocks, _edgeBlocks, stride, arena);
+        _shortfall = TaskRows();
+        _consensus = TaskRows();
+        _weights = new StepWeights(state, _tasks, _edges, _edgeBlocks, StepShares.For(state, moves is not null));
+        _coupling = Elimination.Suits(graph) ? new Elimination(state) : new Multigrid(graph, terms, state.Rentals);
+        _anderson = new Anderson(_taskBlocks, _edgeBlocks, terms, arena);
         _links = new ConvexLinks(state);
         _sums = new BlockSums[_taskBlocks.Count];
-        (_step, _gather, _record, _measureGaps) = (Step, Gather, Record, MeasureGaps);
+        _restart = Restart;
+        _step = Step;
+        _gather = Gather;
+        _record = Record;
+        _measureGaps = MeasureGaps;
     }
 
     private Matrix Centroids => _tasks.Centroids;
 
     public override void Reset()
     {
-        _state.Solution.Centroids.Span.CopyTo(Centroids.Span);
-        Centroids.Span.CopyTo(_tasks.Targets.Span);
-        for (int edge = 0; edge < _edges.From.Length; edge++)
-        {
-            Vectors.Blend(1, Centroids[_edges.From[edge]], -1, Centroids[_edges.To[edge]], _edges.Targets[edge]);
-        }
-
+        _state.Terms.Pool.Run(_sums.Length, _restart);
         _weights.Reset();
         _suggestedDuals = default;
     }
 
     public override void SuggestDuals(Matrix duals) => _suggestedDuals = duals;
 
+    public override void EndStart()
+    {
+        if (_links.TryKeepPlainLinks())
+        {
+            _weights.AdoptProblem();
+        }
+        else
+        {
+            Begin();
+        }
+    }
+
     public override void Begin()
     {
-        _links.Begin(_weights.Begin(_suggestedDuals.Rows > 0));
+        bool isSame = _weights.Begin(_suggestedDuals.Rows > 0);
+        _links.Begin(isSame);
         _hasStepped = false;
+        if (!isSame)
+        {
+            _moves?.Forget();
+        }
+
         for (int edge = 0; edge < _suggestedDuals.Rows; edge++)
         {
             (int from, int to) = (_edges.From[edge], _edges.To[edge]);
@@ -99,6 +127,11 @@ internal sealed class FastMethod : Method
             }
 
             _coupling.Solve(_shortfall, Centroids, _consensus);
+            if (_moves is { IsMeasured: true })
+            {
+                _moves.AddTo(_consensus, 1 / _weights.Relaxation, _tasks, _edges);
+            }
+
             pool.Run(_sums.Length, _record);
             _anderson.Mix();
         }
@@ -106,33 +139,49 @@ internal sealed class FastMethod : Method
         _links.NextIteration();
         pool.Run(_sums.Length, _step);
         BlockSums total = Total();
-        _forceScale = Math.Sqrt(total.Forces + (NegligibleForce * NegligibleForce * total.Potential));
-        if (_weights.TryRefresh() || !_hasStepped)
+        _forceScale = Residuals.ForceScale(total.Forces, total.Potential);
+        bool refreshed = _weights.TryRefresh();
+        if (refreshed && _moves is not null && (!_moves.IsMeasured || _imbalance > SettledImbalance))
+        {
+            _moves.Measure(_tasks, _edges);
+        }
+
+        if (refreshed || !_hasStepped)
         {
             _anderson.Reset();
-            _historyScale = total.Potential > 0 ? Math.Sqrt(_weights.Typical / total.Potential) : 1;
+            _historyScale = HistoryUnit * (total.Potential > 0 ? Math.Sqrt(_weights.Typical / total.Potential) : 1);
         }
 
         _hasStepped = true;
         pool.Run(_sums.Length, _gather);
-        double imbalance = Relative(Math.Sqrt(Total().Errors), _forceScale);
-        return double.Hypot(imbalance, Math.Sqrt(Relative(total.Slack, total.Energy)));
+        _squaredErrors = Total().Errors;
+        _imbalance = Residuals.Relative(Math.Sqrt(_squaredErrors), _forceScale);
+        return double.Hypot(_imbalance, Math.Sqrt(Residuals.Relative(total.Slack, total.Energy)));
     }
 
     // A gap is weighed by the force that closing it would take, which depends on neither the units nor the origin of w.
     public override double PrimalResidual()
     {
         _state.Terms.Pool.Run(_sums.Length, _measureGaps);
-        return Relative(_weights.Typical * Math.Sqrt(Total().Gaps), GapDiscount * _forceScale);
+        return Residuals.Relative(_weights.Typical * Math.Sqrt(Total().Gaps), GapDiscount * _forceScale);
     }
 
-    public override bool IsFused(int edge) => _edges.Gains[edge] == _edges.StepWeights[edge];
+    public override bool IsFused(int edge) => _edges.IsFused(edge);
+
+    /// <summary>About how far the objective is above the optimum, once the residuals are small.</summary>
+    public double EstimateExcess()
+    {
+        if (_moves is { IsMeasured: false })
+        {
+            _moves.Measure(_tasks, _edges);
+        }
+
+        return (_squaredErrors / _weights.Typical) + (_moves?.PromisedFall(_tasks, _edges) ?? 0);
+    }
 
     public override void WriteDual(int edge, Span<double> result) => Vectors.Scale(_edges.Gains[edge], _edges.Targets[edge], result);
 
     public override double Stiffness(int task) => _tasks.StepWeights[task];
-
-    private static double Relative(double error, double scale) => error == 0 ? 0 : error / Math.Max(scale, 1e-300);
 
     // A detached task's centroid just goes to its target. Its rows need not be read while a lower bound on its distance shows that it stays detached.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -149,6 +198,22 @@ internal sealed class FastMethod : Method
     }
 
     private (int First, int Count) EdgesOf(int block) => block < _edgeBlocks.Count ? (_edgeBlocks.First(block), _edgeBlocks.Length(block)) : default;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Restart(int block, int worker)
+    {
+        Matrix start = _state.Solution.Centroids;
+        for (int task = _taskBlocks.First(block); task < _taskBlocks.End(block); task++)
+        {
+            start[task].CopyTo(Centroids[task]);
+            start[task].CopyTo(_tasks.Targets[task]);
+        }
+
+        for (int edge = _edgeBlocks.First(block); edge < _edgeBlocks.End(block); edge++)
+        {
+            Vectors.Blend(1, start[_edges.From[edge]], -1, start[_edges.To[edge]], _edges.Targets[edge]);
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Step(int block, int worker)

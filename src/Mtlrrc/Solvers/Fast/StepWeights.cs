@@ -11,37 +11,45 @@ internal sealed class StepWeights
 {
     private const int FirstRefresh = 5;
 
-    // The first σ as a share of the task's mean curvature; its floor as a share of the mean σ, and as a share of λ1 where the pull is fading.
+    // The first σ as a share of the task's mean curvature. Its floor as a share of the mean σ, and of λ1 where the pull is fading.
     private const double FirstShare = 0.5, DetachedShare = 0.05, FadingShare = 0.5;
 
-    // Later σ as a share of that curvature, for a task with none and with all of its edges fused.
-    private readonly double _looseShare, _heldShare;
+    // Along an open edge only the tasks have curvature. It is taken to be this share of the mean σ.
+    private const double AlongShare = 0.2;
 
-    // ν of a fused edge in units of the mean σ, and of an open edge as a share of its curvature.
-    private readonly double _fusedWeight, _openShare;
+    private readonly StepShares _shares;
     private readonly SolveState _state;
     private readonly NodePass _tasks;
     private readonly EdgePass _edges;
+    private readonly Blocks _edgeBlocks;
     private readonly double[] _wanted;
-    private readonly Action<int, int> _measure;
+    private readonly Action<int, int> _measure, _start, _refresh;
     private (Regularization Strengths, bool IsConvex) _problem;
     private int _iterations, _nextRefresh;
-    private bool _isSet, _hasChanged;
+    private bool _isSet, _hasChanged, _isNearSolution;
 
-    public StepWeights(SolveState state, NodePass tasks, EdgePass edges)
+    /// <param name="state">The solve.</param>
+    /// <param name="tasks">Holds σ.</param>
+    /// <param name="edges">Holds ν.</param>
+    /// <param name="edgeBlocks">The edges, in no more blocks than the tasks have.</param>
+    /// <param name="shares">How to choose them.</param>
+    public StepWeights(SolveState state, NodePass tasks, EdgePass edges, Blocks edgeBlocks, StepShares shares)
     {
-        (_state, _tasks, _edges, _measure) = (state, tasks, edges, Measure);
-
-        // A high σ settles a fused task's duals in a few iterations, which halves a warm refit. It pays only where curvature is known exactly.
-        (_looseShare, _heldShare, Relaxation) = state.Terms is RegressionTerms { IsSpectral: true } ? (0.4, 2, 1.3) : (0.5, 0.5, 1.6);
-
-        // A multigrid cycle solves the coupling system the better, the weaker its edges are.
-        (_fusedWeight, _openShare) = Coupling.IsExact(state.Graph) ? (50, 1) : (15, state.Terms is RegressionTerms ? 0.3 : 0.1);
-        (_wanted, TaskRoots, EdgeRoots) = (new double[state.Terms.Count], new double[state.Terms.Count], new double[edges.From.Length]);
+        _state = state;
+        _tasks = tasks;
+        _edges = edges;
+        _edgeBlocks = edgeBlocks;
+        _shares = shares;
+        _measure = Measure;
+        _start = Start;
+        _refresh = Refresh;
+        _wanted = new double[state.Terms.Count];
+        TaskRoots = new double[state.Terms.Count];
+        EdgeRoots = new double[edges.From.Length];
     }
 
-    /// <summary>The multiple of their disagreement by which the targets move.</summary>
-    public double Relaxation { get; }
+    /// <inheritdoc cref="StepShares.Relaxation"/>
+    public double Relaxation => _shares.Relaxation;
 
     /// <summary>√σ, which with √ν gives the norm that the iteration contracts.</summary>
     public double[] TaskRoots { get; }
@@ -54,23 +62,21 @@ internal sealed class StepWeights
 
     public void Reset() => _isSet = false;
 
+    /// <summary>Goes on as before, because around the iterate the state's new problem is the same as the last.</summary>
+    public void AdoptProblem() => _problem = (_state.Regularization, _state.IsConvex);
+
     /// <summary>Returns whether the strengths are the same as before.</summary>
     public bool Begin(bool isNearSolution)
     {
-        (Regularization Strengths, bool IsConvex) problem = (_state.Regularization, _state.IsConvex);
-        (_iterations, _nextRefresh) = (0, !_isSet ? FirstRefresh : problem != _problem ? 1 : 2 * FirstRefresh);
+        bool isSame = _isSet && _problem == (_state.Regularization, _state.IsConvex);
+        _iterations = 0;
+        _nextRefresh = !_isSet ? FirstRefresh : isSame ? 2 * FirstRefresh : 1;
         if (!_isSet)
         {
-            MeasureTasks();
-            _wanted.CopyTo(_tasks.StepWeights, 0);
-            for (int edge = 0; edge < EdgeRoots.Length; edge++)
-            {
-                _edges.StepWeights[edge] = isNearSolution ? WantedFor(edge) : Math.Min(Typical, WantedFor(edge));
-            }
-
-            Publish();
+            _isNearSolution = isNearSolution;
+            Update(_start);
         }
-        else if (problem.Strengths.Lambda2 / _problem.Strengths.Lambda2 is > 1e-6 and < 1e6 and not 1 and double ratio)
+        else if (_state.Regularization.Lambda2 / _problem.Strengths.Lambda2 is > 1e-6 and < 1e6 and not 1 and double ratio)
         {
             // An open edge's dual is as long as λ2 r. Scaling ν with it keeps the edge variable where it was.
             for (int edge = 0; edge < EdgeRoots.Length; edge++)
@@ -79,13 +85,12 @@ internal sealed class StepWeights
             }
         }
 
-        bool isSame = _isSet && problem == _problem;
-        (_problem, _isSet) = (problem, true);
+        AdoptProblem();
+        _isSet = true;
         return isSame;
     }
 
     /// <summary>Called after each step. When it is time, changes the weights, and moves the targets so that the step's results stay the same.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryRefresh()
     {
         if (++_iterations < _nextRefresh)
@@ -94,65 +99,28 @@ internal sealed class StepWeights
         }
 
         _nextRefresh = Math.Max(FirstRefresh, 2 * _iterations);
-        MeasureTasks();
-        for (int task = 0; task < _wanted.Length; task++)
-        {
-            double ratio = _tasks.StepWeights[task] / _wanted[task];
-            Span<double> target = _tasks.Targets[task];
-            Vectors.Blend(1, target, -1, _tasks.Centroids[task], target);
-            Vectors.Blend(ratio, target, 1, _tasks.Centroids[task], target);
-            _tasks.StepWeights[task] = _wanted[task];
-        }
-
-        for (int edge = 0; edge < EdgeRoots.Length; edge++)
-        {
-            double old = _edges.StepWeights[edge], gain = _edges.Gains[edge], wanted = WantedFor(edge), stretch = 1 - (gain / old) + (gain / wanted);
-            Vectors.Scale(stretch, _edges.Targets[edge], _edges.Targets[edge]);
-            (_edges.StepWeights[edge], _edges.Gains[edge]) = (wanted, gain == old ? wanted : gain / stretch);
-        }
-
-        Publish();
+        Update(_refresh);
         return true;
     }
 
     /// <summary>Whether the weights changed since this was last asked.</summary>
     public bool TakeChange()
     {
-        (bool changed, _hasChanged) = (_hasChanged, false);
+        bool changed = _hasChanged;
+        _hasChanged = false;
         return changed;
     }
 
-    // The norm's curvature across an open edge, capped for a fused one.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double WantedFor(int edge)
+    private void Update(Action<int, int> setWeights)
     {
-        double radius = _openShare * _state.Regularization.Lambda2 * _state.Graph.Weights[edge];
-        double length = Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
-        return Math.Max(radius < _fusedWeight * Typical * length || radius == 0 ? radius / (length + 1e-300) : _fusedWeight * Typical, 1e-9 * Typical);
-    }
-
-    private double FusedShare(int task)
-    {
-        int first = _tasks.Starts[task], end = _tasks.Starts[task + 1], fused = 0;
-        for (int k = first; k < end; k++)
-        {
-            fused += _edges.Gains[_tasks.Edges[k]] == _edges.StepWeights[_tasks.Edges[k]] ? 1 : 0;
-        }
-
-        return fused / Math.Max(1.0, end - first);
-    }
-
-    private void MeasureTasks()
-    {
-        _state.Terms.Pool.Run(_state.Terms.Blocks.Count, _measure);
+        TaskTerms terms = _state.Terms;
+        terms.Pool.Run(terms.Blocks.Count, _measure);
         double mean = Vectors.Sum(_wanted) / _wanted.Length;
 
         // With every task detached there is no curvature to match.
         Typical = mean > 1e-200 ? mean : _isSet ? Typical : 1;
-        for (int task = 0; task < _wanted.Length; task++)
-        {
-            _wanted[task] = Math.Max(_wanted[task], DetachedShare * Typical);
-        }
+        terms.Pool.Run(terms.Blocks.Count, setWeights);
+        _hasChanged = true;
     }
 
     // Through a link of strength a, a direction of curvature h acts on the centroid with curvature a h / (a + h).
@@ -160,30 +128,93 @@ internal sealed class StepWeights
     private void Measure(int block, int worker)
     {
         TaskTerms terms = _state.Terms;
+        double strength = _state.Regularization.Lambda1;
         for (int task = terms.Blocks.First(block); task < terms.Blocks.End(block); task++)
         {
-            double pull = _state.Regularization.Lambda1 * _state.Solution.LinkWeights[task];
-            _wanted[task] = pull > 0 ? (_isSet ? _looseShare + ((_heldShare - _looseShare) * FusedShare(task)) : FirstShare) * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
+            double pull = strength * _state.Solution.LinkWeights[task];
+            double share = _isSet ? _shares.Loose + ((_shares.Held - _shares.Loose) * FusedShare(task)) : FirstShare;
+            _wanted[task] = pull > 0 ? share * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
             if (!_state.IsConvex && _isSet && pull > 0 && _state.Solution.Distances[task] > _state.LinkOf(task).ConvexReach)
             {
-                _wanted[task] = Math.Max(_wanted[task], FadingShare * _state.Regularization.Lambda1);
+                _wanted[task] = Math.Max(_wanted[task], FadingShare * strength);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Publish()
+    private double FusedShare(int task)
     {
-        for (int task = 0; task < TaskRoots.Length; task++)
+        int first = _tasks.Starts[task], end = _tasks.Starts[task + 1], fused = 0;
+        for (int k = first; k < end; k++)
         {
-            TaskRoots[task] = Math.Sqrt(_tasks.StepWeights[task]);
+            fused += _edges.IsFused(_tasks.Edges[k]) ? 1 : 0;
         }
 
-        for (int edge = 0; edge < EdgeRoots.Length; edge++)
+        return fused / Math.Max(1.0, end - first);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Start(int block, int worker)
+    {
+        for (int task = _state.Terms.Blocks.First(block); task < _state.Terms.Blocks.End(block); task++)
         {
-            EdgeRoots[edge] = Math.Sqrt(_edges.StepWeights[edge]);
+            SetTaskWeight(task);
         }
 
-        _hasChanged = true;
+        for (int edge = _edgeBlocks.First(block); edge < _edgeBlocks.End(block); edge++)
+        {
+            double wanted = WantedFor(edge, isOpen: false);
+            SetEdgeWeight(edge, _isNearSolution ? wanted : Math.Min(Typical, wanted));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Refresh(int block, int worker)
+    {
+        for (int task = _state.Terms.Blocks.First(block); task < _state.Terms.Blocks.End(block); task++)
+        {
+            double old = _tasks.StepWeights[task];
+            SetTaskWeight(task);
+            Span<double> target = _tasks.Targets[task];
+            Vectors.Blend(1, target, -1, _tasks.Centroids[task], target);
+            Vectors.Blend(old / _tasks.StepWeights[task], target, 1, _tasks.Centroids[task], target);
+        }
+
+        for (int edge = _edgeBlocks.First(block); edge < _edgeBlocks.End(block); edge++)
+        {
+            bool isFused = _edges.IsFused(edge);
+            double gain = _edges.Gains[edge], wanted = WantedFor(edge, isOpen: !isFused);
+            double stretch = 1 - (gain / _edges.StepWeights[edge]) + (gain / wanted);
+            Vectors.Scale(stretch, _edges.Targets[edge], _edges.Targets[edge]);
+            _edges.Gains[edge] = isFused ? wanted : gain / stretch;
+            SetEdgeWeight(edge, wanted);
+        }
+    }
+
+    // The norm's curvature across an edge, capped for a fused one.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double WantedFor(int edge, bool isOpen)
+    {
+        double radius = _shares.OpenEdge * _state.Regularization.Lambda2 * _state.Graph.Weights[edge];
+        double length = Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
+        double across = radius / (length + 1e-300), along = AlongShare * Typical;
+
+        // A short open edge is stiff across and soft along. The geometric mean serves both best.
+        double wanted = isOpen && across > along ? Math.Sqrt(across * along) : across;
+        return Math.Max(Math.Min(wanted, _shares.FusedEdge * Typical), 1e-9 * Typical);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SetTaskWeight(int task)
+    {
+        _tasks.StepWeights[task] = Math.Max(_wanted[task], DetachedShare * Typical);
+        TaskRoots[task] = Math.Sqrt(_tasks.StepWeights[task]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SetEdgeWeight(int edge, double weight)
+    {
+        _edges.StepWeights[edge] = weight;
+        EdgeRoots[edge] = Math.Sqrt(weight);
     }
 }

@@ -8,9 +8,6 @@ namespace Mtlrrc;
 /// </summary>
 internal abstract class AlternatingMethod(SolveState state) : Method
 {
-    // Forces below this share of what the solution's size and loss could produce count as none.
-    private const double NegligibleForce = 1e-4;
-
     // Each task's −∇f/λ1, as its last fit left it.
     private readonly Matrix _pulls = new Arena().Zeros(state.Terms.Count, state.Terms.Stride);
     private readonly Matrix _imbalance = new Arena().Zeros(state.Terms.Count, state.Terms.Stride);
@@ -105,9 +102,9 @@ internal abstract class AlternatingMethod(SolveState state) : Method
         }
 
         double curvature = Lambda1 * CurvatureShare, potential = curvature * ((curvature * Vectors.Dot(Centroids.Span, Centroids.Span)) + energy);
-        ForceScale = Math.Sqrt(forces + (NegligibleForce * NegligibleForce * potential));
+        ForceScale = Residuals.ForceScale(forces, potential);
         errors += Vectors.Dot(_imbalance.Span, _imbalance.Span);
-        return double.Hypot(Relative(Math.Sqrt(errors), ForceScale), Math.Sqrt(Relative(slack, energy)));
+        return double.Hypot(Residuals.Relative(Math.Sqrt(errors), ForceScale), Math.Sqrt(Residuals.Relative(slack, energy)));
     }
 
     /// <summary>Adds one edge's share of Aᵀ × (a vector for each edge).</summary>
@@ -117,6 +114,4 @@ internal abstract class AlternatingMethod(SolveState state) : Method
         Vectors.Blend(1, nodes[from], 1, vector, nodes[from]);
         Vectors.Blend(1, nodes[to], -1, vector, nodes[to]);
     }
-
-    protected static double Relative(double error, double scale) => error == 0 ? 0 : error / Math.Max(scale, 1e-300);
 }

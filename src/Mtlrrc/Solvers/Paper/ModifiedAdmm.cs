@@ -39,7 +39,7 @@ internal sealed class ModifiedAdmm : AlternatingMethod
         return DualResidual();
     }
 
-    public override double PrimalResidual() => Relative(Lambda1 * Math.Sqrt(_squaredGaps), DualAllowance * ForceScale);
+    public override double PrimalResidual() => Residuals.Relative(Lambda1 * Math.Sqrt(_squaredGaps), DualAllowance * ForceScale);
 
     public override bool IsFused(int edge) => _fused[edge];
 

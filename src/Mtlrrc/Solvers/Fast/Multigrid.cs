@@ -3,46 +3,45 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Solves (diag σ + Aᵀ diag(ν) A) z = b for all columns at once. A small graph gets the dense inverse. A large one gets one
-/// multigrid cycle over ever coarser groups of tasks, which never overshoots, and the outer iteration makes up the rest.
+/// Solves diag(masses) + Laplacian roughly on a large graph, by one cycle over ever coarser groups of tasks.
+/// A cycle never overshoots, and the outer iteration makes up the rest.
 /// </summary>
-internal sealed class Coupling
+internal sealed class Multigrid : ICoupling
 {
-    // Dense work grows with the square of the order; these are where a cycle becomes the cheaper.
-    private const int LargestDenseGraph = 200, LargestDenseLevel = 64;
+    // Dense work grows with the square of the order; this is where a cycle becomes the cheaper.
+    private const int LargestDenseLevel = 64;
 
     private readonly TaskGraph _graph;
     private readonly GraphLevel[] _levels;
     private readonly DenseInverse _dense;
-    private readonly Aggregation? _aggregation;
+    private readonly Aggregation _aggregation;
     private int _depth;
     private bool _endsDense;
 
-    public Coupling(TaskGraph graph, TaskTerms terms, Rentals rentals)
+    public Multigrid(TaskGraph graph, TaskTerms terms, Rentals rentals)
     {
         int count = graph.TaskCount;
-        bool small = IsExact(graph);
-        (_graph, _dense) = (graph, new DenseInverse(small ? count : LargestDenseLevel, terms, rentals));
-        List<GraphLevel> levels = [new GraphLevel(graph, small ? 0 : terms.Stride, terms.Pool, rentals)];
+        _graph = graph;
+        _dense = new DenseInverse(LargestDenseLevel, terms, rentals);
+        _aggregation = new Aggregation(count);
+        List<GraphLevel> levels = [new GraphLevel(graph, terms.Stride, terms.Pool, rentals)];
 
         // Each level gets room for a third of the nodes above it, and fewer links as the nodes grow few.
-        for (long nodes = count, links = graph.Neighbors.Length; !small && nodes > LargestDenseLevel;)
+        for (long nodes = count, links = graph.Neighbors.Length; nodes > LargestDenseLevel;)
         {
             nodes = Math.Max(LargestDenseLevel, (nodes + 2) / 3);
             links = Math.Min(levels.Count == 1 ? links : links * 3 / 4, nodes * nodes);
             levels.Add(new GraphLevel((int)nodes, (int)links, terms.Stride, terms.Pool, rentals));
         }
 
-        (_levels, _aggregation) = ([.. levels], small ? null : new Aggregation(count));
+        _levels = [.. levels];
     }
 
-    public static bool IsExact(TaskGraph graph) => graph.TaskCount <= LargestDenseGraph;
-
-    public void Factor(double[] taskWeights, double[] edgeWeights)
+    public void Factor(double[] masses, double[] edgeWeights)
     {
-        _levels[0].SetWeights(taskWeights, edgeWeights, _graph.IncidentEdges);
+        _levels[0].SetWeights(masses, edgeWeights, _graph.IncidentEdges);
         _depth = 0;
-        while (_levels[_depth].Count > _dense.Capacity && _depth + 1 < _levels.Length && _aggregation!.TryCoarsen(_levels[_depth], _levels[_depth + 1]))
+        while (_levels[_depth].Count > _dense.Capacity && _depth + 1 < _levels.Length && _aggregation.TryCoarsen(_levels[_depth], _levels[_depth + 1]))
         {
             _depth++;
         }
@@ -54,7 +53,6 @@ internal sealed class Coupling
         }
     }
 
-    /// <summary>result = start + the solution for <paramref name="rightSide"/>.</summary>
     public void Solve(Matrix rightSide, Matrix start, Matrix result) => Cycle(0, rightSide, start, result);
 
     private void Cycle(int depth, Matrix rightSide, Matrix start, Matrix result)

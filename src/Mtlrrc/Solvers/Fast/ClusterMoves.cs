@@ -1,0 +1,219 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// A Newton step for each fused cluster, moving as one. The splitting has one step weight for all directions, so it creeps along
+/// those in which the loss is nearly flat. These moves know the curvature in every direction, and vanish at the optimum.
+/// </summary>
+internal sealed class ClusterMoves
+{
+    // A move is never more than the inverse of this times the splitting's own, since flat losses need not stay flat.
+    private const double LeastMovingShare = 1e-4;
+
+    // Nor does a move do more work than this share of the size of its cluster's losses.
+    private const double MostWorkShare = 0.1;
+
+    // The work of all the moves may grow to this many times its least since the curvatures were measured.
+    private const double MostGrowth = 100;
+
+    // What rounding leaves of a cluster's curvature, as a share of its links' strength.
+    private const double RoundingShare = 1e-13;
+
+    private readonly SolveState _state;
+    private readonly RegressionTerms _terms;
+    private readonly DisjointSets _fused;
+    private readonly int[] _clusters;
+
+    // For each cluster: its links' strengths, its open edges' curvatures, and its tasks' step weights and energies.
+    private readonly double[] _pulls, _edgeCurvatures, _stepWeights, _energies;
+    private readonly SquareBlocks _hessians, _factors;
+    private readonly Matrix _forces, _square, _otherSquare, _sum, _vectors;
+    private double _leastWork;
+    private int _count;
+
+    /// <param name="state">The solve.</param>
+    /// <param name="hessians">Room for a block for each task. It may be used for something else after <see cref="Forget"/>.</param>
+    /// <param name="factors">As much again.</param>
+    /// <param name="arena">The source of the rest.</param>
+    public ClusterMoves(SolveState state, SquareBlocks hessians, SquareBlocks factors, Arena arena)
+    {
+        _state = state;
+        _terms = (RegressionTerms)state.Terms;
+        _hessians = hessians;
+        _factors = factors;
+        _fused = new DisjointSets(_terms.Count);
+        _clusters = new int[_terms.Count];
+        _pulls = new double[_terms.Count];
+        _edgeCurvatures = new double[_terms.Count];
+        _stepWeights = new double[_terms.Count];
+        _energies = new double[_terms.Count];
+        _forces = arena.Uninitialized(_terms.Count, _terms.Stride);
+        _square = arena.Uninitialized(_terms.Width, _terms.Stride);
+        _otherSquare = arena.Uninitialized(_terms.Width, _terms.Stride);
+        _sum = arena.Uninitialized(_terms.Width, _terms.Stride);
+        _vectors = arena.Zeros(2, _terms.Stride);
+    }
+
+    public bool IsMeasured => _count > 0;
+
+    public void Forget() => _count = 0;
+
+    /// <summary>Takes the clusters that are fused now, and their curvatures. They serve until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Measure(in NodePass tasks, in EdgePass edges)
+    {
+        _leastWork = double.PositiveInfinity;
+        FindClusters(edges);
+        for (int task = 0; task < _clusters.Length; task++)
+        {
+            _stepWeights[_clusters[task]] += tasks.StepWeights[task];
+            _energies[_clusters[task]] += _terms[task].Energy;
+            AddTask(task);
+        }
+
+        for (int cluster = 0; cluster < _count; cluster++)
+        {
+            Matrix hessian = _hessians[cluster];
+            MatrixProduct.MirrorUpper(hessian);
+            Vectors.Scale(-1, hessian.Span, hessian.Span);
+            SquareBlocks.AddToDiagonal(hessian, (1 + RoundingShare) * _pulls[cluster]);
+            InvertFactor(hessian, _edgeCurvatures[cluster] + (LeastMovingShare * _stepWeights[cluster]), _factors[cluster]);
+        }
+    }
+
+    /// <summary>Adds scale × its cluster's move to each task's row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTo(Matrix rows, double scale, in NodePass tasks, in EdgePass edges)
+    {
+        SumForces(tasks, edges);
+        double work = 0;
+        for (int cluster = 0; cluster < _count; cluster++)
+        {
+            Span<double> half = _vectors[0][.._terms.Width];
+            MatrixVector.DotRows(_factors[cluster], _forces[cluster], half);
+            double promised = Vectors.Dot(half, half), most = MostWorkShare * _energies[cluster];
+            if (promised > most)
+            {
+                Vectors.Scale(most / promised, half, half);
+            }
+
+            work += promised;
+            MatrixVector.CombineRows(_factors[cluster], half, default, _forces[cluster]);
+        }
+
+        // Forces that grow show that the curvature is out of date, and then the moves must not grow with them.
+        _leastWork = Math.Min(_leastWork, work);
+        scale *= work > MostGrowth * _leastWork ? Math.Sqrt(MostGrowth * _leastWork / work) : 1;
+
+        for (int task = 0; task < _clusters.Length; task++)
+        {
+            Vectors.Blend(1, rows[task], scale, _forces[_clusters[task]], rows[task]);
+        }
+    }
+
+    /// <summary>About how far the objective would fall if each cluster moved alone, and then all of them together.</summary>
+    public double PromisedFall(in NodePass tasks, in EdgePass edges)
+    {
+        SumForces(tasks, edges);
+        Span<double> wholeForce = _vectors[1];
+        wholeForce.Clear();
+        _sum.Span.Clear();
+        double fall = 0, leastCurvature = 0;
+        for (int cluster = 0; cluster < _count; cluster++)
+        {
+            double least = RoundingShare * _stepWeights[cluster];
+            fall += FallUnder(_forces[cluster], _hessians[cluster], _edgeCurvatures[cluster] + least);
+            leastCurvature += least;
+            Vectors.Blend(1, wholeForce, 1, _forces[cluster], wholeForce);
+            Vectors.Blend(1, _sum.Span, 1, _hessians[cluster].Span, _sum.Span);
+        }
+
+        return fall + (_count > 1 ? FallUnder(wholeForce, _sum, leastCurvature) : 0);
+    }
+
+    private double FallUnder(ReadOnlySpan<double> force, Matrix hessian, double shift)
+    {
+        if (!InvertFactor(hessian, shift, _otherSquare))
+        {
+            return double.PositiveInfinity;
+        }
+
+        MatrixVector.DotRows(_otherSquare, force, _vectors[0]);
+        return 0.5 * Vectors.Dot(_vectors[0][.._terms.Width], _vectors[0][.._terms.Width]);
+    }
+
+    private bool InvertFactor(Matrix hessian, double shift, Matrix result)
+    {
+        hessian.Span.CopyTo(_square.Span);
+        SquareBlocks.AddToDiagonal(_square, shift);
+        return SquareBlocks.TryInvertFactor(_square, result, _vectors[0]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindClusters(in EdgePass edges)
+    {
+        _fused.Clear();
+        for (int edge = 0; edge < edges.From.Length; edge++)
+        {
+            if (edges.IsFused(edge))
+            {
+                _fused.Join(edges.From[edge], edges.To[edge]);
+            }
+        }
+
+        _count = _fused.Label(_clusters);
+        for (int cluster = 0; cluster < _count; cluster++)
+        {
+            _pulls[cluster] = _edgeCurvatures[cluster] = _stepWeights[cluster] = _energies[cluster] = 0;
+            _hessians[cluster].Span.Clear();
+        }
+
+        for (int edge = 0; edge < edges.From.Length; edge++)
+        {
+            int from = _clusters[edges.From[edge]], to = _clusters[edges.To[edge]];
+            if (from != to)
+            {
+                _edgeCurvatures[from] += edges.Gains[edge];
+                _edgeCurvatures[to] += edges.Gains[edge];
+            }
+        }
+    }
+
+    // Through a link of strength a, a task resists its centroid with a I − a² (H + a I)⁻¹. The two parts are summed apart.
+    private void AddTask(int task)
+    {
+        double pull = _state.Regularization.Lambda1 * _state.Solution.LinkWeights[task];
+        if (pull > 0)
+        {
+            _pulls[_clusters[task]] += pull;
+            _terms[task].WriteInverseRoot(pull, _square, _otherSquare, _vectors[0]);
+            Vectors.Scale(pull, _square.Span, _square.Span);
+            MatrixProduct.AddGram(_square, _hessians[_clusters[task]]);
+        }
+    }
+
+    // A task pulls its centroid with σ (u − v). The duals of a cluster's own edges cancel.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SumForces(in NodePass tasks, in EdgePass edges)
+    {
+        _forces.Slice(0, _count).Span.Clear();
+        for (int task = 0; task < _clusters.Length; task++)
+        {
+            Span<double> force = _forces[_clusters[task]];
+            Vectors.Blend(1, tasks.Centroids[task], -1, tasks.Targets[task], _vectors[0]);
+            Vectors.Blend(1, force, tasks.StepWeights[task], _vectors[0], force);
+        }
+
+        for (int edge = 0; edge < edges.From.Length; edge++)
+        {
+            int from = _clusters[edges.From[edge]], to = _clusters[edges.To[edge]];
+            if (from != to)
+            {
+                Vectors.Blend(1, _forces[from], -edges.Gains[edge], edges.Targets[edge], _forces[from]);
+                Vectors.Blend(1, _forces[to], edges.Gains[edge], edges.Targets[edge], _forces[to]);
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+namespace Mtlrrc.Tests;
+
+/// <summary>Problems whose loss is far flatter in some directions than in others, against a dense barrier method's optimum.</summary>
+[Trait("Category", "Numerical")]
+public sealed class HardProblemTests
+{
+    [Theory]
+    [InlineData(Family.Gaussian, nameof(Columns.Uncentred))]
+    [InlineData(Family.Binomial, nameof(Columns.Uncentred))]
+    [InlineData(Family.Poisson, nameof(Columns.Uncentred))]
+    [InlineData(Family.Gaussian, nameof(Columns.Collinear))]
+    [InlineData(Family.Binomial, nameof(Columns.Collinear))]
+    [InlineData(Family.Binomial, nameof(Columns.Unscaled))]
+    public void HardColumnsConvergeToTheOptimum(Family family, string columns)
+    {
+        foreach (int seed in (int[])[0, 1])
+        {
+            var problem = HardProblem.Small(seed, family, Enum.Parse<Columns>(columns));
+            SolveResult result = problem.SolveCold();
+            Assert.Equal(SolveStatus.Converged, result.Status);
+            Assert.InRange(result.Iterations, 1, 2_000);
+            Assert.InRange(Survey.Excess(result.Objective, BarrierReference.Optimum(problem)), -1e-7, 1e-4);
+        }
+    }
+
+    [Fact]
+    public void RandomProblemsConvergeAndSaySoTruly()
+    {
+        var survey = new Survey(firstSeed: 0, count: 800);
+        Assert.Empty(survey.FalselyConverged);
+        Assert.InRange(survey.Unconverged.Count, 0, 0.01 * survey.Iterations.Count);
+        Assert.InRange(survey.BehindPlainStart.Count, 0, 0.01 * survey.NonConvexCount);
+        Assert.InRange(survey.BehindLassoStart.Count, 0, 0.01 * survey.NonConvexCount);
+    }
+
+    [Fact]
+    public void NewtonsMethodGivesTheSameBitsOnAnyNumberOfThreads()
+    {
+        var problem = HardProblem.Small(0, Family.Binomial, Columns.Uncentred, count: 400);
+        using MultiTaskSolver one = new(problem.Tasks, problem.Graph, problem.Options), two = new(problem.Tasks, problem.Graph, problem.Options with { Threads = 2 });
+        SolveResult expected = one.Solve(problem.Strengths);
+
+        Assert.Equal((SolveStatus.Converged, true, 2), (expected.Status, EndedInNewton(one), two.Engine.Terms.Pool.Count));
+        Assert.Equal(expected, two.Solve(problem.Strengths));
+        Assert.Equal(one.Engine.Solution.Coefficients.Span, two.Engine.Solution.Coefficients.Span);
+    }
+
+    [Theory]
+    [InlineData(Family.Gaussian)]
+    [InlineData(Family.Poisson)]
+    public void NewtonsMethodAllocatesNothing(Family family)
+    {
+        var problem = HardProblem.Small(1, family, Columns.Uncentred);
+        problem.SolveCold();
+        using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        solver.Solve(problem.Strengths);
+        bool usedNewton = EndedInNewton(solver);
+        solver.Solve(new(1, 0.01, OutlierPenalty.Scad(0.1)));
+        long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+        Assert.Equal((true, 0), (usedNewton, allocated));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void SingleIterationsAddUpToTheOptimumEvenIfRowsChangeOnTheWay(bool replaces)
+    {
+        var problem = HardProblem.Small(1, Family.Gaussian, Columns.Uncentred);
+        using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options with { MaxIterations = 1 });
+        if (replaces)
+        {
+            solver.ReplaceTask(0, problem.Tasks.GetFeatures(1), problem.Tasks.GetResponses(1));
+        }
+
+        SolveResult slice = default;
+        for (int slices = 0; slices < 2_000 && slice.Status != SolveStatus.Converged; slices++)
+        {
+            slice = solver.Solve(problem.Strengths);
+            if (replaces && EndedInNewton(solver))
+            {
+                solver.ReplaceTask(0, problem.Tasks.GetFeatures(0), problem.Tasks.GetResponses(0));
+                replaces = false;
+            }
+        }
+
+        Assert.Equal((SolveStatus.Converged, false), (slice.Status, replaces));
+        Assert.InRange(Survey.Excess(slice.Objective, BarrierReference.Optimum(problem)), -1e-7, 1e-4);
+    }
+
+    // Each task fits its own rows exactly, so with every centroid at its task only the two weak edges cost anything.
+    [Fact]
+    public void ATaskIsNotLeftAnOutlierWhereItsCentroidCouldFollowItForLess()
+    {
+        var builder = new TaskSetBuilder(1);
+        builder.Add("a", [1], [0]);
+        builder.Add("b", [1], [10]);
+        builder.Add("c", [1], [30]);
+        using var solver = new MultiTaskSolver(builder.Build(), TaskGraph.FromEdges(3, [new(0, 1, 1), new(1, 2, 1)]), new() { Intercept = InterceptMode.None });
+        SolveResult result = solver.Solve(new(100, 1e-3, OutlierPenalty.Mcp(100)));
+        Assert.Equal(30e-3, result.Objective, 1e-5);
+    }
+
+    private static bool EndedInNewton(MultiTaskSolver solver) => solver.Engine.Method is EscalatingMethod { Active: NewtonMethod };
+}
