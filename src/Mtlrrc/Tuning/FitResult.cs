@@ -49,6 +49,9 @@ public sealed class FitResult
     /// <summary>How well the chosen setting predicted held-out rows; null if none were scored.</summary>
     public HeldOutLoss? HeldOut { get; internal init; }
 
+    /// <summary>A sample of at most 2,000 of the rows behind <see cref="HeldOut"/>, with their predictions.</summary>
+    public IReadOnlyList<HeldOutPrediction> HeldOutPredictions { get; internal init; } = [];
+
     /// <summary>The residuals along the final fit.</summary>
     public IReadOnlyList<IterationResiduals> Convergence { get; internal init; } = [];
 

@@ -41,7 +41,7 @@ internal static class AutomaticFit
         foreach (FoldFit fold in plan.Folds(fitted))
         {
             context.Report("Scoring held-out rows", 0.7 + (0.2 * fused.Folds / plan.FoldCount));
-            fold.Record(fused, fold.Estimate.Modes);
+            fold.RecordCandidate(fused, fold.Estimate.Modes);
             baselines.Score(fold);
             graph?.Score(fold, context.NeedsGraph ? null : fused);
         }

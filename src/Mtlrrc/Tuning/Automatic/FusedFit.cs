@@ -71,6 +71,7 @@ internal sealed class FusedFit
             FeatureScales = FinalSolve.FeatureScales(design.Map, ScaleOf),
             InterceptScale = design.LearnsIntercepts ? ScaleOf(design.SlopeCount) : 1,
             HeldOut = choice.Baselines?.Beside(Trial),
+            HeldOutPredictions = Trial.SamplePredictions(),
             OutlierScores = [.. estimate.Verdicts.Select((verdict, task) => _context.FindsOutliers ? verdict.Score : _problem.Distance(estimate.Fits[task].SquaredDistance))],
             OutlierThreshold = _context.FindsOutliers ? Policy.OutlierThreshold : double.PositiveInfinity,
             Convergence = FinalSolve.Numbered(_fitted.Residuals.Select(dual => (0.0, dual))),

@@ -87,7 +87,7 @@ internal sealed class GraphSearch
                 metric.ToStandard(solution.Coefficients[task], solution.Intercepts[task], estimate.Fits[task].Shift, coefficients[task]);
             }
 
-            fold.Record(trial, coefficients);
+            fold.RecordCandidate(trial, coefficients);
         }
 
         terms.Rentals.Return();
@@ -119,6 +119,7 @@ internal sealed class GraphSearch
                 FeatureScales = FinalSolve.FeatureScales(design.Map, column => _context.HasStrength ? 1 : _metric.Scales[column]),
                 InterceptScale = _metric.Map.InterceptScale,
                 HeldOut = choice.Baselines?.Beside(choice.Winner),
+                HeldOutPredictions = choice.Winner.SamplePredictions(),
                 OutlierScores = _context.FindsOutliers ? [.. core.Verdicts.Select(verdict => verdict.Score)] : [.. core.Engine.Solution.Distances],
                 OutlierThreshold = _context.FindsOutliers ? Policy.OutlierThreshold : strengths.Threshold,
                 Convergence = FinalSolve.Numbered(core.Engine.Trace),

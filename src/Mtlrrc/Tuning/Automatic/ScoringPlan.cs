@@ -10,6 +10,16 @@ namespace Mtlrrc;
 /// <param name="Importances">s²/φ for each task.</param>
 internal sealed record FoldFit(RowSource Source, Learner Learner, Estimate Estimate, HeldOutRows Rows, double[] Importances)
 {
+    /// <summary>Each task's index in the model.</summary>
+    public required int[] Tasks { get; init; }
+
+    /// <summary>Scores a setting that may be chosen, and keeps a sample of its predictions.</summary>
+    public void RecordCandidate(Trial trial, Matrix coefficients)
+    {
+        Record(trial, coefficients);
+        trial.Keep(Rows.Predict(coefficients, indices: Tasks));
+    }
+
     /// <summary>Scores coefficients in standard units: each task's, or one row for all.</summary>
     public void Record(Trial trial, Matrix coefficients) => trial.Record(Rows.Deviances(coefficients), Rows.Weight, Importances);
 }
@@ -63,7 +73,7 @@ internal sealed class ScoringPlan
             Estimate estimate = holdout.Folds is null ? whole : Refit(learner, source, whole.Subset(_sample));
             HeldOutRows rows = holdout.Gather(estimate.Population.Design, design.Stride, setAside);
             scored += rows.Count;
-            yield return new(source, learner, estimate, rows, importances);
+            yield return new(source, learner, estimate, rows, importances) { Tasks = _sample };
         }
     }
 

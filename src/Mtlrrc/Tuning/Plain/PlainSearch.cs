@@ -58,6 +58,7 @@ internal sealed class PlainSearch
                 _context.Report("Scoring candidates", 0.9 * (fold + ((double)index / trials.Length)) / holdouts.Length);
                 Solution? solution = solver.Solve(StrengthsOf(trial.Setting));
                 trial.Record(solution is null ? [double.NaN] : rows.Deviances(solution.Coefficients, solution.Intercepts), rows.Weight);
+                trial.Keep(solution is null ? [] : rows.Predict(solution.Coefficients, solution.Intercepts));
             }
 
             baselines!.Score(own ?? whole, rows);
@@ -85,6 +86,7 @@ internal sealed class PlainSearch
             Candidates = Array.AsReadOnly(choice.Candidates),
             FeatureScales = FinalSolve.FeatureScales(_map, _ => 1),
             HeldOut = choice.Baselines?.Beside(choice.Winner),
+            HeldOutPredictions = choice.Winner.SamplePredictions(),
             OutlierScores = [.. engine.Solution.Distances],
             OutlierThreshold = strengths.Threshold,
             Convergence = FinalSolve.Numbered(engine.Trace),

@@ -3,9 +3,13 @@ namespace Mtlrrc;
 /// <summary>One candidate's held-out losses so far. They are kept in cells of tasks, so that two candidates can be compared pair by pair.</summary>
 internal sealed class Trial(TuningCandidate setting)
 {
+    /// <summary>The most held-out predictions that are kept of a fold, and that a result has of all folds.</summary>
+    public const int MostPredictions = 2000;
+
     private const int MostCellsPerFold = 128;
 
     private readonly List<double> _cells = [], _weights = [];
+    private readonly List<HeldOutPrediction[]> _predictions = [];
     private double _deviance;
     private bool _isDropped;
 
@@ -42,6 +46,21 @@ internal sealed class Trial(TuningCandidate setting)
         _cells.AddRange(cells);
         _weights.Add(weight);
         Total = Total + cells.Sum() is double total && double.IsFinite(total) ? total : double.PositiveInfinity;
+    }
+
+    /// <summary>Adds a sample of one fold's predictions.</summary>
+    public void Keep(HeldOutPrediction[] predictions) => _predictions.Add(predictions);
+
+    /// <summary>A sample of the predictions that were kept, from every fold.</summary>
+    public HeldOutPrediction[] SamplePredictions()
+    {
+        var all = new List<HeldOutPrediction>();
+        foreach (HeldOutPrediction[] fold in _predictions)
+        {
+            all.AddRange(fold.AsSpan());
+        }
+
+        return Array.ConvertAll(TaskSample.Spread(all.Count, MostPredictions), index => all[index]);
     }
 
     public void Drop() => _isDropped = true;
