@@ -6,6 +6,7 @@ internal sealed class PredictCommand : ToolCommand
 {
     private readonly ModelFlags _files;
     private readonly Option<string[]> _keep;
+    private readonly Option<double?> _interval;
     private readonly Choice<bool> _poolsUnknown;
     private readonly ReadFlags _reading;
     private readonly Option<string?> _output;
@@ -15,11 +16,12 @@ internal sealed class PredictCommand : ToolCommand
             "predict",
             "Print the mean response of each row as CSV, in input order.",
             "mtlrrc predict model.json new.csv > predictions.csv",
-            "mtlrrc predict model.json next-week.csv --keep week,price",
+            "mtlrrc predict model.json next-week.csv --keep week,price --interval 0.9",
             "mtlrrc predict model.json new-stores.csv --unknown-task pooled --output predictions.csv")
     {
         _files = new ModelFlags(this, "The rows to predict.", readsResponse: false);
         _keep = this.AddColumns("--keep", "Input columns to copy to the output.");
+        _interval = this.AddLevel("--interval", "Add the columns lower and upper, which hold this share of new responses.");
         _poolsUnknown = this.AddChoice(
             "--unknown-task", "What a task that the model has not seen gets.", ("error", false), ("pooled", true));
         _reading = new ReadFlags(this);
@@ -35,7 +37,15 @@ internal sealed class PredictCommand : ToolCommand
         {
             Keep = parsed.GetValue(_keep) ?? [],
             PoolsUnknownTasks = _poolsUnknown(parsed),
+            Level = parsed.GetValue(_interval),
         };
+        if (request.Level is not null && !saved.Model.HasIntervals)
+        {
+            throw InputException.In(
+                _files.ModelFile(parsed),
+                "the model has no intervals. Fit it again with --keep-intervals, and leave out --grid, --algorithm "
+                + "and the --lambda flags.");
+        }
 
         // Nothing is printed until every row has been read, so that a fault cannot pass for the end of the file.
         Predictions predictions = _reading.Read(

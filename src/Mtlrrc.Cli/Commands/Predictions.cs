@@ -7,6 +7,9 @@ internal sealed record PredictionRequest
     public IReadOnlyList<string> Keep { get; init; } = [];
 
     public bool PoolsUnknownTasks { get; init; }
+
+    /// <summary>The level of each row's interval; null for none.</summary>
+    public double? Level { get; init; }
 }
 
 /// <summary>A model's predictions for every row of a file.</summary>
@@ -17,7 +20,7 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
 
     public static Predictions Make(SavedModel saved, string file, PredictionRequest request, ReadOptions options)
     {
-        using var rows = new PredictionReader(file, saved.Schema, options, request.Keep);
+        using var rows = new PredictionReader(file, saved.Schema, options, request.Keep, readsSize: request.Level is not null);
         var predictions = new Predictions(saved.Model, file, request, rows.KeptNames);
         while (rows.MoveNext())
         {
@@ -37,6 +40,7 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
     public void Write(TextWriter output, bool numbersLines, CancellationToken cancellation)
     {
         List<string> names = [.. numbersLines ? ["line"] : Array.Empty<string>(), "task", "prediction"];
+        names.AddRange(request.Level is null ? [] : ["lower", "upper"]);
         foreach (string name in keptNames)
         {
             names.Add(Unused(name, names));
@@ -48,6 +52,12 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
             cancellation.ThrowIfCancellationRequested();
             output.Write(numbersLines ? $"{row.Line},{CsvCell.Text(row.Task)}" : CsvCell.Text(row.Task));
             WriteCell(output, CsvCell.Number(row.Mean));
+            if (request.Level is not null)
+            {
+                WriteCell(output, CsvCell.Number(row.Lower));
+                WriteCell(output, CsvCell.Number(row.Upper));
+            }
+
             foreach (string cell in row.Kept)
             {
                 WriteCell(output, CsvCell.Text(cell));
@@ -105,13 +115,29 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
         double mean = task is int known
             ? model.Predict(known, row.Features, row.Offset)
             : model.Pooled.Predict(row.Features, row.Offset);
-        return double.IsFinite(mean)
-            ? blank with { Mean = mean }
+        PredictionInterval said = request.Level is double level ? Interval(task, row, level) : default;
+        return double.IsFinite(mean + said.Lower + said.Upper)
+            ? blank with { Mean = mean, Lower = said.Lower, Upper = said.Upper }
             : throw InputException.At(
                 file,
                 row.Line,
                 "the prediction overflows. The row is far outside the data that the model was fitted on.");
     }
 
-    private readonly record struct Prediction(long Line, string Task, string[] Kept, double Mean = 0);
+    private PredictionInterval Interval(int? task, PredictionReader row, double level)
+    {
+        // A row of no weight or no trials has no response to bound, so it gets the bounds of a plain row.
+        double size = row.Size > 0 ? row.Size : 1;
+        if (model.Family == Family.Binomial && !double.IsInteger(size))
+        {
+            throw InputException.At(file, row.Line, "an interval needs a whole number of trials.");
+        }
+
+        return task is int known
+            ? model.PredictInterval(known, row.Features, level, row.Offset, size)
+            : model.Pooled.PredictInterval(row.Features, level, row.Offset, size);
+    }
+
+    private readonly record struct Prediction(
+        long Line, string Task, string[] Kept, double Mean = 0, double Lower = 0, double Upper = 0);
 }

@@ -37,6 +37,12 @@ internal static class Flags
                 ? value
                 : null);
 
+    public static Option<double?> AddLevel(this Command command, string name, string description) =>
+        command.AddParsed<double>(name, "LEVEL", description, "a number above 0 and below 1, such as 0.9", text =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is > 0 and < 1
+                ? value
+                : null);
+
     public static Option<int?> AddCount(this Command command, string name, string description, int least = 1) =>
         command.AddParsed<int>(
             name, "N", description, least == int.MinValue ? "a whole number" : $"a whole number, {least} or more", text =>

@@ -7,21 +7,17 @@ namespace Mtlrrc;
 internal static class LinearPrediction
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double One(Family family, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset, int row = 0)
-    {
-        if (features.Length != coefficients.Length)
-        {
-            throw WrongLength(features.Length, 1, coefficients.Length);
-        }
-
-        // A value that is not finite spoils the sum, so one test covers the whole row.
-        double eta = offset + intercept + Vectors.Dot(coefficients, features);
-        return double.IsFinite(eta) ? family.Mean(eta) : throw NotFinite(features, offset, row);
-    }
+    public static double One(Family family, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset, int row = 0) =>
+        family.Mean(Eta(intercept, coefficients, features, offset, row));
 
     /// <summary>The same for a model that may have coded features.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double One(Family family, CodedEffects? coded, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset)
+    public static double One(Family family, CodedEffects? coded, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset) =>
+        family.Mean(Eta(coded, intercept, coefficients, features, offset));
+
+    /// <summary>The linear predictor that gives that mean.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Eta(CodedEffects? coded, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset)
     {
         if (coded is not null && features.Length == coefficients.Length)
         {
@@ -29,7 +25,7 @@ internal static class LinearPrediction
             intercept += coded.Sum(features);
         }
 
-        return One(family, intercept, coefficients, features, offset);
+        return Eta(intercept, coefficients, features, offset, row: 0);
     }
 
     public static void Many(
@@ -64,6 +60,19 @@ internal static class LinearPrediction
             double constant = coded is null ? intercept : intercept + coded.Sum(values);
             predictions[row] = One(family, constant, coefficients, values, offsets.IsEmpty ? 0 : offsets[row], row);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Eta(double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset, int row)
+    {
+        if (features.Length != coefficients.Length)
+        {
+            throw WrongLength(features.Length, 1, coefficients.Length);
+        }
+
+        // A value that is not finite spoils the sum, so one test covers the whole row.
+        double eta = offset + intercept + Vectors.Dot(coefficients, features);
+        return double.IsFinite(eta) ? eta : throw NotFinite(features, offset, row);
     }
 
     private static ArgumentException WrongLength(int features, int rows, int width) =>

@@ -21,8 +21,19 @@ public class TaskPredictor
     /// <summary>The coefficients, w.</summary>
     public ReadOnlySpan<double> Coefficients => _coefficients;
 
+    /// <summary>Null unless the model has a population.</summary>
+    internal TaskUncertainty? Uncertainty { get; init; }
+
     /// <inheritdoc cref="MultiTaskModel.Predict"/>
     public double Predict(ReadOnlySpan<double> features, double offset = 0) => LinearPrediction.One(_family, _coded, Intercept, _coefficients, features, offset);
+
+    /// <inheritdoc cref="MultiTaskModel.PredictInterval"/>
+    public PredictionInterval PredictInterval(ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1)
+    {
+        TaskUncertainty.Check(_family, level, weight);
+        double eta = LinearPrediction.Eta(_coded, Intercept, _coefficients, features, offset);
+        return (Uncertainty ?? throw TaskUncertainty.NoPopulation()).Interval(eta, features, level, weight);
+    }
 
     /// <inheritdoc cref="MultiTaskModel.PredictBatch"/>
     public void PredictBatch(ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>

@@ -31,6 +31,31 @@ public sealed class PredictTests : CommandTest
     }
 
     [Fact]
+    public void AnIntervalIsTheModelsAndAllowsForTrials()
+    {
+        Write("task,y,n,x\na,3,20,1\na,9,20,2\na,14,20,3\nb,2,10,1\nb,4,10,2\nb,8,10,3\n", "data.csv");
+        Succeed("fit data.csv --family binomial --trials n --model model.json");
+        Write("task,n,x\nb,40,2\nc,5,1\n", "new.csv");
+        string[][] rows = Cells(Succeed("predict model.json new.csv --interval 0.8 --unknown-task pooled --keep x"));
+        var model = MultiTaskModel.Load(PathOf("model.json"));
+        PredictionInterval known = model.PredictInterval(1, [2], 0.8, weight: 40);
+
+        Assert.Equal(["task", "prediction", "lower", "upper", "x"], rows[0]);
+        Assert.Equal([known.Mean, known.Lower, known.Upper], rows[1][1..4].Select(Number));
+        Assert.Equal(model.Pooled.PredictInterval([1], 0.8, weight: 5).Upper, Number(rows[2][3]));
+    }
+
+    [Fact]
+    public void AnIntervalNeedsALevelAndAnAutomaticFit()
+    {
+        Simulate();
+        Succeed($"fit data.csv {Strengths} --model model.json");
+
+        AssertFails(Application.Failure, "predict model.json data.csv --interval 0.9", "no intervals", "--keep-intervals");
+        Assert.Contains("below 1", Run("predict model.json data.csv --interval 90").Errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void AnUnknownTaskIsAnErrorOrPooled()
     {
         FitClaims();

@@ -41,6 +41,9 @@ internal sealed class LearnedTaskFitter
         {
             Cluster = _modelClusters[verdict.Cluster],
             IsOutlier = verdict.IsOutlier,
+            Uncertainty = failed
+                ? TaskUncertainty.Of(_population, new(_population, standard, []))
+                : new(_population, verdict, judge.Posterior.ResidualFreedom, Dense.Copy(judge.Posterior.Whitened)),
             Status = failed ? SolveStatus.NumericalFailure : judge.HasSettled ? SolveStatus.Converged : SolveStatus.IterationLimit,
         };
         if (footprint <= LargestKept)
