@@ -6,7 +6,7 @@ using System.Text.Json;
 namespace Mtlrrc.Hosting.Tests;
 
 /// <summary>What a host saw of one fit.</summary>
-/// <param name="Backend">The name of the training's back end.</param>
+/// <param name="Backend">The name of the back end.</param>
 /// <param name="Reason">Why it was taken.</param>
 /// <param name="Error">The message of the exception with which the library refused.</param>
 /// <param name="Modules">The native libraries in the process afterwards.</param>
@@ -51,21 +51,24 @@ internal static class Host
         {
             if (trains)
             {
-                Backend backend = MultiTaskTrainer.Fit(tasks, new() { Family = family }).Backend;
-                return new(backend.Name, backend.Reason);
+                return Describe(MultiTaskTrainer.Fit(tasks, new() { Family = family }).Backend);
             }
 
             TaskEdge[] chain = [.. Enumerable.Range(1, tasks.Count - 1).Select(task => new TaskEdge(task - 1, task, 1))];
             var options = new SolverOptions { Family = family, MaxIterations = 3 };
             using var solver = new MultiTaskSolver(tasks, TaskGraph.FromEdges(tasks.Count, chain), options);
             solver.Solve(new(1, 0.1, OutlierPenalty.Scad(1)));
-            return new();
+
+            // Asking would start the search that a Gaussian solver must not.
+            return family == Family.Gaussian ? new() : Describe(Backend.Load());
         }
         catch (Exception error) when (error is InvalidOperationException or InsufficientMemoryException)
         {
             return new(Error: error.Message);
         }
     }
+
+    private static Outcome Describe(Backend backend) => new(backend.Name, backend.Reason);
 
     private static TaskSet Draw(Family family, int count, int rows, int features)
     {

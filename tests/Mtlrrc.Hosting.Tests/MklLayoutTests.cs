@@ -18,7 +18,7 @@ public sealed class MklLayoutTests : IDisposable
     public async Task OneThatTheApplicationShipsIsUsedWithNoSetting(bool isPublished)
     {
         Install(isPublished ? _sandbox.Application : _sandbox.NativeAssets);
-        Assert.Equal("mkl", (await _sandbox.Run("train", Family.Binomial)).Backend);
+        Assert.Equal("mkl", (await _sandbox.Run("solve", Family.Binomial)).Backend);
     }
 
     [MklTheory]
@@ -34,12 +34,12 @@ public sealed class MklLayoutTests : IDisposable
             File.WriteAllText(Path.Join(_sandbox.LibraryPath, earlier), "not a library");
         }
 
-        Outcome found = await _sandbox.Run("train", Family.Binomial);
+        Outcome found = await _sandbox.Run("solve", Family.Binomial);
         Assert.Contains($"{name} is an MKL that is not", found.Reason);
         Assert.DoesNotContain(found.Modules!, module => module.StartsWith("libmkl_core", StringComparison.Ordinal));
 
         _sandbox.Variables["MTLRRC_LAPACK"] = alias;
-        Assert.Equal("mkl", (await _sandbox.Run("train", Family.Binomial)).Backend);
+        Assert.Equal("mkl", (await _sandbox.Run("solve", Family.Binomial)).Backend);
     }
 
     [MklTheory]
@@ -84,7 +84,7 @@ public sealed class MklLayoutTests : IDisposable
         _sandbox.Variables["MKL_THREADING_LAYER"] = layer;
         if (layer is not null)
         {
-            Assert.Equal("mkl", (await _sandbox.Run("train", Family.Binomial)).Backend);
+            Assert.Equal("mkl", (await _sandbox.Run("solve", Family.Binomial)).Backend);
             File.Delete(Directory.GetFiles(_sandbox.Application, $"{needed}.*").Single());
         }
 
@@ -94,7 +94,7 @@ public sealed class MklLayoutTests : IDisposable
     // The search must pass it over and say why, and choosing it must be an exception.
     private async Task AssertUnusable(string cause)
     {
-        Outcome found = await _sandbox.Run("train", Family.Binomial);
+        Outcome found = await _sandbox.Run("solve", Family.Binomial);
         Assert.NotEqual("mkl", found.Backend);
         Assert.Contains(cause, found.Reason);
 

@@ -14,10 +14,10 @@ public sealed class SearchTests : IDisposable
     {
         byte[] start = StandIn()[..20_000];
         File.WriteAllBytes(Path.Join(_sandbox.LibraryPath, "libopenblas.so.0"), start);
-        Assert.Contains("libopenblas.so.0 is truncated", (await _sandbox.Run("train", Family.Binomial)).Reason);
+        Assert.Contains("libopenblas.so.0 is truncated", (await _sandbox.Run("solve", Family.Binomial)).Reason);
 
         File.WriteAllBytes(Path.Join(_sandbox.Application, "libmkl_rt.so"), start);
-        Assert.Contains("libmkl_rt.so is truncated", (await _sandbox.Run("train", Family.Binomial)).Reason);
+        Assert.Contains("libmkl_rt.so is truncated", (await _sandbox.Run("solve", Family.Binomial)).Reason);
 
         _sandbox.Variables["MTLRRC_LAPACK"] = "libopenblas.so.0";
         Assert.Contains("is truncated", (await _sandbox.Run("solve", Family.Binomial)).Error);
@@ -28,10 +28,24 @@ public sealed class SearchTests : IDisposable
     {
         File.WriteAllBytes(Path.Join(_sandbox.LibraryPath, "libmkl_rt.so"), StandIn());
 
-        Outcome outcome = await _sandbox.Run("train", Family.Binomial);
+        Outcome outcome = await _sandbox.Run("solve", Family.Binomial);
 
         Assert.Contains("used only when chosen", outcome.Reason);
         Assert.DoesNotContain("libmkl_rt.so", outcome.Modules!);
+    }
+
+    [LinuxFact]
+    public async Task OnlyAFitThatNeedsLapackLoadsALibrary()
+    {
+        const string Name = "libopenblas.so.0";
+        File.WriteAllBytes(Path.Join(_sandbox.LibraryPath, Name), StandIn());
+
+        Assert.Contains(Name, (await _sandbox.Run("solve", Family.Binomial)).Modules!);
+        Assert.DoesNotContain(Name, (await _sandbox.Run("solve", Family.Gaussian)).Modules!);
+
+        Outcome trained = await _sandbox.Run("train", Family.Gaussian);
+        Assert.DoesNotContain(Name, trained.Modules!);
+        Assert.Equal("managed", trained.Backend);
     }
 
     // A real library that every machine has, and that is no LAPACK.

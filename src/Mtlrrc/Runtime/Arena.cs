@@ -41,7 +41,9 @@ internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
         int length = ((rows * stride) + LineDoubles - 1) & -LineDoubles;
         if (length > _slab.Length - _used)
         {
-            long wanted = Math.Min(Math.Max(expectedDoubles - _handedOut, _handedOut / 4), LargestSlab);
+            // Past what was expected, slabs grow with the excess, so that a near miss costs little.
+            long excess = _handedOut - expectedDoubles;
+            long wanted = Math.Min(excess < 0 ? -excess : Math.Max(excess / 4, _handedOut / 32), LargestSlab);
             int size = (int)Math.Max(length, wanted) + LineDoubles;
             _slab = rentals is not null && size is >= SmallestRental and <= LargestSlab + LineDoubles
                 ? rentals.Rent(size)

@@ -20,8 +20,6 @@ internal static class SolverMetrics
         "The iterations that a fit took.",
         advice: new() { HistogramBucketBoundaries = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000] });
 
-    public static bool IsTimed => Duration.Enabled;
-
     /// <inheritdoc cref="Telemetry.Start"/>
     public static long Start() => Telemetry.Start(Duration);
 

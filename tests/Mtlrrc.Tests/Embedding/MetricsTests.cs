@@ -23,6 +23,19 @@ public sealed class MetricsTests : IDisposable
     }
 
     [Fact]
+    public void ATrainingIsCountedOnceHoweverItEnds()
+    {
+        TaskSet tasks = new ClusteredTasks(Family.Gaussian, 3).Build(8, 12);
+        MultiTaskTrainer.Fit(tasks);
+        Assert.Throws<OperationCanceledException>(() => MultiTaskTrainer.Fit(tasks, cancellationToken: new(canceled: true)));
+        Assert.Throws<ArgumentException>(() => MultiTaskTrainer.Fit(tasks, new() { Family = Family.Binomial }));
+
+        string[] endings = ["train converged", "train cancelled", "train failed System.ArgumentException"];
+        Assert.Equal(endings, _measurements.Of("mtlrrc.fit.count").Select(entry => entry.Tags));
+        Assert.Equal(endings, _measurements.Of("mtlrrc.fit.duration").Select(entry => entry.Tags));
+    }
+
+    [Fact]
     public void TheAdvisedBucketsTellARefitFromAColdFitFromATraining()
     {
         using MultiTaskSolver solver = new ClusteredTasks(Family.Gaussian, 5).Solver(10, 20);

@@ -11,12 +11,22 @@ internal sealed class EngineCore : SolverCore
     /// <param name="map">The way to the solver's columns.</param>
     public EngineCore(TaskSet tasks, TaskGraph graph, SolverOptions options, FeatureMap map)
     {
-        var pool = WorkerPool.For(options.Threads, RegressionTerms.Work(tasks, map, options) + (10L * graph.EdgeCount * map.Stride));
+        long work = RegressionTerms.Work(tasks, map, options);
+        double footprint = EngineFootprint.OfTerms(tasks.Count, work)
+            + EngineFootprint.Of(tasks.Count, graph.EdgeCount, map.Stride, options.Algorithm);
+        Limits.CheckMemory(footprint, "The solver");
+        var pool = WorkerPool.For(options.Threads, work + (10L * graph.EdgeCount * map.Stride));
         try
         {
             _terms = new RegressionTerms(tasks, map, options, pool);
             Engine = Engines.Create(_terms, graph, options);
             View = new SolutionView(tasks.Count, map, Engine.Solution);
+        }
+        catch (OutOfMemoryException error) when (error is not InsufficientMemoryException)
+        {
+            // The estimate was just short, or another thread took the memory meanwhile.
+            pool.Dispose();
+            throw new InsufficientMemoryException("The solver would need more memory than this process has left.", error);
         }
         catch
         {
