@@ -38,7 +38,9 @@ internal sealed class SolverFlags(Command command)
 
         foreach (string warning in warnings)
         {
-            terminal.Warn(warning);
+            // The library does not know the tool's options.
+            bool asksForKind = warning.Contains("weight kind", StringComparison.Ordinal);
+            terminal.Warn(asksForKind ? $"{warning} Pass --weight-kind relative or --weight-kind counts." : warning);
         }
 
         if (status != SolveStatus.Converged)

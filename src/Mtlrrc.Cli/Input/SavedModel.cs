@@ -23,7 +23,7 @@ internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
         DataSchema schema = model.Metadata.TryGetValue(SchemaKey, out string? json)
             ? SchemaJson.Parse(json, model.Family, file)
             : DataSchema.Of(model);
-        return schema.GetFeatureNames().SequenceEqual(model.FeatureNames)
+        return schema.Fits(model)
             ? new SavedModel(model, schema)
             : throw InputException.In(
                 file, "its column schema does not match its features. Restore the file, or fit the model again.");

@@ -48,7 +48,17 @@ internal sealed record DataSchema(Family Family, RoleNames Roles, IReadOnlyList<
     public static DataSchema Of(MultiTaskModel model) => new(
         model.Family,
         new RoleNames { Task = [RoleNames.DefaultTask], Response = [RoleNames.DefaultResponse] },
-        [.. model.FeatureNames.Select(name => new FeatureColumn(name))]);
+        [.. model.FeatureNames.Select((name, feature) => model.GetLevels(feature) is [_, ..] levels
+            ? new FeatureColumn(name, levels) { IsCoded = true }
+            : new FeatureColumn(name))]);
 
     public string[] GetFeatureNames() => [.. Columns.SelectMany(column => column.FeatureNames)];
+
+    /// <summary>Whether it encodes rows to the model's features, with the same codes for the same levels.</summary>
+    public bool Fits(MultiTaskModel model) =>
+        GetFeatureNames().SequenceEqual(model.FeatureNames)
+        && Columns
+            .SelectMany(column => column.FeatureNames.Select(_ => column.IsCoded ? column.Levels! : []))
+            .Index()
+            .All(feature => feature.Item.SequenceEqual(model.GetLevels(feature.Index)));
 }
