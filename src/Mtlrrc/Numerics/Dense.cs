@@ -34,6 +34,18 @@ internal static class Dense
         return copy;
     }
 
+    /// <summary>The rows that have these indices.</summary>
+    public static Matrix Rows(Matrix matrix, int[] indices)
+    {
+        Matrix result = Zeros(indices.Length, matrix.Stride);
+        for (int row = 0; row < indices.Length; row++)
+        {
+            matrix[indices[row]].CopyTo(result[row]);
+        }
+
+        return result;
+    }
+
     /// <summary>The rows and columns of a square matrix that have these indices.</summary>
     public static Matrix Select(Matrix square, int[] indices)
     {

@@ -21,8 +21,14 @@ internal static class Policy
     /// <summary>The least φ, as a share of its scale, which keeps noiseless data within double precision.</summary>
     public const double LeastDispersion = 1e-11;
 
-    /// <summary>The standard deviation of the slopes' log-variances about their mean: slopes' spreads typically differ threefold.</summary>
+    /// <summary>The standard deviation expected of slopes' log-variances about their mean, so that their spreads differ about threefold.</summary>
     public const double LogVarianceSpread = 2;
+
+    /// <summary>The slopes that this expectation is worth, so that a few slopes keep it and many learn their own.</summary>
+    public const double LogVarianceFreedom = 2;
+
+    /// <summary>The prior variance of a centroid's intercept while clusters compete. A vague one would charge each cluster for levels that no data has.</summary>
+    public const double CentroidLevelVariance = 4;
 
     /// <summary>The weight, in tasks, of the prior that keeps correlations from ±1.</summary>
     public const double CorrelationPrior = 1;

@@ -41,8 +41,8 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         for (int round = 0; round < MostCategoryRounds && source.Design.Categories.Length > 0; round++)
         {
             (estimate, double gain) = CategoryStep.Take(learner, source, estimate, learnsSpread);
-            estimate = learnsSpread ? learner.Settle(estimate, looseness: Math.Max(1, 0.01 * gain / learner.Tolerance)) : estimate;
-            if (gain < 10 * learner.Tolerance || (!learnsSpread && source.Design.Family.IsQuadratic()))
+            estimate = learnsSpread ? learner.Settle(estimate, enough: 0.01 * gain) : estimate;
+            if (gain < 10 * learner.Tolerance(estimate.Population) || (!learnsSpread && source.Design.Family.IsQuadratic()))
             {
                 break;
             }
@@ -97,7 +97,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         Report?.Invoke(0.9);
         judged = judged.InOrderOfFirstMember();
         (Estimate balanced, double[] residuals) = Balance(all, judged);
-        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance ? learned.LastGain : 0;
+        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
         return new(balanced with { SpreadEvidence = learned.SpreadEvidence, Evidence = learned.Evidence }, all, cells, residuals, unsettled)
         {
             JudgedBy = judged.Population,

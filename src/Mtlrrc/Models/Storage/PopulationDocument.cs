@@ -17,6 +17,8 @@ internal sealed class PopulationDocument
 
     public int[] VaryingSlopes { get; set; } = [];
 
+    public int[] SlopeKinds { get; set; } = [];
+
     public double[] FenceMedians { get; set; } = [];
 
     public double[] FenceReaches { get; set; } = [];
@@ -56,7 +58,7 @@ internal sealed class PopulationDocument
     public void AddTo(ModelChecksum sum)
     {
         sum.Numbers(ResponseScale, WeightScale, WeightsRepeatRows ? 1 : 0, HasFreeIntercepts ? 1 : 0, HasOutliers ? 1 : 0);
-        sum.List([.. VaryingSlopes]).List(FenceMedians).List(FenceReaches).Numbers(FreedomKept, Categories.Length);
+        sum.List([.. VaryingSlopes]).List([.. SlopeKinds]).List(FenceMedians).List(FenceReaches).Numbers(FreedomKept, Categories.Length);
         foreach (CategorySection category in Categories)
         {
             sum.Numbers(category.Feature, category.Columns, category.Levels.Length);

@@ -19,6 +19,7 @@ internal static class PopulationStorage
             HasFreeIntercepts = design.HasFreeIntercepts,
             HasOutliers = population.HasOutliers,
             VaryingSlopes = design.VaryingSlopes,
+            SlopeKinds = design.SlopeKinds,
             FenceMedians = Array.ConvertAll(design.Fences, fence => fence.Median),
             FenceReaches = Array.ConvertAll(design.Fences, fence => fence.Reach),
             FreedomKept = design.FreedomKept,
@@ -120,6 +121,7 @@ internal static class PopulationStorage
             WeightsRepeatRows = document.WeightsRepeatRows,
             HasFreeIntercepts = document.HasFreeIntercepts,
             VaryingSlopes = document.VaryingSlopes,
+            SlopeKinds = document.SlopeKinds,
             Fences = [.. document.FenceMedians.Zip(document.FenceReaches, (median, reach) => new ColumnRange(median, reach))],
             FreedomKept = document.FreedomKept,
             Categories = Array.ConvertAll(document.Categories, category =>

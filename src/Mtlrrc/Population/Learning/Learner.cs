@@ -14,8 +14,19 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     public ITaskSource Source => source;
 
-    /// <summary>The nats that are not worth another pass. Evidence is a sum over tasks, so its noise grows with their number.</summary>
-    public double Tolerance { get; } = 0.1 * Math.Sqrt(1 + (source.Count / 100.0));
+    /// <summary>The nats that are not worth another pass. Sampling alone costs half a nat for each variance or correlation that is learned.</summary>
+    public double Tolerance(Population population)
+    {
+        double count = design.LearnedColumns.Length;
+        double parameters = population.Form switch
+        {
+            SpreadForm.Level => 1,
+            SpreadForm.Full => count * (count + 1) / 2,
+            SpreadForm.Own => count * population.Clusters.Length,
+            _ => count,
+        };
+        return (0.1 * Math.Sqrt(1 + (source.Count / 100.0))) + (0.02 * parameters);
+    }
 
     /// <summary>Calls body(task, summary, judge) for each of these tasks, or for all, in parallel.</summary>
     public void ForEach(int[]? tasks, Action<int, TaskSummary, TaskJudge> body) =>
@@ -36,12 +47,14 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     }
 
     /// <summary>Steps the centroids, spreads and noise until little is left to gain. No task's verdict changes.</summary>
-    public Estimate Settle(Estimate estimate, double looseness = 1)
+    /// <param name="estimate">The start.</param>
+    /// <param name="enough">A gain at which to stop, if that is more than the <see cref="Tolerance"/>.</param>
+    public Estimate Settle(Estimate estimate, double enough = 0)
     {
         for (int pass = 0; pass < MostPasses; pass++)
         {
             estimate = Step(estimate, learnsSpread: true);
-            if (estimate.LastGain < looseness * Tolerance)
+            if (estimate.LastGain < Math.Max(enough, Tolerance(estimate.Population)))
             {
                 break;
             }

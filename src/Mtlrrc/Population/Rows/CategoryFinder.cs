@@ -1,18 +1,19 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>Finds a task set's categories: its coded features, and long runs of one-hot columns.</summary>
 internal static class CategoryFinder
 {
-    public static Category[] Find(TaskSet tasks) =>
-    [
-        .. tasks.Codes.Features.Select(feature => Category.Unfitted(feature, 0, tasks.Codes.LevelsOf(feature).Count)),
-        .. tasks.FeatureCount > Policy.MostVaryingLevels ? OneHotRuns(tasks) : [],
-    ];
+    // Fewer columns than this have too few variances to learn a level of their own from.
+    private const int LeastColumns = 3;
 
-    private static List<Category> OneHotRuns(TaskSet tasks)
+    /// <summary>The categories whose effects all tasks share, and for each feature the number of the smaller one that it is a level of, or 0.</summary>
+    public static (Category[] Shared, int[] Kinds) Find(TaskSet tasks)
     {
         int[] rivals = LastRivals(tasks);
-        List<Category> found = [];
+        int[] kinds = new int[tasks.FeatureCount];
+        List<Category> found = [.. tasks.Codes.Features.Select(feature => Category.Unfitted(feature, 0, tasks.Codes.LevelsOf(feature).Count))];
         for (int start = 0; start < rivals.Length;)
         {
             int end = start;
@@ -25,14 +26,19 @@ internal static class CategoryFinder
             {
                 found.Add(Category.Unfitted(start, end - start, end - start + 1));
             }
+            else if (end - start >= LeastColumns)
+            {
+                kinds.AsSpan(start..end).Fill(start + 1);
+            }
 
             start = Math.Max(end, start + 1);
         }
 
-        return found;
+        return ([.. found], kinds);
     }
 
     /// <summary>For each column, the last one before it that is ever hot in the same row; itself, if it holds anything but 0 and 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int[] LastRivals(TaskSet tasks)
     {
         int[] rivals = new int[tasks.FeatureCount];
@@ -55,7 +61,8 @@ internal static class CategoryFinder
                 }
             }
 
-            if (rivals.Where((rival, column) => rival < column).Count() <= Policy.MostVaryingLevels)
+            // Most data is cleared by its first task, so the count is only taken at doubling intervals.
+            if (int.IsPow2(task + 1) && rivals.Where((rival, column) => rival < column).Count() < LeastColumns)
             {
                 break;
             }

@@ -17,6 +17,13 @@ internal sealed record Design(Family Family, FeatureMap Map)
     /// <summary>The columns that vary within some task. Any other column only moves intercepts, and its slope is shared.</summary>
     public int[] VaryingSlopes { get; init; } = [];
 
+    /// <summary>For each varying slope, 0 if it is a number's, and else the number of the small category whose level it is.</summary>
+    public int[] SlopeKinds { get; init; } = [];
+
+    /// <summary>The places in <see cref="VaryingSlopes"/> of each kind's slopes.</summary>
+    public int[][] SlopeGroups => field ??=
+        [.. Enumerable.Range(0, VaryingSlopes.Length).GroupBy(place => SlopeKinds.ElementAtOrDefault(place)).Select(group => group.ToArray())];
+
     /// <summary>What a Gaussian response is divided by; 1 for the other families.</summary>
     public double ResponseScale { get; init; } = 1;
 

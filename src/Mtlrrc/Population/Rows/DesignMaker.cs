@@ -15,7 +15,7 @@ internal static class DesignMaker
     /// <param name="pool">The threads.</param>
     public static Design Make(TaskSet tasks, Family family, InterceptMode intercept, RowWeights weights, WorkerPool pool)
     {
-        Category[] categories = CategoryFinder.Find(tasks);
+        (Category[] categories, int[] kinds) = CategoryFinder.Find(tasks);
         int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
         TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
         double[] buffer = new double[sample.RowCount];
@@ -39,10 +39,12 @@ internal static class DesignMaker
             InverseScales = [.. kept.Select(feature => 1 / moments.Spread(feature, centers))],
             Baseline = !centers ? 0 : family.IsQuadratic() ? moments.Mean(tasks.FeatureCount) : moments.PooledIntercept(family),
         };
+        int[] varying = [.. Enumerable.Range(0, kept.Length).Where(column => !centers || moments.VariesWithinTasks(kept[column]))];
         return new(family, map)
         {
             HasFreeIntercepts = intercept == InterceptMode.Free,
-            VaryingSlopes = [.. Enumerable.Range(0, kept.Length).Where(column => !centers || moments.VariesWithinTasks(kept[column]))],
+            VaryingSlopes = varying,
+            SlopeKinds = Array.ConvertAll(varying, column => kinds[kept[column]]),
             ResponseScale = family.IsQuadratic() ? moments.ResponseScale(centers) : 1,
             WeightScale = weights.Scale,
             WeightsRepeatRows = weights.RepeatRows,

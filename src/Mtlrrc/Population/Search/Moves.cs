@@ -10,21 +10,6 @@ internal static class Moves
 
     private const int MostSeeds = 256;
 
-    /// <summary>Splits every cluster whose inliers' coefficients look like several groups.</summary>
-    public static Estimate? Split(Estimate estimate)
-    {
-        List<int[]> groups = [];
-        foreach ((int cluster, int[] members) in estimate.Inliers().Index())
-        {
-            if (GroupsOf(estimate, cluster, members) is { } labels)
-            {
-                groups.AddRange(members.Index().GroupBy(member => labels[member.Index], member => member.Item).Select(group => group.ToArray()));
-            }
-        }
-
-        return Founding(estimate, groups);
-    }
-
     /// <summary>Makes a cluster of each set of outliers that one of them explains better than their being outliers does.</summary>
     public static Estimate? Gather(Estimate estimate, Learner learner)
     {
@@ -57,7 +42,7 @@ internal static class Moves
             int[] group = Array.FindAll(left, task => supports[task][best]);
             if (group.Length < Policy.LeastClusterSize)
             {
-                return Founding(estimate, groups);
+                return groups.Count == 0 ? null : Founding(estimate, groups);
             }
 
             groups.Add(group);
@@ -139,8 +124,8 @@ internal static class Moves
         }
 
         Population population = estimate.Population;
-        NoisePrior noise0 = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
-        Estimate tight = estimate.Copy() with { Population = population with { Noise = noise0, Coupling = 0 } };
+        NoisePrior evenNoise = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
+        Estimate tight = estimate.Copy() with { Population = population with { Noise = evenNoise, Coupling = 0 } };
         foreach (int task in inliers.Where((_, index) => strains[index] > median))
         {
             tight.Verdicts[task] = tight.Verdicts[task] with { IsOutlier = true };
@@ -149,34 +134,9 @@ internal static class Moves
         return tight;
     }
 
-    private static int[]? GroupsOf(Estimate estimate, int cluster, int[] members)
-    {
-        Design design = estimate.Population.Design;
-        double[] variances = estimate.Population.Clusters[cluster].Spread.Variances;
-        int[] columns = design.LearnedColumns;
-        double[] scales = Array.ConvertAll(columns, column => variances[column] > 0 ? 1 / Math.Sqrt(variances[column]) : 0);
-        Matrix points = Dense.Zeros(members.Length, Dense.StrideFor(columns.Length));
-        for (int member = 0; member < members.Length; member++)
-        {
-            Span<double> mode = estimate.Modes[members[member]];
-            Span<double> point = points[member];
-            for (int i = 0; i < columns.Length; i++)
-            {
-                point[i] = scales[i] * (mode[columns[i]] - (columns[i] == design.SlopeCount ? estimate.Fits[members[member]].Shift : 0));
-            }
-        }
-
-        return PointMixture.Propose(points, columns.Length);
-    }
-
     /// <summary>Makes each group a new cluster at its mean, and drops the clusters that this leaves with no inlier.</summary>
-    private static Estimate? Founding(Estimate estimate, List<int[]> groups)
+    public static Estimate Founding(Estimate estimate, IReadOnlyList<int[]> groups)
     {
-        if (groups.Count == 0)
-        {
-            return null;
-        }
-
         Estimate next = estimate.Copy();
         List<Cluster> clusters = [.. estimate.Population.Clusters];
         foreach (int[] group in groups)

@@ -25,8 +25,11 @@ internal sealed class PointMixture
 
     private int Count => _points.Rows;
 
-    /// <summary>Each point's group, from 0; null if one group explains them best. The points are overwritten.</summary>
-    public static int[]? Propose(Matrix points, int dimensions)
+    /// <summary>
+    /// Each point's group, from 0, and the nats a point by which they lead one group; null if they trail it by more than the slack.
+    /// The points are overwritten.
+    /// </summary>
+    public static (int[] Labels, double Lead)? Propose(Matrix points, int dimensions, double slack)
     {
         if (points.Rows < 2 * Policy.LeastClusterSize || dimensions == 0)
         {
@@ -37,39 +40,62 @@ internal sealed class PointMixture
         int kept = Math.Min(dimensions, Math.Clamp(points.Rows / 8, 2, MostDimensions));
         PointCells.Center(points);
         var mixture = new PointMixture(kept < dimensions ? PointCells.Project(points, kept) : points, kept);
-        int cellCount = (int)Math.Min(Math.Min(points.Rows / 3, 3 * Math.Sqrt(points.Rows)), 6 * kept);
-        int[] labels = mixture.Merge(PointCells.Cut(mixture._points, cellCount));
-        for (int round = 0; round < RefiningRounds && mixture.Reassign(labels, leastSize: 1); round++)
-        {
-        }
 
-        if (mixture.Group(labels).Score <= mixture.Group(new int[points.Rows]).Score)
+        // Merging finds many groups, and plain cuts find two or three that overlap.
+        int cellCount = (int)Math.Min(points.Rows / 3, 4 * Math.Sqrt(points.Rows));
+        int[][] starts = [mixture.Merge(PointCells.Cut(mixture._points, cellCount)), PointCells.Cut(mixture._points, 2), PointCells.Cut(mixture._points, 3)];
+        (int[] labels, double score) = starts.Select(mixture.Polished).MaxBy(candidate => candidate.Score);
+        double lead = (score - mixture.Group(new int[points.Rows]).Score) / points.Rows;
+        if (!(lead + slack > 0))
         {
             return null;
         }
 
         mixture.Reassign(labels, Policy.LeastClusterSize);
         int[] used = [.. labels.Distinct()];
-        return used.Length < 2 ? null : Array.ConvertAll(labels, label => Array.IndexOf(used, label));
+        return used.Length < 2 ? null : (Array.ConvertAll(labels, label => Array.IndexOf(used, label)), lead);
     }
 
+    /// <summary>Disjoint pairs of groups that are among the cheapest to merge by Ward's rule, the cheapest first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int First, int Second, double Cost) NearestPair(Matrix means, int[] sizes)
+    private static List<(int First, int Second)> NearestPairs(Matrix means, int[] sizes, int most)
     {
-        (int First, int Second, double Cost) nearest = (0, 0, double.PositiveInfinity);
-        for (int second = 1; second < sizes.Length; second++)
+        int[] alive = [.. Enumerable.Range(0, sizes.Length).Where(group => sizes[group] > 0)];
+        Matrix rows = Dense.Rows(means, alive);
+        Matrix products = Dense.Gram(Dense.Transpose(rows, rows.Stride), alive.Length);
+        double[] costs = new double[alive.Length];
+        var pairs = new (int First, int Second)[alive.Length];
+        double[] squares = [.. alive.Select((_, i) => products[i][i])];
+        double[] inverseSizes = Array.ConvertAll(alive, group => 1.0 / sizes[group]);
+        for (int i = 0; i < alive.Length; i++)
         {
-            for (int first = 0; first < second && sizes[second] > 0; first++)
+            Span<double> row = products[i];
+            costs[i] = double.PositiveInfinity;
+            for (int j = 0; j < i; j++)
             {
-                if (sizes[first] > 0)
+                double distance = squares[i] + squares[j] - (2 * row[j]);
+                if (distance < costs[i] * (inverseSizes[i] + inverseSizes[j]))
                 {
-                    double cost = Vectors.SquaredDistance(means[first], means[second]) * sizes[first] * sizes[second] / (sizes[first] + sizes[second]);
-                    nearest = cost < nearest.Cost ? (first, second, cost) : nearest;
+                    costs[i] = distance / (inverseSizes[i] + inverseSizes[j]);
+                    pairs[i] = (alive[j], alive[i]);
                 }
             }
         }
 
-        return nearest;
+        Array.Sort(costs, pairs);
+        HashSet<int> taken = [];
+        return [.. pairs.Take(most).Where(pair => !taken.Contains(pair.First) && !taken.Contains(pair.Second) && taken.Add(pair.First) && taken.Add(pair.Second))];
+    }
+
+    /// <summary>Labels after a few rounds of reassignment, and their score. One that falls to a single group scores nothing.</summary>
+    private (int[] Labels, double Score) Polished(int[] labels)
+    {
+        for (int round = 0; round < RefiningRounds && Reassign(labels, leastSize: 1); round++)
+        {
+        }
+
+        Groups groups = Group(labels);
+        return (labels, groups.Sizes.Count(size => size >= Policy.LeastClusterSize) < 2 ? double.NegativeInfinity : groups.Score);
     }
 
     /// <summary>A group's log prior for its labels, less the price of its mean and share.</summary>
@@ -103,10 +129,14 @@ internal sealed class PointMixture
         int[] best = [.. groupOf];
         double highest = score;
         double[] gap = new double[means.Stride];
+        var waiting = new Queue<(int First, int Second)>();
         for (int count = sizes.Count(size => size > 0); count > 2; count--)
         {
-            (int first, int second, double cost) = NearestPair(means, sizes);
+            // While groups are many, an eighth of them merge before the distances are measured again.
+            waiting = waiting.Count > 0 ? waiting : new(NearestPairs(means, sizes, Math.Max(1, count / 8)));
+            (int first, int second) = waiting.Dequeue();
             int size = sizes[first] + sizes[second];
+            double cost = Vectors.SquaredDistance(means[first], means[second]) * sizes[first] * sizes[second] / size;
             score += LogWeight(size) - LogWeight(sizes[first]) - LogWeight(sizes[second]) - (0.5 * Count * Math.Log(1 + cost));
             Vectors.Blend(1, means[second], -1, means[first], gap);
             Vectors.Blend(1, means[first], (double)sizes[second] / size, gap, means[first]);
@@ -118,7 +148,10 @@ internal sealed class PointMixture
             double shrink = cost > 0 ? (1 - (1 / Math.Sqrt(1 + cost))) / Vectors.Dot(gap, gap) : 0;
             for (int group = 0; group < sizes.Length; group++)
             {
-                Vectors.Blend(1, means[group], -shrink * Vectors.Dot(means[group], gap), gap, means[group]);
+                if (sizes[group] > 0)
+                {
+                    Vectors.Blend(1, means[group], -shrink * Vectors.Dot(means[group], gap), gap, means[group]);
+                }
             }
 
             if (score > highest)

@@ -5,10 +5,26 @@ internal sealed class StructureSearch(Learner learner)
 {
     private const int MostReviews = 8;
 
-    // While labels are still moving, a fit need only be this many tolerances from its optimum.
-    private double Loose => Math.Max(1, 0.1 * learner.Source.Count / learner.Tolerance);
+    // While labels are still moving, a fit may stay this many nats short for each number that the tasks measure.
+    private const double Roughness = 0.02;
 
-    /// <summary>One cluster with a diagonal spread, in which half of the variance is noise and half is between tasks.</summary>
+    // Slopes whose variances have more information than this are too far from zero for the form without them to win.
+    private const double ClearlyVarying = 10;
+
+    private double Rough => Roughness * learner.Source.Count * Math.Max(5, learner.Source.MostRootRows);
+
+    /// <summary>The same tasks and centroids with one diagonal spread, from which any move can start.</summary>
+    public static Estimate Diagonalized(Estimate estimate)
+    {
+        Population population = estimate.Population;
+        Design design = population.Design;
+        double[] variances = population.MeanVariances();
+        double small = 0.01 * population.Noise.Level / design.Width;
+        Array.ForEach(design.VaryingSlopes, slope => variances[slope] = variances[slope] > 0 ? variances[slope] : small);
+        return WithForm(estimate, SpreadForm.Diagonal, new(variances));
+    }
+
+    /// <summary>One cluster with a diagonal spread, roughly fitted from a guess that half of the variance is noise.</summary>
     /// <param name="design">The columns.</param>
     /// <param name="noise">Says whether φ is fixed, and how small it can be.</param>
     /// <param name="prior">The centroids' prior.</param>
@@ -27,95 +43,67 @@ internal sealed class StructureSearch(Learner learner)
         });
 
         double[] variances = new double[design.Stride];
-        Array.ForEach(design.VaryingSlopes, slope => variances[slope] = 0.5 / design.VaryingSlopes.Length);
+        Array.ForEach(design.VaryingSlopes, slope => variances[slope] = 0.25 / design.VaryingSlopes.Length);
         if (design.HasIntercept)
         {
             variances[design.SlopeCount] = design.HasFreeIntercepts ? Policy.VagueVariance(design.Family) : 0.5;
         }
 
-        bool hasContext = design.LearnsIntercepts && ClusterSums.IsDense(design);
-        var context = new ContextEffects([.. PointCells.Means(contexts, new int[count]).Means[0]], new double[design.Stride], hasContext ? 0.1 / design.Width : 0)
+        double contextVariance = design.LearnsIntercepts && ClusterSums.IsDense(design) ? 0.1 / design.Width : 0;
+        var context = new ContextEffects([.. PointCells.Means(contexts, new int[count]).Means[0]], new double[design.Stride], contextVariance)
         {
             Columns = ContextEffects.ColumnsOf(design),
         };
         noise = noise.IsFixed ? noise : noise with { Level = Math.Max(noise.Least, 0.5 * Quantiles.Median(misfits)) };
         var population = new Population(design, [new(origin, new(variances), 1)], SpreadForm.Diagonal, noise, context, prior, hasOutliers);
-        return learner.Settle(Estimate.Of(population, count), Loose);
+        return learner.Settle(Estimate.Of(population, count), Rough);
     }
 
-    /// <summary>The best structure that the moves reach from an estimate whose spread is <see cref="SpreadForm.Diagonal"/>.</summary>
+    /// <summary>The best structure that the moves reach from one cluster whose spread is <see cref="SpreadForm.Diagonal"/>.</summary>
     public Estimate Run(Estimate start)
     {
         // Where the tasks fall into groups at once, there is no point in polishing one cluster first.
-        Estimate? split = Moves.Split(start) is { } proposal ? Refine(proposal) : null;
-        Estimate single = split is not null && IsDecisive(split, start) ? start : Refine(start);
-        Estimate best = split is not null && Beats(split, single) ? split : single;
-        best = best.ClusterCount > 1 || best.Outliers().Length > 0 ? Climb(best) : best;
-
-        // Clusters can stand in for correlations, so one cluster gets its best form too.
-        best = WithBestForm(best);
-        if (best.ClusterCount > 1 && single.ClusterCount == 1 && !IsDecisive(best, single) && WithBestForm(single) is var formed && !Beats(best, formed))
+        Estimate? split = Splits.Of(start, Splits.Likely).FirstOrDefault() is { } proposal ? Refine(proposal) : null;
+        if (split is not null && IsDecisive(split, start))
         {
-            best = formed;
+            return Climb(split);
         }
 
-        return best;
+        // Clusters can stand in for correlations, so one cluster gets its best form before it is compared.
+        Estimate single = Refine(start);
+        Estimate? grouped = split is { ClusterCount: > 1 } && split.Evidence > single.Evidence ? Climb(split) : null;
+        if (grouped is not null && IsDecisive(grouped, single))
+        {
+            return grouped;
+        }
+
+        single = grouped is null ? Climb(single) : WithBestForm(single);
+        return grouped is not null && Beats(grouped, single) ? grouped : single;
     }
 
     /// <summary>Searches on from an estimate of any form whose tasks have been judged. It returns null if no move is even proposed.</summary>
     public Estimate? Grow(Estimate judged)
     {
         judged = learner.Step(judged, learnsSpread: false);
-        if (Moves.Gather(judged, learner) is null && Moves.Split(judged) is null)
-        {
-            return null;
-        }
-
-        return WithBestForm(Climb(Refine(Diagonalized(judged))));
-    }
-
-    /// <summary>The same tasks and centroids with one diagonal spread, from which any move can start.</summary>
-    public static Estimate Diagonalized(Estimate estimate)
-    {
-        Population population = estimate.Population;
-        Design design = population.Design;
-        double[] variances = population.MeanVariances();
-        Array.ForEach(design.VaryingSlopes, slope => variances[slope] = variances[slope] > 0 ? variances[slope] : 1e-3 * population.Noise.Level / design.Width);
-        return WithForm(estimate, SpreadForm.Diagonal, new(variances));
-    }
-
-    /// <summary>Adds clusters for as long as that gains, and then merges them for as long as that does not lose.</summary>
-    private Estimate Climb(Estimate best)
-    {
-        while ((Improved(best, Moves.Gather(best, learner)) ?? Improved(best, Moves.Split(best))) is { } better)
-        {
-            best = better;
-        }
-
-        while (Improved(best, Moves.Merge(best), margin: -Policy.LeastGain) is { } merged)
-        {
-            best = merged;
-        }
-
-        return best;
+        return Moves.Gather(judged, learner) is null && !Splits.Of(judged, Splits.Plain).Any() ? null : Climb(Refine(Diagonalized(judged)));
     }
 
     /// <summary>Fits and judges in turn until no verdict changes, from a tighter start too if many outliers may be hiding.</summary>
     public Estimate Refine(Estimate estimate)
     {
-        estimate = Stabilize(learner.Settle(estimate, Loose));
+        estimate = Stabilize(learner.Settle(estimate, Rough));
         if (Moves.Tighten(estimate) is not { } tight)
         {
             return estimate;
         }
 
-        tight = Stabilize(learner.Settle(tight, Loose));
+        tight = Stabilize(learner.Settle(tight, Rough));
         return Beats(tight, estimate) ? tight : estimate;
     }
 
     private static bool Beats(Estimate challenger, Estimate holder) => challenger.Evidence > holder.Evidence + Policy.LeastGain;
 
-    /// <summary>Whether it wins by as much as flagging every task would cost, which no polish of the other could make up.</summary>
+    /// <summary>Whether it wins by twice what flagging every task would cost, which no polish of the other could make up.</summary>
     private static bool IsDecisive(Estimate challenger, Estimate holder) =>
         challenger.Evidence - holder.Evidence > 2 * Policy.OutlierThreshold * holder.Verdicts.Length;
 
@@ -125,12 +113,36 @@ internal sealed class StructureSearch(Learner learner)
         return estimate.Copy() with { Population = estimate.Population with { Form = form, Clusters = clusters } };
     }
 
-    private Estimate? Improved(Estimate holder, Estimate? proposal, double margin = 0)
+    /// <summary>
+    /// From a diagonal estimate: adds clusters for as long as that gains, chooses the form, and merges for as long as that does not lose.
+    /// Correlations may be clusters that were too faint to propose, so a full spread is followed by bolder splits.
+    /// </summary>
+    private Estimate Climb(Estimate best)
     {
-        Estimate? challenger = proposal is null ? null : Refine(proposal);
-        bool changesCount = challenger is not null && Math.Sign(challenger.ClusterCount - holder.ClusterCount) == (margin < 0 ? -1 : 1);
-        return changesCount && challenger!.Evidence > holder.Evidence + (margin < 0 ? margin : Policy.LeastGain) ? challenger : null;
+        bool looksAgain = best.ClusterCount > 1 || best.Outliers().Length > 0;
+        while (looksAgain && (Larger(best, [Moves.Gather(best, learner)]) ?? Larger(best, Splits.Of(best, Splits.Plain))) is { } larger)
+        {
+            best = larger;
+        }
+
+        best = WithBestForm(best);
+        int count = best.ClusterCount;
+        while (best.Population.Form == SpreadForm.Full && Larger(best, Splits.Of(best, best.ClusterCount > 1 ? Splits.Any : Splits.Likely)) is { } larger)
+        {
+            best = larger;
+        }
+
+        while (Moves.Merge(best) is { } proposal && Refine(proposal) is var merged && !Beats(best, merged))
+        {
+            best = merged;
+        }
+
+        return best.ClusterCount != count && WithBestForm(learner.Settle(Diagonalized(best))) is var formed && !Beats(best, formed) ? formed : best;
     }
+
+    /// <summary>The first proposal that, once fitted, has more clusters and more evidence.</summary>
+    private Estimate? Larger(Estimate holder, IEnumerable<Estimate?> proposals) =>
+        proposals.OfType<Estimate>().Select(Refine).FirstOrDefault(challenger => challenger.ClusterCount > holder.ClusterCount && Beats(challenger, holder));
 
     private Estimate Stabilize(Estimate estimate)
     {
@@ -147,7 +159,7 @@ internal sealed class StructureSearch(Learner learner)
 
             // A few tasks on a boundary can go back and forth without changing anything else.
             bool isStable = changes <= estimate.Verdicts.Length / 100 || review == MostReviews;
-            estimate = learner.Settle(estimate, isStable ? 1 : Loose);
+            estimate = learner.Settle(estimate, isStable ? 0 : Rough);
             if (isStable)
             {
                 return estimate;
@@ -166,7 +178,7 @@ internal sealed class StructureSearch(Learner learner)
 
         Covariance spread = diagonal.Population.Clusters[0].Spread;
         Estimate best = diagonal;
-        if (Enumerable.Range(0, evidence.SlopeCount).Sum(evidence.Fisher) < 20)
+        if (Enumerable.Range(0, evidence.SlopeCount).Sum(evidence.Fisher) < ClearlyVarying)
         {
             double[] variances = [.. spread.Variances];
             variances.AsSpan(0, design.SlopeCount).Clear();
