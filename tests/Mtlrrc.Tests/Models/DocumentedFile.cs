@@ -1,0 +1,91 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Mtlrrc.Tests;
+
+/// <summary>Reads a model file as docs/model-file.md tells another program to, with none of the library's code.</summary>
+internal sealed class DocumentedFile(byte[] file)
+{
+    public JsonNode Root { get; } = JsonNode.Parse(file)!;
+
+    /// <summary>A node and all that lie under it, but for nulls.</summary>
+    public static IEnumerable<JsonNode> Nodes(JsonNode node) => node switch
+    {
+        JsonObject members => [node, .. members.Select(member => member.Value).OfType<JsonNode>().SelectMany(Nodes)],
+        JsonArray items => [node, .. items.OfType<JsonNode>().SelectMany(Nodes)],
+        _ => [node],
+    };
+
+    public static IEnumerable<JsonNode> Leaves(JsonNode node) => Nodes(node).OfType<JsonValue>();
+
+    /// <summary>Puts another node in this one's place, and returns what puts it back.</summary>
+    public static Action Swap(JsonNode node, JsonNode? other)
+    {
+        JsonNode parent = node.Parent!;
+        int index = parent is JsonObject members ? members.IndexOf(node.GetPropertyName()) : node.GetElementIndex();
+        parent[index] = other;
+        return () => parent[index] = node;
+    }
+
+    public double Predict(int task, double[] x)
+    {
+        JsonNode scaling = Root["scaling"]!;
+        double[] w = Numbers(Root["tasks"]![task]!["coefficients"]);
+        double[] centers = Numbers(scaling["centers"]);
+        double[] inverseScales = Numbers(scaling["inverseScales"]);
+        double eta = (double)scaling["baseline"]! + (double)Root["tasks"]![task]!["freeIntercept"]!;
+        eta += Numbers(scaling["kept"]).Select((feature, j) => w[j] * (x[(int)feature] - centers[j]) * inverseScales[j]).Sum();
+        eta += (string)Root["intercept"]! == "shared" ? (double)scaling["interceptScale"]! * w[^1] : 0;
+        foreach (JsonNode? category in Root["population"]!["categories"]!.AsArray())
+        {
+            double[] effects = Numbers(category!["effects"]);
+            int feature = (int)category["feature"]!;
+            int columns = (int)category["columns"]!;
+            double effect = columns == 0
+                ? effects.ElementAtOrDefault((int)x[feature])
+                : effects[^1] + Plain.Sum(columns, level => x[feature + level] * (effects[level] - effects[^1]));
+            eta += (double)Root["population"]!["responseScale"]! * effect;
+        }
+
+        return Draw.MeanOf(Enum.Parse<Family>((string)Root["family"]!, ignoreCase: true), eta);
+    }
+
+    /// <summary>Members are taken in the order in which the library writes them, which is that of the tables, but the population comes last.</summary>
+    public string Checksum()
+    {
+        IEnumerable<byte> bytes = Root.AsObject().Skip(3).OrderBy(member => member.Key == "population").SelectMany(member => Bytes(member.Key, member.Value));
+        return bytes.Aggregate(0xCBF29CE484222325, (hash, value) => (hash ^ value) * 0x100000001B3).ToString("x16", CultureInfo.InvariantCulture);
+    }
+
+    private static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(item => (double)item!)];
+
+    private static byte[] Bytes(double number) => BitConverter.GetBytes(number == 0 ? 0 : number);
+
+    private static byte[] Bytes(string text) => [.. Bytes(text.Length), .. Encoding.Unicode.GetBytes(text)];
+
+    private static IEnumerable<byte> Bytes(string name, JsonNode? node) => node switch
+    {
+        null => name == "population" ? [] : Bytes(name == "screen" ? 0 : -1),
+        JsonObject entries when name == "metadata" =>
+            Bytes(entries.Count).Concat(entries.SelectMany(entry => Bytes(entry.Key).Concat(Bytes((string)entry.Value!)))),
+        JsonObject members => members.SelectMany(member => Bytes(member.Key, member.Value)),
+        JsonArray items => Bytes(items.Count).Concat(items.SelectMany(item => Bytes("", item))),
+        _ => node.GetValueKind() switch
+        {
+            JsonValueKind.Number => Bytes(double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture)),
+            JsonValueKind.String when name is "uncertainty" or "whitened" => Packed((string)node!),
+            JsonValueKind.String when name == "noiseFreedom" => Bytes(double.PositiveInfinity),
+            JsonValueKind.String => Bytes((string)node!),
+            _ => Bytes((bool)node ? 1 : 0),
+        },
+    };
+
+    private static byte[] Packed(string base64)
+    {
+        byte[] bytes = new byte[base64.Length];
+        Convert.TryFromBase64String(base64, bytes, out int length);
+        return [.. Bytes(length), .. bytes[..length]];
+    }
+}
