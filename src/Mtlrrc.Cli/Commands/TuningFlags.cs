@@ -48,8 +48,12 @@ internal sealed class TuningFlags(Command command)
     private readonly SolverFlags _solver = new(command);
 
     /// <summary>Whether a fit is left to automatic fitting, the only kind that takes a category as codes.</summary>
-    public static bool IsAutomatic(FitOptions options) =>
-        options is { Lambda1: null, Lambda2: null, Lambda3: null, Grid: null, Algorithm: SolverAlgorithm.Fast };
+    public static bool IsAutomatic(FitOptions options)
+    {
+        bool isGiven = options is { Lambda1: not null, Lambda2: not null }
+            and ({ Lambda3: not null } or { Penalty: PenaltyKind.None });
+        return !isGiven && options is { Grid: null, Algorithm: SolverAlgorithm.Fast };
+    }
 
     public FitOptions Get(ParseResult parsed)
     {

@@ -69,6 +69,7 @@ public sealed class UntidyDataTests : CommandTest
         Assert.Equal(3, means[0], 0.1);
         Assert.Equal(31, means[1], 0.1);
         Assert.Equal(model.Predict(0, [0, -1]), means[2]);
+        Assert.Equal(2, Json("fit data.csv --lambda3 3").GetProperty("features").GetArrayLength());
         Assert.Equal(1 + Levels, Json($"fit data.csv {Strengths}").GetProperty("features").GetArrayLength());
     }
 
