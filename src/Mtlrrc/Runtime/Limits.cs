@@ -17,6 +17,7 @@ internal static class Limits
 
     // The collector's own tables and its partly filled regions count against the limit too.
     private const double UsableShare = 0.95;
+    private const int CollectorBytes = 8 << 20;
 
     public static void CheckArray(long length, string what)
     {
@@ -40,7 +41,7 @@ internal static class Limits
         }
 
         long limit = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        double room = UsableShare * limit;
+        double room = (UsableShare * limit) - CollectorBytes;
         long used = GC.GetTotalMemory(forceFullCollection: false);
         if (needed <= room && needed + used > room)
         {
@@ -54,7 +55,7 @@ internal static class Limits
         {
             throw new InsufficientMemoryException(
                 $"{what} would need {Describe(needed)} of memory; the limit for this process is {Describe(limit)}, " +
-                $"of which {Describe(used)} is in use.");
+                $"of which {Describe(Math.Max(0, room - used))} is free.");
         }
     }
 

@@ -8,15 +8,19 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class SlabPool(long keptBytes)
 {
-    /// <summary>The most that the process keeps when no fit is running: enough for refits at the paper's size.</summary>
-    public const long KeptBytes = 32 << 20;
+    // The most that the process keeps when no fit is running: enough for refits at the paper's size.
+    private const long MostKeptBytes = 32 << 20;
+
+    // Under a small heap limit, idle arrays must not be what makes another allocation fail.
+    private const int LimitPerKeptByte = 32;
 
     private readonly Lock _gate = new();
     private readonly List<double[]> _kept = [];
     private readonly List<WeakReference<double[]>> _letGo = [];
     private long _bytes;
 
-    public static SlabPool Shared { get; } = new(KeptBytes);
+    public static SlabPool Shared { get; } =
+        new(Math.Min(MostKeptBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / LimitPerKeptByte));
 
     /// <summary>An array of leftovers, at least this long and at most twice, that never moves.</summary>
     public double[] Take(int length)
