@@ -105,11 +105,12 @@ public sealed class TextbookTests
 
         Plain.Close(j => logs[j], Array.ConvertAll(learned.Population.Clusters[0].Spread.Variances[..3], Math.Log), 5e-3);
 
-        // The slopes' log-variances are normal about their mean. The half-Cauchy prior is on their joint size and on the intercept's.
+        // The slopes' log-variances are normal about their mean, with the scatter that was learned.
+        // The half-Cauchy prior is on their joint size and on the intercept's.
         double LogPosterior(double[] at)
         {
             double mean = (at[0] + at[1]) / 2;
-            double scatter = at[..2].Sum(log => Math.Pow((log - mean) / Policy.LogVarianceSpread, 2));
+            double scatter = learned.SpreadEvidence!.Groups[0].Precision * at[..2].Sum(log => Math.Pow(log - mean, 2));
             return Solve(units, Array.ConvertAll(at, Math.Exp)).LogEvidence - (0.5 * scatter) + LogHalfCauchy(mean + Math.Log(2)) + LogHalfCauchy(at[2]);
         }
     }
@@ -122,9 +123,7 @@ public sealed class TextbookTests
         (StandardUnits units, Estimate learned) = Learn(seed, SpreadForm.Diagonal);
         Cluster cluster = learned.Population.Clusters[0];
         MixedModel expected = Solve(units, cluster.Spread.Variances);
-        SpreadEvidence spread = learned.SpreadEvidence!;
-        double variancesWeight = spread.LogWeight([.. spread.Columns.Select((_, i) => spread.Fisher(i))]);
-        Plain.Close(expected.LogEvidence + LogOfAllInliers(), learned.Evidence - variancesWeight, 1e-6);
+        Plain.Close(expected.LogEvidence + LogOfAllInliers(), learned.Evidence - learned.SpreadEvidence!.LogWeight(), 1e-6);
         for (int j = 0; j < 3; j++)
         {
             double[] axis = new double[units.Design.Stride];
@@ -193,6 +192,13 @@ public sealed class TextbookTests
         };
         using WorkerPool pool = WorkerPool.For(1, 0);
         var source = new RowSource(draw.Build(), design, new int[]?[Small.Tasks], pool.Count, keeps: true);
-        return (units, new Learner(source, design, pool, CancellationToken.None).Settle(Estimate.Of(start, Small.Tasks), looseness: 1e-14));
+        var learner = new Learner(source, design, pool, CancellationToken.None);
+        var estimate = Estimate.Of(start, Small.Tasks);
+        for (int pass = 0; pass < 100; pass++)
+        {
+            estimate = learner.Step(estimate, learnsSpread: true);
+        }
+
+        return (units, estimate);
     }
 }
