@@ -4,6 +4,7 @@ namespace Mtlrrc;
 internal sealed class ClusteringProblem : IDisposable
 {
     private const double AbsurdRatio = 1e3;
+    private const int LeastSweeps = 900, SweepsForEachHop = 8;
 
     private readonly List<Rentals> _rentals = [];
     private Neighborhoods? _neighborhoods;
@@ -34,6 +35,13 @@ internal sealed class ClusteringProblem : IDisposable
     public Pilot Pilot => _pilot ??= new(this);
 
     public Budget Budget => new(Options.MaxIterations, token: Token);
+
+    /// <summary>
+    /// The sweeps that a <see cref="FlowSolver"/> gets before the engine takes over. They grow with a cluster's diameter,
+    /// which in a plane is the root of its size; along a chain, or to a tight tolerance, the engine's multigrid is faster.
+    /// </summary>
+    public Budget SweepBudget(int maxIterations) =>
+        new(Math.Min(maxIterations, Math.Max(LeastSweeps, SweepsForEachHop * (int)Math.Sqrt(Points.Count))), token: Token);
 
     /// <summary>The groups that valleys part; null if a number of them was wanted that cannot be had.</summary>
     public PointGroups? FindGroups(int? wantedCount) => ValleySearch.Run(Points, Neighborhoods, wantedCount, Options.Threads, Token);

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -8,36 +6,51 @@ namespace Mtlrrc;
 /// Plain convex clustering at rising strengths, where points that have fused become one heavier point on a smaller graph.
 /// Each answer is optimal among those that keep the earlier fusions; the true path may split a cluster again, and this one cannot.
 /// </summary>
-internal sealed class MergingPath(ClusteringProblem problem, Matrix points, double[] masses, SolverOptions options)
+internal sealed class MergingPath
 {
-    private Matrix _means = points;
-    private double[] _masses = masses;
-    private TaskGraph _graph = problem.Graph;
-    private int[] _nodeOfPoint = [.. Enumerable.Range(0, points.Rows)];
-    private int[] _labels = [];
-    private Engine? _engine;
-    private Partition? _lastOfNodes;
+    private readonly ClusteringProblem _problem;
+    private readonly SolverOptions _settings;
+    private readonly double _largestGap;
+    private FlowNetwork _network;
+    private FlowSolver _solver;
+    private int[] _nodeOfPoint, _labels;
+    private Contraction? _lastClusters;
 
     // ½ Σ mass ‖x − mean‖² within the merged points, the part of the objective that no centroid changes.
     private double _scatter;
 
+    public MergingPath(ClusteringProblem problem, Matrix points, double[] masses, double tolerance, int maxIterations)
+    {
+        _problem = problem;
+        _settings = problem.Settings(tolerance, maxIterations);
+        _largestGap = DualityGap.Allowed(tolerance);
+        _network = FlowNetwork.Of(points, masses, problem.Graph.Edges, out _);
+        _solver = new(_network);
+        _nodeOfPoint = _labels = [.. Enumerable.Range(0, points.Rows)];
+    }
+
     /// <summary>Points are merged when fewer than this share of them would remain. Below 1 that saves rebuilding, and fusions in between may part again.</summary>
     public double LargestShare { get; init; } = 1;
 
-    /// <summary>Gives back the working memory. The path cannot go on afterwards.</summary>
-    public void Release() => _engine?.Rentals.Return();
-
     public Partition Advance(double fusionStrength)
     {
-        if (_lastOfNodes is { Solve.Status: SolveStatus.Converged } last && last.Count < LargestShare * _means.Rows)
+        if (_lastClusters is not null && _lastClusters.Count < LargestShare * _network.NodeCount)
         {
-            Merge(last);
+            Merge(_lastClusters);
         }
 
-        _engine ??= CreateEngine();
-        SolveResult solve = _engine.Solve(new(1, fusionStrength, OutlierPenalty.None), new Budget(options.MaxIterations, token: problem.Token));
-        Partition ofNodes = _lastOfNodes = Partition.Of(_engine, solve);
-        _labels = ofNodes.Count == _means.Rows ? _nodeOfPoint : Compose(_nodeOfPoint, ofNodes.Labels);
+        FlowResult swept = _solver.Solve(fusionStrength, _largestGap, _problem.SweepBudget(_settings.MaxIterations));
+        Partition ofNodes = Partition.Of(swept);
+        _lastClusters = swept.Candidate.Clusters;
+        if (swept.Status == SolveStatus.IterationLimit && swept.Sweeps < _settings.MaxIterations)
+        {
+            ofNodes = SolveByEngine(fusionStrength, swept.Candidate);
+            _lastClusters = new(_network, ofNodes.Labels, ofNodes.Count);
+        }
+
+        SolveResult solve = ofNodes.Solve;
+        _lastClusters = solve.Status == SolveStatus.Converged ? _lastClusters : null;
+        _labels = ofNodes.Count == _network.NodeCount ? _nodeOfPoint : Contraction.Compose(_nodeOfPoint, ofNodes.Labels);
         return ofNodes with
         {
             Solve = new(solve.Status, solve.Iterations, solve.Objective + _scatter, solve.PrimalResidual, solve.DualResidual),
@@ -45,46 +58,29 @@ internal sealed class MergingPath(ClusteringProblem problem, Matrix points, doub
         };
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int[] Compose(int[] first, int[] second)
+    private void Merge(Contraction clusters)
     {
-        int[] result = new int[first.Length];
-        for (int i = 0; i < result.Length; i++)
-        {
-            result[i] = second[first[i]];
-        }
-
-        return result;
+        _scatter += 0.5 * WeightedRows.SquaredDistances(_network.Points, _network.Masses, clusters.Coarse.Points, clusters.Labels);
+        _solver = clusters.CreateSolver(_solver.Flows);
+        _network = clusters.Coarse;
+        _nodeOfPoint = _labels;
     }
 
-    private Engine CreateEngine() => problem.CreateEngine(PointTerm.All(_means, problem.Points.Dimension, problem.Pool, problem.Points.Spread, _masses), _graph, options);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Merge(Partition clusters)
+    private Partition SolveByEngine(double fusionStrength, Candidate start)
     {
-        var means = new Matrix(new double[clusters.Count * _means.Stride], 0, clusters.Count, _means.Stride);
-        double[] totals = new double[clusters.Count];
-        for (int node = 0; node < _means.Rows; node++)
+        TaskEdge[] edges = [.. _network.Weights.Select((weight, edge) => new TaskEdge(_network.From[edge], _network.To[edge], weight))];
+        PointSet points = _problem.Points;
+        TaskTerms terms = PointTerm.All(_network.Points, points.Dimension, _problem.Pool, points.Spread, _network.Masses);
+        Engine engine = _problem.CreateEngine(terms, TaskGraph.FromSummedEdges(_network.NodeCount, edges), _settings);
+        for (int node = 0; node < _network.NodeCount; node++)
         {
-            int cluster = clusters.Labels[node];
-            double share = _masses[node] / (totals[cluster] += _masses[node]);
-            _scatter += 0.5 * _masses[node] * (1 - share) * Vectors.SquaredDistance(_means[node], means[cluster]);
-            Vectors.Blend(1 - share, means[cluster], share, _means[node], means[cluster]);
+            start.CentroidOf(node).CopyTo(engine.Solution.Centroids[node]);
         }
 
-        List<TaskEdge> edges = [];
-        foreach ((int from, int to, double weight) in _graph.Edges)
-        {
-            if (clusters.Labels[from] != clusters.Labels[to])
-            {
-                edges.Add(new(clusters.Labels[from], clusters.Labels[to], weight));
-            }
-        }
-
-        (_means, _masses, _nodeOfPoint) = (means, totals, _labels);
-        _graph = TaskGraph.FromSummedEdges(clusters.Count, CollectionsMarshal.AsSpan(edges));
-        Release();
-        _engine = CreateEngine();
-        _engine.StartFrom(clusters.Centroids);
+        engine.StartFrom(engine.Solution.Centroids);
+        var budget = new Budget(_settings.MaxIterations, token: _problem.Token);
+        var partition = Partition.Of(engine, engine.Solve(new(1, fusionStrength, OutlierPenalty.None), budget));
+        engine.Rentals.Return();
+        return partition;
     }
 }

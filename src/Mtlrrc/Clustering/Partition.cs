@@ -2,7 +2,7 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A clustering on the scale of a <see cref="PointSet"/>, copied out of an engine.</summary>
+/// <summary>A clustering on the scale of a <see cref="PointSet"/>.</summary>
 /// <param name="FusionStrength">λ1.</param>
 /// <param name="Solve">How the solve ended.</param>
 /// <param name="Labels">Each point's cluster, numbered in order of first member.</param>
@@ -31,6 +31,14 @@ internal sealed record Partition(double FusionStrength, SolveResult Solve, int[]
         }
 
         return new(engine.Regularization.Lambda2, solve, [.. solution.Clusters], centroids, complete);
+    }
+
+    public static Partition Of(FlowResult result)
+    {
+        (Contraction clusters, Matrix centroids) = result.Candidate;
+        double residual = result.Gap.Total > 0 ? Math.Sqrt(result.Gap.Total / result.Gap.Scale) : 0;
+        var solve = new SolveResult(result.Status, result.Sweeps, result.Gap.Objective, primalResidual: 0, residual);
+        return new(result.Strength, solve, clusters.Labels, centroids, result.Status == SolveStatus.Converged && clusters.Border.Length == 0);
     }
 
     /// <summary>How many points each cluster holds, those marked left out.</summary>

@@ -26,13 +26,7 @@ internal sealed class Pilot(ClusteringProblem problem)
     private List<Stage> Stages => field ??= Run();
 
     /// <summary>The clustering at one strength.</summary>
-    public Partition At(double fusionStrength)
-    {
-        MergingPath path = CreatePath();
-        Partition partition = path.Advance(fusionStrength);
-        path.Release();
-        return partition;
-    }
+    public Partition At(double fusionStrength) => CreatePath().Advance(fusionStrength);
 
     /// <summary>The middle of the stretch with this many clusters, or else the first stage with fewer.</summary>
     public PilotChoice Find(int clusterCount)
@@ -78,7 +72,7 @@ internal sealed class Pilot(ClusteringProblem problem)
             }
         }
 
-        return new(problem, near, [.. Strays.Select(stray => stray ? StrayMass : 1)], problem.Settings(RoughTolerance, RoughIterations)) { LargestShare = MergedShare };
+        return new(problem, near, [.. Strays.Select(stray => stray ? StrayMass : 1)], RoughTolerance, RoughIterations) { LargestShare = MergedShare };
     }
 
     // About where neighbours begin to fuse. Rounded data piles up on a grid, and the piles are not clusters unless they are few.

@@ -36,11 +36,15 @@ public static class PointClustering
         options ??= new();
         CheckPath(fusionStrengths, options);
         using var problem = new ClusteringProblem(PointSet.Of(points, dimension, options.Standardize), options, cancellationToken);
-        var solver = new PointSolver(problem);
-        var results = new List<ClusteringResult>(fusionStrengths.Length);
-        for (int step = 0; step < fusionStrengths.Length && results is not [.., { Status: SolveStatus.Cancelled }]; step++)
+        double[] strengths = Array.ConvertAll(fusionStrengths.ToArray(), problem.Points.Scale);
+        var results = new List<ClusteringResult>(strengths.Length);
+        foreach (ClusteringResult result in new PointSolver(problem).SolvePath(strengths))
         {
-            results.Add(solver.Continue(problem.Points.Scale(fusionStrengths[step])));
+            results.Add(result);
+            if (result.Status == SolveStatus.Cancelled)
+            {
+                break;
+            }
         }
 
         return results.AsReadOnly();

@@ -2,13 +2,17 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Solves a clustering problem at given fusion strengths, as a multi-task problem whose tasks are points and whose link has strength 1.</summary>
+/// <summary>
+/// Solves a clustering problem at given fusion strengths. Plain clustering goes to a <see cref="FlowSolver"/> first.
+/// The rest, and what that does not finish, is a multi-task problem whose tasks are points and whose link has strength 1.
+/// </summary>
 internal sealed class PointSolver
 {
     private readonly ClusteringProblem _problem;
     private readonly double? _outlierStrength;
     private readonly OutlierPenalty _penalty;
     private MergingPath? _mergingPath;
+    private FlowSolver? _flowSolver;
     private (Partition Partition, Dictionary<int, double[]> Shifts)? _last;
 
     /// <param name="problem">The points and their graph.</param>
@@ -31,6 +35,12 @@ internal sealed class PointSolver
         _problem.Graph,
         Settings);
 
+    private FlowNetwork Network => field ??= FlowNetwork.Of(Points.Rows, UnitMasses(), _problem.Graph.Edges, out _);
+
+    private double LargestGap => DualityGap.Allowed(_problem.Options.Tolerance);
+
+    private Budget SweepBudget => _problem.SweepBudget(_problem.Options.MaxIterations);
+
     private PointSet Points => _problem.Points;
 
     private SolverOptions Settings => _problem.Settings(_problem.Options.Tolerance, _problem.Options.MaxIterations);
@@ -38,6 +48,16 @@ internal sealed class PointSolver
     /// <summary>Solves at one strength. A non-convex fit starts from the pilot's clustering, by default the one at that strength.</summary>
     public ClusteringResult Solve(double fusionStrength, Partition? start = null)
     {
+        if (_outlierStrength is null)
+        {
+            _flowSolver ??= new(Network);
+            FlowResult swept = _flowSolver.Solve(fusionStrength, LargestGap, SweepBudget);
+            if (swept.Status != SolveStatus.IterationLimit)
+            {
+                return Report(Partition.Of(swept), []);
+            }
+        }
+
         if (_penalty.IsConvex)
         {
             return Iterate(fusionStrength);
@@ -57,23 +77,44 @@ internal sealed class PointSolver
         return coldIsBetter ? cold : screened;
     }
 
-    /// <summary>Solves at the next strength of a rising path.</summary>
-    public ClusteringResult Continue(double fusionStrength)
+    /// <summary>Solves at rising strengths, each from the last.</summary>
+    public IEnumerable<ClusteringResult> SolvePath(double[] fusionStrengths)
     {
-        if (_last is ({ IsComplete: true } complete, var shifts))
+        bool sweeps = _outlierStrength is null && !_problem.Options.Agglomerative;
+        using IEnumerator<FlowResult>? swept = sweeps
+            ? new FlowPath(Network, fusionStrengths, LargestGap, () => SweepBudget).Run().GetEnumerator()
+            : null;
+        foreach (double strength in fusionStrengths)
         {
-            SolveResult solve = complete.Solve;
-            return Report(complete with { FusionStrength = fusionStrength, Solve = new(solve.Status, 0, solve.Objective, solve.PrimalResidual, solve.DualResidual) }, shifts);
+            yield return _last is ({ IsComplete: true } complete, var shifts) ? Report(Repeat(complete, strength), shifts)
+                : swept?.MoveNext() == true ? Report(Partition.Of(swept.Current), [])
+                : Continue(strength);
         }
+    }
 
-        if (_problem.Options.Agglomerative)
+    private static Partition Repeat(Partition complete, double fusionStrength)
+    {
+        SolveResult solve = complete.Solve;
+        return complete with
         {
-            _mergingPath ??= new(_problem, Points.Rows, [.. Enumerable.Repeat(1.0, Points.Count)], Settings);
+            FusionStrength = fusionStrength,
+            Solve = new(solve.Status, 0, solve.Objective, solve.PrimalResidual, solve.DualResidual),
+        };
+    }
+
+    private ClusteringResult Continue(double fusionStrength)
+    {
+        ClusteringOptions options = _problem.Options;
+        if (options.Agglomerative)
+        {
+            _mergingPath ??= new(_problem, Points.Rows, UnitMasses(), options.Tolerance, options.MaxIterations);
             return Report(_mergingPath.Advance(fusionStrength), []);
         }
 
-        return _last is null ? Solve(fusionStrength) : Iterate(fusionStrength);
+        return _last is null && !_penalty.IsConvex ? Solve(fusionStrength) : Iterate(fusionStrength);
     }
+
+    private double[] UnitMasses() => [.. Enumerable.Repeat(1.0, Points.Count)];
 
     private void StartFrom(Partition start)
     {
