@@ -9,7 +9,7 @@ internal readonly record struct NoisePrior(double Level, double Freedom, double 
     public bool IsFixed => double.IsPositiveInfinity(Freedom);
 
     /// <summary>The prior of an outlier's φ.</summary>
-    public NoisePrior ForOutliers => IsFixed ? this : this with { Freedom = Math.Min(Freedom, Policy.OutlierFreedom) };
+    public NoisePrior ForOutliers() => IsFixed ? this : this with { Freedom = Math.Min(Freedom, Policy.OutlierFreedom) };
 
     public static NoisePrior Fixed(double level) => new(level, double.PositiveInfinity, level);
 

@@ -30,6 +30,12 @@ internal static class Policy
     /// <summary>The prior variance of a centroid's intercept while clusters compete. A vague one would charge each cluster for levels that no data has.</summary>
     public const double CentroidLevelVariance = 4;
 
+    /// <summary>
+    /// A variance that the rows cannot tell from zero is held at this many of its standard errors. At zero, a task that grew large
+    /// could never have slopes of its own, and would be flagged for an ordinary difference.
+    /// </summary>
+    public const double FaintVariance = 0.3;
+
     /// <summary>The weight, in tasks, of the prior that keeps correlations from ±1.</summary>
     public const double CorrelationPrior = 1;
 

@@ -3,7 +3,7 @@ namespace Mtlrrc;
 /// <summary>Which covariances the tasks have, from the simplest to the richest.</summary>
 internal enum SpreadForm
 {
-    /// <summary>Only intercepts vary: a cluster shares its slopes exactly.</summary>
+    /// <summary>Only the intercepts' spread is learned. Slopes vary by less than the rows can measure, so a cluster all but shares them.</summary>
     Level,
 
     /// <summary>One diagonal Σ for all clusters.</summary>

@@ -156,7 +156,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         double variance = Posterior.Variance(posterior.Whitened, posterior.Covariance, posterior.Scale, _columns, _carried, _scratch);
         double weight = design.WeightsRepeatRows ? 1 : design.WeightScale * rows.Weight(cell.Row);
         double ratio = deviance / ((posterior.Dispersion / weight) + (design.Family.Variance(design.Family.Mean(eta)) * variance));
-        double freedom = (verdict.IsOutlier ? population.Noise.ForOutliers : population.Noise).Freedom + posterior.ResidualFreedom;
+        double freedom = (verdict.IsOutlier ? population.Noise.ForOutliers() : population.Noise).Freedom + posterior.ResidualFreedom;
         double surprise = population.Noise.IsFixed ? 0.5 * ratio : 0.5 * (freedom + 1) * Math.Log(1 + (ratio / freedom));
         return surprise > Policy.GrossRow;
     }

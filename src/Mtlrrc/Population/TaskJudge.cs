@@ -126,7 +126,7 @@ internal sealed class TaskJudge
     /// <summary>The log evidence of the last fit's rows, with φ and an outlier's t integrated out.</summary>
     public double Evidence(Population population, bool isOutlier)
     {
-        NoisePrior noise = isOutlier ? population.Noise.ForOutliers : population.Noise;
+        NoisePrior noise = isOutlier ? population.Noise.ForOutliers() : population.Noise;
         double scaleWeight = isOutlier ? -0.5 * Policy.OutlierFreedom * Math.Log(Posterior.Scale) : 0;
         return Posterior.LogLikelihood + noise.LogWeight(Posterior.Dispersion, Posterior.Rows) + scaleWeight;
     }
@@ -147,7 +147,7 @@ internal sealed class TaskJudge
         bool hadSettled = HasSettled;
         SwapPosteriors();
         population.WriteCenter(inlier.Cluster, _shift, _center);
-        double dispersion = population.Noise.ForOutliers.OwnDispersion(summary);
+        double dispersion = population.Noise.ForOutliers().OwnDispersion(summary);
         double scale = summary.IsQuadratic ? Posterior.MatchingScale(summary, population.OutlierSpread(inlier.Cluster), _center, dispersion) : 1;
         Verdict outlier = Fit(population, summary, inlier with { IsOutlier = true, Scale = Math.Max(1, scale), Dispersion = dispersion }, InlierMode);
         double score = outlier.Evidence - inlier.Evidence;
@@ -219,7 +219,7 @@ internal sealed class TaskJudge
     private Verdict Fit(
         Population population, TaskSummary summary, Verdict verdict, ReadOnlySpan<double> start, bool isFactored = false, bool holdsScales = false)
     {
-        NoisePrior noise = verdict.IsOutlier ? population.Noise.ForOutliers : population.Noise;
+        NoisePrior noise = verdict.IsOutlier ? population.Noise.ForOutliers() : population.Noise;
         Covariance spread = SpreadOf(population, verdict);
         double dispersion = verdict.Dispersion;
         double scale = verdict.Scale;

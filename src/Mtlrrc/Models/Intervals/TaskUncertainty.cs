@@ -49,7 +49,7 @@ internal readonly record struct TaskUncertainty(
     {
         Design design = Population.Design;
         Family family = design.Family;
-        NoisePrior noise = Verdict.IsOutlier ? Population.Noise.ForOutliers : Population.Noise;
+        NoisePrior noise = Verdict.IsOutlier ? Population.Noise.ForOutliers() : Population.Noise;
         double unit = design.ResponseScale * design.ResponseScale / design.WeightScale;
         double dispersion = (noise.IsFixed ? 1 : unit * Verdict.Dispersion) / weight;
 

@@ -134,12 +134,15 @@ internal static class PopulationStorage
     {
         if (form != SpreadForm.Full)
         {
-            Require(values.All(variance => variance >= 0), "a variance is negative");
-            return new(Padded(values, design.Width, design));
+            double[] variances = Padded(values, design.Width, design);
+            Require(values.Min() >= 0 && design.LearnedColumns.All(column => variances[column] > 0), "a variance is not positive");
+            return new(variances);
         }
 
         Require(values.Length == (long)design.Width * design.Width, "a covariance has the wrong size");
-        return Covariance.Of(Padded(values, design));
+        Matrix full = Padded(values, design);
+        Require(design.VaryingSlopes.Length > 0 && Cholesky.TryFactor(Dense.Select(full, design.LearnedColumns)), "a covariance is not positive definite");
+        return Covariance.Of(full);
     }
 
     private static Cluster RestoreCluster(PopulationDocument.ClusterSection cluster, Covariance spread, Design design)

@@ -114,17 +114,16 @@ internal static class CorrelationStep
         return selected;
     }
 
-    /// <summary>Σ Ã.</summary>
+    /// <summary>Σ Ã. What the intercepts spend beyond the slopes' share comes off in the direction that measures them.</summary>
     private static Matrix Expected(SpreadEvidence evidence)
     {
         Matrix expected = Symmetric(((DenseSums)evidence.Sums).ScaledMatrix, evidence.Columns);
-        double[] shares = [.. evidence.Columns.Select((_, i) => expected[i][i] > 0 ? Math.Sqrt(evidence.Expected(i) / expected[i][i]) : 0)];
-        for (int i = 0; i < shares.Length; i++)
+        int last = expected.Rows - 1;
+        double[] interceptRow = [.. expected[last]];
+        double extra = interceptRow[last] > 0 ? Math.Max(0, evidence.Kept - evidence.KeptOf(last)) / interceptRow[last] : 0;
+        for (int i = 0; i < expected.Rows; i++)
         {
-            for (int j = 0; j < shares.Length; j++)
-            {
-                expected[i][j] *= shares[i] * shares[j];
-            }
+            Vectors.Blend(evidence.Kept, expected[i], -extra * interceptRow[i], interceptRow, expected[i]);
         }
 
         return expected;

@@ -12,18 +12,19 @@ internal static class PopulationStep
     {
         Population population = before.Population;
         Design design = population.Design;
-        double[] decided = Array.ConvertAll(centroids.Determined, shares => shares.Sum());
-        double[] leverages = [.. sums.Select((part, cluster) => decided[cluster] / Math.Max(1, part.RootRows))];
         int inlierCount = Math.Max(1, inliers.Sum(tasks => tasks.Length));
-        double contextLeverage = centroids.ContextCount / inlierCount;
-        NoiseStep noise = NoiseStep.Take(population.Noise, NoiseFits(before, inliers, sums, decided));
+        Leverage[] leverages = [.. sums.Select((part, k) => Leverage.Of(
+            design, centroids.Clusters[k], part, centroids.Determined[k].Sum(), inliers[k].Sum(task => before.Fits[task].FittedCount), centroids.ContextCount / inlierCount))];
+        NoiseStep noise = NoiseStep.Take(population.Noise, NoiseFits(before, inliers, leverages));
 
         SpreadStep[] spreads = population.Form == SpreadForm.Own
-            ? [.. sums.Select((part, k) => StepSpread(new(population, population.Clusters[k].Spread, part, leverages[k], contextLeverage), Earlier(k)))]
+            ? [.. sums.Select((part, k) => StepSpread(new(population, population.Clusters[k].Spread, part, leverages[k]), Earlier(k)))]
             : [];
+        double spentRows = sums.Select((part, k) => leverages[k].Slopes * part.RootRows).Sum();
         ClusterSums total = sums[0];
         Array.ForEach(sums[1..], total.Add);
-        var common = new SpreadEvidence(population, population.Clusters[0].Spread, total, decided.Sum() / Math.Max(1, total.RootRows), contextLeverage);
+        var together = new Leverage(spentRows / Math.Max(1, total.RootRows), leverages.Sum(leverage => leverage.Intercept), 0);
+        var common = new SpreadEvidence(population, population.Clusters[0].Spread, total, together);
         spreads = population.Form == SpreadForm.Own ? spreads : [StepSpread(common, Earlier(0))];
 
         (double coupling, double couplingGain) = StepCoupling(before, inliers);
@@ -104,17 +105,14 @@ internal static class PopulationStep
     }
 
     /// <summary>The inliers' misfits, with each one's freedom less its share of what the centroids take from the noise.</summary>
-    private static TaskFit[] NoiseFits(Estimate estimate, int[][] inliers, ClusterSums[] sums, double[] decided)
+    private static TaskFit[] NoiseFits(Estimate estimate, int[][] inliers, Leverage[] leverages)
     {
         var fits = new TaskFit[inliers.Sum(tasks => tasks.Length)];
         int count = 0;
         for (int cluster = 0; cluster < inliers.Length; cluster++)
         {
-            // Of what a centroid decides, the share e/r comes out of the spread and the rest out of the noise.
-            double fitted = inliers[cluster].Sum(task => estimate.Fits[task].FittedCount);
             double freedom = inliers[cluster].Sum(task => estimate.Fits[task].Freedom);
-            double taken = decided[cluster] * (1 - (fitted / Math.Max(1, sums[cluster].RootRows)));
-            double kept = freedom > 0 ? Math.Max(0, 1 - (taken / freedom)) : 0;
+            double kept = freedom > 0 ? Math.Max(0, 1 - (leverages[cluster].Noise / freedom)) : 0;
             foreach (int task in inliers[cluster])
             {
                 fits[count++] = (estimate.Fits[task] with { Freedom = kept * estimate.Fits[task].Freedom }).ForNoise(estimate.Population.Coupling);

@@ -25,17 +25,16 @@ internal sealed class SpreadEvidence
     /// <param name="population">The population, which says which variances are learned.</param>
     /// <param name="spread">The present Σ.</param>
     /// <param name="sums">The sums of the tasks that have it.</param>
-    /// <param name="leverage">The share of the tasks' measurements that their centroids use up.</param>
-    /// <param name="contextLeverage">The further share of their intercepts that the context does.</param>
-    public SpreadEvidence(Population population, Covariance spread, ClusterSums sums, double leverage, double contextLeverage)
+    /// <param name="leverage">What their centroids use up.</param>
+    public SpreadEvidence(Population population, Covariance spread, ClusterSums sums, Leverage leverage)
     {
         Design design = population.Design;
         SlopeCount = population.Form == SpreadForm.Level ? 0 : design.VaryingSlopes.Length;
         Columns = design.LearnedColumns[(design.VaryingSlopes.Length - SlopeCount)..];
         Spread = spread;
         Sums = sums;
-        Kept = Math.Max(0, 1 - leverage);
-        _interceptKept = Math.Max(0, Kept - contextLeverage);
+        Kept = Math.Max(0, 1 - leverage.Slopes);
+        _interceptKept = design.LearnsIntercepts && sums.Information(design.SlopeCount) is > 0 and double whole ? 1 - (leverage.Intercept / whole) : 0;
         _logVariances = new double[Columns.Length];
         _rowGradients = new double[Columns.Length];
         _fishers = new double[Columns.Length];
@@ -44,7 +43,7 @@ internal sealed class SpreadEvidence
             double variance = spread.Variances[Columns[i]];
             _logVariances[i] = Math.Log(variance);
             _rowGradients[i] = 0.5 * variance * (sums.Scatter(Columns[i]) - Expected(i));
-            _fishers[i] = 0.5 * Kept * variance * variance * sums.Squares(Columns[i]);
+            _fishers[i] = 0.5 * KeptOf(i) * variance * variance * sums.Squares(Columns[i]);
         }
 
         Groups = SlopeCount == 0 ? [] : Array.ConvertAll(design.SlopeGroups, Group);
@@ -63,11 +62,14 @@ internal sealed class SpreadEvidence
 
     public ClusterSums Sums { get; }
 
-    /// <summary>Ã = this × A allows for the centroids having been estimated. It is exact where all tasks have the same design.</summary>
+    /// <summary>Ã over A for the slopes. See <see cref="Leverage"/>.</summary>
     public double Kept { get; }
 
+    /// <summary>The same for the i-th learned column, which may be the intercept's.</summary>
+    public double KeptOf(int i) => i < SlopeCount ? Kept : Math.Max(0, _interceptKept);
+
     /// <summary>(Σ Ã)_jj for the i-th learned column.</summary>
-    public double Expected(int i) => (i < SlopeCount ? Kept : _interceptKept) * Sums.Information(Columns[i]);
+    public double Expected(int i) => KeptOf(i) * Sums.Information(Columns[i]);
 
     /// <summary>The information about the i-th log-variance, were Σ diagonal.</summary>
     public double Fisher(int i) => _fishers[i];

@@ -50,7 +50,7 @@ internal sealed record SpreadStep(Covariance Spread, double Gain, double LogWeig
             Span<double> row = curvature[i];
             for (int j = i; j < columns.Length; j++)
             {
-                double fisher = 0.5 * evidence.Kept * variances[columns[i]] * variances[columns[j]] * squares[columns[j]];
+                double fisher = 0.5 * Math.Min(evidence.KeptOf(i), evidence.KeptOf(j)) * variances[columns[i]] * variances[columns[j]] * squares[columns[j]];
                 totals[i] += fisher;
                 totals[j] += j > i ? fisher : 0;
                 row[j] = fisher + evidence.PriorCurvature(i, j);

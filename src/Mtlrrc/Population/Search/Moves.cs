@@ -97,7 +97,7 @@ internal static class Moves
     public static Estimate? Tighten(Estimate estimate)
     {
         int[] inliers = [.. estimate.Inliers().SelectMany(tasks => tasks)];
-        if (!estimate.Population.HasOutliers || inliers.Length < 4 * Policy.LeastClusterSize)
+        if (!estimate.Population.HasOutliers || inliers.Length < (2 * Policy.LeastClusterSize) - 1)
         {
             return null;
         }

@@ -17,11 +17,7 @@ internal sealed class StructureSearch(Learner learner)
     public static Estimate Diagonalized(Estimate estimate)
     {
         Population population = estimate.Population;
-        Design design = population.Design;
-        double[] variances = population.MeanVariances();
-        double small = 0.01 * population.Noise.Level / design.Width;
-        Array.ForEach(design.VaryingSlopes, slope => variances[slope] = variances[slope] > 0 ? variances[slope] : small);
-        return WithForm(estimate, SpreadForm.Diagonal, new(variances));
+        return WithForm(estimate, SpreadForm.Diagonal, new(population.MeanVariances()));
     }
 
     /// <summary>One cluster with a diagonal spread, roughly fitted from a guess that half of the variance is noise.</summary>
@@ -107,6 +103,19 @@ internal sealed class StructureSearch(Learner learner)
     private static bool IsDecisive(Estimate challenger, Estimate holder) =>
         challenger.Evidence - holder.Evidence > 2 * Policy.OutlierThreshold * holder.Verdicts.Length;
 
+    /// <summary>A diagonal spread with the slopes' variances scaled down to a fraction of their standard error.</summary>
+    private static Covariance Faint(SpreadEvidence evidence)
+    {
+        double[] variances = [.. evidence.Spread.Variances];
+        foreach (VarianceGroup group in evidence.Groups)
+        {
+            double standardErrors = Math.Sqrt(group.Members.Sum(evidence.Fisher));
+            Array.ForEach(group.Members, member => variances[evidence.Columns[member]] *= Policy.FaintVariance / Math.Max(1, standardErrors));
+        }
+
+        return new(variances);
+    }
+
     private static Estimate WithForm(Estimate estimate, SpreadForm form, Covariance spread)
     {
         Cluster[] clusters = Array.ConvertAll(estimate.Population.Clusters, cluster => cluster with { Spread = spread });
@@ -180,9 +189,7 @@ internal sealed class StructureSearch(Learner learner)
         Estimate best = diagonal;
         if (Enumerable.Range(0, evidence.SlopeCount).Sum(evidence.Fisher) < ClearlyVarying)
         {
-            double[] variances = [.. spread.Variances];
-            variances.AsSpan(0, design.SlopeCount).Clear();
-            Estimate level = learner.Settle(WithForm(diagonal, SpreadForm.Level, new(variances)));
+            Estimate level = learner.Settle(WithForm(diagonal, SpreadForm.Level, Faint(evidence)));
             best = Beats(best, level) ? best : level;
         }
 
