@@ -25,21 +25,21 @@ internal sealed class DemoCommand : ToolCommand
         var truth = Simulation.Generate(options);
         var defaults = new FitOptions();
         long start = Stopwatch.GetTimestamp();
-        FitResult result = FitCommand.Fit(truth.Training, defaults, terminal);
+        FitAnswers answers = FitCommand.Fit(truth.Training, file: null, defaults, terminal);
         TimeSpan elapsed = Stopwatch.GetElapsedTime(start);
         if (report is not null)
         {
-            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", truth.Training, defaults, result));
+            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", answers, defaults.Tolerance));
         }
 
         terminal.Print(output =>
         {
             output.WriteLine($"Simulated tasks in {Wording.Count(options.ClusterCount, "cluster")}, some of them outliers, then tuned and fitted with no settings in {elapsed.TotalSeconds:0.0} s.\n");
-            TextTable.WriteFacts(output, FitSummary.Describe(truth.Training, result));
+            TextTable.WriteFacts(output, FitSummary.Describe(answers));
             output.WriteLine();
-            TextTable.WriteGrid(output, CountAgreement(truth, result.Model));
+            TextTable.WriteGrid(output, CountAgreement(truth, answers.Model));
             output.WriteLine();
-            TextTable.WriteFacts(output, Score(truth, result.Model));
+            TextTable.WriteFacts(output, Score(truth, answers.Model));
         });
     }
 

@@ -36,12 +36,19 @@ internal sealed class FitCommand : ToolCommand
         _tuning = new TuningFlags(this);
     }
 
-    public static FitResult Fit(TaskSet tasks, FitOptions options, Terminal terminal)
+    /// <summary>
+    /// Fits tasks, which were read from a <paramref name="file"/> or else simulated, and gives any warnings.
+    /// </summary>
+    public static FitAnswers Fit(TaskSet tasks, TrainingData? file, FitOptions options, Terminal terminal)
     {
         FitResult result = terminal.Track(
             "Fitting", progress => MultiTaskTrainer.Fit(tasks, options, progress, terminal.Cancellation));
-        SolverFlags.Report(result.Solve.Status, result.Warnings, terminal);
-        return result;
+        var answers = new FitAnswers(tasks, result, file?.Schema ?? DataSchema.Of(result.Model))
+        {
+            Warnings = [.. result.Warnings.Select(warning => file?.Lines.Locate(warning, result.Model) ?? warning)],
+        };
+        SolverFlags.Report(result.Solve.Status, answers.Warnings, terminal);
+        return answers;
     }
 
     public override void Run(ParseResult parsed, Terminal terminal)
@@ -55,7 +62,8 @@ internal sealed class FitCommand : ToolCommand
         FitOptions options = _tuning.Get(parsed);
         TrainingOptions training = _columns.Get(parsed) with { AllowsCodes = TuningFlags.IsAutomatic(options) };
 
-        (TaskSet tasks, DataSchema schema) = Read(reading => DataFile.ReadTraining(data, training, reading));
+        TrainingData read = Read(reading => DataFile.ReadTraining(data, training, reading));
+        (TaskSet tasks, DataSchema schema) = read;
         options = options with
         {
             Family = training.Family,
@@ -66,7 +74,8 @@ internal sealed class FitCommand : ToolCommand
                 ? null
                 : Read(reading => DataFile.ReadWithSchema(validation, schema, tasks.TaskIds, reading)),
         };
-        FitResult result = FitOrAdvise(tasks, schema, options, terminal);
+        FitAnswers answers = FitOrAdvise(read, options, terminal);
+        FitResult result = answers.Result;
 
         if (model is not null)
         {
@@ -81,29 +90,30 @@ internal sealed class FitCommand : ToolCommand
         if (report is not null)
         {
             string title = data == "-" ? "standard input" : Path.GetFileName(data);
-            terminal.Write(report, output => HtmlReport.Write(output, title, tasks, options, result));
+            terminal.Write(report, output => HtmlReport.Write(output, title, answers, options.Tolerance));
         }
 
         if (parsed.GetValue(_json))
         {
-            terminal.PrintJson(json => FitJson.Write(json, result));
+            terminal.PrintJson(json => FitJson.Write(json, answers));
         }
         else if (!outputs.Contains("-"))
         {
-            terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(tasks, result)));
+            terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(answers)));
         }
 
         T Read<T>(Func<ReadOptions, T> read) => _reading.Read(parsed, terminal, read);
     }
 
-    private static FitResult FitOrAdvise(TaskSet tasks, DataSchema schema, FitOptions options, Terminal terminal)
+    private static FitAnswers FitOrAdvise(TrainingData data, FitOptions options, Terminal terminal)
     {
         try
         {
-            return Fit(tasks, options, terminal);
+            return Fit(data.Tasks, data, options, terminal);
         }
         catch (ArgumentException e)
-            when (schema.Roles.Offset is string offset && e.Message.Contains("logarithm", StringComparison.Ordinal))
+            when (data.Schema.Roles.Offset is string offset
+                && e.Message.Contains("logarithm", StringComparison.Ordinal))
         {
             throw new InputException(
                 $"{Wording.Reason(e)} If {Wording.Quote(offset)} is an exposure, "

@@ -1,7 +1,10 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>A data file's tasks, in order of first appearance, and the schema they were read with.</summary>
-internal sealed record TrainingData(TaskSet Tasks, DataSchema Schema);
+internal sealed record TrainingData(TaskSet Tasks, DataSchema Schema)
+{
+    public required RowLines Lines { get; init; }
+}
 
 /// <summary>Reads a whole file of tasks, features and responses.</summary>
 internal static class DataFile
@@ -48,7 +51,9 @@ internal static class DataFile
             throw table.Error($"two features are both named {Wording.Quote(repeated)}. Rename a column.");
         }
 
-        return new TrainingData(TaskEncoder.Encode(table, schema, rows, tasks), schema);
+        // Encoding lets go of the stored rows, so their lines are copied first.
+        var lines = new RowLines(tasks, rows.Layout);
+        return new TrainingData(TaskEncoder.Encode(table, schema, rows, tasks), schema) { Lines = lines };
     }
 
     /// <summary>

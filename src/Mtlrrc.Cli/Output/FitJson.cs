@@ -5,8 +5,9 @@ namespace Mtlrrc.Cli;
 /// <summary>The members of <c>fit --json</c>. Scripts depend on them, so none may be renamed or removed.</summary>
 internal static class FitJson
 {
-    public static void Write(Utf8JsonWriter json, FitResult result)
+    public static void Write(Utf8JsonWriter json, FitAnswers fit)
     {
+        FitResult result = fit.Result;
         MultiTaskModel model = result.Model;
         json.WriteString("status", result.Solve.Status.Spelling());
         json.WriteFigure("objective", result.Solve.Objective);
@@ -21,9 +22,10 @@ internal static class FitJson
         json.WriteFigure("ridge", result.Ridge);
         json.WriteString("structure", result.Structure.Spelling());
         json.WriteFigure("outlierThreshold", result.OutlierThreshold);
-        json.WriteStrings("warnings", result.Warnings);
+        json.WriteStrings("warnings", fit.Warnings);
         WriteTuning(json, result);
         json.WriteStrings("features", model.FeatureNames);
+        new AnswersJson(json, fit).Write();
         json.WriteObjects("tasks", model.TaskCount, task =>
         {
             json.WriteString("id", model.TaskIds[task]);

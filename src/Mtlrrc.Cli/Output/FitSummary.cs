@@ -1,79 +1,131 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>What a person needs to know of a fit, for the terminal and the report alike.</summary>
+/// <summary>What a person needs to know of a fit: the answers first, and how they were reached last.</summary>
 internal static class FitSummary
 {
-    private const int ClustersShown = 6, MembersShown = 6, OutliersShown = 10, OutliersPerLine = 5;
+    private const int EffectsShown = 10, ClustersShown = 6, MembersShown = 4, OutliersExplained = 5, OutliersNamed = 5;
+    private const int ReasonsShown = 2;
 
-    public static IEnumerable<Fact> Describe(TaskSet tasks, FitResult result)
+    public static IEnumerable<Fact> Describe(FitAnswers fit) =>
+    [
+        DescribeData(fit),
+        .. Section("Effects", DescribeEffects(fit)),
+        .. Section("Clusters", DescribeClusters(fit)),
+        .. Section("Outliers", DescribeOutliers(fit)),
+        .. Section("Held-out", [DescribeHeldOut(fit)]),
+        Fact.Blank,
+        .. FitMethod.Describe(fit),
+    ];
+
+    public static Fact DescribeData(FitAnswers fit) => new(
+        "Response",
+        $"{fit.Words.Response}, {fit.Model.Family.Spelling()}; {Wording.Count(fit.Tasks.Count, "task")}, "
+        + $"{Wording.Count(fit.Tasks.RowCount, "row")}, {Wording.Count(fit.Tasks.FeatureCount, "feature")}");
+
+    public static string DescribeHeldOut(FitAnswers fit)
     {
-        MultiTaskModel model = result.Model;
-        yield return new("Data", $"{Wording.Count(tasks.Count, "task")}, {Wording.Count(tasks.RowCount, "row")}, {Wording.Count(tasks.FeatureCount, "feature")}; {model.Family.Spelling()}");
-        yield return new(result.Candidates.Count > 0 ? "Chosen" : "Strengths", DescribeStrengths(result));
-        yield return new("", Describe(result.Structure) + (result.Candidates.Count > 0 ? $"; {Wording.Count(result.Candidates.Count, "setting")} tried" : ""));
-        yield return new("Solver", $"{DescribeEnd(result.Solve.Status, result.Solve.Iterations, result.Solve.Objective)} ({result.Backend.Name}, {result.Backend.VectorBits}-bit vectors)");
-        if (result.HeldOut is { Chosen: var chosen, Separate: var separate, Pooled: var pooled })
+        if (fit.Result.HeldOut is not { } loss)
         {
-            yield return new(
-                "Held-out",
-                $"{LossName(model.Family)} {Wording.Rounded(chosen)}, against {Wording.Rounded(separate)} for separate fits and {Wording.Rounded(pooled)} for one pooled fit");
+            return "not measured; pass --validation, or use evaluate on other rows";
         }
 
-        foreach (Fact fact in DescribeClusters(model).Concat(DescribeOutliers(result)))
-        {
-            yield return fact;
-        }
+        // The root of a squared error has the response's units.
+        bool isSquared = fit.Model.Family == Family.Gaussian;
+        string Spell(double score) => Wording.Rounded(isSquared ? Math.Sqrt(score) : score);
+        return $"{(isSquared ? "RMSE" : "mean deviance")} {Spell(loss.Chosen)}, "
+            + $"against {Spell(loss.Separate)} for separate fits and {Spell(loss.Pooled)} for one pooled fit";
     }
-
-    public static string LossName(Family family) => family == Family.Gaussian ? "squared error" : "deviance";
 
     public static string DescribeEnd(SolveStatus status, int iterations, double objective) =>
-        $"{(status == SolveStatus.Converged ? "converged in" : $"NOT CONVERGED: {status.Spelling()} after")} {Wording.Count(iterations, "iteration")}, objective {Wording.Rounded(objective)}";
+        (status == SolveStatus.Converged ? "converged in" : $"NOT CONVERGED: {status.Spelling()} after")
+        + $" {Wording.Count(iterations, "iteration")}, objective {Wording.Rounded(objective)}";
 
-    public static string Describe(TaskStructure structure) => structure switch
+    public static string CountOutliers(FitAnswers fit)
     {
-        TaskStructure.OneCentroid => "one centroid for all tasks",
-        TaskStructure.Groups => "one centroid for each group of tasks",
-        TaskStructure.Neighbors => "a graph of nearest neighbours",
-        _ => "the graph given",
-    };
-
-    /// <summary>The flagged tasks, the strangest first.</summary>
-    public static int[] RankOutliers(FitResult result) =>
-        [.. Enumerable.Range(0, result.Model.TaskCount).Where(result.Model.IsOutlier).OrderByDescending(task => result.OutlierScores[task])];
-
-    private static string DescribeStrengths(FitResult result)
-    {
-        Regularization strengths = result.Model.Regularization;
-        OutlierPenalty penalty = strengths.Penalty;
-        return $"lambda1 {Wording.Rounded(strengths.Lambda1)}, lambda2 {Wording.Rounded(strengths.Lambda2)}"
-            + (penalty.Kind == PenaltyKind.None ? ", no outlier penalty" : $", lambda3 {Wording.Rounded(penalty.Lambda3)}, {penalty.Kind.Spelling()}")
-            + (penalty.Gamma > 0 ? $" with gamma {Wording.Rounded(penalty.Gamma)}" : "")
-            + (result.Ridge > 0 ? $", ridge {Wording.Rounded(result.Ridge)}" : "");
+        string threshold = Figures.Estimate(fit.Result.OutlierThreshold);
+        return fit.Model.Regularization.Penalty.Kind == PenaltyKind.None ? "not looked for"
+            : fit.Outliers.Length > 0 ? $"{Wording.Count(fit.Outliers.Length, "task")} with a score above {threshold}"
+            : !double.IsFinite(fit.Result.OutlierThreshold) ? "none"
+            : $"none; the highest score is {Figures.Estimate(fit.Result.OutlierScores.Max())}, and the threshold {threshold}";
     }
 
-    private static IEnumerable<Fact> DescribeClusters(MultiTaskModel model)
+    public static string NameMembers(MultiTaskModel model, IEnumerable<int> tasks, int most) =>
+        string.Join(", ", tasks.Take(most).Select(task => Wording.Name(model.TaskIds[task])))
+        + (tasks.Count() > most ? ", ..." : "");
+
+    /// <summary>A sentence about the clusters that are too small to be listed; null if there are none.</summary>
+    public static string? CountOtherClusters(FitAnswers fit, int listed) =>
+        fit.Clusters.Length == listed ? null
+        : listed == 0 ? "Each task is a cluster of its own."
+        : $"Not listed: {Wording.Count(fit.Clusters.Length - listed, "other cluster")}, "
+            + $"with {Wording.Count(fit.Clusters.Skip(listed).Sum(cluster => cluster.Count()), "task")}.";
+
+    /// <summary>A task's id. A bare number would read as a count.</summary>
+    public static string NameTask(string id) => id.Any(char.IsLetter) ? id : $"task {id}";
+
+    private static IEnumerable<Fact> Section(string label, IEnumerable<string> lines) =>
+        lines.Select((line, i) => new Fact(i == 0 ? label : "", line)).Prepend(Fact.Blank);
+
+    private static IEnumerable<string> DescribeEffects(FitAnswers fit)
     {
-        yield return new("Clusters", Wording.Number(TaskGroup.Clusters(model).Length));
-        foreach (TaskGroup group in TaskGroup.Of(model, ClustersShown).Where(group => !group.IsOutliers))
+        var table = new EffectTable(fit);
+        int[] shown = table.Largest(EffectsShown);
+        int more = fit.Explanation.Effects.Count - shown.Length;
+        return
+        [
+            table.Introduction + ", most important first",
+            .. TextTable.Align([table.Header, .. shown.Select(table.Row)]),
+            .. shown.Select(index => fit.Explanation.Effects[index].Term)
+                .Where(term => term.Kind == EffectKind.Category)
+                .Select(term => DescribeCategory(fit, term)),
+            .. table.Notes,
+            .. more > 0 ? [$"--json and --report have {Wording.Count(more, "more feature")}."] : (string[])[],
+        ];
+    }
+
+    private static string DescribeCategory(FitAnswers fit, EffectTerm term)
+    {
+        (string Name, double Effect)[] levels = fit.Words.RankLevels(term.Feature!.Value);
+        return $"{Wording.Name(fit.Words.ShortName(term))} is highest for {Wording.Quote(levels[0].Name)} "
+            + $"and lowest for {Wording.Quote(levels[^1].Name)}.";
+    }
+
+    private static IEnumerable<string> DescribeClusters(FitAnswers fit)
+    {
+        yield return Wording.Number(fit.Clusters.Length);
+        IGrouping<int, int>[] listed = fit.ListedClusters(ClustersShown);
+        foreach (IGrouping<int, int> cluster in fit.Clusters.Length > 1 ? listed : [])
         {
-            string members = string.Join(", ", group.Tasks.Take(MembersShown).Select(task => Wording.Name(model.TaskIds[task])));
-            yield return new("", $"{group.Name}: {Wording.Count(group.Tasks.Length, "task")} ({members}{(group.Tasks.Length > MembersShown ? ", ..." : "")})");
+            yield return $"cluster {cluster.Key}: {Wording.Count(cluster.Count(), "task")} "
+                + $"({NameMembers(fit.Model, cluster, MembersShown)})";
+            foreach (string difference in fit.DescribeCluster(cluster.Key, ReasonsShown))
+            {
+                yield return $"  {difference}";
+            }
+        }
+
+        if (CountOtherClusters(fit, listed.Length) is string others)
+        {
+            yield return others;
         }
     }
 
-    private static IEnumerable<Fact> DescribeOutliers(FitResult result)
+    private static IEnumerable<string> DescribeOutliers(FitAnswers fit)
     {
-        int[] outliers = RankOutliers(result);
-        string threshold = Wording.Rounded(result.OutlierThreshold);
-        yield return new(
-            "Outliers",
-            result.Model.Regularization.Penalty.Kind == PenaltyKind.None ? "not looked for"
-            : outliers.Length == 0 ? "none" + (double.IsFinite(result.OutlierThreshold) ? $"; the highest score is {Wording.Rounded(result.OutlierScores.Max())}, and the threshold {threshold}" : "")
-            : $"{Wording.Count(outliers.Length, "task")} with a score above {threshold}{(outliers.Length > OutliersShown ? $"; the highest {OutliersShown}:" : ":")}");
-        foreach (int[] line in outliers.Take(OutliersShown).Chunk(OutliersPerLine))
+        yield return CountOutliers(fit);
+        foreach (int task in fit.Outliers.Take(OutliersExplained))
         {
-            yield return new("", string.Join(", ", line.Select(task => $"{Wording.Name(result.Model.TaskIds[task])} ({Wording.Rounded(result.OutlierScores[task])})")));
+            yield return $"{NameTask(Wording.Name(fit.Model.TaskIds[task]))} ({fit.DescribeScore(task, ReasonsShown)})";
+            foreach (string reason in fit.DescribeTask(task, ReasonsShown))
+            {
+                yield return $"  {reason}";
+            }
+        }
+
+        if (fit.Outliers.Length > OutliersExplained)
+        {
+            yield return $"and {Wording.Number(fit.Outliers.Length - OutliersExplained)} more "
+                + $"({NameMembers(fit.Model, fit.Outliers.Skip(OutliersExplained), OutliersNamed)})";
         }
     }
 }

@@ -1,14 +1,15 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>One page about a fit, with no script and nothing to fetch.</summary>
-/// <remarks>It is drawn as plain SVG because a plotting library would add some 150 MB of native code to the tool.</remarks>
+/// <remarks>
+/// It is drawn as plain SVG because a plotting library would add some 150 MB of native code to the tool.
+/// </remarks>
 internal static class HtmlReport
 {
-    private const int MostTasksListed = 200, LargestEffectsListed = 3;
-
-    public static void Write(TextWriter output, string source, TaskSet tasks, FitOptions options, FitResult result)
+    public static void Write(TextWriter output, string source, FitAnswers fit, double tolerance)
     {
         using var style = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
+        string title = Svg.Escape($"{fit.Words.Response} in {source}");
         output.WriteLine($"""
             <!DOCTYPE html>
             <html lang="en">
@@ -16,83 +17,77 @@ internal static class HtmlReport
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-            <title>MTLRRC fit of {Svg.Escape(source)}</title>
+            <title>{title}</title>
             <style>
             {style.ReadToEnd()}</style>
             </head>
             <body>
-            <h1>MTLRRC fit of {Svg.Escape(source)}</h1>
+            <h1>{title}</h1>
             """);
-        WriteSummary(output, tasks, result);
 
-        var effects = new Effects(tasks, result.Model);
-        var map = new TaskMap(result, effects);
-        WriteFigure(output, "Tasks by cluster", map.Caption, map.Draw);
-        output.WriteLine("""<div class="pair">""");
-        if (result.Candidates.Count > 0)
-        {
-            WriteFigure(output, "Tuning", "Each dot is a setting that was tried. A line joins the best at each lambda1 for one kind of graph. Lower is better.", svg => Charts.DrawTuning(svg, result));
-        }
-
-        if (result.Convergence.Count > 0)
-        {
-            string caption = "The final fit has converged once each residual is below its dashed line. Zero is drawn at the bottom."
-                + (result.Candidates.Count > 0 ? " After tuning, the fit may start close to its solution." : "");
-            WriteFigure(output, "Convergence", caption, svg => Charts.DrawConvergence(svg, result.Convergence, options.Tolerance));
-        }
-
-        output.WriteLine("</div>");
-        WriteRanking(output, tasks, result, effects);
-        output.WriteLine($"<footer>Made by mtlrrc {InfoCommand.Version}. The method is by Okazaki and Kawano (2024).</footer>\n</body>\n</html>");
+        var html = new Html(output);
+        WriteOverview(html, fit);
+        var sections = new AnswerSections(html, fit);
+        sections.WriteEffects();
+        sections.WriteClusters();
+        sections.WriteOutliers();
+        WritePictures(html, fit);
+        WriteMethod(html, fit, tolerance);
+        output.WriteLine(
+            $"<footer>Made by mtlrrc {InfoCommand.Version}. The method is by Okazaki and Kawano (2024).</footer>");
+        output.WriteLine("</body>\n</html>");
     }
 
-    private static void WriteSummary(TextWriter output, TaskSet tasks, FitResult result)
+    private static void WriteOverview(Html html, FitAnswers fit)
     {
-        foreach (string warning in result.Warnings)
-        {
-            output.WriteLine($"""<p class="warning">{Svg.Escape(warning)}</p>""");
-        }
+        const int WarningsShown = 3;
+        html.Facts(
+        [
+            FitSummary.DescribeData(fit),
+            new("Clusters", Wording.Number(fit.Clusters.Length)),
+            new("Outliers", FitSummary.CountOutliers(fit)),
+            new("Held-out", FitSummary.DescribeHeldOut(fit)),
+        ]);
 
-        output.WriteLine("<dl>");
-        foreach ((string label, string text) in FitSummary.Describe(tasks, result))
+        string[] warnings = [.. fit.Warnings];
+        void Write(IEnumerable<string> some) => some.ToList().ForEach(warning => html.Paragraph(warning, "warning"));
+        Write(warnings.Take(WarningsShown));
+        if (warnings.Length > WarningsShown)
         {
-            output.WriteLine($"{(label == "" ? "" : $"<dt>{label}</dt>")}<dd>{Svg.Escape(text)}</dd>");
+            html.Folded(
+                Wording.Count(warnings.Length - WarningsShown, "more warning"), () => Write(warnings.Skip(WarningsShown)));
         }
-
-        output.WriteLine("</dl>");
     }
 
-    private static void WriteFigure(TextWriter output, string title, string caption, Action<TextWriter> draw)
+    private static void WritePictures(Html html, FitAnswers fit)
     {
-        output.WriteLine($"<figure>\n<h2>{title}</h2>");
-        draw(output);
-        output.WriteLine($"<figcaption>{caption}</figcaption>\n</figure>");
-    }
-
-    /// <summary>Lists the outliers, and the few tasks that came closest.</summary>
-    private static void WriteRanking(TextWriter output, TaskSet tasks, FitResult result, Effects effects)
-    {
-        const int RunnersUp = 5;
-        MultiTaskModel model = result.Model;
-        int[] outliers = FitSummary.RankOutliers(result);
-        IEnumerable<int> others = Enumerable.Range(0, model.TaskCount).Where(task => !model.IsOutlier(task)).OrderByDescending(task => result.OutlierScores[task]);
-        output.WriteLine($"<h2>The most unusual tasks{(outliers.Length > MostTasksListed ? $" (the first {MostTasksListed})" : "")}</h2>");
-        output.WriteLine("<table>\n<tr><th>Task<th>Outlier<th>Score<th>Rows<th>Cluster<th>Level<th>Largest departures from its centroid, per standard deviation");
-        foreach (int task in outliers.Concat(others.Take(RunnersUp)).Take(MostTasksListed))
+        var predictions = new PredictionChart(fit);
+        if (predictions.IsWorthDrawing)
         {
-            IEnumerable<string> departures = Enumerable.Range(0, model.FeatureCount)
-                .Select(feature => (Name: Wording.Name(model.FeatureNames[feature]), Size: effects.Coefficient(task, feature) - effects.Centroid(task, feature)))
-                .OrderByDescending(departure => Math.Abs(departure.Size)).Take(LargestEffectsListed).Select(departure => $"{departure.Name}: {Signed(departure.Size)}");
-            string[] cells =
-            [
-                model.TaskIds[task], model.IsOutlier(task) ? "yes" : "no", Wording.Rounded(result.OutlierScores[task]), Wording.Number(tasks.GetResponses(task).Length),
-                $"{model.GetCluster(task)}", Signed(effects.Levels[task]), string.Join(", ", departures),
-            ];
-            output.WriteLine("<tr>" + string.Concat(cells.Select(cell => $"<td>{Svg.Escape(cell)}")));
+            html.Heading("Held-out predictions");
+            html.Figure("chart", predictions.Caption, predictions.Draw);
         }
 
-        output.WriteLine("</table>");
+        var map = new TaskMap(fit);
+        html.Heading("Every task");
+        html.Paragraph("Scroll sideways to see the whole picture.", "note narrow");
+        html.Figure("map", map.Caption, map.Draw);
     }
 
-    private static string Signed(double value) => (value > 0 ? "+" : "") + Wording.Rounded(value);
+    private static void WriteMethod(Html html, FitAnswers fit, double tolerance)
+    {
+        html.Heading("How it was fitted");
+        html.Facts(FitMethod.Describe(fit));
+        var tuning = new TuningChart(fit.Result);
+        if (tuning.IsWorthDrawing)
+        {
+            html.Figure("chart", tuning.Caption, tuning.Draw);
+        }
+
+        var convergence = new ConvergenceChart(fit.Result.Convergence, tolerance);
+        if (convergence.IsWorthDrawing)
+        {
+            html.Figure("chart", ConvergenceChart.Caption, convergence.Draw);
+        }
+    }
 }

@@ -1,132 +1,131 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>The main picture: heat maps of W, U and O beside the outlier scores, all with one row a task, in bands by cluster.</summary>
+/// <summary>Heat maps of W, U and O beside the outlier scores, all with one row a task, in bands by cluster.</summary>
 internal sealed class TaskMap
 {
-    private const int Width = 1120, Left = 150, Top = 28, PanelWidth = 250, LevelWidth = 16, Gap = 12, BandGap = 6, LongestFeatureName = 14;
-    private const int MapHeight = 450, ShortestBand = 14, TallestRow = 20, ShortestNamedRow = 10, MostNamedFeatures = 30, ClustersShown = 10;
+    private const int Width = 1120, Left = 150, Top = 28, PanelWidth = 250, BaselineWidth = 16, Gap = 12, BandGap = 6;
+    private const int MapHeight = 450, ShortestBand = 14, TallestRow = 20, ShortestNamedRow = 10, ClustersShown = 10;
+    private const int LongestTaskName = 12, LetterWidth = 6;
 
-    private readonly FitResult _result;
-    private readonly Effects _effects;
+    private readonly FitAnswers _fit;
+    private readonly MapColumns _columns;
     private readonly List<Band> _bands = [];
-    private readonly int[] _outliers;
-    private readonly int _labelRoom;
 
-    public TaskMap(FitResult result, Effects effects)
+    public TaskMap(FitAnswers fit)
     {
-        (_result, _effects, _outliers) = (result, effects, FitSummary.RankOutliers(result));
-        _labelRoom = 18 + (6 * Math.Clamp(result.Model.FeatureNames.Max(name => name.Length), 4, LongestFeatureName));
-        double top = Top, rowHeight = Math.Min(TallestRow, (double)MapHeight / result.Model.TaskCount);
-        foreach (TaskGroup group in TaskGroup.Of(result.Model, ClustersShown))
+        _fit = fit;
+        _columns = new(fit);
+        double top = Top, rowHeight = Math.Min(TallestRow, (double)MapHeight / fit.Model.TaskCount);
+        foreach (TaskGroup group in TaskGroup.Of(fit.Model, ClustersShown))
         {
             // Outliers are what the reader came for, so a few among thousands still get rows that can be seen.
-            int[] members = group.IsOutliers ? _outliers : [.. group.Tasks.GroupBy(result.Model.GetCluster).OrderBy(cluster => StrongestFeature(cluster.First())).SelectMany(cluster => cluster)];
-            double height = Math.Max(members.Length * rowHeight, group.IsOutliers ? Math.Min(MapHeight / 3.0, members.Length * ShortestNamedRow) : 0);
-            _bands.Add(new Band(group, members, top, Math.Ceiling(Math.Max(ShortestBand, height))));
-            top += _bands[^1].Height + BandGap;
+            int[] members = group.IsOutliers ? fit.Outliers : Sort(group.Tasks, isNamed: rowHeight >= ShortestNamedRow);
+            double least = group.IsOutliers ? Math.Min(MapHeight / 3.0, members.Length * ShortestNamedRow) : 0;
+            double height = Math.Ceiling(Math.Max(ShortestBand, Math.Max(least, members.Length * rowHeight)));
+            _bands.Add(new Band(group, members, top, height));
+            top += height + BandGap;
         }
     }
 
     public string Caption =>
-        "Each row is a task and each column a feature. A colour is the change in the linear predictor for one standard deviation of the feature. "
-        + "A task's coefficients are its centroid, plus a small deviation, plus an outlier vector that is zero for ordinary tasks. "
-        + "Level is the task's linear predictor at the mean features, less the median task's."
-        + (_effects.Features.Length < _result.Model.FeatureCount ? $" The {_effects.Features.Length} features with the largest effects are shown." : "")
-        + (_bands.Exists(band => band.Lines < band.Tasks.Length) ? " Where tasks outnumber pixels, a row shows the mean of adjacent tasks." : "");
+        "Each row is a task and each column a feature, the most important first. "
+        + $"A colour is the change in {_fit.Words.Predictor} for one standard deviation of the feature; "
+        + "the baseline is drawn less its mean. "
+        + "A task's coefficients are its centroid, plus a small deviation, "
+        + "plus an outlier vector that is zero for ordinary tasks."
+        + (_columns.Scale.HasDividedColumns ? " A column marked ÷ is that many times larger than its colour says." : "")
+        + (_columns.LeftOut > 0 ? $" Not drawn: {Wording.Count(_columns.LeftOut, "less important feature")}." : "")
+        + (_bands.Exists(band => band.Lines < band.Tasks.Length)
+            ? " Where tasks outnumber pixels, a row shows the mean of adjacent tasks."
+            : "");
 
     private double Bottom => _bands[^1].Top + _bands[^1].Height;
 
     public void Draw(TextWriter output)
     {
-        using var svg = new Svg(output, Width, Bottom + _labelRoom + 16, "Heat maps of the coefficients, centroids and outlier vectors, with outlier scores");
+        int longestLabel = Enumerable.Range(0, _columns.Count + 1).Max(column => _columns.Label(column).Length);
+        double keyTop = Bottom + 18 + (LetterWidth * longestLabel);
+        using var svg = new Svg(
+            output, Width, keyTop + 16, "Heat maps of the coefficients, centroids and outlier vectors, with outlier scores");
         _bands.ForEach(band => DrawNames(svg, band));
-
-        // Outlier vectors can be far smaller or larger than coefficients, so they have a scale of their own.
-        double limit = ColorLimit([.. Enumerable.Range(0, _result.Model.TaskCount)], _effects.Coefficient), outlierLimit = ColorLimit(_outliers, _effects.Outlier);
-        DrawBands(svg, Left, LevelWidth, 1, (task, _) => _effects.Levels[task], limit);
-        svg.UprightText(Left + (LevelWidth / 2), Bottom + 5, "level", "end small");
-        DrawPanel(svg, Panel(0), "Coefficients W", _effects.Coefficient, limit);
-        DrawPanel(svg, Panel(1), "Centroids U", _effects.Centroid, limit);
-        DrawPanel(svg, Panel(2), "Outlier vectors O", _effects.Outlier, outlierLimit);
-        DrawColorKey(svg, Panel(0).Right + (Gap / 2), limit);
-        if (_outliers.Length > 0)
-        {
-            DrawColorKey(svg, Panel(2).Middle, outlierLimit);
-        }
-        else
+        DrawBands(svg, Left, BaselineWidth, 1, (task, _) => _columns.Baseline(task));
+        svg.UprightText(Left + (BaselineWidth / 2), Bottom + 5, _columns.Label(_columns.Count), "end small");
+        DrawPanel(svg, Panel(0), "Coefficients W", _columns.Coefficient);
+        DrawPanel(svg, Panel(1), "Centroids U", _columns.Centroid);
+        DrawPanel(svg, Panel(2), "Outlier vectors O", _columns.Outlier);
+        if (_fit.Outliers.Length == 0)
         {
             svg.Text(Panel(2).Middle, Top + (_bands[0].Height / 2), "no task is an outlier", "middle muted");
         }
 
+        DrawColorKey(svg, Panel(0).Middle, keyTop);
         DrawScores(svg, Panel(3) with { Width = Width - Panel(3).Left - Gap });
     }
 
-    private Box Panel(int index) => new(Left + LevelWidth + 4 + (index * (PanelWidth + Gap)), Top, PanelWidth, Bottom - Top);
+    private Box Panel(int index) =>
+        new(Left + BaselineWidth + 4 + (index * (PanelWidth + Gap)), Top, PanelWidth, Bottom - Top);
 
-    // Brings similar clusters together within a band that holds several.
-    private int StrongestFeature(int task) => _effects.Features.MaxBy(feature => Math.Abs(_effects.Centroid(task, feature)));
+    // Brings similar clusters together, and similar tasks where there are too many to name.
+    private int[] Sort(int[] tasks, bool isNamed) =>
+    [
+        .. tasks.GroupBy(_fit.Model.GetCluster)
+            .OrderBy(cluster => _columns.Count > 0 ? _columns.Centroid(cluster.First(), 0) : 0)
+            .SelectMany(cluster => isNamed ? cluster : cluster.OrderBy(SortKey).AsEnumerable()),
+    ];
 
-    // A high quantile, so that one wild task cannot bleach the rest.
-    private double ColorLimit(int[] tasks, Func<int, int, double> effect)
-    {
-        const int MostTasksSampled = 500;
-        int step = 1 + (tasks.Length / MostTasksSampled);
-        double[] sizes = [.. tasks.Where((_, i) => i % step == 0).SelectMany(task => _effects.Features.Select(feature => Math.Abs(effect(task, feature)))).Where(size => size > 0)];
-        Array.Sort(sizes);
-        return sizes.Length > 0 ? sizes[(int)(0.98 * sizes.Length)] : 1;
-    }
+    private (double, double) SortKey(int task) =>
+        (_columns.Count > 0 ? _columns.Coefficient(task, 0) : 0, _columns.Baseline(task));
 
-    private void DrawPanel(Svg svg, Box box, string title, Func<int, int, double> effect, double limit)
+    private void DrawPanel(Svg svg, Box box, string title, Func<int, int, double> effect)
     {
         svg.Text(box.Middle, Top - 14, title, "middle title");
-        DrawBands(svg, box.Left, box.Width, _effects.Features.Length, (task, column) => effect(task, _effects.Features[column]), limit);
-        DrawFeatureNames(svg, box.Left);
+        DrawBands(svg, box.Left, box.Width, _columns.Count, effect);
+        for (int column = 0; column < _columns.Count; column++)
+        {
+            svg.UprightText(
+                box.Left + ((column + 0.5) * box.Width / _columns.Count), Bottom + 5, _columns.Label(column), "end small");
+        }
     }
 
     private void DrawNames(Svg svg, Band band)
     {
-        bool named = band.RowHeight >= ShortestNamedRow, roomy = band.Height >= 2 * ShortestBand;
-        string style = band.Group.IsOutliers ? "flagged" : "", count = Wording.Count(band.Tasks.Length, "task");
+        bool isNamed = band.RowHeight >= ShortestNamedRow, isRoomy = band.Height >= 2 * ShortestBand;
+        string name = (isNamed || !isRoomy) && band.Group.Name.Length > LongestTaskName ? "others" : band.Group.Name;
+        string count = Wording.Count(band.Tasks.Length, "task");
         double middle = band.Top + (band.Height / 2);
-        svg.Text(0, roomy ? middle - 7 : middle, named && band.Group.Name.Length > 12 ? "others" : band.Group.Name, $"title {style}");
-        if (roomy)
+        svg.Text(0, isRoomy ? middle - 7 : middle, name, band.Group.IsOutliers ? "title flagged" : "title");
+        if (isRoomy)
         {
             svg.Text(0, middle + 8, count, "muted");
         }
-        else if (!named)
+        else if (!isNamed)
         {
             svg.Text(Left - 5, middle, count, "end small muted");
         }
 
-        for (int i = 0; named && i < band.Tasks.Length; i++)
+        for (int i = 0; isNamed && i < band.Tasks.Length; i++)
         {
-            svg.Text(Left - 5, band.Center(i), Wording.Name(_result.Model.TaskIds[band.Tasks[i]], 12), "end small");
+            svg.Text(
+                Left - 5, band.Center(i), Wording.Name(_fit.Model.TaskIds[band.Tasks[i]], LongestTaskName), "end small");
         }
     }
 
-    private void DrawBands(Svg svg, double left, double width, int columns, Func<int, int, double> value, double limit)
+    private void DrawBands(Svg svg, double left, double width, int columns, Func<int, int, double> value)
     {
-        foreach (Band band in _bands)
+        foreach (Band band in columns > 0 ? _bands : [])
         {
-            svg.Image(new Box(left, band.Top, width, band.Height), HeatImage.Encode(band.Lines, columns, (line, column) => band.TasksOn(line).Average(task => value(task, column)), limit));
-        }
-    }
-
-    private void DrawFeatureNames(Svg svg, double left)
-    {
-        int count = _effects.Features.Length, step = count <= MostNamedFeatures ? 1 : (count + 9) / 10;
-        for (int column = 0; column < count; column += step)
-        {
-            string name = _result.Model.FeatureNames[_effects.Features[column]];
-            svg.UprightText(left + ((column + 0.5) * PanelWidth / count), Bottom + 5, name.Length <= LongestFeatureName ? name : $"{Wording.Name(name, 5)}{name[^6..]}", "end small");
+            double Mean(int line, int column) => band.TasksOn(line).Average(task => value(task, column));
+            byte[] image = HeatImage.Encode(band.Lines, columns, Mean, _columns.Scale.Limit);
+            svg.Image(new Box(left, band.Top, width, band.Height), image);
         }
     }
 
     private void DrawScores(Svg svg, Box box)
     {
-        IReadOnlyList<double> scores = _result.OutlierScores;
-        double threshold = _result.OutlierThreshold;
-        var axis = new Axis([.. scores, threshold], logarithmic: threshold > 0 && scores.Min() > 0 && scores.Max() > 10 * threshold, box.Left, box.Right);
+        IReadOnlyList<double> scores = _fit.Result.OutlierScores;
+        double threshold = _fit.Result.OutlierThreshold;
+        AxisScale scale = scores.Max() > 10 * threshold ? AxisScale.Root : AxisScale.Linear;
+        var axis = new Axis([.. scores, threshold], scale, box.Left, box.Right);
         svg.Text(box.Middle, Top - 14, "Outlier score", "middle title");
         foreach (double tick in axis.Ticks(4))
         {
@@ -137,29 +136,33 @@ internal sealed class TaskMap
         foreach (Band band in _bands)
         {
             svg.Frame(box with { Top = band.Top, Height = band.Height });
+            bool hasTips = band.Group.IsOutliers || band.RowHeight > 1;
+            double radius = Math.Clamp(band.RowHeight, 1.3, 3);
 
             // Dots that would land on one pixel are drawn once.
-            foreach ((int i, int task) in band.Tasks.Index().DistinctBy(row => ((int)band.Center(row.Index), (int)axis[scores[row.Item]])))
+            (int, int) PixelOf((int Index, int Task) row) => ((int)band.Center(row.Index), (int)axis[scores[row.Task]]);
+            foreach ((int i, int task) in band.Tasks.Index().DistinctBy(PixelOf))
             {
-                string tip = $"{Wording.Name(_result.Model.TaskIds[task])}: {Wording.Rounded(scores[task])}";
-                svg.Dot(axis[scores[task]], band.Center(i), Math.Clamp(band.RowHeight, 1.3, 3), band.Group.IsOutliers ? "flagged" : "series0", band.Group.IsOutliers || band.RowHeight > 1 ? tip : null);
+                string? tip =
+                    hasTips ? $"{Wording.Name(_fit.Model.TaskIds[task])}: {Wording.Rounded(scores[task])}" : null;
+                svg.Dot(axis[scores[task]], band.Center(i), radius, band.Group.IsOutliers ? "flagged" : "series0", tip);
             }
         }
 
         if (double.IsFinite(threshold))
         {
             svg.Line(axis[threshold], box.Top, axis[threshold], box.Bottom + 2, "flagged dashed");
-            svg.Text(box.Middle, box.Bottom + 28, $"- - threshold {Wording.Rounded(threshold)}", "middle flagged");
+            svg.Text(box.Middle, box.Bottom + 28, $"- - threshold {Figures.Estimate(threshold)}", "middle flagged");
         }
     }
 
-    private void DrawColorKey(Svg svg, double middle, double limit)
+    private void DrawColorKey(Svg svg, double middle, double top)
     {
         const int Steps = 70;
-        var box = new Box(middle - Steps, Bottom + _labelRoom, 2 * Steps, 10);
+        var box = new Box(middle - Steps, top, 2 * Steps, 10);
         svg.Image(box, HeatImage.Encode(1, (2 * Steps) + 1, (_, column) => column - Steps, Steps));
-        svg.Text(box.Left - 6, box.Top + 5, Wording.Rounded(-limit), "end muted");
-        svg.Text(box.Right + 6, box.Top + 5, Wording.Rounded(limit), "muted");
+        svg.Text(box.Left - 6, box.Top + 5, Figures.Signed(-_columns.Scale.Limit), "end muted");
+        svg.Text(box.Right + 6, box.Top + 5, Figures.Signed(_columns.Scale.Limit), "muted");
     }
 
     private sealed record Band(TaskGroup Group, int[] Tasks, double Top, double Height)
@@ -171,6 +174,7 @@ internal sealed class TaskMap
 
         public double Center(int row) => Top + ((row + 0.5) * RowHeight);
 
-        public int[] TasksOn(int line) => Tasks[(int)((long)line * Tasks.Length / Lines)..(int)((line + 1L) * Tasks.Length / Lines)];
+        public int[] TasksOn(int line) =>
+            Tasks[(int)((long)line * Tasks.Length / Lines)..(int)((line + 1L) * Tasks.Length / Lines)];
     }
 }

@@ -10,14 +10,7 @@ public sealed partial class MultiTaskModel
     /// <exception cref="KeyNotFoundException">The model does not have one of the tasks.</exception>
     public Evaluation Evaluate(TaskSet tasks)
     {
-        ArgumentNullException.ThrowIfNull(tasks);
-        if (tasks.FeatureCount != FeatureCount)
-        {
-            throw Errors.Argument($"The rows have {tasks.FeatureCount} features, but the model has {FeatureCount}.", nameof(tasks));
-        }
-
-        tasks.CheckResponses(Family, nameof(tasks));
-        CheckCodes(tasks, nameof(tasks));
+        CheckRows(tasks);
         int[] indices = [.. tasks.TaskIds.Select(IndexOf)];
         return Evaluation.Of(tasks, Family, (task, features) =>
             GetIntercept(indices[task]) + (_coded?.Sum(features) ?? 0) + Vectors.Dot(GetCoefficients(indices[task]), features));
@@ -31,5 +24,17 @@ public sealed partial class MultiTaskModel
         {
             Codes.Check(tasks.TaskIds[task], tasks.Rows(task).X, FeatureCount);
         }
+    }
+
+    private void CheckRows(TaskSet tasks)
+    {
+        ArgumentNullException.ThrowIfNull(tasks);
+        if (tasks.FeatureCount != FeatureCount)
+        {
+            throw Errors.Argument($"The rows have {tasks.FeatureCount} features, but the model has {FeatureCount}.", nameof(tasks));
+        }
+
+        tasks.CheckResponses(Family, nameof(tasks));
+        CheckCodes(tasks, nameof(tasks));
     }
 }

@@ -60,7 +60,9 @@ public sealed class ColumnFlagTests : CommandTest
         Write("task,x\nA,4\nB,4\n", "new-long.csv");
         JsonElement wide = Json($"fit wide.csv --response A,B {Strengths} --model wide.json");
 
-        Assert.Equal(Json($"fit long.csv {Strengths} --model long.json").ToString(), wide.ToString());
+        Assert.Equal(
+            Json($"fit long.csv {Strengths} --model long.json").ToString(),
+            wide.ToString().Replace("\"response\":[\"A\",\"B\"]", "\"response\":[\"y\"]", StringComparison.Ordinal));
         Assert.Equal(Succeed("predict long.json new-long.csv"), Succeed("predict wide.json new-wide.csv"));
         Assert.Equal(Succeed("predict long.json new-long.csv"), Succeed("predict wide.json new-long.csv"));
         Assert.Equal(Succeed("evaluate long.json long.csv"), Succeed("evaluate wide.json wide.csv"));

@@ -12,7 +12,7 @@ public sealed class TunedFitTests : CommandTest
         string output = Succeed("demo --tasks 45 --features 12 --rows 30 --report demo.html");
 
         AssertContains(output, $"{outliers} of {outliers} true outliers flagged, with 0 false alarms", "Clusters      3\n", "for separate fits", "for one pooled fit");
-        AssertContains(File.ReadAllText(PathOf("demo.html")), "Held-out error against lambda1", "Residuals by iteration");
+        AssertContains(File.ReadAllText(PathOf("demo.html")), "Coefficients by cluster", "Held-out responses against their predictions");
     }
 
     [Fact]

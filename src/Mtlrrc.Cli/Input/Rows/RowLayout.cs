@@ -23,8 +23,13 @@ internal sealed class RowLayout
 
     public int? Trials { get; }
 
-    /// <summary>The first response. A task's stored row ends with its own response here.</summary>
+    /// <summary>The first response. A task's stored row has its own response here.</summary>
     public int Response { get; }
+
+    /// <summary>A task's stored row ends with its line in the file.</summary>
+    public int Line => Response + 1;
+
+    public int StoredWidth => Line + 1;
 
     public bool HasOffsets => Offset is not null || Exposure is not null;
 

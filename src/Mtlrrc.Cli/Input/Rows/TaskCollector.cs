@@ -106,7 +106,7 @@ internal sealed class TaskCollector(
             for (int response = 0; response < _responses; response++)
             {
                 string id = taskResponses is null ? group : TaskName.WithResponse(group, taskResponses[response]);
-                _tasks.Add(new StoredTask(id, rows.Layout.Response + 1));
+                _tasks.Add(new StoredTask(id, rows.Layout.StoredWidth));
                 _taskBytes += BytesPerTask + (sizeof(char) * id.Length);
             }
         }
@@ -146,6 +146,7 @@ internal sealed class TaskCollector(
             Span<double> row = task.Append(suspect);
             values[..layout.Response].CopyTo(row);
             row[layout.Response] = value;
+            row[layout.Line] = table.Line;
             _storedRows++;
             _longest = Math.Max(_longest, task.Store.Count);
         }
@@ -155,7 +156,7 @@ internal sealed class TaskCollector(
     private void CheckSizes()
     {
         InputLimits limits = table.Options.Limits;
-        int extras = rows.Layout.Response + 1 - rows.Features.Length;
+        int extras = rows.Layout.StoredWidth - rows.Features.Length;
         table.CheckLimit(rows.Width, limits.Features, "features", FewerFeatures);
         table.CheckLimit(_longest * rows.Width, limits.NumbersPerTask, "numbers in one task", FewerFeatures);
         table.CheckMemory(_taskBytes + RowStore.BytesFor((_storedRows + _longest) * (rows.Width + extras)));

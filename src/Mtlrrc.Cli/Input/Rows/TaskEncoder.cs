@@ -30,7 +30,7 @@ internal sealed class TaskEncoder
 
     public static TaskSet Encode(CsvTable table, DataSchema schema, RowReader rows, List<StoredTask> tasks)
     {
-        var reclaimer = new MemoryReclaimer(tasks.Sum(task => (long)task.Store.Count) * (rows.Layout.Response + 1));
+        var reclaimer = new MemoryReclaimer(tasks.Sum(task => (long)task.Store.Count) * rows.Layout.StoredWidth);
         try
         {
             var encoder = new TaskEncoder(schema, rows, tasks.Max(task => task.Store.Count));

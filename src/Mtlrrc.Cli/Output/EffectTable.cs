@@ -1,0 +1,49 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>The cells of the table of effects over all tasks, for the terminal and the report alike.</summary>
+internal sealed class EffectTable(FitAnswers fit)
+{
+    private readonly bool _hasErrors = fit.Explanation.Effects.Any(effect => effect.StandardError is not null);
+
+    public string Introduction => $"the change in {fit.Words.Predictor} for one unit more of a feature";
+
+    public string[] Header => Cells("feature", "mean", "std. error", "sd between tasks", fit.Words.Ratio);
+
+    /// <summary>What a reader must know to read the table.</summary>
+    public IEnumerable<string> Notes
+    {
+        get
+        {
+            yield return $"The baseline is {fit.Words.Predictor} at the mean features."
+                + (fit.Outliers.Length > 0 && fit.Clusters.Length > 0 ? " Outliers are left out." : "");
+            if (!_hasErrors)
+            {
+                yield return "Standard errors come only from automatic fitting.";
+            }
+        }
+    }
+
+    /// <summary>
+    /// The indices in <see cref="ModelExplanation.Effects"/> of the largest features, and then of the baseline.
+    /// </summary>
+    public int[] Largest(int most) => [.. Enumerable.Range(1, Math.Min(most, fit.Explanation.Effects.Count - 1)), 0];
+
+    public string[] Row(int index)
+    {
+        FeatureEffect effect = fit.Explanation.Effects[index];
+
+        // Tasks that share a coefficient still differ in its last digits.
+        bool isShared = effect.Spread <= 1e-9 * Math.Abs(effect.Value);
+        return Cells(
+            fit.Words.Name(effect.Term),
+            fit.Words.Value(effect),
+            effect.StandardError is double error ? Figures.Rough(error) : "",
+            isShared ? "0" : Figures.Rough(effect.Spread),
+            effect.Term.Kind == EffectKind.Coefficient ? Ratio(effect.Value) : "");
+    }
+
+    private static string Ratio(double effect) => Figures.Estimate(Math.Exp(effect), Math.Abs(effect) / 10);
+
+    private string[] Cells(string name, string value, string error, string spread, string? ratio) =>
+        [.. new[] { name, value, _hasErrors ? error : null, spread, fit.Words.Ratio is null ? null : ratio }.OfType<string>()];
+}

@@ -1,0 +1,135 @@
+namespace Mtlrrc.Cli;
+
+/// <summary>Names a model's response and terms as its file has them, and words their values.</summary>
+internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
+{
+    private const int LongestName = 40;
+
+    private readonly HashSet<string> _dates =
+        [.. schema.Columns.Where(column => column.IsDate).Select(column => column.Name)];
+
+    /// <summary>The response, with its unit, its positive label, its trials or its exposure.</summary>
+    public string Response
+    {
+        get
+        {
+            string name = string.Join(", ", schema.Roles.Response);
+            string detail = schema switch
+            {
+                { Labels.Positive: string positive } => $" = {Wording.Name(positive)}",
+                { Roles.Trials: string trials } => $" out of {Wording.Name(trials)}",
+                { Roles.Exposure: string exposure } => $" per {Wording.Name(exposure)}",
+                _ => schema.Units.GetValueOrDefault(name) switch
+                {
+                    null or "" => "",
+                    UnitText.Percent => " (as a fraction)",
+                    string unit => $" ({unit})",
+                },
+            };
+            return Wording.Name(name, LongestName) + detail;
+        }
+    }
+
+    /// <summary>What the linear predictor is, which is what an effect changes.</summary>
+    public string Predictor => model.Family switch
+    {
+        Family.Binomial => $"the log-odds of {Response}",
+        Family.Poisson => $"the log of expected {Response}",
+        _ => Response,
+    };
+
+    /// <summary>What e to the power of an effect is; null where the effect is in the response's own units.</summary>
+    public string? Ratio => model.Family switch
+    {
+        Family.Binomial => "odds ratio",
+        Family.Poisson => "rate ratio",
+        _ => null,
+    };
+
+    /// <summary>A term's name alone.</summary>
+    public string ShortName(EffectTerm term) =>
+        term.Feature is int feature ? model.FeatureNames[feature] : term.Kind.Spelling();
+
+    /// <summary>A term's name, with what it is measured in or against.</summary>
+    public string Name(EffectTerm term)
+    {
+        string name = ShortName(term);
+        string detail = term switch
+        {
+            { Feature: null } => "",
+            { Kind: EffectKind.Category } => $" ({Wording.Count(model.GetLevels(term.Feature.Value).Count, "level")})",
+            { Reference: int reference } => $" vs {Wording.Name(WithoutColumn(model.FeatureNames[reference], name))}",
+            _ when _dates.Contains(name) => " (per day)",
+            _ => schema.Units.GetValueOrDefault(name) switch
+            {
+                null or "" => "",
+                UnitText.Percent => " (per 100%)",
+                string unit => $" (per {unit})",
+            },
+        };
+        return Wording.Name(name, LongestName) + detail;
+    }
+
+    /// <summary>An effect's value. A category has one for each level, so it gives their range.</summary>
+    public string Value(FeatureEffect effect)
+    {
+        if (effect.Term is { Kind: EffectKind.Category, Feature: int feature })
+        {
+            (string Name, double Effect)[] levels = RankLevels(feature);
+            return $"{Figures.Signed(levels[^1].Effect)} to {Figures.Signed(levels[0].Effect)}";
+        }
+
+        return Value(effect.Term, effect.Value, effect.StandardError);
+    }
+
+    /// <summary>A coded category's levels, from the highest effect to the lowest.</summary>
+    public (string Name, double Effect)[] RankLevels(int feature) =>
+    [
+        .. model.GetLevels(feature)
+            .Select((name, level) => (Name: name, Effect: model.GetLevelEffect(feature, level)))
+            .OrderByDescending(level => level.Effect),
+    ];
+
+    /// <param name="difference">The difference.</param>
+    /// <param name="where">Where the usual value is found, such as "in the other clusters".</param>
+    /// <param name="error">The standard error of the value, if it is known.</param>
+    public string Describe(EffectDifference difference, string where, double? error = null)
+    {
+        EffectTerm term = difference.Term;
+        if (term.Kind == EffectKind.Noise)
+        {
+            string sizes = $" (sd {Figures.Estimate(difference.Value)}, against {Figures.Estimate(difference.Usual)})";
+            return $"its noise is {Figures.Rough(difference.Value / difference.Usual)} times a typical task's"
+                + (model.Family == Family.Gaussian ? sizes : "");
+        }
+
+        bool isBaseline = term.Kind == EffectKind.Baseline;
+        double value = isBaseline ? Mean(difference.Value) : difference.Value;
+        double usual = isBaseline ? Mean(difference.Usual) : difference.Usual;
+        double precision = Math.Abs(value - usual) / 10;
+        string subject = !isBaseline ? $"the effect of {Name(term)}" : model.Family switch
+        {
+            Family.Binomial => "the baseline probability",
+            Family.Poisson => "the baseline rate",
+            _ => "the baseline",
+        };
+
+        // A standard error is on the scale of the linear predictor, which a probability or a rate is not.
+        string margin = error is double known && (!isBaseline || Ratio is null) ? $" (s.e. {Figures.Rough(known)})" : "";
+        return $"{subject} is {Value(term, value, precision)}{margin}, against {Value(term, usual, precision)} {where}";
+    }
+
+    private static string Value(EffectTerm term, double value, double? error) =>
+        term.Kind == EffectKind.Baseline ? Figures.Estimate(value, error) : Figures.Signed(value, error);
+
+    // Beside "Promo=TV", "Promo=None" is just "None".
+    private static string WithoutColumn(string reference, string name) =>
+        reference[(reference.AsSpan(0, reference.AsSpan().CommonPrefixLength(name)).LastIndexOf('=') + 1)..];
+
+    private double Mean(double predictor) => model.Family switch
+    {
+        Family.Binomial => 1 / (1 + Math.Exp(-predictor)),
+        Family.Poisson => Math.Exp(predictor),
+        _ => predictor,
+    };
+}
