@@ -112,6 +112,47 @@ public sealed class PopulationFileTests
         Assert.Equal(12, Load(root).TaskCount);
     }
 
+    [Theory]
+    [InlineData("full")]
+    [InlineData("own")]
+    [InlineData("codes")]
+    public void NonsenseUnderAValidChecksumIsRefusedOrHarmless(string name)
+    {
+        (Draw draw, MultiTaskModel original) = Makers[name]();
+        JsonNode?[] replacements = [null, -1, 0, 3, int.MaxValue, "", "AAAAAAAA+H8=", "full", "own", new JsonArray(), new JsonArray(0)];
+        var file = new DocumentedFile(original.ToBytes());
+        file.Root["tasks"]!.AsArray().RemoveRange(2, original.TaskCount - 2);
+        JsonNode[] parts = [file.Root["population"]!, file.Root["tasks"]![1]!["posterior"]!, file.Root["scaling"]!];
+        List<string> faults = [];
+        file.Root["checksum"] = file.Checksum();
+        Use(Load(file.Root));
+        foreach (JsonNode node in parts.SelectMany(DocumentedFile.Nodes).Where(node => node.Parent is JsonObject || node.GetElementIndex() < 2).ToArray())
+        {
+            foreach (JsonNode? replacement in replacements)
+            {
+                string path = node.GetPath();
+                Action restore = DocumentedFile.Swap(node, replacement?.DeepClone());
+                file.Root["checksum"] = file.Checksum();
+                if (Record.Exception(() => Use(Load(file.Root))) is { } error and not (InvalidDataException or ArgumentException { ParamName: "offset" or "features" or "x" }))
+                {
+                    faults.Add($"{path} = {replacement?.ToJsonString() ?? "null"}: {error.GetType().Name} {error.Message}");
+                }
+
+                restore();
+            }
+        }
+
+        Assert.True(faults.Count == 0, string.Join('\n', faults));
+
+        // Numbers that are merely absurd may overflow, which is then reported.
+        void Use(MultiTaskModel model)
+        {
+            model.Predict(1, draw.Features(draw.Test[1][0]));
+            model.FitNewTask(draw.X(draw.Test[1]), Draw.Y(draw.Test[1]));
+            model.ToBytes();
+        }
+    }
+
     [Fact]
     public void DamageGivesAClearErrorOrTheSameModel()
     {

@@ -26,6 +26,24 @@ public sealed class RefitJudgementTests
     }
 
     [Theory]
+    [InlineData(Family.Gaussian, 0.05)]
+    [InlineData(Family.Binomial, 0.1)]
+    [InlineData(Family.Poisson, 0.03)]
+    public void ALargeTaskIsNotFlaggedForASpreadThatTrainingCouldNotMeasure(Family family, double slopeSpread)
+    {
+        const int Seeds = 5, Large = 6;
+        int flagged = 0;
+        for (int seed = 1; seed <= Seeds; seed++)
+        {
+            Draw draw = (Scenario.Of(family) with { Rows = 15, SlopeSpread = slopeSpread }).Draw(seed);
+            MultiTaskModel model = draw.Fit().Model;
+            flagged += Enumerable.Range(0, Large).Select(task => draw.MoreRows(task, 3000)).Count(rows => model.FitNewTask(draw.X(rows), Draw.Y(rows)).IsOutlier);
+        }
+
+        Assert.InRange(flagged, 0, 1);
+    }
+
+    [Theory]
     [MemberData(nameof(Refit.Ways), MemberType = typeof(Refit))]
     public void ATaskThatDriftsAfterCleanTrainingIsFittedAsWellAsAfresh(Family family, bool onGraph)
     {

@@ -41,6 +41,8 @@ internal static class Kinds
     public static Dictionary<string, Scenario> Mixed { get; } = new()
     {
         ["rare events, a code"] = RareEvents with { FeatureCodes = 1 },
+        ["rare events, codes that the labels agree with"] = RareEvents with { Effect = -0.5, FeatureCodes = 3 },
+        ["sparse counts, codes that the zeros agree with"] = SparseCounts with { Effect = -0.5, FeatureCodes = 3 },
         ["rare events, levels"] = RareEvents with { Categories = [new(40, 0.7)] },
         ["rare events, survey weights"] = RareEvents with { Recording = Recording.Survey },
         ["sparse counts, codes"] = SparseCounts with { ResponseCodes = 1, FeatureCodes = 1 },
@@ -74,6 +76,9 @@ internal static class Kinds
         ["unequal noise"] = Ordinary with { NoiseSpread = 0.7 },
         ["unequal noise, clusters, outliers"] = Gaussian with { NoiseSpread = 0.7, Clusters = 3, Outliers = 6 },
         ["a small cluster among 5,000 tasks"] = Many with { Tasks = 5000, Clusters = 3, SmallCluster = 8, Separation = 4 },
+        ["200 features"] = Wide,
+        ["200 features, clusters"] = Wide with { Rows = 40, Clusters = 2 },
+        ["1,000 features"] = Wide with { Tasks = 30, Features = 1000, Effect = 0.07, SlopeSpread = 0.015 },
     };
 
     public static Scenario Named(string kind) => kind == "wide" ? Wide : Single.GetValueOrDefault(kind) ?? Mixed[kind];

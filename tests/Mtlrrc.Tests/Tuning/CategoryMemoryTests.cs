@@ -4,6 +4,7 @@ namespace Mtlrrc.Tests;
 public sealed class CategoryMemoryTests
 {
     [Theory]
+    [InlineData(Family.Gaussian)]
     [InlineData(Family.Binomial)]
     [InlineData(Family.Poisson)]
     public void FiveThousandLevelsTakeAtMostFiveTimesTheMemory(Family family)

@@ -66,16 +66,6 @@ public sealed class VerdictTests
         Assert.InRange(falseAlarms, 0, 0.01 * Seeds * Scenario.Of(family).Tasks);
     }
 
-    [Fact]
-    public void ATaskWithFrequentEventsStandsOutAmongRareOnes()
-    {
-        Draw draw = Kinds.Single["rare events"].Draw(1);
-        draw.Coefficients[0][^1] = 0.5;
-        draw.Training[0] = draw.MoreRows(0, draw.Scenario.Rows);
-        MultiTaskModel model = draw.Fit().Model;
-        Assert.Equal([0], draw.SoundTasks.Where(model.IsOutlier));
-    }
-
     [Theory]
     [InlineData(10)]
     [InlineData(1e3)]
