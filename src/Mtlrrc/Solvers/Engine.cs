@@ -6,7 +6,7 @@ namespace Mtlrrc;
 internal sealed class Engine(SolveState state, Method method)
 {
     private readonly Finisher _finisher = new(state, method);
-    private double _objectiveBeforeRelease;
+    private readonly OutlierRelease _release = new(state);
     private bool _needsStart, _mayRelease, _isReleaseDue, _wasInterrupted;
 
     public SolveState State => state;
@@ -84,14 +84,9 @@ internal sealed class Engine(SolveState state, Method method)
         IsWarm = false;
         if (cold)
         {
-            for (int task = 0; task < Terms.Count; task++)
-            {
-                Terms[task].Reset();
-            }
-
-            Solution.Clear();
+            state.Clear();
             Method.Reset();
-            _objectiveBeforeRelease = double.PositiveInfinity;
+            _release.Reset();
         }
 
         // The start decides which local optimum is found, so a cold non-convex fit begins with a loose convex one.
@@ -111,8 +106,7 @@ internal sealed class Engine(SolveState state, Method method)
     /// <summary>Whether more iterations can still lower a finished solution's objective.</summary>
     private bool CanGoFurther(double objective)
     {
-        _isReleaseDue = _mayRelease && OutlierRelease.IsWorthwhile(state, objective, _objectiveBeforeRelease);
-        _objectiveBeforeRelease = _isReleaseDue ? objective : _objectiveBeforeRelease;
+        _isReleaseDue = _mayRelease && _release.IsWorthwhile(objective);
         return _isReleaseDue || !Method.Confirm(objective);
     }
 
@@ -121,7 +115,7 @@ internal sealed class Engine(SolveState state, Method method)
         if (_isReleaseDue)
         {
             _isReleaseDue = false;
-            OutlierRelease.Apply(state);
+            _release.Apply();
             Method.Reset();
             Method.Begin();
         }

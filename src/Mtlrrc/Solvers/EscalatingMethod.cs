@@ -93,12 +93,21 @@ internal sealed class EscalatingMethod : Method
             BeginNewton();
         }
 
-        return Active.Iterate();
+        double dualResidual = Active.Iterate();
+        if (double.IsFinite(dualResidual) || _hasTriedNewton)
+        {
+            return dualResidual;
+        }
+
+        // An overflow may be the splitting's own doing.
+        BeginNewton();
+        return _newton.Iterate();
     }
 
     public override bool Confirm(double objective)
     {
-        if (_hasTriedNewton || _splitting.EstimateExcess() <= TrustedShare * _state.Tolerance * Residuals.ObjectiveSize(objective, _state.Terms))
+        double trusted = TrustedShare * _state.Tolerance * Residuals.ObjectiveSize(objective, _state.Terms);
+        if (_hasTriedNewton || (!Residuals.IsWorseThanZero(objective, (RegressionTerms)_state.Terms) && _splitting.EstimateExcess() <= trusted))
         {
             return true;
         }
@@ -134,6 +143,7 @@ internal sealed class EscalatingMethod : Method
             _splitting.SuggestDuals(_newton.GiveUpDuals());
         }
 
+        _splitting.MovesClusters = !_hasTriedNewton;
         _splitting.Begin();
     }
 }

@@ -1,46 +1,66 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>
 /// Escapes one kind of local optimum. A task that its link has let go no longer pulls its centroid, so where the edges are weak
 /// it can pay the link's whole cost though its centroid could follow it for less.
 /// </summary>
-internal static class OutlierRelease
+internal sealed class OutlierRelease(SolveState state)
 {
     // Less than this share of the objective is not worth another solve.
-    private const double LeastGain = 1e-2;
+    private const double LeastGain = 5e-2;
+
+    private readonly double[] _coefficients = new double[state.Terms.Stride];
+    private double _objectiveBeforeLast;
+
+    public void Reset() => _objectiveBeforeLast = double.PositiveInfinity;
 
     /// <summary>Whether <see cref="Apply"/> would lower a finished solution's objective by much, and the last time did so too.</summary>
-    public static bool IsWorthwhile(SolveState state, double objective, double objectiveBeforeLast)
+    public bool IsWorthwhile(double objective)
     {
-        double total = 0;
-        for (int task = 0; task < state.Terms.Count; task++)
+        double least = LeastGain * Math.Abs(objective), total = 0;
+        for (int task = 0; task < state.Terms.Count && _objectiveBeforeLast - objective > least; task++)
         {
-            total += Math.Max(0, GainOf(state, task));
+            total += Math.Max(0, GainOf(task, out _));
         }
 
-        return Math.Min(total, objectiveBeforeLast - objective) > LeastGain * Math.Abs(objective);
+        _objectiveBeforeLast = objective;
+        return total > least;
     }
 
-    /// <summary>Moves each centroid to its task wherever that is sure to lower the objective.</summary>
-    public static void Apply(SolveState state)
+    /// <summary>Moves each centroid of a finished solution towards its task, wherever that is sure to lower the objective.</summary>
+    public void Apply()
     {
-        Solution solution = state.Solution;
         for (int task = 0; task < state.Terms.Count; task++)
         {
-            if (GainOf(state, task) > 0)
+            if (GainOf(task, out double weight) > 0)
             {
-                solution.Coefficients[task].CopyTo(solution.Centroids[task]);
-                solution.LinkWeights[task] = 1;
+                Span<double> centroid = state.Solution.Centroids[task];
+                Vectors.Blend(weight, centroid, 1 - weight, _coefficients, centroid);
+                state.Solution.LinkWeights[task] = 1;
             }
         }
     }
 
-    // A move stretches each of the task's edges by no more than its own length, whatever the other centroids do.
-    private static double GainOf(SolveState state, int task)
+    // A move stretches each of the task's edges by no more than its own length, whatever the other centroids do. So the task
+    // with a centroid that follows it costs at most what it would on a group-lasso link that pulls as hard as all its edges.
+    private double GainOf(int task, out double weight)
     {
         Link link = state.LinkOf(task);
-        double distance = state.Solution.Distances[task];
-        double stretching = state.Regularization.Lambda2 * state.Graph.Degrees[task] * distance;
-        return distance > link.ConvexReach ? link.Cost(distance) - stretching : 0;
+        weight = 1;
+        if (state.Solution.Distances[task] <= link.ConvexReach)
+        {
+            return 0;
+        }
+
+        double hold = state.Regularization.Lambda2 * state.Graph.Degrees[task];
+        var following = new Link(link.Strength, GroupPenalty.Lasso, hold / link.Strength, Gamma: 0);
+        ReadOnlySpan<double> centroid = state.Solution.Centroids[task];
+        TaskTerm term = state.Terms[task];
+        weight = following.Weight(state.Solution.Distances[task]);
+        term.Step(following, centroid, double.PositiveInfinity, ref weight, _coefficients);
+        double distance = Math.Sqrt(Vectors.SquaredDistance(_coefficients, centroid));
+        return state.Solution.Costs[task] - term.Loss(_coefficients) - following.Cost(distance);
     }
 }

@@ -15,5 +15,17 @@ internal static class Residuals
     /// <summary>The size of an objective. One that is all but zero counts as a tiny share of the size of the losses.</summary>
     public static double ObjectiveSize(double objective, TaskTerms terms) => Math.Abs(objective) + (NegligibleObjective * terms.Energy);
 
+    /// <summary>Whether a cost is so far above that of all zeros that its iterate must have run wild.</summary>
+    public static bool IsWorseThanZero(double cost, RegressionTerms terms)
+    {
+        double atZero = 0;
+        for (int task = 0; task < terms.Count; task++)
+        {
+            atZero += terms[task].LossAtZero;
+        }
+
+        return !(cost <= atZero + terms.Energy);
+    }
+
     public static double Relative(double error, double scale) => error == 0 ? 0 : error / Math.Max(scale, 1e-300);
 }

@@ -14,6 +14,7 @@ internal sealed class Solution
         Intercepts = new double[count];
         LinkWeights = new double[count];
         Distances = new double[count];
+        Costs = new double[count];
         Outliers = new bool[count];
         Clusters = new int[count];
     }
@@ -35,6 +36,9 @@ internal sealed class Solution
 
     /// <summary>‖w − u‖ for each task.</summary>
     public double[] Distances { get; }
+
+    /// <summary>Each task's loss and link, as of the last finish.</summary>
+    public double[] Costs { get; }
 
     public bool[] Outliers { get; }
 

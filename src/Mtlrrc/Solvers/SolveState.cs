@@ -51,6 +51,17 @@ internal sealed class SolveState
     /// <summary>Whether the objective being iterated on is convex.</summary>
     public bool IsConvex => IsFindingStart || Regularization.Penalty.IsConvex;
 
+    /// <summary>Makes the iterate zero, and has the terms forget their fits.</summary>
+    public void Clear()
+    {
+        for (int task = 0; task < Terms.Count; task++)
+        {
+            Terms[task].Reset();
+        }
+
+        Solution.Clear();
+    }
+
     /// <summary>Sets the strengths of the next solve.</summary>
     public void Pose(Regularization regularization)
     {

@@ -14,6 +14,7 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
 
     private readonly Matrix _room = arena.Uninitialized(order + 1, Simd.Pad(order)), _means = arena.Zeros(2, settings.Map.Stride);
     private readonly bool _hasIntercept = settings.Map.Intercept == InterceptMode.Free;
+    private readonly double _longestInterceptStep = settings.Family.IsQuadratic() ? double.PositiveInfinity : 30;
     private double _totalCurvature, _strength = double.NaN;
 
     /// <summary>The matrix to factor, and then L⁻¹.</summary>
@@ -37,8 +38,8 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     /// <summary>Takes a task's new columns.</summary>
     public void Load(Matrix columns, int rows) => Square = Prepare(columns, rows) is var size ? _room.Reshape(size, Simd.Pad(size)) : default;
 
-    /// <summary>Whether the last factors are near enough to serve this strength.</summary>
-    public bool Suits(double strength) => Math.Abs(strength - _strength) <= 0.2 * strength;
+    /// <summary>Whether the last factors will serve this strength: a passing one if it is near theirs, and a lasting one only if it is theirs.</summary>
+    public bool Suits(double strength, bool isLasting) => Math.Abs(strength - _strength) <= (isLasting ? 0 : 0.2 * strength);
 
     public void Forget() => _strength = double.NaN;
 
@@ -79,8 +80,11 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
 
         Vectors.Blend(1, gradient, -interceptSlope, Means, _means[1]);
         double decrement = Solve(_means[1], direction);
-        interceptStep = (interceptSlope / _totalCurvature) - Vectors.Dot(Means, direction);
-        return decrement + (interceptSlope * interceptSlope / _totalCurvature);
+
+        // Where every row is predicted with certainty there is no curvature, and a full step could carry the intercept to 1e50.
+        double ownStep = Math.Clamp(interceptSlope / _totalCurvature, -_longestInterceptStep, _longestInterceptStep);
+        interceptStep = ownStep - Vectors.Dot(Means, direction);
+        return decrement + (interceptSlope * ownStep);
     }
 
     /// <summary>log det(I + XᵀSX/μ) from the last factors.</summary>

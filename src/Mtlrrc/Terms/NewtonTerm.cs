@@ -9,7 +9,7 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class NewtonTerm : RegressionTerm
 {
-    private const int StepsPerLooseFit = 4, StepsPerExactFit = 200, Halvings = 60, LongestInterceptStep = 30;
+    private const int StepsPerLooseFit = 4, StepsPerExactFit = 200, Halvings = 60;
 
     // Falls of the squared Newton decrement: enough for a loose fit, and too little to keep a Hessian.
     private const double LooseFall = 0.05, StaleFall = 0.02;
@@ -21,7 +21,7 @@ internal sealed class NewtonTerm : RegressionTerm
     private readonly NewtonSystem _system;
     private readonly GlmLoss _likelihood;
     private Matrix _columns, _rows;
-    private double _intercept, _startIntercept, _loss, _interceptSlope, _noise, _rounding;
+    private double _intercept, _startIntercept, _loss, _lossAtZero, _interceptSlope, _noise, _rounding, _lastStrength;
 
     // Whether the last fit is in Previous, one Newton step past the point that was last evaluated.
     private bool _isAhead;
@@ -36,6 +36,8 @@ internal sealed class NewtonTerm : RegressionTerm
         _vectors = arena.Zeros(5, map.Stride);
         _system = NewtonSystem.Create(settings, rows, arena);
     }
+
+    public override double LossAtZero => _lossAtZero;
 
     protected override int TrialsPerStep => 3;
 
@@ -76,6 +78,10 @@ internal sealed class NewtonTerm : RegressionTerm
         Span<double> w = Coefficients, direction = Direction;
         bool fresh = false;
         _isAhead = false;
+
+        // Along a flat direction the strength is all the curvature, so factors for another would make every loose fit lag its centre.
+        bool isLasting = !exactly && strength == _lastStrength;
+        _lastStrength = strength;
         for (int steps = 0; ; steps++)
         {
             // scratch = the gradient of the whole ridge-centred objective.
@@ -87,7 +93,7 @@ internal sealed class NewtonTerm : RegressionTerm
                 Vectors.Blend(ridge, w, 1, scratch, scratch);
             }
 
-            if (!_system.Suits(strength + ridge))
+            if (!_system.Suits(strength + ridge, isLasting))
             {
                 fresh = Factor(strength);
             }
@@ -102,7 +108,8 @@ internal sealed class NewtonTerm : RegressionTerm
 
             first = steps == 0 ? decrement : first;
             Slack = decrement <= _noise ? 0 : decrement;
-            if (!exactly && decrement < LooseFall * first)
+            bool isSettled = !(decrement > (steps == 0 ? LeastFirstDecrement(strength, squaredDistance) : _noise));
+            if (!exactly && (decrement < LooseFall * first || (isSettled && strength > 0)))
             {
                 // Newton's method is closing in, so the step that has just been found needs no check.
                 _isAhead = true;
@@ -110,8 +117,7 @@ internal sealed class NewtonTerm : RegressionTerm
                 return Math.Sqrt(Vectors.SquaredDistance(Previous, centre));
             }
 
-            double negligible = steps == 0 ? LeastFirstDecrement(strength, squaredDistance) : _noise;
-            if (!(decrement > negligible) || steps == (exactly ? StepsPerExactFit : StepsPerLooseFit))
+            if (isSettled || steps == (exactly ? StepsPerExactFit : StepsPerLooseFit))
             {
                 return Math.Sqrt(squaredDistance);
             }
@@ -183,6 +189,8 @@ internal sealed class NewtonTerm : RegressionTerm
         _intercept = _startIntercept;
         Evaluate();
         _system.Forget();
+        _isAhead = false;
+        _lastStrength = double.NaN;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -226,6 +234,7 @@ internal sealed class NewtonTerm : RegressionTerm
         _noise = (Precision * Energy) + _rounding;
         _system.Load(_columns, RowCount);
         Reset();
+        _lossAtZero = _loss;
         return true;
     }
 
@@ -259,9 +268,7 @@ internal sealed class NewtonTerm : RegressionTerm
         Span<double> w = Coefficients, previous = Previous;
         w.CopyTo(previous);
         double intercept = _intercept, rounding = 1e-13 * (Math.Abs(before) + Energy);
-
-        // Where every row is predicted with certainty there is no curvature, and a full step could carry a free intercept to 1e50.
-        double length = Settings.Family.IsQuadratic() ? 1 : Math.Min(1, LongestInterceptStep / Math.Abs(interceptStep));
+        double length = 1;
         for (int halvings = 0; halvings <= Halvings; halvings++)
         {
             length = halvings == Halvings ? 0 : length;

@@ -24,6 +24,9 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     /// <summary>The number of rows in the fit.</summary>
     public int RowCount { get; private set; }
 
+    /// <summary>f at w = 0, or a little more.</summary>
+    public virtual double LossAtZero => Energy;
+
     protected TermSettings Settings { get; } = settings;
 
     protected bool HasFreeIntercept { get; } = settings.Map.Intercept == InterceptMode.Free;

@@ -12,8 +12,8 @@ internal sealed class ClusterMoves
     // A move is never more than the inverse of this times the splitting's own, since flat losses need not stay flat.
     private const double LeastMovingShare = 1e-4;
 
-    // Nor does a move do more work than this share of the size of its cluster's losses.
-    private const double MostWorkShare = 0.1;
+    // Nor does its first move do more work than this share of the size of its cluster's losses.
+    private const double MostWorkShare = 0.5;
 
     // The work of all the moves may grow to this many times its least since the curvatures were measured.
     private const double MostGrowth = 100;
@@ -81,6 +81,8 @@ internal sealed class ClusterMoves
             SquareBlocks.AddToDiagonal(hessian, (1 + RoundingShare) * _pulls[cluster]);
             InvertFactor(hessian, _edgeCurvatures[cluster] + (LeastMovingShare * _stepWeights[cluster]), _factors[cluster]);
         }
+
+        ShortenWildMoves(tasks, edges);
     }
 
     /// <summary>Adds scale × its cluster's move to each task's row.</summary>
@@ -91,16 +93,8 @@ internal sealed class ClusterMoves
         double work = 0;
         for (int cluster = 0; cluster < _count; cluster++)
         {
-            Span<double> half = _vectors[0][.._terms.Width];
-            MatrixVector.DotRows(_factors[cluster], _forces[cluster], half);
-            double promised = Vectors.Dot(half, half), most = MostWorkShare * _energies[cluster];
-            if (promised > most)
-            {
-                Vectors.Scale(most / promised, half, half);
-            }
-
-            work += promised;
-            MatrixVector.CombineRows(_factors[cluster], half, default, _forces[cluster]);
+            work += WorkOf(_forces[cluster], _factors[cluster]);
+            MatrixVector.CombineRows(_factors[cluster], _vectors[0], default, _forces[cluster]);
         }
 
         // Forces that grow show that the curvature is out of date, and then the moves must not grow with them.
@@ -133,16 +127,31 @@ internal sealed class ClusterMoves
         return fall + (_count > 1 ? FallUnder(wholeForce, _sum, leastCurvature) : 0);
     }
 
-    private double FallUnder(ReadOnlySpan<double> force, Matrix hessian, double shift)
+    // Where a loss has flattened out, a move can promise more than there is to gain. It is shortened once and for all,
+    // since acceleration would misread moves that were not in proportion to their forces.
+    private void ShortenWildMoves(in NodePass tasks, in EdgePass edges)
     {
-        if (!InvertFactor(hessian, shift, _otherSquare))
+        SumForces(tasks, edges);
+        for (int cluster = 0; cluster < _count; cluster++)
         {
-            return double.PositiveInfinity;
+            double work = WorkOf(_forces[cluster], _factors[cluster]), most = MostWorkShare * _energies[cluster];
+            if (work > most)
+            {
+                Vectors.Scale(Math.Sqrt(most / work), _factors[cluster].Span, _factors[cluster].Span);
+            }
         }
-
-        MatrixVector.DotRows(_otherSquare, force, _vectors[0]);
-        return 0.5 * Vectors.Dot(_vectors[0][.._terms.Width], _vectors[0][.._terms.Width]);
     }
+
+    /// <summary>force · move, from the inverse factor L⁻¹. It leaves L⁻¹ × force in the first scratch vector.</summary>
+    private double WorkOf(ReadOnlySpan<double> force, Matrix inverseFactor)
+    {
+        Span<double> half = _vectors[0][.._terms.Width];
+        MatrixVector.DotRows(inverseFactor, force, half);
+        return Vectors.Dot(half, half);
+    }
+
+    private double FallUnder(ReadOnlySpan<double> force, Matrix hessian, double shift) =>
+        InvertFactor(hessian, shift, _otherSquare) ? 0.5 * WorkOf(force, _otherSquare) : double.PositiveInfinity;
 
     private bool InvertFactor(Matrix hessian, double shift, Matrix result)
     {

@@ -64,6 +64,9 @@ internal sealed class FastMethod : Method
         _measureGaps = MeasureGaps;
     }
 
+    /// <summary>Whether to use the cluster moves, if there are any. Without them the splitting is slower, but cannot diverge.</summary>
+    public bool MovesClusters { get; set; } = true;
+
     private Matrix Centroids => _tasks.Centroids;
 
     public override void Reset()
@@ -127,7 +130,7 @@ internal sealed class FastMethod : Method
             }
 
             _coupling.Solve(_shortfall, Centroids, _consensus);
-            if (_moves is { IsMeasured: true })
+            if (MovesClusters && _moves is { IsMeasured: true })
             {
                 _moves.AddTo(_consensus, 1 / _weights.Relaxation, _tasks, _edges);
             }

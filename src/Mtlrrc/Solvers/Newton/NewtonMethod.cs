@@ -33,6 +33,7 @@ internal sealed class NewtonMethod : Method
     private EdgeSums _edgeSums;
     private double _taskCost, _energy, _curvature, _radialShare, _imbalance, _primalResidual;
     private int _steps, _failures, _version;
+    private bool _isFromZero;
 
     /// <param name="state">The solve.</param>
     /// <param name="hessians">Room for a block for each task.</param>
@@ -59,6 +60,7 @@ internal sealed class NewtonMethod : Method
     public static double Footprint(TaskTerms terms, TaskGraph graph) =>
         ((((3.0 * terms.Width) + 11) * (terms.Count + 4)) + (2.0 * graph.EdgeCount) + 64) * terms.Stride;
 
+    /// <summary>Starts from the solution's centroids, or from zero if they have run wild.</summary>
     public override void Reset()
     {
         _state.Solution.Centroids.Span.CopyTo(Centroids.Span);
@@ -66,11 +68,29 @@ internal sealed class NewtonMethod : Method
         _failures = 0;
         _radialShare = FirstRadialShare;
         _taskCost = _tasks.Evaluate(Centroids);
+        _isFromZero = Residuals.IsWorseThanZero(_taskCost, (RegressionTerms)_state.Terms);
+        if (_isFromZero)
+        {
+            _state.Clear();
+            Centroids.Span.Clear();
+            _taskCost = _tasks.Evaluate(Centroids);
+        }
+
         LinearizeTasks();
     }
 
     /// <summary>Must follow <see cref="Reset"/>.</summary>
-    public void TakeDualsFrom(Method source) => _edges.Start(Centroids, source, FirstStiffness * _curvature);
+    public void TakeDualsFrom(Method source)
+    {
+        _edges.Start(Centroids, source, FirstStiffness * _curvature);
+        LinearizeEdges();
+
+        // Duals that balance the forces worse than none would throw the centroids far out.
+        if (_isFromZero || !(_imbalance <= 1))
+        {
+            _edges.Start(Centroids, null, FirstStiffness * _curvature);
+        }
+    }
 
     /// <summary>Every edge's dual. The method must then be reset before any other use.</summary>
     public Matrix GiveUpDuals() => _edges.TakeDuals();

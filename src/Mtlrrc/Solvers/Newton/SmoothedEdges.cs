@@ -53,15 +53,16 @@ internal sealed class SmoothedEdges
         return _shifted;
     }
 
-    /// <summary>Starts at these centroids, with another method's duals as the multipliers.</summary>
-    public void Start(Matrix centroids, Method source, double stiffness)
+    /// <summary>Starts at these centroids, with another method's duals as the multipliers, or with none.</summary>
+    public void Start(Matrix centroids, Method? source, double stiffness)
     {
         Stiffness = stiffness;
         Array.Fill(_surprises, 1);
         for (int edge = 0; edge < _graph.EdgeCount; edge++)
         {
             Vectors.Blend(1, centroids[_graph.From[edge]], -1, centroids[_graph.To[edge]], _differences[edge]);
-            source.WriteDual(edge, _shifted[edge]);
+            _shifted[edge].Clear();
+            source?.WriteDual(edge, _shifted[edge]);
             Vectors.Blend(1, _differences[edge], 1 / stiffness, _shifted[edge], _shifted[edge]);
         }
     }
