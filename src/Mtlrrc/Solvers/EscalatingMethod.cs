@@ -21,7 +21,7 @@ internal sealed class EscalatingMethod : Method
     private int _iterations;
     private bool _isNewton, _hasTriedNewton;
 
-    private EscalatingMethod(SolveState state, bool isUneven)
+    private EscalatingMethod(SolveState state, Conditioning conditioning)
     {
         TaskTerms terms = state.Terms;
         double footprint = NewtonMethod.Footprint(terms, state.Graph);
@@ -30,7 +30,7 @@ internal sealed class EscalatingMethod : Method
         var hessians = new SquareBlocks(terms.Count, terms.Width, arena);
         var factors = new SquareBlocks(2 * terms.Count, terms.Width, arena);
         _state = state;
-        _moves = isUneven ? new ClusterMoves(state, hessians, factors, arena) : null;
+        _moves = conditioning.IsUneven ? new ClusterMoves(state, conditioning, hessians, factors, arena) : null;
         _splitting = new FastMethod(state, _moves);
         _newton = new NewtonMethod(state, hessians, factors, arena);
     }
@@ -47,8 +47,8 @@ internal sealed class EscalatingMethod : Method
             return new FastMethod(state);
         }
 
-        bool isUneven = Conditioning.IsUneven(terms);
-        return isUneven || footprint <= SmallFootprint ? new EscalatingMethod(state, isUneven) : new FastMethod(state);
+        var conditioning = Conditioning.Of(terms);
+        return conditioning.IsUneven || footprint <= SmallFootprint ? new EscalatingMethod(state, conditioning) : new FastMethod(state);
     }
 
     public override void Reset()

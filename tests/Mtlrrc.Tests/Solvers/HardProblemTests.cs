@@ -33,6 +33,36 @@ public sealed class HardProblemTests
         Assert.InRange(survey.BehindLassoStart.Count, 0, 0.01 * survey.NonConvexCount);
     }
 
+    // Binomial tasks under a very strong link, whose loss flattens out or has a direction with hardly any force along it.
+    [Theory]
+    [InlineData(203416)]
+    [InlineData(207295)]
+    [InlineData(209014)]
+    [InlineData(213492)]
+    [InlineData(218051)]
+    public void LongMovesNeitherRunWildNorStopShort(int seed)
+    {
+        var problem = HardProblem.Draw(seed);
+        SolveResult result = problem.SolveCold();
+        Assert.Equal(SolveStatus.Converged, result.Status);
+        Assert.InRange(Survey.Excess(result.Objective, BarrierReference.Optimum(problem)), -1e-4, 1e-4);
+    }
+
+    [Fact]
+    public void AStartThatIsFarOutIsNotTakenForTheOptimum()
+    {
+        var problem = HardProblem.Small(0, Family.Binomial, Columns.Plain);
+        using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options);
+        Kernels.Matrix start = new Arena().Zeros(problem.Tasks.Count, solver.Engine.Terms.Stride);
+        for (int task = 0; task < start.Rows; task++)
+        {
+            start[task][0] = 1e30;
+        }
+
+        solver.Engine.StartFrom(start);
+        Assert.InRange(Survey.Excess(solver.Solve(problem.Strengths).Objective, problem.SolveCold().Objective), -1e-4, 1e-4);
+    }
+
     [Fact]
     public void NewtonsMethodGivesTheSameBitsOnAnyNumberOfThreads()
     {

@@ -34,13 +34,15 @@ internal sealed class ClusterMoves
     private int _count;
 
     /// <param name="state">The solve.</param>
+    /// <param name="conditioning">That of its terms.</param>
     /// <param name="hessians">Room for a block for each task. It may be used for something else after <see cref="Forget"/>.</param>
     /// <param name="factors">As much again.</param>
     /// <param name="arena">The source of the rest.</param>
-    public ClusterMoves(SolveState state, SquareBlocks hessians, SquareBlocks factors, Arena arena)
+    public ClusterMoves(SolveState state, Conditioning conditioning, SquareBlocks hessians, SquareBlocks factors, Arena arena)
     {
         _state = state;
         _terms = (RegressionTerms)state.Terms;
+        Conditioning = conditioning;
         _hessians = hessians;
         _factors = factors;
         _fused = new DisjointSets(_terms.Count);
@@ -55,6 +57,8 @@ internal sealed class ClusterMoves
         _sum = arena.Uninitialized(_terms.Width, _terms.Stride);
         _vectors = arena.Zeros(2, _terms.Stride);
     }
+
+    public Conditioning Conditioning { get; }
 
     public bool IsMeasured => _count > 0;
 

@@ -52,7 +52,7 @@ internal sealed class FastMethod : Method
         _edges = new(graph.From, graph.To, arena.Uninitialized(edges, stride), new double[edges], new double[edges]);
         _shortfall = TaskRows();
         _consensus = TaskRows();
-        _weights = new StepWeights(state, _tasks, _edges, _edgeBlocks, StepShares.For(state, moves is not null));
+        _weights = new StepWeights(state, _tasks, _edges, _edgeBlocks, moves?.Conditioning);
         _coupling = Elimination.Suits(graph) ? new Elimination(state) : new Multigrid(graph, terms, state.Rentals);
         _anderson = new Anderson(_taskBlocks, _edgeBlocks, terms, arena);
         _links = new ConvexLinks(state);
@@ -66,6 +66,8 @@ internal sealed class FastMethod : Method
 
     /// <summary>Whether to use the cluster moves, if there are any. Without them the splitting is slower, but cannot diverge.</summary>
     public bool MovesClusters { get; set; } = true;
+
+    private ClusterMoves? ActiveMoves => MovesClusters && _weights.ExpectsClusterMoves ? _moves : null;
 
     private Matrix Centroids => _tasks.Centroids;
 
@@ -130,9 +132,9 @@ internal sealed class FastMethod : Method
             }
 
             _coupling.Solve(_shortfall, Centroids, _consensus);
-            if (MovesClusters && _moves is { IsMeasured: true })
+            if (ActiveMoves is { IsMeasured: true } moves)
             {
-                _moves.AddTo(_consensus, 1 / _weights.Relaxation, _tasks, _edges);
+                moves.AddTo(_consensus, 1 / _weights.Relaxation, _tasks, _edges);
             }
 
             pool.Run(_sums.Length, _record);
@@ -144,9 +146,9 @@ internal sealed class FastMethod : Method
         BlockSums total = Total();
         _forceScale = Residuals.ForceScale(total.Forces, total.Potential);
         bool refreshed = _weights.TryRefresh();
-        if (refreshed && _moves is not null && (!_moves.IsMeasured || _imbalance > SettledImbalance))
+        if (refreshed && ActiveMoves is { } active && (!active.IsMeasured || _imbalance > SettledImbalance))
         {
-            _moves.Measure(_tasks, _edges);
+            active.Measure(_tasks, _edges);
         }
 
         if (refreshed || !_hasStepped)

@@ -15,16 +15,18 @@ internal sealed class StepWeights
     private const double FirstShare = 0.5, DetachedShare = 0.05, FadingShare = 0.5;
 
     // Along an open edge only the tasks have curvature. It is taken to be this share of the mean σ.
-    private const double AlongShare = 0.2;
+    private const double AlongShare = 0.4;
 
-    private readonly StepShares _shares;
+    private readonly Conditioning? _conditioning;
     private readonly SolveState _state;
     private readonly NodePass _tasks;
     private readonly EdgePass _edges;
     private readonly Blocks _edgeBlocks;
     private readonly double[] _wanted;
-    private readonly Action<int, int> _measure, _start, _refresh;
+    private readonly Action<int, int> _measure, _takeShares, _start, _refresh;
     private (Regularization Strengths, bool IsConvex) _problem;
+    private StepShares _shares;
+    private double _judgedStrength;
     private int _iterations, _nextRefresh;
     private bool _isSet, _hasChanged, _isNearSolution;
 
@@ -32,15 +34,16 @@ internal sealed class StepWeights
     /// <param name="tasks">Holds σ.</param>
     /// <param name="edges">Holds ν.</param>
     /// <param name="edgeBlocks">The edges, in no more blocks than the tasks have.</param>
-    /// <param name="shares">How to choose them.</param>
-    public StepWeights(SolveState state, NodePass tasks, EdgePass edges, Blocks edgeBlocks, StepShares shares)
+    /// <param name="conditioning">That of the terms, if cluster moves are at hand.</param>
+    public StepWeights(SolveState state, NodePass tasks, EdgePass edges, Blocks edgeBlocks, Conditioning? conditioning)
     {
         _state = state;
         _tasks = tasks;
         _edges = edges;
         _edgeBlocks = edgeBlocks;
-        _shares = shares;
+        _conditioning = conditioning;
         _measure = Measure;
+        _takeShares = TakeShares;
         _start = Start;
         _refresh = Refresh;
         _wanted = new double[state.Terms.Count];
@@ -56,6 +59,9 @@ internal sealed class StepWeights
 
     /// <summary>√ν.</summary>
     public double[] EdgeRoots { get; }
+
+    /// <summary>Whether the weights were chosen for a splitting that cluster moves will help.</summary>
+    public bool ExpectsClusterMoves { get; private set; }
 
     /// <summary>The mean σ.</summary>
     public double Typical { get; private set; }
@@ -115,6 +121,12 @@ internal sealed class StepWeights
     {
         TaskTerms terms = _state.Terms;
         terms.Pool.Run(terms.Blocks.Count, _measure);
+        if (!_isSet || _state.Regularization.Lambda1 != _judgedStrength)
+        {
+            ChooseShares();
+        }
+
+        terms.Pool.Run(terms.Blocks.Count, _takeShares);
         double mean = Vectors.Sum(_wanted) / _wanted.Length;
 
         // With every task detached there is no curvature to match.
@@ -123,20 +135,35 @@ internal sealed class StepWeights
         _hasChanged = true;
     }
 
+    private void ChooseShares()
+    {
+        _judgedStrength = _state.Regularization.Lambda1;
+        ExpectsClusterMoves = _conditioning?.IsUnevenThrough(_judgedStrength, Vectors.Sum(_wanted) / _wanted.Length) ?? false;
+        _shares = StepShares.For(_state, ExpectsClusterMoves);
+    }
+
     // Through a link of strength a, a direction of curvature h acts on the centroid with curvature a h / (a + h).
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Measure(int block, int worker)
     {
         TaskTerms terms = _state.Terms;
-        double strength = _state.Regularization.Lambda1;
         for (int task = terms.Blocks.First(block); task < terms.Blocks.End(block); task++)
         {
-            double pull = strength * _state.Solution.LinkWeights[task];
-            double share = _isSet ? _shares.Loose + ((_shares.Held - _shares.Loose) * FusedShare(task)) : FirstShare;
-            _wanted[task] = pull > 0 ? share * pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
-            if (!_state.IsConvex && _isSet && pull > 0 && _state.Solution.Distances[task] > _state.LinkOf(task).ConvexReach)
+            double pull = _state.Regularization.Lambda1 * _state.Solution.LinkWeights[task];
+            _wanted[task] = pull > 0 ? pull * terms[task].DegreesOfFreedom(pull) / terms.Width : 0;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void TakeShares(int block, int worker)
+    {
+        Solution solution = _state.Solution;
+        for (int task = _state.Terms.Blocks.First(block); task < _state.Terms.Blocks.End(block); task++)
+        {
+            _wanted[task] *= _isSet ? _shares.Loose + ((_shares.Held - _shares.Loose) * FusedShare(task)) : FirstShare;
+            if (!_state.IsConvex && _isSet && solution.LinkWeights[task] > 0 && solution.Distances[task] > _state.LinkOf(task).ConvexReach)
             {
-                _wanted[task] = Math.Max(_wanted[task], FadingShare * strength);
+                _wanted[task] = Math.Max(_wanted[task], FadingShare * _state.Regularization.Lambda1);
             }
         }
     }
