@@ -8,6 +8,7 @@ internal static class Engines
     /// <param name="options">The algorithm and tolerance are read.</param>
     public static Engine Create(TaskTerms terms, TaskGraph graph, SolverOptions options)
     {
+        Limits.CheckMemory(EngineFootprint.Of(terms.Count, graph.EdgeCount, terms.Stride, options.Algorithm), "The solver");
         var state = new SolveState(terms, graph, options.Tolerance);
         Method method = options.Algorithm switch
         {

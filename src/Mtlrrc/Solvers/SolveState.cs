@@ -14,8 +14,6 @@ internal sealed class SolveState
     /// <param name="tolerance">The relative primal residual that counts as converged.</param>
     public SolveState(TaskTerms terms, TaskGraph graph, double tolerance)
     {
-        double vectors = (5.0 * graph.EdgeCount) + (13.0 * terms.Count);
-        Limits.CheckMemory((vectors * terms.Stride) + (16.0 * graph.EdgeCount), "The solver");
         Terms = terms;
         Graph = graph;
         Tolerance = tolerance;

@@ -66,7 +66,7 @@ public sealed class HardProblemTests
     [Fact]
     public void NewtonsMethodGivesTheSameBitsOnAnyNumberOfThreads()
     {
-        var problem = HardProblem.Small(0, Family.Binomial, Columns.Uncentred, count: 400);
+        var problem = NeedingNewton(Family.Binomial, count: 400);
         using MultiTaskSolver one = new(problem.Tasks, problem.Graph, problem.Options), two = new(problem.Tasks, problem.Graph, problem.Options with { Threads = 2 });
         SolveResult expected = one.Solve(problem.Strengths);
 
@@ -80,8 +80,7 @@ public sealed class HardProblemTests
     [InlineData(Family.Poisson)]
     public void NewtonsMethodAllocatesNothing(Family family)
     {
-        var problem = HardProblem.Small(1, family, Columns.Uncentred);
-        problem.SolveCold();
+        HardProblem problem = NeedingNewton(family);
         using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options);
         long before = GC.GetAllocatedBytesForCurrentThread();
         solver.Solve(problem.Strengths);
@@ -96,11 +95,12 @@ public sealed class HardProblemTests
     [InlineData(true)]
     public void SingleIterationsAddUpToTheOptimumEvenIfRowsChangeOnTheWay(bool replaces)
     {
-        var problem = HardProblem.Small(1, Family.Gaussian, Columns.Uncentred);
+        HardProblem problem = NeedingNewton(Family.Gaussian);
         using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options with { MaxIterations = 1 });
         if (replaces)
         {
-            solver.ReplaceTask(0, problem.Tasks.GetFeatures(1), problem.Tasks.GetResponses(1));
+            double[] others = [.. problem.Tasks.GetResponses(0).ToArray().Select(response => 1.1 * response)];
+            solver.ReplaceTask(0, problem.Tasks.GetFeatures(0), others);
         }
 
         SolveResult slice = default;
@@ -130,6 +130,17 @@ public sealed class HardProblemTests
         SolveResult result = solver.Solve(new(100, 1e-3, OutlierPenalty.Mcp(100)));
         Assert.Equal(30e-3, result.Objective, 1e-5);
     }
+
+    // The splitting finishes many hard problems alone. This is the first of a kind that it does not.
+    private static HardProblem NeedingNewton(Family family, int count = 12) => Enumerable.Range(0, 20)
+        .Select(seed => HardProblem.Small(seed, family, Columns.Uncentred, count))
+        .Select(problem => problem with { Strengths = new(1, 1e-3, OutlierPenalty.Lasso(1)) })
+        .First(problem =>
+        {
+            using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options);
+            solver.Solve(problem.Strengths);
+            return EndedInNewton(solver);
+        });
 
     private static bool EndedInNewton(MultiTaskSolver solver) => solver.Engine.Method is EscalatingMethod { Active: NewtonMethod };
 }
