@@ -42,7 +42,9 @@ internal sealed class EffectTable(FitAnswers fit)
             effect.Term.Kind == EffectKind.Coefficient ? Ratio(effect.Value) : "");
     }
 
-    private static string Ratio(double effect) => Figures.Estimate(Math.Exp(effect), Math.Abs(effect) / 10);
+    // A ratio near 1 needs the digits that show how far from 1 it is.
+    private static string Ratio(double effect) =>
+        Figures.Estimate(Math.Exp(effect), Math.Abs(effect) < 0.1 ? Math.Abs(effect) / 10 : null);
 
     private string[] Cells(string name, string value, string error, string spread, string? ratio) =>
         [.. new[] { name, value, _hasErrors ? error : null, spread, fit.Words.Ratio is null ? null : ratio }.OfType<string>()];

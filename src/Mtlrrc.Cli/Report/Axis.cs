@@ -46,10 +46,16 @@ internal sealed class Axis
         _ => RoundValues(_low, _high, most),
     };
 
+    /// <summary>The least of 1, 2 and 5 times a power of ten that is no smaller than a positive value.</summary>
+    public static double RoundUp(double value)
+    {
+        double power = Math.Pow(10, Math.Floor(Math.Log10(value)));
+        return power * (value / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
+    }
+
     private static IEnumerable<double> RoundValues(double low, double high, int most, double leastStep = 0)
     {
-        double rough = Math.Max(leastStep, (high - low) / most), power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-        double step = power * (rough / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
+        double step = RoundUp(Math.Max(leastStep, (high - low) / most));
         return Enumerable.Range(0, most + 1)
             .Select(i => (Math.Ceiling(low / step) + i) * step)
             .Where(tick => tick <= high);

@@ -19,7 +19,7 @@ internal sealed class ColorScale
         double fence = sorted.Length > 1 ? Huge * sorted[3 * (sorted.Length - 1) / 4] : double.PositiveInfinity;
         double limit = sorted.LastOrDefault(size => size <= fence, lastSize > 0 ? lastSize : 1);
         Limit = limit;
-        _divisors = [.. sizes.Append(lastSize).Select(size => size > limit ? RoundUp(size / limit) : 1)];
+        _divisors = [.. sizes.Append(lastSize).Select(size => size > limit ? Axis.RoundUp(size / limit) : 1)];
     }
 
     /// <summary>The value that has the deepest colour.</summary>
@@ -28,10 +28,4 @@ internal sealed class ColorScale
     public bool HasDividedColumns => _divisors.Any(divisor => divisor > 1);
 
     public double DivisorOf(int column) => _divisors[column];
-
-    private static double RoundUp(double value)
-    {
-        double power = Math.Pow(10, Math.Floor(Math.Log10(value)));
-        return power * (value / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
-    }
 }

@@ -136,12 +136,13 @@ internal sealed class TaskMap
         foreach (Band band in _bands)
         {
             svg.Frame(box with { Top = band.Top, Height = band.Height });
-            bool hasTips = band.Group.IsOutliers || band.RowHeight > 1;
+            bool hasTips = band.RowHeight > 1;
             double radius = Math.Clamp(band.RowHeight, 1.3, 3);
 
-            // Dots that would land on one pixel are drawn once.
-            (int, int) PixelOf((int Index, int Task) row) => ((int)band.Center(row.Index), (int)axis[scores[row.Task]]);
-            foreach ((int i, int task) in band.Tasks.Index().DistinctBy(PixelOf))
+            // Dots that would land within two pixels are drawn once.
+            (int, int) SpotOf((int Index, int Task) row) =>
+                ((int)band.Center(row.Index) / 2, (int)axis[scores[row.Task]] / 2);
+            foreach ((int i, int task) in band.Tasks.Index().DistinctBy(SpotOf))
             {
                 string? tip =
                     hasTips ? $"{Wording.Name(_fit.Model.TaskIds[task])}: {Wording.Rounded(scores[task])}" : null;

@@ -30,7 +30,11 @@ internal sealed class TuningChart
 
     public string Caption =>
         $"Each dot is a setting on {FitMethod.Describe(_onGraph[0].Structure)}, and the line joins the best at each "
-        + $"{_varied!.Name}. Lower is better. {string.Join(' ', FitMethod.ExplainChoice(_result))}";
+        + $"{_varied!.Name}. Lower is better. "
+        + (_result.HeldOut is { } loss && IsOffScale(Math.Max(loss.Separate, loss.Pooled))
+            ? "A baseline with over twice the error of every dot is left out. "
+            : "")
+        + string.Join(' ', FitMethod.ExplainChoice(_result));
 
     public void Draw(TextWriter output)
     {
@@ -47,6 +51,7 @@ internal sealed class TuningChart
             levels.Add(("one pooled fit", "series3", loss.Pooled));
         }
 
+        levels.RemoveAll(level => IsOffScale(level.Score));
         double[] scores = [.. _onGraph.Select(candidate => candidate.Score), .. levels.Select(level => level.Score)];
         Axis x = Plot.Across(_onGraph.Select(varied.Of), AxisScale.Logarithmic);
         Axis y = Plot.Up(scores, scores.All(score => score > 0) ? AxisScale.Logarithmic : AxisScale.Linear);
@@ -76,6 +81,9 @@ internal sealed class TuningChart
 
         Plot.DrawKey(svg, key);
     }
+
+    // Such a line would press the dots flat.
+    private bool IsOffScale(double score) => score > 2 * _onGraph.Max(candidate => candidate.Score);
 
     private sealed record Strength(string Name, string Meaning, Func<TuningCandidate, double> Of);
 }
