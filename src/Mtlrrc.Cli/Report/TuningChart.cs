@@ -32,7 +32,7 @@ internal sealed class TuningChart
         $"Each dot is a setting on {FitMethod.Describe(_onGraph[0].Structure)}, and the line joins the best at each "
         + $"{_varied!.Name}. Lower is better. "
         + (_result.HeldOut is { } loss && IsOffScale(Math.Max(loss.Separate, loss.Pooled))
-            ? "A baseline with over twice the error of every dot is left out. "
+            ? "A separate or pooled fit with over twice the error of every dot is left out. "
             : "")
         + string.Join(' ', FitMethod.ExplainChoice(_result));
 
