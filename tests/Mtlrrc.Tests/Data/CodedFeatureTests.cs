@@ -18,7 +18,8 @@ public sealed class CodedFeatureTests
             model.PredictBatch(task, [1, 2, 3, -1, 1, 2, 3, task], batch);
             Plain.Close(row => numbers + (row * model.GetLevelEffect(3, task)), batch);
             Assert.Equal(batch[1], model.Predict(task, [1, 2, 3, task]));
-            Plain.Close(model.GetLevelEffect(3, task), model.Pooled.Predict([1, 2, 3, task]) - model.Pooled.Predict([1, 2, 3, -1]));
+            Plain.Close(model.GetLevelEffect(3, task),
+                model.Pooled.Predict([1, 2, 3, task]) - model.Pooled.Predict([1, 2, 3, -1]));
         }
     }
 
@@ -52,7 +53,8 @@ public sealed class CodedFeatureTests
         TaskSet tasks = Coded.Build();
         FitResult result = Coded.Fit();
         TaskSet other = (Coded.Scenario with { Categories = [new(29)] }).Draw(1).Build();
-        Assert.Contains("holds codes", Refusal(() => MultiTaskTrainer.Fit(tasks, new() { Lambda1 = 1, Lambda2 = 1, Lambda3 = 1 })));
+        Assert.Contains(
+            "holds codes", Refusal(() => MultiTaskTrainer.Fit(tasks, new() { Lambda1 = 1, Lambda2 = 1, Lambda3 = 1 })));
         Assert.Contains("holds codes", Refusal(() => new MultiTaskSolver(tasks, result.Graph).Dispose()));
         Assert.Contains("other levels", Refusal(() => result.Model.Evaluate(other)));
         Assert.Contains("other levels", Refusal(() => result.CreateSolver(other)));

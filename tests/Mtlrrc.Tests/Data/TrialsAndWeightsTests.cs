@@ -12,7 +12,8 @@ public sealed class TrialsAndWeightsTests
     {
         Draw draw = Kinds.Single["successes"].Draw(1);
         var options = new SolverOptions { Family = Family.Binomial, Tolerance = 1e-9 };
-        TaskGraph chain = TaskGraph.FromEdges(draw.Scenario.Tasks, [.. draw.SoundTasks.Skip(1).Select(task => new TaskEdge(task - 1, task, 1))]);
+        TaskGraph chain = TaskGraph.FromEdges(
+            draw.Scenario.Tasks, [.. draw.SoundTasks.Skip(1).Select(task => new TaskEdge(task - 1, task, 1))]);
         double[] Predictions(TaskSet tasks)
         {
             using var solver = new MultiTaskSolver(tasks, chain, options);
@@ -60,7 +61,8 @@ public sealed class TrialsAndWeightsTests
         var builder = new TaskSetBuilder(draw.Scenario.Features);
         foreach ((int task, DrawnRow[] rows) in draw.Training.Index())
         {
-            builder.AddCounts($"t{task}", draw.X(rows), [.. rows.Select(row => Math.Round(row.Response * row.Weight))], draw.Weights(rows));
+            builder.AddCounts($"t{task}", draw.X(rows), [.. rows.Select(row => Math.Round(row.Response * row.Weight))],
+                draw.Weights(rows));
         }
 
         FitResult result = MultiTaskTrainer.Fit(builder.Build(), new() { Family = Family.Poisson });
@@ -79,7 +81,8 @@ public sealed class TrialsAndWeightsTests
         FitResult unsaid = MultiTaskTrainer.Fit(draw.Build(), new() { Family = family });
         FitResult said = MultiTaskTrainer.Fit(draw.Build(), new() { Family = family, WeightKind = expected });
         Assert.Equal(draw.Predictions(said.Model), draw.Predictions(unsaid.Model));
-        Assert.Equal(expected == WeightKind.Counts, unsaid.Warnings.Any(warning => warning.StartsWith(CountsNote, StringComparison.Ordinal)));
+        Assert.Equal(expected == WeightKind.Counts,
+            unsaid.Warnings.Any(warning => warning.StartsWith(CountsNote, StringComparison.Ordinal)));
         Assert.DoesNotContain(said.Warnings, warning => warning.StartsWith(CountsNote, StringComparison.Ordinal));
     }
 
@@ -103,18 +106,22 @@ public sealed class TrialsAndWeightsTests
     [InlineData(double.NaN)]
     [InlineData(double.PositiveInfinity)]
     public void ImpossibleExposuresAreRefusedByTaskAndRow(double exposure) =>
-        Assert.Contains("Task 'a', row 1: the exposure", Refusal(() => new TaskSetBuilder(1).AddCounts("a", [1, 2], [1, 3], [2, exposure])));
+        Assert.Contains("Task 'a', row 1: the exposure",
+            Refusal(() => new TaskSetBuilder(1).AddCounts("a", [1, 2], [1, 3], [2, exposure])));
 
     [Fact]
     public void WhatDoesNotSuitTheRowsOrTheFamilyIsRefused()
     {
         var builder = new TaskSetBuilder(1);
         Assert.Contains("trials has 1 values for 2 rows", Refusal(() => builder.AddTrials("a", [1, 2], [1, 1], [2])));
-        Assert.Contains("weights has 1 values for 2 rows", Refusal(() => builder.AddTrials("a", [1, 2], [1, 1], [2, 2], [1])));
+        Assert.Contains(
+            "weights has 1 values for 2 rows", Refusal(() => builder.AddTrials("a", [1, 2], [1, 1], [2, 2], [1])));
         Assert.Contains("exposures has 1 values for 2 rows", Refusal(() => builder.AddCounts("a", [1, 2], [1, 1], [2])));
         builder.Add("a", [1, 2], [1, 0.4], [1, 3]);
-        Assert.Contains("Task 'a', row 1: the response is 0.4", Refusal(() => MultiTaskTrainer.Fit(builder.Build(), Binomial)));
-        Assert.Contains("needs the binomial family", Refusal(() => MultiTaskTrainer.Fit(Kinds.Single["successes"].Draw(1).Build())));
+        Assert.Contains(
+            "Task 'a', row 1: the response is 0.4", Refusal(() => MultiTaskTrainer.Fit(builder.Build(), Binomial)));
+        Assert.Contains(
+            "needs the binomial family", Refusal(() => MultiTaskTrainer.Fit(Kinds.Single["successes"].Draw(1).Build())));
         Assert.ThrowsAny<ArgumentException>(() => new FitOptions { WeightKind = (WeightKind)7 });
     }
 

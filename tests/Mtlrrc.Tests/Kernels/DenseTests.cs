@@ -24,7 +24,8 @@ public sealed class DenseTests
         AssertClose([Textbook.Times(rows, rows[0])], Dense.Times(basis, basis[0]));
 
         int[] picked = [.. Enumerable.Range(0, order).Where(index => index % 3 != 1).Reverse()];
-        AssertClose(Textbook.Make(picked.Length, picked.Length, (i, j) => symmetric[picked[i]][picked[j]]), Dense.Select(symmetric, picked));
+        AssertClose(Textbook.Make(picked.Length, picked.Length, (i, j) => symmetric[picked[i]][picked[j]]),
+            Dense.Select(symmetric, picked));
     }
 
     [Theory]
@@ -64,7 +65,8 @@ public sealed class DenseTests
         Matrix rows = memory.Matrix((2 * order) + 3, order + 1, Design.StrideFor(order));
         Matrix root = Dense.Root(rows, order);
         Assert.Equal(order, root.Rows);
-        Plain.Close((i, j) => Plain.Sum(rows.Rows, k => rows[k][i] * rows[k][j]), Dense.Gram(root, order + 1).Slice(0, order), 1e-9);
+        Plain.Close((i, j) =>
+            Plain.Sum(rows.Rows, k => rows[k][i] * rows[k][j]), Dense.Gram(root, order + 1).Slice(0, order), 1e-9);
     }
 
     [Theory]
@@ -78,7 +80,8 @@ public sealed class DenseTests
             Matrix symmetric = Symmetric(memory, order, (order + 1) / 2, shift);
             (double[] values, Matrix vectors) = Dense.Eigen(symmetric);
             double[][] rows = Written(vectors, order);
-            AssertClose(Textbook.Make(order, order, (i, j) => Plain.Sum(order, k => values[k] * rows[k][i] * rows[k][j])), symmetric);
+            AssertClose(Textbook.Make(order, order, (i, j) => Plain.Sum(order, k => values[k] * rows[k][i] * rows[k][j])),
+                symmetric);
             AssertClose(Textbook.Make(order, order, (i, j) => i == j ? 1 : 0), Dense.Gram(vectors, order));
         }
     }
@@ -89,9 +92,11 @@ public sealed class DenseTests
         return memory.Matrix(order, order, (i, j) => gram[i][j], Dense.StrideFor(order));
     }
 
-    private static double[][] Written(Matrix matrix, int columns) => Textbook.Make(matrix.Rows, columns, (i, j) => matrix[i][j]);
+    private static double[][] Written(Matrix matrix, int columns) =>
+        Textbook.Make(matrix.Rows, columns, (i, j) => matrix[i][j]);
 
-    private static void AssertClose(double[][] expected, double[] actual) => AssertClose(expected, new Matrix(actual, 0, 1, actual.Length));
+    private static void AssertClose(double[][] expected, double[] actual) =>
+        AssertClose(expected, new Matrix(actual, 0, 1, actual.Length));
 
     /// <summary>The padding must be zero.</summary>
     private static void AssertClose(double[][] expected, Matrix actual)

@@ -54,7 +54,8 @@ public sealed class MarginalTests
         using var memory = new FencedMemory(1);
         Matrix rows = memory.Matrix(40, 44, (i, j) => Math.Sin((i % 3) + j), 44);
         Matrix result = memory.Zeros(40, 44);
-        Assert.InRange(Marginal.Whiten(rows, rows, scale, noise, memory.Vector(Marginal.ScratchLength(40)), result), 0, double.MaxValue);
+        Assert.InRange(Marginal.Whiten(rows, rows, scale, noise, memory.Vector(Marginal.ScratchLength(40)), result), 0,
+            double.MaxValue);
         Assert.All(result.Span.ToArray(), value => Assert.True(double.IsFinite(value)));
     }
 

@@ -36,7 +36,8 @@ internal sealed class DocumentedFile(byte[] file)
         double[] centers = Numbers(scaling["centers"]);
         double[] inverseScales = Numbers(scaling["inverseScales"]);
         double eta = (double)scaling["baseline"]! + (double)Root["tasks"]![task]!["freeIntercept"]!;
-        eta += Numbers(scaling["kept"]).Select((feature, j) => w[j] * (x[(int)feature] - centers[j]) * inverseScales[j]).Sum();
+        eta += Numbers(scaling["kept"]).Select((feature, j) => w[j] * (x[(int)feature] - centers[j]) * inverseScales[j])
+            .Sum();
         eta += (string)Root["intercept"]! == "shared" ? (double)scaling["interceptScale"]! * w[^1] : 0;
         foreach (JsonNode? category in Root["population"]!["categories"]!.AsArray())
         {
@@ -52,11 +53,16 @@ internal sealed class DocumentedFile(byte[] file)
         return Draw.MeanOf(Enum.Parse<Family>((string)Root["family"]!, ignoreCase: true), eta);
     }
 
-    /// <summary>Members are taken in the order in which the library writes them, which is that of the tables, but the population comes last.</summary>
+    /// <summary>
+    /// Members are taken in the order in which the library writes them, which is that of the tables, but the population
+    /// comes last.
+    /// </summary>
     public string Checksum()
     {
-        IEnumerable<byte> bytes = Root.AsObject().Skip(3).OrderBy(member => member.Key == "population").SelectMany(member => Bytes(member.Key, member.Value));
-        return bytes.Aggregate(0xCBF29CE484222325, (hash, value) => (hash ^ value) * 0x100000001B3).ToString("x16", CultureInfo.InvariantCulture);
+        IEnumerable<byte> bytes = Root.AsObject().Skip(3).OrderBy(member => member.Key == "population")
+            .SelectMany(member => Bytes(member.Key, member.Value));
+        return bytes.Aggregate(0xCBF29CE484222325, (hash, value) => (hash ^ value) * 0x100000001B3)
+            .ToString("x16", CultureInfo.InvariantCulture);
     }
 
     private static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(item => (double)item!)];
@@ -69,7 +75,8 @@ internal sealed class DocumentedFile(byte[] file)
     {
         null => name == "population" ? [] : Bytes(name == "screen" ? 0 : -1),
         JsonObject entries when name == "metadata" =>
-            Bytes(entries.Count).Concat(entries.SelectMany(entry => Bytes(entry.Key).Concat(Bytes((string)entry.Value!)))),
+            Bytes(entries.Count)
+                .Concat(entries.SelectMany(entry => Bytes(entry.Key).Concat(Bytes((string)entry.Value!)))),
         JsonObject members => members.SelectMany(member => Bytes(member.Key, member.Value)),
         JsonArray items => Bytes(items.Count).Concat(items.SelectMany(item => Bytes("", item))),
         _ => node.GetValueKind() switch

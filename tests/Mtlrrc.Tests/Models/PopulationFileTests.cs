@@ -18,14 +18,16 @@ public sealed class PopulationFileTests
         ["full"] = () => Fit(Kinds.Single["growth curves"] with { Rows = 10 }),
         ["own"] = FitUnlikeClusters,
         ["codes"] = () => Fit(Scenario.Of(Family.Poisson) with { Tasks = 12, Categories = [new(30, 0.3), new(4, 0.3)] }),
-        ["one-hot"] = () => Fit(Scenario.Of(Family.Binomial) with { Tasks = 12, Categories = [new(30) { IsOneHot = true }] }),
+        ["one-hot"] = () =>
+            Fit(Scenario.Of(Family.Binomial) with { Tasks = 12, Categories = [new(30) { IsOneHot = true }] }),
         ["weights"] = () => Fit(Kinds.Single["survey weights"]),
         ["wide"] = () => Fit(Kinds.Wide with { Tasks = 6 }),
         ["no intervals"] = () => Fit(Plainest, new() { KeepIntervals = false }),
         ["no outliers"] = () => Fit(Plainest, new() { Penalty = PenaltyKind.None }),
         ["free intercepts"] = () => Fit(Plainest, new() { Intercept = InterceptMode.Free }),
         ["no intercept"] = () => Fit(Plainest, new() { Intercept = InterceptMode.None }),
-        ["graph"] = () => Fit(Plainest with { Clusters = 2, Outliers = 1, Categories = [new(30)] }, new() { Lambda1 = 1 }),
+        ["graph"] = () =>
+            Fit(Plainest with { Clusters = 2, Outliers = 1, Categories = [new(30)] }, new() { Lambda1 = 1 }),
     };
 
     public static TheoryData<string> Models => [.. Makers.Keys];
@@ -56,7 +58,8 @@ public sealed class PopulationFileTests
             {
                 NewTaskFit fit = source.FitNewTask(draw.X(rows), Draw.Y(rows), draw.Weights(rows));
                 double[] row = draw.Features(rows[^1]);
-                return [.. fit.Coefficients, fit.Predict(row), source.Pooled.Predict(row), fit.Cluster, fit.IsOutlier ? 1 : 0, (int)fit.Status];
+                return [.. fit.Coefficients, fit.Predict(row), source.Pooled.Predict(row), fit.Cluster,
+                    fit.IsOutlier ? 1 : 0, (int)fit.Status];
             }
         }
     }
@@ -67,7 +70,8 @@ public sealed class PopulationFileTests
     {
         (Draw draw, MultiTaskModel model) = Makers[name]();
         var file = new DocumentedFile(model.WithMetadata("trained", "März").ToBytes());
-        double[] expected = [.. draw.SoundTasks.SelectMany(task => draw.Test[task].Select(row => file.Predict(task, draw.Features(row))))];
+        double[] expected = [.. draw.SoundTasks.SelectMany(task =>
+            draw.Test[task].Select(row => file.Predict(task, draw.Features(row))))];
         Plain.Close(row => expected[row], draw.Predictions(model), 1e-12);
         Assert.Equal((string)file.Root["checksum"]!, file.Checksum());
     }
@@ -81,7 +85,8 @@ public sealed class PopulationFileTests
         Assert.Equal((string)file.Root["checksum"]!, file.Checksum());
     }
 
-    // Users keep such files, so the fixture is never rewritten. The predictions follow from the formula in docs/model-file.md.
+    // Users keep such files, so the fixture is never rewritten. The predictions follow from the formula in docs/model-
+    // file.md.
     [Fact]
     public void AFileOfFormat2StillLoads()
     {
@@ -119,23 +124,27 @@ public sealed class PopulationFileTests
     public void NonsenseUnderAValidChecksumIsRefusedOrHarmless(string name)
     {
         (Draw draw, MultiTaskModel original) = Makers[name]();
-        JsonNode?[] replacements = [null, -1, 0, 3, int.MaxValue, "", "AAAAAAAA+H8=", "full", "own", new JsonArray(), new JsonArray(0)];
+        JsonNode?[] replacements = [null, -1, 0, 3, int.MaxValue, "", "AAAAAAAA+H8=", "full", "own", new JsonArray(),
+            new JsonArray(0)];
         var file = new DocumentedFile(original.ToBytes());
         file.Root["tasks"]!.AsArray().RemoveRange(2, original.TaskCount - 2);
         JsonNode[] parts = [file.Root["population"]!, file.Root["tasks"]![1]!["posterior"]!, file.Root["scaling"]!];
         List<string> faults = [];
         file.Root["checksum"] = file.Checksum();
         Use(Load(file.Root));
-        foreach (JsonNode node in parts.SelectMany(DocumentedFile.Nodes).Where(node => node.Parent is JsonObject || node.GetElementIndex() < 2).ToArray())
+        foreach (JsonNode node in parts.SelectMany(DocumentedFile.Nodes)
+            .Where(node => node.Parent is JsonObject || node.GetElementIndex() < 2).ToArray())
         {
             foreach (JsonNode? replacement in replacements)
             {
                 string path = node.GetPath();
                 Action restore = DocumentedFile.Swap(node, replacement?.DeepClone());
                 file.Root["checksum"] = file.Checksum();
-                if (Record.Exception(() => Use(Load(file.Root))) is { } error and not (InvalidDataException or ArgumentException { ParamName: "offset" or "features" or "x" }))
+                if (Record.Exception(() => Use(Load(file.Root))) is { } error
+                    and not (InvalidDataException or ArgumentException { ParamName: "offset" or "features" or "x" }))
                 {
-                    faults.Add($"{path} = {replacement?.ToJsonString() ?? "null"}: {error.GetType().Name} {error.Message}");
+                    faults.Add(
+                        $"{path} = {replacement?.ToJsonString() ?? "null"}: {error.GetType().Name} {error.Message}");
                 }
 
                 restore();

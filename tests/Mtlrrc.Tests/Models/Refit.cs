@@ -41,7 +41,8 @@ internal sealed class Refit : IDisposable
     public static Draw TwoClusters(Family family, int seed, int outliers = 0) =>
         (Scenario.Of(family) with { Tasks = 30, Clusters = 2, Outliers = outliers }).Draw(seed);
 
-    public void Replace(int task, DrawnRow[] rows) => Solver.ReplaceTask(task, Draw.X(rows), Draw.Y(rows), Draw.Weights(rows));
+    public void Replace(int task, DrawnRow[] rows) =>
+        Solver.ReplaceTask(task, Draw.X(rows), Draw.Y(rows), Draw.Weights(rows));
 
     /// <summary>Moves a task's last slope by twice the distance between clusters, and returns new rows of it.</summary>
     public DrawnRow[] Drift(int task)
@@ -60,7 +61,8 @@ internal sealed class Refit : IDisposable
     /// <summary>How far a model's coefficients are from the trained ones, in the task where that is most.</summary>
     public double Gap(MultiTaskModel model, int except = -1) =>
         Enumerable.Range(0, model.TaskCount).Where(task => task != except).Max(task => Plain.Distance(
-            [.. model.GetCoefficients(task), model.GetIntercept(task)], [.. Trained.GetCoefficients(task), Trained.GetIntercept(task)]));
+            [.. model.GetCoefficients(task), model.GetIntercept(task)], [.. Trained.GetCoefficients(task),
+                Trained.GetIntercept(task)]));
 
     public void AssertTrained(MultiTaskModel model)
     {

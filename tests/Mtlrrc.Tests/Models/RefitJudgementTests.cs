@@ -13,11 +13,13 @@ public sealed class RefitJudgementTests
         foreach (double code in (double[])[30, 9999, 1e12])
         {
             DrawnRow badFeature = rows[0] with { Numbers = [0, code, 0] };
-            foreach (DrawnRow bad in (DrawnRow[])[badFeature, family == Family.Binomial ? badFeature with { Response = 1 } : rows[0] with { Response = code }])
+            foreach (DrawnRow bad in (DrawnRow[])[badFeature,
+                family == Family.Binomial ? badFeature with { Response = 1 } : rows[0] with { Response = code }])
             {
                 refit.Replace(9, [bad, .. rows[1..]]);
                 MultiTaskModel model = refit.Solve();
-                Assert.All(refit.Draw.SoundTasks.Except([9]), task => Assert.Equal(refit.Trained.IsOutlier(task), model.IsOutlier(task)));
+                Assert.All(refit.Draw.SoundTasks.Except([9]), task =>
+                    Assert.Equal(refit.Trained.IsOutlier(task), model.IsOutlier(task)));
 
                 // The others move by less than tasks differ.
                 Assert.InRange(refit.Gap(model, except: 9), 0, 2 * refit.Draw.Scenario.SlopeSpread);
@@ -37,7 +39,8 @@ public sealed class RefitJudgementTests
         {
             Draw draw = (Scenario.Of(family) with { Rows = 15, SlopeSpread = slopeSpread }).Draw(seed);
             MultiTaskModel model = draw.Fit().Model;
-            flagged += Enumerable.Range(0, Large).Select(task => draw.MoreRows(task, 3000)).Count(rows => model.FitNewTask(draw.X(rows), Draw.Y(rows)).IsOutlier);
+            flagged += Enumerable.Range(0, Large).Select(task => draw.MoreRows(task, 3000))
+                .Count(rows => model.FitNewTask(draw.X(rows), Draw.Y(rows)).IsOutlier);
         }
 
         Assert.InRange(flagged, 0, 1);
@@ -60,7 +63,8 @@ public sealed class RefitJudgementTests
             refitted += Miss(model);
             afresh += Miss(MultiTaskTrainer.Fit(draw.Build(), refit.Options).Model);
 
-            double Miss(MultiTaskModel fit) => Math.Pow(Plain.Distance([.. fit.GetCoefficients(9), fit.GetIntercept(9)], draw.Coefficients[9]), 2);
+            double Miss(MultiTaskModel fit) =>
+                Math.Pow(Plain.Distance([.. fit.GetCoefficients(9), fit.GetIntercept(9)], draw.Coefficients[9]), 2);
         }
 
         Assert.InRange(refitted / afresh, 0, 1.25);

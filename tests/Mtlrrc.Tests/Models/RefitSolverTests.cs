@@ -35,8 +35,10 @@ public sealed class RefitSolverTests
         {
             using var refit = new Refit((Scenario.Of(family) with { Tasks = 30, Clusters = 2, Outliers = 2, Categories = [new(30, 0.3)] }).Draw(1), onGraph);
             DrawnRow[] own = refit.Draw.Training[9];
-            DrawnRow[][] versions = [refit.Drift(9), own[..2], [own[0] with { Numbers = [9999, 0, 0] }, .. own[1..]], refit.Draw.Training[8], own];
-            (double[] X, double[] Y)[] rows = Array.ConvertAll(versions, version => (refit.Draw.X(version), Draw.Y(version)));
+            DrawnRow[][] versions = [refit.Drift(9), own[..2], [own[0] with { Numbers = [9999, 0, 0] }, .. own[1..]],
+                refit.Draw.Training[8], own];
+            (double[] X, double[] Y)[] rows = Array.ConvertAll(versions, version =>
+                (refit.Draw.X(version), Draw.Y(version)));
             long before = GC.GetAllocatedBytesForCurrentThread();
             foreach ((double[] x, double[] y) in rows)
             {
@@ -72,11 +74,13 @@ public sealed class RefitSolverTests
 
         // A large λ1 and λ2 leave a task no room about its centroid.
         MultiTaskModel tight = refit.Solve(new(1e4 * own.Lambda1, 1e4 * own.Lambda2, own.Penalty));
-        Assert.All(inliers, task => Assert.InRange(Plain.Distance([.. tight.GetCoefficients(task)], [.. tight.GetCentroid(task)]), 0, 0.01));
+        Assert.All(inliers, task =>
+            Assert.InRange(Plain.Distance([.. tight.GetCoefficients(task)], [.. tight.GetCentroid(task)]), 0, 0.01));
         refit.AssertTrained(refit.Solve());
 
         // A low threshold of the caller's own flags more tasks.
-        MultiTaskModel strict = refit.Solve(new(own.Lambda1, own.Lambda2, OutlierPenalty.Lasso(own.Penalty.Lambda3 / 200)));
+        MultiTaskModel strict =
+            refit.Solve(new(own.Lambda1, own.Lambda2, OutlierPenalty.Lasso(own.Penalty.Lambda3 / 200)));
         Assert.InRange(inliers.Count(strict.IsOutlier), inliers.Length / 2, inliers.Length);
         refit.Solver.Reset();
         refit.AssertTrained(refit.Solve());
@@ -131,5 +135,6 @@ public sealed class RefitSolverTests
 
     /// <summary>The norm of the gradient of a task's mean loss in its slopes.</summary>
     private static double Slope(Draw draw, MultiTaskModel model, int task) => Plain.Norm(
-        [.. Enumerable.Range(0, model.FeatureCount).Select(j => draw.Training[task].Average(row => row.Numbers[j] * (row.Response - model.Predict(task, row.Numbers))))]);
+        [.. Enumerable.Range(0, model.FeatureCount).Select(j =>
+            draw.Training[task].Average(row => row.Numbers[j] * (row.Response - model.Predict(task, row.Numbers))))]);
 }

@@ -7,7 +7,8 @@ namespace Mtlrrc.Tests;
 /// <param name="Response">The response, in the mean's units.</param>
 /// <param name="Weight">The weight or the trials that a user would give.</param>
 /// <param name="Precision">What the row is truly worth: its weight over its dispersion.</param>
-internal sealed record DrawnRow(double[] Numbers, int[] Levels, double Mean, double Response, double Weight, double Precision);
+internal sealed record DrawnRow(
+    double[] Numbers, int[] Levels, double Mean, double Response, double Weight, double Precision);
 
 /// <summary>The tasks and rows that one seed gives a <see cref="Scenario"/>.</summary>
 internal sealed class Draw
@@ -26,8 +27,10 @@ internal sealed class Draw
         _levelEffects = [.. scenario.Categories.Select(category => Normals(category.Levels, category.Spread))];
         _ownLevelEffects = [.. tasks.Select(_ => Array.ConvertAll(scenario.Categories, OwnEffects))];
         Sizes = [.. tasks.Select(_ => scenario.HasSizes ? 100 * Math.Exp(_random.NextNormal()) : 1)];
-        _noises = [.. Sizes.Select(size => scenario.HasSizes ? 0.15 * size : Math.Exp(scenario.NoiseSpread * _random.NextNormal()))];
-        Coefficients = [.. tasks.Select(task => Scatter(task < scenario.Outliers ? FarFrom(centroids) : centroids[scenario.ClusterOf(task)]))];
+        _noises = [.. Sizes.Select(size =>
+            scenario.HasSizes ? 0.15 * size : Math.Exp(scenario.NoiseSpread * _random.NextNormal()))];
+        Coefficients = [.. tasks.Select(task =>
+            Scatter(task < scenario.Outliers ? FarFrom(centroids) : centroids[scenario.ClusterOf(task)]))];
         Training = [.. tasks.Select(task => MoreRows(task, scenario.Rows))];
         Test = [.. tasks.Select(task => MoreRows(task, scenario.TestRows, firstVisit: scenario.Rows))];
         for (int task = scenario.Outliers; task < scenario.FirstSound; task++)
@@ -117,7 +120,8 @@ internal sealed class Draw
         {
             if (Scenario.Recording == Recording.Trials)
             {
-                builder.AddTrials($"t{task}", X(rows), [.. rows.Select(row => Math.Round(row.Response * row.Weight))], Weights(rows));
+                builder.AddTrials(
+                    $"t{task}", X(rows), [.. rows.Select(row => Math.Round(row.Response * row.Weight))], Weights(rows));
             }
             else
             {
@@ -143,9 +147,11 @@ internal sealed class Draw
     public DrawnRow[] MoreRows(int task, int count, int firstVisit = 0) =>
         [.. Enumerable.Range(firstVisit, count).Select(visit => NextRow(task, visit))];
 
-    private double[] Normals(int count, double spread) => [.. Enumerable.Range(0, count).Select(_ => spread * _random.NextNormal())];
+    private double[] Normals(
+        int count, double spread) => [.. Enumerable.Range(0, count).Select(_ => spread * _random.NextNormal())];
 
-    private double[] OwnEffects(CategoryPlan category) => category.TaskSpread > 0 ? Normals(category.Levels, category.TaskSpread) : [];
+    private double[] OwnEffects(CategoryPlan category) =>
+        category.TaskSpread > 0 ? Normals(category.Levels, category.TaskSpread) : [];
 
     private double[] Centroid(int cluster)
     {

@@ -18,7 +18,8 @@ public sealed class HardDataTests(ITestOutputHelper output)
 
     [Theory]
     [MemberData(nameof(MixedKinds))]
-    public void EachMixtureIsFittedNearlyAsWellAsByAnOracle(string kind) => Check(kind, Kinds.Mixed[kind] is { IsWide: true } or { Tasks: > 1000 } ? 2 : 10);
+    public void EachMixtureIsFittedNearlyAsWellAsByAnOracle(string kind) =>
+        Check(kind, Kinds.Mixed[kind] is { IsWide: true } or { Tasks: > 1000 } ? 2 : 10);
 
     private void Check(string kind, int seeds)
     {
@@ -38,7 +39,8 @@ public sealed class HardDataTests(ITestOutputHelper output)
 
         double ratio = Math.Exp(ratios.Average(Math.Log));
         double falseShare = (double)falseOutliers / (seeds * (scenario.Tasks - scenario.FirstSound));
-        string figures = $"{kind}: error over the oracle's {ratio:F2} ({string.Join(' ', ratios.Select(each => $"{each:F2}"))}), "
+        string figures =
+            $"{kind}: error over the oracle's {ratio:F2} ({string.Join(' ', ratios.Select(each => $"{each:F2}"))}), "
             + $"clusters {string.Join(' ', clusterCounts)} of {scenario.Clusters}, false outliers {falseShare:P1}";
         output.WriteLine(figures);
         Assert.True(ratio <= MostErrorRatio, figures);

@@ -26,7 +26,8 @@ public sealed class InvarianceTests
     public void TheUnitsOfFeaturesChangeNothing(string kind)
     {
         Draw other = Kinds.Named(kind).Draw(1);
-        Edit(other, row => row with { Numbers = [1e-6 * row.Numbers[0], 1e9 - (1e5 * row.Numbers[1]), .. row.Numbers[2..]] });
+        Edit(other, row =>
+            row with { Numbers = [1e-6 * row.Numbers[0], 1e9 - (1e5 * row.Numbers[1]), .. row.Numbers[2..]] });
         AssertSame(Kinds.Named(kind).Draw(1), other);
     }
 
@@ -51,7 +52,9 @@ public sealed class InvarianceTests
     [InlineData(Family.Poisson, 1e6)]
     public void TheUnitOfRelativeWeightsChangesNothing(Family family, double factor)
     {
-        Scenario scenario = Scenario.Of(family) with { Clusters = 2, Outliers = 3, Recording = Recording.Survey, Categories = [new(30, 0.3)] };
+        Scenario scenario = Scenario.Of(
+            family) with
+        { Clusters = 2, Outliers = 3, Recording = Recording.Survey, Categories = [new(30, 0.3)] };
         Draw other = scenario.Draw(1);
         Edit(other, row => row with { Weight = factor * row.Weight });
         AssertSame(scenario.Draw(1), other);
@@ -82,7 +85,8 @@ public sealed class InvarianceTests
         Draw repeated = scenario.Draw(1);
         foreach (int task in counted.SoundTasks)
         {
-            repeated.Training[task] = [.. counted.Training[task].SelectMany(row => Enumerable.Repeat(row with { Weight = 1 }, (int)row.Weight))];
+            repeated.Training[task] = [.. counted.Training[task].SelectMany(row =>
+                Enumerable.Repeat(row with { Weight = 1 }, (int)row.Weight))];
         }
 
         AssertSame(repeated, counted, options: new() { Family = family, WeightKind = WeightKind.Counts });
@@ -122,7 +126,8 @@ public sealed class InvarianceTests
         }
     }
 
-    private static (FitResult Expected, FitResult Actual) AssertSame(Draw draw, Draw other, Func<double, double>? restore = null, FitOptions? options = null)
+    private static (FitResult Expected, FitResult Actual) AssertSame(
+        Draw draw, Draw other, Func<double, double>? restore = null, FitOptions? options = null)
     {
         FitResult expected = MultiTaskTrainer.Fit(draw.Build(), options ?? draw.Scenario.Options);
         FitResult actual = MultiTaskTrainer.Fit(other.Build(), options ?? draw.Scenario.Options);

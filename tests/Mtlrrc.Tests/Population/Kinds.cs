@@ -7,19 +7,27 @@ internal static class Kinds
     private static readonly Scenario Gaussian = Scenario.Of(Family.Gaussian);
     private static readonly Scenario Labels = Scenario.Of(Family.Binomial);
     private static readonly Scenario Counts = Scenario.Of(Family.Poisson);
-    private static readonly Scenario RareEvents = new(Family.Binomial, 100, 50) { Intercept = -5, LevelSpread = 0.7, SlopeSpread = 0, Effect = 0.5 };
+    private static readonly Scenario RareEvents =
+        new(Family.Binomial, 100, 50) { Intercept = -5, LevelSpread = 0.7, SlopeSpread = 0, Effect = 0.5 };
     private static readonly Scenario SparseCounts = RareEvents with { Family = Family.Poisson };
     private static readonly Scenario Items = new(Rows: 40) { SlopeSpread = 0.7 };
-    private static readonly Scenario Growth = new(Tasks: 200, Rows: 3) { Features = 2, TestRows = 2, Effect = 1, IsGrowth = true };
-    private static readonly Scenario Stores = new(Tasks: 100) { Intercept = 1, LevelSpread = 0, SlopeSpread = 0.02, Effect = 0.1, HasSizes = true };
-    private static readonly Scenario Spread = new(Family.Poisson) { LevelSpread = 0.5, SlopeSpread = 0.15, Effect = 0.3, Separation = 1.2 };
-    private static readonly Scenario Thousands = Spread with { Intercept = 3 - Math.Log(1000), Recording = Recording.Thousands };
+    private static readonly Scenario Growth =
+        new(Tasks: 200, Rows: 3) { Features = 2, TestRows = 2, Effect = 1, IsGrowth = true };
+    private static readonly Scenario Stores =
+        new(Tasks: 100) { Intercept = 1, LevelSpread = 0, SlopeSpread = 0.02, Effect = 0.1, HasSizes = true };
+    private static readonly Scenario Spread =
+        new(Family.Poisson) { LevelSpread = 0.5, SlopeSpread = 0.15, Effect = 0.3, Separation = 1.2 };
+    private static readonly Scenario Thousands =
+        Spread with { Intercept = 3 - Math.Log(1000), Recording = Recording.Thousands };
     private static readonly Scenario Rates = Spread with { Intercept = -2, Recording = Recording.Rates };
-    private static readonly Scenario Successes = Labels with { Rows = 6, Intercept = -1, SlopeSpread = 0.2, Recording = Recording.Trials };
-    private static readonly Scenario Survey = Labels with { Rows = 30, SlopeSpread = 0.1, Effect = 0.7, Recording = Recording.Survey };
+    private static readonly Scenario Successes =
+        Labels with { Rows = 6, Intercept = -1, SlopeSpread = 0.2, Recording = Recording.Trials };
+    private static readonly Scenario Survey =
+        Labels with { Rows = 30, SlopeSpread = 0.1, Effect = 0.7, Recording = Recording.Survey };
     private static readonly Scenario Many = Gaussian with { Rows = 12, TestRows = 2 };
 
-    public static Scenario Wide { get; } = new(Tasks: 40, Rows: 20) { Features = 200, TestRows = 5, Effect = 0.15, SlopeSpread = 0.03 };
+    public static Scenario Wide { get; } =
+        new(Tasks: 40, Rows: 20) { Features = 200, TestRows = 5, Effect = 0.15, SlopeSpread = 0.03 };
 
     public static Dictionary<string, Scenario> Single { get; } = new()
     {
@@ -31,7 +39,9 @@ internal static class Kinds
         ["growth curves"] = Growth,
         ["store sizes"] = Stores,
         ["a code in a feature"] = Ordinary with { FeatureCodes = 1 },
-        ["a code in a response"] = new(Tasks: 90, Rows: 30) { LevelSpread = 0.15, SlopeSpread = 0.15, Clusters = 3, Outliers = 9, ResponseCodes = 1 },
+        ["a code in a response"] = new(Tasks: 90,
+            Rows: 30)
+        { LevelSpread = 0.15, SlopeSpread = 0.15, Clusters = 3, Outliers = 9, ResponseCodes = 1 },
         ["counts in thousands"] = Thousands,
         ["rates"] = Rates,
         ["successes"] = Successes,

@@ -18,7 +18,8 @@ public sealed class MissingCodeTests
         {
             foreach (int task in draw.SoundTasks)
             {
-                draw.Training[task] = Array.ConvertAll(draw.Training[task], row => random.NextDouble() < 0.03 ? Coded(row) : row);
+                draw.Training[task] =
+                    Array.ConvertAll(draw.Training[task], row => random.NextDouble() < 0.03 ? Coded(row) : row);
             }
         });
     }
@@ -29,7 +30,8 @@ public sealed class MissingCodeTests
     [InlineData(Family.Poisson, 1)]
     [InlineData(Family.Poisson, 30)]
     public void ATaskWithACodeInEveryRowSpoilsNoOther(Family family, int rows) =>
-        AssertNearOracle(Scenario.Of(family) with { FeatureCodes = 1 }, draw => draw.Training[0] = Array.ConvertAll(draw.Training[0][..rows], Coded));
+        AssertNearOracle(Scenario.Of(family) with { FeatureCodes = 1 }, draw =>
+            draw.Training[0] = Array.ConvertAll(draw.Training[0][..rows], Coded));
 
     private static DrawnRow Coded(DrawnRow row) => row with { Numbers = [Scenario.Code, .. row.Numbers[1..]] };
 
@@ -43,7 +45,8 @@ public sealed class MissingCodeTests
             spoil(draw);
             MultiTaskModel model = draw.Fit().Model;
             Assert.Equal(SolveStatus.Converged, model.Status);
-            Array.ConvertAll(draw.Training, rows => Array.FindAll(rows, row => row.Numbers[0] != Scenario.Code)).CopyTo(draw.Training, 0);
+            Array.ConvertAll(draw.Training, rows => Array.FindAll(rows, row => row.Numbers[0] != Scenario.Code))
+                .CopyTo(draw.Training, 0);
             logRatios += Math.Log(draw.Error(model) / draw.Error(new MixedOracle(draw).Predict));
         }
 

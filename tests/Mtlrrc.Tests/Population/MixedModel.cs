@@ -19,7 +19,8 @@ internal sealed class MixedModel
     /// <param name="spreadOf">The covariance of a task's b.</param>
     /// <param name="noiseOf">The variance of a task's ε.</param>
     public MixedModel(
-        double[][][] columns, double[][] shared, double[] responses, double[] priorVariances, Func<int, double[][]> spreadOf, Func<int, double> noiseOf)
+        double[][][] columns, double[][] shared, double[] responses, double[] priorVariances, Func<int,
+            double[][]> spreadOf, Func<int, double> noiseOf)
     {
         _columns = columns;
         _spreadOf = spreadOf;
@@ -36,8 +37,10 @@ internal sealed class MixedModel
         Shared = Times(SharedCovariance, Times(weighted, responses));
 
         double[] weightedResiduals = Times(precision, Minus(responses, Times(shared, Shared)));
-        _weightedResiduals = [.. columns.Select((_, task) => weightedResiduals.Where((_, row) => owners[row] == task).ToArray())];
-        LogEvidence = -0.5 * (logDeterminant + logVolume + priorVariances.Sum(Math.Log) + Plain.Dot(responses, weightedResiduals));
+        _weightedResiduals = [.. columns.Select((_, task) =>
+            weightedResiduals.Where((_, row) => owners[row] == task).ToArray())];
+        LogEvidence =
+            -0.5 * (logDeterminant + logVolume + priorVariances.Sum(Math.Log) + Plain.Dot(responses, weightedResiduals));
     }
 
     /// <summary>The posterior mean of β.</summary>
@@ -49,5 +52,6 @@ internal sealed class MixedModel
     public double LogEvidence { get; }
 
     /// <summary>The posterior mean of a task's b.</summary>
-    public double[] Deviation(int task) => Times(_spreadOf(task), Times(Transpose(_columns[task]), _weightedResiduals[task]));
+    public double[] Deviation(int task) =>
+        Times(_spreadOf(task), Times(Transpose(_columns[task]), _weightedResiduals[task]));
 }

@@ -1,8 +1,10 @@
 namespace Mtlrrc.Tests;
 
 /// <summary>
-/// The mixed model that made a draw, told every variance, cluster and spoiled task, and left to estimate only the effects.
-/// Each effect is scaled to a standard normal prior, so that the fit is one sparse ridge regression. It shares no code with the library.
+/// The mixed model that made a draw, told every variance, cluster and spoiled task, and left to estimate only the
+/// effects.
+/// Each effect is scaled to a standard normal prior, so that the fit is one sparse ridge regression. It shares no code
+/// with the library.
 /// </summary>
 internal sealed class MixedOracle
 {
@@ -64,7 +66,8 @@ internal sealed class MixedOracle
             terms.Add(TermOf(0, scenario.ClusterOf(task), column, spread * size * columns[column]));
         }
 
-        terms.AddRange(_loadings.Select(loading => TermOf(1, task, loading.Factor, loading.Value * size * columns[loading.Column])));
+        terms.AddRange(
+            _loadings.Select(loading => TermOf(1, task, loading.Factor, loading.Value * size * columns[loading.Column])));
         if (scenario.HasSizes)
         {
             // It knows how size scales the slopes and the noise, but must learn a task's level from the rows.
@@ -89,7 +92,10 @@ internal sealed class MixedOracle
         return new(_places[(kind, owner, index)], value);
     }
 
-    /// <summary>Takes a step, cut to what Newton's method can be trusted with. Returns the most that it asked a predictor to move.</summary>
+    /// <summary>
+    /// Takes a step, cut to what Newton's method can be trusted with. Returns the most that it asked a predictor to
+    /// move.
+    /// </summary>
     private double NewtonStep(DrawnRow[] rows)
     {
         double[] curvatures = new double[rows.Length];

@@ -106,7 +106,9 @@ internal sealed record Scenario(Family Family = Family.Gaussian, int Tasks = 60,
     {
         Family.Gaussian => new(family, Rows: 30) { SlopeSpread = 0.2 },
         Family.Binomial => new(family, Rows: 100) { LevelSpread = 0.5, SlopeSpread = 0.15, Effect = 0.4, Separation = 2 },
-        _ => new(family, Rows: 30) { Intercept = 1.5, LevelSpread = 0.4, SlopeSpread = 0.06, Effect = 0.2, Separation = 0.8 },
+        _ => new(
+            family, Rows: 30)
+        { Intercept = 1.5, LevelSpread = 0.4, SlopeSpread = 0.06, Effect = 0.2, Separation = 0.8 },
     };
 
     public int ClusterOf(int task) =>

@@ -1,6 +1,8 @@
 namespace Mtlrrc.Tests;
 
-/// <summary>A draw and its fitted model in the population's units, worked out from the rows and the public coefficients.</summary>
+/// <summary>
+/// A draw and its fitted model in the population's units, worked out from the rows and the public coefficients.
+/// </summary>
 internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
 {
     public Population Population { get; } = model.State.Learned!.Population;
@@ -11,17 +13,20 @@ internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
 
     private FeatureMap Map => Design.Map;
 
-    public double[] Columns(DrawnRow row) => [.. row.Numbers.Select((value, j) => (value - Map.Centers[j]) * Map.InverseScales[j]), 1];
+    public double[] Columns(
+        DrawnRow row) => [.. row.Numbers.Select((value, j) => (value - Map.Centers[j]) * Map.InverseScales[j]), 1];
 
     public double[][] Columns(int task) => Array.ConvertAll(draw.Training[task], Columns);
 
-    public double[] Responses(int task) => Array.ConvertAll(draw.Training[task], row => (row.Response - Map.Baseline) / Design.ResponseScale);
+    public double[] Responses(int task) =>
+        Array.ConvertAll(draw.Training[task], row => (row.Response - Map.Baseline) / Design.ResponseScale);
 
     public double[] Coefficients(int task)
     {
         double[] slopes = [.. model.GetCoefficients(task)];
         double intercept = model.GetIntercept(task) + Plain.Dot(slopes, Map.Centers) - Map.Baseline;
-        return [.. slopes.Zip(Map.InverseScales, (slope, scale) => slope / scale).Append(intercept).Select(value => value / Design.ResponseScale)];
+        return [.. slopes.Zip(Map.InverseScales, (slope, scale) => slope / scale).Append(intercept)
+            .Select(value => value / Design.ResponseScale)];
     }
 
     /// <summary>c less its mean: the task's mean features and the logarithm of its rows.</summary>
@@ -30,14 +35,16 @@ internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
         double[] weights = Array.ConvertAll(draw.Training[task], row => row.Weight);
         double[] means = Textbook.Times(Textbook.Transpose(Columns(task)), weights);
         double[] context = [.. means.Select(sum => sum / weights.Sum()), Math.Log(weights.Length)];
-        return [.. Textbook.Minus(context, Population.Context.Mean).Select(value => Math.Clamp(value, -Policy.FarthestContext, Policy.FarthestContext))];
+        return [.. Textbook.Minus(context, Population.Context.Mean)
+            .Select(value => Math.Clamp(value, -Policy.FarthestContext, Policy.FarthestContext))];
     }
 
     /// <summary>The task's prior covariance, tΣ or tΩ.</summary>
     public double[][] Spread(int task)
     {
         Verdict verdict = Verdicts[task];
-        Covariance spread = verdict.IsOutlier ? Population.OutlierSpread(verdict.Cluster) : Population.Clusters[verdict.Cluster].Spread;
+        Covariance spread =
+            verdict.IsOutlier ? Population.OutlierSpread(verdict.Cluster) : Population.Clusters[verdict.Cluster].Spread;
         return Textbook.Written(spread, Design.Width, verdict.Scale);
     }
 }

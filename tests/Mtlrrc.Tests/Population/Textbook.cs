@@ -6,9 +6,11 @@ internal static class Textbook
     public static double[][] Make(int rows, int columns, Func<int, int, double> entry) =>
         [.. Enumerable.Range(0, rows).Select(i => Enumerable.Range(0, columns).Select(j => entry(i, j)).ToArray())];
 
-    public static double[][] Transpose(double[][] matrix) => Make(matrix[0].Length, matrix.Length, (i, j) => matrix[j][i]);
+    public static double[][] Transpose(double[][] matrix) =>
+        Make(matrix[0].Length, matrix.Length, (i, j) => matrix[j][i]);
 
-    public static double[] Times(double[][] matrix, double[] vector) => Array.ConvertAll(matrix, row => Plain.Dot(row, vector));
+    public static double[] Times(double[][] matrix, double[] vector) =>
+        Array.ConvertAll(matrix, row => Plain.Dot(row, vector));
 
     public static double[][] Times(double[][] left, double[][] right)
     {
@@ -16,7 +18,8 @@ internal static class Textbook
         return Array.ConvertAll(left, row => Times(columns, row));
     }
 
-    public static double[] Minus(double[] left, double[] right) => [.. left.Zip(right, (first, second) => first - second)];
+    public static double[] Minus(
+        double[] left, double[] right) => [.. left.Zip(right, (first, second) => first - second)];
 
     /// <summary>The inverse and log |det|, by Gauss and Jordan's elimination with row exchanges.</summary>
     public static (double[][] Inverse, double LogDeterminant) Invert(double[][] matrix)

@@ -27,7 +27,8 @@ public sealed class TextbookTests
 
         // Both covariances are singular.
         double[][] root = Make(design.Width, 2, (_, _) => memory.Next());
-        double[][] spread = isFull ? Times(root, Transpose(root)) : Make(design.Width, design.Width, (i, j) => i == j ? 0.4 * i : 0);
+        double[][] spread =
+            isFull ? Times(root, Transpose(root)) : Make(design.Width, design.Width, (i, j) => i == j ? 0.4 * i : 0);
         var covariance = Covariance.Of(memory.Matrix(design.Width, design.Width, (i, j) => spread[i][j], design.Stride));
         double[] center = [.. memory.Values(design.Width), .. new double[design.Stride - design.Width]];
         var summary = new RowSummary(design);
@@ -39,7 +40,8 @@ public sealed class TextbookTests
         double[][] x = units.Columns(0);
         double[][] crossed = Times(Make(design.Width, design.Width, (i, j) => Scale * spread[i][j]), Transpose(x));
         double[][] explained = Times(x, crossed);
-        (double[][] precision, double logDeterminant) = Invert(Make(rows, rows, (i, j) => explained[i][j] + (i == j ? KnownNoise : 0)));
+        (double[][] precision,
+            double logDeterminant) = Invert(Make(rows, rows, (i, j) => explained[i][j] + (i == j ? KnownNoise : 0)));
         double[] residuals = Minus(units.Responses(0), Times(x, center));
         double[] weighted = Times(precision, residuals);
         double[] move = Times(crossed, weighted);
@@ -50,7 +52,8 @@ public sealed class TextbookTests
 
         double[] shown = Times(Transpose(crossed), center);
         double variance = (Scale * Plain.Dot(Times(spread, center), center)) - Plain.Dot(shown, Times(precision, shown));
-        double actual = Posterior.Variance(posterior.Whitened, posterior.Covariance, Scale, center, new double[design.Stride], new double[design.Stride]);
+        double actual = Posterior.Variance(posterior.Whitened, posterior.Covariance, Scale, center,
+            new double[design.Stride], new double[design.Stride]);
         Plain.Close(variance, actual, 1e-9);
     }
 
@@ -66,7 +69,8 @@ public sealed class TextbookTests
             draw.Training[task] = draw.MoreRows(task, 2 + (task % 9));
         }
 
-        MultiTaskModel model = MultiTaskTrainer.Fit(draw.Build(), new() { Penalty = PenaltyKind.None, Tolerance = 1e-9 }).Model;
+        MultiTaskModel model =
+            MultiTaskTrainer.Fit(draw.Build(), new() { Penalty = PenaltyKind.None, Tolerance = 1e-9 }).Model;
         Assert.Equal(1, model.ClusterCount);
         var units = new StandardUnits(draw, model);
         int[] tasks = [.. draw.SoundTasks];
@@ -75,14 +79,16 @@ public sealed class TextbookTests
             Array.ConvertAll(tasks, units.Columns),
             [.. tasks.SelectMany(task => units.Columns(task).Select(row => row.Concat(units.Context(task)).ToArray()))],
             [.. tasks.SelectMany(units.Responses)],
-            [.. units.Population.Prior.Variances[..width], .. Enumerable.Repeat(units.Population.Context.Variance, width + 1)],
+            [.. units.Population.Prior.Variances[..width],
+                .. Enumerable.Repeat(units.Population.Context.Variance, width + 1)],
             units.Spread,
             task => units.Verdicts[task].Dispersion);
         foreach (int task in tasks)
         {
             double shift = Plain.Dot(expected.Shared[width..], units.Context(task));
             double[] deviation = expected.Deviation(task);
-            Plain.Close(j => expected.Shared[j] + deviation[j] + (j == width - 1 ? shift : 0), units.Coefficients(task), 1e-7);
+            Plain.Close(j =>
+                expected.Shared[j] + deviation[j] + (j == width - 1 ? shift : 0), units.Coefficients(task), 1e-7);
         }
     }
 
@@ -111,7 +117,8 @@ public sealed class TextbookTests
         {
             double mean = (at[0] + at[1]) / 2;
             double scatter = learned.SpreadEvidence!.Groups[0].Precision * at[..2].Sum(log => Math.Pow(log - mean, 2));
-            return Solve(units, Array.ConvertAll(at, Math.Exp)).LogEvidence - (0.5 * scatter) + LogHalfCauchy(mean + Math.Log(2)) + LogHalfCauchy(at[2]);
+            return Solve(units, Array.ConvertAll(at, Math.Exp))
+                .LogEvidence - (0.5 * scatter) + LogHalfCauchy(mean + Math.Log(2)) + LogHalfCauchy(at[2]);
         }
     }
 
@@ -123,7 +130,8 @@ public sealed class TextbookTests
         (StandardUnits units, Estimate learned) = Learn(seed, SpreadForm.Diagonal);
         Cluster cluster = learned.Population.Clusters[0];
         MixedModel expected = Solve(units, cluster.Spread.Variances);
-        Plain.Close(expected.LogEvidence + LogOfAllInliers(), learned.Evidence - learned.SpreadEvidence!.LogWeight(), 1e-6);
+        Plain.Close(
+            expected.LogEvidence + LogOfAllInliers(), learned.Evidence - learned.SpreadEvidence!.LogWeight(), 1e-6);
         for (int j = 0; j < 3; j++)
         {
             double[] axis = new double[units.Design.Stride];
@@ -141,7 +149,8 @@ public sealed class TextbookTests
         const double Step = 0.2;
         (StandardUnits units, Estimate learned) = Learn(seed, SpreadForm.Level);
         double ratio = Enumerable.Range(-70, 100).Select(index => Step * index).Sum(log =>
-            Step * Math.Exp(Solve(units, [0, 0, Math.Exp(log)]).LogEvidence + LogHalfCauchy(log) + LogOfAllInliers() - learned.Evidence));
+            Step * Math.Exp(Solve(units, [0, 0, Math.Exp(log)])
+                .LogEvidence + LogHalfCauchy(log) + LogOfAllInliers() - learned.Evidence));
 
         // Laplace's method is good to about the reciprocal of the number of tasks.
         Assert.InRange(Math.Log(ratio), -2.0 / Small.Tasks, 2.0 / Small.Tasks);
@@ -150,7 +159,8 @@ public sealed class TextbookTests
     private static double LogOfAllInliers() => -Small.Tasks * Math.Log(1 + (1 / Policy.OutlierOdds));
 
     /// <summary>The log-density of log σ² when σ is half-Cauchy.</summary>
-    private static double LogHalfCauchy(double logVariance) => Math.Log(Math.Exp(logVariance / 2) / (Math.PI * (1 + Math.Exp(logVariance))));
+    private static double LogHalfCauchy(double logVariance) =>
+        Math.Log(Math.Exp(logVariance / 2) / (Math.PI * (1 + Math.Exp(logVariance))));
 
     private static double[][] Neighbours(double[] point, double step) =>
         Make(2 * point.Length, point.Length, (i, j) => point[j] + (i == 2 * j ? step : i == (2 * j) + 1 ? -step : 0));
@@ -167,7 +177,10 @@ public sealed class TextbookTests
             _ => KnownNoise);
     }
 
-    /// <summary>Learns one cluster with known noise. All tasks have the same features, where allowing for the estimated centroid is exact.</summary>
+    /// <summary>
+    /// Learns one cluster with known noise. All tasks have the same features, where allowing for the estimated centroid
+    /// is exact.
+    /// </summary>
     private static (StandardUnits Units, Estimate Learned) Learn(int seed, SpreadForm form)
     {
         Draw draw = Small.Draw(seed);
@@ -183,7 +196,8 @@ public sealed class TextbookTests
         double slopeVariance = form == SpreadForm.Level ? 0 : 0.5;
         Population start = units.Population with
         {
-            Clusters = [new(new double[design.Stride], new([slopeVariance, slopeVariance, 0.5, .. new double[design.Stride - 3]]), 1)],
+            Clusters = [new(new double[design.Stride],
+                new([slopeVariance, slopeVariance, 0.5, .. new double[design.Stride - 3]]), 1)],
             Form = form,
             Noise = NoisePrior.Fixed(KnownNoise),
             Coupling = 0,

@@ -21,6 +21,7 @@ public sealed class CategoryMemoryTests
         TaskSet tasks = draw.Build();
         long before = GC.GetAllocatedBytesForCurrentThread();
         MultiTaskTrainer.Fit(tasks, draw.Scenario.Options);
-        return GC.GetAllocatedBytesForCurrentThread() - before + (sizeof(double) * tasks.RowCount * (tasks.FeatureCount + 1));
+        return GC.GetAllocatedBytesForCurrentThread() - before
+            + (sizeof(double) * tasks.RowCount * (tasks.FeatureCount + 1));
     }
 }

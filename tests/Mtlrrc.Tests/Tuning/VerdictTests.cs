@@ -6,7 +6,8 @@ public sealed class VerdictTests
 {
     public static TheoryData<string> Samples =>
     [
-        "levels, clusters, outliers", "labels, clusters, outliers", "counts, clusters, outliers, codes", "successes, clusters, outliers",
+        "levels, clusters, outliers", "labels, clusters, outliers", "counts, clusters, outliers, codes",
+        "successes, clusters, outliers",
         "rates, codes", "survey weights, clusters, outliers", "unequal noise, clusters, outliers", "store sizes, codes",
     ];
 
@@ -17,7 +18,8 @@ public sealed class VerdictTests
         for (int seed = 1; seed <= 3; seed++)
         {
             FitResult result = Kinds.Named(kind).Draw(seed).Fit();
-            Assert.Equal(result.OutlierScores.Select(score => score > result.OutlierThreshold), result.Model.State.Outliers);
+            Assert.Equal(
+                result.OutlierScores.Select(score => score > result.OutlierThreshold), result.Model.State.Outliers);
             Assert.All(result.OutlierScores, score => Assert.True(double.IsFinite(score)));
         }
     }
@@ -32,7 +34,8 @@ public sealed class VerdictTests
         {
             NewTaskFit fit = result.Model.FitNewTask(draw.X(rows), Draw.Y(rows), draw.Weights(rows));
             Assert.Equal(SolveStatus.Converged, fit.Status);
-            Assert.Equal((task, result.Model.IsOutlier(task), result.Model.GetCluster(task)), (task, fit.IsOutlier, fit.Cluster));
+            Assert.Equal(
+                (task, result.Model.IsOutlier(task), result.Model.GetCluster(task)), (task, fit.IsOutlier, fit.Cluster));
 
             // Each fit finds its own noise to within a few per cent.
             double[] trained = [.. result.Model.GetCoefficients(task), result.Model.GetIntercept(task)];
@@ -55,7 +58,8 @@ public sealed class VerdictTests
             Draw draw = (Scenario.Of(family) with { Outliers = Planted }).Draw(seed);
             Draw other = draw.Scenario.Draw(100 + seed);
             MultiTaskModel model = draw.Fit().Model;
-            bool[] flags = Array.ConvertAll(other.Training, rows => model.FitNewTask(other.X(rows), Draw.Y(rows)).IsOutlier);
+            bool[] flags =
+                Array.ConvertAll(other.Training, rows => model.FitNewTask(other.X(rows), Draw.Y(rows)).IsOutlier);
             trained += Enumerable.Range(0, Planted).Count(model.IsOutlier);
             unseen += flags[..Planted].Count(flag => flag);
             falseAlarms += flags[Planted..].Count(flag => flag);

@@ -1,6 +1,8 @@
 namespace Mtlrrc.Tests;
 
-/// <summary>What an automatic fit says about data that it can only cope with, and that it says nothing of sound data.</summary>
+/// <summary>
+/// What an automatic fit says about data that it can only cope with, and that it says nothing of sound data.
+/// </summary>
 [Trait("Category", "Numerical")]
 public sealed class WarningTests
 {
@@ -38,7 +40,8 @@ public sealed class WarningTests
     public void LosingToSeparateFitsIsReported(Family family)
     {
         Scenario scenario = Scenario.Of(family) with { SlopeSpread = 0.5 };
-        FitResult result = MultiTaskTrainer.Fit(scenario.Draw(1).Build(), scenario.Options with { Lambda1 = 1e4, Lambda2 = 1e4 });
+        FitResult result =
+            MultiTaskTrainer.Fit(scenario.Draw(1).Build(), scenario.Options with { Lambda1 = 1e4, Lambda2 = 1e4 });
         Assert.Contains(result.Warnings, warning => warning.StartsWith("Separate fits", StringComparison.Ordinal));
         Assert.True(result.HeldOut!.Value.Separate < result.HeldOut.Value.Chosen);
     }
@@ -52,7 +55,8 @@ public sealed class WarningTests
         Draw draw = Scenario.Of(family).Draw(1);
         foreach (DrawnRow[] rows in draw.Training)
         {
-            DrawnRow[] widened = Array.ConvertAll(rows, row => row with { Numbers = [.. row.Numbers, Math.Round(row.Numbers[0] + row.Numbers[2], 3)] });
+            DrawnRow[] widened = Array.ConvertAll(rows, row =>
+                row with { Numbers = [.. row.Numbers, Math.Round(row.Numbers[0] + row.Numbers[2], 3)] });
             widened.CopyTo(rows, 0);
         }
 
@@ -95,8 +99,10 @@ public sealed class WarningTests
     {
         for (int seed = 1; seed <= 10; seed++)
         {
-            // The order falls on the task's farthest row, which the slopes can most easily bend to, and most of its other counts are zero.
-            Draw draw = (Scenario.Of(Family.Poisson) with { Tasks = 40, Rows = rows, Intercept = -1, TestRows = 100 }).Draw(seed);
+            // The order falls on the task's farthest row, which the slopes can most easily bend to, and most of its
+            // other counts are zero.
+            Draw draw =
+                (Scenario.Of(Family.Poisson) with { Tasks = 40, Rows = rows, Intercept = -1, TestRows = 100 }).Draw(seed);
             int farthest = draw.Training[0].Index().MaxBy(row => Plain.Norm(row.Item.Numbers)).Index;
             draw.Training[0][farthest] = draw.Training[0][farthest] with { Response = order };
             FitResult result = draw.Fit();
@@ -114,13 +120,16 @@ public sealed class WarningTests
     [InlineData(1e4, 1e6, false)]
     public void AnExposureGivenAsAnOffsetIsRefused(double least, double most, bool isWhole)
     {
-        Func<double, double> exposureAt = share => isWhole ? Math.Round(least + (share * (most - least))) : least + (share * (most - least));
+        Func<double, double> exposureAt = share =>
+            isWhole ? Math.Round(least + (share * (most - least))) : least + (share * (most - least));
         TaskSet logged = Exposed(exposureAt, Math.Log);
         Assert.Empty(MultiTaskTrainer.Fit(logged, new() { Family = Family.Poisson }).Warnings);
 
         TaskSet raw = Exposed(exposureAt, exposure => exposure);
-        FitOptions[] fits = [new() { Family = Family.Poisson }, new() { Family = Family.Poisson, Lambda1 = 1, Lambda2 = 1, Lambda3 = 1 }];
-        Assert.All(fits, options => Assert.Contains("give its logarithm", Assert.Throws<ArgumentException>(() => MultiTaskTrainer.Fit(raw, options)).Message));
+        FitOptions[] fits = [new() { Family = Family.Poisson },
+            new() { Family = Family.Poisson, Lambda1 = 1, Lambda2 = 1, Lambda3 = 1 }];
+        Assert.All(fits, options => Assert.Contains("give its logarithm",
+            Assert.Throws<ArgumentException>(() => MultiTaskTrainer.Fit(raw, options)).Message));
     }
 
     private static TaskSet Exposed(Func<double, double> exposureAt, Func<double, double> offsetOf)
@@ -132,7 +141,8 @@ public sealed class WarningTests
             double rate = 20 * Math.Exp(0.3 * random.NextNormal()) / exposureAt(1);
             double[] x = [.. Enumerable.Range(0, 20).Select(_ => random.NextNormal())];
             double[] exposures = Array.ConvertAll(x, _ => exposureAt(random.NextDouble()));
-            double[] counts = [.. x.Zip(exposures, (value, exposure) => Draw.NextCount(random, rate * exposure * Math.Exp(0.2 * value)))];
+            double[] counts = [.. x.Zip(exposures, (value, exposure) =>
+                Draw.NextCount(random, rate * exposure * Math.Exp(0.2 * value)))];
             builder.Add($"t{task}", x, counts, offsets: [.. exposures.Select(offsetOf)]);
         }
 
