@@ -203,7 +203,7 @@ public sealed partial class MultiTaskModel
             freeIntercept = Quantiles.WeightedMedian([.. inliers.Select(task => (state.FreeIntercepts[task], Weight(task)))]);
         }
 
-        return new(state, mean, freeIntercept) { Uncertainty = PooledUncertainty(state, inliers, mean) };
+        return new(state, mean, freeIntercept) { Uncertainty = PooledUncertainty(state, mean) };
     }
 
     private double[] RestoreCentroids()

@@ -16,7 +16,7 @@ internal readonly record struct ExtremeCell(int Row, int Feature, bool IsSetAsid
 internal sealed class RowScreen(Design design, int mostRootRows)
 {
     // At most three rows can each have more than this share of a task's misfit.
-    private const double DominantShare = 0.25;
+    public const double DominantShare = 0.25;
 
     // A task is searched for such rows when it is an outlier, or its φ is this many times the usual.
     private const double SuspiciousNoise = 3;
@@ -36,6 +36,28 @@ internal sealed class RowScreen(Design design, int mostRootRows)
 
     /// <summary>The last task's rows that are set aside, in order.</summary>
     public ReadOnlySpan<int> SetAside => CollectionsMarshal.AsSpan(_withheld);
+
+    /// <summary>Whether a feature holds a code, which leaves the response as it would be at an ordinary value.</summary>
+    public static bool IsCode(Design design, int feature, ReadOnlySpan<double> columns, ReadOnlySpan<double> mode, double eta, double response)
+    {
+        int column = Array.BinarySearch(design.Map.Kept!, feature);
+        return design.Deviance(eta - (columns[column] * mode[column]), response) < design.Deviance(eta, response);
+    }
+
+    /// <summary>A row's deviance over what is expected of it, given the mean and variance of its linear predictor.</summary>
+    public static double Strain(Design design, double eta, double variance, double response, double weight, double dispersion)
+    {
+        double noise = design.WeightsRepeatRows ? dispersion : dispersion / (design.WeightScale * weight);
+        return design.Deviance(eta, response) / (noise + (design.Family.Variance(design.Family.Mean(eta)) * variance));
+    }
+
+    /// <summary>Student's test of a row's <see cref="Strain"/> against the prediction of its task's other rows.</summary>
+    public static bool IsGross(Population population, Verdict verdict, double residualFreedom, double strain)
+    {
+        double freedom = (verdict.IsOutlier ? population.Noise.ForOutliers() : population.Noise).Freedom + residualFreedom;
+        double surprise = population.Noise.IsFixed ? 0.5 * strain : 0.5 * (freedom + 1) * Math.Log(1 + (strain / freedom));
+        return surprise > Policy.GrossRow;
+    }
 
     /// <summary>Makes room for a root of this many rows.</summary>
     public void Reserve(int rootRows)
@@ -144,20 +166,13 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         double response = rows.Y[cell.Row];
         design.Map.Apply(rows.Features(cell.Row), 1, _columns);
         double eta = population.Design.Offset(rows.Features(cell.Row), rows.Offset(cell.Row)) + Vectors.Dot(_columns, posterior.Mode);
-        double deviance = design.Deviance(eta, response);
         if (cell.Feature >= 0)
         {
-            // A code in a feature leaves the response as it would be at an ordinary value.
-            int column = Array.BinarySearch(design.Map.Kept!, cell.Feature);
-            return design.Deviance(eta - (_columns[column] * posterior.Mode[column]), response) < deviance;
+            return IsCode(design, cell.Feature, _columns, posterior.Mode, eta, response);
         }
 
-        // Student's test of the row against the prediction of the others.
         double variance = Posterior.Variance(posterior.Whitened, posterior.Covariance, posterior.Scale, _columns, _carried, _scratch);
-        double weight = design.WeightsRepeatRows ? 1 : design.WeightScale * rows.Weight(cell.Row);
-        double ratio = deviance / ((posterior.Dispersion / weight) + (design.Family.Variance(design.Family.Mean(eta)) * variance));
-        double freedom = (verdict.IsOutlier ? population.Noise.ForOutliers() : population.Noise).Freedom + posterior.ResidualFreedom;
-        double surprise = population.Noise.IsFixed ? 0.5 * ratio : 0.5 * (freedom + 1) * Math.Log(1 + (ratio / freedom));
-        return surprise > Policy.GrossRow;
+        double strain = Strain(design, eta, variance, response, rows.Weight(cell.Row), posterior.Dispersion);
+        return IsGross(population, verdict, posterior.ResidualFreedom, strain);
     }
 }

@@ -131,7 +131,7 @@ internal sealed class TaskJudge
         return Posterior.LogLikelihood + noise.LogWeight(Posterior.Dispersion, Posterior.Rows) + scaleWeight;
     }
 
-    private static Covariance SpreadOf(Population population, Verdict verdict) =>
+    public static Covariance SpreadOf(Population population, Verdict verdict) =>
         verdict.IsOutlier ? population.OutlierSpread(verdict.Cluster) : population.Clusters[verdict.Cluster].Spread;
 
     private static bool IsNear(double value, double other, double share) => Math.Abs(value - other) <= share * other;

@@ -85,4 +85,38 @@ public sealed class FitResult
         Model.CheckCodes(tasks, nameof(tasks));
         return _createSolver(tasks);
     }
+
+    /// <summary>
+    /// Makes a model that learns from one row at a time, with these tasks numbered in order. If the fit had given
+    /// strengths or a grid, it has no population, so the tasks are first fitted automatically.
+    /// </summary>
+    /// <param name="tasks">The rows to start from, usually those that were fitted. They are summarised, not kept.</param>
+    /// <param name="options">Null for rows that never fade.</param>
+    /// <exception cref="ArgumentException">The features differ from the model's, or a response does not suit the family.</exception>
+    /// <exception cref="InsufficientMemoryException">The tasks' summaries would not fit in memory.</exception>
+    public LiveModel CreateLiveModel(TaskSet tasks, LiveOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(tasks);
+        if (tasks.FeatureCount != Model.FeatureCount)
+        {
+            throw Errors.Argument($"The tasks have {tasks.FeatureCount} features, but the model has {Model.FeatureCount}.", nameof(tasks));
+        }
+
+        tasks.CheckResponses(Model.Family, nameof(tasks));
+        Model.CheckCodes(tasks, nameof(tasks));
+        ModelState state = Model.State;
+        if (state.Learned is null)
+        {
+            var automatic = new FitOptions
+            {
+                Family = state.Family,
+                Intercept = state.Map.Intercept,
+                Penalty = state.Regularization.Penalty.Kind,
+                KeepIntervals = false,
+            };
+            state = MultiTaskTrainer.Fit(tasks, automatic).Model.State;
+        }
+
+        return LiveModel.Create(state, tasks, options ?? new());
+    }
 }

@@ -40,27 +40,27 @@ public sealed partial class MultiTaskModel
         return learned ?? throw TaskUncertainty.NoPopulation();
     }
 
-    private static TaskUncertainty? PooledUncertainty(ModelState state, int[] inliers, double[] mean)
+    private static TaskUncertainty? PooledUncertainty(ModelState state, double[] mean)
     {
-        if (state.Learned is not { Population: var population } learned)
+        if (state.Learned is not { Population: var population })
         {
             return null;
         }
 
         Design design = population.Design;
         double[] standard = [.. mean.Select(value => value / design.ResponseScale), .. new double[design.Stride - design.Width]];
-        IEnumerable<double> levels = inliers.Select(task => UnknownTask.LevelOf(
-            population,
-            learned.Verdicts[task].Cluster,
-            state.CentroidOf(task)[^1] / design.ResponseScale,
-            state.CoefficientsOf(task)[^1] / design.ResponseScale));
-        return TaskUncertainty.Of(population, new(population, standard, levels));
+        return TaskUncertainty.Of(new(population, standard, UnknownTask.MeanSquare(UnknownTask.LevelsOf(state))));
     }
 
     private TaskUncertainty UncertaintyOf(int task)
     {
         LearnedState learned = Learned;
-        Errors.Index(task, TaskCount);
+        if (State.TaskSizes[Errors.Index(task, TaskCount)] == 0)
+        {
+            // A live model's task that has had no rows.
+            return Pooled.Uncertainty!.Value;
+        }
+
         return learned.Whitened is { } whitened
             ? new(learned.Population, learned.Verdicts[task], learned.ResidualFreedoms[task], whitened[task])
             : throw new InvalidOperationException(

@@ -12,10 +12,13 @@ namespace Mtlrrc;
 internal readonly record struct TaskUncertainty(
     Population Population, Verdict Verdict, double ResidualFreedom, Matrix Whitened, UnknownTask? Unknown = null)
 {
-    private const int MostOnStack = 768;
+    private const int MostOnStack = 1024;
 
-    public static TaskUncertainty Of(Population population, UnknownTask unknown) =>
-        new(population, new(0, IsOutlier: false, 1, population.Noise.Level), 0, default, unknown);
+    /// <summary>The covariance of the task's prior, before its scale.</summary>
+    public Covariance Spread => TaskJudge.SpreadOf(Population, Verdict);
+
+    public static TaskUncertainty Of(UnknownTask unknown) =>
+        new(unknown.Population, new(0, IsOutlier: false, 1, unknown.Population.Noise.Level), 0, default, unknown);
 
     public static InvalidOperationException NoPopulation() => new(
         "This model has no intervals or standard errors: only automatic fitting learns the spreads and noise that they "
@@ -69,10 +72,10 @@ internal readonly record struct TaskUncertainty(
     {
         Design design = Population.Design;
         int stride = design.Stride;
-        double[]? rented = 3 * stride > MostOnStack ? ArrayPool<double>.Shared.Rent(3 * stride) : null;
-        Span<double> scratch = rented is null ? stackalloc double[3 * stride] : rented;
+        double[]? rented = 4 * stride > MostOnStack ? ArrayPool<double>.Shared.Rent(4 * stride) : null;
+        Span<double> scratch = rented is null ? stackalloc double[4 * stride] : rented;
         design.Map.Apply(features, 1, scratch[..stride]);
-        double variance = Variance(scratch[..stride], scratch.Slice(stride, 2 * stride));
+        double variance = Variance(scratch[..stride], scratch[stride..]);
         if (rented is not null)
         {
             ArrayPool<double>.Shared.Return(rented);
@@ -113,18 +116,18 @@ internal readonly record struct TaskUncertainty(
         return Array.ConvertAll(variances, variance => design.ResponseScale * Math.Sqrt(variance));
     }
 
-    private double CentroidVariance(ReadOnlySpan<double> x) => Population.Clusters[Verdict.Cluster].Uncertainty.Variance(x);
-
-    private double Variance(ReadOnlySpan<double> x, Span<double> scratch)
+    /// <summary>The variance of x·w in standard units. The scratch must hold x and a number for each row of W, or x twice.</summary>
+    public double Variance(ReadOnlySpan<double> x, Span<double> scratch)
     {
         Span<double> carried = scratch[..x.Length];
         Span<double> rest = scratch[x.Length..];
         if (Unknown is not null)
         {
-            return Unknown.Variance(x, carried, rest);
+            return Unknown.Variance(x, carried, rest[..x.Length]);
         }
 
-        Covariance spread = Verdict.IsOutlier ? Population.OutlierSpread(Verdict.Cluster) : Population.Clusters[Verdict.Cluster].Spread;
-        return Posterior.Variance(Whitened, spread, Verdict.Scale, x, carried, rest) + CentroidVariance(carried);
+        return Posterior.Variance(Whitened, Spread, Verdict.Scale, x, carried, rest) + CentroidVariance(carried);
     }
+
+    private double CentroidVariance(ReadOnlySpan<double> x) => Population.Clusters[Verdict.Cluster].Uncertainty.Variance(x);
 }

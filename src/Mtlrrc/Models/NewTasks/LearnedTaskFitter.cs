@@ -42,7 +42,7 @@ internal sealed class LearnedTaskFitter
             Cluster = _modelClusters[verdict.Cluster],
             IsOutlier = verdict.IsOutlier,
             Uncertainty = failed
-                ? TaskUncertainty.Of(_population, new(_population, standard, []))
+                ? TaskUncertainty.Of(new(_population, standard, 0))
                 : new(_population, verdict, judge.Posterior.ResidualFreedom, Dense.Copy(judge.Posterior.Whitened)),
             Status = failed ? SolveStatus.NumericalFailure : judge.HasSettled ? SolveStatus.Converged : SolveStatus.IterationLimit,
         };
