@@ -1,15 +1,11 @@
 namespace Mtlrrc.Samples;
 
-internal sealed record Row(string Task, double[] Features);
+internal sealed record Row(string Task, double[] Features, double Response, double Weight = 1, double Offset = 0);
 
-/// <param name="Rows">Rows of any tasks.</param>
-/// <param name="PoolUnknown">Whether a task that has sent no rows gets the pooled prediction, rather than an error.</param>
-internal sealed record Question(Row[] Rows, bool PoolUnknown = false);
+/// <param name="Learned">The rows that were learned from.</param>
+/// <param name="Refused">Why each other row was not.</param>
+internal sealed record Receipt(int Learned, List<string> Refused);
 
-internal sealed record Answer(long Version, double[] Predictions);
+internal sealed record Question(string Task, double[] Features, double Level = 0.9, double Offset = 0);
 
-/// <param name="X">The features, row after row.</param>
-/// <param name="Y">The responses.</param>
-internal sealed record NewRows(double[] X, double[] Y);
-
-internal sealed record Refit(long Version, string Status, int Cluster, bool IsOutlier);
+internal sealed record TaskState(long Rows, int Cluster, bool IsOutlier, double OutlierScore);

@@ -1,4 +1,4 @@
-using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.AspNetCore.Mvc;
 using Mtlrrc;
 using Mtlrrc.Samples;
 
@@ -11,10 +11,12 @@ builder.Services.ConfigureHttpJsonOptions(json =>
     json.SerializerOptions.RespectRequiredConstructorParameters = true;
 });
 
-// Simulated tasks stand in for your data.
-var shape = new SimulationOptions { FeatureCount = builder.Configuration.GetValue("features", 3) };
-builder.Services.AddSingleton(_ => new Refitter(Simulation.Generate(shape).Training));
-builder.Services.AddHostedService(services => services.GetRequiredService<Refitter>());
+string folder = builder.Configuration["state"] ?? "state";
+var period = TimeSpan.FromSeconds(builder.Configuration.GetValue("period", 60.0));
+using LiveModel live = Upkeep.Recover(folder);
+using var forecaster = new Forecaster(live);
+builder.Services.AddSingleton(services => new Upkeep(live, folder, period, services.GetRequiredService<ILogger<Upkeep>>()));
+builder.Services.AddHostedService(services => services.GetRequiredService<Upkeep>());
 
 WebApplication app = builder.Build();
 app.Use(async (context, next) =>
@@ -29,18 +31,12 @@ app.Use(async (context, next) =>
     }
 });
 
-app.MapPost("/predict", (Question question, Refitter refitter) => refitter.Current.Predict(question));
+app.MapPost("/rows", ([FromBody] Row[] rows) => forecaster.Observe(rows));
+app.MapPost("/predict", forecaster.Predict);
+app.MapPut("/tasks/{id}", forecaster.Add);
+app.MapGet("/tasks/{id}", forecaster.Describe);
+app.MapDelete("/tasks/{id}", forecaster.Remove);
 
-app.MapPut("/tasks/{id}", async (string id, NewRows rows, Refitter refitter) =>
-    refitter.TrySubmit(id, rows) is { } refit ? Results.Ok(await refit) : Results.Problem("Too many refits are waiting.", statusCode: 503));
-
-app.MapGet("/model", async (Refitter refitter, HttpResponse response, CancellationToken aborted) =>
-{
-    // Pooled pages: a growing MemoryStream would leave megabytes on the large object heap at every request.
-    await using var file = new FileBufferingWriteStream(memoryThreshold: 16 << 20);
-    refitter.Current.Model.Save(file);
-    response.ContentType = "application/json";
-    await file.DrainBufferAsync(response.BodyWriter, aborted);
-});
-
+// By then the last request has been answered, so an orderly stop loses no row.
+app.Lifetime.ApplicationStopped.Register(app.Services.GetRequiredService<Upkeep>().Save);
 app.Run();

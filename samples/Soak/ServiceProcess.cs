@@ -3,21 +3,15 @@ using System.Diagnostics;
 namespace Mtlrrc.Samples;
 
 /// <summary>The sample service, in a process of its own on a free loopback port.</summary>
-internal sealed class ServiceProcess(int features) : IDisposable
+internal sealed class ServiceProcess(string folder, string period) : IDisposable
 {
     private const string Announcement = "Now listening on: ";
 
     private readonly Process _process = Process.Start(
-        new ProcessStartInfo("dotnet", [typeof(Row).Assembly.Location, "--urls", "http://127.0.0.1:0", "--features", $"{features}"]) { RedirectStandardOutput = true })!;
-
-    public double ResidentMegabytes
-    {
-        get
+        new ProcessStartInfo("dotnet", [typeof(Row).Assembly.Location, "--urls", "http://127.0.0.1:0", "--state", folder, "--period", period])
         {
-            _process.Refresh();
-            return _process.WorkingSet64 / 1e6;
-        }
-    }
+            RedirectStandardOutput = true,
+        })!;
 
     public async Task<HttpClient> ConnectAsync(CancellationToken token)
     {

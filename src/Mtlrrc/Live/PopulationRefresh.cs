@@ -63,7 +63,7 @@ internal sealed class PopulationRefresh(LivePopulation last, WorkerPool pool, Ca
         Estimate stepped = judged.Outliers().Length < _summaries.Count ? everyone.Step(judged, learnsSpread: false) : judged;
         Population population = stepped.WithUncertaintyOf(stepped).Population;
         IEnumerable<double> levels = judged.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(judged, task));
-        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance ? learned.LastGain : 0;
+        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
         if (!double.IsFinite(learned.Evidence + unsettled + population.Clusters.Sum(cluster => cluster.Centroid.Sum())))
         {
             throw Dense.Overflow();

@@ -1,0 +1,231 @@
+using static Mtlrrc.Tests.LiveScene;
+
+namespace Mtlrrc.Tests;
+
+public sealed class LiveLearningTests
+{
+    public static TheoryData<Family> Families => LiveScene.Families;
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(200)]
+    public void AGaussianSummaryHasTheDevianceOfItsFadedRows(int count)
+    {
+        const double Decay = 0.97;
+        using var scene = new LiveScene(Family.Gaussian);
+        Design design = scene.Fit.Model.State.Learned!.Population.Design;
+        var random = new SeededRandom(1);
+        double[] Vector() => [.. Enumerable.Range(0, design.Stride).Select(j => j < design.Width ? random.NextNormal() : 0)];
+        double[] anywhere = Vector();
+        var summary = new LiveSummary(design);
+        summary.Reset(0, 0);
+        double deviance = 0;
+        for (int index = 0; index < count; index++)
+        {
+            double[] x = Vector();
+            var row = new StandardRow(x, random.NextNormal(), 0.5 + random.NextDouble(), random.NextNormal());
+            summary.Become(summary, Decay);
+            summary.Add(design, row, 0, new double[design.Stride]);
+            deviance = (Decay * deviance) + (row.Weight * Math.Pow(row.Response - row.Offset - Plain.Dot(x, anywhere), 2));
+        }
+
+        Assert.Equal(deviance, new Posterior(design.Width, design.Width).MisfitAt(summary, anywhere), 1e-12 * deviance);
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void ItStartsAsTheModelAndFreezesToTheBit(Family family)
+    {
+        using var scene = new LiveScene(family);
+        LiveModel live = scene.Live;
+        Assert.All(Enumerable.Range(0, Tasks), task =>
+            Assert.Equal(family.LinkOf(scene.Fit.Model.Predict(task, Probe)), family.LinkOf(live.Predict(task, Probe)), 0.01));
+
+        scene.Feed(2, Strange, 500);
+        int empty = live.GetOrAddTask("empty");
+        MultiTaskModel frozen = live.ToModel();
+        using var file = new MemoryStream();
+        frozen.Save(file);
+        file.Position = 0;
+        var loaded = MultiTaskModel.Load(file);
+
+        Assert.Equal(live.Predict(empty, Probe), loaded.Predict(empty, Probe));
+        Assert.All(Enumerable.Range(0, Tasks), task => Assert.Equal(
+            (live.PredictInterval(task, Probe, 0.9), live.IsOutlier(task)), (loaded.PredictInterval(task, Probe, 0.9), loaded.IsOutlier(task))));
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void FedAndRefreshedItAgreesWithAFreshFit(Family family)
+    {
+        var data = new GroupedRows(family, Tasks: 60) { RowCount = _ => 60 };
+        RowsOfTask[] all = data.Rows();
+        var options = new FitOptions { Family = family, Threads = 1 };
+        TaskSet early = GroupedRows.Build(all.Select(task => task with { X = task.X[..20], Y = task.Y[..20] }));
+        using LiveModel live = MultiTaskTrainer.Fit(early, options).CreateLiveModel(early);
+        foreach ((int task, RowsOfTask rows) in all.Index())
+        {
+            Assert.All(Enumerable.Range(20, 40), row => Assert.True(live.Observe(task, rows.X[row], rows.Y[row])));
+        }
+
+        live.Refresh();
+        double fresh = MultiTaskTrainer.Fit(data.Build(), options).Model.Evaluate(data.Build(1)).Deviance;
+        Assert.InRange(live.ToModel().Evaluate(data.Build(1)).Deviance / fresh, 0.99, 1.01);
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void ATaskThatGrowsAThousandfoldIsNotFlagged(Family family)
+    {
+        using var scene = new LiveScene(family);
+        for (int task = 0; task < 2; task++)
+        {
+            double before = scene.Live.PredictInterval(task, Probe, 0.9).StandardError;
+            for (int stage = 0; stage < 10; stage++)
+            {
+                scene.Feed(task, scene.Truths[task], 100 * TrainingRows);
+                Assert.False(scene.Live.IsOutlier(task));
+            }
+
+            Assert.InRange(scene.Live.PredictInterval(task, Probe, 0.9).StandardError, 0, before);
+        }
+
+        scene.Live.Refresh();
+        Assert.DoesNotContain(Enumerable.Range(0, Tasks), scene.Live.IsOutlier);
+        Assert.InRange(scene.Error(0, scene.Truths[0]), 0, 0.1);
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void ANewTaskFindsItsClusterAndOneThatMovesJoinsAnother(Family family)
+    {
+        using var scene = new LiveScene(family, halfLife: 100);
+        LiveModel live = scene.Live;
+        Assert.NotEqual(live.GetCluster(0), live.GetCluster(1));
+        int task = live.GetOrAddTask("new");
+
+        foreach (int like in (int[])[1, 0, 1])
+        {
+            scene.Feed(task, scene.Truths[like], live.GetRowCount(task) == 0 ? 40 : 1000);
+            Assert.Equal((live.GetCluster(like), false), (live.GetCluster(task), live.IsOutlier(task)));
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void ATaskThatDriftsIsFlaggedAndPredictedWellAndClearedWhenItRecovers(Family family)
+    {
+        using var scene = new LiveScene(family, halfLife: 200);
+        scene.Feed(0, Strange, 1500);
+        Assert.True(scene.Live.IsOutlier(0));
+        Assert.True(scene.Live.GetOutlierScore(0) > scene.Fit.OutlierThreshold);
+        Assert.InRange(scene.Error(0, Strange), 0, 0.4);
+
+        scene.Feed(0, scene.Truths[0], 2500);
+        Assert.False(scene.Live.IsOutlier(0));
+        Assert.InRange(scene.Error(0, scene.Truths[0]), 0, 0.4);
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void ARefreshMakesAClusterOfTasksThatDriftedTogether(Family family)
+    {
+        using var scene = new LiveScene(family, halfLife: 100);
+        LiveModel live = scene.Live;
+        int[] drifters = [.. Enumerable.Range(0, 10)];
+        Array.ForEach(drifters, task => scene.Feed(task, Strange, 1200));
+        live.Refresh();
+
+        Assert.Equal(3, live.ClusterCount);
+        Assert.All(drifters, task => Assert.Equal((live.GetCluster(0), false), (live.GetCluster(task), live.IsOutlier(task))));
+    }
+
+    [Fact]
+    public void ARefreshFollowsAPopulationThatHasAllMoved()
+    {
+        using var scene = new LiveScene(Family.Gaussian, halfLife: 20);
+        for (int task = 0; task < Tasks; task++)
+        {
+            (double[] x, double[] y) = scene.Rows(Strange, 600);
+            Feed(scene.Live, task, (x, Array.ConvertAll(y, value => value + 1000)));
+        }
+
+        scene.Live.Refresh();
+        Assert.DoesNotContain(Enumerable.Range(0, Tasks), scene.Live.IsOutlier);
+        Assert.Equal(1000.3 + Plain.Dot(Strange, Probe), scene.Live.Predict(scene.Live.GetOrAddTask("new"), Probe), 0.1);
+    }
+
+    [Theory]
+    [InlineData(Family.Gaussian, 1)]
+    [InlineData(Family.Gaussian, 30)]
+    [InlineData(Family.Poisson, 1)]
+    [InlineData(Family.Poisson, 30)]
+    [InlineData(Family.Binomial, 1)]
+    [InlineData(Family.Binomial, 30)]
+    public void AWildValueLeavesTheOthersAlone(Family family, int times)
+    {
+        using var scene = new LiveScene(family);
+        using LiveModel spared = scene.Fit.CreateLiveModel(scene.Training);
+        double[] Others(LiveModel live) => [.. Enumerable.Range(1, Tasks - 1).Select(task => family.LinkOf(live.Predict(task, Probe)))];
+        for (int time = 0; time < times; time++)
+        {
+            // A label cannot be wild, so there it is a feature.
+            _ = family == Family.Binomial ? scene.Live.Observe(0, [999999, 0, 0, 0], 0) : scene.Live.Observe(0, Probe, 999999);
+        }
+
+        Assert.Equal(Others(spared), Others(scene.Live));
+
+        // The most that the task can do to the others is to leave them.
+        if (times > 1)
+        {
+            spared.RemoveTask(0);
+        }
+
+        spared.Refresh();
+        scene.Live.Refresh();
+        Assert.All(Others(spared).Zip(Others(scene.Live)), pair => Assert.Equal(pair.First, pair.Second, times > 1 ? 0.05 : 0));
+        Assert.Equal(times > 1, scene.Live.IsOutlier(0));
+    }
+
+    [Fact]
+    public void RareEventsRaiseNoAlarm()
+    {
+        var random = new SeededRandom(1);
+        RowsOfTask[] Draw(int rows) => [.. Enumerable.Range(0, 300).Select(task => new RowsOfTask(
+            $"t{task}",
+            [.. Enumerable.Range(0, rows).Select(_ => (double[])[random.NextNormal()])],
+            [.. Enumerable.Range(0, rows).Select(_ => random.NextDouble() < 0.01 ? 1.0 : 0)]))];
+        TaskSet training = GroupedRows.Build(Draw(20));
+        using LiveModel live = MultiTaskTrainer.Fit(training, new() { Family = Family.Binomial }).CreateLiveModel(training);
+        foreach ((int task, RowsOfTask rows) in Draw(40).Index())
+        {
+            Assert.All(rows.X.Zip(rows.Y), row => Assert.True(live.Observe(task, row.First, row.Second)));
+        }
+
+        live.Refresh();
+        Assert.InRange(Enumerable.Range(0, 300).Count(live.IsOutlier), 0, 3);
+        Assert.InRange(Enumerable.Range(0, 300).Average(task => live.Predict(task, [0])), 0.008, 0.013);
+    }
+
+    [Fact]
+    public void AFeatureThatBeginsToVaryIsReported()
+    {
+        TaskSet tasks = GroupedRows.Build(new GroupedRows().Rows().Select(task => task with { X = [.. task.X.Select(x => (double[])[.. x, 7])] }));
+        using LiveModel live = MultiTaskTrainer.Fit(tasks).CreateLiveModel(tasks);
+        live.Observe(0, [0, 0, 0, 7], 1);
+        Assert.Empty(live.Warnings);
+
+        live.Observe(0, [0, 0, 0, 8], 1);
+        Assert.Contains($"'{tasks.FeatureNames[3]}' was constant", Assert.Single(live.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void AFitWithGivenStrengthsLearnsAPopulationFirst()
+    {
+        using var scene = new LiveScene(Family.Gaussian);
+        FitResult given = MultiTaskTrainer.Fit(scene.Training, new() { Lambda1 = 1, Lambda2 = 1, Lambda3 = 1 });
+        using LiveModel live = given.CreateLiveModel(scene.Training);
+
+        Assert.Equal(Describe(scene.Live), Describe(live));
+    }
+}
