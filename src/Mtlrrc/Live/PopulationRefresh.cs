@@ -1,28 +1,46 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>Learns a population again from copies of the tasks' summaries, by the search that training uses.</summary>
-internal sealed class PopulationRefresh(LivePopulation last, WorkerPool pool, CancellationToken token)
+internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.Copy[] copies, WorkerPool pool, CancellationToken token)
 {
     // A sample holds at least this many tasks of each cluster, so that a small one is not lost.
     private const int TasksPerCluster = 20;
 
-    private readonly List<TaskSummary> _summaries = [];
-    private readonly List<Verdict> _verdicts = [];
-    private readonly List<double> _weights = [];
+    // A task this many times larger than the median one would drown the others in its rounding.
+    private const double LargestEnergy = 1e12;
 
     /// <summary>The new population; null if no task has rows.</summary>
     public static LivePopulation? Run(LivePopulation last, LiveTask?[] tasks, CancellationToken token)
     {
-        Limits.CheckMemory(0.6 * tasks.Length * TaskPage.Footprint(last.Design), "The refresh");
+        Limits.CheckMemory(0.5 * tasks.Length * TaskPage.Footprint(last.Design), "The refresh");
+        Copy[] copies = [.. tasks.OfType<LiveTask>().Select(task => CopyOf(task, token)).OfType<Copy>()];
         using var pool = new WorkerPool(1);
-        var refresh = new PopulationRefresh(last, pool, token);
-        foreach (LiveTask task in tasks.OfType<LiveTask>())
-        {
-            token.ThrowIfCancellationRequested();
-            refresh.Copy(task);
-        }
+        return copies.Length > 0 ? new PopulationRefresh(last, WithoutWild(copies), pool, token).Learn() : null;
+    }
 
-        return refresh._summaries.Count > 0 ? refresh.Learn() : null;
+    private static Copy? CopyOf(LiveTask task, CancellationToken token)
+    {
+        token.ThrowIfCancellationRequested();
+        lock (task)
+        {
+            return task.Page is { IsUnknown: false, Summary: var summary } page
+                ? new(summary.Freeze(), page.Standing.Verdict, [.. page.Mode], summary.Weight, summary.Energy)
+                : null;
+        }
+    }
+
+    /// <summary>Training learns from no row with an extreme cell. A summary cannot give one back, so its whole task is left out.</summary>
+    private static Copy[] WithoutWild(Copy[] copies)
+    {
+        double[] reaches = Array.ConvertAll(copies, copy => Vectors.Norm(copy.Summary.Context));
+        double farthest = Policy.ExtremeCell * Math.Max(1, Quantiles.Median([.. reaches]));
+        double energy = Quantiles.Median([.. copies.Select(copy => copy.Energy)]);
+        double perWeight = Quantiles.Median([.. copies.Select(copy => copy.Energy / copy.Weight)]);
+        Copy[] tame = [.. copies.Where((copy, task) => reaches[task] <= farthest && copy.Energy <= LargestEnergy * energy
+            && !(copy.Verdict.IsOutlier && copy.Energy / copy.Weight > Policy.ExtremeCell * Policy.ExtremeCell * perWeight))];
+        return tame.Length > 0 ? tame : copies;
     }
 
     private static Estimate JudgeAll(Learner learner, Population population)
@@ -37,30 +55,17 @@ internal sealed class PopulationRefresh(LivePopulation last, WorkerPool pool, Ca
         return estimate;
     }
 
-    private void Copy(LiveTask task)
-    {
-        lock (task)
-        {
-            if (task.Page is { IsUnknown: false } page && page.Summary.IsInRange())
-            {
-                _summaries.Add(page.Summary.Freeze());
-                _verdicts.Add(page.Standing.Verdict);
-                _weights.Add(page.Summary.Weight);
-            }
-        }
-    }
-
     private LivePopulation Learn()
     {
         int[] sample = Sample();
         Learner learner = LearnerOf(sample);
         Estimate learned = new StructureSearch(learner).Run(Start(sample, learner));
 
-        Learner everyone = LearnerOf([.. Enumerable.Range(0, _summaries.Count)]);
+        Learner everyone = LearnerOf([.. Enumerable.Range(0, copies.Length)]);
         Estimate judged = JudgeAll(everyone, PopulationFitter.WithoutIdleRidge(learned)).InOrderOfFirstMember();
 
         // Summaries are quadratic, so one step balances the centroids. Where every task is an outlier, nothing pulls on them.
-        Estimate stepped = judged.Outliers().Length < _summaries.Count ? everyone.Step(judged, learnsSpread: false) : judged;
+        Estimate stepped = judged.Outliers().Length < copies.Length ? everyone.Step(judged, learnsSpread: false) : judged;
         Population population = stepped.WithUncertaintyOf(stepped).Population;
         IEnumerable<double> levels = judged.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(judged, task));
         double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
@@ -69,7 +74,7 @@ internal sealed class PopulationRefresh(LivePopulation last, WorkerPool pool, Ca
             throw Dense.Overflow();
         }
 
-        return LivePopulation.Of(last.State, population, levels, [.. _weights], unsettled);
+        return LivePopulation.Of(last.State, population, levels, Array.ConvertAll(copies, copy => copy.Weight), unsettled);
     }
 
     private static double LevelOf(Estimate estimate, int task)
@@ -84,8 +89,8 @@ internal sealed class PopulationRefresh(LivePopulation last, WorkerPool pool, Ca
     /// <summary>Some of all the tasks, some of each cluster, and many of the outliers, among which a new cluster would be.</summary>
     private int[] Sample()
     {
-        IEnumerable<int> chosen = TaskSample.Spread(_summaries.Count, Policy.SampleSize);
-        foreach (IGrouping<int, int> group in Enumerable.Range(0, _verdicts.Count).GroupBy(task => _verdicts[task].IsOutlier ? -1 : _verdicts[task].Cluster))
+        IEnumerable<int> chosen = TaskSample.Spread(copies.Length, Policy.SampleSize);
+        foreach (IGrouping<int, int> group in Enumerable.Range(0, copies.Length).GroupBy(task => copies[task].Verdict.IsOutlier ? -1 : copies[task].Verdict.Cluster))
         {
             int[] members = [.. group];
             int wanted = group.Key < 0 ? Policy.SampleSize / 4 : TasksPerCluster;
@@ -100,18 +105,33 @@ internal sealed class PopulationRefresh(LivePopulation last, WorkerPool pool, Ca
     {
         Population population = last.Population;
         Design design = population.Design;
-        bool hasGivenRidge = !population.Prior.IsLearned && population.Prior.Typical < Policy.VagueVariance(design.Family);
-        CentroidPrior prior = hasGivenRidge ? population.Prior : CentroidPrior.Even(design, 1, isLearned: true);
         NoisePrior noise = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
 
         // If most tasks are outliers, it is the population that has moved, so the less strange half is kept.
-        int inlierCount = sample.Count(task => !_verdicts[task].IsOutlier);
-        int[] plain = [.. sample.OrderBy(task => _verdicts[task].Score).Take(Math.Max(inlierCount, (sample.Length + 1) / 2)).Order()];
-        Estimate start = new StructureSearch(LearnerOf(plain)).Start(design, noise, prior, population.HasOutliers);
-        return plain.Length == sample.Length ? start : learner.Step(JudgeAll(learner, start.Population), learnsSpread: true) with { Earlier = null };
+        int inlierCount = sample.Count(task => !copies[task].Verdict.IsOutlier);
+        int[] plain = [.. sample.OrderBy(task => copies[task].Verdict.Score).Take(Math.Max(inlierCount, (sample.Length + 1) / 2)).Order()];
+        Estimate start = new StructureSearch(LearnerOf(plain)).Start(design, noise, StartingPrior(), population.HasOutliers);
+        return plain.Length == sample.Length ? start : learner.Settle(JudgeAll(learner, start.Population));
     }
 
-    private Learner LearnerOf(int[] tasks) => new(new Source(Array.ConvertAll(tasks, task => _summaries[task])), last.Design, pool, token);
+    /// <summary>Training's, but wide enough to reach the tasks, which may have moved far since the units were chosen.</summary>
+    private CentroidPrior StartingPrior()
+    {
+        CentroidPrior given = last.Population.Prior;
+        if (!given.IsLearned && given.Typical < Policy.VagueVariance(last.Design.Family))
+        {
+            return given;
+        }
+
+        var usual = CentroidPrior.Even(last.Design, 1, isLearned: true);
+        IEnumerable<double> variances = usual.Variances.Select((variance, column) =>
+            Math.Max(variance, Quantiles.Median([.. copies.Select(copy => copy.Mode[column] * copy.Mode[column])])));
+        return usual with { Variances = [.. variances] };
+    }
+
+    private Learner LearnerOf(int[] tasks) => new(new Source(Array.ConvertAll(tasks, task => copies[task].Summary)), last.Design, pool, token);
+
+    internal sealed record Copy(TaskSummary Summary, Verdict Verdict, double[] Mode, double Weight, double Energy);
 
     private sealed class Source(TaskSummary[] summaries) : ITaskSource
     {

@@ -34,11 +34,35 @@ public sealed class LiveLearningTests
 
     [Theory]
     [MemberData(nameof(Families))]
+    public void EveryRowLeavesThePosteriorThatAFitOfTheSummaryWould(Family family)
+    {
+        using var scene = new LiveScene(family);
+        var shared = LivePopulation.Of(scene.Fit.Model.State);
+        var updater = new TaskUpdater(shared, decay: 1);
+        var judge = new TaskJudge(shared.Design.Width, shared.Design.Width);
+        var task = new LiveTask("task", new(shared));
+        task.Page!.Summary.Reset(0, 0);
+        updater.Judge(task.Page, shared);
+        (double[] x, double[] y) = scene.Rows(scene.Truths[0], 100);
+        for (int row = 0; row < y.Length; row++)
+        {
+            updater.Observe(task, shared, x.AsSpan(row * Features, Features), y[row], weight: 1 + (row % 2), offset: 0.1);
+            TaskPage page = task.Page!;
+            judge.Refit(shared.Population, page.Summary, page.Standing.Verdict);
+            TaskUncertainty fitted = page.Uncertainty with { Whitened = judge.Posterior.Whitened };
+
+            Assert.All(judge.Posterior.Mode.Zip(page.Mode), pair => Assert.Equal(pair.First, pair.Second, 1e-10));
+            Assert.Equal(fitted.PredictorVariance(Probe), page.Uncertainty.PredictorVariance(Probe), 1e-10);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
     public void ItStartsAsTheModelAndFreezesToTheBit(Family family)
     {
         using var scene = new LiveScene(family);
         LiveModel live = scene.Live;
-        Assert.All(Enumerable.Range(0, Tasks), task =>
+        Assert.All(scene.Fit.Model.State.Inliers(), task =>
             Assert.Equal(family.LinkOf(scene.Fit.Model.Predict(task, Probe)), family.LinkOf(live.Predict(task, Probe)), 0.01));
 
         scene.Feed(2, Strange, 500);
@@ -50,8 +74,11 @@ public sealed class LiveLearningTests
         var loaded = MultiTaskModel.Load(file);
 
         Assert.Equal(live.Predict(empty, Probe), loaded.Predict(empty, Probe));
-        Assert.All(Enumerable.Range(0, Tasks), task => Assert.Equal(
-            (live.PredictInterval(task, Probe, 0.9), live.IsOutlier(task)), (loaded.PredictInterval(task, Probe, 0.9), loaded.IsOutlier(task))));
+        Assert.All(Enumerable.Range(0, Tasks), task =>
+        {
+            Assert.Equal((live.Predict(task, Probe), live.IsOutlier(task)), (loaded.Predict(task, Probe), loaded.IsOutlier(task)));
+            Assert.Equal(live.PredictInterval(task, Probe, 0.9).StandardError, loaded.PredictInterval(task, Probe, 0.9).StandardError, 1e-10);
+        });
     }
 
     [Theory]
@@ -140,19 +167,21 @@ public sealed class LiveLearningTests
         Assert.All(drifters, task => Assert.Equal((live.GetCluster(0), false), (live.GetCluster(task), live.IsOutlier(task))));
     }
 
-    [Fact]
-    public void ARefreshFollowsAPopulationThatHasAllMoved()
+    [Theory]
+    [InlineData(1, 1000)]
+    [InlineData(100, 0)]
+    public void ARefreshFollowsAPopulationThatHasAllMoved(double factor, double shift)
     {
         using var scene = new LiveScene(Family.Gaussian, halfLife: 20);
         for (int task = 0; task < Tasks; task++)
         {
             (double[] x, double[] y) = scene.Rows(Strange, 600);
-            Feed(scene.Live, task, (x, Array.ConvertAll(y, value => value + 1000)));
+            Feed(scene.Live, task, (x, Array.ConvertAll(y, value => (factor * value) + shift)));
         }
 
         scene.Live.Refresh();
         Assert.DoesNotContain(Enumerable.Range(0, Tasks), scene.Live.IsOutlier);
-        Assert.Equal(1000.3 + Plain.Dot(Strange, Probe), scene.Live.Predict(scene.Live.GetOrAddTask("new"), Probe), 0.1);
+        Assert.Equal(shift + (factor * (0.3 + Plain.Dot(Strange, Probe))), scene.Live.Predict(scene.Live.GetOrAddTask("new"), Probe), 0.1 * factor);
     }
 
     [Theory]

@@ -36,6 +36,9 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
     /// <summary>The log size in the context. Rows leave it alone, since a task that only grows must not seem to move.</summary>
     public ref double LogSize => ref Context[_room.Rows];
 
+    /// <summary>The size of the numbers that judging it multiplies.</summary>
+    public double Energy => Vectors.Dot(Root.Span, Root.Span) + Leftover + Weight;
+
     /// <summary>Forgets every row, and leaves a root of this many rows of zeros.</summary>
     public void Reset(int rootRows, double logSize)
     {
@@ -93,9 +96,6 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
         Leftover += _rest[width] * _rest[width];
         Tally(current, row);
     }
-
-    /// <summary>Whether the products that judge it are far from overflow.</summary>
-    public bool IsInRange() => Vectors.Dot(Root.Span, Root.Span) + Leftover + Weight <= Limits.LargestValue;
 
     private void Tally(Design current, StandardRow row)
     {

@@ -134,7 +134,7 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
         double mode = design.Family.IsQuadratic() ? eta : RowMode.Find(design.Family, eta, row.Weight * varianceOverNoise, row.Response);
         _spare.Summary.Become(page.Summary, decay);
         _spare.Summary.Add(design, row, mode, _added);
-        return _spare.Summary.IsInRange();
+        return _spare.Summary.Energy <= Limits.LargestValue;
     }
 
     /// <summary>
