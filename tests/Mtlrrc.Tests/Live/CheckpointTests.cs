@@ -41,6 +41,26 @@ public sealed class CheckpointTests : IDisposable
         Assert.Equal(Describe(live), Describe(restarted));
     }
 
+    // The fixture and these figures were written when the format was. Never make them again.
+    [Fact]
+    public void ACheckpointOfVersionOneStillOpensAndLearns()
+    {
+        double[] probe = [0.5, -1, 0.3, 1];
+        using var live = LiveModel.Load(Path.Combine(AppContext.BaseDirectory, "Live", "version-1.checkpoint"));
+        PredictionInterval said = live.PredictInterval(2, probe, 0.9);
+
+        Assert.Equal(12.21440492823847, said.Mean, 1e-10);
+        Assert.Equal(0.6485078657274622, said.StandardError, 1e-10);
+        Assert.Equal(1.3188141707395649, live.Predict(live.GetOrAddTask("empty"), probe), 1e-10);
+        Assert.Equal((Family.Poisson, 50, 12, true, 343), (live.Family, live.Options.HalfLife, live.TaskCount, live.IsOutlier(2), live.GetRowCount(2)));
+        Assert.Single(live.Warnings);
+        Assert.Equal(4, live.GetOrAddTask("later"));
+
+        live.Observe(2, probe, 20);
+        live.Refresh();
+        Assert.InRange(live.Predict(2, probe), said.Mean, 20);
+    }
+
     [Fact]
     public void AnyDamageIsNamed()
     {

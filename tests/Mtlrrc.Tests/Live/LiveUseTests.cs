@@ -49,7 +49,7 @@ public sealed class LiveUseTests
         Assert.Throws<OperationCanceledException>(() => live.Refresh(new CancellationToken(canceled: true)));
         Assert.False(live.Observe(0, Probe, 1, weight: 0));
         Assert.Equal(before, Describe(live));
-        Assert.Equal(7, measurements.Of("mtlrrc.live.rows.refused").Count());
+        Assert.Equal(7, measurements.Of("mtlrrc.live.rows.refused").Length);
     }
 
     [Theory]
