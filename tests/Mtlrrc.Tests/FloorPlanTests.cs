@@ -40,7 +40,8 @@ public class FloorPlanTests
     {
         Use[] named = [.. Uses.Where(use => use.Symbol is IFieldSymbol { ContainingType.Name: nameof(Family) })];
         Assert.NotEmpty(named);
-        AssertNone(named.Where(use => FolderOf(use.File) != "Data" && !use.File.StartsWith("Models/Storage/", StringComparison.Ordinal)));
+        AssertNone(named.Where(use =>
+            FolderOf(use.File) != "Data" && !use.File.StartsWith("Models/Storage/", StringComparison.Ordinal)));
     }
 
     private static void AssertNone(IEnumerable<Use> uses)
@@ -76,10 +77,12 @@ public class FloorPlanTests
             """;
         List<SyntaxTree> files = [CSharpSyntaxTree.ParseText(ImplicitUsings)];
         System.Reflection.Assembly tests = typeof(FloorPlanTests).Assembly;
-        foreach (string resource in tests.GetManifestResourceNames().Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal)))
+        foreach (string resource in tests.GetManifestResourceNames()
+            .Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal)))
         {
             using var reader = new StreamReader(tests.GetManifestResourceStream(resource)!);
-            files.Add(CSharpSyntaxTree.ParseText(reader.ReadToEnd(), path: resource[ResourcePrefix.Length..].Replace('\\', '/')));
+            files.Add(CSharpSyntaxTree.ParseText(
+                reader.ReadToEnd(), path: resource[ResourcePrefix.Length..].Replace('\\', '/')));
         }
 
         string[] assemblies = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator);

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>A process of its own that runs one group's jobs on one build, so that builds share no heap, pool or peak.</summary>
+/// <summary>
+/// A process of its own that runs one group's jobs on one build, so that builds share no heap, pool or peak.
+/// </summary>
 internal sealed class BuildProcess : IDisposable
 {
     private readonly Process _process;
@@ -13,12 +15,14 @@ internal sealed class BuildProcess : IDisposable
     {
         _folder = folder;
         string program = Environment.ProcessPath!;
-        string[] host = Path.GetFileNameWithoutExtension(program) == "dotnet" ? [typeof(BuildProcess).Assembly.Location] : [];
-        _process = Process.Start(new ProcessStartInfo(program, [.. host, WorkerCommand.Name, folder, JsonSerializer.Serialize(order)])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-        })!;
+        string[] host = Path.GetFileNameWithoutExtension(program) == "dotnet"
+            ? [typeof(BuildProcess).Assembly.Location] : [];
+        _process = Process.Start(
+            new ProcessStartInfo(program, [.. host, WorkerCommand.Name, folder, JsonSerializer.Serialize(order)])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+            })!;
     }
 
     public JobResult Run(int job)

@@ -4,7 +4,8 @@ namespace Mtlrrc.Perf;
 
 /// <summary>
 /// Tasks of 30 rows and 20 standard normal features. Centres are standard normal, a task strays 0.2 from its centre in each
-/// coefficient, and Gaussian noise has variance 1. One task in fifty is an outlier, with coefficients twice standard normal.
+/// coefficient, and Gaussian noise has variance 1. One task in fifty is an outlier, with coefficients twice standard
+/// normal.
 /// </summary>
 internal sealed class ClusteredData
 {
@@ -46,11 +47,16 @@ internal sealed class ClusteredData
     /// <summary>Fresh rows of the first tasks.</summary>
     public TaskSet Test { get; }
 
-    /// <summary>How many clusters hold the model's inliers, and how many true inliers are flagged or sit among another cluster's.</summary>
+    /// <summary>
+    /// How many clusters hold the model's inliers, and how many true inliers are flagged or sit among another
+    /// cluster's.
+    /// </summary>
     public string DescribeClusters(MultiTaskModel model)
     {
-        IGrouping<int, int>[] found = [.. Enumerable.Range(0, model.TaskCount).Where(task => !model.IsOutlier(task)).GroupBy(model.GetCluster)];
-        int placed = found.Sum(cluster => cluster.Where(task => _clusters[task] >= 0).CountBy(task => _clusters[task]).Max(count => (int?)count.Value) ?? 0);
+        IGrouping<int, int>[] found =
+            [.. Enumerable.Range(0, model.TaskCount).Where(task => !model.IsOutlier(task)).GroupBy(model.GetCluster)];
+        int placed = found.Sum(cluster => cluster.Where(task => _clusters[task] >= 0).CountBy(task => _clusters[task])
+            .Max(count => (int?)count.Value) ?? 0);
         return $"{found.Length} clusters, {_clusters.Count(cluster => cluster >= 0) - placed} misplaced";
     }
 
@@ -72,7 +78,8 @@ internal sealed class ClusteredData
                 eta += w[j] * x[(row * Features) + j];
             }
 
-            y[row] = family == Family.Gaussian ? eta + random.NextNormal() : random.NextDouble() < 1 / (1 + Math.Exp(-eta)) ? 1 : 0;
+            y[row] = family == Family.Gaussian ? eta + random.NextNormal()
+                : random.NextDouble() < 1 / (1 + Math.Exp(-eta)) ? 1 : 0;
         }
     }
 }

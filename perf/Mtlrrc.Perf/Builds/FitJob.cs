@@ -10,5 +10,7 @@ internal sealed record JobResult(double Milliseconds, double Score, string Detai
 /// <summary>A fit to time. Its data is made once, by <paramref name="Prepare"/>, which returns the run.</summary>
 internal sealed record FitJob(string Name, Func<Func<JobResult>> Prepare);
 
-/// <summary>Jobs that share a process and take turns for about <paramref name="Seconds"/>. With 0, each runs once.</summary>
+/// <summary>
+/// Jobs that share a process and take turns for about <paramref name="Seconds"/>. With 0, each runs once.
+/// </summary>
 internal sealed record JobGroup(string Name, double Seconds, params FitJob[] Jobs);

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>The fits that are timed across builds. They may use only what release 1.0 has, since they run on it too.</summary>
+/// <summary>
+/// The fits that are timed across builds. They may use only what release 1.0 has, since they run on it too.
+/// </summary>
 internal sealed record Suites(int Threads, string? DataFolder)
 {
     public static readonly string[] Names = ["cold", "scaling", "automatic", "large"];
@@ -22,7 +24,8 @@ internal sealed record Suites(int Threads, string? DataFolder)
             Automatic("gaussian-50", 10_000, 50, Family.Gaussian, seconds: 4),
             Automatic("binomial-3", 10_000, 3, Family.Binomial, seconds: 4),
         ],
-        _ => [Automatic("100000", 100_000, 3, Family.Gaussian, seconds: 0), Automatic("1000000", 1_000_000, 3, Family.Gaussian, seconds: 0)],
+        _ => [Automatic("100000", 100_000, 3, Family.Gaussian, seconds: 0),
+            Automatic("1000000", 1_000_000, 3, Family.Gaussian, seconds: 0)],
     };
 
     private static (T Result, double Milliseconds) Time<T>(Func<T> fit)
@@ -44,7 +47,8 @@ internal sealed record Suites(int Threads, string? DataFolder)
 
     private Workload[] ColdWorkloads() => [Workload.Simulated(), .. DataFolder is null ? [] : Workload.Real(DataFolder)];
 
-    private JobGroup Cold(Workload workload) => new(workload.Name, 2.0 * workload.Problems.Length, [.. workload.Problems.Select(problem => new FitJob(
+    private JobGroup Cold(Workload workload) =>
+        new(workload.Name, 2.0 * workload.Problems.Length, [.. workload.Problems.Select(problem => new FitJob(
         $"{workload.Name} at {problem.Lambda1}, {problem.Lambda2}, {problem.Penalty.Lambda3}",
         () => ColdRun(workload, workload.RidgeGraph(), problem)))]);
 
@@ -58,8 +62,17 @@ internal sealed record Suites(int Threads, string? DataFolder)
         $"{tasks:N0} tasks, {features:N0} features, {rows:N0} rows",
         () =>
         {
-            var data = Simulation.Generate(new() { TaskCount = tasks, FeatureCount = features, TrainingRows = rows, ValidationRows = 1, TestRows = 1 });
-            var workload = new Workload("", data.Training, data.Test, new() { Intercept = InterceptMode.None, Threads = Threads }, []);
+            var data = Simulation.Generate(new()
+            {
+                TaskCount = tasks,
+                FeatureCount = features,
+                TrainingRows =
+                rows,
+                ValidationRows = 1,
+                TestRows = 1
+            });
+            var workload =
+                new Workload("", data.Training, data.Test, new() { Intercept = InterceptMode.None, Threads = Threads }, []);
             (TaskGraph graph, double graphTime) = Time(workload.RidgeGraph);
             string memory = $"solver {SolverMegabytes(workload, graph):N1} MB, data {Megabytes(data.Training):N1} MB; graph {graphTime:N0} ms";
             return ColdRun(workload, graph, Workload.Scad(0.4, 1, 1.5), memory);
@@ -71,7 +84,8 @@ internal sealed record Suites(int Threads, string? DataFolder)
         return () => FitAutomatically(data.Training, data.Test, Family.Gaussian, model => $"{model.ClusterCount} clusters");
     }
 
-    private JobGroup Automatic(string name, int tasks, int clusters, Family family, double seconds) => new(name, seconds, new FitJob(
+    private JobGroup Automatic(string name, int tasks, int clusters, Family family, double seconds) =>
+        new(name, seconds, new FitJob(
         $"{tasks:N0} {family} tasks in {clusters} clusters",
         () =>
         {
@@ -81,7 +95,8 @@ internal sealed record Suites(int Threads, string? DataFolder)
 
     private JobResult FitAutomatically(TaskSet training, TaskSet test, Family family, Func<MultiTaskModel, string> describe)
     {
-        (FitResult fit, double milliseconds) = Time(() => MultiTaskTrainer.Fit(training, new() { Family = family, Threads = Threads }));
+        (FitResult fit, double milliseconds) =
+            Time(() => MultiTaskTrainer.Fit(training, new() { Family = family, Threads = Threads }));
         using var process = Process.GetCurrentProcess();
         string memory = $"peak {1e-6 * process.PeakWorkingSet64:N0} MB, data {Megabytes(training):N0} MB";
         return new(milliseconds, fit.Model.Evaluate(test).Deviance, $"{fit.Solve.Status}, {describe(fit.Model)}", memory);

@@ -10,16 +10,36 @@ internal sealed class TimeCommand : IPerfCommand
 
     public Command Create()
     {
-        var suite = new Argument<string>("suite") { Description = "Cold solves, their scaling, automatic fits, or very large ones." }.AcceptOnlyFromAmong(Suites.Names);
-        var against = new Option<DirectoryInfo>("--against") { Description = "A folder with another commit's Release build of Mtlrrc.dll." }.AcceptExistingOnly();
-        var data = new Option<DirectoryInfo>("--data") { Description = "A folder with school.csv and landmine.csv, for the cold solves." }.AcceptExistingOnly();
-        var threads = new Option<int>("--threads") { Description = "The threads of each fit.", DefaultValueFactory = _ => 2 };
-        var only = new Option<string[]>("--only") { Description = "Run only these groups of the suite.", AllowMultipleArgumentsPerToken = true };
-        var command = new Command("time", "Time, score, status and memory of fits, beside another build's.") { suite, against, data, threads, only };
+        var suite = new Argument<string>("suite")
+        {
+            Description =
+            "Cold solves, their scaling, automatic fits, or very large ones."
+        }.AcceptOnlyFromAmong(Suites.Names);
+        var against = new Option<DirectoryInfo>("--against")
+        {
+            Description =
+            "A folder with another commit's Release build of Mtlrrc.dll."
+        }.AcceptExistingOnly();
+        var data = new Option<DirectoryInfo>("--data")
+        {
+            Description =
+            "A folder with school.csv and landmine.csv, for the cold solves."
+        }.AcceptExistingOnly();
+        var threads =
+            new Option<int>("--threads") { Description = "The threads of each fit.", DefaultValueFactory = _ => 2 };
+        var only = new Option<string[]>("--only")
+        {
+            Description =
+            "Run only these groups of the suite.",
+            AllowMultipleArgumentsPerToken = true
+        };
+        var command = new Command("time", "Time, score, status and memory of fits, beside another build's.") { suite,
+            against, data, threads, only };
         command.SetAction(parsed =>
         {
             var suites = new Suites(parsed.GetValue(threads), parsed.GetValue(data)?.FullName);
-            return Run(suites, parsed.GetRequiredValue(suite), parsed.GetValue(only) ?? [], parsed.GetValue(against)?.FullName);
+            return Run(
+                suites, parsed.GetRequiredValue(suite), parsed.GetValue(only) ?? [], parsed.GetValue(against)?.FullName);
         });
         return command;
     }
@@ -58,7 +78,9 @@ internal sealed class TimeCommand : IPerfCommand
         return 0;
     }
 
-    /// <summary>Each job's median run on each build. Its memory is the first run's, which no earlier run's garbage swells.</summary>
+    /// <summary>
+    /// Each job's median run on each build. Its memory is the first run's, which no earlier run's garbage swells.
+    /// </summary>
     private static JobResult[][] Measure(JobGroup group, BuildProcess[] builds)
     {
         JobResult[][] Round() => [.. group.Jobs.Select((_, job) => builds.Select(build => build.Run(job)).ToArray())];
@@ -70,7 +92,8 @@ internal sealed class TimeCommand : IPerfCommand
 
         // Short fits go on being compiled for a while after their first run.
         var clock = Stopwatch.StartNew();
-        while (clock.Elapsed.TotalSeconds < group.Seconds / 2 && first[0].Sum(run => run.Milliseconds) < 1000 * group.Seconds)
+        while (clock.Elapsed.TotalSeconds < group.Seconds / 2
+            && first[0].Sum(run => run.Milliseconds) < 1000 * group.Seconds)
         {
             Round();
         }
@@ -81,8 +104,10 @@ internal sealed class TimeCommand : IPerfCommand
             rounds.Add(Round());
         }
 
-        JobResult Median(int job, int build) => rounds.Select(round => round[job][build]).OrderBy(run => run.Milliseconds).ElementAt(rounds.Count / 2);
-        return [.. first.Select((runs, job) => runs.Select((run, build) => Median(job, build) with { Memory = run.Memory }).ToArray())];
+        JobResult Median(int job, int build) =>
+            rounds.Select(round => round[job][build]).OrderBy(run => run.Milliseconds).ElementAt(rounds.Count / 2);
+        return [.. first.Select((runs, job) =>
+            runs.Select((run, build) => Median(job, build) with { Memory = run.Memory }).ToArray())];
     }
 
     private static void Print(JobGroup group, JobResult[][] medians)
@@ -98,7 +123,8 @@ internal sealed class TimeCommand : IPerfCommand
 
         if (medians.Length > 1)
         {
-            double[] means = [.. medians[0].Select((_, build) => Timing.GeometricMean(medians.Select(runs => runs[build].Milliseconds)))];
+            double[] means = [.. medians[0].Select((_, build) =>
+                Timing.GeometricMean(medians.Select(runs => runs[build].Milliseconds)))];
             Console.WriteLine($"| {group.Name}, geometric mean | this | {means[0]:N2} | {(means.Length > 1 ? $"{means[1] / means[0]:F2}" : "")} | | | |");
         }
     }

@@ -9,7 +9,9 @@ namespace Mtlrrc.Perf;
 /// <summary>Which jobs a worker is to run.</summary>
 internal sealed record WorkOrder(Suites Suites, string Suite, string Group);
 
-/// <summary>The far end of a <see cref="BuildProcess"/>. It loads this program again, on top of another build of the library.</summary>
+/// <summary>
+/// The far end of a <see cref="BuildProcess"/>. It loads this program again, on top of another build of the library.
+/// </summary>
 internal sealed class WorkerCommand : IPerfCommand
 {
     public const string Name = "worker";
@@ -33,8 +35,10 @@ internal sealed class WorkerCommand : IPerfCommand
         command.Hidden = true;
         command.SetAction(parsed =>
         {
-            Assembly copy = new BuildContext(parsed.GetRequiredValue(folder)).LoadFromAssemblyPath(typeof(WorkerCommand).Assembly.Location);
-            copy.GetType(typeof(WorkerCommand).FullName!)!.GetMethod(nameof(Serve))!.Invoke(null, [parsed.GetRequiredValue(order)]);
+            Assembly copy = new BuildContext(parsed.GetRequiredValue(folder))
+                .LoadFromAssemblyPath(typeof(WorkerCommand).Assembly.Location);
+            copy.GetType(typeof(WorkerCommand)
+                .FullName!)!.GetMethod(nameof(Serve))!.Invoke(null, [parsed.GetRequiredValue(order)]);
         });
         return command;
     }

@@ -1,8 +1,8 @@
 namespace Mtlrrc.Perf;
 
 /// <summary>
-/// The optimum of a small convex problem by a method that shares nothing with the solver: a logarithmic barrier on each norm,
-/// and dense Newton steps on all of W, U, O and the intercepts at once, in plain loops over the raw rows.
+/// The optimum of a small convex problem by a method that shares nothing with the solver: a logarithmic barrier on each
+/// norm, and dense Newton steps on all of W, U, O and the intercepts at once, in plain loops over the raw rows.
 /// </summary>
 internal sealed class BarrierReference
 {
@@ -106,7 +106,8 @@ internal sealed class BarrierReference
             int w = task * _perTask, u = w + _width, o = u + _width;
             value += AddLoss(point, task, derivatives);
             value += AddRadial(point, [(w, 1)], Quadratic(_problem.Options.Ridge), derivatives);
-            value += AddRadial(point, _hasOutliers ? [(w, 1), (u, -1), (o, -1)] : [(w, 1), (u, -1)], Quadratic(strengths.Lambda1), derivatives);
+            (int, int)[] link = _hasOutliers ? [(w, 1), (u, -1), (o, -1)] : [(w, 1), (u, -1)];
+            value += AddRadial(point, link, Quadratic(strengths.Lambda1), derivatives);
             value += _hasOutliers ? AddRadial(point, [(o, 1)], Norm(strengths.Penalty.Lambda3, barrier), derivatives) : 0;
         }
 
@@ -151,7 +152,8 @@ internal sealed class BarrierReference
                 {
                     for (int j = 0; j < _width; j++)
                     {
-                        _hessian[start + i][otherStart + j] += sign * otherSign * ((i == j ? radial.Across : 0) + (radial.Along * z[i] * z[j]));
+                        _hessian[start + i][otherStart + j] += sign * otherSign * ((i == j ? radial.Across : 0)
+                            + (radial.Along * z[i] * z[j]));
                     }
                 }
             }
@@ -166,7 +168,8 @@ internal sealed class BarrierReference
         SolverOptions options = _problem.Options;
         int p = tasks.FeatureCount, first = task * _perTask, rows = tasks.GetResponses(task).Length;
         double weight = options.Weighting == TaskWeighting.ByRows ? (double)tasks.Count / tasks.RowCount : 1.0 / rows;
-        int[] places = [.. Enumerable.Range(first, _width), .. options.Intercept == InterceptMode.Free ? [first + _perTask - 1] : Array.Empty<int>()];
+        int[] freeIntercept = options.Intercept == InterceptMode.Free ? [first + _perTask - 1] : [];
+        int[] places = [.. Enumerable.Range(first, _width), .. freeIntercept];
         double sum = 0;
         for (int row = 0; row < rows; row++)
         {
@@ -198,7 +201,8 @@ internal sealed class BarrierReference
         return family switch
         {
             Family.Gaussian => (0.5 * (y - eta) * (y - eta), eta, 1),
-            Family.Binomial => (Math.Log(1 + odds) + Math.Max(eta, 0) - (y * eta), (eta < 0 ? odds : 1) / (1 + odds), odds / (1 + odds) / (1 + odds)),
+            Family.Binomial => (Math.Log(1 + odds) + Math.Max(eta, 0) - (y * eta), (eta < 0 ? odds : 1) / (1 + odds),
+                odds / (1 + odds) / (1 + odds)),
             _ => (Math.Exp(eta) - (y * eta), Math.Exp(eta), Math.Exp(eta)),
         };
     }

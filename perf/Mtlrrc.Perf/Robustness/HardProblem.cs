@@ -12,9 +12,12 @@ internal enum Columns
 }
 
 /// <summary>A seeded problem with a finite optimum, whose columns are given to the solver as they are.</summary>
-internal sealed record HardProblem(TaskSet Tasks, TaskGraph Graph, SolverOptions Options, Regularization Strengths, Columns Columns)
+internal sealed record HardProblem(
+    TaskSet Tasks, TaskGraph Graph, SolverOptions Options, Regularization Strengths, Columns Columns)
 {
-    /// <summary>Any family, penalty and intercept, 2 to 40 tasks, 1 to 30 features, and each strength from 1e-4 to 1e4.</summary>
+    /// <summary>
+    /// Any family, penalty and intercept, 2 to 40 tasks, 1 to 30 features, and each strength from 1e-4 to 1e4.
+    /// </summary>
     public static HardProblem Draw(int seed)
     {
         var random = new SeededRandom(seed);
@@ -44,12 +47,24 @@ internal sealed record HardProblem(TaskSet Tasks, TaskGraph Graph, SolverOptions
         return new(design.Draw(random, count), ConnectedGraph(random, count), options, strengths, design.Columns);
     }
 
-    /// <summary>Twelve tasks of 30 to 50 rows, four features and a shared intercept, three neighbours, and the group lasso at (1, 0.3, 1).</summary>
+    /// <summary>
+    /// Twelve tasks of 30 to 50 rows, four features and a shared intercept, three neighbours, and the group lasso at
+    /// (1, 0.3, 1).
+    /// </summary>
     public static HardProblem Small(int seed, Family family, Columns columns, int count = 12)
     {
-        var design = new Design(family, 4, columns) { Mean = 200, Noise = 1e-3, Scales = [1e3, 1, 1e-2, 1], LeastRows = 30, MostRows = 50 };
+        var design = new Design(family, 4, columns)
+        {
+            Mean = 200,
+            Noise = 1e-3,
+            Scales = [1e3, 1, 1e-2, 1],
+            LeastRows =
+            30,
+            MostRows = 50
+        };
         TaskSet tasks = design.Draw(new SeededRandom(seed), count);
-        var ridge = SingleTaskFit.Fit(tasks, new() { Family = family, Method = SingleTaskMethod.Ridge, Lambda = 0.1, Threads = 1 });
+        var ridge =
+            SingleTaskFit.Fit(tasks, new() { Family = family, Method = SingleTaskMethod.Ridge, Lambda = 0.1, Threads = 1 });
         var graph = TaskGraph.FromNearestNeighbors(ridge.Coefficients, tasks.FeatureCount, neighbors: 3);
         return new(tasks, graph, new() { Family = family, Threads = 1 }, new(1, 0.3, OutlierPenalty.Lasso(1)), columns);
     }
@@ -79,7 +94,8 @@ internal sealed record HardProblem(TaskSet Tasks, TaskGraph Graph, SolverOptions
             weights[(other, task)] = 0.3 + (1.7 * random.NextDouble());
         }
 
-        return TaskGraph.FromEdges(count, [.. weights.Select(edge => new TaskEdge(edge.Key.From, edge.Key.To, edge.Value))]);
+        return TaskGraph.FromEdges(
+            count, [.. weights.Select(edge => new TaskEdge(edge.Key.From, edge.Key.To, edge.Value))]);
     }
 
     private sealed record Design(Family Family, int Features, Columns Columns)
@@ -96,13 +112,16 @@ internal sealed record HardProblem(TaskSet Tasks, TaskGraph Graph, SolverOptions
 
         public int MostRows { get; init; }
 
-        /// <summary>How many tasks get enough pairs of equal rows, with responses 0 and 1, to have a finite fit alone.</summary>
+        /// <summary>
+        /// How many tasks get enough pairs of equal rows, with responses 0 and 1, to have a finite fit alone.
+        /// </summary>
         public int AnchoredTasks { get; init; }
 
         /// <summary>Two clusters, with one task in eight an outlier.</summary>
         public TaskSet Draw(SeededRandom random, int count)
         {
-            double[] Around(double[] centre, double spread) => [.. centre.Select(value => value + (spread * random.NextNormal() / Math.Sqrt(Features)))];
+            double[] Around(double[] centre, double spread) =>
+                [.. centre.Select(value => value + (spread * random.NextNormal() / Math.Sqrt(Features)))];
             double[][] centres = [Around(new double[Features], 1.5), Around(new double[Features], 1.5)];
             var builder = new TaskSetBuilder(Features);
             for (int task = 0; task < count; task++)

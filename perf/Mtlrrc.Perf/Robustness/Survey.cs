@@ -3,7 +3,8 @@ namespace Mtlrrc.Perf;
 /// <summary>How the solver fares on a run of random problems. Each list holds seeds.</summary>
 internal sealed class Survey
 {
-    // The reference's dense steps are quick up to this many coefficients. Larger problems are judged by a far tighter solve.
+    // The reference's dense steps are quick up to this many coefficients. Larger problems are judged by a far tighter
+    // solve.
     private const int LargestForReference = 50;
 
     // An optimum of zero has no relative error, so objectives this small count as equal.
@@ -54,7 +55,8 @@ internal sealed class Survey
     /// <summary>The same, against a warm start from the group lasso's fit.</summary>
     public List<int> BehindLassoStart { get; } = [];
 
-    public static double Excess(double objective, double best) => (objective - best) / (Math.Abs(best) + NegligibleObjective);
+    public static double Excess(double objective, double best) =>
+        (objective - best) / (Math.Abs(best) + NegligibleObjective);
 
     private void JudgeConvex(int seed, HardProblem problem, SolveResult cold)
     {
@@ -77,7 +79,8 @@ internal sealed class Survey
             BehindPlainStart.Add(seed);
         }
 
-        if (Excess(cold.Objective, problem.SolveAfter(OutlierPenalty.Lasso(problem.Strengths.Penalty.Lambda3)).Objective) > 0.1)
+        if (Excess(cold.Objective, problem.SolveAfter(OutlierPenalty.Lasso(problem.Strengths.Penalty.Lambda3))
+            .Objective) > 0.1)
         {
             BehindLassoStart.Add(seed);
         }

@@ -9,9 +9,11 @@ internal sealed class RobustnessCommand : IPerfCommand
 
     public Command Create()
     {
-        var count = new Option<int>("--problems") { Description = "How many random problems.", DefaultValueFactory = _ => 5_000 };
+        var count =
+            new Option<int>("--problems") { Description = "How many random problems.", DefaultValueFactory = _ => 5_000 };
         var seed = new Option<int>("--seed") { Description = "The first problem's seed." };
-        var command = new Command("robustness", "Convergence on ill-conditioned and random problems, against an independent optimum.") { count, seed };
+        var command = new Command("robustness",
+            "Convergence on ill-conditioned and random problems, against an independent optimum.") { count, seed };
         command.SetAction(parsed =>
         {
             PrintHardColumns(parsed.GetValue(seed));
@@ -28,9 +30,11 @@ internal sealed class RobustnessCommand : IPerfCommand
         {
             foreach (Family family in Enum.GetValues<Family>())
             {
-                HardProblem[] problems = [.. Enumerable.Range(firstSeed, DrawsOfEachKind).Select(seed => HardProblem.Small(seed, family, columns))];
+                HardProblem[] problems = [.. Enumerable.Range(firstSeed, DrawsOfEachKind)
+                    .Select(seed => HardProblem.Small(seed, family, columns))];
                 SolveResult[] results = [.. problems.Select(problem => problem.SolveCold())];
-                double excess = problems.Zip(results, (problem, result) => Survey.Excess(result.Objective, BarrierReference.Optimum(problem))).Max();
+                double excess = problems.Zip(results, (problem, result) =>
+                    Survey.Excess(result.Objective, BarrierReference.Optimum(problem))).Max();
                 int converged = results.Count(result => result.Status == SolveStatus.Converged);
                 Console.WriteLine($"| {columns} | {family} | {converged} of {results.Length} | {results.Max(result => result.Iterations)} | {excess:G2} |");
             }

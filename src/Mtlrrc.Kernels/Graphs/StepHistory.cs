@@ -10,14 +10,20 @@ namespace Mtlrrc.Kernels;
 /// </summary>
 internal readonly unsafe struct StepHistory(Matrix storage)
 {
-    /// <summary>How many past changes are kept. The loops are written out for this many, so that all their sums stay in registers.</summary>
+    /// <summary>
+    /// How many past changes are kept. The loops are written out for this many, so that all their sums stay in
+    /// registers.
+    /// </summary>
     public const int Memory = 3;
 
     // Singles in the widest register.
     private const int Granule = 16;
 
-    /// <summary>The matrix that holds the steps of <paramref name="length"/> numbers. It must be cleared before use.</summary>
-    public static (int Rows, int Stride) Shape(int length) => ((2 * Memory) + 1, (length + Granule - 1) / Granule * Granule / 2);
+    /// <summary>
+    /// The matrix that holds the steps of <paramref name="length"/> numbers. It must be cleared before use.
+    /// </summary>
+    public static (int Rows, int Stride) Shape(int length) =>
+        ((2 * Memory) + 1, (length + Granule - 1) / Granule * Granule / 2);
 
     public void Clear() => storage.Span.Clear();
 
@@ -25,7 +31,8 @@ internal readonly unsafe struct StepHistory(Matrix storage)
     public Span<float> Incoming(int slot) => MemoryMarshal.Cast<double, float>(storage[1 + slot]);
 
     /// <summary>
-    /// Turns the incoming residual into changes, kept in <paramref name="slot"/>. Writes the change's product with each of the first
+    /// Turns the incoming residual into changes, kept in <paramref name="slot"/>. Writes the change's product with each
+    /// of the first
     /// <paramref name="used"/> changes, then its product with the residual, then the residual's with itself.
     /// </summary>
     [MethodImpl(Simd.Hot)]
@@ -58,10 +65,14 @@ internal readonly unsafe struct StepHistory(Matrix storage)
         products[used + 1] = Vector.Sum(squares);
     }
 
-    /// <summary>Mixes the next step, keeps it in <paramref name="nextSlot"/>, and adds it to each row divided by scale × rowScales.</summary>
+    /// <summary>
+    /// Mixes the next step, keeps it in <paramref name="nextSlot"/>, and adds it to each row divided by scale ×
+    /// rowScales.
+    /// </summary>
     public void Advance(ReadOnlySpan<double> mix, int nextSlot, Matrix rows, double scale, ReadOnlySpan<double> rowScales)
     {
-        Simd.Require(mix.Length <= Memory && (uint)nextSlot < Memory && rows.Span.Length <= 2 * storage.Stride && rowScales.Length >= rows.Rows);
+        Simd.Require(mix.Length <= Memory && (uint)nextSlot < Memory && rows.Span.Length <= 2 * storage.Stride
+            && rowScales.Length >= rows.Rows);
         fixed (double* block = storage, target = rows, scales = rowScales)
         {
             nint length = 2 * storage.Stride;
@@ -72,9 +83,11 @@ internal readonly unsafe struct StepHistory(Matrix storage)
     }
 
     /// <summary>Writes scale × rowScales[i] × (to − from) in single precision.</summary>
-    public static void WriteDifference(Matrix to, Matrix from, double scale, ReadOnlySpan<double> rowScales, Span<float> result)
+    public static void WriteDifference(
+        Matrix to, Matrix from, double scale, ReadOnlySpan<double> rowScales, Span<float> result)
     {
-        Simd.Require(to.Rows == from.Rows && to.Stride == from.Stride && result.Length >= to.Span.Length && rowScales.Length >= to.Rows);
+        Simd.Require(to.Rows == from.Rows && to.Stride == from.Stride && result.Length >= to.Span.Length
+            && rowScales.Length >= to.Rows);
         fixed (double* a = to, b = from, scales = rowScales)
         fixed (float* output = result)
         {
@@ -100,7 +113,8 @@ internal readonly unsafe struct StepHistory(Matrix storage)
         }
     }
 
-    private readonly struct Stepping(float* step, double* target, int rows, nint stride, double scale, double* rowScales) : IKernel
+    private readonly struct Stepping(
+        float* step, double* target, int rows, nint stride, double scale, double* rowScales) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
@@ -121,7 +135,8 @@ internal readonly unsafe struct StepHistory(Matrix storage)
         }
     }
 
-    private readonly struct Difference(double* to, double* from, int rows, nint stride, double scale, double* rowScales, float* result) : IKernel
+    private readonly struct Difference(
+        double* to, double* from, int rows, nint stride, double scale, double* rowScales, float* result) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>

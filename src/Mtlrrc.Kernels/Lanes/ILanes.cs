@@ -40,8 +40,6 @@ internal unsafe interface IRegister<TSelf> : ILanes<TSelf> where TSelf : struct,
 
     static abstract TSelf Exp(TSelf value);
 
-    static abstract TSelf Log(TSelf value);
-
     /// <summary>Lane by lane: left &lt; right ? whenLess : otherwise.</summary>
     static abstract TSelf IfLess(TSelf left, TSelf right, TSelf whenLess, TSelf otherwise);
 }

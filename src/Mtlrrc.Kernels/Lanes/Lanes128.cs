@@ -57,9 +57,6 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : IRegister<La
     public static Lanes128 Exp(Lanes128 value) => new(Vector128.Exp(value._value));
 
     [MethodImpl(Simd.Inline)]
-    public static Lanes128 Log(Lanes128 value) => new(Vector128.Log(value._value));
-
-    [MethodImpl(Simd.Inline)]
     public static Lanes128 IfLess(Lanes128 left, Lanes128 right, Lanes128 whenLess, Lanes128 otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.LessThan(left._value, right._value), whenLess._value, otherwise._value));
 }

@@ -58,9 +58,6 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : IRegister<La
     public static Lanes256 Exp(Lanes256 value) => new(Vector256.Exp(value._value));
 
     [MethodImpl(Simd.Inline)]
-    public static Lanes256 Log(Lanes256 value) => new(Vector256.Log(value._value));
-
-    [MethodImpl(Simd.Inline)]
     public static Lanes256 IfLess(Lanes256 left, Lanes256 right, Lanes256 whenLess, Lanes256 otherwise) =>
         new(Vector256.ConditionalSelect(Vector256.LessThan(left._value, right._value), whenLess._value, otherwise._value));
 }

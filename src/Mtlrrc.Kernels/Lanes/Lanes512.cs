@@ -58,9 +58,6 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
     public static Lanes512 Exp(Lanes512 value) => new(Vector512.Exp(value._value));
 
     [MethodImpl(Simd.Inline)]
-    public static Lanes512 Log(Lanes512 value) => new(Vector512.Log(value._value));
-
-    [MethodImpl(Simd.Inline)]
     public static Lanes512 IfLess(Lanes512 left, Lanes512 right, Lanes512 whenLess, Lanes512 otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(left._value, right._value), whenLess._value, otherwise._value));
 }

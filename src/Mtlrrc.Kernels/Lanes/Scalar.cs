@@ -54,9 +54,6 @@ internal readonly unsafe struct Scalar(double value) : IRegister<Scalar>
     public static Scalar Exp(Scalar value) => new(Math.Exp(value._value));
 
     [MethodImpl(Simd.Inline)]
-    public static Scalar Log(Scalar value) => new(Math.Log(value._value));
-
-    [MethodImpl(Simd.Inline)]
     public static Scalar IfLess(Scalar left, Scalar right, Scalar whenLess, Scalar otherwise) =>
         left._value < right._value ? whenLess : otherwise;
 }

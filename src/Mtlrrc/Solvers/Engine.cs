@@ -34,7 +34,10 @@ internal sealed class Engine(SolveState state, Method method)
     /// <summary>Makes the next solve cold.</summary>
     public void Reset() => IsWarm = false;
 
-    /// <summary>Makes the next solve start from these centroids, link weights (empty for all ones) and edge duals (default for zeros), with no search for a start.</summary>
+    /// <summary>
+    /// Makes the next solve start from these centroids, link weights (empty for all ones) and edge duals (default for
+    /// zeros), with no search for a start.
+    /// </summary>
     public void StartFrom(Matrix centroids, ReadOnlySpan<double> linkWeights = default, Matrix duals = default)
     {
         centroids.Span.CopyTo(Solution.Centroids.Span);
@@ -132,7 +135,8 @@ internal sealed class Engine(SolveState state, Method method)
         state.IsFindingStart = false;
         Method.Publish();
         double objective = status == SolveStatus.NumericalFailure ? double.NaN : _finisher.Finish();
-        return new(double.IsFinite(objective) ? status : SolveStatus.NumericalFailure, budget.Iterations, objective, primal, dual);
+        status = double.IsFinite(objective) ? status : SolveStatus.NumericalFailure;
+        return new(status, budget.Iterations, objective, primal, dual);
     }
 
     private (SolveStatus Status, double Primal, double Dual) Iterate(ref Budget budget)

@@ -2,11 +2,16 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The splitting, which hands over to Newton's method when it is slow, or when its residuals cannot vouch for the objective.</summary>
+/// <summary>
+/// The splitting, which hands over to Newton's method when it is slow, or when its residuals cannot vouch for the
+/// objective.
+/// </summary>
 internal sealed class EscalatingMethod : Method
 {
-    // About what Newton's method costs, in iterations of the splitting.
-    private const int Patience = 150;
+    // About what Newton's method costs, in iterations of the splitting. One whose residual is within a few times its
+    // allowance will probably finish for less, and gets longer.
+    private const int Patience = 150, PatienceNearTheEnd = 400;
+    private const double NearTheEnd = 10;
 
     // The estimate of the excess leaves out most moves, so it may be only this share of the tolerance.
     private const double TrustedShare = 0.1;
@@ -19,7 +24,7 @@ internal sealed class EscalatingMethod : Method
     private readonly ClusterMoves? _moves;
     private readonly NewtonMethod _newton;
     private int _iterations;
-    private bool _isNewton, _hasTriedNewton;
+    private bool _isNewton, _hasTriedNewton, _isNearTheEnd;
 
     private EscalatingMethod(SolveState state, Conditioning conditioning)
     {
@@ -38,7 +43,10 @@ internal sealed class EscalatingMethod : Method
     /// <summary>The method that holds the iterate.</summary>
     public Method Active => _isNewton ? _newton : _splitting;
 
-    /// <summary>This method where its matrices for each task are small or likely to be needed, and otherwise the splitting alone.</summary>
+    /// <summary>
+    /// This method where its matrices for each task are small or likely to be needed, and otherwise the splitting
+    /// alone.
+    /// </summary>
     public static Method Create(SolveState state)
     {
         double footprint = NewtonMethod.Footprint(state.Terms, state.Graph);
@@ -48,7 +56,8 @@ internal sealed class EscalatingMethod : Method
         }
 
         var conditioning = Conditioning.Of(terms);
-        return conditioning.IsUneven || footprint <= SmallFootprint ? new EscalatingMethod(state, conditioning) : new FastMethod(state);
+        bool isWorthwhile = conditioning.IsUneven || footprint <= SmallFootprint;
+        return isWorthwhile ? new EscalatingMethod(state, conditioning) : new FastMethod(state);
     }
 
     public override void Reset()
@@ -88,12 +97,13 @@ internal sealed class EscalatingMethod : Method
         {
             BeginSplitting();
         }
-        else if (!_hasTriedNewton && ++_iterations > Patience)
+        else if (!_hasTriedNewton && ++_iterations > (_isNearTheEnd ? PatienceNearTheEnd : Patience))
         {
             BeginNewton();
         }
 
         double dualResidual = Active.Iterate();
+        _isNearTheEnd = dualResidual <= NearTheEnd * DualAllowance * _state.PresentTolerance;
         if (double.IsFinite(dualResidual) || _hasTriedNewton)
         {
             return dualResidual;
@@ -107,12 +117,13 @@ internal sealed class EscalatingMethod : Method
     public override bool Confirm(double objective)
     {
         double trusted = TrustedShare * _state.Tolerance * Residuals.ObjectiveSize(objective, _state.Terms);
-        if (_hasTriedNewton || (!Residuals.IsWorseThanZero(objective, (RegressionTerms)_state.Terms) && _splitting.EstimateExcess() <= trusted))
+        bool isWild = Residuals.IsWorseThanZero(objective, (RegressionTerms)_state.Terms);
+        if (_hasTriedNewton || (!isWild && _splitting.EstimateExcess() <= trusted))
         {
             return true;
         }
 
-        _iterations = Patience;
+        _iterations = PatienceNearTheEnd;
         return false;
     }
 

@@ -105,7 +105,8 @@ internal sealed class Finisher
             term.FitToCentroid(link, u, ref solution.LinkWeights[task], w, o, _scratch[worker]);
             Vectors.Blend(1, w, -1, u, o);
             solution.Distances[task] = Vectors.Norm(o);
-            solution.Costs[task] = term.Loss(w) + term.Separate(link, o, solution.Distances[task], out solution.Outliers[task]);
+            solution.Costs[task] =
+                term.Loss(w) + term.Separate(link, o, solution.Distances[task], out solution.Outliers[task]);
             cost += solution.Costs[task];
             solution.Intercepts[task] = term.Intercept(w);
         }

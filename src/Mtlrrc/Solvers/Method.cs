@@ -15,12 +15,18 @@ internal abstract class Method
     /// <summary>Starts afresh from the state's centroids and link weights, with no duals.</summary>
     public abstract void Reset();
 
-    /// <summary>Called after <see cref="Reset"/> with a guess of every edge's dual, which must stay as it is until <see cref="Begin"/>. It may be ignored.</summary>
+    /// <summary>
+    /// Called after <see cref="Reset"/> with a guess of every edge's dual, which must stay as it is until
+    /// <see cref="Begin"/>. It may be ignored.
+    /// </summary>
     public virtual void SuggestDuals(Matrix duals)
     {
     }
 
-    /// <summary>Gets ready to iterate on the state's present strengths and terms, which may have changed since the last iteration.</summary>
+    /// <summary>
+    /// Gets ready to iterate on the state's present strengths and terms, which may have changed since the last
+    /// iteration.
+    /// </summary>
     public abstract void Begin();
 
     /// <summary>Called when the convex start has been found and the real problem takes its place.</summary>

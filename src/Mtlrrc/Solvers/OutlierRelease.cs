@@ -3,8 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Escapes one kind of local optimum. A task that its link has let go no longer pulls its centroid, so where the edges are weak
-/// it can pay the link's whole cost though its centroid could follow it for less.
+/// Escapes one kind of local optimum. A task that its link has let go no longer pulls its centroid, so where the edges
+/// are weak it can pay the link's whole cost though its centroid could follow it for less.
 /// </summary>
 internal sealed class OutlierRelease(SolveState state)
 {
@@ -16,7 +16,9 @@ internal sealed class OutlierRelease(SolveState state)
 
     public void Reset() => _objectiveBeforeLast = double.PositiveInfinity;
 
-    /// <summary>Whether <see cref="Apply"/> would lower a finished solution's objective by much, and the last time did so too.</summary>
+    /// <summary>
+    /// Whether <see cref="Apply"/> would lower a finished solution's objective by much, and the last time did so too.
+    /// </summary>
     public bool IsWorthwhile(double objective)
     {
         double least = LeastGain * Math.Abs(objective), total = 0;
@@ -29,7 +31,9 @@ internal sealed class OutlierRelease(SolveState state)
         return total > least;
     }
 
-    /// <summary>Moves each centroid of a finished solution towards its task, wherever that is sure to lower the objective.</summary>
+    /// <summary>
+    /// Moves each centroid of a finished solution towards its task, wherever that is sure to lower the objective.
+    /// </summary>
     public void Apply()
     {
         for (int task = 0; task < state.Terms.Count; task++)
@@ -43,8 +47,9 @@ internal sealed class OutlierRelease(SolveState state)
         }
     }
 
-    // A move stretches each of the task's edges by no more than its own length, whatever the other centroids do. So the task
-    // with a centroid that follows it costs at most what it would on a group-lasso link that pulls as hard as all its edges.
+    // A move stretches each of the task's edges by no more than its own length, whatever the other centroids do. So the
+    // task with a centroid that follows it costs at most what it would on a group-lasso link that pulls as hard as all
+    // its edges.
     private double GainOf(int task, out double weight)
     {
         Link link = state.LinkOf(task);

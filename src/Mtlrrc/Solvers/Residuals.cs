@@ -8,12 +8,17 @@ internal static class Residuals
 
     private const double NegligibleObjective = 1e-10;
 
-    /// <summary>The size of the forces between tasks and centroids, from their squares and the squares of those that could be.</summary>
+    /// <summary>
+    /// The size of the forces between tasks and centroids, from their squares and the squares of those that could be.
+    /// </summary>
     public static double ForceScale(double squaredForces, double potential) =>
         Math.Sqrt(squaredForces + (NegligibleForce * NegligibleForce * potential));
 
-    /// <summary>The size of an objective. One that is all but zero counts as a tiny share of the size of the losses.</summary>
-    public static double ObjectiveSize(double objective, TaskTerms terms) => Math.Abs(objective) + (NegligibleObjective * terms.Energy);
+    /// <summary>
+    /// The size of an objective. One that is all but zero counts as a tiny share of the size of the losses.
+    /// </summary>
+    public static double ObjectiveSize(double objective, TaskTerms terms) =>
+        Math.Abs(objective) + (NegligibleObjective * terms.Energy);
 
     /// <summary>Whether a cost is so far above that of all zeros that its iterate must have run wild.</summary>
     public static bool IsWorseThanZero(double cost, RegressionTerms terms)

@@ -4,7 +4,9 @@ namespace Mtlrrc;
 
 /// <summary>How much flatter the loss is in some directions than in others, from the mean Hessian of a few tasks.</summary>
 /// <param name="Mean">The mean of its eigenvalues.</param>
-/// <param name="HarmonicMean">Their harmonic mean, which the flattest directions decide; 0 if the Hessian is singular.</param>
+/// <param name="HarmonicMean">
+/// Their harmonic mean, which the flattest directions decide; 0 if the Hessian is singular.
+/// </param>
 internal readonly record struct Conditioning(double Mean, double HarmonicMean)
 {
     // With three rows for each, independent columns of one scale have a mean 1.5 times their harmonic mean.
@@ -15,14 +17,17 @@ internal readonly record struct Conditioning(double Mean, double HarmonicMean)
     public bool IsUneven => !(Mean <= MostEvenRatio * HarmonicMean);
 
     /// <summary>Whether factoring one Hessian costs little beside a solve.</summary>
-    public static bool IsAffordable(RegressionTerms terms) => Math.Pow(terms.Width, 3) <= Math.Max(1 << 21, 8.0 * terms.StepWork);
+    public static bool IsAffordable(RegressionTerms terms) =>
+        Math.Pow(terms.Width, 3) <= Math.Max(1 << 21, 8.0 * terms.StepWork);
 
     public static Conditioning Of(RegressionTerms terms)
     {
         int width = terms.Width, sampled = 0;
         var rentals = new Rentals();
         var arena = new Arena(((3L * width) + 8) * terms.Stride, rentals);
-        Matrix sum = arena.Zeros(width, terms.Stride), hessian = arena.Zeros(width, terms.Stride), factor = arena.Zeros(width, terms.Stride);
+        Matrix sum = arena.Zeros(width, terms.Stride);
+        Matrix hessian = arena.Zeros(width, terms.Stride);
+        Matrix factor = arena.Zeros(width, terms.Stride);
         Span<double> spare = arena.Zeros(1, terms.Stride)[0];
         for (int rows = 0; sampled < terms.Count && rows < (RowsPerColumn * width) + SpareRows; sampled++)
         {
@@ -32,7 +37,8 @@ internal readonly record struct Conditioning(double Mean, double HarmonicMean)
         }
 
         // The squares of L⁻¹ add up to the trace of the inverse.
-        double harmonicMean = SquareBlocks.TryInvertFactor(sum, factor, spare) ? width / Vectors.Dot(factor.Span, factor.Span) : 0;
+        double harmonicMean = SquareBlocks.TryInvertFactor(sum, factor, spare)
+            ? width / Vectors.Dot(factor.Span, factor.Span) : 0;
         var conditioning = new Conditioning(SquareBlocks.Trace(sum) / width / sampled, harmonicMean / sampled);
         rentals.Return();
         return conditioning;

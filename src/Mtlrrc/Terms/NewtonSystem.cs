@@ -12,7 +12,8 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     // Up to this many features the p × p form is cheap enough to prefer for its accuracy on badly scaled columns.
     private const int AlwaysByFeatures = 32;
 
-    private readonly Matrix _room = arena.Uninitialized(order + 1, Simd.Pad(order)), _means = arena.Zeros(2, settings.Map.Stride);
+    private readonly Matrix _room = arena.Uninitialized(order + 1, Simd.Pad(order));
+    private readonly Matrix _means = arena.Zeros(2, settings.Map.Stride);
     private readonly bool _hasIntercept = settings.Map.Intercept == InterceptMode.Free;
     private readonly double _longestInterceptStep = settings.Family.IsQuadratic() ? double.PositiveInfinity : 30;
     private double _totalCurvature, _strength = double.NaN;
@@ -28,7 +29,8 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     private Span<double> Spare => _room[Capacity][..Square.Stride];
 
     public static NewtonSystem Create(TermSettings settings, int rows, Arena arena) =>
-        IsByRows(settings.Map, rows) ? new RowSystem(settings, Math.Max(1, rows), arena) : new FeatureSystem(settings, arena);
+        IsByRows(settings.Map, rows)
+            ? new RowSystem(settings, Math.Max(1, rows), arena) : new FeatureSystem(settings, arena);
 
     public static long Footprint(FeatureMap map, int rows) =>
         (2L * map.Stride) + (IsByRows(map, rows) ? (2L * rows + 4) * Simd.Pad(rows) : (map.Width + 1L) * map.Stride);
@@ -36,14 +38,22 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     public abstract bool CanHold(int rows);
 
     /// <summary>Takes a task's new columns.</summary>
-    public void Load(Matrix columns, int rows) => Square = Prepare(columns, rows) is var size ? _room.Reshape(size, Simd.Pad(size)) : default;
+    public void Load(Matrix columns, int rows) =>
+        Square = Prepare(columns, rows) is var size ? _room.Reshape(size, Simd.Pad(size)) : default;
 
-    /// <summary>Whether the last factors will serve this strength: a passing one if it is near theirs, and a lasting one only if it is theirs.</summary>
-    public bool Suits(double strength, bool isLasting) => Math.Abs(strength - _strength) <= (isLasting ? 0 : 0.2 * strength);
+    /// <summary>
+    /// Whether the last factors will serve this strength: a passing one if it is near theirs, and a lasting one only if
+    /// it is theirs.
+    /// </summary>
+    public bool Suits(double strength, bool isLasting) =>
+        Math.Abs(strength - _strength) <= (isLasting ? 0 : 0.2 * strength);
 
     public void Forget() => _strength = double.NaN;
 
-    /// <summary>Factors the system, with a little damping so that dependent columns leave it solvable. The scratch is as long as a column.</summary>
+    /// <summary>
+    /// Factors the system, with a little damping so that dependent columns leave it solvable. The scratch is as long as
+    /// a column.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factor(Matrix columns, ReadOnlySpan<double> curvatures, double strength, Span<double> scratch)
     {
@@ -70,7 +80,8 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
 
     /// <summary>Writes δ for a gradient, and returns the squared Newton decrement gᵀδ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Solve(ReadOnlySpan<double> gradient, double interceptSlope, Span<double> direction, out double interceptStep)
+    public double Solve(
+        ReadOnlySpan<double> gradient, double interceptSlope, Span<double> direction, out double interceptStep)
     {
         interceptStep = 0;
         if (!(_totalCurvature > 0))
@@ -81,7 +92,8 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
         Vectors.Blend(1, gradient, -interceptSlope, Means, _means[1]);
         double decrement = Solve(_means[1], direction);
 
-        // Where every row is predicted with certainty there is no curvature, and a full step could carry the intercept to 1e50.
+        // Where every row is predicted with certainty there is no curvature, and a full step could carry the intercept
+        // to 1e50.
         double ownStep = Math.Clamp(interceptSlope / _totalCurvature, -_longestInterceptStep, _longestInterceptStep);
         interceptStep = ownStep - Vectors.Dot(Means, direction);
         return decrement + (interceptSlope * ownStep);
@@ -103,7 +115,8 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     protected abstract int Prepare(Matrix columns, int rows);
 
     /// <summary>Fills the upper triangle of <see cref="Square"/>, and the rest of it with finite numbers.</summary>
-    protected abstract void Assemble(Matrix columns, ReadOnlySpan<double> curvatures, double totalCurvature, double strength, double damping, Span<double> scratch);
+    protected abstract void Assemble(Matrix columns, ReadOnlySpan<double> curvatures, double totalCurvature,
+        double strength, double damping, Span<double> scratch);
 
     protected abstract double Solve(ReadOnlySpan<double> gradient, Span<double> direction);
 

@@ -7,7 +7,7 @@ namespace Mtlrrc;
 /// A task of any family, fitted by damped Newton steps (the paper's Algorithm 4). Each fit starts from the last one,
 /// whose gradient is kept, and the Hessian is factored again only when it stops giving fast progress.
 /// </summary>
-internal sealed class NewtonTerm : RegressionTerm
+internal sealed partial class NewtonTerm : RegressionTerm
 {
     private const int StepsPerLooseFit = 4, StepsPerExactFit = 200, Halvings = 60;
 
@@ -79,7 +79,8 @@ internal sealed class NewtonTerm : RegressionTerm
         bool fresh = false;
         _isAhead = false;
 
-        // Along a flat direction the strength is all the curvature, so factors for another would make every loose fit lag its centre.
+        // Along a flat direction the strength is all the curvature, so factors for another would make every loose fit
+        // lag its centre.
         bool isLasting = !exactly && strength == _lastStrength;
         _lastStrength = strength;
         for (int steps = 0; ; steps++)
@@ -137,7 +138,8 @@ internal sealed class NewtonTerm : RegressionTerm
 
     public override double Loss(ReadOnlySpan<double> coefficients) => _loss + RidgeCost(Settings.Ridge, coefficients);
 
-    public override double Intercept(ReadOnlySpan<double> coefficients) => HasFreeIntercept ? _intercept - Vectors.Dot(Means, coefficients) : 0;
+    public override double Intercept(ReadOnlySpan<double> coefficients) =>
+        HasFreeIntercept ? _intercept - Vectors.Dot(Means, coefficients) : 0;
 
     // From the Hessian's diagonal, spread over no more directions than there are rows.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -160,29 +162,6 @@ internal sealed class NewtonTerm : RegressionTerm
         return _system.LogDeterminant();
     }
 
-    public override void WriteHessian(Matrix hessian, Matrix scratch, Span<double> spare)
-    {
-        WriteCurvatureMeans(spare);
-        hessian.Span.Clear();
-        for (int j = 0; j < _columns.Rows; j++)
-        {
-            Vectors.Shift(-spare[j], _columns[j], Slopes);
-            Vectors.Multiply(Slopes, Curvatures, Slopes);
-            MatrixVector.DotRows(_columns.Slice(j, _columns.Rows - j), Slopes, hessian[j][j..]);
-        }
-
-        MatrixProduct.MirrorUpper(hessian);
-        SquareBlocks.AddToDiagonal(hessian, Settings.Ridge);
-    }
-
-    public override void WriteFitError(ReadOnlySpan<double> pull, Span<double> result)
-    {
-        WriteCurvatureMeans(result);
-        Vectors.Blend(1, Gradient, -_interceptSlope, result, result);
-        Vectors.Blend(1, result, Settings.Ridge, Coefficients, result);
-        Vectors.Blend(1, result, -1, pull, result);
-    }
-
     public override void Reset()
     {
         Coefficients.Clear();
@@ -197,7 +176,8 @@ internal sealed class NewtonTerm : RegressionTerm
     protected override bool TryLoad(TaskRows rows, double weightScale, LoadScratch loadScratch)
     {
         (FeatureMap map, Family family) = (Settings.Map, Settings.Family);
-        (_columns, _rows) = (_columnRoom.Reshape(map.Width, Simd.Pad(RowCount)), _rowRoom.Reshape(_rowRoom.Rows, Simd.Pad(RowCount)));
+        (_columns, _rows) =
+            (_columnRoom.Reshape(map.Width, Simd.Pad(RowCount)), _rowRoom.Reshape(_rowRoom.Rows, Simd.Pad(RowCount)));
         _columns.Span.Clear();
         _rows.Span.Clear();
         if (HasFreeIntercept)
@@ -220,7 +200,8 @@ internal sealed class NewtonTerm : RegressionTerm
 
                 double y = rows.Y[row], offset = rows.Offset(row) + map.Baseline;
                 (Responses[taken], Weights[taken], Offsets[taken]) = (y, weight, offset);
-                (response, exposure, squares) = (response + (weight * y), exposure + (weight * family.Exposure(offset)), squares + (weight * (y - offset) * (y - offset)));
+                (response, exposure, squares) = (response + (weight * y), exposure + (weight * family.Exposure(offset)),
+                    squares + (weight * (y - offset) * (y - offset)));
                 taken++;
             }
         }
@@ -238,22 +219,13 @@ internal sealed class NewtonTerm : RegressionTerm
         return true;
     }
 
-    // The solver's residuals are relative to the pulls. Where tasks agree those vanish, and a fit that ignored small moves of its centre
-    // would stall it. One step wasted on rounding is harmless, so this floor may lie below the one that ends a fit.
+    // The solver's residuals are relative to the pulls. Where tasks agree those vanish, and a fit that ignored small
+    // moves of its centre would stall it. One step wasted on rounding is harmless, so this floor may lie below the one
+    // that ends a fit.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double LeastFirstDecrement(double strength, double squaredDistance) =>
-        strength > 0 ? Math.Min(_noise, (Precision * ((strength * squaredDistance) + (NegligibleEnergy * Energy))) + (1e-3 * _rounding)) : _noise;
-
-    // Centring the columns on these minimises a free intercept out.
-    private void WriteCurvatureMeans(Span<double> means)
-    {
-        means.Clear();
-        if (HasFreeIntercept && Vectors.Sum(Curvatures) is > 0 and double total)
-        {
-            MatrixVector.DotRows(_columns, Curvatures, means);
-            Vectors.Scale(1 / total, means, means);
-        }
-    }
+        strength > 0 ? Math.Min(_noise, (Precision * ((strength * squaredDistance) + (NegligibleEnergy * Energy)))
+            + (1e-3 * _rounding)) : _noise;
 
     private bool Factor(double strength)
     {
@@ -261,9 +233,13 @@ internal sealed class NewtonTerm : RegressionTerm
         return true;
     }
 
-    /// <summary>Steps against the direction, halving until the objective falls. A step that had to be cut leaves the Hessian stale.</summary>
+    /// <summary>
+    /// Steps against the direction, halving until the objective falls. A step that had to be cut leaves the Hessian
+    /// stale.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryDescend(ReadOnlySpan<double> centre, double strength, double before, double decrement, double interceptStep)
+    private bool TryDescend(
+        ReadOnlySpan<double> centre, double strength, double before, double decrement, double interceptStep)
     {
         Span<double> w = Coefficients, previous = Previous;
         w.CopyTo(previous);

@@ -9,7 +9,8 @@ namespace Mtlrrc;
 /// <param name="UnitTaskSize">The total row weight of a task that counts once; 0 when all tasks count alike.</param>
 /// <param name="Tolerance">The solver's tolerance, which sets how far Newton's method goes.</param>
 /// <param name="Factorizer">Cholesky.</param>
-internal sealed record TermSettings(Family Family, FeatureMap Map, double Ridge, double UnitTaskSize, double Tolerance, Factorizer Factorizer)
+internal sealed record TermSettings(
+    Family Family, FeatureMap Map, double Ridge, double UnitTaskSize, double Tolerance, Factorizer Factorizer)
 {
     /// <summary>Nothing factored depends on it, so it may change between solves.</summary>
     public double Ridge { get; set; } = Ridge;
@@ -39,7 +40,8 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     {
         (RowCount, Size) = rows.Active();
         Version++;
-        return TryLoad(rows, RowCount == 0 ? 0 : 1 / (Settings.UnitTaskSize > 0 ? Settings.UnitTaskSize : Size), loadScratch);
+        double weightScale = RowCount == 0 ? 0 : 1 / (Settings.UnitTaskSize > 0 ? Settings.UnitTaskSize : Size);
+        return TryLoad(rows, weightScale, loadScratch);
     }
 
     /// <summary>log det(I + H/μ) for f's Hessian H at the last fit, ridge left out. It may spoil that fit.</summary>
@@ -65,7 +67,10 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     /// <summary>Takes the rows, each weight multiplied by <paramref name="weightScale"/>.</summary>
     protected abstract bool TryLoad(TaskRows rows, double weightScale, LoadScratch loadScratch);
 
-    /// <summary>Writes the rows' weighted mean. It is summed from the first row, so a constant column is then centred to exactly zero.</summary>
+    /// <summary>
+    /// Writes the rows' weighted mean. It is summed from the first row, so a constant column is then centred to exactly
+    /// zero.
+    /// </summary>
     protected void WriteMeans(TaskRows rows, Span<double> means, Span<double> scratch, Span<double> origin)
     {
         means.Clear();

@@ -11,8 +11,10 @@ internal sealed class RegressionTerms : TaskTerms
     /// <param name="pool">The threads, which the caller owns.</param>
     /// <param name="folds">Each task's fold for each of its rows; null to use every row.</param>
     /// <param name="heldOutFold">The fold left out. Tasks keep the weight that a row has in the whole data.</param>
-    public RegressionTerms(TaskSet tasks, FeatureMap map, SolverOptions options, WorkerPool pool, int[][]? folds = null, int heldOutFold = 0)
-        : base(new TaskTerm[tasks.Count], map.Width, Work(tasks, map, options), pool, Factorizer.For(options.Lapack, search: !UsesSpectral(options)))
+    public RegressionTerms(TaskSet tasks, FeatureMap map, SolverOptions options, WorkerPool pool, int[][]? folds =
+        null, int heldOutFold = 0)
+        : base(new TaskTerm[tasks.Count], map.Width, Work(tasks, map, options), pool,
+            Factorizer.For(options.Lapack, search: !UsesSpectral(options)))
     {
         double unit = 0;
         for (int task = 0; task < Count && options.Weighting == TaskWeighting.ByRows; task++)
@@ -47,7 +49,9 @@ internal sealed class RegressionTerms : TaskTerms
 
     public new RegressionTerm this[int task] => (RegressionTerm)Items[task];
 
-    /// <summary>The numbers that the terms will hold, which is also what a step touches. Throws if they cannot fit in memory.</summary>
+    /// <summary>
+    /// The numbers that the terms will hold, which is also what a step touches. Throws if they cannot fit in memory.
+    /// </summary>
     public static long Work(TaskSet tasks, FeatureMap map, SolverOptions options)
     {
         long total = 0;
@@ -61,7 +65,9 @@ internal sealed class RegressionTerms : TaskTerms
         return total;
     }
 
-    /// <summary>Gives a task new rows, which must have been checked. It allocates only if the task outgrows its room.</summary>
+    /// <summary>
+    /// Gives a task new rows, which must have been checked. It allocates only if the task outgrows its room.
+    /// </summary>
     public void Replace(int task, TaskRows rows)
     {
         Version++;
@@ -70,15 +76,18 @@ internal sealed class RegressionTerms : TaskTerms
         {
             // With room to spare, a task that grows row by row is allocated again only when it has grown by half.
             room = (int)Math.Clamp(this[task].RowCount * 3L / 2, room, Math.Max(room, Limits.ArrayLength / Stride));
-            long footprint = IsSpectral ? SpectralTerm.Footprint(Settings.Map, room) : NewtonTerm.Footprint(Settings.Map, room);
+            long footprint = IsSpectral
+                ? SpectralTerm.Footprint(Settings.Map, room) : NewtonTerm.Footprint(Settings.Map, room);
             Items[task] = Allocate(room, new Arena(footprint));
         }
 
         Load(task, rows, room, _loadScratch[0]);
     }
 
-    // The paper's algorithms are stated with Newton's method, which also makes them an independent check on the spectral form.
-    private static bool UsesSpectral(SolverOptions options) => options.Family.IsQuadratic() && options.Algorithm == SolverAlgorithm.Fast;
+    // The paper's algorithms are stated with Newton's method, which also makes them an independent check on the
+    // spectral form.
+    private static bool UsesSpectral(SolverOptions options) =>
+        options.Family.IsQuadratic() && options.Algorithm == SolverAlgorithm.Fast;
 
     private RegressionTerm Allocate(int rows, Arena arena)
     {

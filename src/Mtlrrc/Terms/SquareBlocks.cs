@@ -29,8 +29,8 @@ internal readonly struct SquareBlocks(int count, int order, Arena arena)
     }
 
     /// <summary>
-    /// Writes L⁻¹, where L Lᵀ is a positive semidefinite matrix with its diagonal raised by the least share that lets it be factored.
-    /// Where none does, it writes zeros and returns false.
+    /// Writes L⁻¹, where L Lᵀ is a positive semidefinite matrix with its diagonal raised by the least share that lets
+    /// it be factored. Where none does, it writes zeros and returns false.
     /// </summary>
     public static bool TryInvertFactor(Matrix symmetric, Matrix result, Span<double> scratch)
     {

@@ -5,12 +5,15 @@ namespace Mtlrrc;
 
 /// <summary>What a task step found.</summary>
 /// <param name="Distance">‖w − u‖.</param>
-/// <param name="SquaredError">A bound on the squared error of the force on the centroid, from stopping the step early.</param>
+/// <param name="SquaredError">
+/// A bound on the squared error of the force on the centroid, from stopping the step early.
+/// </param>
 internal readonly record struct StepOutcome(double Distance, double SquaredError);
 
 /// <summary>
 /// One task's loss f, known to the solvers only through its ridge-centred fit: argmin f(w) + μ/2 ‖w − centre‖².
-/// Call <see cref="Aim"/>, then <see cref="Fit"/> for any strengths, then read the last fit. Vectors are padded to the stride.
+/// Call <see cref="Aim"/>, then <see cref="Fit"/> for any strengths, then read the last fit. Vectors are padded to the
+/// stride.
 /// </summary>
 internal abstract class TaskTerm
 {
@@ -47,7 +50,9 @@ internal abstract class TaskTerm
     /// <summary>The free intercept of the last fit, whose coefficients are given.</summary>
     public virtual double Intercept(ReadOnlySpan<double> coefficients) => 0;
 
-    /// <summary>Σ h/(h + μ) over the eigenvalues h of f's Hessian, or a cheap estimate of it. It may spoil the last fit.</summary>
+    /// <summary>
+    /// Σ h/(h + μ) over the eigenvalues h of f's Hessian, or a cheap estimate of it. It may spoil the last fit.
+    /// </summary>
     public abstract double DegreesOfFreedom(double strength);
 
     /// <summary>Forgets whatever earlier fits left behind.</summary>
@@ -56,11 +61,13 @@ internal abstract class TaskTerm
     }
 
     /// <summary>
-    /// The task step: minimises f(w) + link(‖w − u‖) + σ/2 ‖u − target‖² and writes u. With σ infinite, u is the target, and w is written instead.
-    /// The search starts from <paramref name="weight"/>, ω, and finds the nearest local minimum.
+    /// The task step: minimises f(w) + link(‖w − u‖) + σ/2 ‖u − target‖² and writes u. With σ infinite, u is the
+    /// target, and w is written instead. The search starts from <paramref name="weight"/>, ω, and finds the nearest
+    /// local minimum.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public virtual StepOutcome Step(in Link link, ReadOnlySpan<double> target, double stepWeight, ref double weight, Span<double> result)
+    public virtual StepOutcome Step(
+        in Link link, ReadOnlySpan<double> target, double stepWeight, ref double weight, Span<double> result)
     {
         bool pinned = double.IsPositiveInfinity(stepWeight);
         double omega = weight, lastOmega = 0, lastMiss = 0, enough = 0;
@@ -84,11 +91,14 @@ internal abstract class TaskTerm
             // ω ← ω(distance) alone creeps; the secant through the last two misses goes up to ten times as far.
             double stretch = lastMiss == 0 ? 1 : (omega - lastOmega) / (lastMiss - miss), plain = omega + miss;
             (lastOmega, lastMiss) = (omega, miss);
-            omega = stretch > 0 && plain > link.Retention && plain < 1 ? Math.Clamp(omega + (Math.Min(stretch, 10) * miss), 0.5 * plain, 1) : plain;
+            omega = stretch > 0 && plain > link.Retention && plain < 1
+                ? Math.Clamp(omega + (Math.Min(stretch, 10) * miss), 0.5 * plain, 1) : plain;
         }
     }
 
-    /// <summary>Turns w − u, of the given length, into the outlier vector Θ(w − u), and returns what the link costs.</summary>
+    /// <summary>
+    /// Turns w − u, of the given length, into the outlier vector Θ(w − u), and returns what the link costs.
+    /// </summary>
     public virtual double Separate(in Link link, Span<double> deviation, double distance, out bool isOutlier)
     {
         isOutlier = distance > link.Threshold;
@@ -110,7 +120,8 @@ internal abstract class TaskTerm
     /// Both scratch vectors are overwritten.
     /// </summary>
     public void FitToCentroid(
-        in Link link, ReadOnlySpan<double> centroid, ref double weight, Span<double> coefficients, Span<double> scratch, Span<double> moreScratch)
+        in Link link, ReadOnlySpan<double> centroid, ref double weight, Span<double> coefficients, Span<double> scratch,
+            Span<double> moreScratch)
     {
         Step(link, centroid, double.PositiveInfinity, ref weight, coefficients);
         if (weight == 0)
@@ -119,8 +130,12 @@ internal abstract class TaskTerm
         }
     }
 
-    /// <summary>Writes the fit of a task that its centroid no longer pulls, after a fit around that centroid. Both scratch vectors are overwritten.</summary>
-    protected virtual void WriteDetached(ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch) =>
+    /// <summary>
+    /// Writes the fit of a task that its centroid no longer pulls, after a fit around that centroid. Both scratch
+    /// vectors are overwritten.
+    /// </summary>
+    protected virtual void WriteDetached(
+        ReadOnlySpan<double> centroid, Span<double> result, Span<double> scratch, Span<double> moreScratch) =>
         Write(centroid, 1, result);
 
     protected static double RidgeCost(double ridge, ReadOnlySpan<double> coefficients) =>

@@ -33,19 +33,22 @@ public sealed class RecordTests : CommandTest
             Assert.Equal(recorded.Select(row => row[0]), predicted.Select(row => row[0]));
 
             // Another vector width sums in another order.
-            Assert.All(recorded.Zip(predicted).Skip(1), pair => Assert.Equal(Number(pair.First[1]), Number(pair.Second[1]), 1e-11));
+            Assert.All(recorded.Zip(predicted).Skip(1), pair =>
+                Assert.Equal(Number(pair.First[1]), Number(pair.Second[1]), 1e-11));
         }
     }
 
     [Fact]
     public void EveryFlagAndChoiceStillExists()
     {
-        foreach (IGrouping<string, string[]> command in File.ReadLines(PathOf("flags.txt")).Select(line => line.Split(' ')).GroupBy(words => words[0]))
+        foreach (IGrouping<string, string[]> command in File.ReadLines(PathOf("flags.txt")).Select(line => line.Split(' '))
+            .GroupBy(words => words[0]))
         {
             string help = Succeed($"{command.Key} --help");
             foreach (string[] words in command)
             {
-                Match flag = Regex.Match(help, $@"^  (\S+, )*{words[1]}(, \S+)*( <(?<choices>[^>]*)>)?\s", RegexOptions.Multiline);
+                Match flag =
+                    Regex.Match(help, $@"^  (\S+, )*{words[1]}(, \S+)*( <(?<choices>[^>]*)>)?\s", RegexOptions.Multiline);
                 Assert.True(flag.Success, $"{command.Key} has lost {words[1]}.");
                 Assert.Empty(words[2..].Except(flag.Groups["choices"].Value.Split('|')));
             }

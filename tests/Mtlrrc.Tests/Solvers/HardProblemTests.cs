@@ -1,6 +1,8 @@
 namespace Mtlrrc.Tests;
 
-/// <summary>Problems whose loss is far flatter in some directions than in others, against a dense barrier method's optimum.</summary>
+/// <summary>
+/// Problems whose loss is far flatter in some directions than in others, against a dense barrier method's optimum.
+/// </summary>
 [Trait("Category", "Numerical")]
 public sealed class HardProblemTests
 {
@@ -60,14 +62,16 @@ public sealed class HardProblemTests
         }
 
         solver.Engine.StartFrom(start);
-        Assert.InRange(Survey.Excess(solver.Solve(problem.Strengths).Objective, problem.SolveCold().Objective), -1e-4, 1e-4);
+        Assert.InRange(
+            Survey.Excess(solver.Solve(problem.Strengths).Objective, problem.SolveCold().Objective), -1e-4, 1e-4);
     }
 
     [Fact]
     public void NewtonsMethodGivesTheSameBitsOnAnyNumberOfThreads()
     {
         var problem = NeedingNewton(Family.Binomial, count: 400);
-        using MultiTaskSolver one = new(problem.Tasks, problem.Graph, problem.Options), two = new(problem.Tasks, problem.Graph, problem.Options with { Threads = 2 });
+        using MultiTaskSolver one = new(problem.Tasks, problem.Graph, problem.Options);
+        using MultiTaskSolver two = new(problem.Tasks, problem.Graph, problem.Options with { Threads = 2 });
         SolveResult expected = one.Solve(problem.Strengths);
 
         Assert.Equal((SolveStatus.Converged, true, 2), (expected.Status, EndedInNewton(one), two.Engine.Terms.Pool.Count));
@@ -126,7 +130,8 @@ public sealed class HardProblemTests
         builder.Add("a", [1], [0]);
         builder.Add("b", [1], [10]);
         builder.Add("c", [1], [30]);
-        using var solver = new MultiTaskSolver(builder.Build(), TaskGraph.FromEdges(3, [new(0, 1, 1), new(1, 2, 1)]), new() { Intercept = InterceptMode.None });
+        using var solver = new MultiTaskSolver(builder.Build(), TaskGraph.FromEdges(3, [new(0, 1, 1), new(1, 2, 1)]),
+            new() { Intercept = InterceptMode.None });
         SolveResult result = solver.Solve(new(100, 1e-3, OutlierPenalty.Mcp(100)));
         Assert.Equal(30e-3, result.Objective, 1e-5);
     }
@@ -142,5 +147,6 @@ public sealed class HardProblemTests
             return EndedInNewton(solver);
         });
 
-    private static bool EndedInNewton(MultiTaskSolver solver) => solver.Engine.Method is EscalatingMethod { Active: NewtonMethod };
+    private static bool EndedInNewton(MultiTaskSolver solver) =>
+        solver.Engine.Method is EscalatingMethod { Active: NewtonMethod };
 }

@@ -14,7 +14,8 @@ public sealed class SolverPartTests
     public void EliminationSolvesTheCouplingSystem(int count, int width)
     {
         var random = new SeededRandom(count);
-        IEnumerable<TaskEdge> pairs = Enumerable.Range(0, 2 * count).Select(_ => new TaskEdge(random.Next(count), random.Next(count), 1));
+        IEnumerable<TaskEdge> pairs = Enumerable.Range(0, 2 * count)
+            .Select(_ => new TaskEdge(random.Next(count), random.Next(count), 1));
         var graph = TaskGraph.FromEdges(count, [.. pairs.Where(edge => edge.From != edge.To)]);
         Matrix Normals()
         {
@@ -32,7 +33,8 @@ public sealed class SolverPartTests
 
         for (int j = 0; j < width; j++)
         {
-            double[] x = [.. masses.Select((_, node) => result[node][j] - start[node][j])], product = [.. x.Zip(masses, (value, mass) => value * mass)];
+            double[] x = [.. masses.Select((_, node) => result[node][j] - start[node][j])];
+            double[] product = [.. x.Zip(masses, (value, mass) => value * mass)];
             foreach ((int edge, (int from, int to, _)) in graph.Edges.ToArray().Index())
             {
                 product[from] += weights[edge] * (x[from] - x[to]);
@@ -51,7 +53,11 @@ public sealed class SolverPartTests
         foreach (int features in (int[])[3, 40])
         {
             var problem = RandomProblem.Draw(5, family: family, tasks: 6, features: features);
-            using MultiTaskSolver solver = (problem with { Options = problem.Options with { Intercept = intercept, Ridge = 0.01 } }).CreateSolver(1e-9);
+            using MultiTaskSolver solver = (problem with
+            {
+                Options =
+                problem.Options with { Intercept = intercept, Ridge = 0.01 }
+            }).CreateSolver(1e-9);
             SolveState state = solver.Engine.State;
             solver.Solve(new(2, 0.1, OutlierPenalty.Lasso(0.3)));
             var arena = new Arena();
@@ -76,7 +82,8 @@ public sealed class SolverPartTests
             {
                 double[] product = new double[state.Terms.Stride];
                 MatrixVector.DotRows(costs.Hessians[task], direction[task], product);
-                Plain.Close(j => (ahead.Gradient[(task * product.Length) + j] - behind.Gradient[(task * product.Length) + j]) / (2 * Nudge), product, 1e-4);
+                Plain.Close(j => (ahead.Gradient[(task * product.Length) + j] - behind.Gradient[(task * product.Length)
+                    + j]) / (2 * Nudge), product, 1e-4);
             }
         }
     }
@@ -90,7 +97,8 @@ public sealed class SolverPartTests
         using MultiTaskSolver solver = RandomProblem.Draw(5, family: family, tasks: 6, features: features).CreateSolver();
         var terms = (RegressionTerms)solver.Engine.Terms;
         var arena = new Arena();
-        Matrix hessian = arena.Zeros(terms.Width, terms.Stride), root = arena.Zeros(terms.Width, terms.Stride), scratch = arena.Zeros(terms.Width, terms.Stride);
+        Matrix hessian = arena.Zeros(terms.Width, terms.Stride), root = arena.Zeros(terms.Width, terms.Stride);
+        Matrix scratch = arena.Zeros(terms.Width, terms.Stride);
         double[] spare = new double[terms.Stride], solved = new double[terms.Stride];
         for (int task = 0; task < terms.Count; task++)
         {

@@ -22,7 +22,8 @@ internal sealed class Anderson
     private const int Spacing = 16;
 
     private readonly StepHistory[] _parts;
-    private readonly double[] _partProducts, _gram = new double[Memory * Memory], _overlaps = new double[Memory], _mix = new double[Memory];
+    private readonly double[] _partProducts, _gram = new double[Memory * Memory];
+    private readonly double[] _overlaps = new double[Memory], _mix = new double[Memory];
     private int _slot, _recorded, _mixed;
     private double _leastSquares, _record, _damping;
 
@@ -41,7 +42,12 @@ internal sealed class Anderson
     }
 
     /// <summary>Forgets the history, so the next step is a plain one.</summary>
-    public void Reset() => (_slot, _recorded, _leastSquares, _record, _damping) = (0, 0, double.PositiveInfinity, double.PositiveInfinity, LeastDamping);
+    public void Reset()
+    {
+        _slot = _recorded = 0;
+        _leastSquares = _record = double.PositiveInfinity;
+        _damping = LeastDamping;
+    }
 
     /// <summary>Where a part's new residual goes before <see cref="Record"/>.</summary>
     public Span<float> Incoming(int part) => _parts[part].Incoming(_slot);
@@ -69,12 +75,21 @@ internal sealed class Anderson
         products.Clear();
         if (used > 0 && squares <= Setback * _leastSquares && TrySolveMix(used, squares))
         {
-            (_mixed, _slot, _recorded, _leastSquares) = (used, (_slot + 1) % Memory, Math.Min(used + 1, Memory), Math.Min(_leastSquares, squares));
-            (_damping, _record) = squares < _record ? (Math.Max(LeastDamping, DampingAfterSuccess * _damping), squares) : (_damping, _record);
+            _mixed = used;
+            _slot = (_slot + 1) % Memory;
+            _recorded = Math.Min(used + 1, Memory);
+            _leastSquares = Math.Min(_leastSquares, squares);
+            if (squares < _record)
+            {
+                _damping = Math.Max(LeastDamping, DampingAfterSuccess * _damping);
+                _record = squares;
+            }
         }
         else
         {
-            (_mixed, _slot, _recorded, _leastSquares) = (0, 0, 1, squares);
+            _mixed = _slot = 0;
+            _recorded = 1;
+            _leastSquares = squares;
             _damping = used > 0 ? Math.Min(DampingAfterSetback * _damping, MostDamping) : _damping;
         }
     }

@@ -4,8 +4,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// A Newton step for each fused cluster, moving as one. The splitting has one step weight for all directions, so it creeps along
-/// those in which the loss is nearly flat. These moves know the curvature in every direction, and vanish at the optimum.
+/// A Newton step for each fused cluster, moving as one. The splitting has one step weight for all directions, so it
+/// creeps along those in which the loss is nearly flat. These moves know the curvature in every direction, and vanish
+/// at the optimum.
 /// </summary>
 internal sealed class ClusterMoves
 {
@@ -35,10 +36,13 @@ internal sealed class ClusterMoves
 
     /// <param name="state">The solve.</param>
     /// <param name="conditioning">That of its terms.</param>
-    /// <param name="hessians">Room for a block for each task. It may be used for something else after <see cref="Forget"/>.</param>
+    /// <param name="hessians">
+    /// Room for a block for each task. It may be used for something else after <see cref="Forget"/>.
+    /// </param>
     /// <param name="factors">As much again.</param>
     /// <param name="arena">The source of the rest.</param>
-    public ClusterMoves(SolveState state, Conditioning conditioning, SquareBlocks hessians, SquareBlocks factors, Arena arena)
+    public ClusterMoves(
+        SolveState state, Conditioning conditioning, SquareBlocks hessians, SquareBlocks factors, Arena arena)
     {
         _state = state;
         _terms = (RegressionTerms)state.Terms;
@@ -111,7 +115,9 @@ internal sealed class ClusterMoves
         }
     }
 
-    /// <summary>About how far the objective would fall if each cluster moved alone, and then all of them together.</summary>
+    /// <summary>
+    /// About how far the objective would fall if each cluster moved alone, and then all of them together.
+    /// </summary>
     public double PromisedFall(in NodePass tasks, in EdgePass edges)
     {
         SumForces(tasks, edges);

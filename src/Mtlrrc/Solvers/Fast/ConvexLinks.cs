@@ -4,8 +4,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Convex stand-ins for non-convex links, on which the splitting cannot cycle. A task whose pull is fading has its ω frozen, which
-/// bounds the true link from above. The frozen value follows the centroid that the task's neighbours agree on, not its own proposal.
+/// Convex stand-ins for non-convex links, on which the splitting cannot cycle. A task whose pull is fading has its ω
+/// frozen, which bounds the true link from above. The frozen value follows the centroid that the task's neighbours
+/// agree on, not its own proposal.
 /// </summary>
 internal sealed class ConvexLinks(SolveState state)
 {
@@ -27,7 +28,9 @@ internal sealed class ConvexLinks(SolveState state)
         }
     }
 
-    /// <summary>If every task is pulled in full and would still be under its true link, takes those links as they are.</summary>
+    /// <summary>
+    /// If every task is pulled in full and would still be under its true link, takes those links as they are.
+    /// </summary>
     public bool TryKeepPlainLinks()
     {
         Solution solution = state.Solution;
@@ -51,17 +54,24 @@ internal sealed class ConvexLinks(SolveState state)
     public void NextIteration()
     {
         _isReview = ++_iterations >= _nextReview;
-        _nextReview = _isReview ? _iterations + Math.Min(LongestGap, ShortestGap + (_iterations / IterationsPerLongerGap)) : _nextReview;
+        _nextReview = _isReview
+            ? _iterations + Math.Min(LongestGap, ShortestGap + (_iterations / IterationsPerLongerGap)) : _nextReview;
     }
 
-    /// <summary>The link for a task's next step. If the old one may be out of date, the task is first fitted to the agreed centroid under its true link.</summary>
+    /// <summary>
+    /// The link for a task's next step. If the old one may be out of date, the task is first fitted to the agreed
+    /// centroid under its true link.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Link StandIn(int task, in Link link, ReadOnlySpan<double> proposed, ReadOnlySpan<double> agreed, Span<double> scratch)
+    public Link StandIn(
+        int task, in Link link, ReadOnlySpan<double> proposed, ReadOnlySpan<double> agreed, Span<double> scratch)
     {
         TaskTerm term = state.Terms[task];
-        if (_isReview && (_versions[task] != term.Version || IsStale(task, link, Math.Sqrt(Vectors.SquaredDistance(proposed, agreed)))))
+        if (_isReview && (_versions[task] != term.Version
+            || IsStale(task, link, Math.Sqrt(Vectors.SquaredDistance(proposed, agreed)))))
         {
-            double distance = term.Step(link, agreed, double.PositiveInfinity, ref state.Solution.LinkWeights[task], scratch).Distance;
+            double distance =
+                term.Step(link, agreed, double.PositiveInfinity, ref state.Solution.LinkWeights[task], scratch).Distance;
             (_anchors[task], _versions[task]) = (distance > link.ConvexReach ? distance : 0, term.Version);
         }
 
@@ -75,6 +85,7 @@ internal sealed class ConvexLinks(SolveState state)
         (double distance, double anchor) = (state.Solution.Distances[task], _anchors[task]);
         return anchor == 0
             ? distance + move > link.ConvexReach
-            : link.Weight(Math.Max(0, distance - move)) != link.Weight(anchor) || link.Weight(distance + move) != link.Weight(anchor);
+            : link.Weight(Math.Max(0, distance - move)) != link.Weight(anchor)
+                || link.Weight(distance + move) != link.Weight(anchor);
     }
 }

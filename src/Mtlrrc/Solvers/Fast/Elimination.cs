@@ -5,8 +5,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Solves diag(masses) + Laplacian exactly on a small graph, by taking its nodes out one at a time. A node that leaves hands its mass
-/// to its neighbours and joins them to each other. Taking the node with the fewest neighbours first keeps those new links few.
+/// Solves diag(masses) + Laplacian exactly on a small graph, by taking its nodes out one at a time. A node that leaves
+/// hands its mass to its neighbours and joins them to each other. Taking the node with the fewest neighbours first
+/// keeps those new links few.
 /// </summary>
 internal sealed class Elimination : ICoupling
 {
@@ -17,7 +18,8 @@ internal sealed class Elimination : ICoupling
 
     private readonly TaskGraph _graph;
 
-    // The nodes in the order they leave. Step k's entries are that node's neighbours that leave later, or that left earlier.
+    // The nodes in the order they leave. Step k's entries are that node's neighbours that leave later, or that left
+    // earlier.
     private readonly int[] _order;
     private readonly SparseRows _later, _earlier;
 
@@ -47,7 +49,10 @@ internal sealed class Elimination : ICoupling
         _solveColumns = SolveColumns;
     }
 
-    /// <summary>Whether the graph is small enough that even if every node came to be linked to every other, a solve would be quick.</summary>
+    /// <summary>
+    /// Whether the graph is small enough that even if every node came to be linked to every other, a solve would be
+    /// quick.
+    /// </summary>
     public static bool Suits(TaskGraph graph) => graph.TaskCount <= MostNodes;
 
     // Nothing is subtracted, so strong edges cannot drown the masses.
@@ -98,7 +103,8 @@ internal sealed class Elimination : ICoupling
     }
 
     private void SolveColumns(int block, int worker) =>
-        new Substitution(_order, _earlier, _later, _inversePivots).Solve(_columns.First(block), _columns.End(block), _rightSide, _start, _result);
+        new Substitution(_order, _earlier, _later, _inversePivots)
+            .Solve(_columns.First(block), _columns.End(block), _rightSide, _start, _result);
 
     // Each node's present neighbours are a row of bits.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

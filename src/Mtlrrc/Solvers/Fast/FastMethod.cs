@@ -5,7 +5,8 @@ namespace Mtlrrc;
 
 /// <summary>
 /// Douglas-Rachford splitting at the graph. The iterate is a target for every task and edge. Each takes its own exact step
-/// from its target, one linear solve finds the centroids that agree best with all those steps, and the targets move by the disagreement.
+/// from its target, one linear solve finds the centroids that agree best with all those steps, and the targets move by
+/// the disagreement.
 /// </summary>
 internal sealed class FastMethod : Method
 {
@@ -15,7 +16,8 @@ internal sealed class FastMethod : Method
     // Below this dual residual the clusters and their curvatures have all but stopped changing.
     private const double SettledImbalance = 0.01;
 
-    // The size of the solution in the history, whose squares must stay in the range of single precision from there down to rounding.
+    // The size of the solution in the history, whose squares must stay in the range of single precision from there down
+    // to rounding.
     private const double HistoryUnit = 1e6;
 
     private readonly SolveState _state;
@@ -64,7 +66,9 @@ internal sealed class FastMethod : Method
         _measureGaps = MeasureGaps;
     }
 
-    /// <summary>Whether to use the cluster moves, if there are any. Without them the splitting is slower, but cannot diverge.</summary>
+    /// <summary>
+    /// Whether to use the cluster moves, if there are any. Without them the splitting is slower, but cannot diverge.
+    /// </summary>
     public bool MovesClusters { get; set; } = true;
 
     private ClusterMoves? ActiveMoves => MovesClusters && _weights.ExpectsClusterMoves ? _moves : null;
@@ -184,13 +188,16 @@ internal sealed class FastMethod : Method
         return (_squaredErrors / _weights.Typical) + (_moves?.PromisedFall(_tasks, _edges) ?? 0);
     }
 
-    public override void WriteDual(int edge, Span<double> result) => Vectors.Scale(_edges.Gains[edge], _edges.Targets[edge], result);
+    public override void WriteDual(int edge, Span<double> result) =>
+        Vectors.Scale(_edges.Gains[edge], _edges.Targets[edge], result);
 
     public override double Stiffness(int task) => _tasks.StepWeights[task];
 
-    // A detached task's centroid just goes to its target. Its rows need not be read while a lower bound on its distance shows that it stays detached.
+    // A detached task's centroid just goes to its target. Its rows need not be read while a lower bound on its distance
+    // shows that it stays detached.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool TryDrift(in Link link, double distance, ReadOnlySpan<double> target, Span<double> centroid, out StepOutcome outcome)
+    private static bool TryDrift(
+        in Link link, double distance, ReadOnlySpan<double> target, Span<double> centroid, out StepOutcome outcome)
     {
         outcome = new(distance - Math.Sqrt(Vectors.SquaredDistance(target, centroid)), 0);
         bool staysDetached = outcome.Distance > 0 && link.Weight(outcome.Distance) == 0;
@@ -202,7 +209,8 @@ internal sealed class FastMethod : Method
         return staysDetached;
     }
 
-    private (int First, int Count) EdgesOf(int block) => block < _edgeBlocks.Count ? (_edgeBlocks.First(block), _edgeBlocks.Length(block)) : default;
+    private (int First, int Count) EdgesOf(int block) =>
+        block < _edgeBlocks.Count ? (_edgeBlocks.First(block), _edgeBlocks.Length(block)) : default;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Restart(int block, int worker)
@@ -227,8 +235,10 @@ internal sealed class FastMethod : Method
         (int firstEdge, int edges) = EdgesOf(block);
         if (_hasStepped)
         {
-            _anderson.Advance(2 * block, _tasks.Targets.Slice(first, count), _historyScale, _weights.TaskRoots.AsSpan(first));
-            _anderson.Advance((2 * block) + 1, _edges.Targets.Slice(firstEdge, edges), _historyScale, _weights.EdgeRoots.AsSpan(firstEdge));
+            _anderson.Advance(
+                2 * block, _tasks.Targets.Slice(first, count), _historyScale, _weights.TaskRoots.AsSpan(first));
+            _anderson.Advance((2 * block) + 1, _edges.Targets.Slice(firstEdge, edges), _historyScale,
+                _weights.EdgeRoots.AsSpan(firstEdge));
         }
 
         _edges.Project(firstEdge, edges, _state.Regularization.Lambda2, _state.Graph.Weights);
@@ -242,14 +252,16 @@ internal sealed class FastMethod : Method
             Link link = _state.LinkOf(task);
             ref double weight = ref solution.LinkWeights[task];
             bool wasDetached = _hasStepped && weight == 0 && term.Slack == 0;
-            Link convexLink = isConvex ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
+            Link convexLink = isConvex
+                ? link : _links.StandIn(task, link, centroid, _hasStepped ? _consensus[task] : centroid, _shortfall[task]);
             if (!_hasStepped && !isConvex && weight == 0)
             {
                 // The target still holds the pull of the start, which would fling a centroid that nothing pulls back.
                 centroid.CopyTo(target);
             }
 
-            (double distance, double error) = wasDetached && weight == 0 && TryDrift(link, solution.Distances[task], target, centroid, out StepOutcome drift)
+            (double distance, double error) = wasDetached && weight == 0
+                && TryDrift(link, solution.Distances[task], target, centroid, out StepOutcome drift)
                 ? drift
                 : term.Step(convexLink, target, sigma, ref weight, centroid);
             double standInError = isConvex ? 0 : link.Strength * distance * (link.Weight(distance) - weight);
@@ -266,7 +278,8 @@ internal sealed class FastMethod : Method
     }
 
     private void Gather(int block, int worker) =>
-        _sums[block].Errors += _tasks.Gather(_taskBlocks.First(block), _taskBlocks.Length(block), _edges, Centroids, _shortfall);
+        _sums[block].Errors += _tasks.Gather(
+            _taskBlocks.First(block), _taskBlocks.Length(block), _edges, Centroids, _shortfall);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Record(int block, int worker)
@@ -275,7 +288,8 @@ internal sealed class FastMethod : Method
         (int firstEdge, int edges) = EdgesOf(block);
         double scale = _weights.Relaxation * _historyScale;
         StepHistory.WriteDifference(
-            _consensus.Slice(first, count), Centroids.Slice(first, count), scale, _weights.TaskRoots.AsSpan(first), _anderson.Incoming(2 * block));
+            _consensus.Slice(first, count), Centroids.Slice(first, count), scale, _weights.TaskRoots.AsSpan(first),
+                _anderson.Incoming(2 * block));
         _anderson.Record(2 * block);
         _edges.WriteGaps(firstEdge, edges, _consensus, scale, _weights.EdgeRoots, _anderson.Incoming((2 * block) + 1));
         _anderson.Record((2 * block) + 1);
@@ -304,7 +318,10 @@ internal sealed class FastMethod : Method
         return total;
     }
 
-    /// <summary>Sums of squares over a block: force errors, forces, the forces that the solution's size could produce, and so on.</summary>
+    /// <summary>
+    /// Sums of squares over a block: force errors, forces, the forces that the solution's size could produce, and so
+    /// on.
+    /// </summary>
     private struct BlockSums
     {
         public double Errors, Forces, Potential, Slack, Energy, Gaps;

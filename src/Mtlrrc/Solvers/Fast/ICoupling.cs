@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Solves (diag σ + Aᵀ diag(ν) A) z = b for all columns at once, where A is the graph's incidence matrix.</summary>
+/// <summary>
+/// Solves (diag σ + Aᵀ diag(ν) A) z = b for all columns at once, where A is the graph's incidence matrix.
+/// </summary>
 internal interface ICoupling
 {
     /// <summary>Takes σ and ν.</summary>

@@ -41,7 +41,8 @@ internal sealed class Multigrid : ICoupling
     {
         _levels[0].SetWeights(masses, edgeWeights, _graph.IncidentEdges);
         _depth = 0;
-        while (_levels[_depth].Count > _dense.Capacity && _depth + 1 < _levels.Length && _aggregation.TryCoarsen(_levels[_depth], _levels[_depth + 1]))
+        while (_levels[_depth].Count > _dense.Capacity && _depth + 1 < _levels.Length
+            && _aggregation.TryCoarsen(_levels[_depth], _levels[_depth + 1]))
         {
             _depth++;
         }

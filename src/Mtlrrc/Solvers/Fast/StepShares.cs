@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>How the splitting's step weights stand to the curvatures that they follow. These were found by counting iterations.</summary>
+/// <summary>
+/// How the splitting's step weights stand to the curvatures that they follow. These were found by counting iterations.
+/// </summary>
 /// <param name="Loose">σ as a share of the task's mean curvature, when none of its edges is fused.</param>
 /// <param name="Held">The same when all of them are.</param>
 /// <param name="FusedEdge">ν of a fused edge, in units of the mean σ.</param>

@@ -11,7 +11,8 @@ internal sealed class StepWeights
 {
     private const int FirstRefresh = 5;
 
-    // The first σ as a share of the task's mean curvature. Its floor as a share of the mean σ, and of λ1 where the pull is fading.
+    // The first σ as a share of the task's mean curvature. Its floor as a share of the mean σ, and of λ1 where the pull
+    // is fading.
     private const double FirstShare = 0.5, DetachedShare = 0.05, FadingShare = 0.5;
 
     // Along an open edge only the tasks have curvature. It is taken to be this share of the mean σ.
@@ -96,7 +97,10 @@ internal sealed class StepWeights
         return isSame;
     }
 
-    /// <summary>Called after each step. When it is time, changes the weights, and moves the targets so that the step's results stay the same.</summary>
+    /// <summary>
+    /// Called after each step. When it is time, changes the weights, and moves the targets so that the step's results
+    /// stay the same.
+    /// </summary>
     public bool TryRefresh()
     {
         if (++_iterations < _nextRefresh)
@@ -138,7 +142,8 @@ internal sealed class StepWeights
     private void ChooseShares()
     {
         _judgedStrength = _state.Regularization.Lambda1;
-        ExpectsClusterMoves = _conditioning?.IsUnevenThrough(_judgedStrength, Vectors.Sum(_wanted) / _wanted.Length) ?? false;
+        ExpectsClusterMoves =
+            _conditioning?.IsUnevenThrough(_judgedStrength, Vectors.Sum(_wanted) / _wanted.Length) ?? false;
         _shares = StepShares.For(_state, ExpectsClusterMoves);
     }
 
@@ -161,7 +166,8 @@ internal sealed class StepWeights
         for (int task = _state.Terms.Blocks.First(block); task < _state.Terms.Blocks.End(block); task++)
         {
             _wanted[task] *= _isSet ? _shares.Loose + ((_shares.Held - _shares.Loose) * FusedShare(task)) : FirstShare;
-            if (!_state.IsConvex && _isSet && solution.LinkWeights[task] > 0 && solution.Distances[task] > _state.LinkOf(task).ConvexReach)
+            if (!_state.IsConvex && _isSet && solution.LinkWeights[task] > 0
+                && solution.Distances[task] > _state.LinkOf(task).ConvexReach)
             {
                 _wanted[task] = Math.Max(_wanted[task], FadingShare * _state.Regularization.Lambda1);
             }
@@ -223,7 +229,8 @@ internal sealed class StepWeights
     private double WantedFor(int edge, bool isOpen)
     {
         double radius = _shares.OpenEdge * _state.Regularization.Lambda2 * _state.Graph.Weights[edge];
-        double length = Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
+        double length =
+            Math.Sqrt(Vectors.SquaredDistance(_tasks.Centroids[_edges.From[edge]], _tasks.Centroids[_edges.To[edge]]));
         double across = radius / (length + 1e-300), along = AlongShare * Typical;
 
         // A short open edge is stiff across and soft along. The geometric mean serves both best.

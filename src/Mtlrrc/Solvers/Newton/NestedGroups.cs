@@ -3,8 +3,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The preconditioner of the Newton system: the sum of the exact moves of each task alone, and of ever larger groups of tasks moving as one.
-/// Every group's Hessian is a whole matrix, so the columns' scales and correlations do not matter to it.
+/// The preconditioner of the Newton system: the sum of the exact moves of each task alone, and of ever larger groups of
+/// tasks moving as one. Every group's Hessian is a whole matrix, so the columns' scales and correlations do not matter
+/// to it.
 /// </summary>
 internal sealed class NestedGroups
 {
@@ -80,7 +81,8 @@ internal sealed class NestedGroups
         for (int group = _count - 1; group >= 0; group--)
         {
             MatrixVector.DotRows(_factors[group], _vectors[group], _scratch[0]);
-            MatrixVector.CombineRows(_factors[group], _scratch[0], _parents[group] == None ? default : _vectors[_parents[group]], _vectors[group]);
+            ReadOnlySpan<double> parentsMove = _parents[group] == None ? default : _vectors[_parents[group]];
+            MatrixVector.CombineRows(_factors[group], _scratch[0], parentsMove, _vectors[group]);
         }
 
         _vectors.Slice(0, result.Rows).Span.CopyTo(result.Span);
@@ -90,7 +92,10 @@ internal sealed class NestedGroups
     private static double StrengthOf(int edge, ReadOnlySpan<Spring> springs) =>
         springs[edge].Across * (1 + ((uint)edge * 2654435761u / (double)uint.MaxValue));
 
-    /// <summary>Each of these groups joins the one across its strongest edge, so tightly tied tasks are together before any weak edge is crossed.</summary>
+    /// <summary>
+    /// Each of these groups joins the one across its strongest edge, so tightly tied tasks are together before any weak
+    /// edge is crossed.
+    /// </summary>
     private void JoinByStrongestEdges(int first, int end, ReadOnlySpan<Spring> springs)
     {
         _strongestEdges.AsSpan(first..end).Fill(None);
@@ -99,7 +104,8 @@ internal sealed class NestedGroups
             (int from, int to) = EndsOf(edge);
             foreach (int group in from == to ? [] : (ReadOnlySpan<int>)[from, to])
             {
-                if (_strongestEdges[group] == None || StrengthOf(edge, springs) > StrengthOf(_strongestEdges[group], springs))
+                if (_strongestEdges[group] == None
+                    || StrengthOf(edge, springs) > StrengthOf(_strongestEdges[group], springs))
                 {
                     _strongestEdges[group] = edge;
                 }

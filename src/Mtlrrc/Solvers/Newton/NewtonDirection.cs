@@ -17,7 +17,8 @@ internal sealed class NewtonDirection
     private double _squares, _firstSquares;
     private int _steps;
 
-    public NewtonDirection(SolveState state, SquareBlocks taskHessians, SquareBlocks factors, SmoothedEdges edges, Arena arena)
+    public NewtonDirection(
+        SolveState state, SquareBlocks taskHessians, SquareBlocks factors, SmoothedEdges edges, Arena arena)
     {
         TaskTerms terms = state.Terms;
         _taskHessians = taskHessians;
@@ -29,7 +30,10 @@ internal sealed class NewtonDirection
         Step = arena.Uninitialized(terms.Count, terms.Stride);
     }
 
-    /// <summary>The caller writes the gradient here before <see cref="Begin"/>. It becomes the gradient that the step would leave.</summary>
+    /// <summary>
+    /// The caller writes the gradient here before <see cref="Begin"/>. It becomes the gradient that the step would
+    /// leave.
+    /// </summary>
     public Matrix Gradient { get; }
 
     public Matrix Step { get; }

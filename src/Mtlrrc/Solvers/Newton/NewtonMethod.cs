@@ -3,8 +3,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The method of multipliers on the centroids, with damped Newton steps. A step costs many iterations of the splitting, but their number
-/// does not depend on the columns' conditioning, and each one measures how far the objective can still fall.
+/// The method of multipliers on the centroids, with damped Newton steps. A step costs many iterations of the splitting,
+/// but their number does not depend on the columns' conditioning, and each one measures how far the objective can still
+/// fall.
 /// </summary>
 internal sealed class NewtonMethod : Method
 {
@@ -16,7 +17,8 @@ internal sealed class NewtonMethod : Method
     // The fall that a step promises may be this share of the tolerance.
     private const double PromiseShare = 0.1;
 
-    // The curvature that a norm is given along its own direction, as a share of that across: it shrinks while whole steps succeed.
+    // The curvature that a norm is given along its own direction, as a share of that across: it shrinks while whole
+    // steps succeed.
     private const double FirstRadialShare = 0.1, LeastRadialShare = 1e-8, RadialShareChange = 5;
 
     // With badly scaled columns, rounding can move a loss by this share.
@@ -119,7 +121,9 @@ internal sealed class NewtonMethod : Method
 
     public override void WriteDual(int edge, Span<double> result) => _edges.WriteDual(edge, result);
 
-    /// <summary>Goes on with the search for a direction. Once that is found, it steps, unless the residuals meet the tolerance.</summary>
+    /// <summary>
+    /// Goes on with the search for a direction. Once that is found, it steps, unless the residuals meet the tolerance.
+    /// </summary>
     public override double Iterate()
     {
         if (_direction.TryFinish())
@@ -150,13 +154,15 @@ internal sealed class NewtonMethod : Method
         double length = Search(decrement);
         _steps++;
         _failures += length == 0 ? 1 : 0;
-        _radialShare = Math.Clamp(length >= 1 ? _radialShare / RadialShareChange : _radialShare * RadialShareChange, LeastRadialShare, 1);
+        _radialShare *= length >= 1 ? 1 / RadialShareChange : RadialShareChange;
+        _radialShare = Math.Clamp(_radialShare, LeastRadialShare, 1);
         _edges.Move(_direction.Step, length);
         LinearizeTasks();
         LinearizeEdges();
 
         // Once the steps gain less than the gaps hold, it is the multipliers that are in the way.
-        if (length >= 1 && _primalResidual > _state.PresentTolerance && decrement <= _edges.Stiffness * _edgeSums.SquaredGaps)
+        if (length >= 1 && _primalResidual > _state.PresentTolerance
+            && decrement <= _edges.Stiffness * _edgeSums.SquaredGaps)
         {
             _edges.UpdateMultipliers(Math.Min(StiffnessGrowth * _edges.Stiffness, MostStiffness * _curvature));
             LinearizeEdges();
@@ -165,7 +171,9 @@ internal sealed class NewtonMethod : Method
         _direction.Begin();
     }
 
-    /// <summary>Moves the centroids along the step as far as the cost falls well, and returns that share of the step.</summary>
+    /// <summary>
+    /// Moves the centroids along the step as far as the cost falls well, and returns that share of the step.
+    /// </summary>
     private double Search(double decrement)
     {
         double before = _taskCost, tolerance = _state.Tolerance;
@@ -178,7 +186,8 @@ internal sealed class NewtonMethod : Method
             bool fell = change <= -0.01 * length * decrement;
 
             // Near the optimum rounding hides the fall, but the slope still shows whether the step went too far.
-            if (fell || (change <= noise && (decrement <= 1e-6 * noise || edgeSlope + _tasks.Slope(_direction.Step) <= 0.9 * decrement)))
+            bool isLevel = decrement <= 1e-6 * noise || edgeSlope + _tasks.Slope(_direction.Step) <= 0.9 * decrement;
+            if (fell || (change <= noise && isLevel))
             {
                 return length;
             }

@@ -3,8 +3,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The edges' side of the augmented Lagrangian. An edge with multiplier y and difference d = u_from − u_to costs the Huber function of
-/// s = d + y/ν: ½ν‖s‖² while νs lies in the ball of radius λ2 r, where the edge is fused, and growing like λ2 r ‖s‖ outside it.
+/// The edges' side of the augmented Lagrangian. An edge with multiplier y and difference d = u_from − u_to costs the
+/// Huber function of s = d + y/ν: ½ν‖s‖² while νs lies in the ball of radius λ2 r, where the edge is fused, and growing
+/// like λ2 r ‖s‖ outside it.
 /// </summary>
 internal sealed class SmoothedEdges
 {
@@ -42,7 +43,10 @@ internal sealed class SmoothedEdges
 
     public void WriteDual(int edge, Span<double> result) => Vectors.Scale(GainOf(edge), _shifted[edge], result);
 
-    /// <summary>Every edge's dual, in memory that the next <see cref="Start"/> takes back. Nothing else may be called until then.</summary>
+    /// <summary>
+    /// Every edge's dual, in memory that the next <see cref="Start"/> takes back. Nothing else may be called until
+    /// then.
+    /// </summary>
     public Matrix TakeDuals()
     {
         for (int edge = 0; edge < _graph.EdgeCount; edge++)
@@ -79,7 +83,9 @@ internal sealed class SmoothedEdges
     }
 
     /// <summary>Finds each edge's Hessian, and adds the duals to the gradient.</summary>
-    /// <param name="radialShare">The least share of an open edge's curvature across s that it is given along s, where it has none.</param>
+    /// <param name="radialShare">
+    /// The least share of an open edge's curvature across s that it is given along s, where it has none.
+    /// </param>
     /// <param name="gradient">One row for each task.</param>
     public EdgeSums Linearize(double radialShare, Matrix gradient)
     {
@@ -115,7 +121,9 @@ internal sealed class SmoothedEdges
         }
     }
 
-    /// <summary>How the edges' cost would change if the centroids moved by length × step, and its slope along the step there.</summary>
+    /// <summary>
+    /// How the edges' cost would change if the centroids moved by length × step, and its slope along the step there.
+    /// </summary>
     public double Change(Matrix step, double length, out double slope)
     {
         Span<double> move = _scratch[0], moved = _scratch[1];
@@ -155,12 +163,14 @@ internal sealed class SmoothedEdges
     // The dual is gain × s.
     private double GainOf(int edge) => GainOf(edge, Vectors.Norm(_shifted[edge]));
 
-    private double GainOf(int edge, double length) => Stiffness * length > RadiusOf(edge) ? RadiusOf(edge) / length : Stiffness;
+    private double GainOf(int edge, double length) =>
+        Stiffness * length > RadiusOf(edge) ? RadiusOf(edge) / length : Stiffness;
 
     private double CostOf(int edge, double length)
     {
         double radius = RadiusOf(edge);
-        return Stiffness * length > radius ? radius * (length - (0.5 * radius / Stiffness)) : 0.5 * Stiffness * length * length;
+        return Stiffness * length > radius
+            ? radius * (length - (0.5 * radius / Stiffness)) : 0.5 * Stiffness * length * length;
     }
 
     private void WriteDifference(int edge, Matrix nodes, Span<double> result) =>
