@@ -57,9 +57,12 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
 
     private LivePopulation Learn()
     {
-        int[] sample = Sample();
-        Learner learner = LearnerOf(sample);
-        Estimate learned = new StructureSearch(learner).Run(Start(sample, learner));
+        // From the start, as training does: verdicts under a population that has gone stale would confirm themselves.
+        NoisePrior noise = last.Population.Noise;
+        noise = noise.IsFixed ? noise : noise with { Freedom = Policy.MostNoiseFreedom };
+        Learner learner = LearnerOf(Sample());
+        var search = new StructureSearch(learner);
+        Estimate learned = search.Run(search.Start(last.Design, noise, StartingPrior(), last.Population.HasOutliers));
 
         Learner everyone = LearnerOf([.. Enumerable.Range(0, copies.Length)]);
         Estimate judged = JudgeAll(everyone, PopulationFitter.WithoutIdleRidge(learned)).InOrderOfFirstMember();
@@ -98,20 +101,6 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
         }
 
         return [.. chosen.Order()];
-    }
-
-    /// <summary>One cluster, first fitted without the outliers so that a wild task cannot set its scale.</summary>
-    private Estimate Start(int[] sample, Learner learner)
-    {
-        Population population = last.Population;
-        Design design = population.Design;
-        NoisePrior noise = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
-
-        // If most tasks are outliers, it is the population that has moved, so the less strange half is kept.
-        int inlierCount = sample.Count(task => !copies[task].Verdict.IsOutlier);
-        int[] plain = [.. sample.OrderBy(task => copies[task].Verdict.Score).Take(Math.Max(inlierCount, (sample.Length + 1) / 2)).Order()];
-        Estimate start = new StructureSearch(LearnerOf(plain)).Start(design, noise, StartingPrior(), population.HasOutliers);
-        return plain.Length == sample.Length ? start : learner.Settle(JudgeAll(learner, start.Population));
     }
 
     /// <summary>Training's, but wide enough to reach the tasks, which may have moved far since the units were chosen.</summary>
