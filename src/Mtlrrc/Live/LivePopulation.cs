@@ -43,7 +43,7 @@ internal sealed class LivePopulation
 
     /// <summary>
     /// The most weight with which a task's rows may testify that it is an outlier. M tasks of weight n fix a spread only to
-    /// about the error of one task of weight n√M/2, so a heavier task can show a difference that any of them might have.
+    /// about the error of one task of weight n√M, so a heavier task can show a difference that any of them might have.
     /// </summary>
     public double ResolvedWeight { get; }
 
@@ -63,7 +63,7 @@ internal sealed class LivePopulation
         ModelState state = solution.ToState(learned, [""], like.FeatureNames, like.Regularization, like.Ridge, like.Result);
         using var file = new MemoryStream();
         ModelWriter.Write(state with { Metadata = like.Metadata }, file);
-        double resolved = Quantiles.Median(weights) * Math.Max(1, 0.5 * Math.Sqrt(weights.Length));
+        double resolved = Quantiles.Median(weights) * Math.Sqrt(weights.Length);
         return new(file.ToArray(), UnknownTask.MeanSquare(levels), resolved, unsettled);
     }
 

@@ -7,7 +7,7 @@ public sealed class LiveDesignTests
     [InlineData(InterceptMode.Free, 24, 3, 20)]
     [InlineData(InterceptMode.None, 24, 3, 20)]
     [InlineData(InterceptMode.Shared, 1, 3, 40)]
-    [InlineData(InterceptMode.Shared, 8, 170, 20)]
+    [InlineData(InterceptMode.Shared, 24, 170, 20)]
     [InlineData(InterceptMode.Shared, 2500, 2, 4)]
     public void AnyShapeComesNearAFreshFit(InterceptMode intercept, int tasks, int features, int rows)
     {

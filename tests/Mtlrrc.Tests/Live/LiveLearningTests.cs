@@ -122,6 +122,19 @@ public sealed class LiveLearningTests
         Assert.InRange(scene.Error(0, scene.Truths[0]), 0, 0.1);
     }
 
+    [Fact]
+    public void ADifferenceThatThePopulationCouldNotResolveIsLearnedButNotFlagged()
+    {
+        var data = new ClusteredTasks(Family.Gaussian, Features);
+        double[] shared = [0.5, 0.5, 0.5, 0.5];
+        TaskSet tasks = data.Build([.. Enumerable.Range(0, 30).Select(_ => data.Rows(shared, 10))]);
+        using LiveModel live = MultiTaskTrainer.Fit(tasks).CreateLiveModel(tasks);
+        Feed(live, 0, data.Rows([0.6, 0.4, 0.6, 0.4], 10_000));
+
+        Assert.False(live.IsOutlier(0));
+        Assert.Equal(0.3 + 0.4, live.Predict(0, [1, -1, 1, -1]), 0.05);
+    }
+
     [Theory]
     [MemberData(nameof(Families))]
     public void ANewTaskFindsItsClusterAndOneThatMovesJoinsAnother(Family family)
