@@ -30,6 +30,14 @@ internal static class OutlierSpreads
         return spread.Widened(Policy.OutlierWidening, extra, slopes);
     }
 
+    /// <summary>See <see cref="Population.AllowedSpread"/>.</summary>
+    public static Covariance Allowed(Population population)
+    {
+        double[] variances = [.. population.Clusters[0].Spread.Variances];
+        Array.ForEach(population.Design.VaryingSlopes, slope => variances[slope] *= Policy.AllowedVariance / Policy.FaintVariance);
+        return new(variances);
+    }
+
     /// <summary>A task that belongs nowhere has no reason to vary in the slopes that one cluster does, so it gets all clusters' shape at this one's size.</summary>
     private static Covariance CommonShape(Population population, int cluster)
     {

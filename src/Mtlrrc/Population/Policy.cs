@@ -36,6 +36,9 @@ internal static class Policy
     /// </summary>
     public const double FaintVariance = 0.3;
 
+    /// <summary>Such a variance may really be this many standard errors, so a task must stand out from that too before it is flagged.</summary>
+    public const double AllowedVariance = 3;
+
     /// <summary>The weight, in tasks, of the prior that keeps correlations from ±1.</summary>
     public const double CorrelationPrior = 1;
 

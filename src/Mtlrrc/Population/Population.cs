@@ -34,6 +34,7 @@ internal sealed record Population(
     Design Design, Cluster[] Clusters, SpreadForm Form, NoisePrior Noise, ContextEffects Context, CentroidPrior Prior, bool HasOutliers)
 {
     private Covariance?[]? _outlierSpreads;
+    private Covariance? _allowedSpread;
 
     // Written out so that a changed copy does not inherit the spreads that were worked out for this one.
     private Population(Population other)
@@ -78,9 +79,13 @@ internal sealed record Population(
     /// <summary>Ω. The first call for a cluster allocates it; threads that race make equal ones.</summary>
     public Covariance OutlierSpread(int cluster) => (_outlierSpreads ??= new Covariance?[Clusters.Length])[cluster] ??= OutlierSpreads.Make(this, cluster);
 
+    /// <summary>Where slopes' variances are held faint, the Σ with the largest that the rows would still allow; else null.</summary>
+    public Covariance? AllowedSpread() => Form == SpreadForm.Level ? _allowedSpread ??= OutlierSpreads.Allowed(this) : null;
+
     /// <summary>Makes every <see cref="OutlierSpread"/> now, so that judging a task will not allocate.</summary>
     public void PrepareOutlierSpreads()
     {
+        AllowedSpread();
         for (int cluster = 0; HasOutliers && cluster < Clusters.Length; cluster++)
         {
             OutlierSpread(cluster);

@@ -45,6 +45,9 @@ internal sealed class Posterior
     /// <summary>W. The task's information about its centre is A = WᵀW.</summary>
     public Matrix Whitened { get; private set; }
 
+    /// <summary>Whether the summary was expanded near enough to <see cref="Mode"/>. It is for the one who iterates to say.</summary>
+    public bool HasSettled { get; set; }
+
     /// <summary>n.</summary>
     public double Rows { get; private set; }
 

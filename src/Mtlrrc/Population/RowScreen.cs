@@ -37,19 +37,25 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     /// <summary>The last task's rows that are set aside, in order.</summary>
     public ReadOnlySpan<int> SetAside => CollectionsMarshal.AsSpan(_withheld);
 
-    /// <summary>Whether a feature holds a code, which leaves the response as it would be at an ordinary value.</summary>
-    public static bool IsCode(Design design, int feature, ReadOnlySpan<double> columns, ReadOnlySpan<double> mode, double eta, double response)
+    /// <summary>
+    /// Whether a feature holds a code. A code leaves the response as it would be at an ordinary value, so the response must clearly say
+    /// otherwise. A label or a zero cannot: any value far enough out predicts it with certainty.
+    /// </summary>
+    public static bool IsCode(Design design, int feature, ReadOnlySpan<double> columns, ReadOnlySpan<double> mode, double eta, double response, double noise)
     {
         int column = Array.BinarySearch(design.Map.Kept!, feature);
-        return design.Deviance(eta - (columns[column] * mode[column]), response) < design.Deviance(eta, response);
+        double ordinary = design.Deviance(eta - (columns[column] * mode[column]), response);
+        double support = 0.5 * (ordinary - design.Deviance(eta, response)) / noise;
+        return design.Family.IsAtEndOfRange(response) || !(support > Policy.OutlierThreshold);
     }
 
+    /// <summary>The dispersion of one row of this weight.</summary>
+    public static double Noise(Design design, double weight, double dispersion) =>
+        design.WeightsRepeatRows ? dispersion : dispersion / (design.WeightScale * weight);
+
     /// <summary>A row's deviance over what is expected of it, given the mean and variance of its linear predictor.</summary>
-    public static double Strain(Design design, double eta, double variance, double response, double weight, double dispersion)
-    {
-        double noise = design.WeightsRepeatRows ? dispersion : dispersion / (design.WeightScale * weight);
-        return design.Deviance(eta, response) / (noise + (design.Family.Variance(design.Family.Mean(eta)) * variance));
-    }
+    public static double Strain(Design design, double eta, double variance, double response, double noise) =>
+        design.Deviance(eta, response) / (noise + (design.Family.Variance(design.Family.Mean(eta)) * variance));
 
     /// <summary>Student's test of a row's <see cref="Strain"/> against the prediction of its task's other rows.</summary>
     public static bool IsGross(Population population, Verdict verdict, double residualFreedom, double strain)
@@ -166,13 +172,14 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         double response = rows.Y[cell.Row];
         design.Map.Apply(rows.Features(cell.Row), 1, _columns);
         double eta = population.Design.Offset(rows.Features(cell.Row), rows.Offset(cell.Row)) + Vectors.Dot(_columns, posterior.Mode);
+        double noise = Noise(design, rows.Weight(cell.Row), posterior.Dispersion);
         if (cell.Feature >= 0)
         {
-            return IsCode(design, cell.Feature, _columns, posterior.Mode, eta, response);
+            return IsCode(design, cell.Feature, _columns, posterior.Mode, eta, response, noise);
         }
 
         double variance = Posterior.Variance(posterior.Whitened, posterior.Covariance, posterior.Scale, _columns, _carried, _scratch);
-        double strain = Strain(design, eta, variance, response, rows.Weight(cell.Row), posterior.Dispersion);
+        double strain = Strain(design, eta, variance, response, noise);
         return IsGross(population, verdict, posterior.ResidualFreedom, strain);
     }
 }

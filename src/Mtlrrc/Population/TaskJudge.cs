@@ -9,8 +9,8 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class TaskJudge
 {
-    // Newton's method on a row's linear predictor is trusted this far, and is done once a step is this short.
-    private const double LongestMove = 2, SettledMove = 0.02;
+    // Newton's method is done once no row's linear predictor moves further than this.
+    private const double SettledMove = 0.02;
 
     // A fit is insensitive to its φ and t, so they are only found to these shares.
     private const double SettledDispersion = 0.03, SettledScale = 0.15;
@@ -48,7 +48,7 @@ internal sealed class TaskJudge
     public TaskFit LastFit => new(Posterior.Misfit, Posterior.ResidualFreedom, Posterior.SquaredDistance, Posterior.FittedCount, _shift, Posterior.Dispersion);
 
     /// <summary>Whether Newton's method settled in the last fit.</summary>
-    public bool HasSettled { get; private set; }
+    public bool HasSettled => Posterior.HasSettled;
 
     /// <summary>Judges a task from its summary alone: nothing that was judged before has any effect.</summary>
     /// <param name="population">The population.</param>
@@ -70,7 +70,7 @@ internal sealed class TaskJudge
 
         Verdict inlier = Fit(population, summary, new(cluster, IsOutlier: false, population.ScaleAt(dispersion), dispersion), default, isFactored);
         inlier = chooses ? BestOfRivals(population, summary, inlier) : inlier;
-        return AgainstOutlier(population, summary, inlier);
+        return Conclude(population, summary, inlier, chooses);
     }
 
     /// <summary>Judges a task again, from its last verdict and coefficients. One that is plainly an inlier keeps its old score.</summary>
@@ -85,7 +85,7 @@ internal sealed class TaskJudge
         int count = Posterior.Whitened.Rows;
         double noiseSurprise = population.Noise.LogWeight(population.Noise.Level, 0) - population.Noise.LogWeight(inlier.Dispersion, 0);
         bool isPlain = (0.5 * (Posterior.Surprise - count)) + noiseSurprise < 0.5 * Policy.OutlierThreshold;
-        return isPlain && !last.IsOutlier ? inlier : AgainstOutlier(population, summary, inlier);
+        return isPlain && !last.IsOutlier ? inlier : Conclude(population, summary, inlier, population.Clusters.Length > 1);
     }
 
     /// <summary>One Newton step of a task whose verdict stands. It moves <paramref name="mode"/> and returns how far a row's predictor moved.</summary>
@@ -98,7 +98,7 @@ internal sealed class TaskJudge
         Posterior.Factor(summary, SpreadOf(population, verdict), verdict.Scale, verdict.Dispersion);
         Posterior.CenterAt(_center);
         double movement = summary.Movement(Posterior.Mode);
-        double share = Math.Min(1, LongestMove / movement);
+        double share = Math.Min(1, TaskSummary.LongestMove / movement);
         Vectors.Blend(1 - share, mode, share, Posterior.Mode, mode);
         return movement;
     }
@@ -136,6 +136,29 @@ internal sealed class TaskJudge
 
     private static bool IsNear(double value, double other, double share) => Math.Abs(value - other) <= share * other;
 
+    private Verdict Conclude(Population population, TaskSummary summary, Verdict inlier, bool chooses)
+    {
+        Verdict verdict = AgainstOutlier(population, summary, inlier);
+        if (!verdict.IsOutlier || !chooses || summary.IsQuadratic)
+        {
+            return verdict;
+        }
+
+        // Rivals were ranked at the leader's fit, which misleads if that is the wrong cluster. The outlier's fit is near the task's own.
+        summary.ExpandAt(Posterior.Mode);
+        SwapPosteriors();
+        Posterior.Factor(summary, population.Clusters[inlier.Cluster].Spread, inlier.Scale, population.Noise.Level);
+        int nearest = BestRanked(population, []).Cluster;
+        Verdict start = inlier with { Cluster = nearest, Dispersion = population.Noise.Level };
+        if (nearest != inlier.Cluster && Fit(population, summary, start, default) is var rival && rival.Evidence > inlier.Evidence)
+        {
+            return AgainstOutlier(population, summary, rival);
+        }
+
+        SwapPosteriors();
+        return verdict;
+    }
+
     private Verdict AgainstOutlier(Population population, TaskSummary summary, Verdict inlier)
     {
         Posterior.Mode.CopyTo(InlierMode, 0);
@@ -144,21 +167,32 @@ internal sealed class TaskJudge
             return inlier with { Score = Math.Sqrt(Math.Max(0, Posterior.SquaredDistance)) };
         }
 
-        bool hadSettled = HasSettled;
         SwapPosteriors();
         population.WriteCenter(inlier.Cluster, _shift, _center);
         double dispersion = population.Noise.ForOutliers().OwnDispersion(summary);
         double scale = summary.IsQuadratic ? Posterior.MatchingScale(summary, population.OutlierSpread(inlier.Cluster), _center, dispersion) : 1;
         Verdict outlier = Fit(population, summary, inlier with { IsOutlier = true, Scale = Math.Max(1, scale), Dispersion = dispersion }, InlierMode);
         double score = outlier.Evidence - inlier.Evidence;
-        if (score > Policy.OutlierThreshold)
+        if (score <= Policy.OutlierThreshold)
         {
-            return outlier with { Score = score, Evidence = outlier.Evidence - Policy.OutlierThreshold };
+            SwapPosteriors();
+            return inlier with { Score = score };
         }
 
-        SwapPosteriors();
-        HasSettled = hadSettled;
-        return inlier with { Score = score };
+        if (population.AllowedSpread() is { } allowed)
+        {
+            SwapPosteriors();
+            score = Math.Min(score, outlier.Evidence - Fit(population, summary, inlier, InlierMode, spread: allowed).Evidence);
+            if (score <= Policy.OutlierThreshold)
+            {
+                Fit(population, summary, inlier, InlierMode, holdsScales: true);
+                return inlier with { Score = score };
+            }
+
+            SwapPosteriors();
+        }
+
+        return outlier with { Score = score, Evidence = outlier.Evidence - Policy.OutlierThreshold };
     }
 
     private Verdict BestOfRivals(Population population, TaskSummary summary, Verdict leader)
@@ -180,8 +214,9 @@ internal sealed class TaskJudge
             SwapPosteriors();
             double dispersion = population.Noise.OwnDispersion(summary);
             Verdict start = leader with { Cluster = rival, Scale = population.ScaleAt(dispersion), Dispersion = dispersion };
-            Verdict challenger = Fit(population, summary, start, default);
-            if (challenger.Evidence + Math.Log(population.Clusters[rival].Share) > leader.Evidence + leaderShare)
+            double toBeat = leader.Evidence + leaderShare - Math.Log(population.Clusters[rival].Share);
+            Verdict challenger = Fit(population, summary, start, default, hopelessBelow: population.Noise.IsFixed ? toBeat - (0.5 * margin) : double.NegativeInfinity);
+            if (challenger.Evidence > toBeat)
             {
                 leader = challenger;
             }
@@ -217,13 +252,20 @@ internal sealed class TaskJudge
     /// <summary>Alternates Newton's steps in w with the updates of φ and t, until all three settle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Verdict Fit(
-        Population population, TaskSummary summary, Verdict verdict, ReadOnlySpan<double> start, bool isFactored = false, bool holdsScales = false)
+        Population population,
+        TaskSummary summary,
+        Verdict verdict,
+        ReadOnlySpan<double> start,
+        bool isFactored = false,
+        bool holdsScales = false,
+        double hopelessBelow = double.NegativeInfinity,
+        Covariance? spread = null)
     {
         NoisePrior noise = verdict.IsOutlier ? population.Noise.ForOutliers() : population.Noise;
-        Covariance spread = SpreadOf(population, verdict);
+        spread ??= SpreadOf(population, verdict);
         double dispersion = verdict.Dispersion;
         double scale = verdict.Scale;
-        double reach = LongestMove;
+        double reach = TaskSummary.LongestMove;
         population.WriteCenter(verdict.Cluster, _shift, _center);
         (start.IsEmpty ? _center : start).CopyTo(_expansion);
         Array.Clear(_lastStep);
@@ -237,7 +279,7 @@ internal sealed class TaskJudge
 
             Posterior.CenterAt(_center);
             double movement = summary.IsQuadratic ? 0 : Advance(summary, ref reach);
-            HasSettled = movement <= SettledMove;
+            Posterior.HasSettled = movement <= SettledMove;
 
             // Far from the mode the summary's misfit means little.
             if (!holdsScales && movement <= 1 && verdict.IsOutlier)
@@ -251,7 +293,8 @@ internal sealed class TaskJudge
                 scale = population.ScaleAt(dispersion);
             }
 
-            if (HasSettled && IsNear(dispersion, Posterior.Dispersion, SettledDispersion) && IsNear(scale, Posterior.Scale, SettledScale))
+            bool isSettled = HasSettled && IsNear(dispersion, Posterior.Dispersion, SettledDispersion) && IsNear(scale, Posterior.Scale, SettledScale);
+            if (isSettled || (double.IsFinite(hopelessBelow) && Posterior.LogLikelihood < hopelessBelow))
             {
                 break;
             }

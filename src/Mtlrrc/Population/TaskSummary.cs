@@ -8,6 +8,9 @@ namespace Mtlrrc;
 /// </summary>
 internal class TaskSummary(int stride)
 {
+    /// <summary>Newton's method is trusted to move a row's linear predictor this far.</summary>
+    public const double LongestMove = 2;
+
     /// <summary>[R q], with q in the column after the last coefficient's. It has at most as many rows as there are coefficients.</summary>
     public Matrix Root { get; set; }
 

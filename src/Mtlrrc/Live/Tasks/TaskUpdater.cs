@@ -37,12 +37,13 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
         var row = new StandardRow(_columns, response / design.ResponseScale, weight * design.WeightScale, design.Offset(features, offset));
         double eta = row.Offset + Vectors.Dot(_columns, page.Mode);
         double variance = page.Uncertainty.Variance(_columns, _scratch);
-        double strain = RowScreen.Strain(design, eta, variance, response, weight, verdict.Dispersion);
+        double noise = RowScreen.Noise(design, weight, verdict.Dispersion);
+        double strain = RowScreen.Strain(design, eta, variance, response, noise);
 
         int extreme = design.ExtremeFeature(features);
         bool isSuspect = extreme >= 0 || IsGross(page, strain, design.IsExtremeResponse(response, offset));
         bool isSetAside = isSuspect && task.Strikes < MostSetAside
-            && (extreme < 0 || RowScreen.IsCode(design, extreme, _columns, page.Mode, eta, response));
+            && (extreme < 0 || RowScreen.IsCode(design, extreme, _columns, page.Mode, eta, response, noise));
         if (!isSetAside)
         {
             double news = task.News + (strain > 1 ? strain : 1);

@@ -19,17 +19,14 @@ internal sealed class GraphCore : LearnedCore
     private readonly GraphProblem _problem;
     private readonly EngineCore _inner;
     private readonly Matrix _modes;
-    private double[] _weights;
-    private double[] _offsets;
+    private double[] _room = [];
 
     public GraphCore(TaskSet tasks, GraphProblem problem)
         : base(tasks, problem.Population, problem.KeepsIntervals)
     {
         _problem = problem;
         _modes = Dense.Zeros(tasks.Count, Population.Design.Stride);
-        _weights = new double[Enumerable.Range(0, tasks.Count).Max(task => tasks.Rows(task).Count)];
-        _offsets = new double[_weights.Length];
-        var builder = new TaskSetBuilder(tasks.FeatureNames);
+        var builder = new TaskSetBuilder(problem.Metric.Width);
         for (int task = 0; task < tasks.Count; task++)
         {
             TaskRows rows = Adjusted(task, tasks.Rows(task));
@@ -75,14 +72,13 @@ internal sealed class GraphCore : LearnedCore
 
     private TaskRows Adjusted(int task, TaskRows rows)
     {
-        if (rows.Count > _weights.Length)
+        if (_problem.Metric.RoomFor(rows.Count) > _room.Length)
         {
-            _weights = new double[2 * rows.Count];
-            _offsets = new double[2 * rows.Count];
+            _room = new double[Math.Max(_problem.Metric.RoomFor(rows.Count), _room.Length + (_room.Length / 2))];
         }
 
         JudgeTask(task, rows, Population, _problem.AllowedClusters?[task] ?? -1);
         Judge.Posterior.Mode.CopyTo(_modes[task]);
-        return _problem.Metric.Adjust(rows, Verdicts[task], Fits[task].Shift, SetAside, _weights, _offsets);
+        return _problem.Metric.Adjust(rows, Verdicts[task], Fits[task].Shift, SetAside, _room);
     }
 }

@@ -11,7 +11,7 @@ public sealed class MultiTaskSolver : IDisposable
     private readonly IReadOnlyList<string> _taskIds, _featureNames;
     private readonly SolverOptions _options;
     private readonly CodedFeatures _codes;
-    private readonly SolverCore _core;
+    private SolverCore? _core;
     private SolveResult _last;
     private int _state;
 
@@ -45,7 +45,9 @@ public sealed class MultiTaskSolver : IDisposable
     /// <summary>The number of clusters in the last solution.</summary>
     public int ClusterCount => Solved().ClusterCount;
 
-    internal Engine Engine => ((EngineCore)_core).Engine;
+    internal Engine Engine => ((EngineCore)Core).Engine;
+
+    private SolverCore Core => _core ?? throw new ObjectDisposedException(nameof(MultiTaskSolver));
 
     /// <summary>Minimises the objective, starting from the last solution if there is one.</summary>
     /// <param name="regularization">The strengths.</param>
@@ -73,7 +75,7 @@ public sealed class MultiTaskSolver : IDisposable
         using Turn turn = Enter();
         long started = SolverMetrics.Start();
         _last = default;
-        _last = _core.Solve(regularization, new Budget(_options.MaxIterations, timeLimit < TimeSpan.Zero ? null : timeLimit, cancellationToken));
+        _last = Core.Solve(regularization, new Budget(_options.MaxIterations, timeLimit < TimeSpan.Zero ? null : timeLimit, cancellationToken));
         SolverMetrics.Record(_last, started);
         return _last;
     }
@@ -93,33 +95,33 @@ public sealed class MultiTaskSolver : IDisposable
         rows.Check(id);
         _options.Family.CheckResponses(id, rows, nameof(y));
         _codes.Check(id, x, _featureNames.Count);
-        _core.Replace(task, rows);
+        Core.Replace(task, rows);
     }
 
     /// <summary>Makes the next solve cold. The last solution stays readable until then.</summary>
     public void Reset()
     {
         using Turn turn = Enter();
-        _core.Reset();
+        Core.Reset();
     }
 
     /// <summary>A task's coefficients, w, without the intercept. The next solve overwrites the span.</summary>
-    public ReadOnlySpan<double> GetCoefficients(int task) => _core.View.Coefficients(Solved(task));
+    public ReadOnlySpan<double> GetCoefficients(int task) => Core.View.Coefficients(Solved(task));
 
     /// <summary>A task's centroid, u. The next solve overwrites the span.</summary>
-    public ReadOnlySpan<double> GetCentroid(int task) => _core.View.Centroid(Solved(task));
+    public ReadOnlySpan<double> GetCentroid(int task) => Core.View.Centroid(Solved(task));
 
     /// <summary>A task's outlier vector, o. The next solve overwrites the span.</summary>
-    public ReadOnlySpan<double> GetOutlierVector(int task) => _core.View.OutlierVector(Solved(task));
+    public ReadOnlySpan<double> GetOutlierVector(int task) => Core.View.OutlierVector(Solved(task));
 
     /// <summary>A task's intercept.</summary>
-    public double GetIntercept(int task) => _core.View.Intercept(Solved(task));
+    public double GetIntercept(int task) => Core.View.Intercept(Solved(task));
 
     /// <summary>A task's cluster, numbered from 0 in order of first member.</summary>
-    public int GetCluster(int task) => _core.Clusters[Solved(task)];
+    public int GetCluster(int task) => Core.Clusters[Solved(task)];
 
     /// <summary>Whether a task lies more than λ3/λ1 from its centroid, or after an automatic fit, whether the evidence flags it.</summary>
-    public bool IsOutlier(int task) => _core.Outliers[Solved(task)];
+    public bool IsOutlier(int task) => Core.Outliers[Solved(task)];
 
     /// <summary>Copies the last solution into an immutable model.</summary>
     /// <exception cref="InvalidOperationException">There is no solution.</exception>
@@ -129,7 +131,7 @@ public sealed class MultiTaskSolver : IDisposable
         using Turn turn = Enter();
         return _last.Status == SolveStatus.NumericalFailure
             ? throw new InvalidOperationException("The last solve failed numerically, so there is no model. Scale the features or the response.")
-            : new(_core.Snapshot(_last, _taskIds, _featureNames));
+            : new(Core.Snapshot(_last, _taskIds, _featureNames));
     }
 
     /// <summary>Stops the solver's threads and frees its working memory for the next solver. A solve that is under way on another thread finishes first.</summary>
@@ -137,7 +139,7 @@ public sealed class MultiTaskSolver : IDisposable
     {
         if (Interlocked.Or(ref _state, Disposed) == Idle)
         {
-            _core.Release();
+            Release();
         }
     }
 
@@ -155,6 +157,13 @@ public sealed class MultiTaskSolver : IDisposable
         return new(tasks, graph, options, map ?? new FeatureMap(tasks.FeatureCount, options.Intercept));
     }
 
+    // The core is let go of, so that a disposed solver that is still in scope holds no memory.
+    private void Release()
+    {
+        Core.Release();
+        _core = null;
+    }
+
     private Turn Enter()
     {
         ThrowUnlessIdle(Interlocked.CompareExchange(ref _state, Busy, Idle));
@@ -164,7 +173,7 @@ public sealed class MultiTaskSolver : IDisposable
     private SolverCore Solved()
     {
         ThrowUnlessIdle(Volatile.Read(ref _state));
-        return _last.Status != SolveStatus.NotSolved ? _core : throw new InvalidOperationException("There is no solution yet: call Solve first.");
+        return _last.Status != SolveStatus.NotSolved ? Core : throw new InvalidOperationException("There is no solution yet: call Solve first.");
     }
 
     private int Solved(int task) => Errors.Index(task, Solved().Clusters.Length);
@@ -185,7 +194,7 @@ public sealed class MultiTaskSolver : IDisposable
         {
             if (Interlocked.And(ref solver._state, ~Busy) != Busy)
             {
-                solver._core.Release();
+                solver.Release();
             }
         }
     }

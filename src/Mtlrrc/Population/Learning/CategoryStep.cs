@@ -11,8 +11,8 @@ internal sealed class CategoryStep
 {
     private const int MostIterations = 100;
 
-    // The share of the squared gradient that may be left, and the longest step of an effect on a link's scale.
-    private const double Leftover = 1e-4, LongestMove = 2;
+    // The share of the squared gradient that may be left.
+    private const double Leftover = 1e-4;
 
     private readonly Population _population;
     private readonly Design _design;
@@ -135,7 +135,7 @@ internal sealed class CategoryStep
 
         double[] step = ConjugateGradients([.. gradient]);
         double longest = step.Take(LevelCount).Max(Math.Abs);
-        Vectors.Blend(1, values, _design.Family.IsQuadratic() ? 1 : Math.Min(1, LongestMove / longest), step, values);
+        Vectors.Blend(1, values, _design.Family.IsQuadratic() ? 1 : Math.Min(1, TaskSummary.LongestMove / longest), step, values);
 
         double gain = 0.5 * Vectors.Dot(gradient, step);
         double taken = 0;

@@ -94,13 +94,12 @@ internal static class CorrelationStep
     private static double Price(double[] fishers)
     {
         double[] roots = Array.ConvertAll(fishers, fisher => Math.Sqrt(2 * fisher));
-        double priorVariance = 1 / (Policy.CorrelationPrior + roots.Length + 1);
         double price = 0;
         for (int i = 0; i < roots.Length; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                price += 0.5 * Math.Log(1 + (priorVariance * roots[i] * roots[j]));
+                price += 0.5 * Math.Log(1 + (roots[i] * roots[j] / Policy.CorrelationPrior));
             }
         }
 

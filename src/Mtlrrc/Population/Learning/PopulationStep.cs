@@ -40,7 +40,7 @@ internal static class PopulationStep
             Context = centroids.Context with { Variance = centroids.NextContextVariance() },
             Prior = population.Prior.IsLearned ? centroids.NextPrior(design, population.Prior) : population.Prior,
         };
-        double evidence = before.Verdicts.Sum(verdict => verdict.Evidence) + LabelsLogWeight(before, inlierCount) + centroids.LogWeight + LogWeight(design, population.Prior)
+        double evidence = before.Verdicts.Sum(verdict => verdict.Evidence) + LabelsLogWeight(inliers, before.Verdicts.Length) + centroids.LogWeight + LogWeight(design, population.Prior)
             + spreads.Sum(spread => spread.LogWeight);
         double gain = moved.LastGain + couplingGain + noise.Gain + spreads.Sum(spread => spread.Gain) + PriorGain(population, next, centroids);
         UpdateDispersions(before, inliers, next);
@@ -49,15 +49,13 @@ internal static class PopulationStep
         Covariance? Earlier(int cluster) => before.Earlier?.Clusters[cluster].Spread;
     }
 
-    /// <summary>The log probability of the tasks' clusters, and what is regained if outliers are more common than their prior odds say.</summary>
-    private static double LabelsLogWeight(Estimate estimate, int inlierCount)
+    /// <summary>The log probability of the inliers' clusters, and what is regained if outliers are more common than their prior odds say.</summary>
+    private static double LabelsLogWeight(int[][] inliers, int count)
     {
-        double count = estimate.Verdicts.Length;
-        int[] sizes = new int[estimate.ClusterCount];
-        Array.ForEach(estimate.Verdicts, verdict => sizes[verdict.Cluster]++);
+        double inlierCount = Math.Max(1, inliers.Sum(tasks => tasks.Length));
         double outlierCount = count - inlierCount;
         double odds = Math.Max(outlierCount / inlierCount, 1 / Policy.OutlierOdds);
-        return sizes.Sum(size => size > 0 ? size * Math.Log(size / count) : 0)
+        return inliers.Sum(tasks => tasks.Length > 0 ? tasks.Length * Math.Log(tasks.Length / inlierCount) : 0)
             + (outlierCount * Math.Log(odds * Policy.OutlierOdds)) - (count * Math.Log(1 + odds));
     }
 
@@ -122,13 +120,15 @@ internal static class PopulationStep
         return fits;
     }
 
+    /// <summary>Gives each inlier the φ and t that its misfit points to.</summary>
     private static void UpdateDispersions(Estimate estimate, int[][] inliers, Population population)
     {
-        foreach (int[] tasks in inliers)
+        foreach (int[] tasks in population.Noise.IsFixed ? [] : inliers)
         {
             foreach (int task in tasks)
             {
-                double dispersion = population.NextDispersion(estimate.Fits[task]);
+                TaskFit fit = estimate.Fits[task];
+                double dispersion = population.NextDispersion(fit);
                 estimate.Verdicts[task] = estimate.Verdicts[task] with { Dispersion = dispersion, Scale = population.ScaleAt(dispersion) };
             }
         }

@@ -158,16 +158,30 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         Span<double> predictors = Predictors;
         MatrixVector.DotRows(Columns, coefficients, moved);
         Vectors.Blend(1, moved, 1, Offsets, moved);
+        Span<double> responses = Responses;
+        double highest = design.Family.Range().Most;
         double most = 0;
         for (int row = 0; row < moved.Length; row++)
         {
-            double before = double.ClampNative(predictors[row], _leastPredictor, _mostPredictor);
-            double after = double.ClampNative(moved[row], _leastPredictor, _mostPredictor);
-            most = double.MaxNative(most, Math.Abs(after - before));
+            double step = moved[row] - predictors[row];
+            double movement = responses[row] == 0 ? MovementNearEnd(predictors[row] - _leastPredictor, step)
+                : responses[row] == highest ? MovementNearEnd(_mostPredictor - predictors[row], -step)
+                : Math.Abs(step);
+            most = double.MaxNative(most, movement);
         }
 
         return most;
     }
+
+    /// <summary>
+    /// What counts of the step of a row whose response is at an end of its range: the part that is not spent where it is certain to be right.
+    /// A step back out of certainty is scaled so that, once cut to a trusted length, it ends that far past the border.
+    /// </summary>
+    /// <param name="margin">How far the row is from certainty; negative if it is past it.</param>
+    /// <param name="step">Its step away from certainty.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double MovementNearEnd(double margin, double step) =>
+        margin >= 0 ? Math.Abs(double.MaxNative(step, -margin)) : step <= -margin ? 0 : step * LongestMove / (LongestMove - margin);
 
     /// <summary>Works out the size, the context and the rows of noise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -14,13 +14,14 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
         bool lookLikeCounts = !family.IsQuadratic() && tally.WholeWeights && (family.HasClasses() || tally.WholeResponses);
         bool areCounts = tally.AllOnes || (given is null ? lookLikeCounts : given == WeightKind.Counts);
         double scale = areCounts ? 1 : tally.Rows / tally.Total;
+        bool countsEvents = areCounts ? tally.WholeEvents : tally.AllEqual && tally.WholeResponses;
 
         // Labels cannot show their dispersion. Unequal relative weights still make them worth fewer rows, by Kish's design effect.
         // Whole counts are never less variable than Poisson's or the binomial law has it.
         double unit = family.IsQuadratic() ? 1 : family.HasClasses() ? scale * tally.Total / tally.Rows : scale * tally.Events / tally.Rows;
         NoisePrior noise = family.HasClasses() && !hasShares
             ? NoisePrior.Fixed(areCounts ? 1 : scale * tally.Squares / tally.Total)
-            : new(1, Policy.MostNoiseFreedom, !family.IsQuadratic() && areCounts && tally.WholeEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
+            : new(1, Policy.MostNoiseFreedom, !family.IsQuadratic() && countsEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
         return new(scale, areCounts && !hasShares, noise, given is null && areCounts && !tally.AllOnes && !hasShares && !tally.AllTrials);
     }
 
@@ -42,6 +43,8 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
 
     private sealed class Tally
     {
+        private double? _firstWeight;
+
         public double Rows { get; private set; }
 
         public double Total { get; private set; }
@@ -51,6 +54,8 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
         public double Events { get; private set; }
 
         public bool AllOnes { get; private set; } = true;
+
+        public bool AllEqual { get; private set; } = true;
 
         public bool AllAtEnds { get; private set; } = true;
 
@@ -73,6 +78,7 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
             Total += weight;
             Squares += weight * weight;
             AllOnes &= weight == 1;
+            AllEqual &= weight == (_firstWeight ??= weight);
             if (!family.IsQuadratic())
             {
                 Events += weight * response;

@@ -8,7 +8,7 @@ internal static class Moves
     // Centroids further apart than this, in deviations of a task about its own, cannot be better as one.
     private const double FarApart = 7;
 
-    private const int MostSeeds = 256;
+    private const int MostSeeds = 256, MostSeedsTried = 16;
 
     /// <summary>Makes a cluster of each set of outliers that one of them explains better than their being outliers does.</summary>
     public static Estimate? Gather(Estimate estimate, Learner learner)
@@ -31,8 +31,19 @@ internal static class Moves
             summary.ExpandAt(estimate.Modes[task]);
             posterior.Factor(summary, population.Clusters[verdict.Cluster].Spread, 2, dispersion);
             posterior.CenterAt(estimate.Modes[task]);
-            double atBest = posterior.LogLikelihood + (0.5 * posterior.Surprise) + population.Noise.LogWeight(dispersion, summary.Rows);
-            supports[task] = Array.ConvertAll(seeds, seed => atBest - (0.5 * posterior.SurpriseAt(estimate.Modes[seed])) > verdict.Evidence + Policy.OutlierThreshold);
+            double noiseWeight = population.Noise.LogWeight(dispersion, summary.Rows);
+            double atBest = posterior.LogLikelihood + (0.5 * posterior.Surprise) + noiseWeight;
+            double asOutlier = verdict.Evidence + Policy.OutlierThreshold;
+            supports[task] = Array.ConvertAll(seeds, seed => atBest - (0.5 * posterior.SurpriseAt(estimate.Modes[seed])) > asOutlier);
+
+            // Newton's approximation flatters a distant seed, so the nearest few are tried at their own coefficients.
+            int[] claimed = summary.IsQuadratic ? [] : [.. Enumerable.Range(0, seeds.Length).Where(index => supports[task][index])];
+            double[] surprises = Array.ConvertAll(claimed, index => posterior.SurpriseAt(estimate.Modes[seeds[index]]));
+            Array.Sort(surprises, claimed);
+            foreach ((int rank, int index) in claimed.Index())
+            {
+                supports[task][index] = rank < MostSeedsTried && EvidenceAt(summary, posterior, estimate.Modes[seeds[index]]) + noiseWeight > asOutlier;
+            }
         });
 
         List<int[]> groups = [];
@@ -90,50 +101,6 @@ internal static class Moves
         return nearest;
     }
 
-    /// <summary>
-    /// Sets the stranger half of the inliers aside, if the rest are far tighter than the population has them.
-    /// Many outliers hide one another, by widening the spread or the noise that they are judged by.
-    /// </summary>
-    public static Estimate? Tighten(Estimate estimate)
-    {
-        int[] inliers = [.. estimate.Inliers().SelectMany(tasks => tasks)];
-        if (!estimate.Population.HasOutliers || inliers.Length < (2 * Policy.LeastClusterSize) - 1)
-        {
-            return null;
-        }
-
-        // A task's squared distance and misfit over their expectation, and that ratio's median if the model is right.
-        double width = estimate.Population.Design.Width;
-        double[] strains = new double[inliers.Length];
-        double[] counts = new double[inliers.Length];
-        double meanNoise = inliers.Average(task => estimate.Verdicts[task].Dispersion);
-        for (int index = 0; index < inliers.Length; index++)
-        {
-            TaskFit fit = estimate.Fits[inliers[index]];
-            bool noiseIsInDoubt = fit.Freedom + fit.FittedCount <= width;
-            double noise = noiseIsInDoubt ? estimate.Verdicts[inliers[index]].Dispersion / meanNoise : 1;
-            strains[index] = noise * fit.SquaredDistance / Math.Max(fit.FittedCount, 1e-9);
-            counts[index] = Math.Max(1, fit.FittedCount);
-        }
-
-        double median = Quantiles.Median([.. strains]);
-        double expected = Math.Pow(1 - (2 / (9 * Quantiles.Median(counts))), 3);
-        if (median > 0.5 * expected)
-        {
-            return null;
-        }
-
-        Population population = estimate.Population;
-        NoisePrior evenNoise = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
-        Estimate tight = estimate.Copy() with { Population = population with { Noise = evenNoise, Coupling = 0 } };
-        foreach (int task in inliers.Where((_, index) => strains[index] > median))
-        {
-            tight.Verdicts[task] = tight.Verdicts[task] with { IsOutlier = true };
-        }
-
-        return tight;
-    }
-
     /// <summary>Makes each group a new cluster at its mean, and drops the clusters that this leaves with no inlier.</summary>
     public static Estimate Founding(Estimate estimate, IReadOnlyList<int[]> groups)
     {
@@ -145,7 +112,10 @@ internal static class Moves
             foreach (int task in group)
             {
                 Vectors.Blend(1, centroid, 1.0 / group.Length, estimate.Modes[task], centroid);
-                next.Verdicts[task] = next.Verdicts[task] with { Cluster = clusters.Count, IsOutlier = false, Scale = 1 };
+                Verdict verdict = next.Verdicts[task];
+                next.Verdicts[task] = verdict.IsOutlier
+                    ? new(clusters.Count, IsOutlier: false, Scale: 1, estimate.Population.Noise.Level)
+                    : verdict with { Cluster = clusters.Count };
             }
 
             clusters.Add(new(centroid, clusters[estimate.Verdicts[group[0]].Cluster].Spread, (double)group.Length / next.Verdicts.Length));
@@ -154,5 +124,14 @@ internal static class Moves
         next = next with { Population = next.Population with { Clusters = [.. clusters] } };
         int[][] inliers = next.Inliers();
         return next.Keeping([.. Enumerable.Range(0, inliers.Length).Where(cluster => inliers[cluster].Length > 0)]);
+    }
+
+    /// <summary>A task's log-likelihood about other coefficients, with the prior and the noise of its last factor.</summary>
+    private static double EvidenceAt(TaskSummary summary, Posterior posterior, ReadOnlySpan<double> center)
+    {
+        summary.ExpandAt(center);
+        posterior.Factor(summary, posterior.Covariance, posterior.Scale, posterior.Dispersion);
+        posterior.CenterAt(center);
+        return posterior.LogLikelihood;
     }
 }

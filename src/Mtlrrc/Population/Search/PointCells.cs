@@ -6,6 +6,9 @@ namespace Mtlrrc;
 /// <summary>The geometry behind <see cref="PointMixture"/>: leading directions, and compact cells of points.</summary>
 internal static class PointCells
 {
+    /// <summary>Points have a variance of up to 1 along an axis. Structure of less than this is not looked for.</summary>
+    public const double Faint = 0.01;
+
     private const int Rounds = 3;
 
     public static void Center(Matrix points)
@@ -69,6 +72,27 @@ internal static class PointCells
         (Matrix means, int[] sizes) = Means(points, labels);
         Assign(points, means, new double[sizes.Length], labels);
         return labels;
+    }
+
+    /// <summary>Labels for the two sides of the axis along which centred points have the least kurtosis, as two groups would.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int[] CutFlattest(Matrix points, int dimensions)
+    {
+        double[] squares = new double[dimensions];
+        double[] fourths = new double[dimensions];
+        for (int point = 0; point < points.Rows; point++)
+        {
+            Span<double> values = points[point];
+            for (int axis = 0; axis < dimensions; axis++)
+            {
+                double square = values[axis] * values[axis];
+                squares[axis] += square;
+                fourths[axis] += square * square;
+            }
+        }
+
+        int flattest = Enumerable.Range(0, dimensions).MaxBy(axis => squares[axis] > Faint * points.Rows ? squares[axis] * squares[axis] / fourths[axis] : 0);
+        return [.. Enumerable.Range(0, points.Rows).Select(point => points[point][flattest] > 0 ? 1 : 0)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -9,9 +9,6 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class PointMixture
 {
-    // Points have variance up to 1 in the directions that their tasks measure. Structure finer than this is not looked for.
-    private const double Blur = 0.01;
-
     private const int MostDimensions = 24, RefiningRounds = 4;
 
     private readonly Matrix _points;
@@ -43,7 +40,8 @@ internal sealed class PointMixture
 
         // Merging finds many groups, and plain cuts find two or three that overlap.
         int cellCount = (int)Math.Min(points.Rows / 3, 4 * Math.Sqrt(points.Rows));
-        int[][] starts = [mixture.Merge(PointCells.Cut(mixture._points, cellCount)), PointCells.Cut(mixture._points, 2), PointCells.Cut(mixture._points, 3)];
+        Matrix projected = mixture._points;
+        int[][] starts = [mixture.Merge(PointCells.Cut(projected, cellCount)), PointCells.Cut(projected, 2), PointCells.Cut(projected, 3), PointCells.CutFlattest(projected, kept)];
         (int[] labels, double score) = starts.Select(mixture.Polished).MaxBy(candidate => candidate.Score);
         double lead = (score - mixture.Group(new int[points.Rows]).Score) / points.Rows;
         if (!(lead + slack > 0))
@@ -113,7 +111,7 @@ internal sealed class PointMixture
         Matrix scatter = Dense.Gram(deviations, _dimensions);
         for (int j = 0; j < _dimensions; j++)
         {
-            scatter[j][j] += Blur * Count;
+            scatter[j][j] += PointCells.Faint * Count;
         }
 
         Matrix factor = Dense.Factor(scatter);

@@ -11,28 +11,40 @@ internal static class Splits
     /// </summary>
     public const double Plain = 0, Likely = 0.1, Any = double.PositiveInfinity;
 
+    private const double InterceptSize = 0.4;
+
     // Splits that fail together are tried alone, up to this many.
     private const int MostTriedAlone = 2;
 
     // A task that knows less than this share of what the best quarter do is shrunk into the gaps between groups, so it only follows.
     private const double Informed = 0.9;
 
-    /// <summary>The estimate with every split that is within the slack, and then with each of the most promising alone.</summary>
+    /// <summary>
+    /// The estimate with every cluster's split that is within the slack; then with one split that cuts across all clusters, which may
+    /// each be too small to show it; and then with each of the most promising splits alone.
+    /// </summary>
     public static IEnumerable<Estimate> Of(Estimate estimate, double slack)
     {
-        Split[] splits = [.. estimate.Inliers().Select((members, cluster) => SplitOf(estimate, cluster, members, slack)).OfType<Split>()];
+        int[][] inliers = estimate.Inliers();
+        Split[] splits = [.. inliers.Select(members => SplitOf(estimate, members, slack)).OfType<Split>()];
         if (splits.Length > 0)
         {
             yield return Moves.Founding(estimate, [.. splits.SelectMany(split => split.Groups)]);
         }
 
-        foreach (Split split in splits.OrderByDescending(split => split.Lead).Take(splits.Length > 1 ? MostTriedAlone : 0))
+        if (inliers.Length > 1 && SplitOf(estimate, [.. inliers.SelectMany(members => members)], Math.Min(slack, Likely)) is { } across)
+        {
+            yield return Moves.Founding(estimate, across.Groups);
+        }
+
+        IEnumerable<Split> promising = splits.Where(split => split.Lead > 0 || slack == Any).OrderByDescending(split => split.Lead);
+        foreach (Split split in promising.Take(splits.Length > 1 ? MostTriedAlone : 0))
         {
             yield return Moves.Founding(estimate, split.Groups);
         }
     }
 
-    private static Split? SplitOf(Estimate estimate, int cluster, int[] members, double slack)
+    private static Split? SplitOf(Estimate estimate, int[] members, double slack)
     {
         if (members.Length < 2 * Policy.LeastClusterSize)
         {
@@ -40,7 +52,7 @@ internal static class Splits
         }
 
         Design design = estimate.Population.Design;
-        Matrix points = PointsOf(estimate, cluster, members);
+        Matrix points = PointsOf(estimate, members);
         double[] known = Array.ConvertAll(members, task => estimate.Fits[task].FittedCount);
         double least = Math.Min(Quantiles.Select(known, known.Length / 2), Informed * Quantiles.Select(known, 3 * known.Length / 4));
         int[] informed = [.. Enumerable.Range(0, members.Length).Where(member => estimate.Fits[members[member]].FittedCount >= least)];
@@ -57,24 +69,32 @@ internal static class Splits
             labels[member] = label;
         }
 
-        return new([.. members.Index().GroupBy(member => labels[member.Index], member => member.Item).Select(group => group.ToArray())], lead);
+        IEnumerable<IGrouping<(int, int), int>> groups =
+            members.Index().GroupBy(member => (estimate.Verdicts[member.Item].Cluster, labels[member.Index]), member => member.Item);
+        return new([.. groups.Select(group => group.ToArray())], lead);
     }
 
-    /// <summary>Each coefficient over its spread, so that its variance is how well tasks measure it.</summary>
-    private static Matrix PointsOf(Estimate estimate, int cluster, int[] members)
+    /// <summary>
+    /// Each task's distance from its centre. Slopes share one scale, since clusters widen the slopes that they differ in.
+    /// The intercept is drawn smaller, as it mostly varies within clusters too and would take up every cut.
+    /// </summary>
+    private static Matrix PointsOf(Estimate estimate, int[] members)
     {
         Design design = estimate.Population.Design;
-        double[] variances = estimate.Population.Clusters[cluster].Spread.Variances;
+        double[] variances = estimate.Population.Clusters[estimate.Verdicts[members[0]].Cluster].Spread.Variances;
         int[] columns = design.LearnedColumns;
-        double[] scales = Array.ConvertAll(columns, column => variances[column] > 0 ? 1 / Math.Sqrt(variances[column]) : 0);
+        double widest = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty(1).Max();
+        double[] scales = Array.ConvertAll(columns, column => column == design.SlopeCount ? InterceptSize / Math.Sqrt(variances[column]) : 1 / Math.Sqrt(widest));
+        double[] center = new double[design.Stride];
         Matrix points = Dense.Zeros(members.Length, Dense.StrideFor(columns.Length));
         for (int member = 0; member < members.Length; member++)
         {
             Span<double> mode = estimate.Modes[members[member]];
             Span<double> point = points[member];
+            estimate.Population.WriteCenter(estimate.Verdicts[members[member]].Cluster, estimate.Fits[members[member]].Shift, center);
             for (int i = 0; i < columns.Length; i++)
             {
-                point[i] = scales[i] * (mode[columns[i]] - (columns[i] == design.SlopeCount ? estimate.Fits[members[member]].Shift : 0));
+                point[i] = scales[i] * (mode[columns[i]] - center[columns[i]]);
             }
         }
 

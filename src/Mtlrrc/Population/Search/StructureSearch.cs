@@ -77,31 +77,32 @@ internal sealed class StructureSearch(Learner learner)
         return grouped is not null && Beats(grouped, single) ? grouped : single;
     }
 
-    /// <summary>Searches on from an estimate of any form whose tasks have been judged. It returns null if no move is even proposed.</summary>
+    /// <summary>Searches on from an estimate of any form whose tasks have been judged. It returns null unless that finds more clusters.</summary>
     public Estimate? Grow(Estimate judged)
     {
         judged = learner.Step(judged, learnsSpread: false);
-        return Moves.Gather(judged, learner) is null && !Splits.Of(judged, Splits.Plain).Any() ? null : Climb(Refine(Diagonalized(judged)));
+        if (Moves.Gather(judged, learner) is null && !Splits.Of(judged, Splits.Plain).Any())
+        {
+            return null;
+        }
+
+        Estimate holder = learner.Settle(Diagonalized(judged));
+        return (Gathered(holder) ?? Larger(holder, Splits.Of(holder, Splits.Plain))) is { } larger ? Climb(larger) : null;
     }
 
     /// <summary>Fits and judges in turn until no verdict changes, from a tighter start too if many outliers may be hiding.</summary>
     public Estimate Refine(Estimate estimate)
     {
         estimate = Stabilize(learner.Settle(estimate, Rough));
-        if (Moves.Tighten(estimate) is not { } tight)
-        {
-            return estimate;
-        }
-
-        tight = Stabilize(learner.Settle(tight, Rough));
-        return Beats(tight, estimate) ? tight : estimate;
+        IEnumerable<Estimate> unmasked = Unmasking.Of(estimate).Select(proposal => Stabilize(learner.Settle(proposal, Rough)));
+        return unmasked.FirstOrDefault(challenger => challenger.Evidence > estimate.Evidence) ?? estimate;
     }
 
     private static bool Beats(Estimate challenger, Estimate holder) => challenger.Evidence > holder.Evidence + Policy.LeastGain;
 
-    /// <summary>Whether it wins by twice what flagging every task would cost, which no polish of the other could make up.</summary>
+    /// <summary>Whether it wins by what flagging every task would cost, which no polish of the other could make up.</summary>
     private static bool IsDecisive(Estimate challenger, Estimate holder) =>
-        challenger.Evidence - holder.Evidence > 2 * Policy.OutlierThreshold * holder.Verdicts.Length;
+        challenger.Evidence - holder.Evidence > Policy.OutlierThreshold * holder.Verdicts.Length;
 
     /// <summary>A diagonal spread with the slopes' variances scaled down to a fraction of their standard error.</summary>
     private static Covariance Faint(SpreadEvidence evidence)
@@ -129,7 +130,7 @@ internal sealed class StructureSearch(Learner learner)
     private Estimate Climb(Estimate best)
     {
         bool looksAgain = best.ClusterCount > 1 || best.Outliers().Length > 0;
-        while (looksAgain && (Larger(best, [Moves.Gather(best, learner)]) ?? Larger(best, Splits.Of(best, Splits.Plain))) is { } larger)
+        while (looksAgain && (Larger(best, Splits.Of(best, Splits.Likely)) ?? Gathered(best)) is { } larger)
         {
             best = larger;
         }
@@ -150,8 +151,23 @@ internal sealed class StructureSearch(Learner learner)
     }
 
     /// <summary>The first proposal that, once fitted, has more clusters and more evidence.</summary>
-    private Estimate? Larger(Estimate holder, IEnumerable<Estimate?> proposals) =>
-        proposals.OfType<Estimate>().Select(Refine).FirstOrDefault(challenger => challenger.ClusterCount > holder.ClusterCount && Beats(challenger, holder));
+    private Estimate? Larger(Estimate holder, IEnumerable<Estimate> proposals) =>
+        proposals.Select(Refine).FirstOrDefault(challenger => challenger.ClusterCount > holder.ClusterCount && Beats(challenger, holder));
+
+    /// <summary>
+    /// The outliers that agree as clusters, if each of them gains by it. Any pile of outliers has a mean, and would gain a little from being given it.
+    /// </summary>
+    private Estimate? Gathered(Estimate holder)
+    {
+        if (Moves.Gather(holder, learner) is not { } proposal)
+        {
+            return null;
+        }
+
+        double toBeat = holder.Evidence + (Policy.LeastGain * (holder.Outliers().Length - proposal.Outliers().Length));
+        Estimate rough = learner.Settle(proposal, Rough);
+        return rough.Evidence + rough.LastGain > toBeat && Larger(holder, [rough]) is { } challenger && challenger.Evidence > toBeat ? challenger : null;
+    }
 
     private Estimate Stabilize(Estimate estimate)
     {
@@ -190,7 +206,7 @@ internal sealed class StructureSearch(Learner learner)
         if (Enumerable.Range(0, evidence.SlopeCount).Sum(evidence.Fisher) < ClearlyVarying)
         {
             Estimate level = learner.Settle(WithForm(diagonal, SpreadForm.Level, Faint(evidence)));
-            best = Beats(best, level) ? best : level;
+            best = level.Evidence > best.Evidence ? level : best;
         }
 
         if (CorrelationStep.IsPromising(evidence))

@@ -8,6 +8,9 @@ internal static class AutomaticFit
     // A graph's clusters are often fragments, so it must predict better by this many standard errors.
     private const double GraphCaution = 2;
 
+    // What is held at once is exceeded by this much before the collector catches up.
+    private const double GarbageAllowance = 1.3;
+
     public static FitResult Run(FitContext context, string[] earlierWarnings)
     {
         TaskSet tasks = context.Tasks;
@@ -15,7 +18,7 @@ internal static class AutomaticFit
         var weights = RowWeights.Of(tasks, options.Family, options.WeightKind);
         Design design = DesignMaker.Make(tasks, options.Family, options.Intercept, weights, context.Pool);
         bool keepsIntervals = options.KeepIntervals ?? RootNumbers(tasks, design) <= LearnedState.MostNumbersKept;
-        Limits.CheckMemory(Footprint(tasks, design, keepsIntervals, context.Pool.Count), "The fit");
+        Limits.CheckMemory(GarbageAllowance * Footprint(tasks, design, keepsIntervals, context.Pool.Count), "The fit");
         var plan = ScoringPlan.Of(context);
         var fitter = new PopulationFitter(tasks, context.Pool, context.Token)
         {

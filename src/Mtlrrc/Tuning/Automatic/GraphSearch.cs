@@ -8,12 +8,9 @@ internal sealed class GraphSearch
     // An outlier hangs on one edge, so that it bridges no two clusters.
     private const double HangingWeight = 1;
 
-    // No column is scaled below this share of the typical one, or the engine could not move a coefficient that tasks share.
-    private const double LeastScale = 0.03;
-
     // λ1 over the population's own, since a graph explains some of the spread; and λ2 over what just holds a typical task.
-    private static readonly double[] StrengthFactors = [1, 4, 16];
-    private static readonly double[] FusionFactors = [16, 4, 1, 1 / 4.0];
+    private static readonly double[] StrengthFactors = [4, 32];
+    private static readonly double[] FusionFactors = [27, 9, 3, 1, 1 / 3.0];
 
     private readonly FitContext _context;
     private readonly FittedPopulation _fitted;
@@ -26,12 +23,15 @@ internal sealed class GraphSearch
         Design design = population.Design;
         _context = context;
         _fitted = fitted;
-        _metric = new(design, ScalesOf(context, population), population.Noise.Level);
+        _metric = GraphMetrics.Of(context, population);
 
         // The centroids' prior becomes a ridge on w, at its weakest column so that it shrinks none by more than the population does.
         double rows = design.WeightScale * Enumerable.Range(0, context.Tasks.Count).Sum(task => context.Tasks.Rows(task).Active().Weight);
-        double weakest = Enumerable.Range(0, design.SlopeCount).Select(slope => Math.Pow(_metric.Scales[slope], 2) / population.Prior.Variances[slope]).DefaultIfEmpty(1).Min();
+        double weakest = _metric.Scales.Select((scale, column) => scale * scale / population.Prior.Variances[column]).Min() * LeastMixing();
         _ridge = context.Options.Ridge ?? (population.Noise.Level * weakest / rows);
+        double edges = context.Options.Graph?.EdgeCount ?? ((double)context.Tasks.Count * Math.Min(context.Options.Neighbors, context.Tasks.Count));
+        double engine = EngineFootprint.Of(context.Tasks.Count, (int)Math.Min(edges, int.MaxValue), _metric.Map.Stride, SolverAlgorithm.Fast);
+        Limits.CheckMemory(engine + (3.0 * context.Tasks.RowCount * (_metric.Map.Stride + 8)), "The fit on a graph");
         Trials = [.. Settings(rows / context.Tasks.Count).Select(setting => new Trial(setting))];
     }
 
@@ -65,10 +65,12 @@ internal sealed class GraphSearch
 
         Estimate estimate = fold.Estimate;
         GraphMetric metric = _metric with { Design = estimate.Population.Design };
-        var builder = new TaskSetBuilder(_context.Tasks.FeatureNames);
+        var builder = new TaskSetBuilder(metric.Width);
         for (int task = 0; task < fold.Source.Count; task++)
         {
-            metric.AddTo(builder, _context.Tasks.TaskIds[task], fold.Source.Rows(task), estimate.Verdicts[task], estimate.Fits[task].Shift, fold.Source.SetAside[task]);
+            TaskRows rows = fold.Source.Rows(task);
+            rows = metric.Adjust(rows, estimate.Verdicts[task], estimate.Fits[task].Shift, fold.Source.SetAside[task], new double[metric.RoomFor(rows.Count)]);
+            builder.Add(_context.Tasks.TaskIds[task], rows.X, rows.Y, rows.Weights, rows.Offsets);
         }
 
         var terms = new RegressionTerms(builder.Build(), metric.Map, _context.TrialOptions(_ridge), _context.Pool);
@@ -117,7 +119,7 @@ internal sealed class GraphSearch
                 Structure = setting.Structure,
                 Candidates = Array.AsReadOnly(choice.Candidates),
                 FeatureScales = FinalSolve.FeatureScales(design.Map, column => _context.HasStrength ? 1 : _metric.Scales[column]),
-                InterceptScale = _metric.Map.InterceptScale,
+                InterceptScale = design.LearnsIntercepts ? _metric.Scales[^1] : 1,
                 HeldOut = choice.Baselines?.Beside(choice.Winner),
                 HeldOutPredictions = choice.Winner.SamplePredictions(),
                 OutlierScores = _context.FindsOutliers ? [.. core.Verdicts.Select(verdict => verdict.Score)] : [.. core.Engine.Solution.Distances],
@@ -139,34 +141,17 @@ internal sealed class GraphSearch
         return new(tasks, problem.Options, core, problem.Population.Design.Codes);
     };
 
-    /// <summary>Each column's spread over all tasks, relative to the typical slope's. A given strength refers to plain columns, so only the intercept is then scaled.</summary>
-    private static double[] ScalesOf(FitContext context, Population population)
-    {
-        Design design = population.Design;
-        double[] variances = population.MeanVariances();
-        for (int column = 0; column < design.Width; column++)
-        {
-            double mean = population.Clusters.Sum(cluster => cluster.Share * cluster.Centroid[column]);
-            variances[column] += population.Clusters.Sum(cluster => cluster.Share * Math.Pow(cluster.Centroid[column] - mean, 2));
-        }
-
-        double slopes = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty().Average();
-        double typical = Math.Max(slopes, LeastScale * LeastScale * (design.LearnsIntercepts ? variances[design.SlopeCount] : population.Noise.Level));
-        return [.. Enumerable.Range(0, design.Width).Select(column =>
-            column >= design.Map.InverseScales.Length || !context.HasStrength ? Math.Max(LeastScale, Math.Sqrt(variances[column] / typical))
-            : context.Options.Standardize ? 1
-            : 1 / design.Map.InverseScales[column])];
-    }
+    private double LeastMixing() => Enumerable.Range(0, _metric.Mixing.Rows).Select(column => Math.Pow(_metric.Mixing[column][column], 2)).DefaultIfEmpty(1).Min();
 
     private OutlierPenalty PenaltyOf(TuningCandidate setting) => setting.Lambda3 is double lambda3 ? _context.Penalty(lambda3, setting.Gamma) : OutlierPenalty.None;
 
     /// <summary>Each task's coefficients as the engine has them.</summary>
     private Matrix Points(Estimate estimate)
     {
-        Matrix points = Dense.Zeros(estimate.Verdicts.Length, _metric.Map.Stride);
+        Matrix points = Dense.Zeros(estimate.Verdicts.Length, Dense.StrideFor(_metric.Width));
         for (int task = 0; task < points.Rows; task++)
         {
-            _metric.ToEngine(estimate.Modes[task], estimate.Fits[task].Shift, points[task]);
+            _metric.ToEngine(estimate.Modes[task], estimate.Fits[task].Shift).CopyTo(points[task]);
         }
 
         return points;
@@ -176,10 +161,9 @@ internal sealed class GraphSearch
     private IEnumerable<double> Distances(Estimate estimate)
     {
         Matrix points = Points(estimate);
-        double[] centroid = new double[points.Stride];
         foreach ((int cluster, int[] members) in estimate.Inliers().Index())
         {
-            _metric.ToEngine(estimate.Population.Clusters[cluster].Centroid, 0, centroid);
+            double[] centroid = _metric.ToEngine(estimate.Population.Clusters[cluster].Centroid, 0);
             foreach (int task in members)
             {
                 yield return Math.Sqrt(Vectors.SquaredDistance(points[task], centroid));
@@ -204,9 +188,10 @@ internal sealed class GraphSearch
         FitOptions options = _context.Options;
         Population population = _fitted.Estimate.Population;
         Design design = population.Design;
+
+        // The variance about a centroid, in a typical one of the directions in which tasks differ.
         double[] variances = population.MeanVariances();
-        int[] columns = design.LearnedColumns;
-        double spread = columns.Select(column => variances[column] / Math.Pow(_metric.Scales[column], 2)).DefaultIfEmpty().Average();
+        double spread = design.LearnedColumns.Select(column => variances[column] / Math.Pow(_metric.Scales[column], 2)).DefaultIfEmpty().Average();
         double strength = population.Noise.Level / (meanSize * (spread > 0 ? spread : population.Noise.Level));
         double degree = options.Graph is { } graph ? GraphTrials.TypicalDegree(graph) : Math.Clamp(_context.Tasks.Count - 1, 1, options.Neighbors);
 

@@ -24,10 +24,10 @@ internal sealed record FoldFit(RowSource Source, Learner Learner, Estimate Estim
     public void Record(Trial trial, Matrix coefficients) => trial.Record(Rows.Deviances(coefficients), Rows.Weight, Importances);
 }
 
-/// <summary>The rows that an automatic fit is scored on. They only check what the evidence chose, so a thousand or so are enough.</summary>
+/// <summary>The rows that an automatic fit is scored on. They only check what the evidence chose, so some hundreds are enough.</summary>
 internal sealed class ScoringPlan
 {
-    private const int EnoughRows = 1000, MostCentroidSteps = 4;
+    private const int EnoughRows = 400, MostCentroidSteps = 4;
 
     private readonly FitContext _context;
     private readonly int[] _sample;

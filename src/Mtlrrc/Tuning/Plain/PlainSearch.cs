@@ -44,6 +44,7 @@ internal sealed class PlainSearch
     private FitResult Search(string[] warnings)
     {
         Holdout[] holdouts = Holdout.Plan(_context.Tasks, _options, crossValidates: !_context.IsGiven);
+        CheckMemory(holdsFold: holdouts.Any(holdout => holdout.Folds is not null));
         using var whole = new RidgeTerms(_context, _map, _context.TrialOptions(_ridge));
         TaskGraph graph = GraphOf(whole);
         Trial[] trials = [.. Settings(whole, graph).Select(setting => new Trial(setting))];
@@ -95,6 +96,18 @@ internal sealed class PlainSearch
         engine.Rentals.Return();
         terms.Rentals.Return();
         return result;
+    }
+
+    /// <summary>Refuses a fit whose engine and terms cannot be held. A fold, or a final fit to another tolerance, has terms of its own.</summary>
+    private void CheckMemory(bool holdsFold)
+    {
+        TaskSet tasks = _context.Tasks;
+        SolverOptions options = _context.FinalOptions(_ridge);
+        double terms = EngineFootprint.OfTerms(tasks.Count, RegressionTerms.Work(tasks, _map, options));
+        int edges = _options.Graph?.EdgeCount ?? (int)Math.Min((long)tasks.Count * Math.Min(_options.Neighbors, tasks.Count), int.MaxValue);
+        bool hasTwoSets = holdsFold || options != _context.TrialOptions(_ridge);
+        double result = (edges + (4.0 * tasks.Count)) * _map.Stride;
+        Limits.CheckMemory(((hasTwoSets ? 2 : 1) * terms) + EngineFootprint.Of(tasks.Count, edges, _map.Stride, options.Algorithm) + result, "The fit");
     }
 
     private Regularization StrengthsOf(TuningCandidate setting) =>

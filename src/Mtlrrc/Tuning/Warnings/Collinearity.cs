@@ -27,7 +27,31 @@ internal static class Collinearity
         int wanted = (int)Math.Min(tasks.Count, 1 + (8L * (features.Length + 20) * tasks.Count / tasks.RowCount));
         Matrix sample = Scatter(tasks, TaskSample.Spread(tasks.Count, wanted), features, centers);
         bool isClear = Sets(sample, features).Count == 0 && Enumerable.Range(0, sample.Rows).All(column => sample[column][column] > 0);
-        return isClear ? [] : Sets(Scatter(tasks, [.. Enumerable.Range(0, tasks.Count)], features, centers), features);
+        return isClear ? [] : [.. Sets(Scatter(tasks, [.. Enumerable.Range(0, tasks.Count)], features, centers), features).Where(set => !AreLevels(tasks, set)).Take(MostSets)];
+    }
+
+    /// <summary>Whether the columns are all the levels of one category, which add up to the intercept by design.</summary>
+    private static bool AreLevels(TaskSet tasks, int[] set)
+    {
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            TaskRows rows = tasks.Rows(task);
+            for (int row = 0; row < rows.Count; row++)
+            {
+                int hot = 0;
+                foreach (int feature in set)
+                {
+                    hot += rows.Features(row)[feature] switch { 0 => 0, 1 => 1, _ => 2 };
+                }
+
+                if (hot > 1)
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
     }
 
     /// <summary>The features' sums of products, about their means if there is an intercept.</summary>
@@ -73,7 +97,7 @@ internal static class Collinearity
         Matrix work = Dense.Copy(scatter);
         List<int> swept = [];
         List<int[]> sets = [];
-        for (int column = 0; column < features.Length && sets.Count < MostSets; column++)
+        for (int column = 0; column < features.Length; column++)
         {
             double total = scatter[column][column];
             double pivot = work[column][column];
