@@ -5,8 +5,12 @@ namespace Mtlrrc;
 /// <summary>Drives a solve: finds a start, iterates the method that it is handed, stops, and finishes.</summary>
 internal sealed class Engine(SolveState state, Method method)
 {
+    // The tasks have stopped getting nearer their centroids when an iteration gains less than this share of the way.
+    private const double SettledShare = 0.02;
+
     private readonly Finisher _finisher = new(state, method);
     private readonly OutlierRelease _release = new(state);
+    private double _totalDistance;
     private bool _needsStart, _mayRelease, _isReleaseDue, _wasInterrupted;
 
     public SolveState State => state;
@@ -90,6 +94,7 @@ internal sealed class Engine(SolveState state, Method method)
             state.Clear();
             Method.Reset();
             _release.Reset();
+            _totalDistance = 0;
         }
 
         // The start decides which local optimum is found, so a cold non-convex fit begins with a loose convex one.
@@ -139,6 +144,20 @@ internal sealed class Engine(SolveState state, Method method)
         return new(status, budget.Iterations, objective, primal, dual);
     }
 
+    // Where tasks pull their centroid in different directions, the net force looks small while it still has far to go.
+    // So the start's loose tolerance applies only once the tasks have stopped getting nearer.
+    private bool IsStartClosingIn()
+    {
+        if (!state.IsFindingStart)
+        {
+            return false;
+        }
+
+        double before = _totalDistance;
+        _totalDistance = Vectors.Sum(Solution.Distances);
+        return _totalDistance < (1 - SettledShare) * before;
+    }
+
     private (SolveStatus Status, double Primal, double Dual) Iterate(ref Budget budget)
     {
         double tolerance = state.PresentTolerance;
@@ -146,7 +165,7 @@ internal sealed class Engine(SolveState state, Method method)
         {
             double dual = Method.Iterate();
             SolveStatus? stop = double.IsFinite(dual) ? budget.Spend() : SolveStatus.NumericalFailure;
-            bool balanced = dual <= Method.DualAllowance * tolerance;
+            bool balanced = dual <= Method.DualAllowance * (IsStartClosingIn() ? state.Tolerance : tolerance);
             if (balanced || stop is not null || Trace is not null)
             {
                 double primal = Method.PrimalResidual();

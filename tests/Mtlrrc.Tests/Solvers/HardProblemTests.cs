@@ -122,6 +122,21 @@ public sealed class HardProblemTests
         Assert.InRange(Survey.Excess(slice.Objective, BarrierReference.Optimum(problem)), -1e-7, 1e-4);
     }
 
+    // With fewer rows in all than features, one centroid can fit every task, but the way there is long and its force small.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void TheStartGoesOnWhileWideTasksAreGettingNearer(int seed)
+    {
+        var shape = new SimulationOptions { TaskCount = 30, FeatureCount = 2_000, ValidationRows = 1, TestRows = 1, Seed = seed };
+        TaskSet tasks = Simulation.Generate(shape).Training;
+        var ridge = SingleTaskFit.Fit(tasks, new() { Method = SingleTaskMethod.Ridge, Lambda = 0.5 });
+        var graph = TaskGraph.FromNearestNeighbors(ridge.Coefficients, tasks.FeatureCount);
+        using var solver = new MultiTaskSolver(tasks, graph, new() { Intercept = InterceptMode.None });
+        solver.Solve(new(0.4, 1, OutlierPenalty.Scad(1.5)));
+        Assert.InRange(Enumerable.Range(0, tasks.Count).Count(solver.IsOutlier), 0, tasks.Count / 3);
+    }
+
     // Each task fits its own rows exactly, so with every centroid at its task only the two weak edges cost anything.
     [Fact]
     public void ATaskIsNotLeftAnOutlierWhereItsCentroidCouldFollowItForLess()
