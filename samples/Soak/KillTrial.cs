@@ -2,7 +2,9 @@ using System.Net.Http.Json;
 
 namespace Mtlrrc.Samples;
 
-/// <summary>Kills the sample service while it saves, starts it again, and compares its answers with the last whole checkpoint's.</summary>
+/// <summary>
+/// Kills the sample service while it saves, starts it again, and compares its answers with the last whole checkpoint's.
+/// </summary>
 internal static class KillTrial
 {
     // Enough tasks that a save can be caught half done.
@@ -18,7 +20,8 @@ internal static class KillTrial
             if (HasDraft(folder))
             {
                 bool agrees = await RestartAgreesAsync(folder, token);
-                Console.WriteLine($"Killed in mid-save, the service restarted {(agrees ? "from" : "unlike")} its last whole checkpoint.");
+                Console.WriteLine(
+                    $"Killed in mid-save, the service restarted {(agrees ? "from" : "unlike")} its last whole checkpoint.");
                 return agrees;
             }
         }
@@ -33,7 +36,8 @@ internal static class KillTrial
         using var service = new ServiceProcess(folder, period: "0.2");
         using HttpClient client = await service.ConnectAsync(token);
         var random = new Random(1);
-        Row[] rows = [.. Enumerable.Range(0, Tasks).Select(task => new Row($"new-{task}", [random.NextDouble(), 0, 1], random.NextDouble()))];
+        Row[] rows = [.. Enumerable.Range(0, Tasks).Select(task =>
+            new Row($"new-{task}", [random.NextDouble(), 0, 1], random.NextDouble()))];
         using HttpResponseMessage response = await client.PostAsJsonAsync("/rows", rows, token);
         response.EnsureSuccessStatusCode();
         while (!HoldsEveryRow(folder))
@@ -50,7 +54,8 @@ internal static class KillTrial
 
     private static bool HoldsEveryRow(string folder)
     {
-        using LiveModel? saved = File.Exists(Upkeep.CheckpointIn(folder)) ? LiveModel.Load(Upkeep.CheckpointIn(folder)) : null;
+        using LiveModel? saved =
+            File.Exists(Upkeep.CheckpointIn(folder)) ? LiveModel.Load(Upkeep.CheckpointIn(folder)) : null;
         return saved is not null && saved.TryGetIndex($"new-{Tasks - 1}", out int task) && saved.GetRowCount(task) > 0;
     }
 
@@ -64,7 +69,8 @@ internal static class KillTrial
         {
             var question = new Question(id, [1, -2, 0.5]);
             using HttpResponseMessage response = await client.PostAsJsonAsync("/predict", question, token);
-            PredictionInterval said = await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<PredictionInterval>(token);
+            PredictionInterval said =
+                await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<PredictionInterval>(token);
             agrees &= said == saved.PredictInterval(saved.GetOrAddTask(id), question.Features, question.Level);
         }
 

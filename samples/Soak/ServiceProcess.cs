@@ -8,7 +8,8 @@ internal sealed class ServiceProcess(string folder, string period) : IDisposable
     private const string Announcement = "Now listening on: ";
 
     private readonly Process _process = Process.Start(
-        new ProcessStartInfo("dotnet", [typeof(Row).Assembly.Location, "--urls", "http://127.0.0.1:0", "--state", folder, "--period", period])
+        new ProcessStartInfo(
+            "dotnet", [typeof(Row).Assembly.Location, "--urls", "http://127.0.0.1:0", "--state", folder, "--period", period])
         {
             RedirectStandardOutput = true,
         })!;

@@ -1,6 +1,8 @@
 namespace Mtlrrc.Samples;
 
-/// <summary>Two threads stream rows into tasks that come and go, while a third predicts and a fourth refreshes and saves.</summary>
+/// <summary>
+/// Two threads stream rows into tasks that come and go, while a third predicts and a fourth refreshes and saves.
+/// </summary>
 internal sealed class StreamSoak : IDisposable
 {
     private const int Rows = 10_000_000, Writers = 2, Features = 5, GuestsPerWriter = 50, RowsPerDeparture = 1000;
@@ -22,10 +24,13 @@ internal sealed class StreamSoak : IDisposable
         _rowsSent = [.. Enumerable.Range(0, _draws.Count).Select(_live.GetRowCount)];
     }
 
-    /// <summary>Prints the figures, and returns whether no row was lost, every answer was sound and memory stayed flat.</summary>
+    /// <summary>
+    /// Prints the figures, and returns whether no row was lost, every answer was sound and memory stayed flat.
+    /// </summary>
     public async Task<bool> RunAsync(CancellationToken token)
     {
-        Task writing = Task.WhenAll(Enumerable.Range(0, Writers).Select(writer => OnItsOwnThread(() => Write(writer, token))));
+        Task writing =
+            Task.WhenAll(Enumerable.Range(0, Writers).Select(writer => OnItsOwnThread(() => Write(writer, token))));
         Task<(long Count, long Unsound)> predicting = OnItsOwnThread(() => Predict(writing));
         while (await Task.WhenAny(writing, Task.Delay(100, token)) != writing)
         {
@@ -40,7 +45,8 @@ internal sealed class StreamSoak : IDisposable
         using var restarted = LiveModel.Load(_path);
         _lost += _rowsSent.Select((sent, task) => Math.Abs(sent - restarted.GetRowCount(task))).Sum();
         Console.WriteLine($"Rows: {Rows:N0}, with {Rows / RowsPerDeparture:N0} tasks coming and going; {_lost} lost");
-        Console.WriteLine($"Beside them: {_memory.Count} refreshes and checkpoints, and {predictions:N0} intervals; {unsound} unsound");
+        Console.WriteLine(
+            $"Beside them: {_memory.Count} refreshes and checkpoints, and {predictions:N0} intervals; {unsound} unsound");
         bool isHeapFlat = IsFlat("heap", [.. _memory.Select(sample => sample.Heap)]);
         bool isResidentFlat = IsFlat("resident memory", [.. _memory.Select(sample => sample.Resident)]);
         return _lost + unsound == 0 && isHeapFlat && isResidentFlat;
@@ -54,23 +60,28 @@ internal sealed class StreamSoak : IDisposable
     // The first quarter is the runtime warming up.
     private static bool IsFlat(string name, long[] bytes)
     {
-        long[] peaks = [.. bytes.Index().GroupBy(sample => 4 * sample.Index / bytes.Length).Select(quarter => quarter.Max(sample => sample.Item))];
+        long[] peaks = [.. bytes.Index().GroupBy(sample => 4 * sample.Index / bytes.Length)
+            .Select(quarter => quarter.Max(sample => sample.Item))];
         Console.WriteLine($"Peak {name} in each quarter: {string.Join(", ", peaks.Select(peak => $"{peak / 1e6:F1}"))} MB");
         return peaks.Length == 4 && peaks[3] <= 1.1 * peaks[1];
     }
 
-    /// <summary>Feeds the trained tasks, which both writers share, and guests of its own, each drawn like one of those.</summary>
+    /// <summary>
+    /// Feeds the trained tasks, which both writers share, and guests of its own, each drawn like one of those.
+    /// </summary>
     private long Write(int writer, CancellationToken token)
     {
         var random = new Random(writer);
-        int[] guests = [.. Enumerable.Range(0, GuestsPerWriter).Select(seat => _live.GetOrAddTask($"guest-{writer}-{seat}"))];
+        int[] guests =
+            [.. Enumerable.Range(0, GuestsPerWriter).Select(seat => _live.GetOrAddTask($"guest-{writer}-{seat}"))];
         long[] guestRows = new long[GuestsPerWriter];
         for (int sent = 1; sent <= Rows / Writers; sent++)
         {
             int like = random.Next(_draws.Count);
             int row = random.Next(_draws.GetResponses(like).Length);
             bool isGuest = like < GuestsPerWriter && random.Next(2) == 0;
-            _live.Observe(isGuest ? guests[like] : like, _draws.GetFeatures(like).Slice(row * Features, Features), _draws.GetResponses(like)[row]);
+            ReadOnlySpan<double> features = _draws.GetFeatures(like).Slice(row * Features, Features);
+            _live.Observe(isGuest ? guests[like] : like, features, _draws.GetResponses(like)[row]);
             Interlocked.Increment(ref isGuest ? ref guestRows[like] : ref _rowsSent[like]);
             if (sent % RowsPerDeparture == 0)
             {
@@ -83,7 +94,8 @@ internal sealed class StreamSoak : IDisposable
             }
         }
 
-        return Interlocked.Add(ref _lost, guests.Select((guest, seat) => Math.Abs(guestRows[seat] - _live.GetRowCount(guest))).Sum());
+        long lost = guests.Select((guest, seat) => Math.Abs(guestRows[seat] - _live.GetRowCount(guest))).Sum();
+        return Interlocked.Add(ref _lost, lost);
     }
 
     private (long Count, long Unsound) Predict(Task writing)

@@ -2,14 +2,18 @@ using nietras.SeparatedValues;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>Trains on a random third of each data set's training rows, feeds the rest in order, and compares with a fit of them all.</summary>
+/// <summary>
+/// Trains on a random third of each data set's training rows, feeds the rest in order, and compares with a fit of them
+/// all.
+/// </summary>
 internal static class LiveAccuracy
 {
     private const double Level = 0.9;
 
     public static void Run(string folder, int mostSplits)
     {
-        Console.WriteLine("| Data | Family | Deviance over a fresh fit's: fed | Fed and refreshed | 90% coverage: fresh fit | Live |");
+        Console.WriteLine(
+            "| Data | Family | Deviance over a fresh fit's: fed | Fed and refreshed | 90% coverage: fresh fit | Live |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- |");
         List<(Family Family, Score Score)> scores = [];
         using SepReader index = Open(Path.Combine(folder, "index.csv"));
@@ -91,7 +95,8 @@ internal static class LiveAccuracy
         string[] tests = [.. reader.Header.NamesStartingWith("test")];
         string[] features = [.. reader.Header.ColNames.Except(["task", "y", .. tests])];
         return [.. reader.Enumerate(row =>
-            new Row(row["task"].ToString(), row[features].ParseToArray<double>(), row["y"].Parse<double>(), row[tests].ParseToArray<int>()))];
+            new Row(
+                row["task"].ToString(), row[features].ParseToArray<double>(), row["y"].Parse<double>(), row[tests].ParseToArray<int>()))];
     }
 
     private sealed record Row(string Task, double[] Features, double Response, int[] IsTest);
@@ -105,6 +110,7 @@ internal static class LiveAccuracy
             scores.Average(score => score.FreshCoverage),
             scores.Average(score => score.LiveCoverage));
 
-        public override string ToString() => $"{Fed:F3} | {Refreshed:F3} | {100 * FreshCoverage:F1}% | {100 * LiveCoverage:F1}%";
+        public override string ToString() =>
+            $"{Fed:F3} | {Refreshed:F3} | {100 * FreshCoverage:F1}% | {100 * LiveCoverage:F1}%";
     }
 }

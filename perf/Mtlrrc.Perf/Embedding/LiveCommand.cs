@@ -12,9 +12,14 @@ internal sealed class LiveCommand : IPerfCommand
             Description = "Measure accuracy and coverage on a folder. Its index.csv has the columns name, family and splits, "
                 + "and each NAME.csv has task, y, the features, and test1, test2... with 1 for a test row.",
         };
-        var splits = new Option<int>("--splits") { Description = "The most splits of each data set.", DefaultValueFactory = _ => 5 };
-        var crowd = new Option<int>("--tasks") { Description = "The tasks of the large model.", DefaultValueFactory = _ => 100_000 };
-        var command = new Command("live", "The cost of a live model's calls, or its accuracy beside a fresh fit.") { data, splits, crowd };
+        var splits =
+            new Option<int>("--splits") { Description = "The most splits of each data set.", DefaultValueFactory = _ => 5 };
+        var crowd =
+            new Option<int>("--tasks") { Description = "The tasks of the large model.", DefaultValueFactory = _ => 100_000 };
+        var command = new Command("live", "The cost of a live model's calls, or its accuracy beside a fresh fit.")
+        {
+            data, splits, crowd,
+        };
         command.SetAction(parsed =>
         {
             if (parsed.GetValue(data) is { } folder)

@@ -3,7 +3,9 @@ using Row = Mtlrrc.Perf.LiveWorkload.Row;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>Times a live model's calls. Jobs that are compared take turns in short rounds, and the median round counts.</summary>
+/// <summary>
+/// Times a live model's calls. Jobs that are compared take turns in short rounds, and the median round counts.
+/// </summary>
 internal static class LiveSpeed
 {
     private const int Rounds = 200, RowsPerRound = 100, SingleCalls = 20_000;
@@ -12,7 +14,9 @@ internal static class LiveSpeed
     {
         var cholesky = new CholeskyBenchmarks { Order = LiveWorkload.Features, Library = "managed" };
         cholesky.Setup();
-        Console.WriteLine($"| Family | Clusters | Observe, mean | In Choleskys | Among {crowd:N0} tasks | Observe, p50, p99 | Predict | PredictInterval, p50, p99 |");
+        Console.WriteLine(
+            $"| Family | Clusters | Observe, mean | In Choleskys | Among {crowd:N0} tasks "
+            + "| Observe, p50, p99 | Predict | PredictInterval, p50, p99 |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         List<string> upkeep = [];
         foreach (Family family in Enum.GetValues<Family>())
@@ -95,7 +99,8 @@ internal static class LiveSpeed
         }
     }
 
-    private static double Milliseconds(Action job) => Quantiles.Median([.. Enumerable.Range(0, 5).Select(_ => Microseconds(job))]) / 1000;
+    private static double Milliseconds(Action job) =>
+        Quantiles.Median([.. Enumerable.Range(0, 5).Select(_ => Microseconds(job))]) / 1000;
 
     private static double Microseconds(Action job)
     {

@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Perf;
 
-/// <summary>150 tasks of 20 features in 3 clusters, trained on 60 rows each, and a stream of new rows for the first 100.</summary>
+/// <summary>
+/// 150 tasks of 20 features in 3 clusters, trained on 60 rows each, and a stream of new rows for the first 100.
+/// </summary>
 internal sealed class LiveWorkload
 {
     public const int Features = 20, Fed = 100;
@@ -46,7 +48,8 @@ internal sealed class LiveWorkload
 
     public Row[] Stream(int count) => [.. Enumerable.Range(0, count).Select(_ => Draw(_random.Next(Fed)))];
 
-    private double[] Around(double[] center, double spread) => Array.ConvertAll(center, value => value + (spread * _random.NextNormal()));
+    private double[] Around(double[] center, double spread) =>
+        Array.ConvertAll(center, value => value + (spread * _random.NextNormal()));
 
     private Row Draw(int task)
     {

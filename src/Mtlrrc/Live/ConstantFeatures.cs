@@ -48,8 +48,10 @@ internal sealed record ConstantFeatures(int[] Features, double[] Values, bool[] 
         }
     }
 
-    public IEnumerable<string> Warnings(IReadOnlyList<string> names) => Features.Where((_, index) => HaveVaried[index]).Select(feature =>
-        $"The feature '{names[feature]}' was constant in training and now varies. It has no effect until you train again.");
+    public IEnumerable<string> Warnings(IReadOnlyList<string> names) =>
+        Features.Where((_, index) => HaveVaried[index]).Select(feature =>
+            $"The feature '{names[feature]}' was constant in training and now varies. "
+            + "It has no effect until you train again.");
 
     private static ConstantFeatures From(int[] features, double[] row) =>
         new(features, Array.ConvertAll(features, feature => row[feature]), new bool[features.Length]);

@@ -8,8 +8,12 @@ public sealed partial class LiveModel
     // Held while tasks change population. Whoever else holds it finds them all under one.
     private readonly Lock _switching = new();
 
-    /// <summary>Reads a checkpoint. On the same kind of processor, the model goes on bit for bit as the saved one would have.</summary>
-    /// <exception cref="InvalidDataException">The file is truncated, damaged, of a newer format, or not a checkpoint.</exception>
+    /// <summary>
+    /// Reads a checkpoint. On the same kind of processor, the model goes on bit for bit as the saved one would have.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// The file is truncated, damaged, of a newer format, or not a checkpoint.
+    /// </exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
     public static LiveModel Load(string path)
     {
@@ -55,7 +59,10 @@ public sealed partial class LiveModel
         }
     });
 
-    /// <summary>An immutable copy that predicts as this model does now. Its tasks and clusters are numbered afresh, without gaps.</summary>
+    /// <summary>
+    /// An immutable copy that predicts as this model does now. Its tasks and clusters are numbered afresh, without
+    /// gaps.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There are no tasks.</exception>
     public MultiTaskModel ToModel()
     {
@@ -80,7 +87,8 @@ public sealed partial class LiveModel
             {
                 ObjectDisposedException.ThrowIf(_isDisposed, this);
                 LiveTask?[] tasks = _tasks.List();
-                AtomicFile.Write(path, stream => Checkpoint.Write(stream, new(_shared, Options, _constants, tasks.Length), tasks));
+                AtomicFile.Write(
+                    path, stream => Checkpoint.Write(stream, new(_shared, Options, _constants, tasks.Length), tasks));
             }
         });
     }

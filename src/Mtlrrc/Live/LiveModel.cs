@@ -16,7 +16,8 @@ public sealed partial class LiveModel : IDisposable
 
     private LiveModel(LivePopulation shared, LiveOptions options, ConstantFeatures constants, int taskCount)
     {
-        Limits.CheckMemory((taskCount * TaskPage.Footprint(shared.Design)) + UpdaterPool.Footprint(shared.Design), "The live model");
+        Limits.CheckMemory(
+            (taskCount * TaskPage.Footprint(shared.Design)) + UpdaterPool.Footprint(shared.Design), "The live model");
         LiveMetrics.Prepare();
         _shared = shared;
         _constants = constants;
@@ -45,7 +46,10 @@ public sealed partial class LiveModel : IDisposable
     /// <summary>The number of clusters, which only <see cref="Refresh"/> changes.</summary>
     public int ClusterCount => _shared.Population.Clusters.Length;
 
-    /// <summary>What it cannot learn by itself, each a sentence: a feature that has begun to vary, or a refresh that did not settle.</summary>
+    /// <summary>
+    /// What it cannot learn by itself, each a sentence: a feature that has begun to vary, or a refresh that did not
+    /// settle.
+    /// </summary>
     public IReadOnlyList<string> Warnings =>
     [
         .. _constants.Warnings(FeatureNames),
@@ -65,7 +69,9 @@ public sealed partial class LiveModel : IDisposable
         return _tasks.TryFind(id, out task);
     }
 
-    /// <summary>The number of a task. A new one gets the lowest number not in use, and is predicted as the population's mean.</summary>
+    /// <summary>
+    /// The number of a task. A new one gets the lowest number not in use, and is predicted as the population's mean.
+    /// </summary>
     public int GetOrAddTask(string id)
     {
         if (TryGetIndex(id, out int task))
@@ -94,7 +100,9 @@ public sealed partial class LiveModel : IDisposable
         return task;
     }
 
-    /// <summary>Forgets a task. The others keep their numbers; its number and its memory go to a task that is added later.</summary>
+    /// <summary>
+    /// Forgets a task. The others keep their numbers; its number and its memory go to a task that is added later.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">There is no such task.</exception>
     public void RemoveTask(int task)
     {
@@ -107,14 +115,18 @@ public sealed partial class LiveModel : IDisposable
         LiveMetrics.TaskRemoved();
     }
 
-    /// <summary>Learns from one row. The task's coefficients, cluster, noise and outlier score follow. Allocates nothing.</summary>
+    /// <summary>
+    /// Learns from one row. The task's coefficients, cluster, noise and outlier score follow. Allocates nothing.
+    /// </summary>
     /// <param name="task">The task's number, from <see cref="GetOrAddTask"/>.</param>
     /// <param name="features">One value for each feature.</param>
     /// <param name="response">The response. A binomial one is 0, 1 or a share of successes.</param>
     /// <param name="weight">Its weight, on the scale of those in training. For a share it is the trials.</param>
     /// <param name="offset">A term added to the linear predictor, such as log exposure.</param>
     /// <returns>False if the row has no weight, or was set aside as a gross error, such as a lone 999999.</returns>
-    /// <exception cref="ArgumentException">There is no such task, or a value is not finite or does not suit the family. Nothing has changed.</exception>
+    /// <exception cref="ArgumentException">
+    /// There is no such task, or a value is not finite or does not suit the family. Nothing has changed.
+    /// </exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Observe(int task, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0)
     {
@@ -196,7 +208,8 @@ public sealed partial class LiveModel : IDisposable
     {
         if (!(Math.Abs(value) <= Limits.LargestValue))
         {
-            throw Errors.Argument($"Task '{id}': the {name} is {value}, but must be finite and within ±{Limits.LargestValue}.", name);
+            throw Errors.Argument(
+                $"Task '{id}': the {name} is {value}, but must be finite and within ±{Limits.LargestValue}.", name);
         }
     }
 
@@ -204,13 +217,15 @@ public sealed partial class LiveModel : IDisposable
     {
         if (features.Length != FeatureCount)
         {
-            throw Errors.Argument($"Task '{id}': features has {features.Length} values, but a row needs {FeatureCount}.", nameof(features));
+            throw Errors.Argument(
+                $"Task '{id}': features has {features.Length} values, but a row needs {FeatureCount}.", nameof(features));
         }
 
         if (TaskRows.FindUnusable(features) is >= 0 and int feature)
         {
             throw Errors.Argument(
-                $"Task '{id}': feature {feature} is {features[feature]}, but must be finite and within ±{Limits.LargestValue}.", nameof(features));
+                $"Task '{id}': feature {feature} is {features[feature]}, but must be finite and within ±{Limits.LargestValue}.",
+                nameof(features));
         }
 
         _shared.Coded?.Check(features);
@@ -232,5 +247,6 @@ public sealed partial class LiveModel : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private LiveTask Find(int task) => _tasks.Find(task) ?? throw Missing(task);
 
-    private Exception Missing(int task) => _isDisposed ? new ObjectDisposedException(nameof(LiveModel)) : TaskTable.NoSuchTask(task);
+    private Exception Missing(int task) =>
+        _isDisposed ? new ObjectDisposedException(nameof(LiveModel)) : TaskTable.NoSuchTask(task);
 }

@@ -3,7 +3,9 @@ namespace Mtlrrc;
 /// <summary>Settings of a <see cref="LiveModel"/>. A checkpoint keeps them.</summary>
 public sealed record LiveOptions
 {
-    /// <summary>The number of a task's own later rows after which a row counts half: at least 1. If null, nothing fades.</summary>
+    /// <summary>
+    /// The number of a task's own later rows after which a row counts half: at least 1. If null, nothing fades.
+    /// </summary>
     public double? HalfLife
     {
         get;

@@ -55,7 +55,8 @@ internal sealed class LivePopulation
     /// <param name="levels">Each inlier's <see cref="UnknownTask.LevelOf"/>.</param>
     /// <param name="weights">The total weight of each task that it was learned from, in standard units.</param>
     /// <param name="unsettled">See <see cref="Unsettled"/>.</param>
-    public static LivePopulation Of(ModelState like, Population population, IEnumerable<double> levels, double[] weights, double unsettled)
+    public static LivePopulation Of(
+        ModelState like, Population population, IEnumerable<double> levels, double[] weights, double unsettled)
     {
         var solution = LearnedSolution.Empty(1, population.Design.Stride);
         MeanCentroid(population).CopyTo(solution.Coefficients[0]);

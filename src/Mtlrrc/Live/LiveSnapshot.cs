@@ -37,7 +37,8 @@ internal static class LiveSnapshot
             Array.ConvertAll(copies, copy => copy.Whitened));
         ModelState like = shared.State;
         IReadOnlyList<string> ids = Array.AsReadOnly(Array.ConvertAll(copies, copy => copy.Id));
-        return solution.ToState(learned, ids, like.FeatureNames, like.Regularization, like.Ridge, like.Result) with { Metadata = like.Metadata };
+        ModelState state = solution.ToState(learned, ids, like.FeatureNames, like.Regularization, like.Ridge, like.Result);
+        return state with { Metadata = like.Metadata };
     }
 
     private static Copy? CopyOf(LiveTask task)
@@ -51,7 +52,8 @@ internal static class LiveSnapshot
 
             double shift = page.IsUnknown ? 0 : page.Shared.Population.Context.Shift(page.Summary.Context);
             double weight = page.IsUnknown ? 0 : page.Summary.Weight;
-            return new(task.Id, page.Standing, [.. page.Mode], Compressed(page.Whitened, page.Shared.Design.Width), page.ResidualFreedom, shift, weight);
+            Matrix whitened = Compressed(page.Whitened, page.Shared.Design.Width);
+            return new(task.Id, page.Standing, [.. page.Mode], whitened, page.ResidualFreedom, shift, weight);
         }
     }
 
@@ -73,5 +75,6 @@ internal static class LiveSnapshot
         return root;
     }
 
-    private sealed record Copy(string Id, Standing Standing, double[] Mode, Matrix Whitened, double Freedom, double Shift, double Weight);
+    private sealed record Copy(
+        string Id, Standing Standing, double[] Mode, Matrix Whitened, double Freedom, double Shift, double Weight);
 }

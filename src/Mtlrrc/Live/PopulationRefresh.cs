@@ -3,7 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>Learns a population again from copies of the tasks' summaries, by the search that training uses.</summary>
-internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.Copy[] copies, WorkerPool pool, CancellationToken token)
+internal sealed class PopulationRefresh(
+    LivePopulation last, PopulationRefresh.Copy[] copies, WorkerPool pool, CancellationToken token)
 {
     // A sample holds at least this many tasks of each cluster, so that a small one is not lost.
     private const int TasksPerCluster = 20;
@@ -31,7 +32,9 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
         }
     }
 
-    /// <summary>Training learns from no row with an extreme cell. A summary cannot give one back, so its whole task is left out.</summary>
+    /// <summary>
+    /// Training learns from no row with an extreme cell. A summary cannot give one back, so its whole task is left out.
+    /// </summary>
     private static Copy[] WithoutWild(Copy[] copies)
     {
         double[] reaches = Array.ConvertAll(copies, copy => Vectors.Norm(copy.Summary.Context));
@@ -67,11 +70,13 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
         Learner everyone = LearnerOf([.. Enumerable.Range(0, copies.Length)]);
         Estimate judged = JudgeAll(everyone, PopulationFitter.WithoutIdleRidge(learned)).InOrderOfFirstMember();
 
-        // Summaries are quadratic, so one step balances the centroids. Where every task is an outlier, nothing pulls on them.
+        // Summaries are quadratic, so one step balances the centroids. Where every task is an outlier, nothing pulls on
+        // them.
         Estimate stepped = judged.Outliers().Length < copies.Length ? everyone.Step(judged, learnsSpread: false) : judged;
         Population population = stepped.WithUncertaintyOf(stepped).Population;
         IEnumerable<double> levels = judged.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(judged, task));
-        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
+        double unsettled =
+            learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
         if (!double.IsFinite(learned.Evidence + unsettled + population.Clusters.Sum(cluster => cluster.Centroid.Sum())))
         {
             throw Dense.Overflow();
@@ -89,11 +94,14 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
         return UnknownTask.LevelOf(population, cluster, center, estimate.Modes[task][column]);
     }
 
-    /// <summary>Some of all the tasks, some of each cluster, and many of the outliers, among which a new cluster would be.</summary>
+    /// <summary>
+    /// Some of all the tasks, some of each cluster, and many of the outliers, among which a new cluster would be.
+    /// </summary>
     private int[] Sample()
     {
         IEnumerable<int> chosen = TaskSample.Spread(copies.Length, Policy.SampleSize);
-        foreach (IGrouping<int, int> group in Enumerable.Range(0, copies.Length).GroupBy(task => copies[task].Verdict.IsOutlier ? -1 : copies[task].Verdict.Cluster))
+        int GroupOf(int task) => copies[task].Verdict.IsOutlier ? -1 : copies[task].Verdict.Cluster;
+        foreach (IGrouping<int, int> group in Enumerable.Range(0, copies.Length).GroupBy(GroupOf))
         {
             int[] members = [.. group];
             int wanted = group.Key < 0 ? Policy.SampleSize / 4 : TasksPerCluster;
@@ -103,7 +111,9 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
         return [.. chosen.Order()];
     }
 
-    /// <summary>Training's, but wide enough to reach the tasks, which may have moved far since the units were chosen.</summary>
+    /// <summary>
+    /// Training's, but wide enough to reach the tasks, which may have moved far since the units were chosen.
+    /// </summary>
     private CentroidPrior StartingPrior()
     {
         CentroidPrior given = last.Population.Prior;
@@ -118,7 +128,8 @@ internal sealed class PopulationRefresh(LivePopulation last, PopulationRefresh.C
         return usual with { Variances = [.. variances] };
     }
 
-    private Learner LearnerOf(int[] tasks) => new(new Source(Array.ConvertAll(tasks, task => copies[task].Summary)), last.Design, pool, token);
+    private Learner LearnerOf(int[] tasks) =>
+        new(new Source(Array.ConvertAll(tasks, task => copies[task].Summary)), last.Design, pool, token);
 
     internal sealed record Copy(TaskSummary Summary, Verdict Verdict, double[] Mode, double Weight, double Energy);
 

@@ -73,7 +73,9 @@ internal static class Distributions
         return Math.Max(0, z);
     }
 
-    /// <summary>P(|Z| > z), given the density of |Z| there: a power series near zero, and a continued fraction beyond.</summary>
+    /// <summary>
+    /// P(|Z| > z), given the density of |Z| there: a power series near zero, and a continued fraction beyond.
+    /// </summary>
     private static double NormalTails(double z, double density)
     {
         if (z < 3)

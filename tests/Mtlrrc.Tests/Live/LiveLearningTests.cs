@@ -62,7 +62,7 @@ public sealed class LiveLearningTests
     {
         using var scene = new LiveScene(family);
         LiveModel live = scene.Live;
-        Assert.All(scene.Fit.Model.State.Inliers(), task =>
+        Assert.All(Enumerable.Range(0, Tasks), task =>
             Assert.Equal(family.LinkOf(scene.Fit.Model.Predict(task, Probe)), family.LinkOf(live.Predict(task, Probe)), 0.01));
 
         scene.Feed(2, Strange, 500);

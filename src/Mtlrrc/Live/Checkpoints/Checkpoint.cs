@@ -8,7 +8,8 @@ namespace Mtlrrc;
 /// <param name="Options">The settings.</param>
 /// <param name="Constants">The features that are being watched.</param>
 /// <param name="TaskCount">The records that follow: one for each task's number, vacant ones included.</param>
-internal sealed record CheckpointHeader(LivePopulation Shared, LiveOptions Options, ConstantFeatures Constants, int TaskCount);
+internal sealed record CheckpointHeader(
+    LivePopulation Shared, LiveOptions Options, ConstantFeatures Constants, int TaskCount);
 
 /// <summary>The fields of a checkpoint's records, as docs/checkpoint.md lists them.</summary>
 internal static class Checkpoint
@@ -58,7 +59,8 @@ internal static class Checkpoint
         int[] features = ConstantFeatures.Of(shared.Design);
         double[] values = Array.ConvertAll(features, _ => fields.ReadDouble());
         bool[] haveVaried = Array.ConvertAll(features, _ => fields.ReadBoolean());
-        return new(shared, new() { HalfLife = halfLife == 0 ? null : halfLife }, new(features, values, haveVaried), taskCount);
+        return new(
+            shared, new() { HalfLife = halfLife == 0 ? null : halfLife }, new(features, values, haveVaried), taskCount);
     }
 
     /// <summary>The task of a record; null if it is empty, for a vacant number.</summary>
@@ -77,7 +79,8 @@ internal static class Checkpoint
             Strikes = fields.ReadByte(),
         };
         var marks = (Marks)fields.ReadByte();
-        var verdict = new Verdict(fields.ReadInt32(), marks.HasFlag(Marks.WidePrior), ReadSize(fields), ReadSize(fields), fields.ReadDouble());
+        var verdict = new Verdict(
+            fields.ReadInt32(), marks.HasFlag(Marks.WidePrior), ReadSize(fields), ReadSize(fields), fields.ReadDouble());
         Require((uint)verdict.Cluster < (uint)shared.Population.Clusters.Length && verdict.Dispersion > 0, OutOfRange);
         ReadSummary(fields, page.Summary, shared.Design.Width);
         ReadPosterior(fields, page, new(verdict, marks.HasFlag(Marks.Flagged)));
@@ -103,7 +106,8 @@ internal static class Checkpoint
         }
 
         Verdict verdict = page.Standing.Verdict;
-        Marks marks = (verdict.IsOutlier ? Marks.WidePrior : Marks.None) | (page.Standing.IsFlagged ? Marks.Flagged : Marks.None);
+        Marks marks = (
+            verdict.IsOutlier ? Marks.WidePrior : Marks.None) | (page.Standing.IsFlagged ? Marks.Flagged : Marks.None);
         fields.Write(task.Id);
         fields.Write(task.RowCount);
         fields.Write(task.News);

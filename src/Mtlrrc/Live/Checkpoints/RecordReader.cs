@@ -3,7 +3,9 @@ using static Mtlrrc.ModelReader;
 
 namespace Mtlrrc;
 
-/// <summary>Reads what a <see cref="RecordWriter"/> wrote. No field of a record is read until its checksum has matched.</summary>
+/// <summary>
+/// Reads what a <see cref="RecordWriter"/> wrote. No field of a record is read until its checksum has matched.
+/// </summary>
 internal sealed class RecordReader : IDisposable
 {
     private const string Truncated = "it is truncated or damaged";
@@ -20,7 +22,9 @@ internal sealed class RecordReader : IDisposable
         _fields = new(_buffer);
         Span<byte> signature = stackalloc byte[RecordWriter.Signature.Length];
         stream.ReadAtLeast(signature, signature.Length, throwOnEndOfStream: false);
-        Require(signature.SequenceEqual(RecordWriter.Signature), "it is not a live model's checkpoint. A model file opens with MultiTaskModel.Load");
+        Require(
+            signature.SequenceEqual(RecordWriter.Signature),
+            "it is not a live model's checkpoint. A model file opens with MultiTaskModel.Load");
         _left = stream.Length - signature.Length;
         uint version = ReadWord();
         Require(version > 0, Truncated);

@@ -3,7 +3,9 @@ using System.Numerics;
 
 namespace Mtlrrc;
 
-/// <summary>Writes a checkpoint's frame: a signature, a version, and records that each have a length and a checksum.</summary>
+/// <summary>
+/// Writes a checkpoint's frame: a signature, a version, and records that each have a length and a checksum.
+/// </summary>
 internal sealed class RecordWriter : IDisposable
 {
     public const int Version = 1;
@@ -25,7 +27,9 @@ internal sealed class RecordWriter : IDisposable
     /// <summary>Takes the fields of the next record.</summary>
     public BinaryWriter Fields { get; }
 
-    /// <summary>Continues a CRC-32C. It runs on through the records, so one that is moved or repeated is noticed too.</summary>
+    /// <summary>
+    /// Continues a CRC-32C. It runs on through the records, so one that is moved or repeated is noticed too.
+    /// </summary>
     public static uint Checksum(uint earlier, ReadOnlySpan<byte> bytes)
     {
         uint sum = ~earlier;

@@ -33,7 +33,9 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
     /// <summary>The part of <see cref="Count"/> whose responses are not at an end of their range.</summary>
     public double Interior { get; set; }
 
-    /// <summary>The log size in the context. Rows leave it alone, since a task that only grows must not seem to move.</summary>
+    /// <summary>
+    /// The log size in the context. Rows leave it alone, since a task that only grows must not seem to move.
+    /// </summary>
     public ref double LogSize => ref Context[_room.Rows];
 
     /// <summary>The size of the numbers that judging it multiplies.</summary>
@@ -63,7 +65,9 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
         Interior = share * other.Interior;
     }
 
-    /// <summary>Adds a row. Unless it is Gaussian, its deviance enters as a parabola that touches it at <paramref name="eta"/>.</summary>
+    /// <summary>
+    /// Adds a row. Unless it is Gaussian, its deviance enters as a parabola that touches it at <paramref name="eta"/>.
+    /// </summary>
     /// <param name="current">The design.</param>
     /// <param name="row">The row.</param>
     /// <param name="eta">Its linear predictor.</param>
@@ -81,7 +85,8 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
             double slope = mean - row.Response;
             double deviance = 2 * family.HalfDeviance(eta, row.Response);
 
-            // The parabola is never redrawn, so it must not dip below zero: a rare event would then promise gains that are not there.
+            // The parabola is never redrawn, so it must not dip below zero: a rare event would then promise gains that
+            // are not there.
             curvature = Math.Max(family.Variance(mean), deviance > LeastDeviance ? slope / deviance * slope : 0);
             double step = curvature > 0 ? slope / curvature : 0;
             target = eta - step;

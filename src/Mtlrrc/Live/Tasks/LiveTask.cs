@@ -25,7 +25,9 @@ internal sealed class LiveTask(string id, TaskPage page)
     /// <summary>Rises with each row that looks like a gross error, and falls with each other.</summary>
     public int Strikes { get; set; }
 
-    /// <summary>The page to read without a lock, and the version that <see cref="TaskPage.IsStill"/> must then confirm.</summary>
+    /// <summary>
+    /// The page to read without a lock, and the version that <see cref="TaskPage.IsStill"/> must then confirm.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TaskPage? Open(out long version)
     {

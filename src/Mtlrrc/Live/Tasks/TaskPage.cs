@@ -51,7 +51,8 @@ internal sealed class TaskPage(LivePopulation shared)
     public static int MostRows(Design design) => design.Width + Math.Min(design.Width / 2, 16);
 
     /// <summary>About the doubles that a task takes, with its objects' headers.</summary>
-    public static double Footprint(Design design) => ((design.Width + MostRows(design) + 3.0) * design.Stride) + design.Map.FeatureCount + 70;
+    public static double Footprint(Design design) =>
+        ((design.Width + MostRows(design) + 3.0) * design.Stride) + design.Map.FeatureCount + 70;
 
     /// <summary>Call this before changing anything.</summary>
     public void BeginWriting() => Interlocked.Increment(ref _version);
@@ -73,7 +74,8 @@ internal sealed class TaskPage(LivePopulation shared)
 
     /// <summary>Takes the coefficients that go with its W, unless they overflowed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryShow(LivePopulation current, Standing standing, double freedom, ReadOnlySpan<double> mode, Span<double> scratch)
+    public bool TryShow(
+        LivePopulation current, Standing standing, double freedom, ReadOnlySpan<double> mode, Span<double> scratch)
     {
         if (!double.IsFinite(freedom + standing.Verdict.Score) || TaskRows.FindUnusable(mode) >= 0)
         {

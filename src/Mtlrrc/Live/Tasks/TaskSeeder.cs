@@ -17,7 +17,8 @@ internal sealed class TaskSeeder(LivePopulation shared)
         summary.Reset(0, _rows.Context[design.Width]);
         for (int index = 0; index < _rows.Count; index++)
         {
-            var row = new StandardRow(_rows.Columns[index], _rows.Responses[index], _rows.Weights[index], _rows.Offsets[index]);
+            var row = new StandardRow(
+                _rows.Columns[index], _rows.Responses[index], _rows.Weights[index], _rows.Offsets[index]);
             summary.Add(design, row, row.Offset + Vectors.Dot(row.Columns, mode), _scratch);
         }
 

@@ -58,7 +58,8 @@ internal sealed class TaskTable
     {
         if (_end == Limits.Tasks)
         {
-            throw new InvalidOperationException(FormattableString.Invariant($"A live model holds at most {Limits.Tasks:N0} tasks."));
+            throw new InvalidOperationException(
+                FormattableString.Invariant($"A live model holds at most {Limits.Tasks:N0} tasks."));
         }
 
         if (_end == _tasks.Length)

@@ -3,7 +3,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Makes a task's next page. It holds one thread's scratch and allocates nothing. Callers hold the task's monitor.</summary>
+/// <summary>
+/// Makes a task's next page. It holds one thread's scratch and allocates nothing. Callers hold the task's monitor.
+/// </summary>
 internal sealed class TaskUpdater(LivePopulation first, double decay)
 {
     // A row is fitted under its task's last verdict until the task's news reaches this, or this share of its rows.
@@ -27,14 +29,16 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
     /// <summary>Learns from a checked row of positive weight, unless it is set aside as a gross error.</summary>
     /// <exception cref="ArgumentException">The row is too large to compute with. The task is as it was.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Observe(LiveTask task, LivePopulation shared, ReadOnlySpan<double> features, double response, double weight, double offset)
+    public bool Observe(
+        LiveTask task, LivePopulation shared, ReadOnlySpan<double> features, double response, double weight, double offset)
     {
         Rejudge(task, shared);
         TaskPage page = task.Page!;
         Design design = shared.Design;
         Verdict verdict = page.Standing.Verdict;
         design.Map.Apply(features, 1, _columns);
-        var row = new StandardRow(_columns, response / design.ResponseScale, weight * design.WeightScale, design.Offset(features, offset));
+        var row = new StandardRow(
+            _columns, response / design.ResponseScale, weight * design.WeightScale, design.Offset(features, offset));
         double eta = row.Offset + Vectors.Dot(_columns, page.Mode);
         double variance = page.Uncertainty.Variance(_columns, _scratch);
         double noise = RowScreen.Noise(design, weight, verdict.Dispersion);
@@ -90,10 +94,13 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
     {
         Population population = page.Shared.Population;
         bool dominates = !population.Noise.IsFixed && strain > RowScreen.DominantShare * (strain + page.ResidualFreedom);
-        return (isExtreme || dominates) && RowScreen.IsGross(population, page.Standing.Verdict, page.ResidualFreedom, strain);
+        return (
+            isExtreme || dominates) && RowScreen.IsGross(population, page.Standing.Verdict, page.ResidualFreedom, strain);
     }
 
-    /// <summary>Makes the spare page this page with one more row, given the mean and variance of its linear predictor.</summary>
+    /// <summary>
+    /// Makes the spare page this page with one more row, given the mean and variance of its linear predictor.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryAdd(TaskPage page, StandardRow row, double eta, double variance, bool judges)
     {
@@ -132,7 +139,8 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
     private bool TrySummarize(TaskPage page, StandardRow row, double eta, double varianceOverNoise)
     {
         Design design = page.Shared.Design;
-        double mode = design.Family.IsQuadratic() ? eta : RowMode.Find(design.Family, eta, row.Weight * varianceOverNoise, row.Response);
+        double mode = design.Family.IsQuadratic(
+            ) ? eta : RowMode.Find(design.Family, eta, row.Weight * varianceOverNoise, row.Response);
         _spare.Summary.Become(page.Summary, decay);
         _spare.Summary.Add(design, row, mode, _added);
         return _spare.Summary.Energy <= Limits.LargestValue;

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Scratch for the threads that change tasks. All of it is made at once, so that no thread's first row allocates.</summary>
+/// <summary>
+/// Scratch for the threads that change tasks. All of it is made at once, so that no thread's first row allocates.
+/// </summary>
 internal sealed class UpdaterPool
 {
     // Wide models get fewer updaters: 64 MB of them, and at least two.

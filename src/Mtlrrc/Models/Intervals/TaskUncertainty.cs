@@ -3,7 +3,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>How sure a population is of one task. Trained, new, pooled and live tasks all get their intervals here.</summary>
+/// <summary>
+/// How sure a population is of one task. Trained, new, pooled and live tasks all get their intervals here.
+/// </summary>
 /// <param name="Population">The population.</param>
 /// <param name="Verdict">The task's standing, which is taken as known.</param>
 /// <param name="ResidualFreedom">n − e.</param>
@@ -89,7 +91,9 @@ internal readonly record struct TaskUncertainty(
         return design.ResponseScale * design.ResponseScale * variance;
     }
 
-    /// <summary>The standard error of each feature's coefficient in the user's units: the task's own, or its centroid's.</summary>
+    /// <summary>
+    /// The standard error of each feature's coefficient in the user's units: the task's own, or its centroid's.
+    /// </summary>
     public double[] StandardErrors(bool ofCentroid)
     {
         Design design = Population.Design;
@@ -116,7 +120,9 @@ internal readonly record struct TaskUncertainty(
         return Array.ConvertAll(variances, variance => design.ResponseScale * Math.Sqrt(variance));
     }
 
-    /// <summary>The variance of x·w in standard units. The scratch must hold x and a number for each row of W, or x twice.</summary>
+    /// <summary>
+    /// The variance of x·w in standard units. The scratch must hold x and a number for each row of W, or x twice.
+    /// </summary>
     public double Variance(ReadOnlySpan<double> x, Span<double> scratch)
     {
         Span<double> carried = scratch[..x.Length];

@@ -8,9 +8,12 @@ namespace Mtlrrc;
 /// <param name="LevelVariance">The mean square of the inliers' <see cref="LevelOf"/>.</param>
 internal sealed record UnknownTask(Population Population, double[] Mean, double LevelVariance)
 {
-    public static double MeanSquare(IEnumerable<double> levels) => levels.Select(level => level * level).DefaultIfEmpty().Average();
+    public static double MeanSquare(IEnumerable<double> levels) =>
+        levels.Select(level => level * level).DefaultIfEmpty().Average();
 
-    /// <summary>The part of a task's intercept that no spread describes: its context's, or all of it if intercepts are free.</summary>
+    /// <summary>
+    /// The part of a task's intercept that no spread describes: its context's, or all of it if intercepts are free.
+    /// </summary>
     public static double LevelOf(Population population, int cluster, double centerIntercept, double intercept)
     {
         Design design = population.Design;
@@ -24,7 +27,10 @@ internal sealed record UnknownTask(Population Population, double[] Mean, double 
         LearnedState learned = state.Learned!;
         double scale = learned.Population.Design.ResponseScale;
         return state.Inliers().Where(task => state.TaskSizes[task] > 0).Select(task => LevelOf(
-            learned.Population, learned.Verdicts[task].Cluster, state.CentroidOf(task)[^1] / scale, state.CoefficientsOf(task)[^1] / scale));
+            learned.Population,
+            learned.Verdicts[task].Cluster,
+            state.CentroidOf(task)[^1] / scale,
+            state.CoefficientsOf(task)[^1] / scale));
     }
 
     /// <summary>The mean square of x·(w − <see cref="Mean"/>) over the population.</summary>
