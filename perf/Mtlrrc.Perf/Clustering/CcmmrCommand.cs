@@ -16,7 +16,7 @@ internal sealed class CcmmrCommand : IPerfCommand
     public Command Create()
     {
         var library = new Option<DirectoryInfo>("--library") { Description = "The R library in which CCMMR is installed, if R does not find it." }.AcceptExistingOnly();
-        var runs = new Option<int>("--runs") { Description = "Timed runs of each case; the median is shown.", DefaultValueFactory = _ => 5 };
+        var runs = new Option<int>("--runs") { Description = "Timed runs of each case; the median is shown.", DefaultValueFactory = _ => 3 };
         var command = new Command("ccmmr", "Convex clustering of two half-moons beside the R package CCMMR: time and objective.") { library, runs };
         command.SetAction(parsed =>
         {

@@ -20,18 +20,19 @@ internal sealed unsafe class FlowSweep
     private readonly int[] _from, _to;
     private readonly double[] _weights, _steps, _inverseMasses;
     private readonly int _disjointEdges;
-    private readonly bool _hasUnitMasses;
+    private readonly bool _isUniform;
 
     /// <summary>A flow leaves an edge's first node for its second. Edges go faster while no two in a block share a node.</summary>
+    /// <remarks>A frozen edge keeps its flow, as far as its capacity allows.</remarks>
     [MethodImpl(Simd.Hot)]
-    public FlowSweep(int[] from, int[] to, double[] weights, double[] masses)
+    public FlowSweep(int[] from, int[] to, double[] weights, double[] masses, int[]? frozen = null)
     {
         Simd.Require(from.Length == to.Length && from.Length == weights.Length);
         _from = from;
         _to = to;
         _weights = weights;
         _inverseMasses = Array.ConvertAll(masses, mass => 1 / mass);
-        _hasUnitMasses = !masses.AsSpan().ContainsAnyExcept(1);
+        _isUniform = !masses.AsSpan().ContainsAnyExcept(1) && frozen is null;
 
         // The reduced mass of an edge's nodes is the flow that closes a gap of 1.
         _steps = new double[from.Length];
@@ -40,6 +41,7 @@ internal sealed unsafe class FlowSweep
             _steps[edge] = Relaxation / (_inverseMasses[from[edge]] + _inverseMasses[to[edge]]);
         }
 
+        Array.ForEach(frozen ?? [], edge => _steps[edge] = 0);
         int[] lastBlock = new int[masses.Length];
         int length = BlockLength(masses.Length);
         int disjoint = 0;
@@ -94,7 +96,7 @@ internal sealed unsafe class FlowSweep
             int block = BlockLength(nodes.Rows);
             if (nodes.Stride == 2 && PlanarFlowSweep.IsSupported)
             {
-                PlanarFlowSweep.Run(pass, _disjointEdges, block, _hasUnitMasses);
+                PlanarFlowSweep.Run(pass, _disjointEdges, block, _isUniform);
             }
             else
             {

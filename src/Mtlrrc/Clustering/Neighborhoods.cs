@@ -30,7 +30,7 @@ internal sealed class Neighborhoods
         Originals = FindOriginals(points);
         DistinctCount = Enumerable.Range(0, points.Count).Count(IsOriginal);
         Size = Math.Min(options.Neighbors ?? UsualSize(DistinctCount, points.Dimension), DistinctCount - 1);
-        Strays = Remote = new bool[points.Count];
+        Strays = Thin = Remote = new bool[points.Count];
         _lists = FindLists();
         if (Size == 0)
         {
@@ -45,9 +45,9 @@ internal sealed class Neighborhoods
 
         Spacing = Quantiles.Nearest(Reaches(), 0.5);
         double[] reaches = Reaches();
-        bool[] thin = StrayScreen.Find(points, _lists, Originals, reaches, Spacing, Size);
-        Remote = [.. thin.Select((isThin, point) => isThin && reaches[point] > Remoteness * Spacing)];
-        Strays = options.Penalty == PenaltyKind.None ? Strays : thin;
+        Thin = StrayScreen.Find(points, _lists, Originals, reaches, Spacing, Size);
+        Remote = [.. Thin.Select((isThin, point) => isThin && reaches[point] > Remoteness * Spacing)];
+        Strays = options.Penalty == PenaltyKind.None ? Strays : Thin;
     }
 
     /// <summary>For each point, the first that equals it.</summary>
@@ -61,10 +61,13 @@ internal sealed class Neighborhoods
     /// <summary>The median distance from a point to its farthest chosen neighbour.</summary>
     public double Spacing { get; }
 
-    /// <summary>The points that lie where the data is thin. Plain convex clustering has none.</summary>
+    /// <summary>The points that lie where the data is thin.</summary>
+    public bool[] Thin { get; }
+
+    /// <summary>The thin points that are kept from shaping the graph. Plain convex clustering has none.</summary>
     public bool[] Strays { get; private set; }
 
-    /// <summary>The points so far from the rest that they take no part in the search for valleys, whatever the penalty.</summary>
+    /// <summary>The thin points so far from the rest that they take no part in the search for valleys, whatever the penalty.</summary>
     public bool[] Remote { get; }
 
     /// <summary>Takes back the strays that were found a group, since the nearest dense point may be in another.</summary>

@@ -47,6 +47,18 @@ public sealed class ValleyTests
     }
 
     [Fact]
+    public void AThinBlobBesideDenseOnesIsACluster()
+    {
+        // The blob of twenty-five is as wide as the others, so its points are strays until a valley shows them to be a group.
+        var random = new SeededRandom(1);
+        int[] groups = [.. Enumerable.Range(0, 625).Select(point => point < 500 ? 0 : point < 600 ? 1 : 2)];
+        double[] values = [.. groups.SelectMany(group => (double[])[random.NextNormal() + (group == 1 ? 7 : 0), random.NextNormal() + (group == 2 ? 7 : 0)])];
+        var shapes = new Shapes(values, 2, groups);
+        Assert.InRange(shapes.Agreement(shapes.Fit()), 0.99, 1);
+        Assert.InRange(shapes.Agreement(shapes.Fit(new() { ClusterCount = 3 })), 0.99, 1);
+    }
+
+    [Fact]
     public void TheDepthOfAnEmptyGapIsItsLikelihoodRatio()
     {
         // Each middle half is 50 wide and counts 50.5 points. The outer halves are moved aside, which leaves 100 empty.

@@ -97,12 +97,27 @@ internal sealed class Contraction
         for (int i = 0; i < Border.Length; i++)
         {
             int coarse = _coarseEdges[i];
-            double direction = Labels[_network.From[Border[i]]] == Coarse.From[coarse] ? 1 : -1;
-            Vectors.Blend(1, sums[coarse], direction, flows[Border[i]], sums[coarse]);
+            Vectors.Blend(1, sums[coarse], Direction(i), flows[Border[i]], sums[coarse]);
         }
 
         return new(Coarse, sums);
     }
+
+    /// <summary>Adds a change in each coarse edge's flow to the edges that it stands for, in proportion to their weights.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Distribute(Matrix changes, Matrix flows)
+    {
+        for (int i = 0; i < Border.Length; i++)
+        {
+            int coarse = _coarseEdges[i];
+            double share = Direction(i) * _network.Weights[Border[i]] / Coarse.Weights[coarse];
+            Vectors.Blend(1, flows[Border[i]], share, changes[coarse], flows[Border[i]]);
+        }
+    }
+
+    // Whether an edge of the border runs the same way as its coarse edge.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Direction(int index) => Labels[_network.From[Border[index]]] == Coarse.From[_coarseEdges[index]] ? 1 : -1;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private FlowNetwork Contract()

@@ -48,7 +48,7 @@ internal sealed class FlowNetwork
     public static FlowNetwork Of(Matrix points, double[] masses, ReadOnlySpan<TaskEdge> edges, out int[] order)
     {
         // A solver holds two sets of flows, and a path a few more.
-        Limits.CheckMemory(((6.0 * edges.Length) + (8.0 * points.Rows)) * points.Stride, "The solver");
+        Limits.CheckMemory(((8.0 * edges.Length) + (8.0 * points.Rows)) * points.Stride, "The solver");
         order = SweepOrder(edges, masses.Length);
         return new(points, masses, edges, order);
     }

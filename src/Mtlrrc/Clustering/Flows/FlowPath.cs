@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -16,9 +17,11 @@ internal sealed class FlowPath(FlowNetwork network, double[] strengths, double l
     private const int MostGrowth = 4;
 
     private readonly FlowSolver _solver = new(network);
+    private readonly CoarseCorrection _correction = new(network);
     private readonly FlowResult?[] _results = new FlowResult?[strengths.Length];
     private readonly Candidate?[] _guesses = new Candidate?[strengths.Length];
     private readonly Stack<Solved> _spares = [];
+    private Contraction? _latest;
     private bool _hasFailed;
 
     /// <summary>The results in order. They end early, before the first stretch in which a solve does not converge.</summary>
@@ -91,7 +94,13 @@ internal sealed class FlowPath(FlowNetwork network, double[] strengths, double l
 
     private Solved Solve(int step, double gap)
     {
+        if (_guesses[step] is { } guess)
+        {
+            _correction.Apply(_solver, strengths[step], gap, guess, _latest!);
+        }
+
         FlowResult result = _results[step] = _solver.Solve(strengths[step], gap, newBudget(), _guesses[step]);
+        _latest = result.Candidate.Clusters;
         _hasFailed |= result.Status != SolveStatus.Converged;
         Solved solved = _spares.TryPop(out Solved? spare)
             ? spare with { Step = step }
@@ -133,11 +142,25 @@ internal sealed class FlowPath(FlowNetwork network, double[] strengths, double l
         foreach (int edge in guess.Clusters.Border)
         {
             Vectors.Blend(1 - along, start.Flows[edge], along, end.Flows[edge], _solver.Flows[edge]);
+            FillToCapacity(edge, strengths[step]);
         }
 
         var gap = DualityGap.Measure(network, strengths[step], guess, _solver.Flows, _solver.Nodes);
         _results[step] = new(strengths[step], guess, gap, SolveStatus.Converged, Sweeps: 0);
         return gap.IsWithin(largestGap);
+    }
+
+    // Between two full flows that have turned lies a shorter one, which would count as a gap.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FillToCapacity(int edge, double strength)
+    {
+        Span<double> flow = _solver.Flows[edge];
+        double length = Vectors.Norm(flow);
+        double stretch = length > 0 ? (strength * network.Weights[edge] / length) - 1 : 0;
+        int from = network.From[edge], to = network.To[edge];
+        Vectors.Blend(1, _solver.Nodes[from], -stretch / network.Masses[from], flow, _solver.Nodes[from]);
+        Vectors.Blend(1, _solver.Nodes[to], stretch / network.Masses[to], flow, _solver.Nodes[to]);
+        Vectors.Blend(1, flow, stretch, flow, flow);
     }
 
     /// <summary>The flows at a step that was solved in full, and where they leave the nodes.</summary>

@@ -53,17 +53,12 @@ internal sealed class FlowSolver
     /// <param name="guess">A candidate that is likely to be optimal, which is cheaper to certify than to find.</param>
     public FlowResult Solve(double strength, double largestGap, Budget budget, Candidate? guess = null)
     {
-        if (guess is not null)
-        {
-            FillBorder(strength, guess);
-        }
-
         _network.Place(Flows, Nodes);
         _sweepsSinceRestart = 0;
         int nextSearch = guess is null ? SearchInterval : TrustedSweeps;
         while (true)
         {
-            Sweep(strength);
+            Sweep(_network.Sweep, strength);
             SolveStatus? stop = budget.Spend();
             int sweeps = budget.Iterations;
             if (stop is not null || sweeps >= nextSearch)
@@ -89,19 +84,18 @@ internal sealed class FlowSolver
         }
     }
 
-    private DualityGap Measure(double strength, Candidate candidate) => DualityGap.Measure(_network, strength, candidate, Flows, Nodes);
-
-    // An edge between two clusters pulls at its capacity, along the line between their centroids.
-    private void FillBorder(double strength, Candidate candidate)
+    /// <summary>Takes a few sweeps of another kind over the same network.</summary>
+    public void Relax(FlowSweep sweep, double strength, int count)
     {
-        foreach (int edge in candidate.Clusters.Border)
+        _network.Place(Flows, Nodes);
+        _sweepsSinceRestart = 0;
+        for (int i = 0; i < count; i++)
         {
-            Span<double> flow = Flows[edge];
-            Vectors.Blend(1, candidate.CentroidOf(_network.From[edge]), -1, candidate.CentroidOf(_network.To[edge]), flow);
-            double length = Vectors.Norm(flow);
-            Vectors.Scale(length > 0 ? strength * _network.Weights[edge] / length : 0, flow, flow);
+            Sweep(sweep, strength);
         }
     }
+
+    private DualityGap Measure(double strength, Candidate candidate) => DualityGap.Measure(_network, strength, candidate, Flows, Nodes);
 
     // An edge within a cluster can be full too, so slack alone leaves some clusters in pieces. The polish joins them.
     private (Candidate Candidate, DualityGap Gap, bool IsPolished) Search(double strength, double largestGap)
@@ -121,12 +115,12 @@ internal sealed class FlowSolver
         return gap.IsWithin(largestGap) || gap.Total <= roughGap.Total ? (polished, gap, true) : (rough, roughGap, false);
     }
 
-    private void Sweep(double strength)
+    private void Sweep(FlowSweep sweep, double strength)
     {
         double momentum = _sweepsSinceRestart / (_sweepsSinceRestart + 2.0);
         Vectors.Blend(1 + momentum, Nodes.Span, -momentum, _earlierNodes.Span, _earlierNodes.Span);
         (Nodes, _earlierNodes) = (_earlierNodes, Nodes);
-        _network.Sweep.Run(Math.Max(strength, LeastStrength), momentum, Flows, _earlierFlows, Nodes, _hasSlack);
+        sweep.Run(Math.Max(strength, LeastStrength), momentum, Flows, _earlierFlows, Nodes, _hasSlack);
         (Flows, _earlierFlows) = (_earlierFlows, Flows);
 
         // The dual value is a constant less Σ ½ m ‖u‖². If it fell, the momentum has overshot.

@@ -89,12 +89,13 @@ internal sealed class GroupMerger
     private Dictionary<Pair, double> WeighBorders()
     {
         Dictionary<Pair, double> weights = [];
+        double[] closeness = _terrain.Closeness;
         foreach ((int from, int to, double weight) in _terrain.Graph.Edges)
         {
             if (Labels[from] != Labels[to])
             {
                 Pair pair = (Math.Min(Labels[from], Labels[to]), Math.Max(Labels[from], Labels[to]));
-                weights[pair] = weights.GetValueOrDefault(pair) + weight;
+                weights[pair] = weights.GetValueOrDefault(pair) + (weight * (closeness[from] + closeness[to]));
             }
         }
 

@@ -55,6 +55,27 @@ internal sealed class LinearView
         return Valley.Depth(First, Second, thinning: Math.Max(Math.Pow(ArcThinning, 1 - doubt), hollowness));
     }
 
+    /// <summary>Whether the valley is this deep. Most fall short before any allowance is worked out.</summary>
+    public bool HasDepth(double depth) => Valley.Depth(First, Second, thinning: 1) >= depth && ValleyDepth() >= depth;
+
+    /// <summary>The root of the likelihood-ratio statistic for a normal curve on each group against one on both.</summary>
+    public double DepartureFromNormal()
+    {
+        double[] all = [.. First, .. Second];
+        Func<double, double> first = LogDensity(First), second = LogDensity(Second), both = LogDensity(all);
+        double gain = all.Sum(value => Math.Log(Math.Exp(first(value) - both(value)) + Math.Exp(second(value) - both(value))));
+
+        // A group of equal values has no curve, and is as far from normal as can be.
+        return double.IsNaN(gain) ? double.PositiveInfinity : Math.Sqrt(2 * Math.Max(gain, 0));
+
+        static Func<double, double> LogDensity(double[] values)
+        {
+            double mean = values.Average();
+            double variance = values.Average(value => (value - mean) * (value - mean));
+            return value => Math.Log(values.Length) - (0.5 * (Math.Log(variance) + ((value - mean) * (value - mean) / variance)));
+        }
+    }
+
     /// <summary>The coordinate at which the groups are equally dense, if they are normal with one variance.</summary>
     public double Divide()
     {

@@ -10,6 +10,7 @@ internal sealed class LinkageTree
 {
     private readonly int _pointCount;
     private readonly int[] _sizes, _starts, _order;
+    private readonly double[] _volumes, _innerWeights;
     private readonly List<(int First, int Second)> _children = [];
 
     // While building: the node that each has been joined into, its links, and scratch for adding those up.
@@ -17,12 +18,15 @@ internal sealed class LinkageTree
     private readonly (int Node, double Weight)[][] _links;
     private readonly double[] _totals;
 
-    public LinkageTree(TaskGraph graph)
+    /// <summary>Each edge is weighted by the closeness at its ends too, so that dense regions are joined before the valleys between them.</summary>
+    public LinkageTree(TaskGraph graph, double[] closeness)
     {
         _pointCount = graph.TaskCount;
         int capacity = 2 * _pointCount;
         _sizes = new int[capacity];
         _starts = new int[capacity];
+        _volumes = new double[capacity];
+        _innerWeights = new double[capacity];
         _order = new int[_pointCount];
         _joinedInto = [.. Enumerable.Range(0, capacity)];
         _links = new (int, double)[capacity][];
@@ -33,7 +37,10 @@ internal sealed class LinkageTree
             _links[point] = new (int, double)[graph.Starts[point + 1] - graph.Starts[point]];
             for (int i = 0, entry = graph.Starts[point]; i < _links[point].Length; i++, entry++)
             {
-                _links[point][i] = (graph.Neighbors[entry], graph.Weights[graph.IncidentEdges[entry]]);
+                int neighbor = graph.Neighbors[entry];
+                double weight = graph.Weights[graph.IncidentEdges[entry]] * (closeness[point] + closeness[neighbor]);
+                _links[point][i] = (neighbor, weight);
+                _volumes[point] += weight;
             }
         }
 
@@ -47,7 +54,8 @@ internal sealed class LinkageTree
 
     public int Size(int node) => _sizes[node];
 
-    public bool IsPoint(int node) => node < _pointCount;
+    /// <summary>The share of the weight at a node's points that leads out of it.</summary>
+    public double Leakage(int node) => 1 - (2 * _innerWeights[node] / _volumes[node]);
 
     public (int First, int Second) Children(int node) => _children[node - _pointCount];
 
@@ -141,6 +149,13 @@ internal sealed class LinkageTree
         int joined = NodeCount;
         _children.Add((first, second));
         _sizes[joined] = _sizes[first] + _sizes[second];
+        _volumes[joined] = _volumes[first] + _volumes[second];
+        _innerWeights[joined] = _innerWeights[first] + _innerWeights[second];
+        foreach ((int end, double weight) in _links[second])
+        {
+            _innerWeights[joined] += Current(end) == first ? weight : 0;
+        }
+
         _links[joined] = [.. _links[first], .. _links[second]];
         _links[first] = _links[second] = [];
         _joinedInto[first] = _joinedInto[second] = joined;

@@ -6,13 +6,16 @@ internal static class Pieces
     // Splits beyond the clear ones. One may prove clear once its border is tidied, and the rest give the runners-up.
     private const int SpareSplits = 6;
 
+    // A node with more of its weight leading out is within a cluster, and not worth a test.
+    private const double MostLeakage = 0.15;
+
     // The curved view is costly, so it is kept for nodes with at least this share of the points.
     private const double CurvedShare = 1.0 / 16;
 
     /// <summary>Makes every split with a clear valley in or below it, then the largest nodes', to reach at least the wanted count.</summary>
     public static List<int[]> Cut(Terrain terrain, int leastCount)
     {
-        var tree = new LinkageTree(terrain.Graph);
+        var tree = new LinkageTree(terrain.Graph, terrain.Closeness);
         bool[] holdsValley = new bool[tree.NodeCount];
         bool[] canSplit = new bool[tree.NodeCount];
         for (int node = terrain.Graph.TaskCount; node < tree.NodeCount; node++)
@@ -20,8 +23,9 @@ internal static class Pieces
             (int first, int second) = tree.Children(node);
             bool isPair = Math.Min(tree.Size(first), tree.Size(second)) >= terrain.LeastGroup;
             canSplit[node] = isPair || canSplit[first] || canSplit[second];
+            bool areDistinct = Math.Max(tree.Leakage(first), tree.Leakage(second)) <= MostLeakage;
             holdsValley[node] = holdsValley[first] || holdsValley[second]
-                || (isPair && HasValley(terrain, tree.Members(first), tree.Members(second)));
+                || (isPair && areDistinct && HasValley(terrain, tree.Members(first), tree.Members(second)));
         }
 
         List<int> pieces = [];
@@ -53,8 +57,11 @@ internal static class Pieces
         bool IsLarge(int node) => tree.Size(node) >= terrain.LeastGroup;
     }
 
-    private static bool HasValley(Terrain terrain, int[] first, int[] second) =>
-        new LinearView(terrain, first, second).ValleyDepth() >= Border.ClearDepth
-        || (first.Length + second.Length >= CurvedShare * terrain.Points.Rows
-            && CurvedView.ValleyDepth(terrain.Points, first, second) >= Border.ClearDepth);
+    private static bool HasValley(Terrain terrain, int[] first, int[] second)
+    {
+        int size = first.Length + second.Length;
+        double depth = Border.PromisingDepth(terrain, size);
+        return new LinearView(terrain, first, second).HasDepth(depth)
+            || (size >= CurvedShare * terrain.Points.Rows && CurvedView.ValleyDepth(terrain.Points, first, second) >= depth);
+    }
 }

@@ -28,7 +28,7 @@ internal sealed class Terrain
         Graph = SharedNeighborGraph(_lists);
 
         // On a line, chance alone leaves gaps that the usual neighbours do not cross.
-        _closeCount = dimension == 1 ? neighbors : Math.Min(neighborhood, neighbors);
+        _closeCount = IsLikeALine(_lists, neighbors) ? neighbors : Math.Min(neighborhood, neighbors);
         Dimension = Math.Min(dimension, MostAxes);
         Points = dimension > MostAxes ? PrincipalAxes.Project(observations, MostAxes) : observations;
     }
@@ -38,6 +38,9 @@ internal sealed class Terrain
     public int Dimension { get; }
 
     public TaskGraph Graph { get; }
+
+    /// <summary>A weight for each point that rises with the density around it. The graph alone is blind to that on a line.</summary>
+    public double[] Closeness => field ??= FindCloseness();
 
     /// <summary>The fewest points that can be a cluster.</summary>
     public int LeastGroup { get; }
@@ -59,6 +62,29 @@ internal sealed class Terrain
         }
 
         return false;
+    }
+
+    // A neighbour's distance grows as its rank to the power of one over the dimensions that the points really fill.
+    private static bool IsLikeALine(NearestNeighbors lists, int neighbors)
+    {
+        const double MostDimensions = 1.25;
+        int half = neighbors / 2;
+        if (half == 0)
+        {
+            return false;
+        }
+
+        double[] growths = [.. Enumerable.Range(0, lists.PointCount)
+            .Select(point => lists.SquaredDistances(point)[neighbors - 1] / lists.SquaredDistances(point)[half - 1])];
+        return Quantiles.Nearest(growths, 0.5) >= Math.Pow((double)neighbors / half, 2 / MostDimensions);
+    }
+
+    private double[] FindCloseness()
+    {
+        const double Widest = 1e3;
+        double[] reaches = [.. Enumerable.Range(0, _lists.PointCount).Select(point => _lists.SquaredDistances(point) is [.., var last] ? last : 1)];
+        double usual = Quantiles.Nearest([.. reaches], 0.5);
+        return Array.ConvertAll(reaches, reach => reach > 0 ? Math.Clamp(usual / reach, 1 / Widest, Widest) : 1);
     }
 
     // Neighbours across a valley have few other neighbours in common.
