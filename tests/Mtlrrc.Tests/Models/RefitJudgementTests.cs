@@ -28,6 +28,31 @@ public sealed class RefitJudgementTests
     }
 
     [Theory]
+    [MemberData(nameof(Refit.Ways), MemberType = typeof(Refit))]
+    public void ATaskThatOnlyGrowsIsNotFlagged(Family family, bool onGraph)
+    {
+        const int Grown = 15;
+        Draw draw = (Scenario.Of(family) with { Clusters = 2, Outliers = 2 }).Draw(1);
+        int[] growing = [.. draw.SoundTasks.Take(Grown)];
+        Array.ForEach(growing, task => draw.Training[task] = draw.Training[task][..3]);
+        using var refit = new Refit(draw, onGraph);
+        int flagged = 0;
+        double misses = 0;
+        foreach (int task in growing)
+        {
+            refit.Replace(task, draw.MoreRows(task, 3000));
+            MultiTaskModel model = refit.Solve();
+            flagged += model.IsOutlier(task) ? 1 : 0;
+            misses += Plain.Distance([.. model.GetCoefficients(task), model.GetIntercept(task)], draw.Coefficients[task]);
+        }
+
+        Assert.InRange(flagged, 0, 1);
+
+        // So many rows leave each of the four coefficients a standard error of at most 0.07.
+        Assert.InRange(misses / Grown, 0, 2 * 0.07);
+    }
+
+    [Theory]
     [InlineData(Family.Gaussian, 0.05)]
     [InlineData(Family.Binomial, 0.1)]
     [InlineData(Family.Poisson, 0.03)]

@@ -63,6 +63,7 @@ public sealed class InvarianceTests
     [Theory]
     [InlineData(Family.Gaussian)]
     [InlineData(Family.Binomial)]
+    [InlineData(Family.Poisson)]
     public void EqualRelativeWeightsAreNoWeights(Family family)
     {
         Scenario scenario = Scenario.Of(family) with { Recording = Recording.Survey };

@@ -11,6 +11,7 @@ public sealed class MissingCodeTests
     [InlineData("rare events")]
     [InlineData("rates")]
     [InlineData("successes")]
+    [InlineData("survey weights")]
     public void CodesAllDownAColumnCostOnlyTheirRows(string kind)
     {
         var random = new SeededRandom(1);
@@ -27,6 +28,8 @@ public sealed class MissingCodeTests
     [Theory]
     [InlineData(Family.Gaussian, 1)]
     [InlineData(Family.Gaussian, 30)]
+    [InlineData(Family.Binomial, 1)]
+    [InlineData(Family.Binomial, 100)]
     [InlineData(Family.Poisson, 1)]
     [InlineData(Family.Poisson, 30)]
     public void ATaskWithACodeInEveryRowSpoilsNoOther(Family family, int rows) =>

@@ -70,6 +70,22 @@ public sealed class VerdictTests
         Assert.InRange(falseAlarms, 0, 0.01 * Seeds * Scenario.Of(family).Tasks);
     }
 
+    [Fact]
+    public void ATaskWithFrequentEventsStandsOutAmongRareOnes()
+    {
+        int found = 0;
+        for (int seed = 1; seed <= 10; seed++)
+        {
+            Draw draw = Kinds.Single["rare events"].Draw(seed);
+            draw.Coefficients[0][^1] = 0.5;
+            draw.Training[0] = draw.MoreRows(0, draw.Scenario.Rows);
+            MultiTaskModel model = draw.Fit().Model;
+            found += draw.SoundTasks.Where(model.IsOutlier).SequenceEqual([0]) ? 1 : 0;
+        }
+
+        Assert.InRange(found, 8, 10);
+    }
+
     [Theory]
     [InlineData(10)]
     [InlineData(1e3)]

@@ -41,7 +41,12 @@ internal static class AutomaticFit
     private static Choice Choose(FitContext context, ScoringPlan plan, FittedPopulation fitted, Trial fused, GraphSearch? graph)
     {
         var baselines = new PopulationBaselines(fitted.Estimate.Population);
-        foreach (FoldFit fold in plan.Folds(fitted))
+        Trial[] graphs = graph?.Trials ?? [];
+
+        // A graph that leads, but not yet by enough, gets another fold to show it.
+        bool IsUndecided() => !context.NeedsGraph && Race.Leader(graphs) is { } leader && Race.Beats(leader, fused, 0) && !Race.Beats(leader, fused, GraphCaution);
+
+        foreach (FoldFit fold in plan.Folds(fitted, IsUndecided))
         {
             context.Report("Scoring held-out rows", 0.7 + (0.2 * fused.Folds / plan.FoldCount));
             fold.RecordCandidate(fused, fold.Estimate.Modes);
@@ -49,7 +54,6 @@ internal static class AutomaticFit
             graph?.Score(fold, context.NeedsGraph ? null : fused);
         }
 
-        Trial[] graphs = graph?.Trials ?? [];
         Trial? best = graphs.Length > 0 && fused.Folds == 0 ? graphs[graphs.Length / 2] : Race.Leader(graphs);
         Trial winner = context.NeedsGraph ? Race.OrThrow(best) : best is not null && Race.Beats(best, fused, GraphCaution) ? best : fused;
         return new(winner, Race.Describe(context.NeedsGraph ? graphs : [fused, .. graphs], winner), fused.Folds == 0 ? null : baselines.Best);

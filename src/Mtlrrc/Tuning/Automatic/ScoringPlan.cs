@@ -27,7 +27,7 @@ internal sealed record FoldFit(RowSource Source, Learner Learner, Estimate Estim
 /// <summary>The rows that an automatic fit is scored on. They only check what the evidence chose, so some hundreds are enough.</summary>
 internal sealed class ScoringPlan
 {
-    private const int EnoughRows = 400, MostCentroidSteps = 4;
+    private const int EnoughRows = 400, MostCentroidSteps = 4, MostReviews = 5;
 
     private readonly FitContext _context;
     private readonly int[] _sample;
@@ -57,13 +57,15 @@ internal sealed class ScoringPlan
     }
 
     /// <summary>Fits each fold in turn. The spreads, the noise's prior and the number of clusters stay those of all the rows.</summary>
-    public IEnumerable<FoldFit> Folds(FittedPopulation fitted)
+    /// <param name="fitted">The fit to all the rows.</param>
+    /// <param name="isUndecided">Whether a contest between candidates needs more rows.</param>
+    public IEnumerable<FoldFit> Folds(FittedPopulation fitted, Func<bool> isUndecided)
     {
         Estimate whole = fitted.Estimate;
         double[] importances = Array.ConvertAll(_sample, task => whole.Population.Noise.Level / whole.Verdicts[task].Dispersion);
         int[]?[] setAside = Array.ConvertAll(_sample, task => fitted.Source.SetAside[task]);
         int scored = 0;
-        foreach (Holdout holdout in _holdouts.TakeWhile(_ => IsUsers || scored < EnoughRows))
+        foreach (Holdout holdout in _holdouts.TakeWhile(_ => IsUsers || scored < EnoughRows || isUndecided()))
         {
             Design design = whole.Population.Design;
             RowSource source = holdout.Folds is null
@@ -89,7 +91,13 @@ internal sealed class ScoringPlan
             }
         }
 
-        learner.Review(estimate);
+        // The labels were chosen with the held-out rows, and would flatter the clusters until they have been chosen again without.
+        int fewChanges = estimate.Verdicts.Length / 100;
+        for (int review = 1; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1 && review < MostReviews; review++)
+        {
+            estimate = learner.Step(estimate, learnsSpread: false);
+        }
+
         return estimate;
     }
 }
