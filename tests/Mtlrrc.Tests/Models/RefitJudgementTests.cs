@@ -1,7 +1,6 @@
 namespace Mtlrrc.Tests;
 
 /// <summary>The solver of an automatic fit judges new rows as a fresh fit would.</summary>
-[Trait("Category", "Numerical")]
 public sealed class RefitJudgementTests
 {
     [Theory]

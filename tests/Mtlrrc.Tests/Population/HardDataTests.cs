@@ -2,7 +2,6 @@ using Xunit.Abstractions;
 
 namespace Mtlrrc.Tests;
 
-[Trait("Category", "Numerical")]
 public sealed class HardDataTests(ITestOutputHelper output)
 {
     // The squared error against the true means over the oracle's, as a geometric mean over the seeds.

@@ -1,7 +1,6 @@
 namespace Mtlrrc.Tests;
 
 /// <summary>A code for a missing value in many cells at once.</summary>
-[Trait("Category", "Numerical")]
 public sealed class MissingCodeTests
 {
     private const int Seeds = 4;

@@ -1,6 +1,5 @@
 namespace Mtlrrc.Tests;
 
-[Trait("Category", "Numerical")]
 public sealed class CategoryMemoryTests
 {
     [Theory]

@@ -1,7 +1,6 @@
 namespace Mtlrrc.Tests;
 
 /// <summary>Flags, scores and new tasks in an automatic fit.</summary>
-[Trait("Category", "Numerical")]
 public sealed class VerdictTests
 {
     public static TheoryData<string> Samples =>
