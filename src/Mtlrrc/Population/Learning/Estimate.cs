@@ -23,6 +23,9 @@ internal interface ITaskSource
 /// <param name="Dispersion">The φ that it was fitted with.</param>
 internal readonly record struct TaskFit(double Misfit, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
 {
+    /// <summary>Whether the task has no more rows than this many coefficients, so that its rows alone cannot show its noise.</summary>
+    public bool HasNoSpareRows(int width) => Freedom + FittedCount <= width + 0.5;
+
     /// <summary>Its <see cref="NoisePrior.OwnDispersion"/>.</summary>
     public double OwnDispersion { get; init; }
 

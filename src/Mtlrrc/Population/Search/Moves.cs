@@ -2,7 +2,7 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Changes of structure that are worth a fit. Each returns a new estimate, or null. They only propose: the evidence decides.</summary>
+/// <summary>Changes of structure that are worth a fit. Each returns a new estimate, or null. All but <see cref="DissolvePiles"/> only propose: the evidence decides.</summary>
 internal static class Moves
 {
     // Centroids further apart than this, in deviations of a task about its own, cannot be better as one.
@@ -59,6 +59,33 @@ internal static class Moves
             groups.Add(group);
             left = [.. left.Except(group)];
         }
+    }
+
+    /// <summary>
+    /// Makes outliers of the clusters that are only piles of them; null if there are none. Tasks with no rows to spare can pass any
+    /// distance off as noise, so a pile shows as a cluster whose usual task is as much noisier than the rest as an outlier is wider.
+    /// </summary>
+    public static Estimate? DissolvePiles(Estimate estimate)
+    {
+        Population population = estimate.Population;
+        int[][] inliers = estimate.Inliers();
+        if (!population.HasOutliers || !population.Design.Family.IsQuadratic() || inliers.Length < 2)
+        {
+            return null;
+        }
+
+        double usual = MedianOf([.. inliers.SelectMany(tasks => tasks)], task => estimate.Verdicts[task].Dispersion);
+        double DoubtfulNoise(int task) => estimate.Fits[task].HasNoSpareRows(population.Design.Width) ? estimate.Verdicts[task].Dispersion : 0;
+        int[] piles = [.. Enumerable.Range(0, inliers.Length).Where(cluster => MedianOf(inliers[cluster], DoubtfulNoise) > Policy.OutlierWidening * usual)];
+        if (piles.Length == 0)
+        {
+            return null;
+        }
+
+        Estimate flagged = Unmasking.Flagging(estimate, [.. piles.SelectMany(cluster => inliers[cluster])]);
+        return flagged.Keeping([.. Enumerable.Range(0, inliers.Length).Except(piles)]);
+
+        static double MedianOf(int[] tasks, Converter<int, double> value) => tasks.Length == 0 ? 0 : Quantiles.Select(Array.ConvertAll(tasks, value), tasks.Length / 2);
     }
 
     /// <summary>Joins the two clusters whose centroids a task would find hardest to tell apart, unless all are far apart.</summary>

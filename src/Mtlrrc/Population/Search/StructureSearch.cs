@@ -91,12 +91,7 @@ internal sealed class StructureSearch(Learner learner)
     }
 
     /// <summary>Fits and judges in turn until no verdict changes, from a tighter start too if many outliers may be hiding.</summary>
-    public Estimate Refine(Estimate estimate)
-    {
-        estimate = Stabilize(learner.Settle(estimate, Rough));
-        IEnumerable<Estimate> unmasked = Unmasking.Of(estimate).Select(proposal => Stabilize(learner.Settle(proposal, Rough)));
-        return unmasked.FirstOrDefault(challenger => challenger.Evidence > estimate.Evidence) ?? estimate;
-    }
+    public Estimate Refine(Estimate estimate) => Unmasked(Stabilize(learner.Settle(estimate, Rough)));
 
     private static bool Beats(Estimate challenger, Estimate holder) => challenger.Evidence > holder.Evidence + Policy.LeastGain;
 
@@ -135,6 +130,7 @@ internal sealed class StructureSearch(Learner learner)
             best = larger;
         }
 
+        best = Moves.DissolvePiles(best) is { } dissolved ? Refine(dissolved) : best;
         best = WithBestForm(best);
         int count = best.ClusterCount;
         while (best.Population.Form == SpreadForm.Full && Larger(best, Splits.Of(best, best.ClusterCount > 1 ? Splits.Any : Splits.Likely)) is { } larger)
@@ -167,6 +163,12 @@ internal sealed class StructureSearch(Learner learner)
         double toBeat = holder.Evidence + (Policy.LeastGain * (holder.Outliers().Length - proposal.Outliers().Length));
         Estimate rough = learner.Settle(proposal, Rough);
         return rough.Evidence + rough.LastGain > toBeat && Larger(holder, [rough]) is { } challenger && challenger.Evidence > toBeat ? challenger : null;
+    }
+
+    private Estimate Unmasked(Estimate estimate)
+    {
+        IEnumerable<Estimate> challengers = Unmasking.Of(estimate).Select(proposal => Stabilize(learner.Settle(proposal, Rough)));
+        return challengers.FirstOrDefault(challenger => challenger.Evidence > estimate.Evidence) ?? estimate;
     }
 
     private Estimate Stabilize(Estimate estimate)
@@ -221,6 +223,9 @@ internal sealed class StructureSearch(Learner learner)
             best = Beats(own, best) ? own : best;
         }
 
-        return ReferenceEquals(best, diagonal) ? best : Stabilize(best);
+        best = ReferenceEquals(best, diagonal) ? best : Stabilize(best);
+
+        // A cluster's own spread is tighter than the shared one, and can show outliers that hid in that.
+        return best.Population.Form == SpreadForm.Own ? Unmasked(best) : best;
     }
 }

@@ -44,8 +44,7 @@ internal static class Unmasking
         {
             // A task with no rows to spare may have passed its distance off as noise.
             TaskFit fit = estimate.Fits[inliers[index]];
-            bool noiseIsInDoubt = fit.Freedom + fit.FittedCount <= estimate.Population.Design.Width + 0.5;
-            double noise = noiseIsInDoubt ? estimate.Verdicts[inliers[index]].Dispersion / meanNoise : 1;
+            double noise = fit.HasNoSpareRows(estimate.Population.Design.Width) ? estimate.Verdicts[inliers[index]].Dispersion / meanNoise : 1;
             strains[index] = noise * fit.SquaredDistance / Math.Max(fit.FittedCount, 1e-9);
             counts[index] = Math.Max(1, fit.FittedCount);
         }
@@ -56,7 +55,8 @@ internal static class Unmasking
         return median > 0.5 * expected ? null : [.. inliers.Where((_, index) => strains[index] > median)];
     }
 
-    private static Estimate Flagging(Estimate estimate, int[] tasks)
+    /// <summary>A copy in which these tasks are outliers.</summary>
+    public static Estimate Flagging(Estimate estimate, int[] tasks)
     {
         Estimate flagged = estimate.Copy();
         foreach (int task in tasks)
