@@ -103,7 +103,7 @@ internal static unsafe class Householder
             T gathered = default;
             for (nint i = 1; i < count; i++)
             {
-                gathered = T.MultiplyAdd(T.All(reflectors[i]), T.Load(matrix + (i * step) + column), gathered);
+                T.AddMultiple(ref gathered, reflectors + i, T.Load(matrix + (i * step) + column));
             }
 
             for (nint k = 0; k + 2 < count; k++)
@@ -116,7 +116,7 @@ internal static unsafe class Householder
                 {
                     T reflected = T.MultiplyAdd(T.All(current[i]), change, T.Load(row));
                     T.Store(reflected, row);
-                    gathered = T.MultiplyAdd(T.All(next[i]), reflected, gathered);
+                    T.AddMultiple(ref gathered, next + i, reflected);
                 }
             }
 

@@ -105,10 +105,10 @@ internal static unsafe class MatrixProduct
                 for (int k = inner; k > 0; k--, a += step, b += length)
                 {
                     T value = T.Load(b);
-                    sum0 = T.MultiplyAdd(T.All(a[0]), value, sum0);
-                    sum1 = T.MultiplyAdd(T.All(a[second]), value, sum1);
-                    sum2 = T.MultiplyAdd(T.All(a[third]), value, sum2);
-                    sum3 = T.MultiplyAdd(T.All(a[fourth]), value, sum3);
+                    T.AddMultiple(ref sum0, a, value);
+                    T.AddMultiple(ref sum1, a + second, value);
+                    T.AddMultiple(ref sum2, a + third, value);
+                    T.AddMultiple(ref sum3, a + fourth, value);
                 }
 
                 double* c = result + (i * length) + column;

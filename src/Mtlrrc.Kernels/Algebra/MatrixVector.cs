@@ -86,13 +86,13 @@ internal static unsafe class MatrixVector
             T even = default, odd = default;
             for (; weight + 2 <= end; weight += 2, row += 2 * step)
             {
-                even = T.MultiplyAdd(T.All(weight[0]), T.Load(row), even);
-                odd = T.MultiplyAdd(T.All(weight[1]), T.Load(row + step), odd);
+                T.AddMultiple(ref even, weight, T.Load(row));
+                T.AddMultiple(ref odd, weight + 1, T.Load(row + step));
             }
 
             if (weight < end)
             {
-                even = T.MultiplyAdd(T.All(weight[0]), T.Load(row), even);
+                T.AddMultiple(ref even, weight, T.Load(row));
             }
 
             even += odd;

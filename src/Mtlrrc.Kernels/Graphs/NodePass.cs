@@ -58,8 +58,8 @@ internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, i
                     nint e = edges[k], other = neighbors[k];
                     double sign = BitConverter.Int64BitsToDouble(((long)(other - m) & long.MinValue) | 0x3FF0_0000_0000_0000);
                     T target = T.All(sign) * T.Load(s + (e * length));
-                    duals = T.MultiplyAdd(T.All(gains[e]), target, duals);
-                    pull = T.MultiplyAdd(T.All(edgeStepWeights[e]), target + (T.Load(z + (other * length)) - own), pull);
+                    T.AddMultiple(ref duals, gains + e, target);
+                    T.AddMultiple(ref pull, edgeStepWeights + e, target + (T.Load(z + (other * length)) - own));
                 }
 
                 T sigma = T.All(stepWeights[m]), centroid = T.Load(centroids + at);

@@ -58,13 +58,13 @@ internal readonly unsafe record struct Substitution(
                 T even = T.All(scales == null ? 1 : scales[step]) * T.Load(source + column + at), odd = default;
                 for (; k + 2 <= last; k += 2)
                 {
-                    even = T.MultiplyAdd(T.All(values[k]), T.Load(x + (neighbors[k] * length)), even);
+                    T.AddMultiple(ref even, values + k, T.Load(x + (neighbors[k] * length)));
                     odd = T.MultiplyAdd(T.All(values[k + 1]), T.Load(x + (neighbors[k + 1] * length)), odd);
                 }
 
                 if (k < last)
                 {
-                    even = T.MultiplyAdd(T.All(values[k]), T.Load(x + (neighbors[k] * length)), even);
+                    T.AddMultiple(ref even, values + k, T.Load(x + (neighbors[k] * length)));
                 }
 
                 T.Store(even + odd, x + at);

@@ -6,12 +6,12 @@ namespace Mtlrrc.Kernels;
 /// Two sets of lanes side by side. It unrolls a kernel into independent chains without a second copy of its loop.
 /// </summary>
 [method: MethodImpl(Simd.Inline)]
-internal readonly unsafe struct Joined<TLow, THigh>(TLow low, THigh high) : ILanes<Joined<TLow, THigh>>
+internal unsafe struct Joined<TLow, THigh>(TLow low, THigh high) : ILanes<Joined<TLow, THigh>>
     where TLow : struct, ILanes<TLow>
     where THigh : struct, ILanes<THigh>
 {
-    private readonly TLow _low = low;
-    private readonly THigh _high = high;
+    private TLow _low = low;
+    private THigh _high = high;
 
     public static int Count
     {
@@ -48,6 +48,13 @@ internal readonly unsafe struct Joined<TLow, THigh>(TLow low, THigh high) : ILan
     public static Joined<TLow, THigh> MultiplyAdd(
         Joined<TLow, THigh> left, Joined<TLow, THigh> right, Joined<TLow, THigh> addend) =>
         new(TLow.MultiplyAdd(left._low, right._low, addend._low), THigh.MultiplyAdd(left._high, right._high, addend._high));
+
+    [MethodImpl(Simd.Inline)]
+    public static void AddMultiple(ref Joined<TLow, THigh> sum, double* factor, Joined<TLow, THigh> value)
+    {
+        TLow.AddMultiple(ref sum._low, factor, value._low);
+        THigh.AddMultiple(ref sum._high, factor, value._high);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static double Sum(Joined<TLow, THigh> value) => TLow.Sum(value._low) + THigh.Sum(value._high);

@@ -45,7 +45,20 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : IRegister<La
         new(Vector128.MultiplyAddEstimate(left._value, right._value, addend._value));
 
     [MethodImpl(Simd.Inline)]
+    public static void AddMultiple(ref Lanes128 sum, double* factor, Lanes128 value) =>
+        sum = new(Vector128.MultiplyAddEstimate(Vector128.Create(*factor), value._value, sum._value));
+
+    [MethodImpl(Simd.Inline)]
     public static double Sum(Lanes128 value) => Vector128.Sum(value._value);
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(Lanes128 first, Lanes128 second, Lanes128 third, Lanes128 fourth, double* destination)
+    {
+        destination[0] = Sum(first);
+        destination[1] = Sum(second);
+        destination[2] = Sum(third);
+        destination[3] = Sum(fourth);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static Lanes128 Abs(Lanes128 value) => new(Vector128.Abs(value._value));

@@ -46,7 +46,28 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : IRegister<La
         new(Vector256.MultiplyAddEstimate(left._value, right._value, addend._value));
 
     [MethodImpl(Simd.Inline)]
+    public static void AddMultiple(ref Lanes256 sum, double* factor, Lanes256 value) =>
+        sum = new(Vector256.MultiplyAddEstimate(Vector256.Create(*factor), value._value, sum._value));
+
+    [MethodImpl(Simd.Inline)]
     public static double Sum(Lanes256 value) => Vector128.Sum(value._value.GetLower() + value._value.GetUpper());
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(Lanes256 first, Lanes256 second, Lanes256 third, Lanes256 fourth, double* destination)
+    {
+        if (Avx.IsSupported)
+        {
+            Vector256<double> front = Avx.UnpackLow(first._value, second._value) + Avx.UnpackHigh(first._value, second._value);
+            Vector256<double> back = Avx.UnpackLow(third._value, fourth._value) + Avx.UnpackHigh(third._value, fourth._value);
+            (Avx.Permute2x128(front, back, 0x21) + Avx.Blend(front, back, 0b1100)).Store(destination);
+            return;
+        }
+
+        destination[0] = Sum(first);
+        destination[1] = Sum(second);
+        destination[2] = Sum(third);
+        destination[3] = Sum(fourth);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static Lanes256 Abs(Lanes256 value) => new(Vector256.Abs(value._value));

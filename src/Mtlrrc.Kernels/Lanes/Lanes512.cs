@@ -46,7 +46,15 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
         new(Vector512.MultiplyAddEstimate(left._value, right._value, addend._value));
 
     [MethodImpl(Simd.Inline)]
-    public static double Sum(Lanes512 value) => Lanes256.Sum(new(value._value.GetLower() + value._value.GetUpper()));
+    public static void AddMultiple(ref Lanes512 sum, double* factor, Lanes512 value) =>
+        sum = new(Vector512.MultiplyAddEstimate(Vector512.Create(*factor), value._value, sum._value));
+
+    [MethodImpl(Simd.Inline)]
+    public static double Sum(Lanes512 value) => Lanes256.Sum(Halved(value));
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(Lanes512 first, Lanes512 second, Lanes512 third, Lanes512 fourth, double* destination) =>
+        Lanes256.StoreSums(Halved(first), Halved(second), Halved(third), Halved(fourth), destination);
 
     [MethodImpl(Simd.Inline)]
     public static Lanes512 Abs(Lanes512 value) => new(Vector512.Abs(value._value));
@@ -60,4 +68,7 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
     [MethodImpl(Simd.Inline)]
     public static Lanes512 IfLess(Lanes512 left, Lanes512 right, Lanes512 whenLess, Lanes512 otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(left._value, right._value), whenLess._value, otherwise._value));
+
+    [MethodImpl(Simd.Inline)]
+    private static Lanes256 Halved(Lanes512 value) => new(value._value.GetLower() + value._value.GetUpper());
 }

@@ -42,7 +42,20 @@ internal readonly unsafe struct Scalar(double value) : IRegister<Scalar>
         new(double.MultiplyAddEstimate(left._value, right._value, addend._value));
 
     [MethodImpl(Simd.Inline)]
+    public static void AddMultiple(ref Scalar sum, double* factor, Scalar value) =>
+        sum = new(double.MultiplyAddEstimate(*factor, value._value, sum._value));
+
+    [MethodImpl(Simd.Inline)]
     public static double Sum(Scalar value) => value._value;
+
+    [MethodImpl(Simd.Inline)]
+    public static void StoreSums(Scalar first, Scalar second, Scalar third, Scalar fourth, double* destination)
+    {
+        destination[0] = Sum(first);
+        destination[1] = Sum(second);
+        destination[2] = Sum(third);
+        destination[3] = Sum(fourth);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static Scalar Abs(Scalar value) => new(Math.Abs(value._value));

@@ -10,7 +10,7 @@ internal static class Dense
     public static Matrix Zeros(int rows, int stride)
     {
         Limits.CheckArray((long)rows * stride, "A working matrix");
-        return new(new double[rows * stride], 0, rows, stride);
+        return new AlignedRoom(rows * stride).Take(rows, stride);
     }
 
     /// <summary>A square matrix of zeros, with rows padded for the kernels.</summary>
@@ -19,7 +19,12 @@ internal static class Dense
     /// <summary>The least multiple of four that holds a row.</summary>
     public static int StrideFor(int length) => (Math.Max(length, 1) + 3) & ~3;
 
-    public static Matrix Copy(Matrix matrix) => new([.. matrix.Span], 0, matrix.Rows, matrix.Stride);
+    public static Matrix Copy(Matrix matrix)
+    {
+        Matrix copy = Zeros(matrix.Rows, matrix.Stride);
+        matrix.Span.CopyTo(copy.Span);
+        return copy;
+    }
 
     /// <summary>Copies a matrix into some room, which is replaced by a larger one if it must be, and returns the copy.</summary>
     public static Matrix CopyInto(ref Matrix room, Matrix matrix)
@@ -67,6 +72,20 @@ internal static class Dense
     {
         Matrix result = Zeros(left.Rows, right.Stride);
         MatrixProduct.Add(left, right, result);
+        return result;
+    }
+
+    /// <summary>The product with a lower-triangular matrix, which skips most of its zeros.</summary>
+    public static Matrix LowerProduct(Matrix lower, Matrix right)
+    {
+        const int BandRows = 16;
+        Matrix result = Zeros(lower.Rows, right.Stride);
+        for (int first = 0; first < lower.Rows; first += BandRows)
+        {
+            int rows = Math.Min(BandRows, lower.Rows - first);
+            MatrixProduct.Add(lower.Slice(first, rows), right.Slice(0, first + rows), result.Slice(first, rows));
+        }
+
         return result;
     }
 

@@ -69,19 +69,30 @@ internal sealed class Covariance(double[] variances, Matrix full = default, doub
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void TimesRows(Matrix rows, Matrix result)
     {
-        if (IsFull)
+        if (!IsFull)
         {
-            result.Span.Clear();
-            MatrixProduct.Add(rows, full, result);
-        }
-        else
-        {
-            Marginal.ScaleColumns(rows, variances, result);
+            RowScaling.ScaleColumns(rows, variances, direction, result);
+            return;
         }
 
+        result.Span.Clear();
+        MatrixProduct.Add(rows, full, result);
         for (int i = 0; direction is not null && i < rows.Rows; i++)
         {
             Vectors.Blend(Vectors.Dot(direction, rows[i]), direction, 1, result[i], result[i]);
         }
+    }
+
+    /// <summary>tr(rows × Σ × rowsᵀ). The scratch has the shape of the rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Trace(Matrix rows, Matrix scratch)
+    {
+        if (!IsFull)
+        {
+            return RowScaling.ScaledSquares(rows, variances, direction);
+        }
+
+        TimesRows(rows, scratch);
+        return Vectors.Dot(scratch.Span, rows.Span);
     }
 }

@@ -1,3 +1,5 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>A population fitted to all of a task set.</summary>
@@ -13,12 +15,15 @@ internal sealed record FittedPopulation(Estimate Estimate, RowSource Source, Ext
 
     /// <summary>For each task, the one cluster that it was allowed to join, or −1; null if all could choose.</summary>
     public int[]? AllowedClusters { get; init; }
+
+    /// <summary>Each task's <see cref="Posterior.Whitened"/>; null unless it was asked for.</summary>
+    public Matrix[]? Whitened { get; init; }
 }
 
 /// <summary>From rows to a population: it is learned from a sample of the tasks, and then every task is judged and the centroids balanced.</summary>
 internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, CancellationToken token)
 {
-    private const int MostCategoryRounds = 10, MostBalancingPasses = 100;
+    private const int MostCategoryRounds = 10, MostBalancingPasses = 100, CellsPerBlock = 20_000;
 
     // A sample is enlarged when its clusters average fewer tasks than this, since others may then be missing from it.
     private const int TasksPerCluster = 20;
@@ -28,6 +33,9 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
 
     /// <summary>The most passes spent on balancing them.</summary>
     public required int MostPasses { get; init; }
+
+    /// <summary>Whether to keep each task's W, for intervals.</summary>
+    public bool KeepsWhitened { get; init; }
 
     /// <summary>Given the first verdicts, says for each task the one cluster that it may join, or −1. Null lets every task choose.</summary>
     public Func<Verdict[], int[]>? Restriction { get; init; }
@@ -80,30 +88,35 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
 
         RowSource all = sample.Length == tasks.Count ? source : new(tasks, design, new int[]?[tasks.Count], pool.Count, keeps: false);
         var cells = new ExtremeCell[]?[tasks.Count];
-        Estimate judged = JudgeAll(all, WithoutIdleRidge(learned), cells, null);
-        while (Enlarged(sample, judged) is { } larger && Relearn(larger, judged, learned.Population) is { } richer)
+        WhitenedTasks? whitened = KeepsWhitened ? new(tasks, design) : null;
+        WhitenedTasks? lasting = design.Family.IsQuadratic() && design.Categories.Length == 0 ? whitened : null;
+        Estimate judged = JudgeAll(all, WithoutIdleRidge(learned), cells, null, lasting);
+        while (Enlarged(sample, judged) is { } larger && Relearn(larger, judged, learned.Population, IsThin(sample, judged)) is { } richer)
         {
             sample = larger;
             learned = richer;
-            judged = JudgeAll(all, WithoutIdleRidge(learned), cells, null);
+            judged = JudgeAll(all, WithoutIdleRidge(learned), cells, null, lasting);
         }
 
         int[]? allowed = Restriction?.Invoke(judged.Verdicts);
         if (allowed is not null && allowed.Any(cluster => cluster >= 0))
         {
-            judged = JudgeAll(all, judged.Population, cells, allowed);
+            judged = JudgeAll(all, judged.Population, cells, allowed, lasting);
         }
 
         Report?.Invoke(0.9);
         judged = judged.InOrderOfFirstMember();
-        (Estimate balanced, double[] residuals) = Balance(all, judged);
+        (Estimate balanced, double[] residuals) = Balance(all, judged, whitened, isWhitened: lasting is not null);
         double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
         return new(balanced with { SpreadEvidence = learned.SpreadEvidence, Evidence = learned.Evidence }, all, cells, residuals, unsettled)
         {
             JudgedBy = judged.Population,
+            Whitened = whitened?.ToMatrices(),
             AllowedClusters = allowed?.Select((cluster, task) => cluster < 0 ? -1 : judged.Verdicts[task].Cluster).ToArray(),
         };
     }
+
+    private static bool IsThin(int[] sample, Estimate judged) => judged.ClusterCount * TasksPerCluster > sample.Length;
 
     private Estimate WithRidge(Estimate estimate, double? ridge)
     {
@@ -116,17 +129,21 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     private RowSource SourceOf(int[] sample, Design design)
     {
         TaskSet subset = sample.Length == tasks.Count ? tasks : tasks.Subset(sample);
-        var screen = new RowScreen(design, 0);
+        var screens = new RowScreen?[pool.Count];
         int[]?[] setAside = new int[]?[subset.Count];
-        for (int task = 0; task < subset.Count; task++)
+        var blocks = Blocks.Of(subset.Count, subset.RowCount * subset.FeatureCount / subset.Count, CellsPerBlock);
+        pool.Run(blocks.Count, (block, worker) =>
         {
-            setAside[task] = screen.Fence(subset.Rows(task)) is { IsEmpty: false } rows ? [.. rows] : null;
-        }
-
+            RowScreen screen = screens[worker] ??= new(design, 0);
+            for (int task = blocks.First(block); task < blocks.End(block); task++)
+            {
+                setAside[task] = screen.Fence(subset.Rows(task)) is { IsEmpty: false } rows ? [.. rows] : null;
+            }
+        });
         return new(subset, design, setAside, pool.Count, keeps: true);
     }
 
-    private Estimate JudgeAll(RowSource source, Population population, ExtremeCell[]?[] cells, int[]? allowed)
+    private Estimate JudgeAll(RowSource source, Population population, ExtremeCell[]?[] cells, int[]? allowed, WhitenedTasks? whitened)
     {
         var estimate = Estimate.Of(population, tasks.Count);
         var screens = new (RowScreen Screen, RowSummary Summary)?[pool.Count];
@@ -135,6 +152,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
             (RowScreen screen, RowSummary summary) = screens[worker] ??= (new(population.Design, source.MostRootRows), new(population.Design));
             estimate.Verdicts[task] = screen.Screen(population, tasks.Rows(task), summary, allowed?[task] ?? -1);
             screen.Judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            whitened?.Keep(task, summary, screen.Judge.Posterior);
             cells[task] = screen.Cells.IsEmpty ? null : [.. screen.Cells];
             source.SetRowsAside(task, screen.SetAside.IsEmpty ? null : [.. screen.SetAside]);
         });
@@ -145,7 +163,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     private int[]? Enlarged(int[] sample, Estimate judged)
     {
         int[] outliers = [.. judged.Outliers().Except(sample)];
-        bool isThin = judged.ClusterCount * TasksPerCluster > sample.Length;
+        bool isThin = IsThin(sample, judged);
         if (sample.Length == tasks.Count || (outliers.Length < Policy.LeastClusterSize && !isThin))
         {
             return null;
@@ -156,22 +174,27 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     }
 
     /// <summary>The population learned again from another sample, if that shows more clusters.</summary>
-    private Estimate? Relearn(int[] sample, Estimate judged, Population population)
+    private Estimate? Relearn(int[] sample, Estimate judged, Population population, bool hasNewInliers)
     {
         var learner = new Learner(SourceOf(sample, population.Design), population.Design, pool, token);
-        Estimate? richer = new StructureSearch(learner).Grow(judged.Subset(sample) with { Population = population });
+        Estimate? richer = new StructureSearch(learner).Grow(judged.Subset(sample) with { Population = population }, hasNewInliers);
         return richer?.ClusterCount > judged.ClusterCount ? richer : null;
     }
 
     /// <summary>Newton's steps of the centroids and shared effects, with every verdict held, and then the outliers' fits about them.</summary>
-    private (Estimate Estimate, double[] Residuals) Balance(RowSource source, Estimate estimate)
+    /// <param name="source">The rows.</param>
+    /// <param name="estimate">The verdicts.</param>
+    /// <param name="whitened">Receives each task's final W; null if that is not wanted.</param>
+    /// <param name="isWhitened">Whether it holds the inliers' already.</param>
+    private (Estimate Estimate, double[] Residuals) Balance(RowSource source, Estimate estimate, WhitenedTasks? whitened, bool isWhitened)
     {
         var learner = new Learner(source, source.Design, pool, token);
+        Learner stepper = isWhitened ? new(whitened!, source.Design, pool, token) : learner;
         estimate = FitCategories(learner, source, estimate, learnsSpread: false);
         List<double> residuals = [];
         while (true)
         {
-            Estimate next = learner.Step(estimate, learnsSpread: false);
+            Estimate next = stepper.Step(estimate, learnsSpread: false);
             double pulls = estimate.Fits.Sum(fit => fit.FittedCount) + 1;
             residuals.Add(Math.Sqrt(2 * next.LastGain / pulls));
             if (!double.IsFinite(residuals[^1]))
@@ -189,11 +212,15 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
             estimate = next;
         }
 
-        learner.ForEach(estimate.Outliers(), (task, summary, judge) =>
+        learner.ForEach(whitened is null || isWhitened ? estimate.Outliers() : null, (task, summary, judge) =>
         {
             judge.Refit(estimate.Population, summary, estimate.Verdicts[task], estimate.Modes[task]);
-            judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
-            estimate.Fits[task] = judge.LastFit;
+            whitened?.Keep(task, summary, judge.Posterior);
+            if (estimate.Verdicts[task].IsOutlier)
+            {
+                judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
+                estimate.Fits[task] = judge.LastFit;
+            }
         });
         return (estimate, [.. residuals]);
     }

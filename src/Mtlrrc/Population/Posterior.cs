@@ -4,17 +4,18 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// One task's coefficients given its rows, under the prior N(centre, tΣ) and the dispersion φ. With M = φI + t RΣRᵀ = CCᵀ,
-/// everything follows from W = C⁻¹[R q]. Call <see cref="Factor"/>, then <see cref="CenterAt"/>, then read. Neither allocates.
+/// One task's coefficients given its rows, under the prior N(centre, tΣ) and the dispersion φ. With M = φI + t RΣRᵀ = LᵀL,
+/// everything follows from W = L⁻ᵀ[R q]. Call <see cref="Factor"/>, then <see cref="CenterAt"/>, then read. Neither allocates.
 /// </summary>
 internal sealed class Posterior
 {
     private readonly int _width;
-    private readonly Matrix _whitenedRoom;
-    private readonly Matrix _spreadRoom;
-    private readonly double[] _scratch;
-    private readonly double[] _residuals;
+    private readonly AlignedRoom _whitenedRoom;
+    private readonly AlignedRoom _spreadRoom;
+    private readonly AlignedRoom _productsRoom;
+    private readonly AlignedRoom _factorRoom;
     private readonly double[] _work;
+    private Matrix _products;
     private double _leftover;
 
     /// <param name="width">The number of coefficients.</param>
@@ -22,11 +23,13 @@ internal sealed class Posterior
     public Posterior(int width, int mostRows)
     {
         int stride = Design.StrideFor(width);
+        int order = Marginal.Order(mostRows);
+        Limits.CheckArray((long)order * Math.Max(order, stride), "A working matrix");
         _width = width;
-        _whitenedRoom = Dense.Zeros(mostRows, stride);
-        _spreadRoom = Dense.Zeros(mostRows, stride);
-        _scratch = new double[Marginal.ScratchLength(mostRows)];
-        _residuals = new double[mostRows];
+        _whitenedRoom = new(mostRows * stride);
+        _spreadRoom = new(mostRows * stride);
+        _productsRoom = new(order * order);
+        _factorRoom = new(order * order);
         _work = new double[stride];
         Pull = new double[stride];
         Mode = new double[stride];
@@ -44,6 +47,9 @@ internal sealed class Posterior
 
     /// <summary>W. The task's information about its centre is A = WᵀW.</summary>
     public Matrix Whitened { get; private set; }
+
+    /// <summary>Whether row i of W is known to start with i zeros.</summary>
+    public bool IsTriangular { get; private set; }
 
     /// <summary>Whether the summary was expanded near enough to <see cref="Mode"/>. It is for the one who iterates to say.</summary>
     public bool HasSettled { get; set; }
@@ -98,18 +104,42 @@ internal sealed class Posterior
     public void Factor(TaskSummary summary, Covariance covariance, double scale, double dispersion)
     {
         Matrix root = summary.Root;
-        Matrix spread = _spreadRoom.Slice(0, root.Rows);
-        Resume(summary, covariance, scale, dispersion, _whitenedRoom.Slice(0, root.Rows));
+        if (summary is WhitenedSummary kept)
+        {
+            Resume(kept, covariance, scale, dispersion, root);
+            IsTriangular = kept.IsTriangular;
+            LogVolume = kept.LogVolume;
+            FittedCount = kept.FittedCount;
+            return;
+        }
+
+        Matrix spread = _spreadRoom.Take(root.Rows, root.Stride);
+        int order = Marginal.Order(root.Rows);
+        _products = _productsRoom.Take(order, order);
+        Covariance = covariance;
         covariance.TimesRows(root, spread);
-        LogVolume = Marginal.Whiten(root, spread, scale, dispersion, _scratch, Whitened);
-        covariance.TimesRows(Whitened, spread);
-        FittedCount = scale * Vectors.Dot(spread.Span, Whitened.Span);
+        Marginal.WriteProducts(root, summary.IsTriangular, spread, _products);
+        Rescale(summary, scale, dispersion);
+    }
+
+    /// <summary>Stands in for <see cref="Factor"/> where only t and φ have changed since it was called.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Rescale(TaskSummary summary, double scale, double dispersion)
+    {
+        Matrix root = summary.Root;
+        Matrix whitened = _whitenedRoom.Take(root.Rows, root.Stride);
+        Matrix factor = _factorRoom.Take(_products.Rows, _products.Stride);
+        Resume(summary, Covariance, scale, dispersion, whitened);
+        IsTriangular = summary.IsTriangular;
+        LogVolume = Marginal.Whiten(root, IsTriangular, _products, scale, dispersion, factor, whitened);
+        FittedCount = scale * Covariance.Trace(whitened, _spreadRoom.Take(root.Rows, root.Stride));
     }
 
     /// <summary>Stands in for <see cref="Factor"/> where its W was kept. <see cref="FittedCount"/> and <see cref="LogVolume"/> are then unknown.</summary>
     public void Resume(TaskSummary summary, Covariance covariance, double scale, double dispersion, Matrix whitened)
     {
         Whitened = whitened;
+        IsTriangular = false;
         Covariance = covariance;
         Scale = scale;
         Dispersion = dispersion;
@@ -121,8 +151,7 @@ internal sealed class Posterior
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CenterAt(ReadOnlySpan<double> center)
     {
-        Surprise = SurpriseAt(center);
-        MatrixVector.CombineRows(Whitened, _residuals, default, Pull);
+        Surprise = Marginal.Residuals(Whitened, _width, center, Pull);
         Pull[_width] = 0;
         Covariance.Times(Pull, _work);
         SquaredDistance = Scale * Vectors.Dot(Pull, _work);
@@ -136,23 +165,14 @@ internal sealed class Posterior
     /// <summary>A summary's deviance at any coefficients.</summary>
     public double MisfitAt(TaskSummary summary, ReadOnlySpan<double> coefficients) => SquaredResiduals(summary.Root, coefficients) + summary.Leftover;
 
-    /// <summary>The t at which the prior would just account for how far the rows lie from the centre. It spoils the last factor.</summary>
+    /// <summary>The t at which the prior would just account for how far the rows lie from the centre.</summary>
     public double MatchingScale(TaskSummary summary, Covariance covariance, ReadOnlySpan<double> center, double dispersion)
     {
-        Matrix spread = _spreadRoom.Slice(0, summary.Root.Rows);
-        covariance.TimesRows(summary.Root, spread);
-        double expected = Vectors.Dot(spread.Span, summary.Root.Span);
+        double expected = covariance.Trace(summary.Root, _spreadRoom.Take(summary.Root.Rows, summary.Root.Stride));
         double excess = SquaredResiduals(summary.Root, center) - (summary.Root.Rows * dispersion);
         return expected > 0 ? excess / expected : 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center)
-    {
-        Span<double> residuals = _residuals.AsSpan(0, rows.Rows);
-        Vectors.Scale(-1, center, _work);
-        _work[_width] = 1;
-        MatrixVector.DotRows(rows, _work, residuals);
-        return Vectors.Dot(residuals, residuals);
-    }
+    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center) => Marginal.Residuals(rows, _width, center, default);
 }

@@ -114,7 +114,11 @@ internal sealed class TaskJudge
     }
 
     /// <summary>About the nats that are left after a <see cref="Step"/> of this movement, since Newton's error is half the step's square.</summary>
-    public static double Unsettled(double movement) => Math.Pow(Math.Min(movement, 10), 4) / 24;
+    public static double Unsettled(double movement)
+    {
+        double square = Math.Min(movement * movement, 100);
+        return square * square / 24;
+    }
 
     /// <summary>Fits a task whose cluster, φ and t stand, from <paramref name="start"/> or else from its centre.</summary>
     public void Refit(Population population, TaskSummary summary, Verdict verdict, ReadOnlySpan<double> start = default)
@@ -271,7 +275,11 @@ internal sealed class TaskJudge
         Array.Clear(_lastStep);
         for (int step = 0; step < MostSteps; step++)
         {
-            if (step > 0 || !isFactored)
+            if (step > 0 && summary.IsQuadratic)
+            {
+                Posterior.Rescale(summary, scale, dispersion);
+            }
+            else if (step > 0 || !isFactored)
             {
                 summary.ExpandAt(_expansion);
                 Posterior.Factor(summary, spread, scale, dispersion);

@@ -14,6 +14,9 @@ internal class TaskSummary(int stride)
     /// <summary>[R q], with q in the column after the last coefficient's. It has at most as many rows as there are coefficients.</summary>
     public Matrix Root { get; set; }
 
+    /// <summary>Whether row i of the root is known to start with i zeros, which saves most of the work of a factor.</summary>
+    public bool IsTriangular { get; set; }
+
     /// <summary>The deviance that no coefficients can remove.</summary>
     public double Leftover { get; set; }
 
@@ -47,6 +50,7 @@ internal class TaskSummary(int stride)
     public void CopyFrom(TaskSummary other, ref Matrix room)
     {
         Root = Dense.CopyInto(ref room, other.Root);
+        IsTriangular = other.IsTriangular;
         Leftover = other.Leftover;
         Rows = other.Rows;
         other.Context.CopyTo(Context, 0);

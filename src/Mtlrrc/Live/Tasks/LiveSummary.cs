@@ -45,6 +45,7 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
     public void Reset(int rootRows, double logSize)
     {
         Root = _room.Slice(0, rootRows);
+        IsTriangular = true;
         Root.Span.Clear();
         Array.Clear(Context);
         LogSize = logSize;
@@ -56,6 +57,7 @@ internal sealed class LiveSummary(Design design) : TaskSummary(design.Stride)
     public void Become(LiveSummary other, double share)
     {
         Root = _room.Slice(0, other.Root.Rows);
+        IsTriangular = true;
         Vectors.Scale(Math.Sqrt(share), other.Root.Span, Root.Span);
         other.Context.CopyTo(Context, 0);
         Leftover = share * other.Leftover;

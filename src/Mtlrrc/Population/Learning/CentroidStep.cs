@@ -14,11 +14,11 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
     private const double LeastContextCount = 0.1;
 
     /// <summary>One Newton step, which is exact for Gaussian tasks: (Σ A + Λ) Δu = Σ r − Λu, solved together with Γ.</summary>
-    public static CentroidStep Take(Population population, ClusterSums[] sums)
+    public static CentroidStep Take(Population population, ClusterSums[] sums, ClusterWork work)
     {
-        Solved[] solved = [.. population.Clusters.Select((cluster, k) => sums[k] is DenseSums dense
-            ? Solve(population, cluster, dense)
-            : Solve(population, cluster, (WideSums)sums[k]))];
+        Solved[] solved = work.Map(sums.Length, k => sums[k] is DenseSums dense
+            ? Solve(population, population.Clusters[k], dense)
+            : Solve(population, population.Clusters[k], (WideSums)sums[k]));
         var step = new CentroidStep(
             [.. solved.Select(part => part.Cluster)],
             population.Context,
@@ -26,7 +26,7 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
             solved.Sum(part => part.LogWeight),
             [.. solved.Select(part => part.Determined)],
             ContextCount: 0);
-        return population.Context.Variance > 0 ? step.WithContext(population.Design, sums, population.Clusters) : step;
+        return population.Context.Variance > 0 ? step.WithContext(population.Design, sums, population.Clusters, work) : step;
     }
 
     /// <summary>
@@ -115,7 +115,7 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
         double priorCost = cluster.Centroid.Take(design.Width).Select((value, j) => value * value / variances[j]).Sum();
         double[] determined = ColumnSquares(posterior.Whitened);
         Vectors.Multiply(determined, variances, determined);
-        Marginal.ScaleColumns(posterior.Whitened, variances, root);
+        RowScaling.ScaleColumns(posterior.Whitened, variances, default, root);
         return new(
             cluster with { Centroid = posterior.Mode, Uncertainty = new(root, variances) },
             0.5 * Math.Max(0, Vectors.Dot(residuals, residuals) + priorCost - posterior.Surprise),
@@ -137,29 +137,16 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
     }
 
     /// <summary>Solves for Γ with the centroids eliminated, and moves the centroids to match.</summary>
-    private CentroidStep WithContext(Design design, ClusterSums[] sums, Cluster[] before)
+    private CentroidStep WithContext(Design design, ClusterSums[] sums, Cluster[] before, ClusterWork work)
     {
         int count = design.Width + 1;
         int stride = design.Stride;
-        Matrix precision = Dense.Zeros(count, stride);
-        double[] gradient = new double[stride];
-        var crosses = new Matrix[Clusters.Length];
-        for (int k = 0; k < Clusters.Length; k++)
+        ContextPart[] parts = work.Map(Clusters.Length, k => ContextPart.Of(design, (DenseSums)sums[k], before[k], Clusters[k]));
+        (Matrix precision, double[] gradient, _) = parts[0];
+        foreach (ContextPart part in parts.AsSpan(1))
         {
-            var dense = (DenseSums)sums[k];
-            Matrix cross = Dense.Zeros(count, stride);
-            for (int row = 0; row < count; row++)
-            {
-                Vectors.Blend(1, precision[row], 1, dense.ContextMatrix[row][..stride], precision[row]);
-                dense.ContextMatrix[row][stride..].CopyTo(cross[row]);
-            }
-
-            crosses[k] = Dense.Product(Clusters[k].Uncertainty.Factor, Dense.Transpose(cross, design.Width));
-            Vectors.Blend(1, precision.Span, -1, Dense.Gram(crosses[k], count).Span, precision.Span);
-            double[] move = new double[stride];
-            Vectors.Blend(1, Clusters[k].Centroid, -1, before[k].Centroid, move);
-            Vectors.Blend(1, gradient, 1, dense.ContextPull, gradient);
-            Vectors.Blend(1, gradient, -1, Dense.Times(cross, move), gradient);
+            Vectors.Blend(1, precision.Span, 1, part.Precision.Span, precision.Span);
+            Vectors.Blend(1, gradient, 1, part.Gradient, gradient);
         }
 
         Vectors.Blend(1, gradient, -1 / Context.Variance, Context.Effects, gradient);
@@ -168,15 +155,18 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
             precision[row][row] = Math.Max(0, precision[row][row]) + (1 / Context.Variance);
         }
 
-        (Matrix covariance, double logDeterminant) = Dense.Invert(precision);
-        double[] step = Dense.Times(covariance, gradient);
+        Matrix factor = Dense.Factor(precision);
+        Matrix inverse = Dense.InvertFactor(factor);
+        double logDeterminant = Dense.LogDeterminant(factor);
+        double[] step = new double[stride];
+        MatrixVector.CombineRows(inverse, Dense.Times(inverse, gradient), default, step);
         double[] effects = new double[stride];
         Vectors.Blend(1, Context.Effects, 1, step, effects);
-        double decided = Enumerable.Range(0, count).Sum(row => Math.Max(0, 1 - (covariance[row][row] / Context.Variance)));
+        double decided = ColumnSquares(inverse).Take(count).Sum(variance => Math.Max(0, 1 - (variance / Context.Variance)));
         double priorCost = (count * Math.Log(Context.Variance)) + (Vectors.Dot(Context.Effects, Context.Effects) / Context.Variance);
         return this with
         {
-            Clusters = [.. Clusters.Select((cluster, k) => Moved(cluster, Dense.Times(crosses[k], step)))],
+            Clusters = [.. Clusters.Select((cluster, k) => Moved(cluster, Dense.Times(parts[k].Cross, step)))],
             Context = Context with { Effects = effects },
             Gain = Gain + (0.5 * Vectors.Dot(gradient, step)),
             LogWeight = LogWeight - (0.5 * (logDeterminant + priorCost)),
@@ -206,4 +196,36 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
     }
 
     private sealed record Solved(Cluster Cluster, double Gain, double LogWeight, double[] Determined);
+
+    /// <summary>What one cluster says of Γ once its centroid is eliminated.</summary>
+    /// <param name="Precision">Its upper triangle.</param>
+    /// <param name="Gradient">At the cluster's new centroid.</param>
+    /// <param name="Cross">How Γ and the whitened centroid bear on each other.</param>
+    private sealed record ContextPart(Matrix Precision, double[] Gradient, Matrix Cross)
+    {
+        public static ContextPart Of(Design design, DenseSums sums, Cluster before, Cluster after)
+        {
+            int count = design.Width + 1;
+            int stride = design.Stride;
+            Matrix context = sums.ContextMatrix;
+            Matrix plainCross = Dense.Zeros(count, stride);
+            for (int row = 0; row < count; row++)
+            {
+                context[row][stride..].CopyTo(plainCross[row]);
+            }
+
+            Matrix cross = Dense.LowerProduct(after.Uncertainty.Factor, Dense.Transpose(plainCross, design.Width));
+            Matrix precision = Dense.Zeros(count, stride);
+            MatrixProduct.AddGram(cross, precision);
+            for (int row = 0; row < count; row++)
+            {
+                Vectors.Blend(1, context[row][..stride], -1, precision[row], precision[row]);
+            }
+
+            double[] gradient = new double[stride];
+            Vectors.Blend(1, after.Centroid, -1, before.Centroid, gradient);
+            Vectors.Blend(1, sums.ContextPull, -1, Dense.Times(plainCross, gradient), gradient);
+            return new(precision, gradient, cross);
+        }
+    }
 }

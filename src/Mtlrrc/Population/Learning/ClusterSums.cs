@@ -3,7 +3,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>What a cluster's inliers say about its centroid and spread. Everything is a sum over tasks, so shards can be added.</summary>
-internal abstract class ClusterSums(Design design)
+/// <param name="design">The columns.</param>
+/// <param name="learnsSpread">False if only the centroid and the context will be stepped, which needs fewer sums.</param>
+internal abstract class ClusterSums(Design design, bool learnsSpread)
 {
     // Past this width a p × p matrix for each task would cost more than the rest of its fit.
     private const int WidestDense = 160;
@@ -13,11 +15,14 @@ internal abstract class ClusterSums(Design design)
     /// <summary>The rows of the tasks' roots: the number of measurements that they make of their coefficients.</summary>
     public int RootRows { get; private set; }
 
+    public bool LearnsSpread => learnsSpread;
+
     protected Design Design => design;
 
     public static bool IsDense(Design design) => design.Width <= WidestDense;
 
-    public static ClusterSums For(Design design) => IsDense(design) ? new DenseSums(design) : new WideSums(design);
+    public static ClusterSums For(Design design, bool learnsSpread) =>
+        IsDense(design) ? new DenseSums(design, learnsSpread) : new WideSums(design, learnsSpread);
 
     /// <summary>(Σ tA)_jj.</summary>
     public abstract double Information(int column);
@@ -45,6 +50,9 @@ internal abstract class ClusterSums(Design design)
         Count += other.Count;
         RootRows += other.RootRows;
     }
+
+    /// <summary>Forgets every task.</summary>
+    public virtual void Clear() => Count = RootRows = 0;
 
     protected static void AddTo(Span<double> sum, ReadOnlySpan<double> part) => Vectors.Blend(1, sum, 1, part, sum);
 }

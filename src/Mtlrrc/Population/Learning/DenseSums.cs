@@ -8,40 +8,38 @@ internal sealed class DenseSums : ClusterSums
 {
     private const int ChunkRows = 16;
 
-    private readonly Matrix _taskInformation;
-    private readonly Matrix _pulls;
-    private readonly Matrix _contextRows;
-    private readonly Matrix _interceptRows;
-    private readonly Matrix _intercepts;
-    private readonly Matrix _scatter;
-    private readonly Matrix _context;
+    private readonly AlignedRoom _room;
+    private readonly double[] _interceptColumn;
+    private GramSums _grams;
+    private Matrix _pulls;
+    private Matrix _contextRows;
+    private Matrix _interceptRows;
+    private Matrix _intercepts;
+    private Matrix _scatter;
+    private Matrix _context;
+
+    // All that the sums hold, end to end.
+    private Matrix _sums;
     private int _waiting;
 
-    public DenseSums(Design design)
-        : base(design)
+    public DenseSums(Design design, bool learnsSpread)
+        : base(design, learnsSpread)
     {
-        InformationMatrix = Dense.Zeros(design.Width, design.Stride);
-        ScaledMatrix = Dense.Zeros(design.Width, design.Stride);
-        SquaresMatrix = Dense.Zeros(design.Width, design.Stride);
+        _room = new((SumRows + (4 * ChunkRows)) * design.Stride);
+        _interceptColumn = new double[design.Width];
         Pull = new double[design.Stride];
         ContextPull = new double[design.Stride];
-        _taskInformation = Dense.Zeros(design.Width, design.Stride);
-        _scatter = Dense.Zeros(design.Width, design.Stride);
-        _context = Dense.Zeros(design.LearnsIntercepts ? design.Width + 1 : 0, 2 * design.Stride);
-        _intercepts = Dense.Zeros(design.LearnsIntercepts ? design.Width : 0, design.Stride);
-        _interceptRows = Dense.Zeros(ChunkRows, design.Stride);
-        _pulls = Dense.Zeros(ChunkRows, design.Stride);
-        _contextRows = Dense.Zeros(ChunkRows, 2 * design.Stride);
+        LayOut();
     }
 
     /// <summary>Σ A.</summary>
-    public Matrix InformationMatrix { get; }
+    public Matrix InformationMatrix => _grams.Plain.Slice(0, Design.Width);
 
     /// <summary>Σ tA.</summary>
-    public Matrix ScaledMatrix { get; }
+    public Matrix ScaledMatrix => _grams.Scaled.Slice(0, Design.Width);
 
     /// <summary>Σ tA∘tA, element by element.</summary>
-    public Matrix SquaresMatrix { get; }
+    public Matrix SquaresMatrix => _grams.Squares.Slice(0, Design.Width);
 
     /// <summary>Σ r.</summary>
     public double[] Pull { get; }
@@ -55,17 +53,25 @@ internal sealed class DenseSums : ClusterSums
     /// <summary>Each row is that of Σ A₀₀ c cᵀ, and then from the stride on that of Σ c A₀, where A₀ is the intercept's row of A.</summary>
     public Matrix ContextMatrix => Flushed(_context);
 
-    public override double Information(int column) => ScaledMatrix[column][column];
+    private int Order => Marginal.Order(Design.Width);
+
+    private int SpreadOrder => LearnsSpread ? Order : 0;
+
+    private int ContextOrder => Design.LearnsIntercepts ? Design.Width + 1 : 0;
+
+    private int SumRows => Order + (4 * SpreadOrder) + (2 * ContextOrder);
+
+    public override double Information(int column) => _grams.Scaled[column][column];
 
     public override double Scatter(int column) => ScatterMatrix[column][column];
 
-    public override double Squares(int column) => SquaresMatrix[column][column];
+    public override double Squares(int column) => _grams.Squares[column][column];
 
     public override double InterceptSpent(CentroidUncertainty uncertainty)
     {
         Matrix products = Dense.Copy(Flushed(_intercepts));
         MatrixProduct.MirrorUpper(products);
-        return Vectors.Dot(Dense.Product(uncertainty.Factor, products).Span, uncertainty.Factor.Span);
+        return Vectors.Dot(Dense.LowerProduct(uncertainty.Factor, products).Span, uncertainty.Factor.Span);
     }
 
     public override double InformationAlong(ReadOnlySpan<double> direction)
@@ -84,7 +90,7 @@ internal sealed class DenseSums : ClusterSums
     public override void Add(Posterior task, ContextEffects effects, ReadOnlySpan<double> context)
     {
         base.Add(task, effects, context);
-        MatrixProduct.AddGram(task.Whitened, _taskInformation);
+        _grams.Add(task.Whitened, task.IsTriangular, task.Scale);
         AddTo(Pull, task.Pull);
         Vectors.Scale(Math.Sqrt(task.Scale), task.Pull, _pulls[_waiting]);
         if (Design.LearnsIntercepts)
@@ -92,10 +98,9 @@ internal sealed class DenseSums : ClusterSums
             AddIntercept(task, effects, context);
         }
 
-        Marginal.Drain(_taskInformation, task.Scale, InformationMatrix, ScaledMatrix, SquaresMatrix);
         if (++_waiting == ChunkRows)
         {
-            Flushed(_scatter);
+            Flushed(_sums);
         }
     }
 
@@ -103,14 +108,36 @@ internal sealed class DenseSums : ClusterSums
     {
         base.Add(other);
         var dense = (DenseSums)other;
-        AddTo(InformationMatrix.Span, dense.InformationMatrix.Span);
-        AddTo(ScaledMatrix.Span, dense.ScaledMatrix.Span);
-        AddTo(SquaresMatrix.Span, dense.SquaresMatrix.Span);
-        AddTo(_scatter.Span, dense.ScatterMatrix.Span);
-        AddTo(_context.Span, dense.ContextMatrix.Span);
-        AddTo(_intercepts.Span, dense._intercepts.Span);
+        AddTo(_sums.Span, dense.Flushed(dense._sums).Span);
         AddTo(Pull, dense.Pull);
         AddTo(ContextPull, dense.ContextPull);
+    }
+
+    public override void Clear()
+    {
+        base.Clear();
+        LayOut();
+        _sums.Span.Clear();
+        _contextRows.Span.Clear();
+        Array.Clear(Pull);
+        Array.Clear(ContextPull);
+        _waiting = 0;
+    }
+
+    private void LayOut()
+    {
+        Matrix room = _room.Take(SumRows + (4 * ChunkRows), Design.Stride);
+        int used = 0;
+        _grams = new(Next(Order), Next(SpreadOrder), Next(SpreadOrder));
+        _scatter = Next(SpreadOrder).Slice(0, LearnsSpread ? Design.Width : 0);
+        _intercepts = Next(SpreadOrder).Slice(0, LearnsSpread && Design.LearnsIntercepts ? Design.Width : 0);
+        _context = Next(2 * ContextOrder).Reshape(ContextOrder, 2 * Design.Stride);
+        _sums = room.Slice(0, used);
+        _pulls = Next(ChunkRows);
+        _interceptRows = Next(ChunkRows);
+        _contextRows = Next(2 * ChunkRows).Reshape(ChunkRows, 2 * Design.Stride);
+
+        Matrix Next(int rows) => room.Slice((used += rows) - rows, rows);
     }
 
     // The row [√A₀₀ c, A₀/√A₀₀], whose products with itself are both of the context's sums.
@@ -119,16 +146,22 @@ internal sealed class DenseSums : ClusterSums
     {
         int intercept = Design.SlopeCount;
         int stride = Design.Stride;
-        double root = Math.Sqrt(_taskInformation[intercept][intercept]);
-        double inverse = root > 0 ? 1 / root : 0;
-        Span<double> row = _contextRows[_waiting];
-        Span<double> information = _taskInformation.Span;
-        for (int column = 0; column <= intercept; column++)
+        Span<double> whitened = task.Whitened.Span;
+        Span<double> entries = _interceptColumn.AsSpan(0, task.Whitened.Rows);
+        double information = 0;
+        for (int i = 0; i < entries.Length; i++)
         {
-            row[stride + column] = inverse * information[(column * stride) + intercept];
+            entries[i] = whitened[(i * stride) + intercept];
+            information += entries[i] * entries[i];
         }
 
-        Vectors.Scale(root * Math.Sqrt(task.Scale), row[stride..], _interceptRows[_waiting]);
+        double root = Math.Sqrt(information);
+        Span<double> row = _contextRows[_waiting];
+        Span<double> interceptRow = _interceptRows[_waiting];
+        MatrixVector.CombineRows(task.Whitened, entries, default, interceptRow);
+        interceptRow[Design.Width] = 0;
+        Vectors.Scale(root > 0 ? 1 / root : 0, interceptRow, row[stride..]);
+        Vectors.Scale(Math.Sqrt(task.Scale), interceptRow, interceptRow);
         foreach (int column in effects.Columns)
         {
             double deviation = effects.Deviation(context, column);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -12,7 +13,13 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     private readonly TaskJudge?[] _judges = new TaskJudge?[pool.Count];
 
+    // The sums of blocks that were added to their clusters', kept for the next pass.
+    private readonly List<ClusterSums> _spareSums = [];
+
     public ITaskSource Source => source;
+
+    /// <summary>Runs work that is done once for each cluster.</summary>
+    private ClusterWork Clusters => new(pool, design);
 
     /// <summary>The nats that are not worth another pass. Sampling alone costs half a nat for each variance or correlation that is learned.</summary>
     public double Tolerance(Population population)
@@ -68,15 +75,15 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     {
         Population population = estimate.Population;
         int[][] inliers = estimate.Inliers();
-        (ClusterSums[] sums, double unsettled) = Sum(estimate, inliers);
-        CentroidStep centroids = CentroidStep.Take(population, sums);
+        (ClusterSums[] sums, double unsettled) = Sum(estimate, inliers, learnsSpread);
+        CentroidStep centroids = CentroidStep.Take(population, sums, Clusters);
         Population moved = population with { Clusters = centroids.Clusters, Context = centroids.Context };
         double shrinkage = centroids.Determined.Average(shares => shares.Take(design.SlopeCount).Sum(share => 1 - share));
         Estimate next = estimate with { Population = moved, LastGain = centroids.Gain + unsettled, Shrinkage = shrinkage };
 
         // Pulls about a centroid that was far off would pass for spread.
         bool isCentered = centroids.Gain < 0.25 * sums.Sum(part => part.RootRows);
-        return learnsSpread && isCentered ? PopulationStep.Take(estimate, next, inliers, sums, centroids) : next;
+        return learnsSpread && isCentered ? PopulationStep.Take(estimate, next, inliers, sums, centroids, Clusters) : next;
     }
 
     /// <summary>Judges every task again, and returns how many changed their cluster or their standing.</summary>
@@ -103,43 +110,68 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     }
 
     /// <summary>Each cluster's sums, and the squared moves of the tasks' predictors that Newton's method has yet to make good.</summary>
-    private (ClusterSums[] Sums, double Unsettled) Sum(Estimate estimate, int[][] inliers)
+    private (ClusterSums[] Sums, double Unsettled) Sum(Estimate estimate, int[][] inliers, bool learnsSpread)
     {
-        Population population = estimate.Population;
-        (int Cluster, ArraySegment<int> Tasks)[] blocks =
-        [
-            .. inliers.SelectMany((tasks, cluster) =>
-            {
-                int count = Math.Max(1, BlocksOf(tasks.Length).Count);
-                return Enumerable.Range(0, count).Select(block => (cluster, Part(tasks, block, count)));
-            }),
-        ];
-        var parts = new ClusterSums[blocks.Length];
-        double[] moves = new double[blocks.Length];
-        pool.Run(blocks.Length, (block, worker) =>
+        List<(int Cluster, ArraySegment<int> Tasks)> blocks = [];
+        int[] firstBlocks = new int[inliers.Length + 1];
+        for (int cluster = 0; cluster < inliers.Length; cluster++)
         {
-            token.ThrowIfCancellationRequested();
-            TaskJudge judge = JudgeOf(worker);
-            ClusterSums sums = parts[block] = ClusterSums.For(design);
-            foreach (int task in blocks[block].Tasks)
+            int count = Math.Max(1, BlocksOf(inliers[cluster].Length).Count);
+            for (int block = 0; block < count; block++)
             {
-                TaskSummary summary = source.Load(task, worker);
-                double move = judge.Step(population, summary, estimate.Verdicts[task], estimate.Modes[task]);
-                sums.Add(judge.Posterior, population.Context, summary.Context);
-                estimate.Verdicts[task] = estimate.Verdicts[task] with { Evidence = judge.Evidence(population, isOutlier: false) };
-                estimate.Fits[task] = judge.LastFit with { OwnDispersion = population.Noise.OwnDispersion(summary) };
-                moves[block] += TaskJudge.Unsettled(move);
+                blocks.Add((cluster, Part(inliers[cluster], block, count)));
             }
-        });
 
-        var totals = new ClusterSums[inliers.Length];
-        for (int block = 0; block < blocks.Length; block++)
-        {
-            totals[blocks[block].Cluster]?.Add(parts[block]);
-            totals[blocks[block].Cluster] ??= parts[block];
+            firstBlocks[cluster + 1] = blocks.Count;
         }
 
+        // A cluster's first block becomes its total, which outlives the pass.
+        _spareSums.RemoveAll(spare => spare.LearnsSpread != learnsSpread);
+        var parts = new ClusterSums[blocks.Count];
+        double[] moves = new double[blocks.Count];
+        pool.Run(blocks.Count, (block, worker) =>
+        {
+            token.ThrowIfCancellationRequested();
+            (int cluster, ArraySegment<int> tasks) = blocks[block];
+            int spare = block - cluster - 1;
+            ClusterSums? sums = block > firstBlocks[cluster] && spare < _spareSums.Count ? _spareSums[spare] : null;
+            sums?.Clear();
+            parts[block] = sums ?? ClusterSums.For(design, learnsSpread);
+            moves[block] = StepTasks(estimate, tasks, worker, parts[block]);
+        });
+
+        ClusterSums[] totals = Clusters.Map(inliers.Length, cluster =>
+        {
+            ClusterSums total = parts[firstBlocks[cluster]];
+            for (int block = firstBlocks[cluster] + 1; block < firstBlocks[cluster + 1]; block++)
+            {
+                total.Add(parts[block]);
+            }
+
+            return total;
+        });
+        _spareSums.Clear();
+        _spareSums.AddRange(parts.Where((_, block) => block > firstBlocks[blocks[block].Cluster]));
         return (totals, Vectors.Sum(moves));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double StepTasks(Estimate estimate, ReadOnlySpan<int> tasks, int worker, ClusterSums sums)
+    {
+        Population population = estimate.Population;
+        TaskJudge judge = JudgeOf(worker);
+        double unsettled = 0;
+        foreach (int task in tasks)
+        {
+            TaskSummary summary = source.Load(task, worker);
+            double move = judge.Step(population, summary, estimate.Verdicts[task], estimate.Modes[task]);
+            sums.Add(judge.Posterior, population.Context, summary.Context);
+            estimate.Verdicts[task] = estimate.Verdicts[task] with { Evidence = judge.Evidence(population, isOutlier: false) };
+            estimate.Fits[task] = judge.LastFit with { OwnDispersion = population.Noise.OwnDispersion(summary) };
+            unsettled += TaskJudge.Unsettled(move);
+        }
+
+        return unsettled;
     }
 
     private static ArraySegment<int> Part(int[] tasks, int index, int count)

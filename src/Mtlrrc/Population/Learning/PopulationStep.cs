@@ -8,17 +8,18 @@ internal static class PopulationStep
     /// <param name="inliers">Each cluster's inliers.</param>
     /// <param name="sums">Their sums.</param>
     /// <param name="centroids">The step of the centroids.</param>
-    public static Estimate Take(Estimate before, Estimate moved, int[][] inliers, ClusterSums[] sums, CentroidStep centroids)
+    /// <param name="work">Runs each cluster's part.</param>
+    public static Estimate Take(Estimate before, Estimate moved, int[][] inliers, ClusterSums[] sums, CentroidStep centroids, ClusterWork work)
     {
         Population population = before.Population;
         Design design = population.Design;
         int inlierCount = Math.Max(1, inliers.Sum(tasks => tasks.Length));
-        Leverage[] leverages = [.. sums.Select((part, k) => Leverage.Of(
-            design, centroids.Clusters[k], part, centroids.Determined[k].Sum(), inliers[k].Sum(task => before.Fits[task].FittedCount), centroids.ContextCount / inlierCount))];
+        Leverage[] leverages = work.Map(sums.Length, k => Leverage.Of(
+            design, centroids.Clusters[k], sums[k], centroids.Determined[k].Sum(), inliers[k].Sum(task => before.Fits[task].FittedCount), centroids.ContextCount / inlierCount));
         NoiseStep noise = NoiseStep.Take(population.Noise, NoiseFits(before, inliers, leverages));
 
         SpreadStep[] spreads = population.Form == SpreadForm.Own
-            ? [.. sums.Select((part, k) => StepSpread(new(population, population.Clusters[k].Spread, part, leverages[k]), Earlier(k)))]
+            ? work.Map(sums.Length, k => StepSpread(new(population, population.Clusters[k].Spread, sums[k], leverages[k]), Earlier(k)))
             : [];
         double spentRows = sums.Select((part, k) => leverages[k].Slopes * part.RootRows).Sum();
         ClusterSums total = sums[0];

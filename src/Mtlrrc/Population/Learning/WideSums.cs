@@ -3,7 +3,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>The sums' diagonals, and the tasks' whitened rows themselves, for more coefficients than a task has rows.</summary>
-internal sealed class WideSums(Design design) : ClusterSums(design)
+internal sealed class WideSums(Design design, bool learnsSpread) : ClusterSums(design, learnsSpread)
 {
     private readonly Matrix _diagonals = Dense.Zeros(4, design.Stride);
     private readonly List<double[]> _interceptRows = [];
@@ -61,6 +61,14 @@ internal sealed class WideSums(Design design) : ClusterSums(design)
         Roots.AddRange(((WideSums)other).Roots);
         _interceptRows.AddRange(((WideSums)other)._interceptRows);
         AddTo(_diagonals.Span, ((WideSums)other)._diagonals.Span);
+    }
+
+    public override void Clear()
+    {
+        base.Clear();
+        Roots.Clear();
+        _interceptRows.Clear();
+        _diagonals.Span.Clear();
     }
 
     private void AddSquares(Span<double> sum, ReadOnlySpan<double> values, double scale)

@@ -211,7 +211,8 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Summarize(ReadOnlySpan<double> weights, ReadOnlySpan<double> targets)
     {
-        if (Count <= _width)
+        IsTriangular = Count > _width;
+        if (!IsTriangular)
         {
             Root = Gather(weights, targets, 0, Count);
             return 0;
@@ -240,14 +241,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     private Matrix Gather(ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, int first, int count)
     {
         Matrix chunk = _chunk.Slice(0, count);
-        for (int i = 0; i < count; i++)
-        {
-            double root = Math.Sqrt(weights[first + i]);
-            Span<double> row = chunk[i];
-            Vectors.Scale(root, _columns[first + i], row);
-            row[_width] = root * targets[first + i];
-        }
-
+        RowScaling.WeighRows(_columns.Slice(first, count), weights[first..], targets[first..], _width, chunk);
         return chunk;
     }
 

@@ -78,10 +78,17 @@ internal sealed class StructureSearch(Learner learner)
     }
 
     /// <summary>Searches on from an estimate of any form whose tasks have been judged. It returns null unless that finds more clusters.</summary>
-    public Estimate? Grow(Estimate judged)
+    /// <param name="judged">The start.</param>
+    /// <param name="hasNewInliers">False if its inliers have been searched before, so that only its outliers can show anything new.</param>
+    public Estimate? Grow(Estimate judged, bool hasNewInliers)
     {
+        if (!hasNewInliers && Moves.Gather(judged, learner) is null)
+        {
+            return null;
+        }
+
         judged = learner.Step(judged, learnsSpread: false);
-        if (Moves.Gather(judged, learner) is null && !Splits.Of(judged, Splits.Plain).Any())
+        if (hasNewInliers && Moves.Gather(judged, learner) is null && !Splits.Of(judged, Splits.Plain).Any())
         {
             return null;
         }

@@ -62,7 +62,7 @@ internal sealed class FusedFit
         double residual = _fitted.Residuals[^1];
         SolveStatus status = residual <= _problem.Tolerance ? SolveStatus.Converged : SolveStatus.IterationLimit;
         var solved = new SolveResult(status, _fitted.Residuals.Length, _problem.Unit * cost, 0, residual);
-        var learned = new LearnedState(estimate.Population, estimate.Verdicts, Array.ConvertAll(estimate.Fits, fit => fit.Freedom), _problem.KeepsIntervals ? Whiten() : null);
+        var learned = new LearnedState(estimate.Population, estimate.Verdicts, Array.ConvertAll(estimate.Fits, fit => fit.Freedom), _fitted.Whitened);
         var model = new MultiTaskModel(Describe().ToState(learned, tasks.TaskIds, tasks.FeatureNames, _problem.Strengths, _problem.Ridge, solved));
         return new(model, Stars(estimate), _context.BackendOf(usedEngine: false), SolverMaker(_problem, _context.FinalOptions(_problem.Ridge)))
         {
@@ -109,17 +109,5 @@ internal sealed class FusedFit
             _sizes,
             Array.ConvertAll(verdicts, verdict => verdict.Cluster),
             Array.ConvertAll(verdicts, verdict => verdict.IsOutlier));
-    }
-
-    private Matrix[] Whiten()
-    {
-        Estimate estimate = _fitted.Estimate;
-        var whitened = new Matrix[estimate.Verdicts.Length];
-        new Learner(_fitted.Source, estimate.Population.Design, _context.Pool, _context.Token).ForEach(null, (task, summary, judge) =>
-        {
-            judge.Refit(estimate.Population, summary, estimate.Verdicts[task], estimate.Modes[task]);
-            whitened[task] = Dense.Copy(judge.Posterior.Whitened);
-        });
-        return whitened;
     }
 }
