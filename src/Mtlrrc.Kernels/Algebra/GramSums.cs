@@ -25,6 +25,44 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         }
     }
 
+    /// <summary>Adds these sums to others, and leaves them zero.</summary>
+    public void MoveTo(GramSums total)
+    {
+        Move(Plain, total.Plain);
+        Move(Scaled, total.Scaled);
+        Move(Squares, total.Squares);
+    }
+
+    private static void Move(Matrix part, Matrix total)
+    {
+        Simd.Require(part.Rows == total.Rows && part.Stride == total.Stride);
+        fixed (double* source = part, target = total)
+        {
+            Simd.Run(part.Stride, new Moving(source, target, part.Rows, part.Stride));
+        }
+    }
+
+    // Each row starts where its tiles do.
+    private readonly struct Moving(double* part, double* total, int order, nint stride) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public double Run<T>() where T : struct, IRegister<T>
+        {
+            double* source = part;
+            double* target = total;
+            for (nint i = 0; i < order; i++)
+            {
+                for (nint at = (i * stride) + (i & ~3 & -T.Count), end = (i + 1) * stride; at < end; at += T.Count)
+                {
+                    T.Store(T.Load(target + at) + T.Load(source + at), target + at);
+                    T.Store(default, source + at);
+                }
+            }
+
+            return 0;
+        }
+    }
+
     private readonly struct Tiles(
         double* rows, int count, nint stride, bool isTriangular, double scale, int order, double* plain, double* scaled, double* squares)
         : IKernel

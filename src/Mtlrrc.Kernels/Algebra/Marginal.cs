@@ -19,33 +19,37 @@ internal static unsafe class Marginal
     [MethodImpl(Simd.Inline)]
     public static void WriteProducts(Matrix rows, bool isTriangular, Matrix spread, Matrix products)
     {
-        Simd.Require(spread.Rows == rows.Rows && spread.Stride == rows.Stride && IsSquareFor(rows, products));
+        Simd.Require(spread.Rows == rows.Rows && spread.Stride == rows.Stride && IsSquareFor(rows.Rows, products));
         fixed (double* r = rows, b = spread, m = products)
         {
             Simd.Run(rows.Stride, new Products(r, b, rows.Rows, rows.Stride, isTriangular, m, products.Stride));
         }
     }
 
-    /// <summary>Writes W and returns log det(M/φ), or NaN if the input is not finite.</summary>
-    /// <param name="rows">R.</param>
-    /// <param name="isTriangular">Whether row i of R starts with i zeros.</param>
+    /// <summary>Finds L, and returns log det(M/φ), or NaN if the input is not finite.</summary>
     /// <param name="products">RΣRᵀ, which is left as it is.</param>
+    /// <param name="rows">The number of rows of R.</param>
     /// <param name="scale">t.</param>
     /// <param name="noise">φ, above zero.</param>
-    /// <param name="factor">Another such square, which is overwritten.</param>
-    /// <param name="result">Receives W.</param>
+    /// <param name="factor">Another such square, which receives L in the form that <see cref="Whiten"/> reads.</param>
     [MethodImpl(Simd.Inline)]
-    public static double Whiten(
-        Matrix rows, bool isTriangular, Matrix products, double scale, double noise, Matrix factor, Matrix result)
+    public static double Factor(Matrix products, int rows, double scale, double noise, Matrix factor)
     {
-        Simd.Require(result.Rows == rows.Rows && result.Stride == rows.Stride);
         Simd.Require(IsSquareFor(rows, products) && IsSquareFor(rows, factor));
-        fixed (double* r = rows, m = products, l = factor, w = result)
+        fixed (double* m = products, l = factor)
         {
-            var backward = new BackwardFactor(l, rows.Rows, factor.Stride);
-            double logDeterminant = backward.Factor(m, scale, noise);
-            backward.Solve(r, isTriangular, w, rows.Stride);
-            return logDeterminant;
+            return new BackwardFactor(l, rows, factor.Stride).Factor(m, scale, noise);
+        }
+    }
+
+    /// <summary>result = L⁻ᵀ rows. The result may be the rows.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static void Whiten(Matrix factor, Matrix rows, bool isTriangular, Matrix result)
+    {
+        Simd.Require(result.Rows == rows.Rows && result.Stride == rows.Stride && IsSquareFor(rows.Rows, factor));
+        fixed (double* r = rows, l = factor, w = result)
+        {
+            new BackwardFactor(l, rows.Rows, factor.Stride).Solve(r, isTriangular, w, rows.Stride);
         }
     }
 
@@ -66,7 +70,7 @@ internal static unsafe class Marginal
     }
 
     [MethodImpl(Simd.Inline)]
-    private static bool IsSquareFor(Matrix rows, Matrix square) => square.Rows == Order(rows.Rows) && square.Stride == square.Rows;
+    private static bool IsSquareFor(int rows, Matrix square) => square.Rows == Order(rows) && square.Stride == square.Rows;
 
     // Tiles of two rows by four columns. The columns' rows stay in the first cache while the others go by.
     // Tiles past the last row repeat it, into padding.

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -64,6 +66,7 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     }
 
     /// <summary>Writes scale × the solver's version of one row, padded with zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<double> features, double scale, Span<double> result)
     {
         Span<double> mapped = result[..KeptCount];
@@ -83,9 +86,7 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
                 features = mapped;
             }
 
-            Vectors.Blend(1, features, -1, Centers, mapped);
-            Vectors.Multiply(mapped, InverseScales, mapped);
-            Vectors.Scale(scale, mapped, mapped);
+            Standardize(features, scale, mapped);
         }
 
         for (int j = mapped.Length; j < result.Length; j++)
@@ -112,6 +113,24 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         }
 
         return intercept;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Standardize(ReadOnlySpan<double> values, double scale, Span<double> result)
+    {
+        ReadOnlySpan<double> centers = Centers;
+        ReadOnlySpan<double> inverses = InverseScales;
+        int j = 0;
+        for (; j + Vector<double>.Count <= result.Length; j += Vector<double>.Count)
+        {
+            Vector<double> centered = new Vector<double>(values[j..]) - new Vector<double>(centers[j..]);
+            (centered * new Vector<double>(inverses[j..]) * scale).CopyTo(result[j..]);
+        }
+
+        for (; j < result.Length; j++)
+        {
+            result[j] = (values[j] - centers[j]) * inverses[j] * scale;
+        }
     }
 
     // Sums run from the first row, so that a timestamp's mean does not swallow its spread.

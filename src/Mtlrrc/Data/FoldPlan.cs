@@ -7,13 +7,18 @@ internal sealed class FoldPlan
 
     private FoldPlan(TaskSet tasks, int[][] folds)
     {
+        HashSet<int> labels = [];
         for (int task = 0; task < folds.Length; task++)
         {
             KeepSomeRows(tasks.Rows(task), folds[task]);
+            foreach (int fold in folds[task])
+            {
+                labels.Add(fold);
+            }
         }
 
         Rows = folds;
-        Labels = [.. folds.SelectMany(rows => rows).Where(fold => fold >= 0).Distinct().Order()];
+        Labels = [.. labels.Where(fold => fold >= 0).Order()];
     }
 
     /// <summary>For each task, each row's fold.</summary>
@@ -72,15 +77,46 @@ internal sealed class FoldPlan
 
     private static int[] SortedRows(TaskSet tasks, int task)
     {
-        int[] order = [.. Enumerable.Range(0, tasks.Rows(task).Count)];
-        order.AsSpan().Sort((first, second) =>
-        {
-            TaskRows rows = tasks.Rows(task);
-            int byFeatures = rows.Features(first).SequenceCompareTo(rows.Features(second));
-            return byFeatures != 0 ? byFeatures
-                : (rows.Offset(first), rows.Y[first], rows.Weight(first)).CompareTo((rows.Offset(second), rows.Y[second], rows.Weight(second)));
-        });
+        TaskRows rows = tasks.Rows(task);
+        int[] order = [.. Enumerable.Range(0, rows.Count)];
+        SortFrom(rows, 0, order, new double[rows.Count]);
         return order;
+    }
+
+    // By one column and then, among its ties, by the next: the features, then the offset, the response and the weight.
+    private static void SortFrom(TaskRows rows, int column, Span<int> order, Span<double> keys)
+    {
+        for (; order.Length > 1 && column < rows.FeatureCount + 3; column++)
+        {
+            int past = column - rows.FeatureCount;
+            for (int i = 0; i < order.Length; i++)
+            {
+                int row = order[i];
+                keys[i] = past < 0 ? rows.Features(row)[column] : past == 0 ? rows.Offset(row) : past == 1 ? rows.Y[row] : rows.Weight(row);
+            }
+
+            keys.Sort(order);
+
+            // The longest run of ties stays in this loop, so that calls nest no deeper than the logarithm of the rows.
+            Range longest = 0..0;
+            for (int first = 0, end; first < order.Length; first = end)
+            {
+                for (end = first + 1; end < order.Length && keys[end] == keys[first]; end++)
+                {
+                }
+
+                Range shorter = first..end;
+                if (end - first > order[longest].Length)
+                {
+                    (shorter, longest) = (longest, shorter);
+                }
+
+                SortFrom(rows, column + 1, order[shorter], keys[shorter]);
+            }
+
+            order = order[longest];
+            keys = keys[longest];
+        }
     }
 
     // Trials often come as one weighted row of successes and one of failures. Holding out either alone would fit the other as certain.

@@ -146,15 +146,17 @@ internal static class Dense
     }
 
     /// <summary>As many rows as <paramref name="order"/>, whose products of their first columns with any column equal those of the given rows.</summary>
-    public static Matrix Root(Matrix rows, int order)
+    public static Matrix Root(Matrix rows, int order) => RootOfGram(Gram(rows, order));
+
+    /// <summary>The same, from the rows' <see cref="Gram"/>, which is changed.</summary>
+    public static Matrix RootOfGram(Matrix gram)
     {
-        Matrix gram = Gram(rows, order);
-        for (int j = 0; j < order; j++)
+        for (int j = 0; j < gram.Rows; j++)
         {
             gram[j][j] += (1e-12 * gram[j][j]) + 1e-150;
         }
 
-        return Product(InvertFactor(Factor(gram)), gram);
+        return LowerProduct(InvertFactor(Factor(gram)), gram);
     }
 
     /// <summary>L⁻¹ for a <see cref="Factor"/> L.</summary>

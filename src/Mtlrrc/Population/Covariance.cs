@@ -83,15 +83,16 @@ internal sealed class Covariance(double[] variances, Matrix full = default, doub
         }
     }
 
-    /// <summary>tr(rows × Σ × rowsᵀ). The scratch has the shape of the rows.</summary>
+    /// <summary>tr(rows × Σ × rowsᵀ). The room must hold a copy of the rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Trace(Matrix rows, Matrix scratch)
+    public double Trace(Matrix rows, AlignedRoom room)
     {
         if (!IsFull)
         {
             return RowScaling.ScaledSquares(rows, variances, direction);
         }
 
+        Matrix scratch = room.Take(rows.Rows, rows.Stride);
         TimesRows(rows, scratch);
         return Vectors.Dot(scratch.Span, rows.Span);
     }

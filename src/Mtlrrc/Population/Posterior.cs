@@ -15,7 +15,13 @@ internal sealed class Posterior
     private readonly AlignedRoom _productsRoom;
     private readonly AlignedRoom _factorRoom;
     private readonly double[] _work;
+    private readonly RowSpace? _rowSpace;
     private Matrix _products;
+    private Matrix _factor;
+
+    // W, or while that is deferred a copy of [R q].
+    private Matrix _rows;
+    private bool _isDeferred;
     private double _leftover;
 
     /// <param name="width">The number of coefficients.</param>
@@ -30,6 +36,8 @@ internal sealed class Posterior
         _spreadRoom = new(mostRows * stride);
         _productsRoom = new(order * order);
         _factorRoom = new(order * order);
+        int mostDeferred = Math.Min(mostRows, RowSpace.MostRows(width));
+        _rowSpace = mostDeferred >= RowSpace.LeastRows ? new(width, mostDeferred) : null;
         _work = new double[stride];
         Pull = new double[stride];
         Mode = new double[stride];
@@ -46,7 +54,22 @@ internal sealed class Posterior
     public double Dispersion { get; private set; }
 
     /// <summary>W. The task's information about its centre is A = WᵀW.</summary>
-    public Matrix Whitened { get; private set; }
+    public Matrix Whitened
+    {
+        get
+        {
+            if (_isDeferred)
+            {
+                Marginal.Whiten(_factor, _rows, IsTriangular, _rows);
+                _isDeferred = false;
+            }
+
+            return _rows;
+        }
+    }
+
+    /// <summary>The rows of W: the number of measurements that the task makes of its coefficients.</summary>
+    public int RootRows => _rows.Rows;
 
     /// <summary>Whether row i of W is known to start with i zeros.</summary>
     public bool IsTriangular { get; private set; }
@@ -100,8 +123,13 @@ internal sealed class Posterior
     }
 
     /// <summary>Does all the work that does not depend on the centre.</summary>
+    /// <param name="summary">The task.</param>
+    /// <param name="covariance">Σ.</param>
+    /// <param name="scale">t.</param>
+    /// <param name="dispersion">φ.</param>
+    /// <param name="mayDefer">True if W will probably not be read, and may be left until it is.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Factor(TaskSummary summary, Covariance covariance, double scale, double dispersion)
+    public void Factor(TaskSummary summary, Covariance covariance, double scale, double dispersion, bool mayDefer = false)
     {
         Matrix root = summary.Root;
         if (summary is WhitenedSummary kept)
@@ -116,9 +144,17 @@ internal sealed class Posterior
         Matrix spread = _spreadRoom.Take(root.Rows, root.Stride);
         int order = Marginal.Order(root.Rows);
         _products = _productsRoom.Take(order, order);
-        Covariance = covariance;
+        _factor = _factorRoom.Take(order, order);
         covariance.TimesRows(root, spread);
         Marginal.WriteProducts(root, summary.IsTriangular, spread, _products);
+        Resume(summary, covariance, scale, dispersion, _whitenedRoom.Take(root.Rows, root.Stride));
+        IsTriangular = summary.IsTriangular;
+        _isDeferred = mayDefer && !IsTriangular && root.Rows >= RowSpace.LeastRows && root.Rows <= RowSpace.MostRows(_width);
+        if (_isDeferred)
+        {
+            root.Span.CopyTo(_rows.Span);
+        }
+
         Rescale(summary, scale, dispersion);
     }
 
@@ -126,19 +162,24 @@ internal sealed class Posterior
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Rescale(TaskSummary summary, double scale, double dispersion)
     {
-        Matrix root = summary.Root;
-        Matrix whitened = _whitenedRoom.Take(root.Rows, root.Stride);
-        Matrix factor = _factorRoom.Take(_products.Rows, _products.Stride);
-        Resume(summary, Covariance, scale, dispersion, whitened);
-        IsTriangular = summary.IsTriangular;
-        LogVolume = Marginal.Whiten(root, IsTriangular, _products, scale, dispersion, factor, whitened);
-        FittedCount = scale * Covariance.Trace(whitened, _spreadRoom.Take(root.Rows, root.Stride));
+        Scale = scale;
+        Dispersion = dispersion;
+        LogVolume = Marginal.Factor(_products, _rows.Rows, scale, dispersion, _factor);
+        if (_isDeferred)
+        {
+            FittedCount = _rowSpace!.Invert(_factor, _rows.Rows, dispersion);
+            return;
+        }
+
+        Marginal.Whiten(_factor, summary.Root, IsTriangular, _rows);
+        FittedCount = scale * Covariance.Trace(_rows, _spreadRoom);
     }
 
     /// <summary>Stands in for <see cref="Factor"/> where its W was kept. <see cref="FittedCount"/> and <see cref="LogVolume"/> are then unknown.</summary>
     public void Resume(TaskSummary summary, Covariance covariance, double scale, double dispersion, Matrix whitened)
     {
-        Whitened = whitened;
+        _rows = whitened;
+        _isDeferred = false;
         IsTriangular = false;
         Covariance = covariance;
         Scale = scale;
@@ -151,7 +192,7 @@ internal sealed class Posterior
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CenterAt(ReadOnlySpan<double> center)
     {
-        Surprise = Marginal.Residuals(Whitened, _width, center, Pull);
+        Surprise = Residuals(center, Pull);
         Pull[_width] = 0;
         Covariance.Times(Pull, _work);
         SquaredDistance = Scale * Vectors.Dot(Pull, _work);
@@ -160,7 +201,7 @@ internal sealed class Posterior
 
     /// <summary>What <see cref="Surprise"/> would be at another centre.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double SurpriseAt(ReadOnlySpan<double> center) => SquaredResiduals(Whitened, center);
+    public double SurpriseAt(ReadOnlySpan<double> center) => Residuals(center, default);
 
     /// <summary>A summary's deviance at any coefficients.</summary>
     public double MisfitAt(TaskSummary summary, ReadOnlySpan<double> coefficients) => SquaredResiduals(summary.Root, coefficients) + summary.Leftover;
@@ -168,10 +209,14 @@ internal sealed class Posterior
     /// <summary>The t at which the prior would just account for how far the rows lie from the centre.</summary>
     public double MatchingScale(TaskSummary summary, Covariance covariance, ReadOnlySpan<double> center, double dispersion)
     {
-        double expected = covariance.Trace(summary.Root, _spreadRoom.Take(summary.Root.Rows, summary.Root.Stride));
+        double expected = covariance.Trace(summary.Root, _spreadRoom);
         double excess = SquaredResiduals(summary.Root, center) - (summary.Root.Rows * dispersion);
         return expected > 0 ? excess / expected : 0;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Residuals(ReadOnlySpan<double> center, Span<double> pull) =>
+        _isDeferred ? _rowSpace!.Residuals(_rows, center, pull) : Marginal.Residuals(_rows, _width, center, pull);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center) => Marginal.Residuals(rows, _width, center, default);

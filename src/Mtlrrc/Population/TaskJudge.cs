@@ -63,7 +63,7 @@ internal sealed class TaskJudge
         bool isFactored = false;
         if (chooses && summary.IsQuadratic)
         {
-            Posterior.Factor(summary, population.Clusters[0].Spread, population.ScaleAt(dispersion), dispersion);
+            Posterior.Factor(summary, population.Clusters[0].Spread, population.ScaleAt(dispersion), dispersion, mayDefer: true);
             cluster = BestRanked(population, []).Cluster;
             isFactored = population.Clusters[cluster].Spread == Posterior.Covariance;
         }
@@ -82,7 +82,7 @@ internal sealed class TaskJudge
         inlier = population.Clusters.Length > 1 ? BestOfRivals(population, summary, inlier) : inlier;
 
         // An outlier's prior is wider everywhere, so it can only win back what is surprising in the rows or in their noise.
-        int count = Posterior.Whitened.Rows;
+        int count = Posterior.RootRows;
         double noiseSurprise = population.Noise.LogWeight(population.Noise.Level, 0) - population.Noise.LogWeight(inlier.Dispersion, 0);
         bool isPlain = (0.5 * (Posterior.Surprise - count)) + noiseSurprise < 0.5 * Policy.OutlierThreshold;
         return isPlain && !last.IsOutlier ? inlier : Conclude(population, summary, inlier, population.Clusters.Length > 1);
@@ -282,7 +282,7 @@ internal sealed class TaskJudge
             else if (step > 0 || !isFactored)
             {
                 summary.ExpandAt(_expansion);
-                Posterior.Factor(summary, spread, scale, dispersion);
+                Posterior.Factor(summary, spread, scale, dispersion, mayDefer: true);
             }
 
             Posterior.CenterAt(_center);

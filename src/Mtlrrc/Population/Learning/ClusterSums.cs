@@ -45,14 +45,19 @@ internal abstract class ClusterSums(Design design, bool learnsSpread)
         RootRows += task.Whitened.Rows;
     }
 
-    public virtual void Add(ClusterSums other)
+    /// <summary>Takes the other's tasks, and leaves it empty.</summary>
+    public virtual void Absorb(ClusterSums other)
     {
         Count += other.Count;
         RootRows += other.RootRows;
+        other.Count = other.RootRows = 0;
     }
 
-    /// <summary>Forgets every task.</summary>
-    public virtual void Clear() => Count = RootRows = 0;
+    protected static void Move(Span<double> part, Span<double> sum)
+    {
+        AddTo(sum, part);
+        part.Clear();
+    }
 
     protected static void AddTo(Span<double> sum, ReadOnlySpan<double> part) => Vectors.Blend(1, sum, 1, part, sum);
 }

@@ -6,30 +6,27 @@ namespace Mtlrrc;
 /// <summary>The sums as whole matrices, of which only the upper triangles are kept up.</summary>
 internal sealed class DenseSums : ClusterSums
 {
-    private const int ChunkRows = 16;
-
-    private readonly AlignedRoom _room;
+    private readonly GramSums _grams;
+    private readonly OuterSum? _scatter;
+    private readonly OuterSum? _intercepts;
+    private readonly OuterSum? _context;
     private readonly double[] _interceptColumn;
-    private GramSums _grams;
-    private Matrix _pulls;
-    private Matrix _contextRows;
-    private Matrix _interceptRows;
-    private Matrix _intercepts;
-    private Matrix _scatter;
-    private Matrix _context;
-
-    // All that the sums hold, end to end.
-    private Matrix _sums;
-    private int _waiting;
+    private readonly double[] _interceptRow;
 
     public DenseSums(Design design, bool learnsSpread)
         : base(design, learnsSpread)
     {
-        _room = new((SumRows + (4 * ChunkRows)) * design.Stride);
+        int order = Marginal.Order(design.Width);
+        int spreadOrder = learnsSpread ? order : 0;
+        Matrix room = Dense.Zeros(order + (2 * spreadOrder), design.Stride);
+        _grams = new(room.Slice(0, order), room.Slice(order, spreadOrder), room.Slice(order + spreadOrder, spreadOrder));
+        _scatter = learnsSpread ? new(design.Width, design.Stride) : null;
+        _intercepts = learnsSpread && design.LearnsIntercepts ? new(design.Width, design.Stride) : null;
+        _context = design.LearnsIntercepts ? new(design.Width + 1, 2 * design.Stride) : null;
         _interceptColumn = new double[design.Width];
+        _interceptRow = new double[design.Stride];
         Pull = new double[design.Stride];
         ContextPull = new double[design.Stride];
-        LayOut();
     }
 
     /// <summary>Σ A.</summary>
@@ -48,18 +45,10 @@ internal sealed class DenseSums : ClusterSums
     public double[] ContextPull { get; }
 
     /// <summary>Σ t r rᵀ.</summary>
-    public Matrix ScatterMatrix => Flushed(_scatter);
+    public Matrix ScatterMatrix => _scatter!.Total;
 
     /// <summary>Each row is that of Σ A₀₀ c cᵀ, and then from the stride on that of Σ c A₀, where A₀ is the intercept's row of A.</summary>
-    public Matrix ContextMatrix => Flushed(_context);
-
-    private int Order => Marginal.Order(Design.Width);
-
-    private int SpreadOrder => LearnsSpread ? Order : 0;
-
-    private int ContextOrder => Design.LearnsIntercepts ? Design.Width + 1 : 0;
-
-    private int SumRows => Order + (4 * SpreadOrder) + (2 * ContextOrder);
+    public Matrix ContextMatrix => _context!.Total;
 
     public override double Information(int column) => _grams.Scaled[column][column];
 
@@ -69,7 +58,7 @@ internal sealed class DenseSums : ClusterSums
 
     public override double InterceptSpent(CentroidUncertainty uncertainty)
     {
-        Matrix products = Dense.Copy(Flushed(_intercepts));
+        Matrix products = Dense.Copy(_intercepts!.Total);
         MatrixProduct.MirrorUpper(products);
         return Vectors.Dot(Dense.LowerProduct(uncertainty.Factor, products).Span, uncertainty.Factor.Span);
     }
@@ -92,52 +81,27 @@ internal sealed class DenseSums : ClusterSums
         base.Add(task, effects, context);
         _grams.Add(task.Whitened, task.IsTriangular, task.Scale);
         AddTo(Pull, task.Pull);
-        Vectors.Scale(Math.Sqrt(task.Scale), task.Pull, _pulls[_waiting]);
-        if (Design.LearnsIntercepts)
+        if (_scatter is not null)
+        {
+            Vectors.Scale(Math.Sqrt(task.Scale), task.Pull, _scatter.Next());
+        }
+
+        if (_context is not null)
         {
             AddIntercept(task, effects, context);
         }
-
-        if (++_waiting == ChunkRows)
-        {
-            Flushed(_sums);
-        }
     }
 
-    public override void Add(ClusterSums other)
+    public override void Absorb(ClusterSums other)
     {
-        base.Add(other);
+        base.Absorb(other);
         var dense = (DenseSums)other;
-        AddTo(_sums.Span, dense.Flushed(dense._sums).Span);
-        AddTo(Pull, dense.Pull);
-        AddTo(ContextPull, dense.ContextPull);
-    }
-
-    public override void Clear()
-    {
-        base.Clear();
-        LayOut();
-        _sums.Span.Clear();
-        _contextRows.Span.Clear();
-        Array.Clear(Pull);
-        Array.Clear(ContextPull);
-        _waiting = 0;
-    }
-
-    private void LayOut()
-    {
-        Matrix room = _room.Take(SumRows + (4 * ChunkRows), Design.Stride);
-        int used = 0;
-        _grams = new(Next(Order), Next(SpreadOrder), Next(SpreadOrder));
-        _scatter = Next(SpreadOrder).Slice(0, LearnsSpread ? Design.Width : 0);
-        _intercepts = Next(SpreadOrder).Slice(0, LearnsSpread && Design.LearnsIntercepts ? Design.Width : 0);
-        _context = Next(2 * ContextOrder).Reshape(ContextOrder, 2 * Design.Stride);
-        _sums = room.Slice(0, used);
-        _pulls = Next(ChunkRows);
-        _interceptRows = Next(ChunkRows);
-        _contextRows = Next(2 * ChunkRows).Reshape(ChunkRows, 2 * Design.Stride);
-
-        Matrix Next(int rows) => room.Slice((used += rows) - rows, rows);
+        dense._grams.MoveTo(_grams);
+        _scatter?.Absorb(dense._scatter!);
+        _intercepts?.Absorb(dense._intercepts!);
+        _context?.Absorb(dense._context!);
+        Move(dense.Pull, Pull);
+        Move(dense.ContextPull, ContextPull);
     }
 
     // The row [√A₀₀ c, A₀/√A₀₀], whose products with itself are both of the context's sums.
@@ -156,31 +120,20 @@ internal sealed class DenseSums : ClusterSums
         }
 
         double root = Math.Sqrt(information);
-        Span<double> row = _contextRows[_waiting];
-        Span<double> interceptRow = _interceptRows[_waiting];
-        MatrixVector.CombineRows(task.Whitened, entries, default, interceptRow);
-        interceptRow[Design.Width] = 0;
-        Vectors.Scale(root > 0 ? 1 / root : 0, interceptRow, row[stride..]);
-        Vectors.Scale(Math.Sqrt(task.Scale), interceptRow, interceptRow);
+        Span<double> row = _context!.Next();
+        MatrixVector.CombineRows(task.Whitened, entries, default, _interceptRow);
+        _interceptRow[Design.Width] = 0;
+        Vectors.Scale(root > 0 ? 1 / root : 0, _interceptRow, row[stride..]);
+        if (_intercepts is not null)
+        {
+            Vectors.Scale(Math.Sqrt(task.Scale), _interceptRow, _intercepts.Next());
+        }
+
         foreach (int column in effects.Columns)
         {
             double deviation = effects.Deviation(context, column);
             row[column] = root * deviation;
             ContextPull[column] += task.Pull[intercept] * deviation;
         }
-    }
-
-    // Outer products are added a chunk at a time, which reads each sum once for many tasks.
-    private Matrix Flushed(Matrix sum)
-    {
-        if (_waiting > 0)
-        {
-            MatrixProduct.AddGram(_pulls.Slice(0, _waiting), _scatter);
-            MatrixProduct.AddGram(_contextRows.Slice(0, _waiting), _context);
-            MatrixProduct.AddGram(_interceptRows.Slice(0, _waiting), _intercepts);
-            _waiting = 0;
-        }
-
-        return sum;
     }
 }

@@ -13,10 +13,12 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     private readonly TaskJudge?[] _judges = new TaskJudge?[pool.Count];
 
-    // The sums of blocks that were added to their clusters', kept for the next pass.
+    // The sums of blocks that their clusters' totals have emptied, kept for the next pass.
     private readonly List<ClusterSums> _spareSums = [];
 
     public ITaskSource Source => source;
+
+    public WorkerPool Pool => pool;
 
     /// <summary>Runs work that is done once for each cluster.</summary>
     private ClusterWork Clusters => new(pool, design);
@@ -127,6 +129,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
         // A cluster's first block becomes its total, which outlives the pass.
         _spareSums.RemoveAll(spare => spare.LearnsSpread != learnsSpread);
+        ClusterSums[] spares = [.. _spareSums];
+        _spareSums.Clear();
         var parts = new ClusterSums[blocks.Count];
         double[] moves = new double[blocks.Count];
         pool.Run(blocks.Count, (block, worker) =>
@@ -134,9 +138,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             token.ThrowIfCancellationRequested();
             (int cluster, ArraySegment<int> tasks) = blocks[block];
             int spare = block - cluster - 1;
-            ClusterSums? sums = block > firstBlocks[cluster] && spare < _spareSums.Count ? _spareSums[spare] : null;
-            sums?.Clear();
-            parts[block] = sums ?? ClusterSums.For(design, learnsSpread);
+            parts[block] = block > firstBlocks[cluster] && spare < spares.Length ? spares[spare] : ClusterSums.For(design, learnsSpread);
             moves[block] = StepTasks(estimate, tasks, worker, parts[block]);
         });
 
@@ -145,12 +147,11 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             ClusterSums total = parts[firstBlocks[cluster]];
             for (int block = firstBlocks[cluster] + 1; block < firstBlocks[cluster + 1]; block++)
             {
-                total.Add(parts[block]);
+                total.Absorb(parts[block]);
             }
 
             return total;
         });
-        _spareSums.Clear();
         _spareSums.AddRange(parts.Where((_, block) => block > firstBlocks[blocks[block].Cluster]));
         return (totals, Vectors.Sum(moves));
     }

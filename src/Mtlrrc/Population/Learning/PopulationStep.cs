@@ -23,7 +23,7 @@ internal static class PopulationStep
             : [];
         double spentRows = sums.Select((part, k) => leverages[k].Slopes * part.RootRows).Sum();
         ClusterSums total = sums[0];
-        Array.ForEach(sums[1..], total.Add);
+        Array.ForEach(sums[1..], total.Absorb);
         var together = new Leverage(spentRows / Math.Max(1, total.RootRows), leverages.Sum(leverage => leverage.Intercept), 0);
         var common = new SpreadEvidence(population, population.Clusters[0].Spread, total, together);
         spreads = population.Form == SpreadForm.Own ? spreads : [StepSpread(common, Earlier(0))];

@@ -55,20 +55,15 @@ internal sealed class WideSums(Design design, bool learnsSpread) : ClusterSums(d
         Vectors.Blend(task.FittedCount / Math.Max(1, task.Whitened.Rows), _own, 1, _diagonals[3], _diagonals[3]);
     }
 
-    public override void Add(ClusterSums other)
+    public override void Absorb(ClusterSums other)
     {
-        base.Add(other);
-        Roots.AddRange(((WideSums)other).Roots);
-        _interceptRows.AddRange(((WideSums)other)._interceptRows);
-        AddTo(_diagonals.Span, ((WideSums)other)._diagonals.Span);
-    }
-
-    public override void Clear()
-    {
-        base.Clear();
-        Roots.Clear();
-        _interceptRows.Clear();
-        _diagonals.Span.Clear();
+        base.Absorb(other);
+        var wide = (WideSums)other;
+        Roots.AddRange(wide.Roots);
+        wide.Roots.Clear();
+        _interceptRows.AddRange(wide._interceptRows);
+        wide._interceptRows.Clear();
+        Move(wide._diagonals.Span, _diagonals.Span);
     }
 
     private void AddSquares(Span<double> sum, ReadOnlySpan<double> values, double scale)

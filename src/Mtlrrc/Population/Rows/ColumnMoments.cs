@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
@@ -91,10 +92,7 @@ internal sealed class ColumnMoments
 
             ReadOnlySpan<double> features = rows.Features(row);
             first = first.IsEmpty ? features : first;
-            for (int column = 0; column < features.Length; column++)
-            {
-                AddCell(column, features[column], weight);
-            }
+            AddCells(features, weight);
 
             for (int column = 0; !allVary && column < features.Length; column++)
             {
@@ -109,6 +107,28 @@ internal sealed class ColumnMoments
 
             _weight += weight;
             _rows++;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddCells(ReadOnlySpan<double> features, double weight)
+    {
+        int column = 0;
+        for (; column + Vector<double>.Count <= features.Length; column += Vector<double>.Count)
+        {
+            Vector<double> shifted = new Vector<double>(features[column..]) - new Vector<double>(_origins, column);
+            if (Vector.GreaterThanAny(Vector.Abs(shifted), new(_reaches, column)))
+            {
+                break;
+            }
+
+            (new Vector<double>(_sums, column) + (weight * shifted)).CopyTo(_sums, column);
+            (new Vector<double>(_squares, column) + (weight * shifted * shifted)).CopyTo(_squares, column);
+        }
+
+        for (; column < features.Length; column++)
+        {
+            AddCell(column, features[column], weight);
         }
     }
 

@@ -18,16 +18,16 @@ internal static class DesignMaker
         (Category[] categories, int[] kinds) = CategoryFinder.Find(tasks);
         int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
         TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
-        double[] buffer = new double[sample.RowCount];
         bool[] isCategorical = new bool[tasks.FeatureCount];
         Array.ForEach(categories, category => isCategorical.AsSpan(category.FirstFeature, Math.Max(1, category.ColumnCount)).Fill(true));
         ColumnRange[] ranges = new ColumnRange[tasks.FeatureCount + 1];
-        for (int column = 0; column < ranges.Length; column++)
+        double[]?[] buffers = new double[pool.Count][];
+        pool.Run(ranges.Length, (column, worker) =>
         {
             bool isResponse = column == tasks.FeatureCount;
             bool isFenced = isResponse ? !family.HasClasses() : !isCategorical[column];
-            ranges[column] = isFenced ? RangeOf(sample, family, column, buffer) : ColumnRange.All;
-        }
+            ranges[column] = isFenced ? RangeOf(sample, family, column, buffers[worker] ??= new double[sample.RowCount]) : ColumnRange.All;
+        });
 
         ColumnMoments moments = ColumnMoments.Of(tasks, family, ranges, pool);
         bool centers = intercept != InterceptMode.None;

@@ -32,6 +32,12 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
         {
             TaskRows rows = tasks.Rows(task);
             tally.AllTrials &= tasks.HasTrials(task);
+            if (rows.Weights.IsEmpty && family.IsQuadratic())
+            {
+                tally.AddPlain(rows.Count);
+                continue;
+            }
+
             for (int row = 0; row < rows.Count; row++)
             {
                 tally.Add(family, rows.Weight(row), rows.Y[row]);
@@ -66,6 +72,15 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
         public bool WholeResponses { get; private set; } = true;
 
         public bool WholeEvents { get; private set; } = true;
+
+        /// <summary>Adds Gaussian rows of weight one.</summary>
+        public void AddPlain(int count)
+        {
+            Rows += count;
+            Total += count;
+            Squares += count;
+            AllEqual &= (_firstWeight ??= 1) == 1;
+        }
 
         public void Add(Family family, double weight, double response)
         {

@@ -9,7 +9,7 @@ internal static class PointCells
     /// <summary>Points have a variance of up to 1 along an axis. Structure of less than this is not looked for.</summary>
     public const double Faint = 0.01;
 
-    private const int Rounds = 3;
+    private const int Rounds = 3, ChunkRows = 16;
 
     public static void Center(Matrix points)
     {
@@ -102,40 +102,70 @@ internal static class PointCells
         Matrix means = Dense.Zeros(sizes.Length, points.Stride);
         for (int point = 0; point < labels.Length; point++)
         {
-            double share = 1.0 / ++sizes[labels[point]];
-            Vectors.Blend(1 - share, means[labels[point]], share, points[point], means[labels[point]]);
+            sizes[labels[point]]++;
+            Vectors.Blend(1, means[labels[point]], 1, points[point], means[labels[point]]);
+        }
+
+        for (int group = 0; group < sizes.Length; group++)
+        {
+            Vectors.Scale(1.0 / Math.Max(1, sizes[group]), means[group], means[group]);
         }
 
         return (means, sizes);
     }
 
     /// <summary>Gives each point the mean with the highest bonus less half the squared distance, and returns whether any label changed.</summary>
+    /// <param name="points">The points.</param>
+    /// <param name="means">The groups' means.</param>
+    /// <param name="bonuses">One for each group.</param>
+    /// <param name="labels">Each point's group.</param>
+    /// <param name="whitening">What points are multiplied by to be in the means' space; default if they are there.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool Assign(Matrix points, Matrix means, double[] bonuses, int[] labels)
+    public static bool Assign(Matrix points, Matrix means, double[] bonuses, int[] labels, Matrix whitening = default)
     {
         Matrix columns = Dense.Transpose(means, means.Stride);
-        double[] starts = new double[columns.Stride];
-        double[] scores = new double[columns.Stride];
-        for (int group = 0; group < means.Rows; group++)
+        columns = whitening.Rows > 0 ? Dense.Product(whitening, columns) : columns;
+        double[] starts = new double[means.Rows];
+        for (int group = 0; group < starts.Length; group++)
         {
             starts[group] = bonuses[group] - (0.5 * Vectors.Dot(means[group], means[group]));
         }
 
         bool changed = false;
-        for (int point = 0; point < labels.Length; point++)
+        Matrix room = Dense.Zeros(ChunkRows, columns.Stride);
+        for (int first = 0; first < labels.Length; first += ChunkRows)
         {
-            MatrixVector.CombineRows(columns, points[point], starts, scores);
-            int best = labels[point];
-            for (int group = 0; group < means.Rows; group++)
+            Matrix products = room.Slice(0, Math.Min(ChunkRows, labels.Length - first));
+            products.Span.Clear();
+            MatrixProduct.Add(points.Slice(first, products.Rows), columns, products);
+            for (int row = 0; row < products.Rows; row++)
             {
-                best = scores[group] > scores[best] ? group : best;
+                int best = Best(starts, products[row], labels[first + row]);
+                changed |= best != labels[first + row];
+                labels[first + row] = best;
             }
-
-            changed |= best != labels[point];
-            labels[point] = best;
         }
 
         return changed;
+    }
+
+    // A tie leaves a point where it is.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Best(ReadOnlySpan<double> starts, ReadOnlySpan<double> products, int present)
+    {
+        int best = present;
+        double highest = starts[present] + products[present];
+        for (int group = 0; group < starts.Length; group++)
+        {
+            double score = starts[group] + products[group];
+            if (score > highest)
+            {
+                best = group;
+                highest = score;
+            }
+        }
+
+        return best;
     }
 
     private static void Orthonormalize(Matrix rows)

@@ -13,11 +13,13 @@ internal sealed class PointMixture
 
     private readonly Matrix _points;
     private readonly int _dimensions;
+    private readonly Matrix _squares;
 
     private PointMixture(Matrix points, int dimensions)
     {
         _points = points;
         _dimensions = dimensions;
+        _squares = Dense.Gram(points, dimensions);
     }
 
     private int Count => _points.Rows;
@@ -26,7 +28,7 @@ internal sealed class PointMixture
     /// Each point's group, from 0, and the nats a point by which they lead one group; null if they trail it by more than the slack.
     /// The points are overwritten.
     /// </summary>
-    public static (int[] Labels, double Lead)? Propose(Matrix points, int dimensions, double slack)
+    public static (int[] Labels, double Lead)? Propose(Matrix points, int dimensions, double slack, WorkerPool pool)
     {
         if (points.Rows < 2 * Policy.LeastClusterSize || dimensions == 0)
         {
@@ -41,8 +43,16 @@ internal sealed class PointMixture
         // Merging finds many groups, and plain cuts find two or three that overlap.
         int cellCount = (int)Math.Min(points.Rows / 3, 4 * Math.Sqrt(points.Rows));
         Matrix projected = mixture._points;
-        int[][] starts = [mixture.Merge(PointCells.Cut(projected, cellCount)), PointCells.Cut(projected, 2), PointCells.Cut(projected, 3), PointCells.CutFlattest(projected, kept)];
-        (int[] labels, double score) = starts.Select(mixture.Polished).MaxBy(candidate => candidate.Score);
+        Func<int[]>[] starts =
+        [
+            () => mixture.Merge(PointCells.Cut(projected, cellCount)),
+            () => PointCells.Cut(projected, 2),
+            () => PointCells.Cut(projected, 3),
+            () => PointCells.CutFlattest(projected, kept),
+        ];
+        var candidates = new (int[] Labels, double Score)[starts.Length];
+        pool.Run(starts.Length, (start, _) => candidates[start] = mixture.Polished(starts[start]()));
+        (int[] labels, double score) = candidates.MaxBy(candidate => candidate.Score);
         double lead = (score - mixture.Group(new int[points.Rows]).Score) / points.Rows;
         if (!(lead + slack > 0))
         {
@@ -60,14 +70,15 @@ internal sealed class PointMixture
     {
         int[] alive = [.. Enumerable.Range(0, sizes.Length).Where(group => sizes[group] > 0)];
         Matrix rows = Dense.Rows(means, alive);
-        Matrix products = Dense.Gram(Dense.Transpose(rows, rows.Stride), alive.Length);
+        Matrix columns = Dense.Transpose(rows, rows.Stride);
+        double[] row = new double[columns.Stride];
         double[] costs = new double[alive.Length];
         var pairs = new (int First, int Second)[alive.Length];
-        double[] squares = [.. alive.Select((_, i) => products[i][i])];
+        double[] squares = Array.ConvertAll(alive, group => Vectors.Dot(means[group], means[group]));
         double[] inverseSizes = Array.ConvertAll(alive, group => 1.0 / sizes[group]);
         for (int i = 0; i < alive.Length; i++)
         {
-            Span<double> row = products[i];
+            MatrixVector.CombineRows(columns, rows[i], default, row.AsSpan(0, Dense.StrideFor(i)));
             costs[i] = double.PositiveInfinity;
             for (int j = 0; j < i; j++)
             {
@@ -102,13 +113,16 @@ internal sealed class PointMixture
     private Groups Group(int[] labels)
     {
         (Matrix means, int[] sizes) = PointCells.Means(_points, labels);
-        Matrix deviations = Dense.Zeros(Count, _points.Stride);
-        for (int point = 0; point < Count; point++)
+
+        // The scatter within groups is that of all the points, less that between the groups.
+        Matrix weighted = Dense.Zeros(sizes.Length, _points.Stride);
+        for (int group = 0; group < sizes.Length; group++)
         {
-            Vectors.Blend(1, _points[point], -1, means[labels[point]], deviations[point]);
+            Vectors.Scale(Math.Sqrt(sizes[group]), means[group], weighted[group]);
         }
 
-        Matrix scatter = Dense.Gram(deviations, _dimensions);
+        Matrix scatter = Dense.Gram(weighted, _dimensions);
+        Vectors.Blend(1, _squares.Span, -1, scatter.Span, scatter.Span);
         for (int j = 0; j < _dimensions; j++)
         {
             scatter[j][j] += PointCells.Faint * Count;
@@ -169,7 +183,7 @@ internal sealed class PointMixture
     {
         (Matrix means, int[] sizes, Matrix whitening, _) = Group(labels);
         double[] bonuses = Array.ConvertAll(sizes, size => size >= leastSize ? Math.Log(size) / Count : double.NegativeInfinity);
-        return PointCells.Assign(Dense.Product(_points, whitening), means, bonuses, labels);
+        return PointCells.Assign(_points, means, bonuses, labels, whitening);
     }
 
     /// <summary>Some labels' groups: their whitened means, their sizes, the whitening, and the log probability of points and labels.</summary>

@@ -23,16 +23,16 @@ internal static class Splits
     /// The estimate with every cluster's split that is within the slack; then with one split that cuts across all clusters, which may
     /// each be too small to show it; and then with each of the most promising splits alone.
     /// </summary>
-    public static IEnumerable<Estimate> Of(Estimate estimate, double slack)
+    public static IEnumerable<Estimate> Of(Estimate estimate, double slack, WorkerPool pool)
     {
         int[][] inliers = estimate.Inliers();
-        Split[] splits = [.. inliers.Select(members => SplitOf(estimate, members, slack)).OfType<Split>()];
+        Split[] splits = [.. inliers.Select(members => SplitOf(estimate, members, slack, pool)).OfType<Split>()];
         if (splits.Length > 0)
         {
             yield return Moves.Founding(estimate, [.. splits.SelectMany(split => split.Groups)]);
         }
 
-        if (inliers.Length > 1 && SplitOf(estimate, [.. inliers.SelectMany(members => members)], Math.Min(slack, Likely)) is { } across)
+        if (inliers.Length > 1 && SplitOf(estimate, [.. inliers.SelectMany(members => members)], Math.Min(slack, Likely), pool) is { } across)
         {
             yield return Moves.Founding(estimate, across.Groups);
         }
@@ -44,7 +44,7 @@ internal static class Splits
         }
     }
 
-    private static Split? SplitOf(Estimate estimate, int[] members, double slack)
+    private static Split? SplitOf(Estimate estimate, int[] members, double slack, WorkerPool pool)
     {
         if (members.Length < 2 * Policy.LeastClusterSize)
         {
@@ -57,7 +57,7 @@ internal static class Splits
         double[] ranked = [.. known];
         double least = Math.Min(Quantiles.Select(ranked, known.Length / 2), Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
         int[] informed = [.. Enumerable.Range(0, members.Length).Where(member => known[member] >= least)];
-        if (PointMixture.Propose(Dense.Rows(points, informed), design.LearnedColumns.Length, slack) is not (int[] found, double lead))
+        if (PointMixture.Propose(Dense.Rows(points, informed), design.LearnedColumns.Length, slack, pool) is not (int[] found, double lead))
         {
             return null;
         }

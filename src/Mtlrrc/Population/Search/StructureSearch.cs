@@ -59,7 +59,7 @@ internal sealed class StructureSearch(Learner learner)
     public Estimate Run(Estimate start)
     {
         // Where the tasks fall into groups at once, there is no point in polishing one cluster first.
-        Estimate? split = Splits.Of(start, Splits.Likely).FirstOrDefault() is { } proposal ? Refine(proposal) : null;
+        Estimate? split = SplitsOf(start, Splits.Likely).FirstOrDefault() is { } proposal ? Refine(proposal) : null;
         if (split is not null && IsDecisive(split, start))
         {
             return Climb(split);
@@ -88,13 +88,13 @@ internal sealed class StructureSearch(Learner learner)
         }
 
         judged = learner.Step(judged, learnsSpread: false);
-        if (hasNewInliers && Moves.Gather(judged, learner) is null && !Splits.Of(judged, Splits.Plain).Any())
+        if (hasNewInliers && Moves.Gather(judged, learner) is null && !SplitsOf(judged, Splits.Plain).Any())
         {
             return null;
         }
 
         Estimate holder = learner.Settle(Diagonalized(judged));
-        return (Gathered(holder) ?? Larger(holder, Splits.Of(holder, Splits.Plain))) is { } larger ? Climb(larger) : null;
+        return (Gathered(holder) ?? Larger(holder, SplitsOf(holder, Splits.Plain))) is { } larger ? Climb(larger) : null;
     }
 
     /// <summary>Fits and judges in turn until no verdict changes, from a tighter start too if many outliers may be hiding.</summary>
@@ -132,7 +132,7 @@ internal sealed class StructureSearch(Learner learner)
     private Estimate Climb(Estimate best)
     {
         bool looksAgain = best.ClusterCount > 1 || best.Outliers().Length > 0;
-        while (looksAgain && (Larger(best, Splits.Of(best, Splits.Likely)) ?? Gathered(best)) is { } larger)
+        while (looksAgain && (Larger(best, SplitsOf(best, Splits.Likely)) ?? Gathered(best)) is { } larger)
         {
             best = larger;
         }
@@ -140,7 +140,7 @@ internal sealed class StructureSearch(Learner learner)
         best = Moves.DissolvePiles(best) is { } dissolved ? Refine(dissolved) : best;
         best = WithBestForm(best);
         int count = best.ClusterCount;
-        while (best.Population.Form == SpreadForm.Full && Larger(best, Splits.Of(best, best.ClusterCount > 1 ? Splits.Any : Splits.Likely)) is { } larger)
+        while (best.Population.Form == SpreadForm.Full && Larger(best, SplitsOf(best, best.ClusterCount > 1 ? Splits.Any : Splits.Likely)) is { } larger)
         {
             best = larger;
         }
@@ -152,6 +152,8 @@ internal sealed class StructureSearch(Learner learner)
 
         return best.ClusterCount != count && WithBestForm(learner.Settle(Diagonalized(best))) is var formed && !Beats(best, formed) ? formed : best;
     }
+
+    private IEnumerable<Estimate> SplitsOf(Estimate estimate, double slack) => Splits.Of(estimate, slack, learner.Pool);
 
     /// <summary>The first proposal that, once fitted, has more clusters and more evidence.</summary>
     private Estimate? Larger(Estimate holder, IEnumerable<Estimate> proposals) =>

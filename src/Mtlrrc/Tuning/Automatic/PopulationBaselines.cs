@@ -54,28 +54,4 @@ internal sealed class PopulationBaselines
     /// <summary>A population of one cluster at the origin, with these variances.</summary>
     private Population About(double[] variances) =>
         _population with { Clusters = [new(new double[variances.Length], new(variances), 1)], Context = _population.Context with { Variance = 0 } };
-
-    /// <summary>The summaries of all the tasks, stacked.</summary>
-    private sealed class PooledSummary(Learner learner, Design design) : TaskSummary(design.Stride)
-    {
-        private readonly Matrix _stack = Dense.Zeros(learner.Source.Count * learner.Source.MostRootRows, design.Stride);
-        private readonly double[] _expansion = new double[design.Stride];
-
-        public override bool IsQuadratic => design.Family.IsQuadratic();
-
-        public override void ExpandAt(ReadOnlySpan<double> coefficients)
-        {
-            int rows = learner.Source.MostRootRows;
-            coefficients.CopyTo(_expansion);
-            learner.ForEach(null, (task, summary, _) =>
-            {
-                summary.ExpandAt(_expansion);
-                summary.Root.Span.CopyTo(_stack.Slice(task * rows, rows).Span);
-            });
-            Root = _stack.Rows > design.Width ? Dense.Root(_stack, design.Width) : _stack;
-        }
-
-        // Columns are standardised, so this is about the move of a typical row.
-        public override double Movement(ReadOnlySpan<double> coefficients) => Math.Sqrt(Vectors.SquaredDistance(coefficients, _expansion));
-    }
 }
