@@ -11,6 +11,9 @@ namespace Mtlrrc.Kernels;
 /// <param name="Squares">Σ tA∘tA, element by element; as many rows as <paramref name="Scaled"/>.</param>
 internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Matrix Squares)
 {
+    // A band's columns of W stay in the first cache, and each strip of W is fetched once for all the band's tiles.
+    private const int BandRows = 16;
+
     /// <param name="rows">W.</param>
     /// <param name="isTriangular">Whether its row i starts with i zeros.</param>
     /// <param name="scale">t.</param>
@@ -42,7 +45,7 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         }
     }
 
-    // Each row starts where its tiles do.
+    // Tiles that cross the diagonal write below it too, but never to the left of their band.
     private readonly struct Moving(double* part, double* total, int order, nint stride) : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -52,7 +55,7 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
             double* target = total;
             for (nint i = 0; i < order; i++)
             {
-                for (nint at = (i * stride) + (i & ~3 & -T.Count), end = (i + 1) * stride; at < end; at += T.Count)
+                for (nint at = (i * stride) + (i & -BandRows), end = (i + 1) * stride; at < end; at += T.Count)
                 {
                     T.Store(T.Load(target + at) + T.Load(source + at), target + at);
                     T.Store(default, source + at);
@@ -67,26 +70,38 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         double* rows, int count, nint stride, bool isTriangular, double scale, int order, double* plain, double* scaled, double* squares)
         : IKernel
     {
+        // A tile of fewer rows of W is over before its sums could arrive, and such sums are small enough to stay near.
+        private const int LeastPrefetchedDepth = 24;
+
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
         {
-            for (nint first = 0; first < order; first += 4)
+            for (nint first = 0; first < order; first += BandRows)
             {
-                nint depth = isTriangular && first + 4 < count ? first + 4 : count;
-                nint column = first & -T.Count;
+                nint column = first;
                 if (((stride - column) / T.Count) % 2 == 1)
                 {
-                    AddTile<T>(first, column, depth);
+                    AddStrip<T>(first, column);
                     column += T.Count;
                 }
 
                 for (; column < stride; column += 2 * T.Count)
                 {
-                    AddTile<Joined<T, T>>(first, column, depth);
+                    AddStrip<Joined<T, T>>(first, column);
                 }
             }
 
             return 0;
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private void AddStrip<T>(nint first, nint column) where T : struct, ILanes<T>
+        {
+            nint end = Math.Min(Math.Min(first + BandRows, order), column + T.Count);
+            for (; first < end; first += 4)
+            {
+                AddTile<T>(first, column, isTriangular && first + 4 < count ? first + 4 : count);
+            }
         }
 
         [MethodImpl(Simd.Inline)]
@@ -95,6 +110,14 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
             nint step = stride;
             T sum0 = default, sum1 = default, sum2 = default, sum3 = default;
             nint across = column - first;
+            nint at = (first * step) + column;
+            if (depth >= LeastPrefetchedDepth && scaled != null)
+            {
+                PrefetchTile(plain + at, step);
+                PrefetchTile(scaled + at, step);
+                PrefetchTile(squares + at, step);
+            }
+
             for (double* left = rows + first, end = left + (depth * step); left < end; left += step)
             {
                 T value = T.Load(left + across);
@@ -104,11 +127,19 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
                 T.AddMultiple(ref sum3, left + 3, value);
             }
 
-            nint at = (first * step) + column;
             AddRow(sum0, at);
             AddRow(sum1, at + step);
             AddRow(sum2, at + (2 * step));
             AddRow(sum3, at + (3 * step));
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private static void PrefetchTile(double* start, nint step)
+        {
+            Simd.Prefetch<Scalar>(start);
+            Simd.Prefetch<Scalar>(start + step);
+            Simd.Prefetch<Scalar>(start + (2 * step));
+            Simd.Prefetch<Scalar>(start + (3 * step));
         }
 
         [MethodImpl(Simd.Inline)]

@@ -15,11 +15,21 @@ internal static unsafe class MatrixProduct
         }
     }
 
+    /// <summary>result += leftᵀ × right.</summary>
+    public static void AddTransposed(Matrix left, Matrix right, Matrix result)
+    {
+        Simd.Require(left.Rows == right.Rows && result.Rows <= left.Stride && right.Stride == result.Stride);
+        fixed (double* a = left, b = right, c = result)
+        {
+            Add(new Tiles(a, 1, left.Stride, left.Rows, b, c, result.Rows, result.Stride, 1), 0, result.Stride);
+        }
+    }
+
     /// <summary>
-    /// Adds rowsᵀ × rows to the upper triangle of <paramref name="gram"/>. Entries below the diagonal are left
+    /// Adds scale × rowsᵀ × rows to the upper triangle of <paramref name="gram"/>. Entries below the diagonal are left
     /// undefined.
     /// </summary>
-    public static void AddGram(Matrix rows, Matrix gram)
+    public static void AddGram(Matrix rows, Matrix gram, double scale = 1)
     {
         Simd.Require(gram.Stride == rows.Stride && gram.Rows <= rows.Stride);
         fixed (double* a = rows, c = gram)
@@ -27,7 +37,7 @@ internal static unsafe class MatrixProduct
             for (int first = 0; first < gram.Rows; first += 8)
             {
                 int count = Math.Min(8, gram.Rows - first);
-                Add(new Tiles(a + first, 1, rows.Stride, rows.Rows, a, c + (first * gram.Stride), count, gram.Stride, 1), first, gram.Stride);
+                Add(new Tiles(a + first, 1, rows.Stride, rows.Rows, a, c + (first * gram.Stride), count, gram.Stride, scale), first, gram.Stride);
             }
         }
     }

@@ -5,7 +5,7 @@ namespace Mtlrrc;
 /// <summary>Small dense matrices, for the steps that run once a pass. Each function returns a new matrix.</summary>
 internal static class Dense
 {
-    private const int MostSweeps = 40;
+    private const int MostSweeps = 40, BandRows = 16;
 
     public static Matrix Zeros(int rows, int stride)
     {
@@ -78,7 +78,6 @@ internal static class Dense
     /// <summary>The product with a lower-triangular matrix, which skips most of its zeros.</summary>
     public static Matrix LowerProduct(Matrix lower, Matrix right)
     {
-        const int BandRows = 16;
         Matrix result = Zeros(lower.Rows, right.Stride);
         for (int first = 0; first < lower.Rows; first += BandRows)
         {
@@ -87,6 +86,23 @@ internal static class Dense
         }
 
         return result;
+    }
+
+    /// <summary>tr(lower × symmetric × lowerᵀ), for a lower-triangular matrix.</summary>
+    public static double CongruentTrace(Matrix lower, Matrix symmetric)
+    {
+        Matrix room = Zeros(Math.Min(BandRows, lower.Rows), symmetric.Stride);
+        double trace = 0;
+        for (int first = 0; first < lower.Rows; first += BandRows)
+        {
+            Matrix band = lower.Slice(first, Math.Min(BandRows, lower.Rows - first));
+            Matrix product = room.Slice(0, band.Rows);
+            product.Span.Clear();
+            MatrixProduct.Add(band, symmetric.Slice(0, first + band.Rows), product);
+            trace += Vectors.Dot(product.Span, band.Span);
+        }
+
+        return trace;
     }
 
     /// <summary>The first <paramref name="columns"/> columns, as rows.</summary>
@@ -117,18 +133,20 @@ internal static class Dense
     }
 
     /// <summary>
-    /// The lower-triangular L with L Lᵀ equal to the symmetric matrix whose upper triangle is given.
+    /// The lower-triangular L with L Lᵀ equal to the symmetric matrix whose upper triangle is given, plus any diagonal.
     /// If rounding has left that singular, its diagonal is raised by the least share that mends it.
     /// </summary>
     /// <exception cref="InvalidOperationException">The matrix is not finite.</exception>
-    public static Matrix Factor(Matrix symmetric)
+    public static Matrix Factor(Matrix symmetric, ReadOnlySpan<double> addedDiagonal = default)
     {
         for (double raise = 0; raise < 1; raise = Math.Max(100 * raise, 1e-14))
         {
             Matrix factor = Copy(symmetric);
             for (int j = 0; j < factor.Rows; j++)
             {
-                factor[j][j] *= 1 + raise;
+                Span<double> row = factor[j];
+                row[j] = (row[j] + (addedDiagonal.IsEmpty ? 0 : addedDiagonal[j])) * (1 + raise);
+                row[factor.Rows..].Clear();
             }
 
             if (Cholesky.TryFactor(factor))
@@ -156,15 +174,18 @@ internal static class Dense
             gram[j][j] += (1e-12 * gram[j][j]) + 1e-150;
         }
 
-        return LowerProduct(InvertFactor(Factor(gram)), gram);
+        return LowerProduct(InverseFactor(gram), gram);
     }
 
-    /// <summary>L⁻¹ for a <see cref="Factor"/> L.</summary>
-    public static Matrix InvertFactor(Matrix factor)
+    /// <summary>L⁻¹ for that matrix's <see cref="Factor"/> L.</summary>
+    public static Matrix InverseFactor(Matrix symmetric, ReadOnlySpan<double> addedDiagonal = default) =>
+        InvertInPlace(Factor(symmetric, addedDiagonal));
+
+    /// <summary>Turns a <see cref="Factor"/> into its inverse, and returns it.</summary>
+    public static Matrix InvertInPlace(Matrix factor)
     {
-        Matrix inverse = Copy(factor);
-        Cholesky.InvertFactor(inverse, new double[inverse.Stride]);
-        return inverse;
+        Cholesky.InvertFactor(factor, new double[factor.Stride]);
+        return factor;
     }
 
     /// <summary>log det(L Lᵀ).</summary>
@@ -182,8 +203,8 @@ internal static class Dense
     /// <summary>The inverse of a positive definite matrix, and that matrix's log-determinant.</summary>
     public static (Matrix Inverse, double LogDeterminant) Invert(Matrix symmetric)
     {
-        Matrix factor = Factor(symmetric);
-        return (Gram(InvertFactor(factor), factor.Rows), LogDeterminant(factor));
+        Matrix inverse = InverseFactor(symmetric);
+        return (Gram(inverse, inverse.Rows), -LogDeterminant(inverse));
     }
 
     /// <summary>The eigenvalues of a symmetric matrix, in no order, and its eigenvectors as rows, by Jacobi's rotations.</summary>

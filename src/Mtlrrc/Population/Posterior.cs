@@ -141,13 +141,14 @@ internal sealed class Posterior
             return;
         }
 
-        Matrix spread = _spreadRoom.Take(root.Rows, root.Stride);
+        // RΣ is done with before W is begun, so they share their room in the cache.
+        Matrix spread = _whitenedRoom.Take(root.Rows, root.Stride);
         int order = Marginal.Order(root.Rows);
         _products = _productsRoom.Take(order, order);
         _factor = _factorRoom.Take(order, order);
         covariance.TimesRows(root, spread);
         Marginal.WriteProducts(root, summary.IsTriangular, spread, _products);
-        Resume(summary, covariance, scale, dispersion, _whitenedRoom.Take(root.Rows, root.Stride));
+        Resume(summary, covariance, scale, dispersion, spread);
         IsTriangular = summary.IsTriangular;
         _isDeferred = mayDefer && !IsTriangular && root.Rows >= RowSpace.LeastRows && root.Rows <= RowSpace.MostRows(_width);
         if (_isDeferred)

@@ -15,7 +15,7 @@ internal sealed record GraphMetric(Design Design, double[] Scales, Matrix Mixing
     // Not zero, which would leave a task with no rows.
     private const double OutlierWeight = 1e-9;
 
-    private readonly Matrix _unmixing = Mixing.Rows > 0 ? Dense.InvertFactor(Mixing) : default;
+    private readonly Matrix _unmixing = Mixing.Rows > 0 ? Dense.InvertInPlace(Dense.Copy(Mixing)) : default;
 
     /// <summary>The number of the engine's columns.</summary>
     public int Width => Scales.Length;

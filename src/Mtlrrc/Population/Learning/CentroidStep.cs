@@ -67,19 +67,17 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
     {
         int width = population.Design.Width;
         double[] variances = population.Prior.Variances;
-        Matrix precision = Dense.Copy(sums.InformationMatrix);
+        double[] precisions = new double[width];
         double[] gradient = [.. sums.Pull];
         double logWeight = 0;
         for (int j = 0; j < width; j++)
         {
-            precision[j][j] += 1 / variances[j];
-            precision[j][width..].Clear();
+            precisions[j] = 1 / variances[j];
             gradient[j] -= cluster.Centroid[j] / variances[j];
             logWeight -= 0.5 * (Math.Log(variances[j]) + (cluster.Centroid[j] * cluster.Centroid[j] / variances[j]));
         }
 
-        Matrix factor = Dense.Factor(precision);
-        Matrix inverse = Dense.InvertFactor(factor);
+        Matrix inverse = Dense.InverseFactor(sums.InformationMatrix, precisions);
         double[] half = Dense.Times(inverse, gradient);
         double[] centroid = new double[gradient.Length];
         MatrixVector.CombineRows(inverse, half, cluster.Centroid, centroid);
@@ -87,7 +85,7 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
         return new(
             cluster with { Centroid = centroid, Uncertainty = new(inverse, []) },
             0.5 * Vectors.Dot(half, half),
-            logWeight - (0.5 * Dense.LogDeterminant(factor)),
+            logWeight + (0.5 * Dense.LogDeterminant(inverse)),
             [.. shrunk.Take(width).Select((variance, j) => Math.Max(0, 1 - (variance / variances[j])))]);
     }
 
@@ -141,7 +139,7 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
     {
         int count = design.Width + 1;
         int stride = design.Stride;
-        ContextPart[] parts = work.Map(Clusters.Length, k => ContextPart.Of(design, (DenseSums)sums[k], before[k], Clusters[k]));
+        ContextPart[] parts = work.Map(Clusters.Length, k => ContextPart.Of((DenseSums)sums[k], before[k], Clusters[k]));
         (Matrix precision, double[] gradient, _) = parts[0];
         foreach (ContextPart part in parts.AsSpan(1))
         {
@@ -155,9 +153,8 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
             precision[row][row] = Math.Max(0, precision[row][row]) + (1 / Context.Variance);
         }
 
-        Matrix factor = Dense.Factor(precision);
-        Matrix inverse = Dense.InvertFactor(factor);
-        double logDeterminant = Dense.LogDeterminant(factor);
+        Matrix inverse = Dense.InverseFactor(precision);
+        double logDeterminant = -Dense.LogDeterminant(inverse);
         double[] step = new double[stride];
         MatrixVector.CombineRows(inverse, Dense.Times(inverse, gradient), default, step);
         double[] effects = new double[stride];
@@ -203,28 +200,15 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
     /// <param name="Cross">How Γ and the whitened centroid bear on each other.</param>
     private sealed record ContextPart(Matrix Precision, double[] Gradient, Matrix Cross)
     {
-        public static ContextPart Of(Design design, DenseSums sums, Cluster before, Cluster after)
+        public static ContextPart Of(DenseSums sums, Cluster before, Cluster after)
         {
-            int count = design.Width + 1;
-            int stride = design.Stride;
-            Matrix context = sums.ContextMatrix;
-            Matrix plainCross = Dense.Zeros(count, stride);
-            for (int row = 0; row < count; row++)
-            {
-                context[row][stride..].CopyTo(plainCross[row]);
-            }
-
-            Matrix cross = Dense.LowerProduct(after.Uncertainty.Factor, Dense.Transpose(plainCross, design.Width));
-            Matrix precision = Dense.Zeros(count, stride);
-            MatrixProduct.AddGram(cross, precision);
-            for (int row = 0; row < count; row++)
-            {
-                Vectors.Blend(1, context[row][..stride], -1, precision[row], precision[row]);
-            }
-
-            double[] gradient = new double[stride];
-            Vectors.Blend(1, after.Centroid, -1, before.Centroid, gradient);
-            Vectors.Blend(1, sums.ContextPull, -1, Dense.Times(plainCross, gradient), gradient);
+            Matrix cross = Dense.LowerProduct(after.Uncertainty.Factor, sums.CrossMatrix);
+            Matrix precision = sums.ContextMatrix;
+            MatrixProduct.AddGram(cross, precision, -1);
+            double[] back = new double[cross.Stride];
+            double[] gradient = new double[cross.Stride];
+            Vectors.Blend(1, before.Centroid, -1, after.Centroid, back);
+            MatrixVector.CombineRows(sums.CrossMatrix, back, sums.ContextPull, gradient);
             return new(precision, gradient, cross);
         }
     }

@@ -53,6 +53,11 @@ internal abstract class ClusterSums(Design design, bool learnsSpread)
         other.Count = other.RootRows = 0;
     }
 
+    /// <summary>Drops the sums that only a single cluster's intercept needs, so that joining clusters need not add them up.</summary>
+    public virtual void ForgetIntercepts()
+    {
+    }
+
     protected static void Move(Span<double> part, Span<double> sum)
     {
         AddTo(sum, part);

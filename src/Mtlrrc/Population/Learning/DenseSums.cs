@@ -10,6 +10,9 @@ internal sealed class DenseSums : ClusterSums
     private readonly OuterSum? _scatter;
     private readonly OuterSum? _intercepts;
     private readonly OuterSum? _context;
+    private readonly OuterSum? _cross;
+    private readonly double[] _deviations;
+    private readonly double[] _scaled;
     private readonly double[] _interceptColumn;
     private readonly double[] _interceptRow;
 
@@ -20,9 +23,12 @@ internal sealed class DenseSums : ClusterSums
         int spreadOrder = learnsSpread ? order : 0;
         Matrix room = Dense.Zeros(order + (2 * spreadOrder), design.Stride);
         _grams = new(room.Slice(0, order), room.Slice(order, spreadOrder), room.Slice(order + spreadOrder, spreadOrder));
-        _scatter = learnsSpread ? new(design.Width, design.Stride) : null;
-        _intercepts = learnsSpread && design.LearnsIntercepts ? new(design.Width, design.Stride) : null;
-        _context = design.LearnsIntercepts ? new(design.Width + 1, 2 * design.Stride) : null;
+        _scatter = learnsSpread ? new(design.Width, design.Stride, isSymmetric: true) : null;
+        _intercepts = learnsSpread && design.LearnsIntercepts ? new(design.Width, design.Stride, isSymmetric: true) : null;
+        _context = design.LearnsIntercepts ? new(design.Width + 1, design.Stride, isSymmetric: true) : null;
+        _cross = design.LearnsIntercepts ? new(design.Width, design.Stride, isSymmetric: false) : null;
+        _deviations = new double[design.Stride];
+        _scaled = new double[design.Stride];
         _interceptColumn = new double[design.Width];
         _interceptRow = new double[design.Stride];
         Pull = new double[design.Stride];
@@ -47,8 +53,11 @@ internal sealed class DenseSums : ClusterSums
     /// <summary>Σ t r rᵀ.</summary>
     public Matrix ScatterMatrix => _scatter!.Total;
 
-    /// <summary>Each row is that of Σ A₀₀ c cᵀ, and then from the stride on that of Σ c A₀, where A₀ is the intercept's row of A.</summary>
+    /// <summary>Σ A₀₀ c cᵀ. The step of the context works in it.</summary>
     public Matrix ContextMatrix => _context!.Total;
+
+    /// <summary>Σ A₀ cᵀ, whole, where A₀ is the intercept's column of A.</summary>
+    public Matrix CrossMatrix => _cross!.Total;
 
     public override double Information(int column) => _grams.Scaled[column][column];
 
@@ -58,9 +67,9 @@ internal sealed class DenseSums : ClusterSums
 
     public override double InterceptSpent(CentroidUncertainty uncertainty)
     {
-        Matrix products = Dense.Copy(_intercepts!.Total);
+        Matrix products = _intercepts!.Total;
         MatrixProduct.MirrorUpper(products);
-        return Vectors.Dot(Dense.LowerProduct(uncertainty.Factor, products).Span, uncertainty.Factor.Span);
+        return Dense.CongruentTrace(uncertainty.Factor, products);
     }
 
     public override double InformationAlong(ReadOnlySpan<double> direction)
@@ -83,7 +92,8 @@ internal sealed class DenseSums : ClusterSums
         AddTo(Pull, task.Pull);
         if (_scatter is not null)
         {
-            Vectors.Scale(Math.Sqrt(task.Scale), task.Pull, _scatter.Next());
+            Vectors.Scale(Math.Sqrt(task.Scale), task.Pull, _scaled);
+            _scatter.Add(_scaled);
         }
 
         if (_context is not null)
@@ -100,11 +110,18 @@ internal sealed class DenseSums : ClusterSums
         _scatter?.Absorb(dense._scatter!);
         _intercepts?.Absorb(dense._intercepts!);
         _context?.Absorb(dense._context!);
+        _cross?.Absorb(dense._cross!);
         Move(dense.Pull, Pull);
         Move(dense.ContextPull, ContextPull);
     }
 
-    // The row [√A₀₀ c, A₀/√A₀₀], whose products with itself are both of the context's sums.
+    public override void ForgetIntercepts()
+    {
+        _intercepts?.Clear();
+        _context?.Clear();
+        _cross?.Clear();
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddIntercept(Posterior task, ContextEffects effects, ReadOnlySpan<double> context)
     {
@@ -119,21 +136,21 @@ internal sealed class DenseSums : ClusterSums
             information += entries[i] * entries[i];
         }
 
-        double root = Math.Sqrt(information);
-        Span<double> row = _context!.Next();
         MatrixVector.CombineRows(task.Whitened, entries, default, _interceptRow);
         _interceptRow[Design.Width] = 0;
-        Vectors.Scale(root > 0 ? 1 / root : 0, _interceptRow, row[stride..]);
-        if (_intercepts is not null)
-        {
-            Vectors.Scale(Math.Sqrt(task.Scale), _interceptRow, _intercepts.Next());
-        }
-
         foreach (int column in effects.Columns)
         {
-            double deviation = effects.Deviation(context, column);
-            row[column] = root * deviation;
-            ContextPull[column] += task.Pull[intercept] * deviation;
+            _deviations[column] = effects.Deviation(context, column);
+        }
+
+        Vectors.Blend(1, ContextPull, task.Pull[intercept], _deviations, ContextPull);
+        _cross!.Add(_interceptRow, _deviations);
+        Vectors.Scale(Math.Sqrt(information), _deviations, _scaled);
+        _context!.Add(_scaled);
+        if (_intercepts is not null)
+        {
+            Vectors.Scale(Math.Sqrt(task.Scale), _interceptRow, _scaled);
+            _intercepts.Add(_scaled);
         }
     }
 }

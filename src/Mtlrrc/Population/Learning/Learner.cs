@@ -11,9 +11,12 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     // Multiply-adds in a block: enough to hide the hand-over, and the clearing and adding of its sums.
     private const long WorkPerBlock = 400_000;
 
+    // Moving a block's sums to their total costs about half of what adding one task to them does.
+    private const int LeastSummed = 12;
+
     private readonly TaskJudge?[] _judges = new TaskJudge?[pool.Count];
 
-    // The sums of blocks that their clusters' totals have emptied, kept for the next pass.
+    // Sums that have been emptied into others, kept for the next pass.
     private readonly List<ClusterSums> _spareSums = [];
 
     public ITaskSource Source => source;
@@ -44,7 +47,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     /// <summary>Calls body(task, worker) for each of these tasks, or for all, in parallel.</summary>
     public void ForEachTask(int[]? tasks, Action<int, int> body)
     {
-        Blocks blocks = BlocksOf(tasks?.Length ?? source.Count);
+        Blocks blocks = BlocksOf(tasks?.Length ?? source.Count, leastSize: 2);
         pool.Run(blocks.Count, (block, worker) =>
         {
             for (int index = blocks.First(block); index < blocks.End(block); index++)
@@ -85,7 +88,15 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
         // Pulls about a centroid that was far off would pass for spread.
         bool isCentered = centroids.Gain < 0.25 * sums.Sum(part => part.RootRows);
-        return learnsSpread && isCentered ? PopulationStep.Take(estimate, next, inliers, sums, centroids, Clusters) : next;
+        if (!learnsSpread || !isCentered)
+        {
+            return next;
+        }
+
+        // The step keeps the first cluster's sums, and empties the others into them.
+        next = PopulationStep.Take(estimate, next, inliers, sums, centroids, Clusters);
+        _spareSums.AddRange(sums.AsSpan(1));
+        return next;
     }
 
     /// <summary>Judges every task again, and returns how many changed their cluster or their standing.</summary>
@@ -104,10 +115,10 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     private TaskJudge JudgeOf(int worker) => _judges[worker] ??= new(design.Width, source.MostRootRows);
 
-    private Blocks BlocksOf(int count)
+    private Blocks BlocksOf(int count, int leastSize)
     {
         long work = (long)(source.MostRootRows + 8) * (source.MostRootRows + 8) * (design.Stride + 8);
-        long size = Math.Max(Math.Max(WorkPerBlock / work, 16), (source.Count + MostBlocks - 1) / MostBlocks);
+        long size = Math.Max(Math.Max(WorkPerBlock / work, leastSize), (source.Count + MostBlocks - 1) / MostBlocks);
         return new(count, (int)size);
     }
 
@@ -118,7 +129,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         int[] firstBlocks = new int[inliers.Length + 1];
         for (int cluster = 0; cluster < inliers.Length; cluster++)
         {
-            int count = Math.Max(1, BlocksOf(inliers[cluster].Length).Count);
+            int count = Math.Max(1, BlocksOf(inliers[cluster].Length, LeastSummed).Count);
             for (int block = 0; block < count; block++)
             {
                 blocks.Add((cluster, Part(inliers[cluster], block, count)));
@@ -127,18 +138,17 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             firstBlocks[cluster + 1] = blocks.Count;
         }
 
-        // A cluster's first block becomes its total, which outlives the pass.
         _spareSums.RemoveAll(spare => spare.LearnsSpread != learnsSpread);
-        ClusterSums[] spares = [.. _spareSums];
-        _spareSums.Clear();
+        int reused = Math.Min(_spareSums.Count, blocks.Count);
         var parts = new ClusterSums[blocks.Count];
+        _spareSums.CopyTo(0, parts, 0, reused);
+        _spareSums.RemoveRange(0, reused);
         double[] moves = new double[blocks.Count];
         pool.Run(blocks.Count, (block, worker) =>
         {
             token.ThrowIfCancellationRequested();
-            (int cluster, ArraySegment<int> tasks) = blocks[block];
-            int spare = block - cluster - 1;
-            parts[block] = block > firstBlocks[cluster] && spare < spares.Length ? spares[spare] : ClusterSums.For(design, learnsSpread);
+            ArraySegment<int> tasks = blocks[block].Tasks;
+            parts[block] ??= ClusterSums.For(design, learnsSpread);
             moves[block] = StepTasks(estimate, tasks, worker, parts[block]);
         });
 

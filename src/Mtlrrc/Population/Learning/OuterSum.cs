@@ -4,44 +4,43 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The upper triangle of a sum of outer products v vᵀ. They are added a chunk at a time, which reads the sum once for many,
-/// and a sum of less than a chunk never makes its matrix.
+/// A sum of outer products u vᵀ. They are added a chunk at a time, which reads the sum once for many, and a sum of less
+/// than a chunk never makes its matrix.
 /// </summary>
 /// <param name="order">The rows of the sum.</param>
-/// <param name="stride">The length of a v.</param>
-internal sealed class OuterSum(int order, int stride)
+/// <param name="stride">The padded length of u and v.</param>
+/// <param name="isSymmetric">Whether v is u. Only the upper triangle is then kept up.</param>
+internal sealed class OuterSum(int order, int stride, bool isSymmetric)
 {
     private const int ChunkRows = 32;
 
-    private readonly Matrix _chunk = Dense.Zeros(ChunkRows, stride);
+    private readonly Matrix _chunks = Dense.Zeros(isSymmetric ? ChunkRows : 2 * ChunkRows, stride);
     private Matrix _sum;
     private int _waiting;
+    private bool _hasSum;
 
     public Matrix Total
     {
         get
         {
-            _sum = _sum.Stride > 0 ? _sum : Dense.Zeros(order, stride);
-            if (_waiting > 0)
-            {
-                MatrixProduct.AddGram(_chunk.Slice(0, _waiting), _sum);
-                _waiting = 0;
-            }
-
+            Flush();
             return _sum;
         }
     }
 
-    /// <summary>Where the caller writes the next v. Entries that no caller ever writes are zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<double> Next()
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(ReadOnlySpan<double> left, ReadOnlySpan<double> right = default)
     {
-        if (_waiting == _chunk.Rows)
+        left.CopyTo(_chunks[_waiting]);
+        if (!isSymmetric)
         {
-            _ = Total;
+            right.CopyTo(_chunks[ChunkRows + _waiting]);
         }
 
-        return _chunk[_waiting++];
+        if (++_waiting == ChunkRows)
+        {
+            Flush();
+        }
     }
 
     /// <summary>Takes the other's products, and leaves it empty.</summary>
@@ -49,15 +48,42 @@ internal sealed class OuterSum(int order, int stride)
     {
         for (int row = 0; row < other._waiting; row++)
         {
-            other._chunk[row].CopyTo(Next());
+            Add(other._chunks[row], isSymmetric ? default : other._chunks[ChunkRows + row]);
         }
 
-        other._waiting = 0;
-        if (other._sum.Stride > 0)
+        if (other._hasSum)
         {
             Span<double> total = Total.Span;
             Vectors.Blend(1, total, 1, other._sum.Span, total);
-            other._sum = default;
         }
+
+        other.Clear();
+    }
+
+    public void Clear()
+    {
+        _waiting = 0;
+        _hasSum = false;
+    }
+
+    private void Flush()
+    {
+        if (!_hasSum)
+        {
+            _sum.Span.Clear();
+            _sum = _sum.Stride > 0 ? _sum : Dense.Zeros(order, stride);
+            _hasSum = true;
+        }
+
+        if (_waiting > 0 && isSymmetric)
+        {
+            MatrixProduct.AddGram(_chunks.Slice(0, _waiting), _sum);
+        }
+        else if (_waiting > 0)
+        {
+            MatrixProduct.AddTransposed(_chunks.Slice(0, _waiting), _chunks.Slice(ChunkRows, _waiting), _sum);
+        }
+
+        _waiting = 0;
     }
 }

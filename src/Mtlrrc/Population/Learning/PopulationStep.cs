@@ -22,6 +22,7 @@ internal static class PopulationStep
             ? work.Map(sums.Length, k => StepSpread(new(population, population.Clusters[k].Spread, sums[k], leverages[k]), Earlier(k)))
             : [];
         double spentRows = sums.Select((part, k) => leverages[k].Slopes * part.RootRows).Sum();
+        Array.ForEach(sums, part => part.ForgetIntercepts());
         ClusterSums total = sums[0];
         Array.ForEach(sums[1..], total.Absorb);
         var together = new Leverage(spentRows / Math.Max(1, total.RootRows), leverages.Sum(leverage => leverage.Intercept), 0);

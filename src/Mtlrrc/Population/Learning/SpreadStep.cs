@@ -60,7 +60,7 @@ internal sealed record SpreadStep(Covariance Spread, double Gain, double LogWeig
             row[i] += Math.Max(0, -gradient[i] - totals[i]);
         }
 
-        Matrix inverse = Dense.InvertFactor(Dense.Factor(curvature));
+        Matrix inverse = Dense.InverseFactor(curvature);
         double[] step = new double[gradient.Length];
         MatrixVector.CombineRows(inverse, Dense.Times(inverse, gradient), default, step);
         return step;

@@ -128,9 +128,9 @@ internal sealed class PointMixture
             scatter[j][j] += PointCells.Faint * Count;
         }
 
-        Matrix factor = Dense.Factor(scatter);
-        Matrix whitening = Dense.Transpose(Dense.InvertFactor(factor), _dimensions);
-        return new(Dense.Product(means, whitening), sizes, whitening, sizes.Sum(LogWeight) - (0.5 * Count * Dense.LogDeterminant(factor)));
+        Matrix inverse = Dense.InverseFactor(scatter);
+        Matrix whitening = Dense.Transpose(inverse, _dimensions);
+        return new(Dense.Product(means, whitening), sizes, whitening, sizes.Sum(LogWeight) + (0.5 * Count * Dense.LogDeterminant(inverse)));
     }
 
     /// <summary>Merges the nearest cells one pair at a time, and returns the best labels on the way that have two groups or more.</summary>
