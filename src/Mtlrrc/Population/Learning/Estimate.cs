@@ -104,12 +104,17 @@ internal sealed record Estimate(Population Population, Verdict[] Verdicts, Matri
         return subset;
     }
 
+    /// <summary>Drops the clusters that have no inlier, but never the last one.</summary>
+    public Estimate WithoutEmptyClusters()
+    {
+        int[][] inliers = Inliers();
+        return Keeping([.. Enumerable.Range(0, ClusterCount).Where(cluster => inliers[cluster].Length > 0).DefaultIfEmpty()]);
+    }
+
     /// <summary>Drops the clusters that have no inlier, and numbers the rest in order of first member.</summary>
     public Estimate InOrderOfFirstMember()
     {
-        int[][] inliers = Inliers();
-        int[] peopled = [.. Enumerable.Range(0, ClusterCount).Where(cluster => inliers[cluster].Length > 0).DefaultIfEmpty()];
-        Estimate kept = Keeping(peopled);
+        Estimate kept = WithoutEmptyClusters();
         return kept.Keeping([.. kept.Verdicts.Select(verdict => verdict.Cluster).Distinct()]);
     }
 

@@ -148,9 +148,19 @@ internal static class Moves
             clusters.Add(new(centroid, clusters[estimate.Verdicts[group[0]].Cluster].Spread, (double)group.Length / next.Verdicts.Length));
         }
 
-        next = next with { Population = next.Population with { Clusters = [.. clusters] } };
-        int[][] inliers = next.Inliers();
-        return next.Keeping([.. Enumerable.Range(0, inliers.Length).Where(cluster => inliers[cluster].Length > 0)]);
+        return (next with { Population = next.Population with { Clusters = [.. clusters] } }).WithoutEmptyClusters();
+    }
+
+    /// <summary>The inliers of a proposal that were outliers, or that have left the largest part of their cluster.</summary>
+    public static int CountMoved(Estimate before, Estimate proposal)
+    {
+        int inliers = proposal.Verdicts.Count(verdict => !verdict.IsOutlier);
+        int stayed = before.Inliers().Sum(members => members
+            .CountBy(task => proposal.Verdicts[task].Cluster)
+            .Select(part => part.Value)
+            .DefaultIfEmpty()
+            .Max());
+        return inliers - stayed;
     }
 
     /// <summary>A task's log-likelihood about other coefficients, with the prior and the noise of its last factor.</summary>

@@ -106,6 +106,11 @@ internal sealed class StructureSearch(Learner learner)
     private static bool IsDecisive(Estimate challenger, Estimate holder) =>
         challenger.Evidence - holder.Evidence > Policy.OutlierThreshold * holder.Verdicts.Length;
 
+    /// <summary>Whether a rough fit trails by what flagging each task that it moved would cost, which judging them again will not make up.</summary>
+    private static bool IsHopeless(Estimate rough, Estimate holder) =>
+        holder.Evidence - (rough.Evidence + rough.LastGain) > Policy.LeastGain + (Policy.OutlierThreshold * Moves.CountMoved(holder, rough))
+        && double.IsFinite(rough.Evidence);
+
     /// <summary>A diagonal spread with the slopes' variances scaled down to a fraction of their standard error.</summary>
     private static Covariance Faint(SpreadEvidence evidence)
     {
@@ -156,8 +161,11 @@ internal sealed class StructureSearch(Learner learner)
     private IEnumerable<Estimate> SplitsOf(Estimate estimate, double slack) => Splits.Of(estimate, slack, learner.Pool);
 
     /// <summary>The first proposal that, once fitted, has more clusters and more evidence.</summary>
-    private Estimate? Larger(Estimate holder, IEnumerable<Estimate> proposals) =>
-        proposals.Select(Refine).FirstOrDefault(challenger => challenger.ClusterCount > holder.ClusterCount && Beats(challenger, holder));
+    private Estimate? Larger(Estimate holder, IEnumerable<Estimate> proposals) => proposals
+        .Select(proposal => learner.Settle(proposal, Rough))
+        .Where(rough => !IsHopeless(rough, holder))
+        .Select(rough => Unmasked(Stabilize(rough)))
+        .FirstOrDefault(challenger => challenger.ClusterCount > holder.ClusterCount && Beats(challenger, holder));
 
     /// <summary>
     /// The outliers that agree as clusters, if each of them gains by it. Any pile of outliers has a mean, and would gain a little from being given it.

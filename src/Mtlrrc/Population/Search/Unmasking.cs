@@ -18,7 +18,7 @@ internal static class Unmasking
         {
             Population population = estimate.Population;
             NoisePrior evenNoise = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
-            yield return Flagging(estimate with { Population = population with { Noise = evenNoise, Coupling = 0 } }, half);
+            yield return Flagging(estimate with { Population = population with { Noise = evenNoise, Coupling = 0 } }, half).WithoutEmptyClusters();
         }
 
         double total = inliers.Sum(task => estimate.Fits[task].SquaredDistance);
