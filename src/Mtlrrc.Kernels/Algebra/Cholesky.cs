@@ -30,18 +30,68 @@ internal static unsafe class Cholesky
     /// Turns L, in the lower triangle, into L⁻¹ with zeros above it. A solve is then two products with no chain of
     /// dependent steps.
     /// </summary>
-    [MethodImpl(Simd.Hot)]
-    public static void InvertFactor(Matrix factor, Span<double> scratch)
+    [MethodImpl(Simd.Inline)]
+    public static void InvertFactor(Matrix factor)
     {
-        for (int i = 0; i < factor.Rows; i++)
+        Simd.Require(factor.Rows <= factor.Stride);
+        fixed (double* a = factor)
         {
-            Span<double> row = factor[i];
-            double reciprocal = 1 / row[i];
-            Vectors.Scale(-reciprocal, row[..i], scratch[..i]);
-            int width = Math.Min(row.Length, (i + 8) & ~7);
-            MatrixVector.CombineRows(factor.Slice(0, i), scratch, default, row[..width]);
-            row[width..].Clear();
-            row[i] = reciprocal;
+            Simd.Run(factor.Stride, new Inversion(a, factor.Rows, factor.Stride));
+        }
+    }
+
+    // A row of L⁻¹ combines those above it. A strip needs only the entries of L from its own start on, so it can overwrite them.
+    private readonly struct Inversion(double* matrix, int order, nint stride) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public double Run<T>() where T : struct, IRegister<T>
+        {
+            nint length = stride;
+            double* row = matrix;
+            for (nint i = 0; i < order; i++, row += length)
+            {
+                double reciprocal = 1 / row[i];
+                nint column = 0;
+                for (; column + (3 * T.Count) < i; column += 4 * T.Count)
+                {
+                    Combine<Joined<Joined<T, T>, Joined<T, T>>>(matrix, length, i, column, -reciprocal);
+                }
+
+                for (; column < i; column += T.Count)
+                {
+                    Combine<T>(matrix, length, i, column, -reciprocal);
+                }
+
+                for (; column < length; column += T.Count)
+                {
+                    T.Store(default, row + column);
+                }
+
+                row[i] = reciprocal;
+            }
+
+            return 0;
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private static void Combine<T>(double* start, nint length, nint i, nint column, double scale) where T : struct, ILanes<T>
+        {
+            double* row = start + (i * length);
+            double* above = start + (column * length) + column;
+            T even = default, odd = default;
+            nint k = column;
+            for (; k + 2 <= i; k += 2, above += 2 * length)
+            {
+                T.AddMultiple(ref even, row + k, T.Load(above));
+                T.AddMultiple(ref odd, row + k + 1, T.Load(above + length));
+            }
+
+            if (k < i)
+            {
+                T.AddMultiple(ref even, row + k, T.Load(above));
+            }
+
+            T.Store(T.All(scale) * (even + odd), row + column);
         }
     }
 

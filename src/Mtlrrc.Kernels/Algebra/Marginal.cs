@@ -53,22 +53,6 @@ internal static unsafe class Marginal
         }
     }
 
-    /// <summary>For rows [X y], returns ‖y − Xc‖², and writes [X y]ᵀ(y − Xc) unless <paramref name="pull"/> is empty.</summary>
-    /// <param name="rows">[X y], padded with zeros.</param>
-    /// <param name="width">The columns of X.</param>
-    /// <param name="center">c, padded with zeros.</param>
-    /// <param name="pull">As long as a row, or empty.</param>
-    [MethodImpl(Simd.Inline)]
-    public static double Residuals(Matrix rows, int width, ReadOnlySpan<double> center, Span<double> pull)
-    {
-        Simd.Require((uint)width < (uint)rows.Stride && center.Length == rows.Stride);
-        Simd.Require(pull.IsEmpty || pull.Length == rows.Stride);
-        fixed (double* a = rows, c = center, r = pull)
-        {
-            return Simd.Run(rows.Stride, new Pulling(a, rows.Rows, rows.Stride, width, c, r));
-        }
-    }
-
     [MethodImpl(Simd.Inline)]
     private static bool IsSquareFor(int rows, Matrix square) => square.Rows == Order(rows) && square.Stride == square.Rows;
 
@@ -120,60 +104,6 @@ internal static unsafe class Marginal
             }
 
             return 0;
-        }
-    }
-
-    // Four rows at a time, which are still in the first cache when their residuals are known.
-    private readonly struct Pulling(double* rows, int count, nint stride, nint width, double* center, double* pull) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public double Run<T>() where T : struct, IRegister<T>
-        {
-            nint step = stride;
-            double* c = center;
-            double* sum = pull;
-            for (nint k = 0; sum != null && k < step; k += T.Count)
-            {
-                T.Store(default, sum + k);
-            }
-
-            double squares = 0;
-            double* row0 = rows;
-            for (nint left = count; left > 0; left -= 4, row0 += 4 * step)
-            {
-                double* row1 = left > 1 ? row0 + step : row0;
-                double* row2 = left > 2 ? row1 + step : row1;
-                double* row3 = left > 3 ? row2 + step : row2;
-                T dot0 = default, dot1 = default, dot2 = default, dot3 = default;
-                for (nint k = 0; k < step; k += T.Count)
-                {
-                    T value = T.Load(c + k);
-                    dot0 = T.MultiplyAdd(T.Load(row0 + k), value, dot0);
-                    dot1 = T.MultiplyAdd(T.Load(row1 + k), value, dot1);
-                    dot2 = T.MultiplyAdd(T.Load(row2 + k), value, dot2);
-                    dot3 = T.MultiplyAdd(T.Load(row3 + k), value, dot3);
-                }
-
-                double residual0 = row0[width] - T.Sum(dot0);
-                double residual1 = left > 1 ? row1[width] - T.Sum(dot1) : 0;
-                double residual2 = left > 2 ? row2[width] - T.Sum(dot2) : 0;
-                double residual3 = left > 3 ? row3[width] - T.Sum(dot3) : 0;
-                squares += (residual0 * residual0) + (residual1 * residual1) + ((residual2 * residual2) + (residual3 * residual3));
-                if (sum == null)
-                {
-                    continue;
-                }
-
-                T weight0 = T.All(residual0), weight1 = T.All(residual1), weight2 = T.All(residual2), weight3 = T.All(residual3);
-                for (nint k = 0; k < step; k += T.Count)
-                {
-                    T first = T.MultiplyAdd(weight1, T.Load(row1 + k), weight0 * T.Load(row0 + k));
-                    T second = T.MultiplyAdd(weight3, T.Load(row3 + k), T.MultiplyAdd(weight2, T.Load(row2 + k), T.Load(sum + k)));
-                    T.Store(first + second, sum + k);
-                }
-            }
-
-            return squares;
         }
     }
 }

@@ -29,6 +29,71 @@ internal static unsafe class MatrixVector
         }
     }
 
+    /// <summary>Returns ‖Xv‖², and writes XᵀXv unless the result is empty. The result may not be the vector.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static double NormalProduct(Matrix matrix, ReadOnlySpan<double> vector, Span<double> result)
+    {
+        Simd.Require(vector.Length == matrix.Stride && (result.IsEmpty || result.Length == matrix.Stride));
+        fixed (double* a = matrix, x = vector, r = result)
+        {
+            return Simd.Run(matrix.Stride, new Normal(a, matrix.Rows, matrix.Stride, x, r));
+        }
+    }
+
+    // Four rows at a time, which are still in the first cache when their products are known.
+    private readonly struct Normal(double* rows, int count, nint stride, double* vector, double* result) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public double Run<T>() where T : struct, IRegister<T>
+        {
+            nint step = stride;
+            double* x = vector;
+            double* sum = result;
+            for (nint k = 0; sum != null && k < step; k += T.Count)
+            {
+                T.Store(default, sum + k);
+            }
+
+            double squares = 0;
+            double* row0 = rows;
+            for (nint left = count; left > 0; left -= 4, row0 += 4 * step)
+            {
+                double* row1 = left > 1 ? row0 + step : row0;
+                double* row2 = left > 2 ? row1 + step : row1;
+                double* row3 = left > 3 ? row2 + step : row2;
+                T dot0 = default, dot1 = default, dot2 = default, dot3 = default;
+                for (nint k = 0; k < step; k += T.Count)
+                {
+                    T value = T.Load(x + k);
+                    dot0 = T.MultiplyAdd(T.Load(row0 + k), value, dot0);
+                    dot1 = T.MultiplyAdd(T.Load(row1 + k), value, dot1);
+                    dot2 = T.MultiplyAdd(T.Load(row2 + k), value, dot2);
+                    dot3 = T.MultiplyAdd(T.Load(row3 + k), value, dot3);
+                }
+
+                double product0 = T.Sum(dot0);
+                double product1 = left > 1 ? T.Sum(dot1) : 0;
+                double product2 = left > 2 ? T.Sum(dot2) : 0;
+                double product3 = left > 3 ? T.Sum(dot3) : 0;
+                squares += (product0 * product0) + (product1 * product1) + ((product2 * product2) + (product3 * product3));
+                if (sum == null)
+                {
+                    continue;
+                }
+
+                T weight0 = T.All(product0), weight1 = T.All(product1), weight2 = T.All(product2), weight3 = T.All(product3);
+                for (nint k = 0; k < step; k += T.Count)
+                {
+                    T first = T.MultiplyAdd(weight1, T.Load(row1 + k), weight0 * T.Load(row0 + k));
+                    T second = T.MultiplyAdd(weight3, T.Load(row3 + k), T.MultiplyAdd(weight2, T.Load(row2 + k), T.Load(sum + k)));
+                    T.Store(first + second, sum + k);
+                }
+            }
+
+            return squares;
+        }
+    }
+
     private readonly struct Dots(double* matrix, int rows, nint stride, double* vector, double* result) : IKernel
     {
         [MethodImpl(Simd.Hot)]

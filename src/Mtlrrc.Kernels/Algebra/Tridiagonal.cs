@@ -43,21 +43,44 @@ internal readonly unsafe struct Tridiagonal
             for (; top < bottom; top++)
             {
                 double pivot = diagonal[top] + shift - fromTop;
-                fromTop = off[top] * off[top] / pivot;
-                inverse[top] = 1 / pivot;
-                multiplier[top] = -off[top] * inverse[top];
+                double reciprocal = 1 / pivot;
+                fromTop = off[top] * off[top] * reciprocal;
+                inverse[top] = reciprocal;
+                multiplier[top] = -off[top] * reciprocal;
                 if (top + 1 < bottom)
                 {
                     pivot = diagonal[bottom] + shift - fromBottom;
-                    fromBottom = off[bottom - 1] * off[bottom - 1] / pivot;
-                    inverse[bottom] = 1 / pivot;
-                    multiplier[bottom] = -off[bottom - 1] * inverse[bottom];
+                    reciprocal = 1 / pivot;
+                    fromBottom = off[bottom - 1] * off[bottom - 1] * reciprocal;
+                    inverse[bottom] = reciprocal;
+                    multiplier[bottom] = -off[bottom - 1] * reciprocal;
                     bottom--;
                 }
             }
 
             inverse[top] = 1 / (diagonal[top] + shift - fromTop - fromBottom);
         }
+    }
+
+    /// <summary>tr (T + shift × I)⁻¹ from the last factors: the sum of each pivot's derivative in the shift, over itself.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double InverseTrace()
+    {
+        ReadOnlySpan<double> inverse = _storage[2], multiplier = _storage[3];
+        int middle = Order / 2;
+        double trace = 0, fromTop = 0, fromBottom = 0;
+        for (int top = 0, bottom = Order - 1; top < middle; top++, bottom--)
+        {
+            trace += (1 + fromTop) * inverse[top];
+            fromTop = (1 + fromTop) * (multiplier[top] * multiplier[top]);
+            if (bottom > middle)
+            {
+                trace += (1 + fromBottom) * inverse[bottom];
+                fromBottom = (1 + fromBottom) * (multiplier[bottom] * multiplier[bottom]);
+            }
+        }
+
+        return trace + ((1 + fromTop + fromBottom) * inverse[middle]);
     }
 
     /// <summary>Solves (T + shift × I) result = rightSide with the last factors.</summary>

@@ -9,7 +9,7 @@ namespace Mtlrrc.Kernels;
 internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, int[] Edges, Matrix Targets, double[] StepWeights, Matrix Centroids)
 {
     // In a large graph each link is several cache misses, so those of a later link are asked for early.
-    private const int Lookahead = 24, CachedNumbers = 1 << 18;
+    private const int Lookahead = 24, CachedNumbers = 1 << 18, PrefetchedNumbers = 24;
 
     /// <summary>
     /// One sweep over the given tasks' edges. It writes what the coupling system still lacks at <paramref name="guess"/>,
@@ -24,51 +24,92 @@ internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, i
         fixed (double* v = Targets, sigma = StepWeights, u = Centroids, s = edges.Targets, nu = edges.StepWeights, gains = edges.Gains)
         fixed (double* z = guess, r = shortfall)
         {
+            double* signs = stackalloc double[] { 1, -1 };
             int prefetchEnd = edges.Targets.Span.Length > CachedNumbers ? Starts[end] - Lookahead : 0;
-            var kernel = new Gathering(first, end, stride, starts, neighbors, incident, v, sigma, u, s, nu, gains, z, r, prefetchEnd);
-            return Simd.RunStrips(0, stride, Simd.Width == 8 ? 4 : 3, kernel);
+            var kernel = new Gathering(first, end, stride, starts, neighbors, incident, v, sigma, u, s, nu, gains, z, r, signs, prefetchEnd);
+            return Simd.Run(stride, kernel);
         }
     }
 
     private readonly struct Gathering(
         int first, int end, nint stride, int* starts, int* neighbors, int* edges, double* targets, double* stepWeights, double* centroids,
-        double* edgeTargets, double* edgeStepWeights, double* gains, double* guess, double* shortfall, nint prefetchEnd) : IStripKernel
+        double* edgeTargets, double* edgeStepWeights, double* gains, double* guess, double* shortfall, double* signs, nint prefetchEnd) : IKernel
     {
+        // A task is finished before the next is begun, so that its neighbours' rows are read from end to end.
         [MethodImpl(Simd.Hot)]
-        public double Run<T>(int column) where T : struct, ILanes<T>
+        public double Run<T>() where T : struct, IRegister<T>
         {
             nint length = stride;
-            double* s = edgeTargets + column, z = guess + column;
-            T residuals = default;
+            double residuals = 0;
             for (nint m = first; m < end; m++)
             {
-                nint at = (m * length) + column;
-                T own = T.Load(guess + at), duals = default, pull = default;
-                for (nint k = starts[m], last = starts[m + 1]; k < last; k++)
+                PrefetchLinks(m);
+                nint column = 0;
+                for (; column + (3 * T.Count) <= length && length - column != 4 * T.Count; column += 3 * T.Count)
                 {
-                    if (k < prefetchEnd)
-                    {
-                        nint later = edges[k + Lookahead];
-                        Simd.Prefetch<T>(s + (later * length));
-                        Simd.Prefetch<T>(z + (neighbors[k + Lookahead] * length));
-                        Simd.Prefetch<Scalar>(gains + later);
-                        Simd.Prefetch<Scalar>(edgeStepWeights + later);
-                    }
-
-                    nint e = edges[k], other = neighbors[k];
-                    double sign = BitConverter.Int64BitsToDouble(((long)(other - m) & long.MinValue) | 0x3FF0_0000_0000_0000);
-                    T target = T.All(sign) * T.Load(s + (e * length));
-                    T.AddMultiple(ref duals, gains + e, target);
-                    T.AddMultiple(ref pull, edgeStepWeights + e, target + (T.Load(z + (other * length)) - own));
+                    residuals += GatherStrip<Joined<Joined<T, T>, T>>(m, column);
                 }
 
-                T sigma = T.All(stepWeights[m]), centroid = T.Load(centroids + at);
-                T residual = T.MultiplyAdd(sigma, T.Load(targets + at) - centroid, duals);
-                residuals = T.MultiplyAdd(residual, residual, residuals);
-                T.Store(T.MultiplyAdd(sigma, centroid - own, pull - duals - residual), shortfall + at);
+                for (; column + (2 * T.Count) <= length; column += 2 * T.Count)
+                {
+                    residuals += GatherStrip<Joined<T, T>>(m, column);
+                }
+
+                if (column < length)
+                {
+                    residuals += GatherStrip<T>(m, column);
+                }
             }
 
-            return T.Sum(residuals);
+            return residuals;
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private void PrefetchLinks(nint m)
+        {
+            for (nint k = starts[m], last = Math.Min(starts[m + 1], prefetchEnd); k < last; k++)
+            {
+                nint later = edges[k + Lookahead];
+                double* target = edgeTargets + (later * stride);
+                double* neighbor = guess + (neighbors[k + Lookahead] * stride);
+                for (nint at = 0; at < Math.Min(stride, PrefetchedNumbers); at += 8)
+                {
+                    Simd.Prefetch<Scalar>(target + at);
+                    Simd.Prefetch<Scalar>(neighbor + at);
+                }
+
+                Simd.Prefetch<Scalar>(gains + later);
+                Simd.Prefetch<Scalar>(edgeStepWeights + later);
+            }
+        }
+
+        // Edges from lower tasks point here and count against it, and edges to higher ones count for it.
+        [MethodImpl(Simd.Inline)]
+        private double GatherStrip<T>(nint m, nint column) where T : struct, ILanes<T>
+        {
+            nint length = stride;
+            nint at = (m * length) + column;
+            double* s = edgeTargets + column, z = guess + column;
+            T own = T.Load(guess + at), duals = default, pull = default;
+            for (nint k = starts[m], last = starts[m + 1]; k < last; k++)
+            {
+                nint e = edges[k], other = neighbors[k];
+                double* sign = signs + (other < m ? 1 : 0);
+                Simd.Prefetch<T>(s + (e * length) + (2 * T.Count));
+                Simd.Prefetch<T>(z + (other * length) + (2 * T.Count));
+                T target = default;
+                T.AddMultiple(ref target, sign, T.Load(s + (e * length)));
+                T.AddMultiple(ref duals, gains + e, target);
+                T.AddMultiple(ref pull, edgeStepWeights + e, target + (T.Load(z + (other * length)) - own));
+            }
+
+            T centroid = T.Load(centroids + at);
+            T residual = duals;
+            T.AddMultiple(ref residual, stepWeights + m, T.Load(targets + at) - centroid);
+            pull = pull - duals - residual;
+            T.AddMultiple(ref pull, stepWeights + m, centroid - own);
+            T.Store(pull, shortfall + at);
+            return T.Sum(residual * residual);
         }
     }
 }

@@ -45,9 +45,15 @@ internal readonly unsafe record struct SparseRows(int[] Starts, int[] Columns, d
                     sum = T.All(sourceScale) * T.Load(source + at);
                 }
 
-                for (nint k = starts[i], last = starts[i + 1]; k < last; k++)
+                nint k = starts[i], last = starts[i + 1];
+                for (; values == null && k < last; k++)
                 {
-                    sum = T.MultiplyAdd(T.All(values == null ? 1 : values[k]), T.Load(x + (neighbors[k] * length)), sum);
+                    sum += T.Load(x + (neighbors[k] * length));
+                }
+
+                for (; k < last; k++)
+                {
+                    T.AddMultiple(ref sum, values + k, T.Load(x + (neighbors[k] * length)));
                 }
 
                 if (rowScales != null)

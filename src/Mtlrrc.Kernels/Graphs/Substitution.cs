@@ -59,7 +59,7 @@ internal readonly unsafe record struct Substitution(
                 for (; k + 2 <= last; k += 2)
                 {
                     T.AddMultiple(ref even, values + k, T.Load(x + (neighbors[k] * length)));
-                    odd = T.MultiplyAdd(T.All(values[k + 1]), T.Load(x + (neighbors[k + 1] * length)), odd);
+                    T.AddMultiple(ref odd, values + k + 1, T.Load(x + (neighbors[k + 1] * length)));
                 }
 
                 if (k < last)

@@ -184,7 +184,7 @@ internal static class Dense
     /// <summary>Turns a <see cref="Factor"/> into its inverse, and returns it.</summary>
     public static Matrix InvertInPlace(Matrix factor)
     {
-        Cholesky.InvertFactor(factor, new double[factor.Stride]);
+        Cholesky.InvertFactor(factor);
         return factor;
     }
 

@@ -37,7 +37,7 @@ internal sealed class Posterior
         _productsRoom = new(order * order);
         _factorRoom = new(order * order);
         int mostDeferred = Math.Min(mostRows, RowSpace.MostRows(width));
-        _rowSpace = mostDeferred >= RowSpace.LeastRows ? new(width, mostDeferred) : null;
+        _rowSpace = mostDeferred >= RowSpace.LeastRows ? new(mostDeferred) : null;
         _work = new double[stride];
         Pull = new double[stride];
         Mode = new double[stride];
@@ -217,8 +217,17 @@ internal sealed class Posterior
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Residuals(ReadOnlySpan<double> center, Span<double> pull) =>
-        _isDeferred ? _rowSpace!.Residuals(_rows, center, pull) : Marginal.Residuals(_rows, _width, center, pull);
+        _isDeferred ? _rowSpace!.NormalProduct(_rows, Negated(center), pull) : MatrixVector.NormalProduct(_rows, Negated(center), pull);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center) => Marginal.Residuals(rows, _width, center, default);
+    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center) => MatrixVector.NormalProduct(rows, Negated(center), default);
+
+    // (−centre, 1), whose product with a row of [R q] is that row's residual.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double[] Negated(ReadOnlySpan<double> center)
+    {
+        Vectors.Scale(-1, center, _work);
+        _work[_width] = 1;
+        return _work;
+    }
 }

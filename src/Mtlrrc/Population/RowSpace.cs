@@ -7,7 +7,7 @@ namespace Mtlrrc;
 /// What W = L⁻ᵀ[R q] gives, worked out from L⁻ᵀ and [R q] apart. With far fewer rows than coefficients, forming W is half
 /// the cost of a factor, and judging a task throws most of its factors away.
 /// </summary>
-internal sealed class RowSpace(int width, int mostRows)
+internal sealed class RowSpace(int mostRows)
 {
     /// <summary>With fewer rows than this, or more than <see cref="MostRows"/>, the extra steps cost what they save.</summary>
     public const int LeastRows = 12;
@@ -15,7 +15,6 @@ internal sealed class RowSpace(int width, int mostRows)
     private readonly AlignedRoom _room = new(Marginal.Order(mostRows) * Marginal.Order(mostRows));
     private readonly double[] _residuals = new double[Marginal.Order(mostRows)];
     private readonly double[] _whitened = new double[Marginal.Order(mostRows)];
-    private readonly double[] _negated = new double[Design.StrideFor(width)];
     private Matrix _inverse;
 
     public static int MostRows(int width) => 2 * width / 3;
@@ -35,15 +34,13 @@ internal sealed class RowSpace(int width, int mostRows)
         return Math.Max(0, rows - (dispersion * Vectors.Dot(_inverse.Span, _inverse.Span)));
     }
 
-    /// <summary>What <see cref="Marginal.Residuals"/> gives for the W of this root.</summary>
+    /// <summary>What <see cref="MatrixVector.NormalProduct"/> gives for the W of this root.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Residuals(Matrix root, ReadOnlySpan<double> center, Span<double> pull)
+    public double NormalProduct(Matrix root, ReadOnlySpan<double> vector, Span<double> pull)
     {
         Span<double> residuals = _residuals.AsSpan(0, _inverse.Stride);
         Span<double> whitened = _whitened.AsSpan(0, root.Rows);
-        Vectors.Scale(-1, center, _negated);
-        _negated[width] = 1;
-        MatrixVector.DotRows(root, _negated, residuals);
+        MatrixVector.DotRows(root, vector, residuals);
         residuals[root.Rows..].Clear();
         MatrixVector.DotRows(_inverse, residuals, whitened);
         if (!pull.IsEmpty)

@@ -28,7 +28,7 @@ internal readonly struct Factorizer
     /// Returns false if it is not positive definite or not finite.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryInvertFactor(Matrix square, Span<double> scratch)
+    public bool TryInvertFactor(Matrix square)
     {
         bool factored;
         if (_library is null || square.Rows > _largestOrder)
@@ -43,7 +43,7 @@ internal readonly struct Factorizer
 
         if (factored)
         {
-            Cholesky.InvertFactor(square, scratch);
+            Cholesky.InvertFactor(square);
         }
 
         return factored;

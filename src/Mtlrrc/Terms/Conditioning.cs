@@ -37,7 +37,7 @@ internal readonly record struct Conditioning(double Mean, double HarmonicMean)
         }
 
         // The squares of L⁻¹ add up to the trace of the inverse.
-        double harmonicMean = SquareBlocks.TryInvertFactor(sum, factor, spare)
+        double harmonicMean = SquareBlocks.TryInvertFactor(sum, factor)
             ? width / Vectors.Dot(factor.Span, factor.Span) : 0;
         var conditioning = new Conditioning(SquareBlocks.Trace(sum) / width / sampled, harmonicMean / sampled);
         rentals.Return();

@@ -12,7 +12,7 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     // Up to this many features the p × p form is cheap enough to prefer for its accuracy on badly scaled columns.
     private const int AlwaysByFeatures = 32;
 
-    private readonly Matrix _room = arena.Uninitialized(order + 1, Simd.Pad(order));
+    private readonly Matrix _room = arena.Uninitialized(order, Simd.Pad(order));
     private readonly Matrix _means = arena.Zeros(2, settings.Map.Stride);
     private readonly bool _hasIntercept = settings.Map.Intercept == InterceptMode.Free;
     private readonly double _longestInterceptStep = settings.Family.IsQuadratic() ? double.PositiveInfinity : 30;
@@ -21,19 +21,17 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
     /// <summary>The matrix to factor, and then L⁻¹.</summary>
     protected Matrix Square { get; private set; }
 
-    protected int Capacity => _room.Rows - 1;
+    protected int Capacity => _room.Rows;
 
     /// <summary>Zeros without a free intercept.</summary>
     protected Span<double> Means => _means[0];
-
-    private Span<double> Spare => _room[Capacity][..Square.Stride];
 
     public static NewtonSystem Create(TermSettings settings, int rows, Arena arena) =>
         IsByRows(settings.Map, rows)
             ? new RowSystem(settings, Math.Max(1, rows), arena) : new FeatureSystem(settings, arena);
 
     public static long Footprint(FeatureMap map, int rows) =>
-        (2L * map.Stride) + (IsByRows(map, rows) ? (2L * rows + 4) * Simd.Pad(rows) : (map.Width + 1L) * map.Stride);
+        (2L * map.Stride) + (IsByRows(map, rows) ? (2L * rows + 3) * Simd.Pad(rows) : (long)map.Width * map.Stride);
 
     public abstract bool CanHold(int rows);
 
@@ -68,7 +66,7 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
         for (double damping = 1e-12; damping < 1e3; damping *= 1e3)
         {
             Assemble(columns, curvatures, _totalCurvature, strength, damping, scratch);
-            if (settings.Factorizer.TryInvertFactor(Square, Spare))
+            if (settings.Factorizer.TryInvertFactor(Square))
             {
                 return;
             }
@@ -122,13 +120,7 @@ internal abstract class NewtonSystem(TermSettings settings, int order, Arena are
 
     /// <summary>result = (L Lᵀ)⁻¹ vector; returns their product.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected double ApplyInverse(ReadOnlySpan<double> vector, Span<double> result)
-    {
-        Span<double> half = Spare[..Square.Rows];
-        MatrixVector.DotRows(Square, vector, half);
-        MatrixVector.CombineRows(Square, half, default, result);
-        return Vectors.Dot(half, half);
-    }
+    protected double ApplyInverse(ReadOnlySpan<double> vector, Span<double> result) => MatrixVector.NormalProduct(Square, vector, result);
 
     private static bool IsByRows(FeatureMap map, int rows) => rows < map.Width && map.Width > AlwaysByFeatures;
 }

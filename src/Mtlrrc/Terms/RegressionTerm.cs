@@ -61,7 +61,7 @@ internal abstract class RegressionTerm(TermSettings settings) : TaskTerm
     {
         WriteHessian(scratch, root, spare);
         SquareBlocks.AddToDiagonal(scratch, strength);
-        SquareBlocks.TryInvertFactor(scratch, root, spare);
+        SquareBlocks.TryInvertFactor(scratch, root);
     }
 
     /// <summary>Takes the rows, each weight multiplied by <paramref name="weightScale"/>.</summary>

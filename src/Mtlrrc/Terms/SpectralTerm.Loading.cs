@@ -42,7 +42,7 @@ internal sealed partial class SpectralTerm
         }
 
         MatrixProduct.MirrorUpper(gram);
-        Householder.Tridiagonalize(gram, _gram.Diagonal, _gram.OffDiagonal, scratch[order]);
+        Householder.Tridiagonalize(gram, _gram.Diagonal, _gram.OffDiagonal, scratch.Slice(order, 2).Span);
         Householder.Rotate(gram, _basis);
         Householder.Rotate(gram, Response[..stride]);
         _trace = 0;

@@ -174,22 +174,11 @@ internal sealed partial class SpectralTerm : RegressionTerm
 
     public override double Intercept(ReadOnlySpan<double> coefficients) => HasFreeIntercept ? _responseMean - Vectors.Dot(Means, coefficients) : 0;
 
-    // The derivative of the log-determinant, by a difference of pivots.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double DegreesOfFreedom(double strength)
     {
-        const double Nudge = 1e-4;
         Factor(strength);
-        _gram.InversePivots.CopyTo(Alpha);
-        Factor(_factoredShift * (1 + Nudge));
-        double sum = 0;
-        ReadOnlySpan<double> before = Alpha, after = _gram.InversePivots;
-        for (int i = 0; i < after.Length; i++)
-        {
-            sum += 1 - (((before[i] / after[i]) - 1) / Nudge);
-        }
-
-        return Math.Max(0, sum);
+        return Math.Max(0, _gram.Order - (_factoredShift * _gram.InverseTrace()));
     }
 
     public override double LogDeterminant(double strength)

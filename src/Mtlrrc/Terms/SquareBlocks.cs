@@ -32,7 +32,7 @@ internal readonly struct SquareBlocks(int count, int order, Arena arena)
     /// Writes L⁻¹, where L Lᵀ is a positive semidefinite matrix with its diagonal raised by the least share that lets
     /// it be factored. Where none does, it writes zeros and returns false.
     /// </summary>
-    public static bool TryInvertFactor(Matrix symmetric, Matrix result, Span<double> scratch)
+    public static bool TryInvertFactor(Matrix symmetric, Matrix result)
     {
         for (double damping = 1e-15; damping < 10; damping *= 100)
         {
@@ -44,7 +44,7 @@ internal readonly struct SquareBlocks(int count, int order, Arena arena)
 
             if (Cholesky.TryFactor(result))
             {
-                Cholesky.InvertFactor(result, scratch);
+                Cholesky.InvertFactor(result);
                 return true;
             }
         }

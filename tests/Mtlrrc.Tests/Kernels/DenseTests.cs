@@ -23,6 +23,11 @@ public sealed class DenseTests
         AssertClose(Textbook.Times(product, columns), Dense.Congruent(basis, symmetric));
         AssertClose([Textbook.Times(rows, rows[0])], Dense.Times(basis, basis[0]));
 
+        Matrix lower = memory.Matrix(order, order, (i, j) => j <= i ? basis[i][j] : 0, symmetric.Stride);
+        double[][] lowerProduct = Textbook.Times(Written(lower, order), Written(symmetric, order));
+        AssertClose(lowerProduct, Dense.LowerProduct(lower, symmetric));
+        Plain.Close(Plain.Sum(order, i => Plain.Sum(order, j => lowerProduct[i][j] * lower[i][j])), Dense.CongruentTrace(lower, symmetric));
+
         int[] picked = [.. Enumerable.Range(0, order).Where(index => index % 3 != 1).Reverse()];
         AssertClose(Textbook.Make(picked.Length, picked.Length, (i, j) => symmetric[picked[i]][picked[j]]),
             Dense.Select(symmetric, picked));
@@ -40,7 +45,7 @@ public sealed class DenseTests
         Matrix upper = memory.Matrix(order, order, (i, j) => j < i ? 99 : symmetric[i][j], symmetric.Stride);
         double[][] factor = Written(Dense.Factor(upper), order);
         AssertClose(Textbook.Times(factor, Textbook.Transpose(factor)), symmetric);
-        AssertClose(Textbook.Invert(factor).Inverse, Dense.InvertFactor(Dense.Factor(upper)));
+        AssertClose(Textbook.Invert(factor).Inverse, Dense.InverseFactor(upper));
         AssertClose(inverse, Dense.Invert(upper).Inverse);
         Plain.Close(logDeterminant, Dense.Invert(upper).LogDeterminant, 1e-10);
     }

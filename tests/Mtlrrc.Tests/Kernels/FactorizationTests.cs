@@ -52,7 +52,7 @@ public sealed class FactorizationTests
             Matrix factor = memory.Gram(order, order, 1);
             Assert.True(Cholesky.TryFactor(factor));
             Matrix inverse = memory.Copy(factor);
-            Cholesky.InvertFactor(inverse, memory.Vector(order));
+            Cholesky.InvertFactor(inverse);
             Matrix product = memory.Matrix(order, inverse.Stride, (i, j) => Plain.Sum(i + 1, k => factor[i][k] * inverse[k][j]));
             Plain.Close((i, j) => i == j ? 1 : 0, product);
         }
@@ -70,7 +70,7 @@ public sealed class FactorizationTests
         {
             Matrix gram = memory.Gram(order, rank, 0), reflectors = memory.Copy(gram);
             Matrix bands = memory.Matrix(2, order, stride: order), q = memory.Matrix(order, order, (i, j) => i == j ? 1 : 0);
-            Householder.Tridiagonalize(reflectors, bands[0], bands[1], memory.Vector(gram.Stride));
+            Householder.Tridiagonalize(reflectors, bands[0], bands[1], memory.Vector(2 * gram.Stride));
             Householder.Rotate(reflectors, q);
 
             Matrix half = memory.Matrix(order, order, (i, j) => Plain.Sum(order, k => q[i][k] * gram[k][j]));
@@ -106,6 +106,9 @@ public sealed class FactorizationTests
             {
                 Span<double> rightSide = memory.Copy([.. x.Select((value, i) => Product(i) + (shift * value))]), result = memory.Vector(order);
                 matrix.Factor(shift);
+                double[][] dense = Textbook.Make(order, order, (i, j) => i == j ? diagonal[i] + shift : Math.Abs(i - j) == 1 ? off[Math.Min(i, j)] : 0);
+                double[][] inverse = Textbook.Invert(dense).Inverse;
+                Plain.Close(Plain.Sum(order, i => inverse[i][i]), matrix.InverseTrace());
                 matrix.Solve(rightSide, result);
                 Plain.Close(i => x[i], result);
                 matrix.SubtractProduct(rightSide, memory.Copy(x), result);

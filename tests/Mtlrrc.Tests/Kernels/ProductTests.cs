@@ -23,6 +23,11 @@ public sealed class ProductTests
             vector.CopyTo(combined);
             MatrixVector.CombineRows(matrix, memory.Copy(weights), combined, combined);
             Plain.Close(j => vector[j] + Plain.Sum(rows, i => weights[i] * matrix[i][j]), combined);
+
+            double[] products = [.. dots];
+            Plain.Close(Plain.Dot(products, products), MatrixVector.NormalProduct(matrix, memory.Copy(vector), default));
+            Plain.Close(Plain.Dot(products, products), MatrixVector.NormalProduct(matrix, memory.Copy(vector), combined));
+            Plain.Close(j => Plain.Sum(rows, i => products[i] * matrix[i][j]), combined);
         }
     }
 
@@ -36,6 +41,11 @@ public sealed class ProductTests
             Matrix left = memory.Matrix(rows, inner), right = memory.Matrix(inner, columns, stride: columns);
             Matrix start = memory.Matrix(rows, columns, stride: columns), result = memory.Copy(start);
             MatrixProduct.Add(left, right, result);
+            Plain.Close((i, j) => start[i][j] + Plain.Sum(inner, k => left[i][k] * right[k][j]), result);
+
+            Matrix turned = memory.Matrix(inner, rows, (k, i) => left[i][k]);
+            start.Span.CopyTo(result.Span);
+            MatrixProduct.AddTransposed(turned, right, result);
             Plain.Close((i, j) => start[i][j] + Plain.Sum(inner, k => left[i][k] * right[k][j]), result);
         }
     }

@@ -35,6 +35,14 @@ public sealed class HardProblemTests
         Assert.InRange(survey.BehindLassoStart.Count, 0, 0.01 * survey.NonConvexCount);
     }
 
+    // Its edges go on opening along a flat direction long after the residuals are small and the curvatures were measured.
+    [Fact]
+    public void TheExcessIsEstimatedForTheClustersThatTheSolveEndsWith()
+    {
+        var problem = HardProblem.Draw(375);
+        Assert.InRange(Survey.Excess(problem.SolveCold().Objective, BarrierReference.Optimum(problem)), -1e-4, 1e-4);
+    }
+
     // Binomial tasks under a very strong link, whose loss flattens out or has a direction with hardly any force along it.
     [Theory]
     [InlineData(203416)]

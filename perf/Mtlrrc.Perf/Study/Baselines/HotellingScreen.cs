@@ -39,7 +39,7 @@ internal static class HotellingScreen
             scatter[j][j] += scatter[j][j] > 0 ? 1e-10 * scatter[j][j] : 1;
         }
 
-        if (!default(Factorizer).TryInvertFactor(scatter, whitened))
+        if (!default(Factorizer).TryInvertFactor(scatter))
         {
             throw new ArgumentException("The coefficients are not finite.", nameof(points));
         }

@@ -111,7 +111,7 @@ internal sealed class LinearView
 
         if (Cholesky.TryFactor(_whitener))
         {
-            Cholesky.InvertFactor(_whitener, _offset);
+            Cholesky.InvertFactor(_whitener);
             return;
         }
 

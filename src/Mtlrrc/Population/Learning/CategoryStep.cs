@@ -25,6 +25,8 @@ internal sealed class CategoryStep
     private readonly double[] _rowInformation;
     private readonly Matrix _work;
     private readonly double[] _rowWork;
+    private readonly int[] _sortedLevels;
+    private readonly int[] _sortedRows;
 
     private CategoryStep(Population population, TaskPart[] tasks)
     {
@@ -37,6 +39,8 @@ internal sealed class CategoryStep
         _rowInformation = new double[LevelCount];
         _work = Dense.Zeros(4, _design.Stride);
         _rowWork = new double[tasks.Select(task => task.Rows.Count).DefaultIfEmpty().Max()];
+        _sortedLevels = new int[_rowWork.Length];
+        _sortedRows = new int[_rowWork.Length];
         for (int index = 0; index < _design.Categories.Length; index++)
         {
             _priorPrecisions.AsSpan(_starts[index].._starts[index + 1]).Fill(1 / _design.Categories[index].Variance);
@@ -269,9 +273,15 @@ internal sealed class CategoryStep
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddInformation(TaskPart task, int[] levels)
     {
-        int[] sorted = [.. levels];
-        int[] rows = [.. Enumerable.Range(0, levels.Length)];
-        Array.Sort(sorted, rows);
+        Span<int> sorted = _sortedLevels.AsSpan(0, levels.Length);
+        Span<int> rows = _sortedRows.AsSpan(0, levels.Length);
+        levels.CopyTo(sorted);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            rows[row] = row;
+        }
+
+        sorted.Sort(rows);
         Covariance spread = _population.Clusters[task.Cluster].Spread;
         Span<double> curvatures = task.Rows.Curvatures;
         Matrix columns = task.Rows.Columns;

@@ -25,7 +25,7 @@ internal sealed class ClusterMoves
     private readonly SolveState _state;
     private readonly RegressionTerms _terms;
     private readonly DisjointSets _fused;
-    private readonly int[] _clusters;
+    private readonly int[] _clusters, _latest;
 
     // For each cluster: its links' strengths, its open edges' curvatures, and its tasks' step weights and energies.
     private readonly double[] _pulls, _edgeCurvatures, _stepWeights, _energies;
@@ -51,6 +51,7 @@ internal sealed class ClusterMoves
         _factors = factors;
         _fused = new DisjointSets(_terms.Count);
         _clusters = new int[_terms.Count];
+        _latest = new int[_terms.Count];
         _pulls = new double[_terms.Count];
         _edgeCurvatures = new double[_terms.Count];
         _stepWeights = new double[_terms.Count];
@@ -68,12 +69,21 @@ internal sealed class ClusterMoves
 
     public void Forget() => _count = 0;
 
+    /// <summary>Whether the clusters that were last measured are those that are fused now.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool IsCurrent(in EdgePass edges)
+    {
+        JoinFused(edges);
+        return IsMeasured && _fused.Label(_latest) == _count && _latest.AsSpan().SequenceEqual(_clusters);
+    }
+
     /// <summary>Takes the clusters that are fused now, and their curvatures. They serve until the next call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure(in NodePass tasks, in EdgePass edges)
     {
         _leastWork = double.PositiveInfinity;
         FindClusters(edges);
+        MeasureEdges(edges);
         for (int task = 0; task < _clusters.Length; task++)
         {
             _stepWeights[_clusters[task]] += tasks.StepWeights[task];
@@ -101,8 +111,8 @@ internal sealed class ClusterMoves
         double work = 0;
         for (int cluster = 0; cluster < _count; cluster++)
         {
-            work += WorkOf(_forces[cluster], _factors[cluster]);
-            MatrixVector.CombineRows(_factors[cluster], _vectors[0], default, _forces[cluster]);
+            work += MatrixVector.NormalProduct(_factors[cluster], _forces[cluster], _vectors[0]);
+            _vectors[0].CopyTo(_forces[cluster]);
         }
 
         // Forces that grow show that the curvature is out of date, and then the moves must not grow with them.
@@ -120,6 +130,13 @@ internal sealed class ClusterMoves
     /// </summary>
     public double PromisedFall(in NodePass tasks, in EdgePass edges)
     {
+        if (!IsCurrent(edges))
+        {
+            Measure(tasks, edges);
+        }
+
+        // An edge that has grown since then holds its ends less stiffly.
+        MeasureEdges(edges);
         SumForces(tasks, edges);
         Span<double> wholeForce = _vectors[1];
         wholeForce.Clear();
@@ -152,13 +169,8 @@ internal sealed class ClusterMoves
         }
     }
 
-    /// <summary>force · move, from the inverse factor L⁻¹. It leaves L⁻¹ × force in the first scratch vector.</summary>
-    private double WorkOf(ReadOnlySpan<double> force, Matrix inverseFactor)
-    {
-        Span<double> half = _vectors[0][.._terms.Width];
-        MatrixVector.DotRows(inverseFactor, force, half);
-        return Vectors.Dot(half, half);
-    }
+    /// <summary>force · move, from the inverse factor L⁻¹.</summary>
+    private static double WorkOf(ReadOnlySpan<double> force, Matrix inverseFactor) => MatrixVector.NormalProduct(inverseFactor, force, default);
 
     private double FallUnder(ReadOnlySpan<double> force, Matrix hessian, double shift) =>
         InvertFactor(hessian, shift, _otherSquare) ? 0.5 * WorkOf(force, _otherSquare) : double.PositiveInfinity;
@@ -167,11 +179,11 @@ internal sealed class ClusterMoves
     {
         hessian.Span.CopyTo(_square.Span);
         SquareBlocks.AddToDiagonal(_square, shift);
-        return SquareBlocks.TryInvertFactor(_square, result, _vectors[0]);
+        return SquareBlocks.TryInvertFactor(_square, result);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindClusters(in EdgePass edges)
+    private void JoinFused(in EdgePass edges)
     {
         _fused.Clear();
         for (int edge = 0; edge < edges.From.Length; edge++)
@@ -181,14 +193,23 @@ internal sealed class ClusterMoves
                 _fused.Join(edges.From[edge], edges.To[edge]);
             }
         }
+    }
 
+    private void FindClusters(in EdgePass edges)
+    {
+        JoinFused(edges);
         _count = _fused.Label(_clusters);
         for (int cluster = 0; cluster < _count; cluster++)
         {
-            _pulls[cluster] = _edgeCurvatures[cluster] = _stepWeights[cluster] = _energies[cluster] = 0;
+            _pulls[cluster] = _stepWeights[cluster] = _energies[cluster] = 0;
             _hessians[cluster].Span.Clear();
         }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureEdges(in EdgePass edges)
+    {
+        Array.Clear(_edgeCurvatures);
         for (int edge = 0; edge < edges.From.Length; edge++)
         {
             int from = _clusters[edges.From[edge]], to = _clusters[edges.To[edge]];

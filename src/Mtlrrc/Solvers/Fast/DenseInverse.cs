@@ -41,7 +41,7 @@ internal sealed class DenseInverse
         }
 
         // The matrix is diagonally dominant, so only weights that are not finite can fail, and the solver then reports it.
-        bool factored = _terms.Factorizer.TryInvertFactor(factor, _inverse[0]);
+        bool factored = _terms.Factorizer.TryInvertFactor(factor);
         _inverse.Span.Fill(factored ? 0 : double.NaN);
         MatrixProduct.AddGram(factor, _inverse);
         MatrixProduct.MirrorUpper(_inverse);

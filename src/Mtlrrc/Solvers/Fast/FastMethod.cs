@@ -13,7 +13,7 @@ internal sealed class FastMethod : Method
     // The finish closes the gaps of fused edges, so they harm the answer less than forces of their size.
     private const double GapDiscount = 10;
 
-    // Below this dual residual the clusters and their curvatures have all but stopped changing.
+    // Below this dual residual the curvatures have all but stopped changing.
     private const double SettledImbalance = 0.01;
 
     // The size of the solution in the history, whose squares must stay in the range of single precision from there down
@@ -150,7 +150,7 @@ internal sealed class FastMethod : Method
         BlockSums total = Total();
         _forceScale = Residuals.ForceScale(total.Forces, total.Potential);
         bool refreshed = _weights.TryRefresh();
-        if (refreshed && ActiveMoves is { } active && (!active.IsMeasured || _imbalance > SettledImbalance))
+        if (refreshed && ActiveMoves is { } active && (_imbalance > SettledImbalance || !active.IsCurrent(_edges)))
         {
             active.Measure(_tasks, _edges);
         }
@@ -178,15 +178,7 @@ internal sealed class FastMethod : Method
     public override bool IsFused(int edge) => _edges.IsFused(edge);
 
     /// <summary>About how far the objective is above the optimum, once the residuals are small.</summary>
-    public double EstimateExcess()
-    {
-        if (_moves is { IsMeasured: false })
-        {
-            _moves.Measure(_tasks, _edges);
-        }
-
-        return (_squaredErrors / _weights.Typical) + (_moves?.PromisedFall(_tasks, _edges) ?? 0);
-    }
+    public double EstimateExcess() => (_squaredErrors / _weights.Typical) + (_moves?.PromisedFall(_tasks, _edges) ?? 0);
 
     public override void WriteDual(int edge, Span<double> result) =>
         Vectors.Scale(_edges.Gains[edge], _edges.Targets[edge], result);

@@ -9,7 +9,8 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class StepWeights
 {
-    private const int FirstRefresh = 5;
+    // Cluster moves are idle until the first refresh measures their curvature, so it comes sooner where they are expected.
+    private const int FirstRefresh = 5, FirstRefreshWithMoves = 2;
 
     // The first σ as a share of the task's mean curvature. Its floor as a share of the mean σ, and of λ1 where the pull
     // is fading.
@@ -77,11 +78,12 @@ internal sealed class StepWeights
     {
         bool isSame = _isSet && _problem == (_state.Regularization, _state.IsConvex);
         _iterations = 0;
-        _nextRefresh = !_isSet ? FirstRefresh : isSame ? 2 * FirstRefresh : 1;
+        _nextRefresh = isSame ? 2 * FirstRefresh : 1;
         if (!_isSet)
         {
             _isNearSolution = isNearSolution;
             Update(_start);
+            _nextRefresh = ExpectsClusterMoves ? FirstRefreshWithMoves : FirstRefresh;
         }
         else if (_state.Regularization.Lambda2 / _problem.Strengths.Lambda2 is > 1e-6 and < 1e6 and not 1 and double ratio)
         {

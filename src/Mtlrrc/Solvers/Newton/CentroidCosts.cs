@@ -122,7 +122,7 @@ internal sealed class CentroidCosts
 
         _terms[task].WriteHessian(product, factor, spare);
         spring.AddTo(product, deviation);
-        SquareBlocks.TryInvertFactor(product, factor, spare);
+        SquareBlocks.TryInvertFactor(product, factor);
 
         // With M = L⁻¹K, the Hessian is K − MᵀM.
         for (int row = 0; row < width; row++)

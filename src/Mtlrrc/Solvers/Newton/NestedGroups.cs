@@ -61,7 +61,7 @@ internal sealed class NestedGroups
         for (int group = 0; group < _count; group++)
         {
             _factors[group].Span.CopyTo(copy.Span);
-            SquareBlocks.TryInvertFactor(copy, _factors[group], _scratch[0]);
+            SquareBlocks.TryInvertFactor(copy, _factors[group]);
         }
     }
 

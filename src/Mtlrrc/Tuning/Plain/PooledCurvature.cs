@@ -59,7 +59,7 @@ internal sealed class PooledCurvature
 
         if (factor.Rows > 0 && Cholesky.TryFactor(factor))
         {
-            Cholesky.InvertFactor(factor, new double[factor.Stride]);
+            Cholesky.InvertFactor(factor);
             _inverseFactor = factor;
         }
     }
