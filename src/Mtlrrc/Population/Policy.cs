@@ -45,8 +45,11 @@ internal static class Policy
     /// <summary>The precision of the prior on α about 0, which spans its range.</summary>
     public const double CouplingPrecision = 1;
 
-    /// <summary>The degrees of freedom of the prior on a centroid's slopes, so that many small effects do not shrink a large one.</summary>
+    /// <summary>The expected and least degrees of freedom of the prior on a centroid's slopes, so that many small effects do not shrink a large one.</summary>
     public const double SlopeFreedom = 3;
+
+    /// <summary>They are learned up to this, where that prior is as good as normal.</summary>
+    public const double MostSlopeFreedom = 100;
 
     /// <summary>The ridge is dropped unless it removes this many coefficients from a centroid: what the rows determine is not shrunk.</summary>
     public const double LeastShrinkage = 0.5;

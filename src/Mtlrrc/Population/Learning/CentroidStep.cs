@@ -29,40 +29,6 @@ internal sealed record CentroidStep(Cluster[] Clusters, ContextEffects Context, 
         return population.Context.Variance > 0 ? step.WithContext(population.Design, sums, population.Clusters, work) : step;
     }
 
-    /// <summary>
-    /// The prior that the evidence prefers: τ_j² = (ντ² + Σ u_j²) / (ν + the centroids' share in deciding u_j), and τ² their weighted mean.
-    /// </summary>
-    public CentroidPrior NextPrior(Design design, CentroidPrior prior)
-    {
-        double[] squares = new double[design.SlopeCount];
-        double[] counts = new double[design.SlopeCount];
-
-        // One slope of a size that would explain the whole response keeps τ from collapsing where the rows say little.
-        double weightedSquares = 1.0 / design.SlopeCount;
-        double weightedCount = 1;
-        for (int slope = 0; slope < squares.Length; slope++)
-        {
-            for (int k = 0; k < Clusters.Length; k++)
-            {
-                squares[slope] += Clusters[k].Centroid[slope] * Clusters[k].Centroid[slope];
-                counts[slope] += Determined[k][slope];
-            }
-
-            weightedSquares += squares[slope] * prior.Typical / prior.Variances[slope];
-            weightedCount += counts[slope];
-        }
-
-        double vague = Policy.VagueVariance(design.Family);
-        double typical = Math.Min(vague, weightedSquares / weightedCount);
-        double[] variances = [.. prior.Variances];
-        for (int slope = 0; slope < squares.Length; slope++)
-        {
-            variances[slope] = Math.Min(vague, ((Policy.SlopeFreedom * typical) + squares[slope]) / (Policy.SlopeFreedom + counts[slope]));
-        }
-
-        return new(variances, typical, IsLearned: true);
-    }
-
     private static Solved Solve(Population population, Cluster cluster, DenseSums sums)
     {
         int width = population.Design.Width;

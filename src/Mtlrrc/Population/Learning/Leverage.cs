@@ -23,12 +23,15 @@ internal readonly record struct Leverage(double Slopes, double Intercept, double
             return new(slopes, 0, decided - (slopes * fitted));
         }
 
-        // What neither the slopes' spread nor the intercept's has given up, the noise has.
         double information = sums.Information(design.SlopeCount);
         double spent = Math.Min(information, sums.InterceptSpent(cluster.Uncertainty));
         double variance = cluster.Spread.Variances[design.SlopeCount];
         double interceptsFitted = Math.Min(fitted, variance * information);
-        double noise = decided - (slopes * (fitted - interceptsFitted)) - (interceptsFitted * spent / Math.Max(information, double.Epsilon));
+
+        // What the intercept's spread has not given up falls evenly on the other measurements, of which the noise has those
+        // that no spread has fitted. So it never loses more than it has, however few those are.
+        double rest = decided - (interceptsFitted * spent / Math.Max(information, double.Epsilon));
+        double noise = Math.Min(1, rest / Math.Max(1, sums.RootRows - interceptsFitted)) * (sums.RootRows - fitted);
         return new(slopes, Math.Min(information, spent + (contextShare * information)), Math.Max(0, noise));
     }
 }

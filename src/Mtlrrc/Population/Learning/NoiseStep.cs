@@ -10,6 +10,10 @@ internal readonly record struct NoiseStep(NoisePrior Noise, double Gain)
     // The step in log ν at which the evidence is probed, and the longest that is taken.
     private const double Probe = 0.3, LongestStep = 1.5;
 
+    // The present level counts as this many degrees of freedom. That leaves the optimum where it is, but rows that the
+    // coefficients have all but used up cannot then fling the level to where it could never be felt again.
+    private const double Inertia = 1;
+
     /// <param name="noise">The present prior.</param>
     /// <param name="fits">The inliers' misfits, with the freedom that is left once the shared effects have had theirs.</param>
     public static NoiseStep Take(NoisePrior noise, ReadOnlySpan<TaskFit> fits)
@@ -41,8 +45,8 @@ internal readonly record struct NoiseStep(NoisePrior Noise, double Gain)
         double level = noise.Level;
         for (int round = 0; round < 8; round++)
         {
-            double misfit = 0;
-            double freedom = 0;
+            double freedom = Inertia / (noise.Freedom * level);
+            double misfit = freedom * noise.Level;
             foreach (TaskFit fit in fits)
             {
                 double weight = 1 / ((noise.Freedom * level) + fit.Misfit);
@@ -51,7 +55,7 @@ internal readonly record struct NoiseStep(NoisePrior Noise, double Gain)
             }
 
             double last = level;
-            level = freedom > 0 ? Math.Max(noise.Least, misfit / freedom) : level;
+            level = Math.Max(noise.Least, misfit / freedom);
             if (Math.Abs(level - last) < 1e-3 * level)
             {
                 break;

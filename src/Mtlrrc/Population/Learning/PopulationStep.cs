@@ -40,7 +40,7 @@ internal static class PopulationStep
             Noise = noise.Noise,
             Coupling = coupling,
             Context = centroids.Context with { Variance = centroids.NextContextVariance() },
-            Prior = population.Prior.IsLearned ? centroids.NextPrior(design, population.Prior) : population.Prior,
+            Prior = population.Prior.IsLearned ? PriorStep.Take(design, population.Prior, centroids) : population.Prior,
         };
         double evidence = before.Verdicts.Sum(verdict => verdict.Evidence) + LabelsLogWeight(inliers, before.Verdicts.Length) + centroids.LogWeight + LogWeight(design, population.Prior)
             + spreads.Sum(spread => spread.LogWeight);
@@ -88,7 +88,7 @@ internal static class PopulationStep
         : SpreadStep.ForDiagonal(evidence, earlier);
 
     private static double LogWeight(Design design, CentroidPrior prior) =>
-        prior.Variances.Take(design.SlopeCount).Sum(variance => NoisePrior.LogDensity(prior.Typical / variance, Policy.SlopeFreedom));
+        prior.Variances.Take(design.SlopeCount).Sum(variance => NoisePrior.LogDensity(prior.Typical / variance, prior.Freedom));
 
     /// <summary>About what the new variances of the centroids' slopes and of the context's effects gain.</summary>
     private static double PriorGain(Population before, Population after, CentroidStep centroids)
