@@ -3,7 +3,7 @@ namespace Mtlrrc.Tests;
 /// <summary>Tasks whose slopes lie along a closed curve, where no clusters are right.</summary>
 public sealed class CurveTests
 {
-    private const int Tasks = 400, Rows = 15, Features = 12, Harmonics = 4;
+    private const int Tasks = 400, Rows = 15, Features = 24, Harmonics = 4;
 
     [Theory]
     [InlineData(1)]

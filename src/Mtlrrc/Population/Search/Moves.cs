@@ -101,7 +101,9 @@ internal static class Moves
     }
 
     /// <summary>The two nearest clusters; null if there are none that come near each other.</summary>
-    public static (int First, int Second)? NearestClusters(Estimate estimate)
+    /// <param name="estimate">The clusters.</param>
+    /// <param name="reach">The distance that counts as near, in deviations of a task about its centroid, if that is more than usual.</param>
+    public static (int First, int Second)? NearestClusters(Estimate estimate, double reach = 0)
     {
         if (estimate.SpreadEvidence?.Sums is not { } sums)
         {
@@ -110,7 +112,7 @@ internal static class Moves
 
         Cluster[] clusters = estimate.Population.Clusters;
         (int, int)? nearest = null;
-        double least = FarApart * FarApart * sums.Count;
+        double least = Math.Pow(Math.Max(FarApart, reach), 2) * sums.Count;
         double[] gap = new double[estimate.Modes.Stride];
         for (int second = 1; second < clusters.Length; second++)
         {

@@ -38,7 +38,13 @@ internal sealed class GraphSearch
     public Trial[] Trials { get; }
 
     /// <summary>Tasks that vary smoothly are cut into clusters that touch. Clusters that are far apart, or one alone, leave a graph nothing to add.</summary>
-    public static bool IsWorthTrying(Estimate estimate) => estimate.ClusterCount > 2 && Moves.NearestClusters(estimate) is not null;
+    public static bool IsWorthTrying(Estimate estimate)
+    {
+        // The middles of two even stretches that touch are √12 of their deviations apart. Where the stretches run in many
+        // directions, the spread that they share is that much thinner in each.
+        double directions = estimate.Fits.Where((_, task) => !estimate.Verdicts[task].IsOutlier).Select(fit => fit.FittedCount).DefaultIfEmpty().Average();
+        return estimate.ClusterCount > 2 && Moves.NearestClusters(estimate, Math.Sqrt(12 * directions)) is not null;
+    }
 
     /// <summary>
     /// For each task, the one cluster that it may join, or −1. A task is held to its neighbours' cluster when none of them is in its own,
