@@ -19,7 +19,7 @@ internal sealed record Suites(int Threads, string? DataFolder)
         ],
         "automatic" =>
         [
-            new("paper", 4, new FitJob("The paper's size", PapersSize)),
+            new("paper", 16, new FitJob("The paper's size", PapersSize)),
             Automatic("gaussian-3", 10_000, 3, Family.Gaussian, seconds: 4),
             Automatic("gaussian-50", 10_000, 50, Family.Gaussian, seconds: 4),
             Automatic("binomial-3", 10_000, 3, Family.Binomial, seconds: 4),
@@ -48,7 +48,7 @@ internal sealed record Suites(int Threads, string? DataFolder)
     private Workload[] ColdWorkloads() => [Workload.Simulated(), .. DataFolder is null ? [] : Workload.Real(DataFolder)];
 
     private JobGroup Cold(Workload workload) =>
-        new(workload.Name, 2.0 * workload.Problems.Length, [.. workload.Problems.Select(problem => new FitJob(
+        new(workload.Name, 3.0 * workload.Problems.Length, [.. workload.Problems.Select(problem => new FitJob(
         $"{workload.Name} at {problem.Lambda1}, {problem.Lambda2}, {problem.Penalty.Lambda3}",
         () => ColdRun(workload, workload.RidgeGraph(), problem)))]);
 

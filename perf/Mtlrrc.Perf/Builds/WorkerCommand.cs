@@ -16,6 +16,8 @@ internal sealed class WorkerCommand : IPerfCommand
 {
     public const string Name = "worker";
 
+    private const int MostRunsPerTurn = 9, LeastMillisecondsPerTurn = 30;
+
     /// <summary>Runs the job whose number is on each line of the input, and answers with its outcome.</summary>
     public static void Serve(string orderJson)
     {
@@ -24,7 +26,7 @@ internal sealed class WorkerCommand : IPerfCommand
         Lazy<Func<JobResult>>[] runs = [.. group.Jobs.Select(job => new Lazy<Func<JobResult>>(job.Prepare))];
         while (Console.ReadLine() is { } line)
         {
-            Console.WriteLine(JsonSerializer.Serialize(runs[int.Parse(line, CultureInfo.InvariantCulture)].Value()));
+            Console.WriteLine(JsonSerializer.Serialize(Turn(runs[int.Parse(line, CultureInfo.InvariantCulture)].Value)));
         }
     }
 
@@ -41,6 +43,18 @@ internal sealed class WorkerCommand : IPerfCommand
                 .FullName!)!.GetMethod(nameof(Serve))!.Invoke(null, [parsed.GetRequiredValue(order)]);
         });
         return command;
+    }
+
+    // The other build has just had the caches, so a fit that is over in a moment is run a few times, and the median kept.
+    private static JobResult Turn(Func<JobResult> run)
+    {
+        List<JobResult> results = [run()];
+        while (results.Count < MostRunsPerTurn && results.Sum(result => result.Milliseconds) < LeastMillisecondsPerTurn)
+        {
+            results.Add(run());
+        }
+
+        return results.OrderBy(result => result.Milliseconds).ElementAt(results.Count / 2);
     }
 
     private sealed class BuildContext(string folder) : AssemblyLoadContext

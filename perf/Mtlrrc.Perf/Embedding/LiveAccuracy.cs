@@ -1,5 +1,3 @@
-using nietras.SeparatedValues;
-
 namespace Mtlrrc.Perf;
 
 /// <summary>
@@ -16,15 +14,11 @@ internal static class LiveAccuracy
             "| Data | Family | Deviance over a fresh fit's: fed | Fed and refreshed | 90% coverage: fresh fit | Live |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- |");
         List<(Family Family, Score Score)> scores = [];
-        using SepReader index = Open(Path.Combine(folder, "index.csv"));
-        foreach (SepReader.Row entry in index)
+        foreach (GivenSet set in GivenSet.ReadFolder(folder))
         {
-            string name = entry["name"].ToString();
-            Family family = Enum.Parse<Family>(entry["family"].Span, ignoreCase: true);
-            Row[] rows = Read(Path.Combine(folder, name + ".csv"));
-            int splits = Math.Min(mostSplits, entry["splits"].Parse<int>());
-            scores.Add((family, Score.Mean([.. Enumerable.Range(0, splits).Select(split => Measure(family, rows, split))])));
-            Console.WriteLine($"| {name} | {family} | {scores[^1].Score} |");
+            int splits = Math.Min(mostSplits, set.SplitCount);
+            scores.Add((set.Family, Score.Mean([.. Enumerable.Range(0, splits).Select(split => Measure(set, split))])));
+            Console.WriteLine($"| {set.Name} | {set.Family} | {scores[^1].Score} |");
         }
 
         foreach (IGrouping<Family, Score> group in scores.GroupBy(score => score.Family, score => score.Score))
@@ -33,22 +27,23 @@ internal static class LiveAccuracy
         }
     }
 
-    private static Score Measure(Family family, Row[] rows, int split)
+    private static Score Measure(GivenSet set, int split)
     {
+        Family family = set.Family;
         var options = new FitOptions { Family = family, Threads = 1 };
         var random = new SeededRandom(split);
-        Row[] test = Array.FindAll(rows, row => row.IsTest[split] == 1);
-        Row[] training = Array.FindAll(rows, row => row.IsTest[split] == 0);
-        ILookup<bool, Row> isEarly = training.ToLookup(_ => random.Next(3) == 0);
+        GivenRow[] test = set.Test(split);
+        GivenRow[] training = set.Training(split);
+        ILookup<bool, GivenRow> isEarly = training.ToLookup(_ => random.Next(3) == 0);
 
-        MultiTaskModel fresh = MultiTaskTrainer.Fit(Build(training), options).Model;
+        MultiTaskModel fresh = MultiTaskTrainer.Fit(GivenSet.Build(training), options).Model;
         (double deviance, double coverage) = Judge(family, test, row => fresh.TryGetIndex(row.Task, out int task)
             ? fresh.PredictInterval(task, row.Features, Level)
             : fresh.Pooled.PredictInterval(row.Features, Level));
 
-        TaskSet early = Build([.. isEarly[true]]);
+        TaskSet early = GivenSet.Build([.. isEarly[true]]);
         using LiveModel live = MultiTaskTrainer.Fit(early, options).CreateLiveModel(early);
-        foreach (Row row in isEarly[false])
+        foreach (GivenRow row in isEarly[false])
         {
             live.Observe(live.GetOrAddTask(row.Task), row.Features, row.Response);
         }
@@ -58,14 +53,14 @@ internal static class LiveAccuracy
         (double refreshed, double liveCoverage) = Judge(family, test, Predict);
         return new(fed / deviance, refreshed / deviance, coverage, liveCoverage);
 
-        PredictionInterval Predict(Row row) => live.PredictInterval(live.GetOrAddTask(row.Task), row.Features, Level);
+        PredictionInterval Predict(GivenRow row) => live.PredictInterval(live.GetOrAddTask(row.Task), row.Features, Level);
     }
 
-    private static (double Deviance, double Coverage) Judge(Family family, Row[] test, Func<Row, PredictionInterval> predict)
+    private static (double Deviance, double Coverage) Judge(Family family, GivenRow[] test, Func<GivenRow, PredictionInterval> predict)
     {
         double deviance = 0;
         int covered = 0;
-        foreach (Row row in test)
+        foreach (GivenRow row in test)
         {
             PredictionInterval said = predict(row);
             double eta = family.IsQuadratic() ? said.Mean : Math.Clamp(family.LinkOf(said.Mean), -36, 36);
@@ -75,31 +70,6 @@ internal static class LiveAccuracy
 
         return (deviance, (double)covered / test.Length);
     }
-
-    private static TaskSet Build(Row[] rows)
-    {
-        var builder = new TaskSetBuilder(rows[0].Features.Length);
-        foreach (IGrouping<string, Row> task in rows.GroupBy(row => row.Task))
-        {
-            builder.Add(task.Key, [.. task.SelectMany(row => row.Features)], [.. task.Select(row => row.Response)]);
-        }
-
-        return builder.Build();
-    }
-
-    private static SepReader Open(string path) => Sep.Reader(options => options with { Unescape = true }).FromFile(path);
-
-    private static Row[] Read(string path)
-    {
-        using SepReader reader = Open(path);
-        string[] tests = [.. reader.Header.NamesStartingWith("test")];
-        string[] features = [.. reader.Header.ColNames.Except(["task", "y", .. tests])];
-        return [.. reader.Enumerate(row =>
-            new Row(
-                row["task"].ToString(), row[features].ParseToArray<double>(), row["y"].Parse<double>(), row[tests].ParseToArray<int>()))];
-    }
-
-    private sealed record Row(string Task, double[] Features, double Response, int[] IsTest);
 
     private sealed record Score(double Fed, double Refreshed, double FreshCoverage, double LiveCoverage)
     {

@@ -9,8 +9,7 @@ internal sealed class LiveCommand : IPerfCommand
     {
         var data = new Option<string?>("--data")
         {
-            Description = "Measure accuracy and coverage on a folder. Its index.csv has the columns name, family and splits, "
-                + "and each NAME.csv has task, y, the features, and test1, test2... with 1 for a test row.",
+            Description = $"Measure accuracy and coverage. {GivenSet.Layout}",
         };
         var splits =
             new Option<int>("--splits") { Description = "The most splits of each data set.", DefaultValueFactory = _ => 5 };

@@ -8,6 +8,17 @@ namespace Mtlrrc.Perf;
 /// <param name="cache">A folder that keeps fits between runs, under a hash of their input; null for none.</param>
 internal sealed class MixedModel(DirectoryInfo? cache)
 {
+    /// <summary>The time of one model's fit, without starting R or reading the rows.</summary>
+    /// <param name="tasks">The rows.</param>
+    /// <param name="family">Their family.</param>
+    /// <param name="model">The random effects: intercept, independent or correlated.</param>
+    public static double Milliseconds(TaskSet tasks, Family family, string model)
+    {
+        using var r = new Rscript();
+        File.WriteAllText(r.PathOf("rows.csv"), Csv(tasks));
+        return 1000 * double.Parse(r.Run("timed.R", [family.ToString().ToLowerInvariant(), model, "rows.csv"])[^1]);
+    }
+
     /// <summary>Fits each split's training rows and scores its test rows.</summary>
     public Evaluation[] Evaluate(IReadOnlyList<DataSplit> splits, Family family, bool slopes)
     {

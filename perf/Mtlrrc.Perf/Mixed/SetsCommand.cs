@@ -6,13 +6,11 @@ namespace Mtlrrc.Perf;
 /// <summary>Scores and times automatic fits of a folder of data sets whose splits are given.</summary>
 internal sealed class SetsCommand : IPerfCommand
 {
-    private const string SplitPrefix = "test";
+    // Short fits go on being compiled for a while after their first run.
+    private const double WarmUpSeconds = 8;
 
-    private readonly Option<DirectoryInfo> _data = new Option<DirectoryInfo>("--data")
-    {
-        Description = "A folder with index.csv (name, family), and for each name a CSV file: task, y, the features, and test1, test2, ... with 1 in test rows.",
-        Required = true,
-    }.AcceptExistingOnly();
+    private readonly Option<DirectoryInfo> _data =
+        new Option<DirectoryInfo>("--data") { Description = GivenSet.Layout, Required = true }.AcceptExistingOnly();
 
     private readonly Option<FileInfo> _peer = new Option<FileInfo>("--peer")
     {
@@ -20,56 +18,60 @@ internal sealed class SetsCommand : IPerfCommand
         Required = true,
     }.AcceptExistingOnly();
 
+    private readonly Option<bool> _lme4 = new("--lme4")
+    {
+        Description = "Time lme4 on each first split too. The peer's file must name its model: intercept, independent or correlated.",
+    };
+
     public Command Create()
     {
-        var command = new Command("sets", "Score and time automatic fits of your own data sets, beside another method's scores.") { _data, _peer };
+        var command = new Command("sets", "Score and time automatic fits of your own data sets, beside another method's scores.") { _data, _peer, _lme4 };
         command.SetAction(Run);
         return command;
     }
 
-    private static Dictionary<string, string>[] Read(string path)
+    private static ILookup<string, PeerFit> ReadPeer(string path, bool hasModels)
     {
-        using SepReader reader = Sep.Reader(options => options with { Unescape = true }).FromFile(path);
-        string[] names = [.. reader.Header.ColNames];
-        return [.. reader.Enumerate(row => names.Zip(row[..].ToStringsArray()).ToDictionary())];
+        using SepReader reader = GivenSet.Open(path);
+        return reader
+            .Enumerate(row => new PeerFit(row["name"].ToString(), row["deviance"].Parse<double>(), hasModels ? row["model"].ToString() : ""))
+            .ToLookup(fit => fit.Name);
     }
 
-    private static TaskSet Tasks(IEnumerable<Dictionary<string, string>> rows, string[] features)
-    {
-        var builder = new TaskSetBuilder(features);
-        foreach (IGrouping<string, Dictionary<string, string>> task in rows.GroupBy(row => row["task"]))
-        {
-            double[] x = [.. task.SelectMany(row => features.Select(feature => double.Parse(row[feature])))];
-            builder.Add(task.Key, x, [.. task.Select(row => double.Parse(row["y"]))]);
-        }
+    private static MultiTaskModel Fit(GivenSet set, TaskSet training) => MultiTaskTrainer.Fit(training, new() { Family = set.Family }).Model;
 
-        return builder.Build();
-    }
+    private static double MeanDeviance(GivenSet set) => Enumerable.Range(0, set.SplitCount)
+        .Average(split => Fit(set, GivenSet.Build(set.Training(split))).Evaluate(GivenSet.Build(set.Test(split))).Deviance);
 
-    private static (TaskSet Training, TaskSet Test)[] Splits(Dictionary<string, string>[] rows)
-    {
-        string[] splits = [.. rows[0].Keys.Where(name => name.StartsWith(SplitPrefix, StringComparison.Ordinal))];
-        string[] features = [.. rows[0].Keys.Except([.. splits, "task", "y"])];
-        return Array.ConvertAll(splits, split => (Tasks(rows.Where(row => row[split] != "1"), features), Tasks(rows.Where(row => row[split] == "1"), features)));
-    }
+    private static void Print(string name, double ratio, double ours, double theirs) =>
+        Console.WriteLine($"| {name} | {ratio:F3} | {ours:F1} | {(double.IsNaN(theirs) ? "|" : $"{theirs:N0} | {theirs / ours:N0}")} |");
 
     private void Run(ParseResult parsed)
     {
-        string folder = parsed.GetRequiredValue(_data).FullName;
-        ILookup<string, double> peer = Read(parsed.GetRequiredValue(_peer).FullName).ToLookup(row => row["name"], row => double.Parse(row["deviance"]));
-        List<double> ratios = [];
-        List<double> times = [];
-        Console.WriteLine("| Data | Deviance over the peer's | First split, ms |\n| --- | --- | --- |");
-        foreach (Dictionary<string, string> entry in Read(Path.Combine(folder, "index.csv")))
+        bool timesPeer = parsed.GetValue(_lme4);
+        GivenSet[] sets = GivenSet.ReadFolder(parsed.GetRequiredValue(_data).FullName);
+        ILookup<string, PeerFit> peer = ReadPeer(parsed.GetRequiredValue(_peer).FullName, timesPeer);
+        TaskSet[] firsts = Array.ConvertAll(sets, set => GivenSet.Build(set.Training(0)));
+        Action[] fits = [.. sets.Select((set, index) => (Action)(() => Fit(set, firsts[index])))];
+        Timing.Medians(WarmUpSeconds, fits);
+
+        List<(double Ratio, double Ours, double Theirs)> rows = [];
+        Console.WriteLine("| Data | Deviance over the peer's | First split, ms | lme4, ms | Speed-up |\n| --- | --- | --- | --- | --- |");
+        foreach ((int index, GivenSet set) in sets.Index())
         {
-            var options = new FitOptions { Family = Enum.Parse<Family>(entry["family"], ignoreCase: true) };
-            (TaskSet Training, TaskSet Test)[] splits = Splits(Read(Path.Combine(folder, $"{entry["name"]}.csv")));
-            double deviance = splits.Average(split => MultiTaskTrainer.Fit(split.Training, options).Model.Evaluate(split.Test).Deviance);
-            ratios.Add(deviance / peer[entry["name"]].Average());
-            times.Add(Timing.Medians(seconds: 1, () => MultiTaskTrainer.Fit(splits[0].Training, options))[0]);
-            Console.WriteLine($"| {entry["name"]} | {ratios[^1]:F3} | {times[^1]:F1} |");
+            double ratio = MeanDeviance(set) / peer[set.Name].Average(fit => fit.Deviance);
+            double ours = Timing.Medians(seconds: 1, fits[index])[0];
+            double theirs = timesPeer ? MixedModel.Milliseconds(firsts[index], set.Family, peer[set.Name].First().Model) : double.NaN;
+            rows.Add((ratio, ours, theirs));
+            Print(set.Name, ratio, ours, theirs);
         }
 
-        Console.WriteLine($"| Geometric mean | {Timing.GeometricMean(ratios):F3} | {Timing.GeometricMean(times):F1} |");
+        Print(
+            "Geometric mean",
+            Timing.GeometricMean(rows.Select(row => row.Ratio)),
+            Timing.GeometricMean(rows.Select(row => row.Ours)),
+            Timing.GeometricMean(rows.Select(row => row.Theirs)));
     }
+
+    private sealed record PeerFit(string Name, double Deviance, string Model);
 }
