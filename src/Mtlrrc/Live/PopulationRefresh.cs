@@ -76,7 +76,7 @@ internal sealed class PopulationRefresh(
         Population population = stepped.WithUncertaintyOf(stepped).Population;
         IEnumerable<double> levels = judged.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(judged, task));
         double unsettled =
-            learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
+            learned.LastGain > Policy.LeastGain + learner.Tolerance(learned) ? learned.LastGain : 0;
         if (!double.IsFinite(learned.Evidence + unsettled + population.Clusters.Sum(cluster => cluster.Centroid.Sum())))
         {
             throw Dense.Overflow();

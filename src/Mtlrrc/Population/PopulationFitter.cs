@@ -50,7 +50,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         {
             (estimate, double gain) = CategoryStep.Take(learner, source, estimate, learnsSpread);
             estimate = learnsSpread ? learner.Settle(estimate, enough: 0.01 * gain) : estimate;
-            if (gain < 10 * learner.Tolerance(estimate.Population) || (!learnsSpread && source.Design.Family.IsQuadratic()))
+            if (gain < 10 * learner.Tolerance(estimate) || (!learnsSpread && source.Design.Family.IsQuadratic()))
             {
                 break;
             }
@@ -107,7 +107,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         Report?.Invoke(0.9);
         judged = judged.InOrderOfFirstMember();
         (Estimate balanced, double[] residuals) = Balance(all, judged, whitened, isWhitened: lasting is not null);
-        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned.Population) ? learned.LastGain : 0;
+        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned) ? learned.LastGain : 0;
         return new(balanced with { SpreadEvidence = learned.SpreadEvidence, Evidence = learned.Evidence }, all, cells, residuals, unsettled)
         {
             JudgedBy = judged.Population,

@@ -47,6 +47,9 @@ internal sealed record Estimate(Population Population, Verdict[] Verdicts, Matri
     /// <summary>The nats that the last pass's steps were expected to gain.</summary>
     public double LastGain { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The nats that the last pass expected a spread for each cluster to gain over their shared one.</summary>
+    public double OwnPromise { get; init; }
+
     /// <summary>What the last pass said of the spread, summed over the clusters.</summary>
     public SpreadEvidence? SpreadEvidence { get; init; }
 

@@ -26,9 +26,13 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     /// <summary>Runs work that is done once for each cluster.</summary>
     private ClusterWork Clusters => new(pool, design);
 
-    /// <summary>The nats that are not worth another pass. Sampling alone costs half a nat for each variance or correlation that is learned.</summary>
-    public double Tolerance(Population population)
+    /// <summary>
+    /// The nats that are not worth another pass. Sampling alone costs half a nat for each variance or correlation that is learned,
+    /// and a shared spread that is about to be given up needs little polish.
+    /// </summary>
+    public double Tolerance(Estimate estimate)
     {
+        Population population = estimate.Population;
         double count = design.LearnedColumns.Length;
         double parameters = population.Form switch
         {
@@ -37,7 +41,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             SpreadForm.Own => count * population.Clusters.Length,
             _ => count,
         };
-        return (0.1 * Math.Sqrt(1 + (source.Count / 100.0))) + (0.02 * parameters);
+        return (0.1 * Math.Sqrt(1 + (source.Count / 100.0))) + (0.02 * parameters) + (0.01 * estimate.OwnPromise);
     }
 
     /// <summary>Calls body(task, summary, judge) for each of these tasks, or for all, in parallel.</summary>
@@ -66,7 +70,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         for (int pass = 0; pass < MostPasses; pass++)
         {
             estimate = Step(estimate, learnsSpread: true);
-            if (estimate.LastGain < Math.Max(enough, Tolerance(estimate.Population)))
+            if (estimate.LastGain < Math.Max(enough, Tolerance(estimate)))
             {
                 break;
             }

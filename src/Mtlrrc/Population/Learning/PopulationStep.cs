@@ -22,6 +22,7 @@ internal static class PopulationStep
             ? work.Map(sums.Length, k => StepSpread(new(population, population.Clusters[k].Spread, sums[k], leverages[k]), Earlier(k)))
             : [];
         double spentRows = sums.Select((part, k) => leverages[k].Slopes * part.RootRows).Sum();
+        double ownPromise = population.Form == SpreadForm.Diagonal ? OwnPromise(design, sums, leverages) : 0;
         Array.ForEach(sums, part => part.ForgetIntercepts());
         ClusterSums total = sums[0];
         Array.ForEach(sums[1..], total.Absorb);
@@ -46,7 +47,7 @@ internal static class PopulationStep
             + spreads.Sum(spread => spread.LogWeight);
         double gain = moved.LastGain + couplingGain + noise.Gain + spreads.Sum(spread => spread.Gain) + PriorGain(population, next, centroids);
         UpdateDispersions(before, inliers, next);
-        return moved with { Population = next, Evidence = evidence + centroids.Gain, LastGain = gain, SpreadEvidence = common, Earlier = population };
+        return moved with { Population = next, Evidence = evidence + centroids.Gain, LastGain = gain, OwnPromise = ownPromise, SpreadEvidence = common, Earlier = population };
 
         Covariance? Earlier(int cluster) => before.Earlier?.Clusters[cluster].Spread;
     }
@@ -80,6 +81,30 @@ internal static class PopulationStep
 
         double coupling = Math.Clamp(population.Coupling + (gradient / curvature), 0, 1);
         return (coupling, 0.5 * gradient * (coupling - population.Coupling));
+    }
+
+    /// <summary>The score statistic for giving each cluster its own variances of the slopes, less what chance alone would give.</summary>
+    private static double OwnPromise(Design design, ClusterSums[] sums, Leverage[] leverages)
+    {
+        double promise = 0;
+        foreach (int slope in sums.Length > 1 ? design.VaryingSlopes : [])
+        {
+            double totalGradient = 0;
+            double totalInformation = 0;
+            for (int k = 0; k < sums.Length; k++)
+            {
+                double kept = 1 - leverages[k].Slopes;
+                double gradient = 0.5 * (sums[k].Scatter(slope) - (kept * sums[k].Information(slope)));
+                double information = 0.5 * sums[k].Squares(slope);
+                promise += information > 0 ? 0.5 * ((gradient * gradient / information) - 1) : 0;
+                totalGradient += gradient;
+                totalInformation += information;
+            }
+
+            promise -= totalInformation > 0 ? 0.5 * ((totalGradient * totalGradient / totalInformation) - 1) : 0;
+        }
+
+        return promise > 0 ? promise : 0;
     }
 
     private static SpreadStep StepSpread(SpreadEvidence evidence, Covariance? earlier) =>

@@ -44,6 +44,11 @@ internal static class Moves
             {
                 supports[task][index] = rank < MostSeedsTried && EvidenceAt(summary, posterior, estimate.Modes[seeds[index]]) + noiseWeight > asOutlier;
             }
+
+            if (summary.IsQuadratic && summary.Root.Rows < population.Design.Width)
+            {
+                SupportPartialSeeds(estimate, task, summary, judge, seeds, supports[task]);
+            }
         });
 
         List<int[]> groups = [];
@@ -163,6 +168,23 @@ internal static class Moves
             .DefaultIfEmpty()
             .Max());
         return inliers - stayed;
+    }
+
+    /// <summary>
+    /// With fewer rows than coefficients, a seed shows only some directions of its cluster's centroid, and no other task could
+    /// be an inlier about it. So a task also supports a seed about which it is clearly less of an outlier.
+    /// </summary>
+    private static void SupportPartialSeeds(Estimate estimate, int task, TaskSummary summary, TaskJudge judge, int[] seeds, bool[] supports)
+    {
+        judge.Refit(estimate.Population, summary, estimate.Verdicts[task]);
+        Posterior posterior = judge.Posterior;
+
+        // An outlier's t is free, so its evidence goes as the surprise to the power of minus half its rows.
+        double toBeat = posterior.Surprise * Math.Exp(-2 * Policy.OutlierThreshold / posterior.RootRows);
+        for (int index = 0; index < seeds.Length; index++)
+        {
+            supports[index] |= posterior.SurpriseAt(estimate.Modes[seeds[index]]) < toBeat;
+        }
     }
 
     /// <summary>A task's log-likelihood about other coefficients, with the prior and the noise of its last factor.</summary>

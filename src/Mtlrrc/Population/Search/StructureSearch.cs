@@ -59,7 +59,7 @@ internal sealed class StructureSearch(Learner learner)
     public Estimate Run(Estimate start)
     {
         // Where the tasks fall into groups at once, there is no point in polishing one cluster first.
-        Estimate? split = SplitsOf(start, Splits.Likely).FirstOrDefault() is { } proposal ? Refine(proposal) : null;
+        Estimate? split = SplitsOf(start, Splits.Likely).FirstOrDefault() is { } proposal ? RefineFirstSplit(proposal) : null;
         if (split is not null && IsDecisive(split, start))
         {
             return Climb(split);
@@ -159,6 +159,18 @@ internal sealed class StructureSearch(Learner learner)
     }
 
     private IEnumerable<Estimate> SplitsOf(Estimate estimate, double slack) => Splits.Of(estimate, slack, learner.Pool);
+
+    /// <summary>
+    /// No task has been judged yet, so the outliers may have been given a cluster. Judging would only peel such a pile
+    /// a few tasks at a time. One as large as a usual cluster may hold a true one as well, and is left to the search.
+    /// </summary>
+    private Estimate RefineFirstSplit(Estimate proposal)
+    {
+        Estimate rough = learner.Settle(proposal, Rough);
+        Estimate? dissolved = Moves.DissolvePiles(rough);
+        bool isSmall = dissolved?.Outliers().Length < dissolved?.Inliers().Average(members => members.Length);
+        return isSmall ? Refine(dissolved!) : Unmasked(Stabilize(rough));
+    }
 
     /// <summary>The first proposal that, once fitted, has more clusters and more evidence.</summary>
     private Estimate? Larger(Estimate holder, IEnumerable<Estimate> proposals) => proposals
