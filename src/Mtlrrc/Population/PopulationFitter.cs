@@ -37,6 +37,9 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     /// <summary>Whether to keep each task's W, for intervals.</summary>
     public bool KeepsWhitened { get; init; }
 
+    /// <summary>Where summaries borrow their room. The <see cref="FittedPopulation.Source"/> is good until it is returned.</summary>
+    public Rentals? Rentals { get; init; }
+
     /// <summary>Given the first verdicts, says for each task the one cluster that it may join, or −1. Null lets every task choose.</summary>
     public Func<Verdict[], int[]>? Restriction { get; init; }
 
@@ -140,7 +143,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
                 setAside[task] = screen.Fence(subset.Rows(task)) is { IsEmpty: false } rows ? [.. rows] : null;
             }
         });
-        return new(subset, design, setAside, pool.Count, keeps: true);
+        return new(subset, design, setAside, pool.Count, keeps: true, Rentals);
     }
 
     private Estimate JudgeAll(RowSource source, Population population, ExtremeCell[]?[] cells, int[]? allowed, WhitenedTasks? whitened)

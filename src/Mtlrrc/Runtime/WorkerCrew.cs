@@ -17,10 +17,8 @@ internal sealed class WorkerCrew
     // Ints from one worker's cursor to the next: two cache lines, so that they are not shared.
     private const int Spacing = 32;
 
-    // Long enough to bridge the serial parts of an iteration, short enough that an idle solver costs nothing.
-    private static readonly long SpinTicks = Stopwatch.Frequency / 4000;
-
     private readonly int _workers;
+    private readonly long _spinTicks;
     private readonly int[] _cursors;
     private readonly int[] _asleep;
     private readonly AutoResetEvent[] _alarms;
@@ -30,8 +28,9 @@ internal sealed class WorkerCrew
     private long _gate;
     private volatile bool _stopped;
 
-    public WorkerCrew(int workers)
+    public WorkerCrew(int workers, TimeSpan spin)
     {
+        _spinTicks = (long)(spin.TotalSeconds * Stopwatch.Frequency);
         _workers = workers;
         _cursors = new int[(workers + 1) * Spacing];
         _asleep = new int[workers - 1];
@@ -127,7 +126,7 @@ internal sealed class WorkerCrew
                     spins = 0;
                 }
             }
-            else if (spins % 64 != 0 || Stopwatch.GetTimestamp() - idleSince < SpinTicks)
+            else if (spins % 64 != 0 || Stopwatch.GetTimestamp() - idleSince < _spinTicks)
             {
                 Pause(spins);
             }

@@ -24,7 +24,7 @@ internal sealed class FitContext : IDisposable
 
         // Each row costs about the square of its length, or of its task's rows if they are fewer.
         long perRow = (tasks.FeatureCount + 8L) * Math.Min(tasks.FeatureCount + 8, 8 + (tasks.RowCount / tasks.Count));
-        Pool = WorkerPool.For(options.Threads, (tasks.RowCount * perRow / 4) + (400L * tasks.Count));
+        Pool = WorkerPool.For(options.Threads, (tasks.RowCount * perRow / 4) + (400L * tasks.Count), endsWithFit: true);
     }
 
     public TaskSet Tasks { get; }
@@ -34,6 +34,9 @@ internal sealed class FitContext : IDisposable
     public CancellationToken Token { get; }
 
     public WorkerPool Pool { get; }
+
+    /// <summary>Memory that is given back when the fit ends, so no result may hold on to it.</summary>
+    public Rentals Rentals { get; } = new();
 
     /// <summary>Whether every strength was given, which leaves nothing to tune.</summary>
     public bool IsGiven { get; }
@@ -98,5 +101,9 @@ internal sealed class FitContext : IDisposable
         _progress?.Report(new(stage, _reported));
     }
 
-    public void Dispose() => Pool.Dispose();
+    public void Dispose()
+    {
+        Pool.Dispose();
+        Rentals.Return();
+    }
 }

@@ -23,11 +23,9 @@ internal sealed class WhitenedTasks : ITaskSource
 
     public WhitenedTasks(TaskSet tasks, Design design)
     {
-        int[] rootRows = [.. Enumerable.Range(0, tasks.Count).Select(task => Math.Min(design.Width, tasks.Rows(task).Count))];
-        var arena = new Arena(rootRows.Sum(rows => ((long)rows * design.Stride) + 4));
-        _rooms = Array.ConvertAll(rootRows, rows => arena.Uninitialized(rows, design.Stride));
+        _rooms = RootRooms.For(tasks, design);
         _summaries = new WhitenedSummary[tasks.Count];
-        MostRootRows = rootRows.Max();
+        MostRootRows = _rooms.Max(room => room.Rows);
     }
 
     public int Count => _summaries.Length;

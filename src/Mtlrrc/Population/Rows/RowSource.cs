@@ -1,3 +1,5 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>A task set's rows as summaries, less the rows that are set aside or held out.</summary>
@@ -6,13 +8,15 @@ internal sealed class RowSource : ITaskSource
     private readonly RowSummary[] _scratch;
     private readonly TaskSummary?[] _kept;
     private readonly Design?[] _loadedWith;
+    private readonly Matrix[] _rootRooms;
 
     /// <param name="tasks">The rows.</param>
     /// <param name="design">The way to standard units.</param>
     /// <param name="setAside">For each task, the rows to leave out in order, or null.</param>
     /// <param name="workers">The number of threads that may load at once.</param>
     /// <param name="keeps">Whether summaries are kept between passes, which trades memory for time.</param>
-    public RowSource(TaskSet tasks, Design design, int[]?[] setAside, int workers, bool keeps)
+    /// <param name="rentals">Where kept roots borrow their room; null to allocate it.</param>
+    public RowSource(TaskSet tasks, Design design, int[]?[] setAside, int workers, bool keeps, Rentals? rentals = null)
     {
         Tasks = tasks;
         Design = design;
@@ -20,6 +24,7 @@ internal sealed class RowSource : ITaskSource
         _scratch = [.. Enumerable.Range(0, workers).Select(_ => new RowSummary(design))];
         _kept = new TaskSummary?[keeps || design.Categories.Length > 0 ? tasks.Count : 0];
         _loadedWith = new Design?[_kept.Length];
+        _rootRooms = keeps && !KeepsRows ? RootRooms.For(tasks, design, rentals) : [];
         for (int task = 0; task < tasks.Count; task++)
         {
             MostRootRows = Math.Max(MostRootRows, Math.Min(design.Width, tasks.Rows(task).Count));
@@ -43,6 +48,8 @@ internal sealed class RowSource : ITaskSource
 
     public int MostRootRows { get; }
 
+    private bool KeepsRows => _kept.Length > 0 && (!Design.Family.IsQuadratic() || Design.Categories.Length > 0);
+
     public TaskRows Rows(int task) => Tasks.Rows(task) with { Folds = Folds?[task], HeldOutFold = HeldOutFold };
 
     public void SetRowsAside(int task, int[]? rows)
@@ -62,8 +69,7 @@ internal sealed class RowSource : ITaskSource
             return _kept[task]!;
         }
 
-        bool keepsRows = _kept.Length > 0 && (!Design.Family.IsQuadratic() || Design.Categories.Length > 0);
-        RowSummary summary = keepsRows ? (RowSummary)(_kept[task] ??= new RowSummary(Design)) : _scratch[worker];
+        RowSummary summary = KeepsRows ? (RowSummary)(_kept[task] ??= new RowSummary(Design)) : _scratch[worker];
         summary.Load(Rows(task), SetAside[task], Design);
         if (_kept.Length == 0)
         {
@@ -71,6 +77,11 @@ internal sealed class RowSource : ITaskSource
         }
 
         _loadedWith[task] = Design;
-        return _kept[task] = keepsRows ? summary : summary.Freeze();
+        if (!KeepsRows)
+        {
+            (_kept[task] ??= new(Design.Stride)).CopyFrom(summary, ref _rootRooms[task]);
+        }
+
+        return _kept[task]!;
     }
 }

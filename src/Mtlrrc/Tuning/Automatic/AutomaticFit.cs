@@ -24,6 +24,7 @@ internal static class AutomaticFit
         {
             Tolerance = options.Tolerance,
             MostPasses = options.MaxIterations,
+            Rentals = context.Rentals,
             KeepsWhitened = keepsIntervals,
             Restriction = options.Graph is { } given && context.FindsOutliers ? verdicts => GraphSearch.AllowedClusters(given, verdicts) : null,
             Report = fraction => context.Report("Learning the population", 0.7 * fraction),

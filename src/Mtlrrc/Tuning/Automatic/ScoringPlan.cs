@@ -68,14 +68,16 @@ internal sealed class ScoringPlan
         foreach (Holdout holdout in _holdouts.TakeWhile(_ => IsUsers || scored < EnoughRows || isUndecided()))
         {
             Design design = whole.Population.Design;
+            var rentals = new Rentals();
             RowSource source = holdout.Folds is null
                 ? fitted.Source
-                : new(_tasks, design, setAside, _context.Pool.Count, keeps: _sample.Length <= Policy.SampleSize) { Folds = holdout.Folds, HeldOutFold = holdout.Fold };
+                : new(_tasks, design, setAside, _context.Pool.Count, keeps: _sample.Length <= Policy.SampleSize, rentals) { Folds = holdout.Folds, HeldOutFold = holdout.Fold };
             var learner = new Learner(source, design, _context.Pool, _context.Token);
             Estimate estimate = holdout.Folds is null ? whole : Refit(learner, source, whole.Subset(_sample));
             HeldOutRows rows = holdout.Gather(estimate.Population.Design, design.Stride, setAside);
             scored += rows.Count;
             yield return new(source, learner, estimate, rows, importances) { Tasks = _sample };
+            rentals.Return();
         }
     }
 
