@@ -24,7 +24,8 @@ internal sealed class FitContext : IDisposable
 
         // Each row costs about the square of its length, or of its task's rows if they are fewer.
         long perRow = (tasks.FeatureCount + 8L) * Math.Min(tasks.FeatureCount + 8, 8 + (tasks.RowCount / tasks.Count));
-        Pool = WorkerPool.For(options.Threads, (tasks.RowCount * perRow / 4) + (400L * tasks.Count), endsWithFit: true);
+        long perTask = Design.WorkPerTask(options.Family, 0, 0) / 4;
+        Pool = WorkerPool.For(options.Threads, (tasks.RowCount * perRow / 4) + (perTask * tasks.Count), endsWithFit: true);
     }
 
     public TaskSet Tasks { get; }

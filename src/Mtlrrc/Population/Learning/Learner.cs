@@ -8,8 +8,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 {
     private const int MostPasses = 60, MostBlocks = 64;
 
-    // Multiply-adds in a block: enough to hide the hand-over, and the clearing and adding of its sums.
-    private const long WorkPerBlock = 400_000;
+    // The work in a block: enough to hide the hand-over, and for a block of sums their moving too.
+    private const long WorkPerBlock = 100_000, WorkPerSummedBlock = 300_000;
 
     // Moving a block's sums to their total costs about half of what adding one task to them does.
     private const int LeastSummed = 12;
@@ -51,7 +51,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     /// <summary>Calls body(task, worker) for each of these tasks, or for all, in parallel.</summary>
     public void ForEachTask(int[]? tasks, Action<int, int> body)
     {
-        Blocks blocks = BlocksOf(tasks?.Length ?? source.Count, leastSize: 2);
+        Blocks blocks = BlocksOf(tasks?.Length ?? source.Count, WorkPerBlock, leastSize: 2);
         pool.Run(blocks.Count, (block, worker) =>
         {
             for (int index = blocks.First(block); index < blocks.End(block); index++)
@@ -119,10 +119,10 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     private TaskJudge JudgeOf(int worker) => _judges[worker] ??= new(design.Width, source.MostRootRows);
 
-    private Blocks BlocksOf(int count, int leastSize)
+    private Blocks BlocksOf(int count, long workPerBlock, int leastSize)
     {
-        long work = (long)(source.MostRootRows + 8) * (source.MostRootRows + 8) * (design.Stride + 8);
-        long size = Math.Max(Math.Max(WorkPerBlock / work, leastSize), (source.Count + MostBlocks - 1) / MostBlocks);
+        long work = Design.WorkPerTask(design.Family, source.MostRootRows, design.Stride);
+        long size = Math.Max(Math.Max(workPerBlock / work, leastSize), (source.Count + MostBlocks - 1) / MostBlocks);
         return new(count, (int)size);
     }
 
@@ -133,7 +133,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         int[] firstBlocks = new int[inliers.Length + 1];
         for (int cluster = 0; cluster < inliers.Length; cluster++)
         {
-            int count = Math.Max(1, BlocksOf(inliers[cluster].Length, LeastSummed).Count);
+            int count = Math.Max(1, BlocksOf(inliers[cluster].Length, WorkPerSummedBlock, LeastSummed).Count);
             for (int block = 0; block < count; block++)
             {
                 blocks.Add((cluster, Part(inliers[cluster], block, count)));

@@ -55,12 +55,19 @@ internal sealed record Design(Family Family, FeatureMap Map)
     public bool LearnsIntercepts => HasIntercept && !HasFreeIntercepts;
 
     /// <summary>The columns whose spread is learned: the varying slopes, and then perhaps the intercept.</summary>
-    public int[] LearnedColumns => LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
+    public int[] LearnedColumns => field ??= LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
 
     public int Stride => StrideFor(Width);
 
     /// <summary>The padded length of a vector of coefficients, which leaves room for the response after them.</summary>
     public static int StrideFor(int width) => Dense.StrideFor(width + 1);
+
+    /// <summary>
+    /// About what a pass over one task costs, in multiply-adds. Small tasks cost mostly their calls, and tasks that are not
+    /// Gaussian must be expanded again each time.
+    /// </summary>
+    public static long WorkPerTask(Family family, int rootRows, int stride) =>
+        (5_000 + ((rootRows + 8L) * (rootRows + 8) * (stride + 8))) * (family.IsQuadratic() ? 1 : 3);
 
     /// <summary>
     /// n, the expected deviance over φ of this many rows, of which <paramref name="interior"/> are not at an end of the response's range.
