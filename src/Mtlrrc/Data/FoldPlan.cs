@@ -32,9 +32,10 @@ internal sealed class FoldPlan
     /// <param name="family">Says whether responses are classes.</param>
     /// <param name="count">The number of folds.</param>
     /// <param name="seed">Decides the shuffle.</param>
-    /// <param name="byValue">Whether rows are sorted before the shuffle, so that the order they came in changes nothing.</param>
-    public static FoldPlan Draw(TaskSet tasks, Family family, int count, int seed, bool byValue = false)
+    /// <param name="sorter">If given, it sorts the rows before the shuffle, so that the order they came in changes nothing.</param>
+    public static FoldPlan Draw(TaskSet tasks, Family family, int count, int seed, WorkerPool? sorter = null)
     {
+        int[][]? byValue = sorter is null ? null : RowOrder.OfAll(tasks, sorter);
         var random = new SeededRandom(seed);
         int[][] folds = new int[tasks.Count][];
         var dealer = new FoldDealer(family, count);
@@ -42,9 +43,14 @@ internal sealed class FoldPlan
         {
             TaskRows rows = tasks.Rows(task);
             bool mayHaveTwins = family.HasClasses() && !rows.Weights.IsEmpty && !tasks.HasTrials(task);
-            int[] sorted = byValue || mayHaveTwins ? SortedRows(tasks, task) : [];
+            int[] sorted = byValue?[task] ?? (mayHaveTwins ? RowOrder.Of(rows) : []);
             int[] order = FoldDealer.Shuffled(rows.Count, random);
-            folds[task] = dealer.Deal(byValue ? Array.ConvertAll(order, rank => sorted[rank]) : order, rows.Y, rows.Weights);
+            for (int turn = 0; byValue is not null && turn < order.Length; turn++)
+            {
+                order[turn] = sorted[order[turn]];
+            }
+
+            folds[task] = dealer.Deal(order, rows.Y, rows.Weights);
             if (mayHaveTwins)
             {
                 JoinTwins(rows, sorted, folds[task]);
@@ -73,50 +79,6 @@ internal sealed class FoldPlan
         var plan = new FoldPlan(tasks, [.. folds.Select(rows => rows.ToArray())]);
         return plan.Labels.Length > 0 ? plan
             : throw Errors.Argument($"Folds holds out no row. Folds must cut across tasks: each leaves some of a task's rows to fit it on.", parameter);
-    }
-
-    private static int[] SortedRows(TaskSet tasks, int task)
-    {
-        TaskRows rows = tasks.Rows(task);
-        int[] order = [.. Enumerable.Range(0, rows.Count)];
-        SortFrom(rows, 0, order, new double[rows.Count]);
-        return order;
-    }
-
-    // By one column and then, among its ties, by the next: the features, then the offset, the response and the weight.
-    private static void SortFrom(TaskRows rows, int column, Span<int> order, Span<double> keys)
-    {
-        for (; order.Length > 1 && column < rows.FeatureCount + 3; column++)
-        {
-            int past = column - rows.FeatureCount;
-            for (int i = 0; i < order.Length; i++)
-            {
-                int row = order[i];
-                keys[i] = past < 0 ? rows.Features(row)[column] : past == 0 ? rows.Offset(row) : past == 1 ? rows.Y[row] : rows.Weight(row);
-            }
-
-            keys.Sort(order);
-
-            // The longest run of ties stays in this loop, so that calls nest no deeper than the logarithm of the rows.
-            Range longest = 0..0;
-            for (int first = 0, end; first < order.Length; first = end)
-            {
-                for (end = first + 1; end < order.Length && keys[end] == keys[first]; end++)
-                {
-                }
-
-                Range shorter = first..end;
-                if (end - first > order[longest].Length)
-                {
-                    (shorter, longest) = (longest, shorter);
-                }
-
-                SortFrom(rows, column + 1, order[shorter], keys[shorter]);
-            }
-
-            order = order[longest];
-            keys = keys[longest];
-        }
     }
 
     // Trials often come as one weighted row of successes and one of failures. Holding out either alone would fit the other as certain.

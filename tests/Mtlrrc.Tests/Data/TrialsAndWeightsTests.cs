@@ -45,7 +45,8 @@ public sealed class TrialsAndWeightsTests
     public void FoldsNeverPartARowsSuccessesFromItsFailures(bool byValue)
     {
         Draw draw = Kinds.Single["successes"].Draw(1);
-        FoldPlan plan = FoldPlan.Draw(AsPairs(draw), Family.Binomial, 5, seed: 3, byValue);
+        using var pool = new WorkerPool(1);
+        FoldPlan plan = FoldPlan.Draw(AsPairs(draw), Family.Binomial, 5, seed: 3, byValue ? pool : null);
         Assert.Equal([0, 1, 2, 3, 4], plan.Labels);
         foreach ((int task, DrawnRow[] rows) in draw.Training.Index())
         {

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
@@ -23,11 +25,12 @@ internal readonly record struct NoiseStep(NoisePrior Noise, double Gain)
             return new(noise, 0);
         }
 
-        double before = LogEvidence(noise, fits);
-        NoisePrior leveled = Leveled(noise, fits);
-        double middle = LogEvidence(leveled, fits);
-        double below = LogEvidence(Scaled(leveled, -Probe), fits);
-        double above = LogEvidence(Scaled(leveled, Probe), fits);
+        var misfits = Misfits.Of(fits);
+        double before = LogEvidence(noise, misfits);
+        NoisePrior leveled = Leveled(noise, misfits);
+        double middle = LogEvidence(leveled, misfits);
+        double below = LogEvidence(Scaled(leveled, -Probe), misfits);
+        double above = LogEvidence(Scaled(leveled, Probe), misfits);
         double slope = (above - below) / (2 * Probe);
         double curvature = ((2 * middle) - above - below) / (Probe * Probe);
         double step = Math.Clamp(slope / Math.Max(curvature, 1e-9), -LongestStep, LongestStep);
@@ -40,20 +43,22 @@ internal readonly record struct NoiseStep(NoisePrior Noise, double Gain)
 
     /// <summary>s² = Σ misfit/(νs² + misfit) over Σ (n − e)/(νs² + misfit), iterated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static NoisePrior Leveled(NoisePrior noise, ReadOnlySpan<TaskFit> fits)
+    private static NoisePrior Leveled(NoisePrior noise, Misfits misfits)
     {
         double level = noise.Level;
         for (int round = 0; round < 8; round++)
         {
-            double freedom = Inertia / (noise.Freedom * level);
-            double misfit = freedom * noise.Level;
-            foreach (TaskFit fit in fits)
+            Vector<double> sizes = default, freedoms = default;
+            for (int at = 0; at < misfits.Sizes.Length; at++)
             {
-                double weight = 1 / ((noise.Freedom * level) + fit.Misfit);
-                misfit += weight * fit.Misfit;
-                freedom += weight * fit.Freedom;
+                Vector<double> weights = Vector<double>.One / (new Vector<double>(noise.Freedom * level) + misfits.Sizes[at]);
+                sizes += weights * misfits.Sizes[at];
+                freedoms += weights * misfits.Freedoms[at];
             }
 
+            double inertia = Inertia / (noise.Freedom * level);
+            double misfit = Vector.Sum(sizes) + (inertia * noise.Level);
+            double freedom = Vector.Sum(freedoms) + inertia;
             double last = level;
             level = Math.Max(noise.Least, misfit / freedom);
             if (Math.Abs(level - last) < 1e-3 * level)
@@ -67,25 +72,38 @@ internal readonly record struct NoiseStep(NoisePrior Noise, double Gain)
 
     // Stirling's series stands in for the gamma functions, with its first correction.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double LogEvidence(NoisePrior noise, ReadOnlySpan<TaskFit> fits)
+    private static double LogEvidence(NoisePrior noise, Misfits misfits)
     {
-        double sum = 0;
-        double totalFreedom = 0;
-        double volume = 1;
-        foreach (TaskFit fit in fits)
+        var prior = new Vector<double>(noise.Freedom);
+        Vector<double> sum = default, totalFreedom = default;
+        for (int at = 0; at < misfits.Sizes.Length; at++)
         {
-            double freedom = noise.Freedom + fit.Freedom;
-            sum -= 0.5 * freedom * Math.Log((noise.Freedom + (fit.Misfit / noise.Level)) / freedom);
-            sum += 1 / (6 * freedom);
-            totalFreedom += fit.Freedom;
-            volume *= freedom / noise.Freedom;
-            if (volume > 1e100)
-            {
-                sum -= 0.5 * Math.Log(volume);
-                volume = 1;
-            }
+            Vector<double> freedom = prior + misfits.Freedoms[at];
+            sum -= 0.5 * freedom * Vector.Log((prior + (misfits.Sizes[at] / noise.Level)) / freedom);
+            sum -= 0.5 * Vector.Log(freedom / prior);
+            sum -= misfits.Freedoms[at] / (6 * freedom * prior);
+            totalFreedom += misfits.Freedoms[at];
         }
 
-        return sum - (0.5 * Math.Log(volume)) - (0.5 * totalFreedom * Math.Log(noise.Level)) - (fits.Length / (6 * noise.Freedom));
+        return Vector.Sum(sum) - (0.5 * Vector.Sum(totalFreedom) * Math.Log(noise.Level));
+    }
+
+    /// <summary>The fits' misfits and freedoms in whole registers. The zeros that pad them add nothing to any sum.</summary>
+    private readonly record struct Misfits(Vector<double>[] Sizes, Vector<double>[] Freedoms)
+    {
+        public static Misfits Of(ReadOnlySpan<TaskFit> fits)
+        {
+            int count = (fits.Length + Vector<double>.Count - 1) / Vector<double>.Count;
+            var misfits = new Misfits(new Vector<double>[count], new Vector<double>[count]);
+            Span<double> sizes = MemoryMarshal.Cast<Vector<double>, double>(misfits.Sizes.AsSpan());
+            Span<double> freedoms = MemoryMarshal.Cast<Vector<double>, double>(misfits.Freedoms.AsSpan());
+            for (int task = 0; task < fits.Length; task++)
+            {
+                sizes[task] = fits[task].Misfit;
+                freedoms[task] = fits[task].Freedom;
+            }
+
+            return misfits;
+        }
     }
 }

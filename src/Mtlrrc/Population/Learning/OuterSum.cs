@@ -46,11 +46,17 @@ internal sealed class OuterSum(int order, int stride, bool isSymmetric)
     /// <summary>Takes the other's products, and leaves it empty.</summary>
     public void Absorb(OuterSum other)
     {
-        for (int row = 0; row < other._waiting; row++)
+        if (_waiting + other._waiting >= ChunkRows)
         {
-            Add(other._chunks[row], isSymmetric ? default : other._chunks[ChunkRows + row]);
+            Flush();
         }
 
+        for (int first = 0; first < _chunks.Rows; first += ChunkRows)
+        {
+            other._chunks.Slice(first, other._waiting).Span.CopyTo(_chunks.Slice(first + _waiting, other._waiting).Span);
+        }
+
+        _waiting += other._waiting;
         if (other._hasSum)
         {
             Span<double> total = Total.Span;

@@ -16,7 +16,7 @@ internal static class PopulationStep
         int inlierCount = Math.Max(1, inliers.Sum(tasks => tasks.Length));
         Leverage[] leverages = work.Map(sums.Length, k => Leverage.Of(
             design, centroids.Clusters[k], sums[k], centroids.Determined[k].Sum(), inliers[k].Sum(task => before.Fits[task].FittedCount), centroids.ContextCount / inlierCount));
-        NoiseStep noise = NoiseStep.Take(population.Noise, NoiseFits(before, inliers, leverages));
+        NoiseStep noise = NoiseStep.Take(population.Noise, population.Noise.IsFixed ? [] : NoiseFits(before, inliers, leverages));
 
         SpreadStep[] spreads = population.Form == SpreadForm.Own
             ? work.Map(sums.Length, k => StepSpread(new(population, population.Clusters[k].Spread, sums[k], leverages[k]), Earlier(k)))
@@ -71,12 +71,15 @@ internal static class PopulationStep
         Population population = estimate.Population;
         double gradient = -Policy.CouplingPrecision * population.Coupling;
         double curvature = Policy.CouplingPrecision;
-        foreach (int task in inliers.SelectMany(tasks => tasks))
+        foreach (int[] tasks in population.Noise.IsFixed ? [] : inliers)
         {
-            TaskFit fit = estimate.Fits[task];
-            double shown = Math.Log(fit.OwnDispersion / population.Noise.Level);
-            gradient += 0.5 * (fit.SquaredDistance - fit.FittedCount) * shown;
-            curvature += 0.5 * Math.Max(fit.SquaredDistance, fit.FittedCount) * shown * shown;
+            foreach (int task in tasks)
+            {
+                TaskFit fit = estimate.Fits[task];
+                double shown = Math.Log(fit.OwnDispersion / population.Noise.Level);
+                gradient += 0.5 * (fit.SquaredDistance - fit.FittedCount) * shown;
+                curvature += 0.5 * Math.Max(fit.SquaredDistance, fit.FittedCount) * shown * shown;
+            }
         }
 
         double coupling = Math.Clamp(population.Coupling + (gradient / curvature), 0, 1);

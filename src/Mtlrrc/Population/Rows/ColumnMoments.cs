@@ -7,7 +7,7 @@ namespace Mtlrrc;
 /// <summary>The weighted mean and spread of each feature, and then of the response, over the cells that are not extreme.</summary>
 internal sealed class ColumnMoments
 {
-    private const int WorkPerBlock = 200_000;
+    private const int WorkPerBlock = 20_000;
 
     private readonly double[] _origins;
     private readonly double[] _reaches;

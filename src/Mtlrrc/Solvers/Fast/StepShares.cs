@@ -22,7 +22,7 @@ internal readonly record struct StepShares(double Loose, double Held, double Fus
         // A high σ settles a fused task's duals in a few iterations, but slows its cluster as a whole.
         // It pays where the curvature is known exactly, and most where clusters are moved apart from the splitting.
         var shares = new StepShares(0.5, 0.5, isExact ? 15 : 8, isExact ? 1 : 0.3, 1.6);
-        return hasClusterMoves ? shares with { Loose = 1, Held = 3, Relaxation = 1.3 }
+        return hasClusterMoves ? shares with { Loose = 1, Held = 3, Relaxation = 1.1 }
             : terms.IsSpectral ? shares with { Loose = 1, Held = 2, Relaxation = 1.3 }
             : shares;
     }

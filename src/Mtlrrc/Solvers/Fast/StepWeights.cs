@@ -10,7 +10,7 @@ namespace Mtlrrc;
 internal sealed class StepWeights
 {
     // Cluster moves are idle until the first refresh measures their curvature, so it comes sooner where they are expected.
-    private const int FirstRefresh = 5, FirstRefreshWithMoves = 2;
+    private const int FirstRefresh = 5, FirstRefreshWithMoves = 1;
 
     // The first σ as a share of the task's mean curvature. Its floor as a share of the mean σ, and of λ1 where the pull
     // is fading.

@@ -39,7 +39,7 @@ internal sealed class ScoringPlan
         _context = context;
         _sample = sample;
         _tasks = HasEveryTask ? context.Tasks : context.Tasks.Subset(sample);
-        _holdouts = Holdout.Plan(_tasks, context.Options, crossValidates: true, byValue: true);
+        _holdouts = Holdout.Plan(_tasks, context.Options, crossValidates: true, sorter: context.Pool);
     }
 
     public bool HasEveryTask => _sample.Length == _context.Tasks.Count;

@@ -15,7 +15,7 @@ internal sealed class Holdout
 
     public int Fold { get; }
 
-    public static Holdout[] Plan(TaskSet tasks, FitOptions options, bool crossValidates, bool byValue = false)
+    public static Holdout[] Plan(TaskSet tasks, FitOptions options, bool crossValidates, WorkerPool? sorter = null)
     {
         if (options.Validation is { } validation)
         {
@@ -25,7 +25,7 @@ internal sealed class Holdout
         }
 
         FoldPlan? plan = options.Folds is { } folds ? FoldPlan.From(tasks, folds, nameof(options))
-            : crossValidates ? FoldPlan.Draw(tasks, options.Family, options.FoldCount, options.Seed, byValue)
+            : crossValidates ? FoldPlan.Draw(tasks, options.Family, options.FoldCount, options.Seed, sorter)
             : null;
         int[] same = [.. Enumerable.Range(0, tasks.Count)];
         return plan is null ? [] : [.. plan.Labels.Select(fold => new Holdout(tasks, same, plan.Rows, fold))];
@@ -57,9 +57,10 @@ internal sealed class Holdout
         Matrix features = Dense.Zeros(held.Count, stride);
         for (int task = 0; task < _sourceTasks.Length; task++)
         {
+            TaskRows rows = _sourceTasks[task] < 0 ? default : _source.Rows(_sourceTasks[task]);
             for (int at = starts[task]; at < starts[task + 1]; at++)
             {
-                design.Map.Apply(_source.Rows(_sourceTasks[task]).Features(held[at].Row), design.ResponseScale, features[at]);
+                design.Map.Apply(rows.Features(held[at].Row), design.ResponseScale, features[at]);
             }
         }
 
