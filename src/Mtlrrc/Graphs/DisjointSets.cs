@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>Connected components by union and find. Each set is named by its lowest member.</summary>
@@ -19,6 +21,7 @@ internal sealed class DisjointSets
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(int item)
     {
         while (_parents[item] != item)
@@ -30,21 +33,34 @@ internal sealed class DisjointSets
     }
 
     /// <summary>Joins two sets and returns whether they were apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Join(int first, int second)
     {
-        (first, second) = (Find(first), Find(second));
-        _parents[Math.Max(first, second)] = Math.Min(first, second);
-        return first != second;
+        // In a dense cluster most pairs have one grandparent already, and that test has no loop to mispredict.
+        int[] parents = _parents;
+        int firstAbove = parents[first] = parents[parents[first]];
+        int secondAbove = parents[second] = parents[parents[second]];
+        if (firstAbove == secondAbove)
+        {
+            return false;
+        }
+
+        int firstRoot = Find(firstAbove);
+        int secondRoot = Find(secondAbove);
+        parents[Math.Max(firstRoot, secondRoot)] = Math.Min(firstRoot, secondRoot);
+        return firstRoot != secondRoot;
     }
 
     /// <summary>Numbers the sets from 0 in order of first member, and returns how many there are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Label(Span<int> labels)
     {
         int count = 0;
         for (int item = 0; item < _parents.Length; item++)
         {
-            int root = Find(item);
-            labels[item] = root == item ? count++ : labels[root];
+            // A parent is a lower member of the same set, so it has its label already.
+            int parent = _parents[item];
+            labels[item] = parent == item ? count++ : labels[parent];
         }
 
         return count;

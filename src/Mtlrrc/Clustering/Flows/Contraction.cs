@@ -7,6 +7,8 @@ namespace Mtlrrc;
 /// <summary>The nodes of a network in clusters, and the smaller network that has each cluster as one heavier node.</summary>
 internal sealed class Contraction
 {
+    private const int BatchSize = 256;
+
     private readonly FlowNetwork _network;
     private int[] _coarseEdges = [];
 
@@ -57,9 +59,18 @@ internal sealed class Contraction
     {
         int[] from = network.From, to = network.To;
         var clusters = new DisjointSets(network.NodeCount);
-        for (int edge = 0; edge < from.Length; edge++)
+        Span<int> marked = stackalloc int[BatchSize];
+        for (int first = 0; first < from.Length; first += BatchSize)
         {
-            if (isFused[edge])
+            // Marks come in no order, so the marked edges are listed without a branch.
+            int count = 0;
+            for (int edge = first; edge < Math.Min(first + BatchSize, from.Length); edge++)
+            {
+                marked[count] = edge;
+                count += isFused[edge] ? 1 : 0;
+            }
+
+            foreach (int edge in marked[..count])
             {
                 clusters.Join(from[edge], to[edge]);
             }
@@ -122,14 +133,14 @@ internal sealed class Contraction
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private FlowNetwork Contract()
     {
-        Dictionary<(int, int), int> numbers = [];
+        Dictionary<long, int> numbers = [];
         List<TaskEdge> edges = [];
         int[] sums = new int[Border.Length];
         for (int i = 0; i < Border.Length; i++)
         {
             int first = Labels[_network.From[Border[i]]];
             int second = Labels[_network.To[Border[i]]];
-            (int, int) pair = (Math.Min(first, second), Math.Max(first, second));
+            long pair = ((long)Math.Min(first, second) * Count) + Math.Max(first, second);
             ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, pair, out bool exists);
             if (!exists)
             {
