@@ -8,7 +8,7 @@ namespace Mtlrrc.Kernels;
 /// </summary>
 /// <param name="Plain">Σ A.</param>
 /// <param name="Scaled">Σ tA; no rows if it is not wanted.</param>
-/// <param name="Squares">Σ tA∘tA, element by element; as many rows as <paramref name="Scaled"/>.</param>
+/// <param name="Squares">Σ tA∘tA, element by element; the same.</param>
 internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Matrix Squares)
 {
     // A band's columns of W stay in the first cache, and each strip of W is fetched once for all the band's tiles.
@@ -21,7 +21,7 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
     public void Add(Matrix rows, bool isTriangular, double scale)
     {
         Simd.Require(Plain.Stride == rows.Stride && Plain.Rows <= Plain.Stride && Plain.Rows % 4 == 0);
-        Simd.Require(Scaled.Span.Length == Squares.Span.Length && (Scaled.Rows == 0 || Scaled.Span.Length == Plain.Span.Length));
+        Simd.Require(IsLikePlainOrEmpty(Scaled) && IsLikePlainOrEmpty(Squares));
         fixed (double* w = rows, plain = Plain, scaled = Scaled, squares = Squares)
         {
             Simd.Run(rows.Stride, new Tiles(w, rows.Rows, rows.Stride, isTriangular, scale, Plain.Rows, plain, scaled, squares));
@@ -35,6 +35,8 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         Move(Scaled, total.Scaled);
         Move(Squares, total.Squares);
     }
+
+    private bool IsLikePlainOrEmpty(Matrix sum) => sum.Rows == 0 || (sum.Rows == Plain.Rows && sum.Stride == Plain.Stride);
 
     private static void Move(Matrix part, Matrix total)
     {
@@ -111,11 +113,11 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
             T sum0 = default, sum1 = default, sum2 = default, sum3 = default;
             nint across = column - first;
             nint at = (first * step) + column;
-            if (depth >= LeastPrefetchedDepth && scaled != null)
+            if (depth >= LeastPrefetchedDepth)
             {
-                PrefetchTile(plain + at, step);
-                PrefetchTile(scaled + at, step);
-                PrefetchTile(squares + at, step);
+                PrefetchTile(plain, at, step);
+                PrefetchTile(scaled, at, step);
+                PrefetchTile(squares, at, step);
             }
 
             for (double* left = rows + first, end = left + (depth * step); left < end; left += step)
@@ -134,22 +136,29 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         }
 
         [MethodImpl(Simd.Inline)]
-        private static void PrefetchTile(double* start, nint step)
+        private static void PrefetchTile(double* sum, nint at, nint step)
         {
-            Simd.Prefetch<Scalar>(start);
-            Simd.Prefetch<Scalar>(start + step);
-            Simd.Prefetch<Scalar>(start + (2 * step));
-            Simd.Prefetch<Scalar>(start + (3 * step));
+            if (sum != null)
+            {
+                Simd.Prefetch<Scalar>(sum + at);
+                Simd.Prefetch<Scalar>(sum + at + step);
+                Simd.Prefetch<Scalar>(sum + at + (2 * step));
+                Simd.Prefetch<Scalar>(sum + at + (3 * step));
+            }
         }
 
         [MethodImpl(Simd.Inline)]
         private void AddRow<T>(T value, nint at) where T : struct, ILanes<T>
         {
             T.Store(value + T.Load(plain + at), plain + at);
+            value *= T.All(scale);
             if (scaled != null)
             {
-                value *= T.All(scale);
                 T.Store(value + T.Load(scaled + at), scaled + at);
+            }
+
+            if (squares != null)
+            {
                 T.Store(T.MultiplyAdd(value, value, T.Load(squares + at)), squares + at);
             }
         }

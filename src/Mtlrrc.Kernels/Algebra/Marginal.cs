@@ -11,18 +11,20 @@ internal static unsafe class Marginal
     /// <summary>The order of the square matrices that hold RΣRᵀ and L for this many rows.</summary>
     public static int Order(int rows) => (rows + 3) & ~3;
 
-    /// <summary>Writes the lower triangle of RΣRᵀ.</summary>
+    /// <summary>Writes a band of columns of the lower triangle of RΣRᵀ.</summary>
     /// <param name="rows">R.</param>
     /// <param name="isTriangular">Whether row i of R starts with i zeros.</param>
-    /// <param name="spread">RΣ.</param>
+    /// <param name="first">The band's first column, a multiple of four.</param>
+    /// <param name="spread">The band's rows of RΣ: whole fours, unless they are the last.</param>
     /// <param name="products">A square of <see cref="Order"/>.</param>
     [MethodImpl(Simd.Inline)]
-    public static void WriteProducts(Matrix rows, bool isTriangular, Matrix spread, Matrix products)
+    public static void WriteProducts(Matrix rows, bool isTriangular, int first, Matrix spread, Matrix products)
     {
-        Simd.Require(spread.Rows == rows.Rows && spread.Stride == rows.Stride && IsSquareFor(rows.Rows, products));
+        Simd.Require(first >= 0 && first % 4 == 0 && first + spread.Rows <= rows.Rows);
+        Simd.Require(spread.Stride == rows.Stride && IsSquareFor(rows.Rows, products));
         fixed (double* r = rows, b = spread, m = products)
         {
-            Simd.Run(rows.Stride, new Products(r, b, rows.Rows, rows.Stride, isTriangular, m, products.Stride));
+            Simd.Run(rows.Stride, new Products(r, rows.Rows, rows.Stride, isTriangular, b, first, first + spread.Rows, m, products.Stride));
         }
     }
 
@@ -59,7 +61,7 @@ internal static unsafe class Marginal
     // Tiles of two rows by four columns. The columns' rows stay in the first cache while the others go by.
     // Tiles past the last row repeat it, into padding.
     private readonly struct Products(
-        double* rows, double* spread, int count, nint stride, bool isTriangular, double* result, nint order) : IKernel
+        double* rows, int count, nint stride, bool isTriangular, double* spread, int first, int end, double* result, nint order) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
@@ -67,12 +69,12 @@ internal static unsafe class Marginal
             nint step = stride;
             nint last = count - 1;
             nint zerosMask = isTriangular ? -T.Count : 0;
-            for (nint j = 0; j <= last; j += 4)
+            for (nint j = first; j < end; j += 4)
             {
-                double* held0 = spread + (j * step);
-                double* held1 = j + 1 <= last ? held0 + step : held0;
-                double* held2 = j + 2 <= last ? held1 + step : held1;
-                double* held3 = j + 3 <= last ? held2 + step : held2;
+                double* held0 = spread + ((j - first) * step);
+                double* held1 = j + 1 < end ? held0 + step : held0;
+                double* held2 = j + 2 < end ? held1 + step : held1;
+                double* held3 = j + 3 < end ? held2 + step : held2;
                 for (nint i = j; i <= last; i += 2)
                 {
                     double* upper = rows + (i * step);

@@ -9,6 +9,8 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class Posterior
 {
+    private const int BandNumbers = 768;
+
     private readonly int _width;
     private readonly AlignedRoom _whitenedRoom;
     private readonly AlignedRoom _spreadRoom;
@@ -141,14 +143,21 @@ internal sealed class Posterior
             return;
         }
 
-        // RΣ is done with before W is begun, so they share their room in the cache.
-        Matrix spread = _whitenedRoom.Take(root.Rows, root.Stride);
         int order = Marginal.Order(root.Rows);
         _products = _productsRoom.Take(order, order);
         _factor = _factorRoom.Take(order, order);
-        covariance.TimesRows(root, spread);
-        Marginal.WriteProducts(root, summary.IsTriangular, spread, _products);
-        Resume(summary, covariance, scale, dispersion, spread);
+
+        // RΣ is made a band at a time, which stays in the first cache, in the room that W will have.
+        Matrix room = _whitenedRoom.Take(root.Rows, root.Stride);
+        int bandRows = Math.Max(4, (BandNumbers / root.Stride) & ~3);
+        for (int first = 0; first < root.Rows; first += bandRows)
+        {
+            Matrix band = room.Slice(0, Math.Min(bandRows, root.Rows - first));
+            covariance.TimesRows(root.Slice(first, band.Rows), band);
+            Marginal.WriteProducts(root, summary.IsTriangular, first, band, _products);
+        }
+
+        Resume(summary, covariance, scale, dispersion, room);
         IsTriangular = summary.IsTriangular;
         _isDeferred = mayDefer && !IsTriangular && root.Rows >= RowSpace.LeastRows && root.Rows <= RowSpace.MostRows(_width);
         if (_isDeferred)

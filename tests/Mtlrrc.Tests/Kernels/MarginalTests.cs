@@ -123,7 +123,11 @@ public sealed class MarginalTests
         int order = Marginal.Order(rows.Rows);
         Matrix products = memory.Matrix(order, order, (_, _) => double.NaN, order);
         Matrix factor = memory.Copy(products);
-        Marginal.WriteProducts(rows, isTriangular, spread, products);
+        for (int first = 0; first < rows.Rows; first += 8)
+        {
+            Marginal.WriteProducts(rows, isTriangular, first, spread.Slice(first, Math.Min(8, rows.Rows - first)), products);
+        }
+
         return (factor, Marginal.Factor(products, rows.Rows, scale, noise, factor));
     }
 

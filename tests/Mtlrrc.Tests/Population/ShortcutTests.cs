@@ -63,6 +63,34 @@ public sealed class ShortcutTests
     }
 
     [Theory]
+    [InlineData(1, 1, 1)]
+    [InlineData(1, 0.5, 1)]
+    [InlineData(1, 1, 3)]
+    [InlineData(2, 1, 1)]
+    public void ScaledSumsAreRightWhicheverTaskFirstHasAScale(double first, double second, double third)
+    {
+        const int Width = 5;
+        using var memory = new FencedMemory(4);
+        var design = new Design(Family.Gaussian, new(Width, InterceptMode.None));
+        var spread = new Covariance([.. memory.Values(Width, 0), .. new double[design.Stride - Width]]);
+        DenseSums total = new(design, learnsSpread: true), part = new(design, learnsSpread: true);
+        double plain = 0, scaled = 0;
+        foreach ((double scale, DenseSums sums) in new[] { (first, total), (second, part), (third, part) })
+        {
+            var posterior = new Posterior(Width, Width);
+            posterior.Factor(new(design.Stride) { Root = memory.Matrix(3, Width + 1, design.Stride) }, spread, scale, 1);
+            sums.Add(posterior, new([], [], 0), default);
+            total.Absorb(part);
+            double entry = Plain.Sum(3, row => posterior.Whitened[row][1] * posterior.Whitened[row][3]);
+            plain += entry;
+            scaled += scale * entry;
+        }
+
+        Plain.Close(plain, total.InformationMatrix[1][3]);
+        Plain.Close(scaled, total.ScaledMatrix[1][3]);
+    }
+
+    [Theory]
     [InlineData(3)]
     [InlineData(40)]
     public void BalancingOnKeptFactorsGivesTheFitThatTheRowsDo(int rows)

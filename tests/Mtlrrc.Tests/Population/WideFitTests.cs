@@ -2,7 +2,7 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Tests;
 
-/// <summary>Fits with more slopes than rows, where little holds the noise or the centroid's prior in place.</summary>
+/// <summary>Fits with more slopes than a task has rows, where little holds the noise or the centroid's prior in place.</summary>
 public sealed class WideFitTests
 {
     private const int Features = 400, Tasks = 20, Rows = 15;
@@ -21,6 +21,26 @@ public sealed class WideFitTests
     }
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void ASmallClusterIsFoundAmongOutliersThoughEachTaskShowsHalfOfIt(int seed)
+    {
+        const int Width = 40, Count = 150, Small = 8, Outliers = 15;
+        var random = new SeededRandom(seed);
+        double[] Normals(double size) => [.. Enumerable.Range(0, Width).Select(_ => size * random.NextNormal())];
+        double[][] centroids = [Normals(1), Normals(1), Normals(1), Normals(1)];
+        double[] Slopes(int task) => task >= Count - Outliers
+            ? Normals(2)
+            : [.. centroids[task < Small ? 3 : task % 3].Zip(Normals(0.1), (center, own) => center + own)];
+
+        MultiTaskModel model = Fit(random, [.. Enumerable.Range(0, Count).Select(Slopes)], rows: Width / 2);
+
+        Assert.Equal(Enumerable.Range(Count - Outliers, Outliers), Enumerable.Range(0, Count).Where(model.IsOutlier));
+        Assert.Equal(Enumerable.Range(0, Small), Enumerable.Range(0, Count - Outliers).Where(task => model.GetCluster(task) == model.GetCluster(0)));
+    }
+
+    [Theory]
     [InlineData(1e-3, 1e-12)]
     [InlineData(1e-12, 1e-3)]
     public void RowsWithNoFreedomLeftHardlyMoveTheNoise(double misfit, double freedom)
@@ -29,16 +49,20 @@ public sealed class WideFitTests
         Assert.Equal(1, NoiseStep.Take(new(1, 50, Policy.LeastDispersion), fits).Noise.Level, 0.02);
     }
 
-    private static CentroidPrior PriorOf(double[] slopes, SeededRandom random)
+    private static CentroidPrior PriorOf(double[] slopes, SeededRandom random) =>
+        Fit(random, [.. Enumerable.Repeat(slopes, Tasks)], Rows).State.Learned!.Population.Prior;
+
+    private static MultiTaskModel Fit(SeededRandom random, double[][] slopes, int rows)
     {
-        var builder = new TaskSetBuilder(Features);
-        double[] x = new double[Rows * Features];
-        for (int task = 0; task < Tasks; task++)
+        int features = slopes[0].Length;
+        var builder = new TaskSetBuilder(features);
+        double[] x = new double[rows * features];
+        foreach ((int task, double[] own) in slopes.Index())
         {
             random.FillNormal(x);
-            builder.Add($"{task}", x, [.. x.Chunk(Features).Select(row => Vectors.Dot(row, slopes) + random.NextNormal())]);
+            builder.Add($"{task}", x, [.. x.Chunk(features).Select(row => Vectors.Dot(row, own) + random.NextNormal())]);
         }
 
-        return MultiTaskTrainer.Fit(builder.Build()).Model.State.Learned!.Population.Prior;
+        return MultiTaskTrainer.Fit(builder.Build()).Model;
     }
 }

@@ -6,7 +6,6 @@ namespace Mtlrrc;
 /// <summary>The sums as whole matrices, of which only the upper triangles are kept up.</summary>
 internal sealed class DenseSums : ClusterSums
 {
-    private readonly GramSums _grams;
     private readonly OuterSum? _scatter;
     private readonly OuterSum? _intercepts;
     private readonly OuterSum? _context;
@@ -16,13 +15,15 @@ internal sealed class DenseSums : ClusterSums
     private readonly double[] _interceptColumn;
     private readonly double[] _interceptRow;
 
+    // Most populations have t = 1 throughout, so Σ tA has no matrix of its own until it differs from Σ A.
+    private GramSums _grams;
+    private Matrix _spareScaled;
+
     public DenseSums(Design design, bool learnsSpread)
         : base(design, learnsSpread)
     {
         int order = Marginal.Order(design.Width);
-        int spreadOrder = learnsSpread ? order : 0;
-        Matrix room = Dense.Zeros(order + (2 * spreadOrder), design.Stride);
-        _grams = new(room.Slice(0, order), room.Slice(order, spreadOrder), room.Slice(order + spreadOrder, spreadOrder));
+        _grams = new(Dense.Zeros(order, design.Stride), default, learnsSpread ? Dense.Zeros(order, design.Stride) : default);
         _scatter = learnsSpread ? new(design.Width, design.Stride, isSymmetric: true) : null;
         _intercepts = learnsSpread && design.LearnsIntercepts ? new(design.Width, design.Stride, isSymmetric: true) : null;
         _context = design.LearnsIntercepts ? new(design.Width + 1, design.Stride, isSymmetric: true) : null;
@@ -39,7 +40,7 @@ internal sealed class DenseSums : ClusterSums
     public Matrix InformationMatrix => _grams.Plain.Slice(0, Design.Width);
 
     /// <summary>Σ tA.</summary>
-    public Matrix ScaledMatrix => _grams.Scaled.Slice(0, Design.Width);
+    public Matrix ScaledMatrix => (IsScaled ? _grams.Scaled : _grams.Plain).Slice(0, Design.Width);
 
     /// <summary>Σ tA∘tA, element by element.</summary>
     public Matrix SquaresMatrix => _grams.Squares.Slice(0, Design.Width);
@@ -59,7 +60,9 @@ internal sealed class DenseSums : ClusterSums
     /// <summary>Σ A₀ cᵀ, whole, where A₀ is the intercept's column of A.</summary>
     public Matrix CrossMatrix => _cross!.Total;
 
-    public override double Information(int column) => _grams.Scaled[column][column];
+    private bool IsScaled => _grams.Scaled.Rows > 0;
+
+    public override double Information(int column) => ScaledMatrix[column][column];
 
     public override double Scatter(int column) => ScatterMatrix[column][column];
 
@@ -88,6 +91,11 @@ internal sealed class DenseSums : ClusterSums
     public override void Add(Posterior task, ContextEffects effects, ReadOnlySpan<double> context)
     {
         base.Add(task, effects, context);
+        if (task.Scale != 1 && LearnsSpread)
+        {
+            SeparateScaled();
+        }
+
         _grams.Add(task.Whitened, task.IsTriangular, task.Scale);
         AddTo(Pull, task.Pull);
         if (_scatter is not null)
@@ -106,7 +114,14 @@ internal sealed class DenseSums : ClusterSums
     {
         base.Absorb(other);
         var dense = (DenseSums)other;
+        if (IsScaled || dense.IsScaled)
+        {
+            SeparateScaled();
+            dense.SeparateScaled();
+        }
+
         dense._grams.MoveTo(_grams);
+        dense._grams = dense._grams with { Scaled = default };
         _scatter?.Absorb(dense._scatter!);
         _intercepts?.Absorb(dense._intercepts!);
         _context?.Absorb(dense._context!);
@@ -120,6 +135,14 @@ internal sealed class DenseSums : ClusterSums
         _intercepts?.Clear();
         _context?.Clear();
         _cross?.Clear();
+    }
+
+    private void SeparateScaled()
+    {
+        if (!IsScaled)
+        {
+            _grams = _grams with { Scaled = Dense.CopyInto(ref _spareScaled, _grams.Plain) };
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

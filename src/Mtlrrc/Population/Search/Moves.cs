@@ -90,7 +90,7 @@ internal static class Moves
         Estimate flagged = Unmasking.Flagging(estimate, [.. piles.SelectMany(cluster => inliers[cluster])]);
         return flagged.Keeping([.. Enumerable.Range(0, inliers.Length).Except(piles)]);
 
-        static double MedianOf(int[] tasks, Converter<int, double> value) => tasks.Length == 0 ? 0 : Quantiles.Select(Array.ConvertAll(tasks, value), tasks.Length / 2);
+        static double MedianOf(int[] tasks, Func<int, double> value) => tasks.Select(value).MedianOrNull() ?? 0;
     }
 
     /// <summary>Joins the two clusters whose centroids a task would find hardest to tell apart, unless all are far apart.</summary>
