@@ -43,6 +43,14 @@ public sealed class HardProblemTests
         Assert.InRange(Survey.Excess(problem.SolveCold().Objective, BarrierReference.Optimum(problem)), -1e-4, 1e-4);
     }
 
+    // Three of its five clusters are all but fused, and are off along the flat direction together, against the other two.
+    [Fact]
+    public void TheExcessIsEstimatedForGroupsOfClustersThatMoveTogether()
+    {
+        var problem = HardProblem.Small(100_001, Family.Gaussian, Columns.Uncentred);
+        Assert.InRange(Survey.Excess(problem.SolveCold().Objective, BarrierReference.Optimum(problem)), -1e-7, 1e-4);
+    }
+
     // Binomial tasks under a very strong link, whose loss flattens out or has a direction with hardly any force along it.
     [Theory]
     [InlineData(203416)]

@@ -25,10 +25,11 @@ internal sealed class ClusterMoves
     private readonly SolveState _state;
     private readonly RegressionTerms _terms;
     private readonly DisjointSets _fused;
+    private readonly StiffGroups _groups;
     private readonly int[] _clusters, _latest;
 
-    // For each cluster: its links' strengths, its open edges' curvatures, and its tasks' step weights and energies.
-    private readonly double[] _pulls, _edgeCurvatures, _stepWeights, _energies;
+    // For each cluster: its links' strengths, and its tasks' step weights and energies.
+    private readonly double[] _pulls, _stepWeights, _energies;
     private readonly SquareBlocks _hessians, _factors;
     private readonly Matrix _forces, _square, _otherSquare, _sum, _vectors;
     private double _leastWork;
@@ -50,10 +51,10 @@ internal sealed class ClusterMoves
         _hessians = hessians;
         _factors = factors;
         _fused = new DisjointSets(_terms.Count);
+        _groups = new StiffGroups(_terms.Count);
         _clusters = new int[_terms.Count];
         _latest = new int[_terms.Count];
         _pulls = new double[_terms.Count];
-        _edgeCurvatures = new double[_terms.Count];
         _stepWeights = new double[_terms.Count];
         _energies = new double[_terms.Count];
         _forces = arena.Uninitialized(_terms.Count, _terms.Stride);
@@ -83,7 +84,7 @@ internal sealed class ClusterMoves
     {
         _leastWork = double.PositiveInfinity;
         FindClusters(edges);
-        MeasureEdges(edges);
+        _groups.Start(_count, _clusters, edges);
         for (int task = 0; task < _clusters.Length; task++)
         {
             _stepWeights[_clusters[task]] += tasks.StepWeights[task];
@@ -97,7 +98,7 @@ internal sealed class ClusterMoves
             MatrixProduct.MirrorUpper(hessian);
             Vectors.Scale(-1, hessian.Span, hessian.Span);
             SquareBlocks.AddToDiagonal(hessian, (1 + RoundingShare) * _pulls[cluster]);
-            InvertFactor(hessian, _edgeCurvatures[cluster] + (LeastMovingShare * _stepWeights[cluster]), _factors[cluster]);
+            InvertFactor(hessian, _groups.EdgeCurvature(cluster) + (LeastMovingShare * _stepWeights[cluster]), _factors[cluster]);
         }
 
         ShortenWildMoves(tasks, edges);
@@ -126,7 +127,7 @@ internal sealed class ClusterMoves
     }
 
     /// <summary>
-    /// About how far the objective would fall if each cluster moved alone, and then all of them together.
+    /// About how far the objective would fall if each cluster moved alone, and then ever larger groups of them together.
     /// </summary>
     public double PromisedFall(in NodePass tasks, in EdgePass edges)
     {
@@ -135,23 +136,35 @@ internal sealed class ClusterMoves
             Measure(tasks, edges);
         }
 
-        // An edge that has grown since then holds its ends less stiffly.
-        MeasureEdges(edges);
         SumForces(tasks, edges);
-        Span<double> wholeForce = _vectors[1];
-        wholeForce.Clear();
-        _sum.Span.Clear();
-        double fall = 0, leastCurvature = 0;
-        for (int cluster = 0; cluster < _count; cluster++)
+        _groups.Start(_count, _clusters, edges);
+        double fall = 0;
+        do
         {
-            double least = RoundingShare * _stepWeights[cluster];
-            fall += FallUnder(_forces[cluster], _hessians[cluster], _edgeCurvatures[cluster] + least);
-            leastCurvature += least;
-            Vectors.Blend(1, wholeForce, 1, _forces[cluster], wholeForce);
+            for (int cluster = 0; cluster < _count; cluster++)
+            {
+                fall += _groups.IsFirst(cluster) ? FallOfGroup(cluster) : 0;
+            }
+        }
+        while (_groups.TryGrow(_clusters, edges));
+
+        return fall;
+    }
+
+    private double FallOfGroup(int first)
+    {
+        Span<double> force = _vectors[1];
+        force.Clear();
+        _sum.Span.Clear();
+        double shift = _groups.EdgeCurvature(first);
+        for (int cluster = first; cluster >= 0; cluster = _groups.Next(cluster))
+        {
+            shift += RoundingShare * _stepWeights[cluster];
+            Vectors.Blend(1, force, 1, _forces[cluster], force);
             Vectors.Blend(1, _sum.Span, 1, _hessians[cluster].Span, _sum.Span);
         }
 
-        return fall + (_count > 1 ? FallUnder(wholeForce, _sum, leastCurvature) : 0);
+        return InvertFactor(_sum, shift, _otherSquare) ? 0.5 * WorkOf(force, _otherSquare) : double.PositiveInfinity;
     }
 
     // Where a loss has flattened out, a move can promise more than there is to gain. It is shortened once and for all,
@@ -171,9 +184,6 @@ internal sealed class ClusterMoves
 
     /// <summary>force · move, from the inverse factor L⁻¹.</summary>
     private static double WorkOf(ReadOnlySpan<double> force, Matrix inverseFactor) => MatrixVector.NormalProduct(inverseFactor, force, default);
-
-    private double FallUnder(ReadOnlySpan<double> force, Matrix hessian, double shift) =>
-        InvertFactor(hessian, shift, _otherSquare) ? 0.5 * WorkOf(force, _otherSquare) : double.PositiveInfinity;
 
     private bool InvertFactor(Matrix hessian, double shift, Matrix result)
     {
@@ -203,21 +213,6 @@ internal sealed class ClusterMoves
         {
             _pulls[cluster] = _stepWeights[cluster] = _energies[cluster] = 0;
             _hessians[cluster].Span.Clear();
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MeasureEdges(in EdgePass edges)
-    {
-        Array.Clear(_edgeCurvatures);
-        for (int edge = 0; edge < edges.From.Length; edge++)
-        {
-            int from = _clusters[edges.From[edge]], to = _clusters[edges.To[edge]];
-            if (from != to)
-            {
-                _edgeCurvatures[from] += edges.Gains[edge];
-                _edgeCurvatures[to] += edges.Gains[edge];
-            }
         }
     }
 
