@@ -13,12 +13,14 @@ public sealed class MemoryTests : IDisposable
 
     [Theory]
     [InlineData("solve", 20_000, 8, 20)]
-    [InlineData("train", 2_000, 40, 20)]
+    [InlineData("train", 6_000, 40, 20)]
     public async Task LittleIsKeptAfterALargeFit(string call, int tasks, int rows, int features)
     {
         Outcome outcome = await _sandbox.Run(call, Family.Gaussian, tasks, rows, features);
 
         Assert.Null(outcome.Error);
+
+        // A fit that allocated less could keep all of it and still pass.
         Assert.InRange(outcome.AllocatedBytes, 2 * Kept, long.MaxValue);
         Assert.InRange(outcome.KeptBytes, long.MinValue, Kept);
     }
