@@ -75,8 +75,7 @@ internal sealed class PopulationRefresh(
         Estimate stepped = judged.Outliers().Length < copies.Length ? everyone.Step(judged, learnsSpread: false) : judged;
         Population population = stepped.WithUncertaintyOf(stepped).Population;
         IEnumerable<double> levels = judged.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(judged, task));
-        double unsettled =
-            learned.LastGain > Policy.LeastGain + learner.Tolerance(learned) ? learned.LastGain : 0;
+        double unsettled = learner.UnsettledGain(learned);
         if (!double.IsFinite(learned.Evidence + unsettled + population.Clusters.Sum(cluster => cluster.Centroid.Sum())))
         {
             throw Dense.Overflow();

@@ -110,7 +110,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         Report?.Invoke(0.9);
         judged = judged.InOrderOfFirstMember();
         (Estimate balanced, double[] residuals) = Balance(all, judged, whitened, isWhitened: lasting is not null);
-        double unsettled = learned.LastGain > Policy.LeastGain + learner.Tolerance(learned) ? learned.LastGain : 0;
+        double unsettled = learner.UnsettledGain(learned);
         return new(balanced with { SpreadEvidence = learned.SpreadEvidence, Evidence = learned.Evidence }, all, cells, residuals, unsettled)
         {
             JudgedBy = judged.Population,

@@ -39,6 +39,10 @@ internal sealed class FitContext : IDisposable
     /// <summary>Memory that is given back when the fit ends, so no result may hold on to it.</summary>
     public Rentals Rentals { get; } = new();
 
+    /// <summary>The edges of the given graph, or the most that a graph of neighbours could have.</summary>
+    public int MostEdges =>
+        Options.Graph?.EdgeCount ?? (int)Math.Min((long)Tasks.Count * Math.Min(Options.Neighbors, Tasks.Count), int.MaxValue);
+
     /// <summary>Whether every strength was given, which leaves nothing to tune.</summary>
     public bool IsGiven { get; }
 

@@ -106,8 +106,8 @@ internal static class Checkpoint
         }
 
         Verdict verdict = page.Standing.Verdict;
-        Marks marks = (
-            verdict.IsOutlier ? Marks.WidePrior : Marks.None) | (page.Standing.IsFlagged ? Marks.Flagged : Marks.None);
+        Marks marks = (verdict.IsOutlier ? Marks.WidePrior : Marks.None)
+            | (page.Standing.IsFlagged ? Marks.Flagged : Marks.None);
         fields.Write(task.Id);
         fields.Write(task.RowCount);
         fields.Write(task.News);

@@ -94,8 +94,8 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
     {
         Population population = page.Shared.Population;
         bool dominates = !population.Noise.IsFixed && strain > RowScreen.DominantShare * (strain + page.ResidualFreedom);
-        return (
-            isExtreme || dominates) && RowScreen.IsGross(population, page.Standing.Verdict, page.ResidualFreedom, strain);
+        return (isExtreme || dominates)
+            && RowScreen.IsGross(population, page.Standing.Verdict, page.ResidualFreedom, strain);
     }
 
     /// <summary>
@@ -139,8 +139,9 @@ internal sealed class TaskUpdater(LivePopulation first, double decay)
     private bool TrySummarize(TaskPage page, StandardRow row, double eta, double varianceOverNoise)
     {
         Design design = page.Shared.Design;
-        double mode = design.Family.IsQuadratic(
-            ) ? eta : RowMode.Find(design.Family, eta, row.Weight * varianceOverNoise, row.Response);
+        double mode = design.Family.IsQuadratic()
+            ? eta
+            : RowMode.Find(design.Family, eta, row.Weight * varianceOverNoise, row.Response);
         _spare.Summary.Become(page.Summary, decay);
         _spare.Summary.Add(design, row, mode, _added);
         return _spare.Summary.Energy <= Limits.LargestValue;

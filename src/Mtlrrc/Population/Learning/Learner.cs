@@ -44,6 +44,9 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         return (0.1 * Math.Sqrt(1 + (source.Count / 100.0))) + (0.02 * parameters) + (0.01 * estimate.OwnPromise);
     }
 
+    /// <summary>The nats that the last pass still gained, if that is too many to call the estimate settled; else 0.</summary>
+    public double UnsettledGain(Estimate estimate) => estimate.LastGain > Policy.LeastGain + Tolerance(estimate) ? estimate.LastGain : 0;
+
     /// <summary>Calls body(task, summary, judge) for each of these tasks, or for all, in parallel.</summary>
     public void ForEach(int[]? tasks, Action<int, TaskSummary, TaskJudge> body) =>
         ForEachTask(tasks, (task, worker) => body(task, source.Load(task, worker), JudgeOf(worker)));

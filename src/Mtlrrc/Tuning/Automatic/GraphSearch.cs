@@ -29,8 +29,7 @@ internal sealed class GraphSearch
         double rows = design.WeightScale * Enumerable.Range(0, context.Tasks.Count).Sum(task => context.Tasks.Rows(task).Active().Weight);
         double weakest = _metric.Scales.Select((scale, column) => scale * scale / population.Prior.Variances[column]).Min() * LeastMixing();
         _ridge = context.Options.Ridge ?? (population.Noise.Level * weakest / rows);
-        double edges = context.Options.Graph?.EdgeCount ?? ((double)context.Tasks.Count * Math.Min(context.Options.Neighbors, context.Tasks.Count));
-        double engine = EngineFootprint.Of(context.Tasks.Count, (int)Math.Min(edges, int.MaxValue), _metric.Map.Stride, SolverAlgorithm.Fast);
+        double engine = EngineFootprint.Of(context.Tasks.Count, context.MostEdges, _metric.Map.Stride, SolverAlgorithm.Fast);
         Limits.CheckMemory(engine + (3.0 * context.Tasks.RowCount * (_metric.Map.Stride + 8)), "The fit on a graph");
         Trials = [.. Settings(rows / context.Tasks.Count).Select(setting => new Trial(setting))];
     }

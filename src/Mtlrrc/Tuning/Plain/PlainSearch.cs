@@ -104,7 +104,7 @@ internal sealed class PlainSearch
         TaskSet tasks = _context.Tasks;
         SolverOptions options = _context.FinalOptions(_ridge);
         double terms = EngineFootprint.OfTerms(tasks.Count, RegressionTerms.Work(tasks, _map, options));
-        int edges = _options.Graph?.EdgeCount ?? (int)Math.Min((long)tasks.Count * Math.Min(_options.Neighbors, tasks.Count), int.MaxValue);
+        int edges = _context.MostEdges;
         bool hasTwoSets = holdsFold || options != _context.TrialOptions(_ridge);
         double result = (edges + (4.0 * tasks.Count)) * _map.Stride;
         Limits.CheckMemory(((hasTwoSets ? 2 : 1) * terms) + EngineFootprint.Of(tasks.Count, edges, _map.Stride, options.Algorithm) + result, "The fit");
