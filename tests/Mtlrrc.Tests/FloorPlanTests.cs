@@ -12,8 +12,7 @@ public class FloorPlanTests
     // A folder may use only itself and those before it.
     private static readonly string[] Folders =
     [
-        "Runtime", "Numerics", "Data", "Problem", "Graphs", "Terms", "Solvers",
-        "Population", "Models", "Live", "SingleTask", "Tuning", "Clustering", "Simulation",
+        "Runtime", "Numerics", "Likelihoods", "Data", "Fusion", "Population", "Serving", "Training", "Points", "Simulation",
     ];
 
     private static readonly CSharpCompilation Library = Compile();
@@ -31,17 +30,17 @@ public class FloorPlanTests
     [InlineData("double Field = Method.DualAllowance;")]
     public void ABackEdgeIsFound(string member)
     {
-        SyntaxTree file = CSharpSyntaxTree.ParseText($"namespace Mtlrrc; class Stray {{ {member} }}", path: "Terms/Stray.cs");
+        SyntaxTree file = CSharpSyntaxTree.ParseText($"namespace Mtlrrc; class Stray {{ {member} }}", path: "Data/Stray.cs");
         Assert.Contains(UsesIn(Library.AddSyntaxTrees(file), file), IsBackEdge);
     }
 
     [Fact]
-    public void OnlyTheDataFolderNamesAFamily()
+    public void OnlyTheLikelihoodsFolderNamesAFamily()
     {
         Use[] named = [.. Uses.Where(use => use.Symbol is IFieldSymbol { ContainingType.Name: nameof(Family) })];
         Assert.NotEmpty(named);
         AssertNone(named.Where(use =>
-            FolderOf(use.File) != "Data" && !use.File.StartsWith("Models/Storage/", StringComparison.Ordinal)));
+            FolderOf(use.File) != "Likelihoods" && !use.File.StartsWith("Serving/Storage/", StringComparison.Ordinal)));
     }
 
     private static void AssertNone(IEnumerable<Use> uses)

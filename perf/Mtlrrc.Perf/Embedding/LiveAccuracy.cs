@@ -63,8 +63,8 @@ internal static class LiveAccuracy
         foreach (GivenRow row in test)
         {
             PredictionInterval said = predict(row);
-            double eta = family.IsQuadratic() ? said.Mean : Math.Clamp(family.LinkOf(said.Mean), -36, 36);
-            deviance += 2 * family.HalfDeviance(eta, row.Response);
+            double eta = Likelihood.Of(family).IsQuadratic ? said.Mean : Math.Clamp(Likelihood.Of(family).LinkOf(said.Mean), -36, 36);
+            deviance += 2 * Likelihood.Of(family).HalfDeviance(eta, row.Response);
             covered += row.Response >= said.Lower && row.Response <= said.Upper ? 1 : 0;
         }
 

@@ -54,7 +54,7 @@ internal sealed class LiveWorkload
     private Row Draw(int task)
     {
         double[] features = Around(new double[Features], 1);
-        double mean = _family.Mean(Vectors.Dot(features, _slopes[task]));
+        double mean = Likelihood.Of(_family).Mean(Vectors.Dot(features, _slopes[task]));
         double response = _family == Family.Gaussian ? mean + _random.NextNormal() : _random.NextDouble() < mean ? 1 : 0;
         return new(task, features, _family == Family.Poisson ? Arrivals(mean) : response);
     }

@@ -20,7 +20,7 @@ public class LossBenchmarks
     [GlobalSetup]
     public void Setup()
     {
-        _loss = Family.Loss();
+        _loss = Likelihood.Of(Family).Loss;
         Vectors.Blend(4, _inputs[0], -4, _inputs[2], _inputs[0]);
         TensorPrimitives.Round<double>(_inputs[1], _inputs[1]);
         KernelInputs.RequireAgreement(_outputs, ScalarLoop, Tensors, Kernel);

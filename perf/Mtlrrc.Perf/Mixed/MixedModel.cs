@@ -49,7 +49,7 @@ internal sealed class MixedModel(DirectoryInfo? cache)
     {
         var index = split.Training.TaskIds.Index().ToDictionary(task => task.Item, task => task.Index);
         double[][] tested = [.. split.Test.TaskIds.Select(id => fit[index[id]])];
-        return Evaluation.Of(split.Test, family, (task, features) => tested[task][0] + Vectors.Dot(tested[task].AsSpan(1), features));
+        return Evaluation.Of(split.Test, Likelihood.Of(family), (task, features) => tested[task][0] + Vectors.Dot(tested[task].AsSpan(1), features));
     }
 
     private static string Csv(TaskSet tasks)

@@ -27,7 +27,7 @@ internal static class TinyTasks
                 random.FillNormal(x);
                 for (int row = 0; row < rows; row++)
                 {
-                    double mean = family.Mean(intercept + Vectors.Dot(x.AsSpan(row * Features, Features), slopes.AsSpan(task % clusters * Features, Features)));
+                    double mean = Likelihood.Of(family).Mean(intercept + Vectors.Dot(x.AsSpan(row * Features, Features), slopes.AsSpan(task % clusters * Features, Features)));
                     y[row] = family == Family.Gaussian ? mean + random.NextNormal() : random.NextDouble() < mean ? 1 : 0;
                 }
 

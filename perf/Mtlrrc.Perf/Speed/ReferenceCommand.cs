@@ -83,5 +83,5 @@ internal sealed class ReferenceCommand : IPerfCommand
     /// <summary>The sum of the tasks' mean losses.</summary>
     private static double Loss(TaskSet tasks, Family family, ReferenceFit fit) => Enumerable.Range(0, tasks.Count).Sum(task =>
         Enumerable.Range(0, tasks.GetResponses(task).Length).Average(row =>
-            family.HalfDeviance(fit.Intercepts[task] + Vectors.Dot(fit.Coefficients[task], tasks.Rows(task).Features(row)), tasks.GetResponses(task)[row])));
+            Likelihood.Of(family).HalfDeviance(fit.Intercepts[task] + Vectors.Dot(fit.Coefficients[task], tasks.Rows(task).Features(row)), tasks.GetResponses(task)[row])));
 }

@@ -46,7 +46,7 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     }
 
     /// <summary>Moves the origin to the pooled intercept, so that the level of the response affects neither tolerances nor the ridge.</summary>
-    public FeatureMap WithBaseline(TaskSet tasks, Family family)
+    public FeatureMap WithBaseline(TaskSet tasks, Likelihood likelihood)
     {
         (double response, double exposure, double total) = (0, 0, 0);
         for (int task = 0; task < tasks.Count; task++)
@@ -56,13 +56,13 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
             {
                 double weight = rows.Weight(row);
                 response += weight * rows.Y[row];
-                exposure += weight * family.Exposure(rows.Offset(row));
+                exposure += weight * likelihood.Exposure(rows.Offset(row));
                 total += weight;
             }
         }
 
         int count = (int)Math.Min(tasks.RowCount, int.MaxValue);
-        return Intercept == InterceptMode.None ? this : this with { Baseline = family.RoughIntercept(response, exposure, total, count) };
+        return Intercept == InterceptMode.None ? this : this with { Baseline = likelihood.RoughIntercept(response, exposure, total, count) };
     }
 
     /// <summary>Writes scale × the solver's version of one row, padded with zeros.</summary>

@@ -4,7 +4,7 @@ namespace Mtlrrc;
 /// Deals rows out to folds in turn, class by class where responses are labels. The deal carries on from task to task,
 /// so that tasks with few rows still fill every fold.
 /// </summary>
-internal sealed class FoldDealer(Family family, int foldCount)
+internal sealed class FoldDealer(Likelihood likelihood, int foldCount)
 {
     private int _nextFold;
 
@@ -23,7 +23,7 @@ internal sealed class FoldDealer(Family family, int foldCount)
     public int[] Deal(int[] order, ReadOnlySpan<double> responses, ReadOnlySpan<double> weights = default)
     {
         int[] folds = new int[order.Length];
-        bool byClass = family.HasClasses();
+        bool byClass = likelihood.HasClasses;
         for (int label = 0; label < (byClass ? 2 : 1); label++)
         {
             foreach (int row in order)

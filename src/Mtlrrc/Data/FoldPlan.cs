@@ -29,20 +29,20 @@ internal sealed class FoldPlan
 
     /// <summary>Deals each task's rows out in turn after a shuffle, class by class for binomial tasks.</summary>
     /// <param name="tasks">The rows.</param>
-    /// <param name="family">Says whether responses are classes.</param>
+    /// <param name="likelihood">Says whether responses are classes.</param>
     /// <param name="count">The number of folds.</param>
     /// <param name="seed">Decides the shuffle.</param>
     /// <param name="sorter">If given, it sorts the rows before the shuffle, so that the order they came in changes nothing.</param>
-    public static FoldPlan Draw(TaskSet tasks, Family family, int count, int seed, WorkerPool? sorter = null)
+    public static FoldPlan Draw(TaskSet tasks, Likelihood likelihood, int count, int seed, WorkerPool? sorter = null)
     {
         int[][]? byValue = sorter is null ? null : RowOrder.OfAll(tasks, sorter);
         var random = new SeededRandom(seed);
         int[][] folds = new int[tasks.Count][];
-        var dealer = new FoldDealer(family, count);
+        var dealer = new FoldDealer(likelihood, count);
         for (int task = 0; task < tasks.Count; task++)
         {
             TaskRows rows = tasks.Rows(task);
-            bool mayHaveTwins = family.HasClasses() && !rows.Weights.IsEmpty && !tasks.HasTrials(task);
+            bool mayHaveTwins = likelihood.HasClasses && !rows.Weights.IsEmpty && !tasks.HasTrials(task);
             int[] sorted = byValue?[task] ?? (mayHaveTwins ? RowOrder.Of(rows) : []);
             int[] order = FoldDealer.Shuffled(rows.Count, random);
             for (int turn = 0; byValue is not null && turn < order.Length; turn++)

@@ -81,6 +81,18 @@ internal readonly ref struct TaskRows(
         }
     }
 
+    /// <summary>Throws if a response is outside the family's range.</summary>
+    public void CheckResponses(Likelihood likelihood, string id, string parameter)
+    {
+        for (int row = 0; row < Count; row++)
+        {
+            if (likelihood.BrokenRule(Y[row], Weight(row)) is { } rule)
+            {
+                throw Errors.Argument($"Task '{id}', row {row}: the response is {Y[row]}, but {rule}.", parameter);
+            }
+        }
+    }
+
     /// <summary>The index of the first value that is NaN, infinite or absurdly large, or −1.</summary>
     public static int FindUnusable(ReadOnlySpan<double> values)
     {

@@ -65,15 +65,15 @@ public sealed class TaskSet
 
     internal bool HasTrials(int task) => _entries[task].HasTrials;
 
-    internal void CheckResponses(Family family, string parameter)
+    internal void CheckResponses(Likelihood likelihood, string parameter)
     {
         for (int task = 0; task < Count; task++)
         {
             if (!HasTrials(task))
             {
-                family.CheckResponses(_ids[task], Rows(task), parameter);
+                Rows(task).CheckResponses(likelihood, _ids[task], parameter);
             }
-            else if (!family.HasClasses())
+            else if (!likelihood.HasClasses)
             {
                 throw Errors.Argument($"Task '{_ids[task]}' counts successes out of trials, which needs the binomial family.", parameter);
             }

@@ -46,7 +46,7 @@ public sealed class TrialsAndWeightsTests
     {
         Draw draw = Kinds.Single["successes"].Draw(1);
         using var pool = new WorkerPool(1);
-        FoldPlan plan = FoldPlan.Draw(AsPairs(draw), Family.Binomial, 5, seed: 3, byValue ? pool : null);
+        FoldPlan plan = FoldPlan.Draw(AsPairs(draw), Likelihood.Of(Family.Binomial), 5, seed: 3, byValue ? pool : null);
         Assert.Equal([0, 1, 2, 3, 4], plan.Labels);
         foreach ((int task, DrawnRow[] rows) in draw.Training.Index())
         {

@@ -17,7 +17,7 @@ public sealed class LossTests
             double[] eta = memory.Values(length, -4, 4), weights = memory.Values(length, 0, 2);
             double[] y = [.. eta.Select(_ => family == Family.Gaussian ? memory.Next() : memory.Random.Next(family == Family.Binomial ? 2 : 9))];
             Span<double> slope = memory.Copy(eta), curvature = memory.Vector(length);
-            double loss = family.Loss().Evaluate(length % 2 == 0 ? slope : memory.Copy(eta), memory.Copy(y), memory.Copy(weights), slope, curvature);
+            double loss = Likelihood.Of(family).Loss.Evaluate(length % 2 == 0 ? slope : memory.Copy(eta), memory.Copy(y), memory.Copy(weights), slope, curvature);
 
             Plain.Close(Plain.Sum(length, i => weights[i] * Textbook(family, eta[i], y[i]).Loss), loss, 1e-12);
             Plain.Close(i => weights[i] * Textbook(family, eta[i], y[i]).Slope, slope);
@@ -33,7 +33,7 @@ public sealed class LossTests
         double[] slope = new double[eta.Length], curvature = new double[eta.Length];
         foreach (double[] y in (double[][])[ones, new double[eta.Length]])
         {
-            Assert.InRange(family.Loss().Evaluate(eta, y, ones, slope, curvature), 1e99, double.MaxValue);
+            Assert.InRange(Likelihood.Of(family).Loss.Evaluate(eta, y, ones, slope, curvature), 1e99, double.MaxValue);
             Assert.All(curvature, value => Assert.InRange(value, double.Epsilon, double.MaxValue));
             Assert.All(slope, value => Assert.True(double.IsFinite(value)));
             Assert.Equal(slope.Order(), slope);

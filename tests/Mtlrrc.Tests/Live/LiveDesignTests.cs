@@ -39,7 +39,7 @@ public sealed class LiveDesignTests
         var data = new GroupedRows(Tasks: 60);
         RowsOfTask Shares(RowsOfTask task) => task with
         {
-            Y = Array.ConvertAll(task.Y, eta => Enumerable.Range(0, Trials).Count(_ => random.NextDouble() < Family.Binomial.Mean(eta / 3)) / (double)Trials),
+            Y = Array.ConvertAll(task.Y, eta => Enumerable.Range(0, Trials).Count(_ => random.NextDouble() < Likelihood.Of(Family.Binomial).Mean(eta / 3)) / (double)Trials),
             Weights = Array.ConvertAll(task.Y, _ => (double)Trials),
         };
         RowsOfTask[] test = [.. data.Rows(1).Select(Shares)];

@@ -39,7 +39,7 @@ public sealed class LiveLearningTests
         using var scene = new LiveScene(family);
         var shared = LivePopulation.Of(scene.Fit.Model.State);
         var updater = new TaskUpdater(shared, decay: 1);
-        var judge = new TaskJudge(shared.Design.Width, shared.Design.Width);
+        var judge = new TaskClassifier(shared.Design.Width, shared.Design.Width);
         var task = new LiveTask("task", new(shared));
         task.Page!.Summary.Reset(0, 0);
         updater.Judge(task.Page, shared);
@@ -48,7 +48,7 @@ public sealed class LiveLearningTests
         {
             updater.Observe(task, shared, x.AsSpan(row * Features, Features), y[row], weight: 1 + (row % 2), offset: 0.1);
             TaskPage page = task.Page!;
-            judge.Refit(shared.Population, page.Summary, page.Standing.Verdict);
+            judge.Refit(shared.Population, page.Summary, page.Standing.Assignment);
             TaskUncertainty fitted = page.Uncertainty with { Whitened = judge.Posterior.Whitened };
 
             Assert.All(judge.Posterior.Mode.Zip(page.Mode), pair => Assert.Equal(pair.First, pair.Second, 1e-10));
@@ -63,7 +63,7 @@ public sealed class LiveLearningTests
         using var scene = new LiveScene(family);
         LiveModel live = scene.Live;
         Assert.All(Enumerable.Range(0, Tasks), task =>
-            Assert.Equal(family.LinkOf(scene.Fit.Model.Predict(task, Probe)), family.LinkOf(live.Predict(task, Probe)), 0.01));
+            Assert.Equal(Likelihood.Of(family).LinkOf(scene.Fit.Model.Predict(task, Probe)), Likelihood.Of(family).LinkOf(live.Predict(task, Probe)), 0.01));
 
         scene.Feed(2, Strange, 500);
         int empty = live.GetOrAddTask("empty");
@@ -208,7 +208,7 @@ public sealed class LiveLearningTests
     {
         using var scene = new LiveScene(family);
         using LiveModel spared = scene.Fit.CreateLiveModel(scene.Training);
-        double[] Others(LiveModel live) => [.. Enumerable.Range(1, Tasks - 1).Select(task => family.LinkOf(live.Predict(task, Probe)))];
+        double[] Others(LiveModel live) => [.. Enumerable.Range(1, Tasks - 1).Select(task => Likelihood.Of(family).LinkOf(live.Predict(task, Probe)))];
         for (int time = 0; time < times; time++)
         {
             // A label cannot be wild, so there it is a feature.

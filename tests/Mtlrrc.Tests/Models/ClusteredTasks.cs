@@ -47,7 +47,7 @@ internal sealed class ClusteredTasks(Family family, int features, int seed = 1)
     {
         if (family != Family.Poisson)
         {
-            return family == Family.Gaussian ? eta + (0.5 * Normal()) : _random.NextDouble() < family.Mean(eta) ? 1 : 0;
+            return family == Family.Gaussian ? eta + (0.5 * Normal()) : _random.NextDouble() < Likelihood.Of(family).Mean(eta) ? 1 : 0;
         }
 
         int arrivals = 0;

@@ -53,7 +53,7 @@ public sealed class IntervalTests
     [InlineData(Family.Binomial, 0.3, 50, 10, 20)]
     public void AKnownMeanGivesTheFamilysQuantiles(Family family, double mean, int trials, int lower, int upper)
     {
-        var bounds = new ResponseBounds(family, family.LinkOf(mean), 0, 1.0 / trials, trials);
+        var bounds = new ResponseBounds(Likelihood.Of(family), Likelihood.Of(family).LinkOf(mean), 0, 1.0 / trials, trials);
         double critical = Distributions.NormalCritical(Level);
 
         Assert.Equal((double)lower / trials, bounds.At(-critical));
@@ -63,7 +63,7 @@ public sealed class IntervalTests
     [Fact]
     public void ALargeUncertainRateGivesLogNormalBounds()
     {
-        var bounds = new ResponseBounds(Family.Poisson, 20, 4, 1, 1);
+        var bounds = new ResponseBounds(Likelihood.Of(Family.Poisson), 20, 4, 1, 1);
 
         Assert.Equal(24, Math.Log(bounds.At(2)), 1e-4);
         Assert.Equal(16, Math.Log(bounds.At(-2)), 1e-4);

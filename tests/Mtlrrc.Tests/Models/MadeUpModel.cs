@@ -20,7 +20,7 @@ internal static class MadeUpModel
 
         return new()
         {
-            Family = family,
+            Likelihood = Likelihood.Of(family),
             FeatureNames = ["price", "größe", "constant", "a \"quoted\"\tname"],
             TaskIds = ["007", "7", "東京 🏯"],
             Map = map,

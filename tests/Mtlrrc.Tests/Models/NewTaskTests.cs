@@ -15,7 +15,7 @@ public sealed class NewTaskTests
     {
         TaskSet tasks = new ClusteredTasks(family, features).Build(Tasks, 40);
         var options = new SolverOptions { Family = family, Intercept = intercept, Ridge = 1e-3, Tolerance = 1e-7 };
-        FeatureMap map = FeatureMap.Standardizing(tasks, intercept).WithBaseline(tasks, family);
+        FeatureMap map = FeatureMap.Standardizing(tasks, intercept).WithBaseline(tasks, Likelihood.Of(family));
         using var solver = new MultiTaskSolver(tasks, ClusteredTasks.Graph(Tasks), options, map);
         solver.Solve(new(0.5, 5, OutlierPenalty.Lasso(1)));
         MultiTaskModel model = MadeUpModel.Load(solver.ToModel().ToBytes());
@@ -116,7 +116,7 @@ public sealed class NewTaskTests
         const int Features = 12, Trials = 200;
         var (data, screen) = (new ClusteredTasks(Family.Gaussian, Features), new OutlierScreen(25, 0.25, 0, 3.5));
         var map = new FeatureMap(Features, InterceptMode.None) { Baseline = 0.3 };
-        var term = new SpectralTerm(new(Family.Gaussian, map, 0, 50, 1e-4, default), rows, new Arena());
+        var term = new SpectralTerm(new(Likelihood.Of(Family.Gaussian), map, 0, 50, 1e-4, default), rows, new Arena());
         var (loadScratch, scores) = (new LoadScratch(), new double[Trials]);
         for (int trial = 0; trial < Trials; trial++)
         {

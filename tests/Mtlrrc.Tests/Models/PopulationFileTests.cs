@@ -43,7 +43,7 @@ public sealed class PopulationFileTests
         Assert.Equal(file, loaded.ToBytes());
         Assert.Equal(draw.Predictions(model), draw.Predictions(loaded));
         Assert.Equal(name != "no intervals", loaded.State.Learned!.Whitened is not null);
-        if (Enum.TryParse(name, ignoreCase: true, out SpreadForm form))
+        if (Enum.TryParse(name, ignoreCase: true, out CovarianceForm form))
         {
             Assert.Equal(form, loaded.State.Learned.Population.Form);
         }

@@ -5,7 +5,7 @@ namespace Mtlrrc.Tests;
 public sealed class RefitSolverTests
 {
     [Theory]
-    [MemberData(nameof(VerdictTests.Samples), MemberType = typeof(VerdictTests))]
+    [MemberData(nameof(AssignmentTests.Samples), MemberType = typeof(AssignmentTests))]
     [InlineData("40 one-hot levels")]
     [InlineData("growth curves, codes")]
     [InlineData("rare events, levels")]

@@ -71,7 +71,7 @@ public sealed class ShortcutTests
     {
         const int Width = 5;
         using var memory = new FencedMemory(4);
-        var design = new Design(Family.Gaussian, new(Width, InterceptMode.None));
+        var design = new Design(Likelihood.Of(Family.Gaussian), new(Width, InterceptMode.None));
         var spread = new Covariance([.. memory.Values(Width, 0), .. new double[design.Stride - Width]]);
         DenseSums total = new(design, learnsSpread: true), part = new(design, learnsSpread: true);
         double plain = 0, scaled = 0;

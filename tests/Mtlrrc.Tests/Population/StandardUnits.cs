@@ -7,7 +7,7 @@ internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
 {
     public Population Population { get; } = model.State.Learned!.Population;
 
-    public Verdict[] Verdicts { get; } = model.State.Learned!.Verdicts;
+    public Assignment[] Assignments { get; } = model.State.Learned!.Assignments;
 
     public Design Design => Population.Design;
 
@@ -42,9 +42,9 @@ internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
     /// <summary>The task's prior covariance, tΣ or tΩ.</summary>
     public double[][] Spread(int task)
     {
-        Verdict verdict = Verdicts[task];
+        Assignment assignment = Assignments[task];
         Covariance spread =
-            verdict.IsOutlier ? Population.OutlierSpread(verdict.Cluster) : Population.Clusters[verdict.Cluster].Spread;
-        return Textbook.Written(spread, Design.Width, verdict.Scale);
+            assignment.IsOutlier ? Population.OutlierCovariance(assignment.Cluster) : Population.Clusters[assignment.Cluster].Spread;
+        return Textbook.Written(spread, Design.Width, assignment.Scale);
     }
 }

@@ -62,7 +62,7 @@ public sealed class StationarityTests
     /// <summary>The gradient of a task's log-likelihood at its coefficients.</summary>
     private static double[] Pull(Draw draw, MultiTaskModel model, StandardUnits units, int task)
     {
-        double scale = units.Design.ResponseScale * units.Verdicts[task].Dispersion;
+        double scale = units.Design.ResponseScale * units.Assignments[task].Dispersion;
         double[] residuals =
             Array.ConvertAll(draw.Training[task], row => (row.Response - model.Predict(task, row.Numbers)) / scale);
         return Times(Transpose(units.Columns(task)), residuals);
@@ -71,8 +71,8 @@ public sealed class StationarityTests
     /// <summary>How far a task's coefficients are from w = centre + tΣ × pull.</summary>
     private static double NewtonStep(Draw draw, MultiTaskModel model, StandardUnits units, int task, double[] pull)
     {
-        Verdict verdict = units.Verdicts[task];
-        double[] center = units.Population.Clusters[verdict.Cluster].Centroid[..pull.Length];
+        Assignment assignment = units.Assignments[task];
+        double[] center = units.Population.Clusters[assignment.Cluster].Centroid[..pull.Length];
         center[^1] += Plain.Dot(units.Context(task), units.Population.Context.Effects);
         double[][] x = units.Columns(task);
         double[] weights =
@@ -82,7 +82,7 @@ public sealed class StationarityTests
         double[][] spread = units.Spread(task);
         double[][] product = Times(spread, curvature);
         double[][] jacobian =
-            Make(pull.Length, pull.Length, (i, j) => (product[i][j] / verdict.Dispersion) + (i == j ? 1 : 0));
+            Make(pull.Length, pull.Length, (i, j) => (product[i][j] / assignment.Dispersion) + (i == j ? 1 : 0));
         return Plain.Norm(
             Times(Invert(jacobian).Inverse, Minus(Times(spread, pull), Minus(units.Coefficients(task), center))));
     }

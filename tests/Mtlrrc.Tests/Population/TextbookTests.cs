@@ -82,7 +82,7 @@ public sealed class TextbookTests
             [.. units.Population.Prior.Variances[..width],
                 .. Enumerable.Repeat(units.Population.Context.Variance, width + 1)],
             units.Spread,
-            task => units.Verdicts[task].Dispersion);
+            task => units.Assignments[task].Dispersion);
         foreach (int task in tasks)
         {
             double shift = Plain.Dot(expected.Shared[width..], units.Context(task));
@@ -97,7 +97,7 @@ public sealed class TextbookTests
     [InlineData(2)]
     public void TheLearnedVariancesMaximiseTheEvidenceTimesTheirPrior(int seed)
     {
-        (StandardUnits units, Estimate learned) = Learn(seed, SpreadForm.Diagonal);
+        (StandardUnits units, Estimate learned) = Learn(seed, CovarianceForm.Diagonal);
         double[] logs = [-1, -1, -1];
         double best = LogPosterior(logs);
         for (double step = 1; step > 1e-3; step /= 2)
@@ -127,7 +127,7 @@ public sealed class TextbookTests
     [InlineData(2)]
     public void TheEvidenceIsTheDensityOfAllTheRows(int seed)
     {
-        (StandardUnits units, Estimate learned) = Learn(seed, SpreadForm.Diagonal);
+        (StandardUnits units, Estimate learned) = Learn(seed, CovarianceForm.Diagonal);
         Cluster cluster = learned.Population.Clusters[0];
         MixedModel expected = Solve(units, cluster.Spread.Variances);
         Plain.Close(
@@ -147,7 +147,7 @@ public sealed class TextbookTests
     public void TheEvidenceIntegratesAVarianceOutAsQuadratureDoes(int seed)
     {
         const double Step = 0.2;
-        (StandardUnits units, Estimate learned) = Learn(seed, SpreadForm.Level);
+        (StandardUnits units, Estimate learned) = Learn(seed, CovarianceForm.Level);
         double ratio = Enumerable.Range(-70, 100).Select(index => Step * index).Sum(log =>
             Step * Math.Exp(Solve(units, [0, 0, Math.Exp(log)])
                 .LogEvidence + LogHalfCauchy(log) + LogOfAllInliers() - learned.Evidence));
@@ -172,7 +172,7 @@ public sealed class TextbookTests
             Array.ConvertAll(tasks, units.Columns),
             [.. tasks.SelectMany(units.Columns)],
             [.. tasks.SelectMany(units.Responses)],
-            [.. Enumerable.Repeat(Policy.VagueVariance(Family.Gaussian), 3)],
+            [.. Enumerable.Repeat(Policy.VagueVariance(Likelihood.Of(Family.Gaussian)), 3)],
             _ => Make(3, 3, (i, j) => i == j ? variances[i] : 0),
             _ => KnownNoise);
     }
@@ -181,7 +181,7 @@ public sealed class TextbookTests
     /// Learns one cluster with known noise. All tasks have the same features, where allowing for the estimated centroid
     /// is exact.
     /// </summary>
-    private static (StandardUnits Units, Estimate Learned) Learn(int seed, SpreadForm form)
+    private static (StandardUnits Units, Estimate Learned) Learn(int seed, CovarianceForm form)
     {
         Draw draw = Small.Draw(seed);
         for (int task = 1; task < Small.Tasks; task++)
@@ -193,7 +193,7 @@ public sealed class TextbookTests
 
         var units = new StandardUnits(draw, draw.Fit().Model);
         Design design = units.Design;
-        double slopeVariance = form == SpreadForm.Level ? 0 : 0.5;
+        double slopeVariance = form == CovarianceForm.Level ? 0 : 0.5;
         Population start = units.Population with
         {
             Clusters = [new(new double[design.Stride],
@@ -202,7 +202,7 @@ public sealed class TextbookTests
             Noise = NoisePrior.Fixed(KnownNoise),
             Coupling = 0,
             Context = units.Population.Context with { Variance = 0 },
-            Prior = CentroidPrior.Even(design, Policy.VagueVariance(Family.Gaussian), isLearned: false),
+            Prior = CentroidPrior.Even(design, Policy.VagueVariance(Likelihood.Of(Family.Gaussian)), isLearned: false),
         };
         using WorkerPool pool = WorkerPool.For(1, 0);
         var source = new RowSource(draw.Build(), design, new int[]?[Small.Tasks], pool.Count, keeps: true);

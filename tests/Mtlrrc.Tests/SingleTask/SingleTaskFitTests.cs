@@ -41,7 +41,7 @@ public class SingleTaskFitTests
             double eta = rows.Offsets[row] + fit.Intercepts[0] + Kernels.Vectors.Dot(rows.Features(row), fit.Coefficients);
             for (int j = 0; j <= p; j++)
             {
-                gradient[j] += rows.Weights[row] / rows.Active().Weight * (family.Mean(eta) - rows.Y[row]) * (j < p ? rows.Features(row)[j] : 1);
+                gradient[j] += rows.Weights[row] / rows.Active().Weight * (Likelihood.Of(family).Mean(eta) - rows.Y[row]) * (j < p ? rows.Features(row)[j] : 1);
             }
         }
 
@@ -125,7 +125,7 @@ public class SingleTaskFitTests
         for (int row = 0; row < n; row++)
         {
             (weights[row], offsets[row]) = (row % 9 == 8 ? 0 : 0.5 + random.NextDouble(), 0.3 * random.NextNormal());
-            double mean = family.Mean(offsets[row] + 0.4 + x[row * p] - (0.5 * x[(row * p) + (p / 2)]));
+            double mean = Likelihood.Of(family).Mean(offsets[row] + 0.4 + x[row * p] - (0.5 * x[(row * p) + (p / 2)]));
             y[row] = family switch
             {
                 Family.Gaussian => mean + (0.5 * random.NextNormal()),

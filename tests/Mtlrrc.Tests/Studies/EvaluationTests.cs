@@ -81,5 +81,5 @@ public class EvaluationTests
         Assert.Contains("3 features", Assert.Throws<ArgumentException>(() => wider.Compare(model)).Message);
     }
 
-    private static Evaluation Score(TaskSetBuilder builder, Family family) => Evaluation.Of(builder.Build(), family, (_, features) => features[0]);
+    private static Evaluation Score(TaskSetBuilder builder, Family family) => Evaluation.Of(builder.Build(), Likelihood.Of(family), (_, features) => features[0]);
 }

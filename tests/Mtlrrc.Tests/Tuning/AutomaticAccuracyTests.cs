@@ -49,7 +49,7 @@ public sealed class AutomaticAccuracyTests
         // The rival is told the true spread of the intercepts and the true mean slopes.
         double[] slopes = [.. Enumerable.Range(0, data.Features).Select(j => Enumerable.Range(0, clusters).Average(cluster => data.Slopes(cluster)[j]))];
         double[] intercepts = [.. training.Select(task => ShrunkIntercept(family, task, slopes))];
-        double rival = Evaluation.Of(test, family, (task, x) => intercepts[task] + Vectors.Dot(slopes, x)).Deviance;
+        double rival = Evaluation.Of(test, Likelihood.Of(family), (task, x) => intercepts[task] + Vectors.Dot(slopes, x)).Deviance;
 
         Assert.InRange(model.Evaluate(test).Deviance / rival, 0, ratio);
     }
@@ -99,7 +99,7 @@ public sealed class AutomaticAccuracyTests
         double intercept = 0, precision = 1 / (GroupedRows.InterceptSpread * GroupedRows.InterceptSpread);
         for (int step = 0; step < 20; step++)
         {
-            double[] means = [.. task.X.Select(x => family.Mean(intercept + Vectors.Dot(slopes, x)))];
+            double[] means = [.. task.X.Select(x => Likelihood.Of(family).Mean(intercept + Vectors.Dot(slopes, x)))];
             intercept += (task.Y.Sum() - means.Sum() - (precision * intercept)) / (precision + means.Sum(mean => family == Family.Gaussian ? 1 : mean * (1 - mean)));
         }
 

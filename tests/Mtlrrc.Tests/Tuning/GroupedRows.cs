@@ -43,7 +43,7 @@ internal sealed record GroupedRows(Family Family = Family.Gaussian, int Tasks = 
         var random = new SeededRandom(Seed + (1000L * (draw + 1)), task);
         double[][] x = [.. Enumerable.Range(0, RowCount(task)).Select(_ => new double[Features])];
         Array.ForEach(x, row => random.FillNormal(row));
-        return new RowsOfTask($"t{task}", x, [.. x.Select(row => Respond(Family.Mean(intercept + Vectors.Dot(row, slopes)), random))]);
+        return new RowsOfTask($"t{task}", x, [.. x.Select(row => Respond(Likelihood.Of(Family).Mean(intercept + Vectors.Dot(row, slopes)), random))]);
     })];
 
     public TaskSet Build(int draw = 0) => Build(Rows(draw));

@@ -15,7 +15,7 @@ public class HeldOutPredictionTests
         FitResult fit = MultiTaskTrainer.Fit(
             tasks, new() { Family = family, Lambda1 = way == "graph" ? 1 : null, Grid = way == "grid" ? SmallGrid : null });
         IReadOnlyList<HeldOutPrediction> rows = fit.HeldOutPredictions;
-        double deviance = rows.Average(row => 2 * family.HalfDeviance(family.LinkOf(row.Predicted), row.Actual));
+        double deviance = rows.Average(row => 2 * Likelihood.Of(family).HalfDeviance(Likelihood.Of(family).LinkOf(row.Predicted), row.Actual));
 
         Assert.Equal(tasks.RowCount, rows.DistinctBy(row => (row.Task, row.Row)).Count());
         Assert.All(rows, row => Assert.Equal(tasks.GetResponses(row.Task)[row.Row], row.Actual));

@@ -60,12 +60,12 @@ public sealed class TrainerTests
     public void DrawnFoldsAreBalancedWithinEachTaskAndClass()
     {
         RowsOfTask[] rows = (Data with { Family = Family.Binomial }).Rows();
-        int[][] folds = FoldPlan.Draw(GroupedRows.Build(rows), Family.Binomial, 5, seed: 3).Rows;
+        int[][] folds = FoldPlan.Draw(GroupedRows.Build(rows), Likelihood.Of(Family.Binomial), 5, seed: 3).Rows;
 
         Assert.All(
             from task in rows.Index() from label in (int[])[0, 1] select Enumerable.Range(0, 5).Select(fold => task.Item.Y.Where((y, row) => y == label && folds[task.Index][row] == fold).Count()),
             counts => Assert.InRange(counts.Max() - counts.Min(), 0, 1));
-        Assert.NotEqual(folds, FoldPlan.Draw(GroupedRows.Build(rows), Family.Binomial, 5, seed: 4).Rows);
+        Assert.NotEqual(folds, FoldPlan.Draw(GroupedRows.Build(rows), Likelihood.Of(Family.Binomial), 5, seed: 4).Rows);
     }
 
     [Theory]

@@ -15,7 +15,7 @@ internal sealed class LinearFits(int taskCount, int featureCount)
 
     /// <summary>Scores rows whose tasks are in the same order.</summary>
     public Evaluation Evaluate(TaskSet tasks, Family family) =>
-        Evaluation.Of(tasks, family, (task, features) => Intercepts[task] + Vectors.Dot(Coefficients[task], features));
+        Evaluation.Of(tasks, Likelihood.Of(family), (task, features) => Intercepts[task] + Vectors.Dot(Coefficients[task], features));
 
     public Recovery Compare(Simulation truth) => Recovery.Of(truth, task => Coefficients[task], task => Outliers[task]);
 

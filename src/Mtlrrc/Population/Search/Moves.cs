@@ -22,18 +22,18 @@ internal static class Moves
         // A seed lies as far from the centroid that it stands for as any member does, so the spread about it is twice Σ.
         Population population = estimate.Population;
         int[] seeds = Array.ConvertAll(TaskSample.Spread(outliers.Length, MostSeeds), index => outliers[index]);
-        var supports = new bool[estimate.Verdicts.Length][];
+        var supports = new bool[estimate.Assignments.Length][];
         learner.ForEach(outliers, (task, summary, judge) =>
         {
-            Verdict verdict = estimate.Verdicts[task];
+            Assignment assignment = estimate.Assignments[task];
             Posterior posterior = judge.Posterior;
-            double dispersion = population.Noise.Dispersion(verdict.Dispersion * summary.Rows, summary.Rows);
+            double dispersion = population.Noise.Dispersion(assignment.Dispersion * summary.Rows, summary.Rows);
             summary.ExpandAt(estimate.Modes[task]);
-            posterior.Factor(summary, population.Clusters[verdict.Cluster].Spread, 2, dispersion);
+            posterior.Factor(summary, population.Clusters[assignment.Cluster].Spread, 2, dispersion);
             posterior.CenterAt(estimate.Modes[task]);
             double noiseWeight = population.Noise.LogWeight(dispersion, summary.Rows);
             double atBest = posterior.LogLikelihood + (0.5 * posterior.Surprise) + noiseWeight;
-            double asOutlier = verdict.Evidence + Policy.OutlierThreshold;
+            double asOutlier = assignment.Evidence + Policy.OutlierThreshold;
             supports[task] = Array.ConvertAll(seeds, seed => atBest - (0.5 * posterior.SurpriseAt(estimate.Modes[seed])) > asOutlier);
 
             // Newton's approximation flatters a distant seed, so the nearest few are tried at their own coefficients.
@@ -74,13 +74,13 @@ internal static class Moves
     {
         Population population = estimate.Population;
         int[][] inliers = estimate.Inliers();
-        if (!population.HasOutliers || !population.Design.Family.IsQuadratic() || inliers.Length < 2)
+        if (!population.HasOutliers || !population.Design.Likelihood.IsQuadratic || inliers.Length < 2)
         {
             return null;
         }
 
-        double usual = MedianOf([.. inliers.SelectMany(tasks => tasks)], task => estimate.Verdicts[task].Dispersion);
-        double DoubtfulNoise(int task) => estimate.Fits[task].HasNoSpareRows(population.Design.Width) ? estimate.Verdicts[task].Dispersion : 0;
+        double usual = MedianOf([.. inliers.SelectMany(tasks => tasks)], task => estimate.Assignments[task].Dispersion);
+        double DoubtfulNoise(int task) => estimate.Fits[task].HasNoSpareRows(population.Design.Width) ? estimate.Assignments[task].Dispersion : 0;
         int[] piles = [.. Enumerable.Range(0, inliers.Length).Where(cluster => MedianOf(inliers[cluster], DoubtfulNoise) > Policy.OutlierWidening * usual)];
         if (piles.Length == 0)
         {
@@ -146,13 +146,13 @@ internal static class Moves
             foreach (int task in group)
             {
                 Vectors.Blend(1, centroid, 1.0 / group.Length, estimate.Modes[task], centroid);
-                Verdict verdict = next.Verdicts[task];
-                next.Verdicts[task] = verdict.IsOutlier
+                Assignment assignment = next.Assignments[task];
+                next.Assignments[task] = assignment.IsOutlier
                     ? new(clusters.Count, IsOutlier: false, Scale: 1, estimate.Population.Noise.Level)
-                    : verdict with { Cluster = clusters.Count };
+                    : assignment with { Cluster = clusters.Count };
             }
 
-            clusters.Add(new(centroid, clusters[estimate.Verdicts[group[0]].Cluster].Spread, (double)group.Length / next.Verdicts.Length));
+            clusters.Add(new(centroid, clusters[estimate.Assignments[group[0]].Cluster].Spread, (double)group.Length / next.Assignments.Length));
         }
 
         return (next with { Population = next.Population with { Clusters = [.. clusters] } }).WithoutEmptyClusters();
@@ -161,9 +161,9 @@ internal static class Moves
     /// <summary>The inliers of a proposal that were outliers, or that have left the largest part of their cluster.</summary>
     public static int CountMoved(Estimate before, Estimate proposal)
     {
-        int inliers = proposal.Verdicts.Count(verdict => !verdict.IsOutlier);
+        int inliers = proposal.Assignments.Count(assignment => !assignment.IsOutlier);
         int stayed = before.Inliers().Sum(members => members
-            .CountBy(task => proposal.Verdicts[task].Cluster)
+            .CountBy(task => proposal.Assignments[task].Cluster)
             .Select(part => part.Value)
             .DefaultIfEmpty()
             .Max());
@@ -174,9 +174,9 @@ internal static class Moves
     /// With fewer rows than coefficients, a seed shows only some directions of its cluster's centroid, and no other task could
     /// be an inlier about it. So a task also supports a seed about which it is clearly less of an outlier.
     /// </summary>
-    private static void SupportPartialSeeds(Estimate estimate, int task, TaskSummary summary, TaskJudge judge, int[] seeds, bool[] supports)
+    private static void SupportPartialSeeds(Estimate estimate, int task, TaskSummary summary, TaskClassifier judge, int[] seeds, bool[] supports)
     {
-        judge.Refit(estimate.Population, summary, estimate.Verdicts[task]);
+        judge.Refit(estimate.Population, summary, estimate.Assignments[task]);
         Posterior posterior = judge.Posterior;
 
         // An outlier's t is free, so its evidence goes as the surprise to the power of minus half its rows.

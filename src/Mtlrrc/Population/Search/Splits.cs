@@ -71,7 +71,7 @@ internal static class Splits
         }
 
         IEnumerable<IGrouping<(int, int), int>> groups =
-            members.Index().GroupBy(member => (estimate.Verdicts[member.Item].Cluster, labels[member.Index]), member => member.Item);
+            members.Index().GroupBy(member => (estimate.Assignments[member.Item].Cluster, labels[member.Index]), member => member.Item);
         return new([.. groups.Select(group => group.ToArray())], lead);
     }
 
@@ -83,7 +83,7 @@ internal static class Splits
     {
         TaskFit fit = estimate.Fits[task];
         Design design = estimate.Population.Design;
-        return design.Family.IsQuadratic() && fit.HasNoSpareRows(design.Width) ? Math.Round(fit.Freedom + fit.FittedCount) : fit.FittedCount;
+        return design.Likelihood.IsQuadratic && fit.HasNoSpareRows(design.Width) ? Math.Round(fit.Freedom + fit.FittedCount) : fit.FittedCount;
     }
 
     /// <summary>
@@ -93,7 +93,7 @@ internal static class Splits
     private static Matrix PointsOf(Estimate estimate, int[] members)
     {
         Design design = estimate.Population.Design;
-        double[] variances = estimate.Population.Clusters[estimate.Verdicts[members[0]].Cluster].Spread.Variances;
+        double[] variances = estimate.Population.Clusters[estimate.Assignments[members[0]].Cluster].Spread.Variances;
         int[] columns = design.LearnedColumns;
         double widest = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty(1).Max();
         double[] scales = Array.ConvertAll(columns, column => column == design.SlopeCount ? InterceptSize / Math.Sqrt(variances[column]) : 1 / Math.Sqrt(widest));
@@ -103,7 +103,7 @@ internal static class Splits
         {
             Span<double> mode = estimate.Modes[members[member]];
             Span<double> point = points[member];
-            estimate.Population.WriteCenter(estimate.Verdicts[members[member]].Cluster, estimate.Fits[members[member]].Shift, center);
+            estimate.Population.WriteCenter(estimate.Assignments[members[member]].Cluster, estimate.Fits[members[member]].Shift, center);
             for (int i = 0; i < columns.Length; i++)
             {
                 point[i] = scales[i] * (mode[columns[i]] - center[columns[i]]);

@@ -17,7 +17,7 @@ internal sealed class StructureSearch(Learner learner)
     public static Estimate Diagonalized(Estimate estimate)
     {
         Population population = estimate.Population;
-        return WithForm(estimate, SpreadForm.Diagonal, new(population.MeanVariances()));
+        return WithForm(estimate, CovarianceForm.Diagonal, new(population.MeanVariances()));
     }
 
     /// <summary>One cluster with a diagonal spread, roughly fitted from a guess that half of the variance is noise.</summary>
@@ -42,20 +42,20 @@ internal sealed class StructureSearch(Learner learner)
         Array.ForEach(design.VaryingSlopes, slope => variances[slope] = 0.25 / design.VaryingSlopes.Length);
         if (design.HasIntercept)
         {
-            variances[design.SlopeCount] = design.HasFreeIntercepts ? Policy.VagueVariance(design.Family) : 0.5;
+            variances[design.SlopeCount] = design.HasFreeIntercepts ? Policy.VagueVariance(design.Likelihood) : 0.5;
         }
 
         double contextVariance = design.LearnsIntercepts && ClusterSums.IsDense(design) ? 0.1 / design.Width : 0;
-        var context = new ContextEffects([.. PointCells.Means(contexts, new int[count]).Means[0]], new double[design.Stride], contextVariance)
+        var context = new GroupMeanEffects([.. PointCells.Means(contexts, new int[count]).Means[0]], new double[design.Stride], contextVariance)
         {
-            Columns = ContextEffects.ColumnsOf(design),
+            Columns = GroupMeanEffects.ColumnsOf(design),
         };
         noise = noise.IsFixed ? noise : noise with { Level = Math.Max(noise.Least, 0.5 * Quantiles.Median(misfits)) };
-        var population = new Population(design, [new(origin, new(variances), 1)], SpreadForm.Diagonal, noise, context, prior, hasOutliers);
+        var population = new Population(design, [new(origin, new(variances), 1)], CovarianceForm.Diagonal, noise, context, prior, hasOutliers);
         return learner.Settle(Estimate.Of(population, count), Rough);
     }
 
-    /// <summary>The best structure that the moves reach from one cluster whose spread is <see cref="SpreadForm.Diagonal"/>.</summary>
+    /// <summary>The best structure that the moves reach from one cluster whose spread is <see cref="CovarianceForm.Diagonal"/>.</summary>
     public Estimate Run(Estimate start)
     {
         // Where the tasks fall into groups at once, there is no point in polishing one cluster first.
@@ -97,14 +97,14 @@ internal sealed class StructureSearch(Learner learner)
         return (Gathered(holder) ?? Larger(holder, SplitsOf(holder, Splits.Plain))) is { } larger ? Climb(larger) : null;
     }
 
-    /// <summary>Fits and judges in turn until no verdict changes, from a tighter start too if many outliers may be hiding.</summary>
+    /// <summary>Fits and judges in turn until no assignment changes, from a tighter start too if many outliers may be hiding.</summary>
     public Estimate Refine(Estimate estimate) => Unmasked(Stabilize(learner.Settle(estimate, Rough)));
 
     private static bool Beats(Estimate challenger, Estimate holder) => challenger.Evidence > holder.Evidence + Policy.LeastGain;
 
     /// <summary>Whether it wins by what flagging every task would cost, which no polish of the other could make up.</summary>
     private static bool IsDecisive(Estimate challenger, Estimate holder) =>
-        challenger.Evidence - holder.Evidence > Policy.OutlierThreshold * holder.Verdicts.Length;
+        challenger.Evidence - holder.Evidence > Policy.OutlierThreshold * holder.Assignments.Length;
 
     /// <summary>Whether a rough fit trails by what flagging each task that it moved would cost, which judging them again will not make up.</summary>
     private static bool IsHopeless(Estimate rough, Estimate holder) =>
@@ -124,7 +124,7 @@ internal sealed class StructureSearch(Learner learner)
         return new(variances);
     }
 
-    private static Estimate WithForm(Estimate estimate, SpreadForm form, Covariance spread)
+    private static Estimate WithForm(Estimate estimate, CovarianceForm form, Covariance spread)
     {
         Cluster[] clusters = Array.ConvertAll(estimate.Population.Clusters, cluster => cluster with { Spread = spread });
         return estimate.Copy() with { Population = estimate.Population with { Form = form, Clusters = clusters } };
@@ -145,7 +145,7 @@ internal sealed class StructureSearch(Learner learner)
         best = Moves.DissolvePiles(best) is { } dissolved ? Refine(dissolved) : best;
         best = WithBestForm(best);
         int count = best.ClusterCount;
-        while (best.Population.Form == SpreadForm.Full && Larger(best, SplitsOf(best, best.ClusterCount > 1 ? Splits.Any : Splits.Likely)) is { } larger)
+        while (best.Population.Form == CovarianceForm.Full && Larger(best, SplitsOf(best, best.ClusterCount > 1 ? Splits.Any : Splits.Likely)) is { } larger)
         {
             best = larger;
         }
@@ -214,7 +214,7 @@ internal sealed class StructureSearch(Learner learner)
             }
 
             // A few tasks on a boundary can go back and forth without changing anything else.
-            bool isStable = changes <= estimate.Verdicts.Length / 100 || review == MostReviews;
+            bool isStable = changes <= estimate.Assignments.Length / 100 || review == MostReviews;
             estimate = learner.Settle(estimate, isStable ? 0 : Rough);
             if (isStable)
             {
@@ -223,7 +223,7 @@ internal sealed class StructureSearch(Learner learner)
         }
     }
 
-    /// <summary>Tries the simpler form and the richer ones, with the verdicts held so that only the inliers' evidence differs.</summary>
+    /// <summary>Tries the simpler form and the richer ones, with the assignments held so that only the inliers' evidence differs.</summary>
     private Estimate WithBestForm(Estimate diagonal)
     {
         Design design = diagonal.Population.Design;
@@ -236,25 +236,25 @@ internal sealed class StructureSearch(Learner learner)
         Estimate best = diagonal;
         if (Enumerable.Range(0, evidence.SlopeCount).Sum(evidence.Fisher) < ClearlyVarying)
         {
-            Estimate level = learner.Settle(WithForm(diagonal, SpreadForm.Level, Faint(evidence)));
+            Estimate level = learner.Settle(WithForm(diagonal, CovarianceForm.Level, Faint(evidence)));
             best = level.Evidence > best.Evidence ? level : best;
         }
 
         if (CorrelationStep.IsPromising(evidence))
         {
-            Estimate full = learner.Settle(WithForm(diagonal, SpreadForm.Full, CorrelationStep.Start(evidence, design.Width)));
+            Estimate full = learner.Settle(WithForm(diagonal, CovarianceForm.Full, CorrelationStep.Start(evidence, design.Width)));
             best = Beats(full, best) ? full : best;
         }
 
         if (diagonal.ClusterCount > 1)
         {
-            Estimate own = learner.Settle(WithForm(diagonal, SpreadForm.Own, spread));
+            Estimate own = learner.Settle(WithForm(diagonal, CovarianceForm.Own, spread));
             best = Beats(own, best) ? own : best;
         }
 
         best = ReferenceEquals(best, diagonal) ? best : Stabilize(best);
 
         // A cluster's own spread is tighter than the shared one, and can show outliers that hid in that.
-        return best.Population.Form == SpreadForm.Own ? Unmasked(best) : best;
+        return best.Population.Form == CovarianceForm.Own ? Unmasked(best) : best;
     }
 }

@@ -31,7 +31,7 @@ internal static class Unmasking
 
     // Even against the spread that it has widened, it leans to being an outlier, or lies four deviations of a chi-square out.
     private static bool IsStrange(Estimate estimate, int task) =>
-        estimate.Verdicts[task].Score > 0
+        estimate.Assignments[task].Score > 0
         || (estimate.Fits[task] is var fit && fit.SquaredDistance > fit.FittedCount + (4 * Math.Sqrt(2 * Math.Max(1, fit.FittedCount))));
 
     /// <summary>The stranger half of the inliers, if the rest are far tighter than the population has them.</summary>
@@ -39,12 +39,12 @@ internal static class Unmasking
     {
         double[] strains = new double[inliers.Length];
         double[] counts = new double[inliers.Length];
-        double meanNoise = inliers.Average(task => estimate.Verdicts[task].Dispersion);
+        double meanNoise = inliers.Average(task => estimate.Assignments[task].Dispersion);
         for (int index = 0; index < inliers.Length; index++)
         {
             // A task with no rows to spare may have passed its distance off as noise.
             TaskFit fit = estimate.Fits[inliers[index]];
-            double noise = fit.HasNoSpareRows(estimate.Population.Design.Width) ? estimate.Verdicts[inliers[index]].Dispersion / meanNoise : 1;
+            double noise = fit.HasNoSpareRows(estimate.Population.Design.Width) ? estimate.Assignments[inliers[index]].Dispersion / meanNoise : 1;
             strains[index] = noise * fit.SquaredDistance / Math.Max(fit.FittedCount, 1e-9);
             counts[index] = Math.Max(1, fit.FittedCount);
         }
@@ -61,7 +61,7 @@ internal static class Unmasking
         Estimate flagged = estimate.Copy();
         foreach (int task in tasks)
         {
-            flagged.Verdicts[task] = flagged.Verdicts[task] with { IsOutlier = true };
+            flagged.Assignments[task] = flagged.Assignments[task] with { IsOutlier = true };
         }
 
         return flagged;

@@ -1,0 +1,150 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>The tasks that a population is learned from.</summary>
+internal interface ITaskSource
+{
+    int Count { get; }
+
+    /// <summary>The most rows of any summary's root.</summary>
+    int MostRootRows { get; }
+
+    /// <summary>A task's summary, which is good until this worker loads another.</summary>
+    TaskSummary Load(int task, int worker);
+}
+
+/// <summary>How an inlier sat in the last pass.</summary>
+/// <param name="Misfit">Its deviance at its mode.</param>
+/// <param name="Freedom">n − e.</param>
+/// <param name="SquaredDistance">From its centre, in the metric of Σ.</param>
+/// <param name="FittedCount">e.</param>
+/// <param name="Shift">Γc, what its context adds to its intercept.</param>
+/// <param name="Dispersion">The φ that it was fitted with.</param>
+internal readonly record struct TaskFit(double Misfit, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
+{
+    /// <summary>Whether the task has no more rows than this many coefficients, so that its rows alone cannot show its noise.</summary>
+    public bool HasNoSpareRows(int width) => Freedom + FittedCount <= width + 0.5;
+
+    /// <summary>Its <see cref="NoisePrior.OwnDispersion"/>.</summary>
+    public double OwnDispersion { get; init; }
+
+    /// <summary>The misfit and freedom that bear on φ, where the spread goes as the given power of φ.</summary>
+    public TaskFit ForNoise(double coupling) =>
+        this with { Misfit = Misfit + (coupling * Dispersion * SquaredDistance), Freedom = Freedom + (coupling * FittedCount) };
+}
+
+/// <summary>A population with every task's place in it. A <see cref="Learner"/> updates the arrays in place: <see cref="Copy"/> one that must be kept.</summary>
+/// <param name="Population">The population.</param>
+/// <param name="Assignments">Each task's standing.</param>
+/// <param name="Modes">Each task's coefficients.</param>
+/// <param name="Fits">Each inlier's misfit.</param>
+internal sealed record Estimate(Population Population, Assignment[] Assignments, Matrix Modes, TaskFit[] Fits)
+{
+    /// <summary>The log probability of all the rows and of the tasks' labels, with everything else integrated out.</summary>
+    public double Evidence { get; init; } = double.NegativeInfinity;
+
+    /// <summary>The nats that the last pass's steps were expected to gain.</summary>
+    public double LastGain { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The nats that the last pass expected a spread for each cluster to gain over their shared one.</summary>
+    public double OwnPromise { get; init; }
+
+    /// <summary>What the last pass said of the spread, summed over the clusters.</summary>
+    public SpreadEvidence? SpreadEvidence { get; init; }
+
+    /// <summary>The population before the last step, while one run of steps lasts.</summary>
+    public Population? Earlier { get; init; }
+
+    /// <summary>The coefficients that the ridge removed from a centroid in the last pass, on average.</summary>
+    public double Shrinkage { get; init; }
+
+    public int ClusterCount => Population.Clusters.Length;
+
+    /// <summary>Every task an inlier of the first cluster, at the origin.</summary>
+    public static Estimate Of(Population population, int count)
+    {
+        var assignments = new Assignment[count];
+        Array.Fill(assignments, new(0, IsOutlier: false, Scale: 1, population.Noise.Level));
+        return new(population, assignments, Dense.Zeros(count, population.Design.Stride), new TaskFit[count]);
+    }
+
+    public Estimate Copy() => this with { Assignments = [.. Assignments], Modes = Dense.Copy(Modes), Fits = [.. Fits] };
+
+    /// <summary>Each cluster's inliers, in order.</summary>
+    public int[][] Inliers()
+    {
+        int[] counts = new int[ClusterCount];
+        foreach (Assignment assignment in Assignments)
+        {
+            counts[assignment.Cluster] += assignment.IsOutlier ? 0 : 1;
+        }
+
+        int[][] members = Array.ConvertAll(counts, count => new int[count]);
+        for (int task = Assignments.Length - 1; task >= 0; task--)
+        {
+            if (!Assignments[task].IsOutlier)
+            {
+                members[Assignments[task].Cluster][--counts[Assignments[task].Cluster]] = task;
+            }
+        }
+
+        return members;
+    }
+
+    public int[] Outliers() => [.. Enumerable.Range(0, Assignments.Length).Where(task => Assignments[task].IsOutlier)];
+
+    /// <summary>The same population with some of the tasks.</summary>
+    public Estimate Subset(int[] tasks)
+    {
+        var subset = Of(Population, tasks.Length);
+        for (int index = 0; index < tasks.Length; index++)
+        {
+            subset.Assignments[index] = Assignments[tasks[index]];
+            Modes[tasks[index]].CopyTo(subset.Modes[index]);
+        }
+
+        return subset;
+    }
+
+    /// <summary>Drops the clusters that have no inlier, but never the last one.</summary>
+    public Estimate WithoutEmptyClusters()
+    {
+        int[][] inliers = Inliers();
+        return Keeping([.. Enumerable.Range(0, ClusterCount).Where(cluster => inliers[cluster].Length > 0).DefaultIfEmpty()]);
+    }
+
+    /// <summary>Drops the clusters that have no inlier, and numbers the rest in order of first member.</summary>
+    public Estimate InOrderOfFirstMember()
+    {
+        Estimate kept = WithoutEmptyClusters();
+        return kept.Keeping([.. kept.Assignments.Select(assignment => assignment.Cluster).Distinct()]);
+    }
+
+    /// <summary>The same centroids, with the uncertainty that a later pass found for them and each cluster's share of the inliers.</summary>
+    public Estimate WithUncertaintyOf(Estimate later)
+    {
+        int[] sizes = Array.ConvertAll(Inliers(), tasks => Math.Max(1, tasks.Length));
+        double total = sizes.Sum();
+        Cluster[] clusters = [.. Population.Clusters.Select((cluster, k) =>
+            cluster with { Uncertainty = later.Population.Clusters[k].Uncertainty, Share = sizes[k] / total })];
+        return this with { Population = Population with { Clusters = clusters } };
+    }
+
+    /// <summary>The same with only these clusters, in this order. The tasks of the others go to the first.</summary>
+    public Estimate Keeping(int[] clusters)
+    {
+        int[] renumbered = new int[ClusterCount];
+        for (int index = 0; index < clusters.Length; index++)
+        {
+            renumbered[clusters[index]] = index;
+        }
+
+        for (int task = 0; task < Assignments.Length; task++)
+        {
+            Assignments[task] = Assignments[task] with { Cluster = renumbered[Assignments[task].Cluster] };
+        }
+
+        return this with { Population = Population with { Clusters = Array.ConvertAll(clusters, cluster => Population.Clusters[cluster]) } };
+    }
+}

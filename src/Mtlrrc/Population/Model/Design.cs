@@ -1,0 +1,156 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// How a user's row becomes the model's: standardised columns that end with the intercept's, categories whose effects join the offset,
+/// and a response and weight in standard units. Immutable.
+/// </summary>
+/// <param name="Likelihood">The distribution of the response.</param>
+/// <param name="Map">The columns. Its intercept is a column whenever there is one, and its baseline is in the response's units.</param>
+internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
+{
+    /// <summary>Whether the intercepts have a vague prior, in place of a learned one.</summary>
+    public bool HasFreeIntercepts { get; init; }
+
+    /// <summary>The columns that vary within some task. Any other column only moves intercepts, and its slope is shared.</summary>
+    public int[] VaryingSlopes { get; init; } = [];
+
+    /// <summary>For each varying slope, 0 if it is a number's, and else the number of the small category whose level it is.</summary>
+    public int[] SlopeKinds { get; init; } = [];
+
+    /// <summary>The places in <see cref="VaryingSlopes"/> of each kind's slopes.</summary>
+    public int[][] SlopeGroups => field ??=
+        [.. Enumerable.Range(0, VaryingSlopes.Length).GroupBy(place => SlopeKinds.ElementAtOrDefault(place)).Select(group => group.ToArray())];
+
+    /// <summary>What a Gaussian response is divided by; 1 for the other families.</summary>
+    public double ResponseScale { get; init; } = 1;
+
+    /// <summary>What weights are multiplied by: 1, unless they are relative.</summary>
+    public double WeightScale { get; init; } = 1;
+
+    /// <summary>Whether a row of weight k stands for k rows.</summary>
+    public bool WeightsRepeatRows { get; init; }
+
+    public Category[] Categories { get; init; } = [];
+
+    public CodedFeatures Codes { get; init; } = CodedFeatures.None;
+
+    /// <summary>The values that are not extreme: of each feature, and then of the response, less any offset if it is Gaussian.</summary>
+    public ColumnRange[] Fences { get; init; } = [];
+
+    /// <summary>The share of the training rows' degrees of freedom that the categories' effects have not used up.</summary>
+    public double FreedomKept { get; init; } = 1;
+
+    /// <summary>p, the number of coefficients.</summary>
+    public int Width { get; } = Map.Width;
+
+    public bool HasIntercept { get; } = Map.Intercept != InterceptMode.None;
+
+    /// <summary>The number of columns before the intercept's, which is also that column's index.</summary>
+    public int SlopeCount => HasIntercept ? Width - 1 : Width;
+
+    /// <summary>Whether the spread of the intercepts, and the effect of context on them, are learned.</summary>
+    public bool LearnsIntercepts => HasIntercept && !HasFreeIntercepts;
+
+    /// <summary>The columns whose spread is learned: the varying slopes, and then perhaps the intercept.</summary>
+    public int[] LearnedColumns => field ??= LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
+
+    public int Stride => StrideFor(Width);
+
+    /// <summary>The padded length of a vector of coefficients, which leaves room for the response after them.</summary>
+    public static int StrideFor(int width) => Dense.StrideFor(width + 1);
+
+    /// <summary>
+    /// About what a pass over one task costs, in multiply-adds. Small tasks cost mostly their calls, and tasks that are not
+    /// Gaussian must be expanded again each time.
+    /// </summary>
+    public static long WorkPerTask(Likelihood likelihood, int rootRows, int stride) =>
+        (5_000 + ((rootRows + 8L) * (rootRows + 8) * (stride + 8))) * (likelihood.IsQuadratic ? 1 : 3);
+
+    /// <summary>
+    /// n, the expected deviance over φ of this many rows, of which <paramref name="interior"/> are not at an end of the response's range.
+    /// Sparse counts are mostly zero and have little deviance: about 2μ log(1 + 1/μ) a row, μ being the mean that gives so many zeros.
+    /// </summary>
+    public static double RowsOfNoise(double rows, double interior)
+    {
+        if (interior >= 0.5 * rows)
+        {
+            return rows;
+        }
+
+        double mean = -Math.Log(1 - (interior / rows));
+        double perRow = mean > 0 ? 2 * mean * Math.Log(1 + (1 / mean)) : 0;
+        return Math.Clamp(perRow * rows, Math.Min(1, rows), rows);
+    }
+
+    /// <summary>The part of a row's linear predictor that is the same for every task, in standard units.</summary>
+    public double Offset(ReadOnlySpan<double> features, double offset) => ((offset + Map.Baseline) / ResponseScale) + LevelEffects(features);
+
+    /// <summary>The sum of the effects of a row's levels, in standard units.</summary>
+    public double LevelEffects(ReadOnlySpan<double> features)
+    {
+        double sum = 0;
+        foreach (Category category in Categories)
+        {
+            sum += category.EffectOf(features);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Writes coefficients in the user's units, and returns their whole intercept there. Coded features get 0.</summary>
+    public double ToOriginal(ReadOnlySpan<double> standard, Span<double> result)
+    {
+        double intercept = ResponseScale * Map.ToOriginal(standard, result);
+        Vectors.Scale(ResponseScale, result, result);
+        return Map.Baseline + intercept + WriteOneHotEffects(result);
+    }
+
+    /// <summary>Writes the coefficients of the one-hot categories' columns in the user's units, and returns what they add to the intercept.</summary>
+    public double WriteOneHotEffects(Span<double> coefficients)
+    {
+        double intercept = 0;
+        foreach (Category category in Categories)
+        {
+            double noneHot = category.IsCoded ? 0 : category.Effects[^1];
+            intercept += ResponseScale * noneHot;
+            for (int level = 0; level < category.ColumnCount; level++)
+            {
+                coefficients[category.FirstFeature + level] = ResponseScale * (category.Effects[level] - noneHot);
+            }
+        }
+
+        return intercept;
+    }
+
+    /// <summary>A row's deviance for a weight of one, in standard units, at a linear predictor in standard units.</summary>
+    public double Deviance(double eta, double response) => 2 * Likelihood.HalfDeviance(eta, response / ResponseScale);
+
+    /// <summary>The first feature of a row that is past its fence; −1 if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int ExtremeFeature(ReadOnlySpan<double> features)
+    {
+        ReadOnlySpan<ColumnRange> fences = Fences;
+        for (int feature = 0; feature < features.Length; feature++)
+        {
+            if (fences[feature].Excludes(features[feature]))
+            {
+                return feature;
+            }
+        }
+
+        return -1;
+    }
+
+    public bool IsExtremeResponse(double response, double offset) => Fences[^1].Excludes(Likelihood.IsQuadratic ? response - offset : response);
+}
+
+/// <summary>The values of a column that are not extreme: those within <paramref name="Reach"/> of <paramref name="Median"/>.</summary>
+internal readonly record struct ColumnRange(double Median, double Reach)
+{
+    public static ColumnRange All => new(0, double.MaxValue);
+
+    public bool Excludes(double value) => Math.Abs(value - Median) > Reach;
+}

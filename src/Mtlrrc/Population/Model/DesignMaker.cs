@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+
+namespace Mtlrrc;
+
+/// <summary>Measures a task set's columns, response and weights, in ways that a few extreme cells cannot sway.</summary>
+internal static class DesignMaker
+{
+    // Whole tasks are read until there are about this many rows, which is plenty for a median and a ninth decile.
+    private const int QuantileRows = 1500;
+
+    /// <param name="tasks">The rows.</param>
+    /// <param name="likelihood">The family.</param>
+    /// <param name="intercept">How intercepts are fitted.</param>
+    /// <param name="weights">What the weights mean.</param>
+    /// <param name="pool">The threads.</param>
+    public static Design Make(TaskSet tasks, Likelihood likelihood, InterceptMode intercept, RowWeights weights, WorkerPool pool)
+    {
+        (Category[] categories, int[] kinds) = CategoryFinder.Find(tasks);
+        int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
+        TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
+        bool[] isCategorical = new bool[tasks.FeatureCount];
+        Array.ForEach(categories, category => isCategorical.AsSpan(category.FirstFeature, Math.Max(1, category.ColumnCount)).Fill(true));
+        ColumnRange[] ranges = new ColumnRange[tasks.FeatureCount + 1];
+        double[]?[] buffers = new double[pool.Count][];
+        pool.Run(ranges.Length, (column, worker) =>
+        {
+            bool isResponse = column == tasks.FeatureCount;
+            bool isFenced = isResponse ? !likelihood.HasClasses : !isCategorical[column];
+            ranges[column] = isFenced ? RangeOf(sample, likelihood, column, buffers[worker] ??= new double[sample.RowCount]) : ColumnRange.All;
+        });
+
+        ColumnMoments moments = ColumnMoments.Of(tasks, likelihood, ranges, pool);
+        bool centers = intercept != InterceptMode.None;
+        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(feature => !isCategorical[feature] && moments.Spread(feature, centers) > 0)];
+        var map = new FeatureMap(tasks.FeatureCount, centers ? InterceptMode.Shared : InterceptMode.None)
+        {
+            Kept = kept,
+            Centers = [.. kept.Select(feature => centers ? moments.Mean(feature) : 0)],
+            InverseScales = [.. kept.Select(feature => 1 / moments.Spread(feature, centers))],
+            Baseline = !centers ? 0 : likelihood.IsQuadratic ? moments.Mean(tasks.FeatureCount) : moments.PooledIntercept(likelihood),
+        };
+        int[] varying = [.. Enumerable.Range(0, kept.Length).Where(column => !centers || moments.VariesWithinTasks(kept[column]))];
+        return new(likelihood, map)
+        {
+            HasFreeIntercepts = intercept == InterceptMode.Free,
+            VaryingSlopes = varying,
+            SlopeKinds = Array.ConvertAll(varying, column => kinds[kept[column]]),
+            ResponseScale = likelihood.IsQuadratic ? moments.ResponseScale(centers) : 1,
+            WeightScale = weights.Scale,
+            WeightsRepeatRows = weights.RepeatRows,
+            Categories = categories,
+            Codes = tasks.Codes,
+            Fences = [.. ranges.Select((range, column) => column == tasks.FeatureCount || Array.BinarySearch(kept, column) >= 0 ? range : ColumnRange.All)],
+        };
+    }
+
+    // Cells at the median are left out of the decile, so that the ones of a rare indicator are not extreme.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ColumnRange RangeOf(TaskSet sample, Likelihood likelihood, int column, double[] buffer)
+    {
+        int count = 0;
+        for (int task = 0; task < sample.Count; task++)
+        {
+            TaskRows rows = sample.Rows(task);
+            for (int row = 0; row < rows.Count; row++)
+            {
+                buffer[count] = column < rows.FeatureCount ? rows.X[(row * rows.FeatureCount) + column] : ColumnMoments.ResponseOf(likelihood, rows, row);
+                count += rows.Weight(row) > 0 ? 1 : 0;
+            }
+        }
+
+        double median = Quantiles.Select(buffer.AsSpan(0, count), count / 2);
+        int apart = 0;
+        for (int i = 0; i < count; i++)
+        {
+            buffer[apart] = Math.Abs(buffer[i] - median);
+            apart += buffer[apart] > 1e-12 * Math.Abs(median) ? 1 : 0;
+        }
+
+        return new(median, apart == 0 ? double.MaxValue : Policy.ExtremeCell * Quantiles.Select(buffer.AsSpan(0, apart), 9 * apart / 10));
+    }
+}

@@ -1,0 +1,27 @@
+namespace Mtlrrc;
+
+/// <summary>Γ and the mean of c: a task's intercept moves by Γ·(c − mean), where c is its <see cref="TaskSummary.Context"/>.</summary>
+/// <param name="Mean">The mean of c over the tasks.</param>
+/// <param name="Effects">Γ.</param>
+/// <param name="Variance">The prior variance of each effect; 0 for no context.</param>
+internal sealed record GroupMeanEffects(double[] Mean, double[] Effects, double Variance)
+{
+    /// <summary>The entries of c that count: the means of the columns that vary within tasks, and the size.</summary>
+    public int[] Columns { get; init; } = [];
+
+    public static int[] ColumnsOf(Design design) => [.. design.VaryingSlopes, design.Width];
+
+    public double Deviation(ReadOnlySpan<double> context, int column) =>
+        double.ClampNative(context[column] - Mean[column], -Policy.FarthestContext, Policy.FarthestContext);
+
+    public double Shift(ReadOnlySpan<double> context)
+    {
+        double shift = 0;
+        foreach (int column in Variance > 0 ? Columns : [])
+        {
+            shift += Effects[column] * Deviation(context, column);
+        }
+
+        return shift;
+    }
+}

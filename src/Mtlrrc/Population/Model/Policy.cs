@@ -1,0 +1,86 @@
+namespace Mtlrrc;
+
+/// <summary>
+/// Every choice in the population model that the data does not make. Variances are in standard units: features have variance 1,
+/// and so has a Gaussian response; other families use the units of their link.
+/// </summary>
+internal static class Policy
+{
+    /// <summary>The prior odds against an outlier. Were the model true, at most one inlier in this many could be flagged.</summary>
+    public const double OutlierOdds = 100;
+
+    /// <summary>An outlier's least covariance over its cluster's: three times as far, so that the two rarely compete.</summary>
+    public const double OutlierWidening = 9;
+
+    /// <summary>The degrees of freedom of an outlier's scale and noise: tails so heavy that no task is out of their reach.</summary>
+    public const double OutlierFreedom = 2;
+
+    /// <summary>The noise's degrees of freedom stop here, where tasks' levels differ by a tenth. No prediction can tell more.</summary>
+    public const double MostNoiseFreedom = 200;
+
+    /// <summary>The least φ, as a share of its scale, which keeps noiseless data within double precision.</summary>
+    public const double LeastDispersion = 1e-11;
+
+    /// <summary>The standard deviation expected of slopes' log-variances about their mean, so that their spreads differ about threefold.</summary>
+    public const double LogVarianceSpread = 2;
+
+    /// <summary>The slopes that this expectation is worth, so that a few slopes keep it and many learn their own.</summary>
+    public const double LogVarianceFreedom = 2;
+
+    /// <summary>The prior variance of a centroid's intercept while clusters compete. A vague one would charge each cluster for levels that no data has.</summary>
+    public const double CentroidLevelVariance = 4;
+
+    /// <summary>
+    /// A variance that the rows cannot tell from zero is held at this many of its standard errors. At zero, a task that grew large
+    /// could never have slopes of its own, and would be flagged for an ordinary difference.
+    /// </summary>
+    public const double FaintVariance = 0.3;
+
+    /// <summary>Such a variance may really be this many standard errors, so a task must stand out from that too before it is flagged.</summary>
+    public const double AllowedVariance = 3;
+
+    /// <summary>The weight, in tasks, of the prior that keeps correlations from ±1.</summary>
+    public const double CorrelationPrior = 1;
+
+    /// <summary>The precision of the prior on α about 0, which spans its range.</summary>
+    public const double CouplingPrecision = 1;
+
+    /// <summary>The expected and least degrees of freedom of the prior on a centroid's slopes, so that many small effects do not shrink a large one.</summary>
+    public const double SlopeFreedom = 3;
+
+    /// <summary>They are learned up to this, where that prior is as good as normal.</summary>
+    public const double MostSlopeFreedom = 100;
+
+    /// <summary>The ridge is dropped unless it removes this many coefficients from a centroid: what the rows determine is not shrunk.</summary>
+    public const double LeastShrinkage = 0.5;
+
+    /// <summary>The nats by which a richer structure must win, since evidence is only computed to about this.</summary>
+    public const double LeastGain = 1;
+
+    /// <summary>Fewer tasks than this are outliers rather than a cluster: two do not show a spread.</summary>
+    public const int LeastClusterSize = 3;
+
+    /// <summary>A category with more levels has one effect for all tasks. Hours of the day and months may still vary by task.</summary>
+    public const int MostVaryingLevels = 24;
+
+    /// <summary>A cell is extreme when it is this many times further from its column's median than nine cells in ten are.</summary>
+    public const double ExtremeCell = 50;
+
+    /// <summary>A row is set aside when its task's other rows make it this many nats less likely than a typical one: 9 deviations of known noise.</summary>
+    public const double GrossRow = 40;
+
+    /// <summary>A task's context is cut off this far from the mean, so that one odd task cannot set its effect.</summary>
+    public const double FarthestContext = 3;
+
+    /// <summary>Spreads and clusters are learned from this many tasks, which fix a variance to 3%. Then every task is visited.</summary>
+    public const int SampleSize = 2000;
+
+    /// <summary>The log of <see cref="OutlierOdds"/>: the score past which a task is an outlier.</summary>
+    public static double OutlierThreshold { get; } = Math.Log(OutlierOdds);
+
+    /// <summary>
+    /// The variance of a coefficient about which nothing is assumed. On a link's scale ±10 covers every probability and rate,
+    /// and keeps separable data finite.
+    /// </summary>
+    public static double VagueVariance(Likelihood likelihood) => likelihood.IsQuadratic ? 1e6 : 100;
+}

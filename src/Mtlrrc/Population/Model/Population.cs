@@ -1,0 +1,94 @@
+namespace Mtlrrc;
+
+/// <summary>Which covariances the tasks have, from the simplest to the richest.</summary>
+internal enum CovarianceForm
+{
+    /// <summary>Only the intercepts' spread is learned. Slopes vary by less than the rows can measure, so a cluster all but shares them.</summary>
+    Level,
+
+    /// <summary>One diagonal Σ for all clusters.</summary>
+    Diagonal,
+
+    /// <summary>One full Σ for all clusters.</summary>
+    Full,
+
+    /// <summary>Each cluster has a diagonal Σ of its own.</summary>
+    Own,
+}
+
+/// <summary>One cluster of a population.</summary>
+/// <param name="Centroid">u, padded with zeros to the stride.</param>
+/// <param name="Spread">Σ. Clusters that share one hold the same object.</param>
+/// <param name="Share">π, the prior probability that a task belongs here.</param>
+internal sealed record Cluster(double[] Centroid, Covariance Spread, double Share)
+{
+    /// <summary>The posterior covariance of u; none until the centroid has been fitted.</summary>
+    public CentroidUncertainty Uncertainty { get; init; } = CentroidUncertainty.None;
+}
+
+/// <summary>
+/// The distribution of tasks. An inlier of cluster k has w ~ N(u_k + Γc, Σ_k), an outlier has w ~ N(u_k + Γc, tΩ_k) with a scale t ≥ 1
+/// of its own, and each task has its own dispersion φ. It is never changed once made, and is safe to share.
+/// </summary>
+internal sealed record Population(
+    Design Design, Cluster[] Clusters, CovarianceForm Form, NoisePrior Noise, GroupMeanEffects Context, CentroidPrior Prior, bool HasOutliers)
+{
+    private Covariance?[]? _outlierSpreads;
+    private Covariance? _allowedSpread;
+
+    // Written out so that a changed copy does not inherit the spreads that were worked out for this one.
+    private Population(Population other)
+    {
+        Design = other.Design;
+        Clusters = other.Clusters;
+        Form = other.Form;
+        Noise = other.Noise;
+        Context = other.Context;
+        Prior = other.Prior;
+        HasOutliers = other.HasOutliers;
+        Coupling = other.Coupling;
+    }
+
+    /// <summary>α, from 0 to 1: an inlier's covariance is (φ/s²)^α times its cluster's, since noisier tasks often differ more.</summary>
+    public double Coupling { get; init; }
+
+    /// <summary>An inlier's t at this φ.</summary>
+    public double ScaleAt(double dispersion) => Coupling == 0 ? 1 : Math.Pow(dispersion / Noise.Level, Coupling);
+
+    /// <summary>The φ that an inlier's fit points to.</summary>
+    public double NextDispersion(TaskFit fit)
+    {
+        TaskFit noisy = fit.ForNoise(Coupling);
+        return Noise.Dispersion(noisy.Misfit, noisy.Freedom);
+    }
+
+    /// <summary>Writes the centre of a task's prior: its cluster's centroid, with the intercept moved by its context.</summary>
+    public void WriteCenter(int cluster, double shift, Span<double> center)
+    {
+        Clusters[cluster].Centroid.CopyTo(center);
+        if (Design.HasIntercept)
+        {
+            center[Design.SlopeCount] += shift;
+        }
+    }
+
+    /// <summary>Each coefficient's variance within clusters, averaged over them.</summary>
+    public double[] MeanVariances() =>
+        [.. Enumerable.Range(0, Design.Stride).Select(column => Clusters.Sum(cluster => cluster.Share * cluster.Spread.Variances[column]))];
+
+    /// <summary>Ω. The first call for a cluster allocates it; threads that race make equal ones.</summary>
+    public Covariance OutlierCovariance(int cluster) => (_outlierSpreads ??= new Covariance?[Clusters.Length])[cluster] ??= OutlierCovariances.Make(this, cluster);
+
+    /// <summary>Where slopes' variances are held faint, the Σ with the largest that the rows would still allow; else null.</summary>
+    public Covariance? AllowedCovariance() => Form == CovarianceForm.Level ? _allowedSpread ??= OutlierCovariances.Allowed(this) : null;
+
+    /// <summary>Makes every <see cref="OutlierCovariance"/> now, so that judging a task will not allocate.</summary>
+    public void PrepareOutlierCovariances()
+    {
+        AllowedCovariance();
+        for (int cluster = 0; HasOutliers && cluster < Clusters.Length; cluster++)
+        {
+            OutlierCovariance(cluster);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+namespace Mtlrrc;
+
+/// <summary>What a task set's weights mean, and what that says of its dispersion.</summary>
+/// <param name="Scale">What weights are multiplied by: 1, unless they are relative and so get a mean of one.</param>
+/// <param name="RepeatRows">Whether a row of weight k stands for k rows.</param>
+/// <param name="Noise">The prior of φ before anything is learned.</param>
+/// <param name="WereTakenForCounts">Whether nobody said what the weights mean, and it matters that they were taken for counts.</param>
+internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Noise, bool WereTakenForCounts)
+{
+    public static RowWeights Of(TaskSet tasks, Likelihood likelihood, WeightKind? given)
+    {
+        Tally tally = Count(tasks, likelihood);
+        bool hasShares = likelihood.HasClasses && !tally.AllAtEnds;
+        bool lookLikeCounts = !likelihood.IsQuadratic && tally.WholeWeights && (likelihood.HasClasses || tally.WholeResponses);
+        bool areCounts = tally.AllOnes || (given is null ? lookLikeCounts : given == WeightKind.Counts);
+        double scale = areCounts ? 1 : tally.Rows / tally.Total;
+        bool countsEvents = areCounts ? tally.WholeEvents : tally.AllEqual && tally.WholeResponses;
+
+        // Labels cannot show their dispersion. Unequal relative weights still make them worth fewer rows, by Kish's design effect.
+        // Whole counts are never less variable than Poisson's or the binomial law has it.
+        double unit = likelihood.IsQuadratic ? 1 : likelihood.HasClasses ? scale * tally.Total / tally.Rows : scale * tally.Events / tally.Rows;
+        NoisePrior noise = likelihood.HasClasses && !hasShares
+            ? NoisePrior.Fixed(areCounts ? 1 : scale * tally.Squares / tally.Total)
+            : new(1, Policy.MostNoiseFreedom, !likelihood.IsQuadratic && countsEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
+        return new(scale, areCounts && !hasShares, noise, given is null && areCounts && !tally.AllOnes && !hasShares && !tally.AllTrials);
+    }
+
+    private static Tally Count(TaskSet tasks, Likelihood likelihood)
+    {
+        var tally = new Tally();
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            TaskRows rows = tasks.Rows(task);
+            tally.AllTrials &= tasks.HasTrials(task);
+            if (rows.Weights.IsEmpty && likelihood.IsQuadratic)
+            {
+                tally.AddPlain(rows.Count);
+                continue;
+            }
+
+            for (int row = 0; row < rows.Count; row++)
+            {
+                tally.Add(likelihood, rows.Weight(row), rows.Y[row]);
+            }
+        }
+
+        return tally;
+    }
+
+    private sealed class Tally
+    {
+        private double? _firstWeight;
+
+        public double Rows { get; private set; }
+
+        public double Total { get; private set; }
+
+        public double Squares { get; private set; }
+
+        public double Events { get; private set; }
+
+        public bool AllOnes { get; private set; } = true;
+
+        public bool AllEqual { get; private set; } = true;
+
+        public bool AllAtEnds { get; private set; } = true;
+
+        public bool AllTrials { get; set; } = true;
+
+        public bool WholeWeights { get; private set; } = true;
+
+        public bool WholeResponses { get; private set; } = true;
+
+        public bool WholeEvents { get; private set; } = true;
+
+        /// <summary>Adds Gaussian rows of weight one.</summary>
+        public void AddPlain(int count)
+        {
+            Rows += count;
+            Total += count;
+            Squares += count;
+            AllEqual &= (_firstWeight ??= 1) == 1;
+        }
+
+        public void Add(Likelihood likelihood, double weight, double response)
+        {
+            if (weight == 0)
+            {
+                return;
+            }
+
+            Rows++;
+            Total += weight;
+            Squares += weight * weight;
+            AllOnes &= weight == 1;
+            AllEqual &= weight == (_firstWeight ??= weight);
+            if (!likelihood.IsQuadratic)
+            {
+                Events += weight * response;
+                AllAtEnds &= likelihood.IsAtEndOfRange(response);
+                WholeWeights &= double.IsInteger(weight);
+                WholeResponses &= double.IsInteger(response);
+                WholeEvents &= Likelihood.IsWhole(weight * response);
+            }
+        }
+    }
+}

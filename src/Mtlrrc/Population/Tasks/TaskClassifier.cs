@@ -1,0 +1,326 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// Fits one task to a population, and finds its cluster, its noise and whether it is an outlier. Trained, new and live tasks are all
+/// judged here. It holds one thread's scratch, and allocates nothing.
+/// </summary>
+internal sealed class TaskClassifier
+{
+    // Newton's method is done once no row's linear predictor moves further than this.
+    private const double SettledMove = 0.02;
+
+    // A fit is insensitive to its φ and t, so they are only found to these shares.
+    private const double SettledDispersion = 0.03, SettledScale = 0.15;
+
+    // A rival cluster is ranked with the leader's covariance and expansion. It is fitted if within this many nats, or so many more a coefficient.
+    private const double RivalMargin = 8, RivalMarginPerCoefficient = 2;
+
+    private const int MostSteps = 60, MostClustersFitted = 4;
+
+    private readonly double[] _center;
+    private readonly double[] _expansion;
+    private readonly double[] _lastStep;
+    private Posterior _spare;
+    private double _shift;
+
+    /// <param name="width">The number of coefficients.</param>
+    /// <param name="mostRows">The most rows of any summary's root.</param>
+    public TaskClassifier(int width, int mostRows)
+    {
+        Posterior = new(width, mostRows);
+        _spare = new(width, mostRows);
+        _center = new double[Design.StrideFor(width)];
+        _expansion = new double[_center.Length];
+        _lastStep = new double[_center.Length];
+        InlierMode = new double[_center.Length];
+    }
+
+    /// <summary>The task's posterior after the last call, as what the assignment says it is.</summary>
+    public Posterior Posterior { get; private set; }
+
+    /// <summary>The coefficients that the last task judged has as an inlier, whatever the assignment.</summary>
+    public double[] InlierMode { get; }
+
+    /// <summary>How the task sat after the last call.</summary>
+    public TaskFit LastFit => new(Posterior.Misfit, Posterior.ResidualFreedom, Posterior.SquaredDistance, Posterior.FittedCount, _shift, Posterior.Dispersion);
+
+    /// <summary>Whether Newton's method settled in the last fit.</summary>
+    public bool HasSettled => Posterior.HasSettled;
+
+    /// <summary>Judges a task from its summary alone: nothing that was judged before has any effect.</summary>
+    /// <param name="population">The population.</param>
+    /// <param name="summary">The task.</param>
+    /// <param name="onlyCluster">The one cluster that it may join; −1 for any.</param>
+    public Assignment Judge(Population population, TaskSummary summary, int onlyCluster = -1)
+    {
+        _shift = population.Context.Shift(summary.Context);
+        double dispersion = population.Noise.OwnDispersion(summary);
+        int cluster = Math.Max(0, onlyCluster);
+        bool chooses = onlyCluster < 0 && population.Clusters.Length > 1;
+        bool isFactored = false;
+        if (chooses && summary.IsQuadratic)
+        {
+            Posterior.Factor(summary, population.Clusters[0].Spread, population.ScaleAt(dispersion), dispersion, mayDefer: true);
+            cluster = BestRanked(population, []).Cluster;
+            isFactored = population.Clusters[cluster].Spread == Posterior.Covariance;
+        }
+
+        Assignment inlier = Fit(population, summary, new(cluster, IsOutlier: false, population.ScaleAt(dispersion), dispersion), default, isFactored);
+        inlier = chooses ? BestOfRivals(population, summary, inlier) : inlier;
+        return Conclude(population, summary, inlier, chooses);
+    }
+
+    /// <summary>Judges a task again, from its last assignment and coefficients. One that is plainly an inlier keeps its old score.</summary>
+    public Assignment Review(Population population, TaskSummary summary, Assignment last, ReadOnlySpan<double> lastMode)
+    {
+        _shift = population.Context.Shift(summary.Context);
+        Assignment start = last with { IsOutlier = false, Scale = last.IsOutlier ? population.ScaleAt(last.Dispersion) : last.Scale };
+        Assignment inlier = Fit(population, summary, start, last.IsOutlier ? default : lastMode);
+        inlier = population.Clusters.Length > 1 ? BestOfRivals(population, summary, inlier) : inlier;
+
+        // An outlier's prior is wider everywhere, so it can only win back what is surprising in the rows or in their noise.
+        int count = Posterior.RootRows;
+        double noiseSurprise = population.Noise.LogWeight(population.Noise.Level, 0) - population.Noise.LogWeight(inlier.Dispersion, 0);
+        bool isPlain = (0.5 * (Posterior.Surprise - count)) + noiseSurprise < 0.5 * Policy.OutlierThreshold;
+        return isPlain && !last.IsOutlier ? inlier : Conclude(population, summary, inlier, population.Clusters.Length > 1);
+    }
+
+    /// <summary>One Newton step of a task whose assignment stands. It moves <paramref name="mode"/> and returns how far a row's predictor moved.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Step(Population population, TaskSummary summary, Assignment assignment, Span<double> mode)
+    {
+        _shift = population.Context.Shift(summary.Context);
+        population.WriteCenter(assignment.Cluster, _shift, _center);
+        summary.ExpandAt(mode);
+        Posterior.Factor(summary, CovarianceOf(population, assignment), assignment.Scale, assignment.Dispersion);
+        Posterior.CenterAt(_center);
+        double movement = summary.Movement(Posterior.Mode);
+        double share = Math.Min(1, TaskSummary.LongestMove / movement);
+        Vectors.Blend(1 - share, mode, share, Posterior.Mode, mode);
+        return movement;
+    }
+
+    /// <summary>Stands in for <see cref="Step"/> for a quadratic task whose W was kept, when only its centroid has moved.</summary>
+    public void Recenter(Population population, TaskSummary summary, Assignment assignment, Matrix whitened, Span<double> mode)
+    {
+        _shift = population.Context.Shift(summary.Context);
+        population.WriteCenter(assignment.Cluster, _shift, _center);
+        Posterior.Resume(summary, CovarianceOf(population, assignment), assignment.Scale, assignment.Dispersion, whitened);
+        Posterior.CenterAt(_center);
+        Posterior.Mode.CopyTo(mode);
+    }
+
+    /// <summary>About the nats that are left after a <see cref="Step"/> of this movement, since Newton's error is half the step's square.</summary>
+    public static double Unsettled(double movement)
+    {
+        double square = Math.Min(movement * movement, 100);
+        return square * square / 24;
+    }
+
+    /// <summary>Fits a task whose cluster, φ and t stand, from <paramref name="start"/> or else from its centre.</summary>
+    public void Refit(Population population, TaskSummary summary, Assignment assignment, ReadOnlySpan<double> start = default)
+    {
+        _shift = population.Context.Shift(summary.Context);
+        Fit(population, summary, assignment, start, holdsScales: true);
+    }
+
+    /// <summary>The log evidence of the last fit's rows, with φ and an outlier's t integrated out.</summary>
+    public double Evidence(Population population, bool isOutlier)
+    {
+        NoisePrior noise = isOutlier ? population.Noise.ForOutliers() : population.Noise;
+        double scaleWeight = isOutlier ? -0.5 * Policy.OutlierFreedom * Math.Log(Posterior.Scale) : 0;
+        return Posterior.LogLikelihood + noise.LogWeight(Posterior.Dispersion, Posterior.Rows) + scaleWeight;
+    }
+
+    public static Covariance CovarianceOf(Population population, Assignment assignment) =>
+        assignment.IsOutlier ? population.OutlierCovariance(assignment.Cluster) : population.Clusters[assignment.Cluster].Spread;
+
+    private static bool IsNear(double value, double other, double share) => Math.Abs(value - other) <= share * other;
+
+    private Assignment Conclude(Population population, TaskSummary summary, Assignment inlier, bool chooses)
+    {
+        Assignment assignment = AgainstOutlier(population, summary, inlier);
+        if (!assignment.IsOutlier || !chooses || summary.IsQuadratic)
+        {
+            return assignment;
+        }
+
+        // Rivals were ranked at the leader's fit, which misleads if that is the wrong cluster. The outlier's fit is near the task's own.
+        summary.ExpandAt(Posterior.Mode);
+        SwapPosteriors();
+        Posterior.Factor(summary, population.Clusters[inlier.Cluster].Spread, inlier.Scale, population.Noise.Level);
+        int nearest = BestRanked(population, []).Cluster;
+        Assignment start = inlier with { Cluster = nearest, Dispersion = population.Noise.Level };
+        if (nearest != inlier.Cluster && Fit(population, summary, start, default) is var rival && rival.Evidence > inlier.Evidence)
+        {
+            return AgainstOutlier(population, summary, rival);
+        }
+
+        SwapPosteriors();
+        return assignment;
+    }
+
+    private Assignment AgainstOutlier(Population population, TaskSummary summary, Assignment inlier)
+    {
+        Posterior.Mode.CopyTo(InlierMode, 0);
+        if (!population.HasOutliers)
+        {
+            return inlier with { Score = Math.Sqrt(Math.Max(0, Posterior.SquaredDistance)) };
+        }
+
+        SwapPosteriors();
+        population.WriteCenter(inlier.Cluster, _shift, _center);
+        double dispersion = population.Noise.ForOutliers().OwnDispersion(summary);
+        double scale = summary.IsQuadratic ? Posterior.MatchingScale(summary, population.OutlierCovariance(inlier.Cluster), _center, dispersion) : 1;
+        Assignment outlier = Fit(population, summary, inlier with { IsOutlier = true, Scale = Math.Max(1, scale), Dispersion = dispersion }, InlierMode);
+        double score = outlier.Evidence - inlier.Evidence;
+        if (score <= Policy.OutlierThreshold)
+        {
+            SwapPosteriors();
+            return inlier with { Score = score };
+        }
+
+        if (population.AllowedCovariance() is { } allowed)
+        {
+            SwapPosteriors();
+            score = Math.Min(score, outlier.Evidence - Fit(population, summary, inlier, InlierMode, spread: allowed).Evidence);
+            if (score <= Policy.OutlierThreshold)
+            {
+                Fit(population, summary, inlier, InlierMode, holdsScales: true);
+                return inlier with { Score = score };
+            }
+
+            SwapPosteriors();
+        }
+
+        return outlier with { Score = score, Evidence = outlier.Evidence - Policy.OutlierThreshold };
+    }
+
+    private Assignment BestOfRivals(Population population, TaskSummary summary, Assignment leader)
+    {
+        Span<int> fitted = stackalloc int[MostClustersFitted];
+        fitted[0] = leader.Cluster;
+        bool ranksExactly = summary.IsQuadratic && population.Form != CovarianceForm.Own;
+        for (int count = 1; count < Math.Min(MostClustersFitted, population.Clusters.Length); count++)
+        {
+            double leaderShare = Math.Log(population.Clusters[leader.Cluster].Share);
+            (int rival, double rank) = BestRanked(population, fitted[..count]);
+            double margin = ranksExactly ? 0 : RivalMargin + (RivalMarginPerCoefficient * Posterior.FittedCount);
+            if (!(rank + margin > leaderShare - (0.5 * Posterior.Surprise)))
+            {
+                break;
+            }
+
+            fitted[count] = rival;
+            SwapPosteriors();
+            double dispersion = population.Noise.OwnDispersion(summary);
+            Assignment start = leader with { Cluster = rival, Scale = population.ScaleAt(dispersion), Dispersion = dispersion };
+            double toBeat = leader.Evidence + leaderShare - Math.Log(population.Clusters[rival].Share);
+            Assignment challenger = Fit(population, summary, start, default, hopelessBelow: population.Noise.IsFixed ? toBeat - (0.5 * margin) : double.NegativeInfinity);
+            if (challenger.Evidence > toBeat)
+            {
+                leader = challenger;
+            }
+            else
+            {
+                SwapPosteriors();
+            }
+        }
+
+        return leader;
+    }
+
+    /// <summary>The cluster with the highest log π − surprise/2 under the last factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int Cluster, double Rank) BestRanked(Population population, ReadOnlySpan<int> excluded)
+    {
+        int best = 0;
+        double highest = double.NegativeInfinity;
+        for (int cluster = 0; cluster < population.Clusters.Length; cluster++)
+        {
+            population.WriteCenter(cluster, _shift, _center);
+            double fit = -0.5 * Posterior.SurpriseAt(_center);
+            if (fit > highest && !excluded.Contains(cluster) && fit + Math.Log(population.Clusters[cluster].Share) is var rank && rank > highest)
+            {
+                best = cluster;
+                highest = rank;
+            }
+        }
+
+        return (best, highest);
+    }
+
+    /// <summary>Alternates Newton's steps in w with the updates of φ and t, until all three settle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Assignment Fit(
+        Population population,
+        TaskSummary summary,
+        Assignment assignment,
+        ReadOnlySpan<double> start,
+        bool isFactored = false,
+        bool holdsScales = false,
+        double hopelessBelow = double.NegativeInfinity,
+        Covariance? spread = null)
+    {
+        NoisePrior noise = assignment.IsOutlier ? population.Noise.ForOutliers() : population.Noise;
+        spread ??= CovarianceOf(population, assignment);
+        double dispersion = assignment.Dispersion;
+        double scale = assignment.Scale;
+        double reach = TaskSummary.LongestMove;
+        population.WriteCenter(assignment.Cluster, _shift, _center);
+        (start.IsEmpty ? _center : start).CopyTo(_expansion);
+        Array.Clear(_lastStep);
+        for (int step = 0; step < MostSteps; step++)
+        {
+            if (step > 0 && summary.IsQuadratic)
+            {
+                Posterior.Rescale(summary, scale, dispersion);
+            }
+            else if (step > 0 || !isFactored)
+            {
+                summary.ExpandAt(_expansion);
+                Posterior.Factor(summary, spread, scale, dispersion, mayDefer: true);
+            }
+
+            Posterior.CenterAt(_center);
+            double movement = summary.IsQuadratic ? 0 : Advance(summary, ref reach);
+            Posterior.HasSettled = movement <= SettledMove;
+
+            // Far from the mode the summary's misfit means little.
+            if (!holdsScales && movement <= 1 && assignment.IsOutlier)
+            {
+                dispersion = noise.Dispersion(Posterior.Misfit, Posterior.ResidualFreedom);
+                scale = Math.Max(1, scale * Posterior.SquaredDistance / (Posterior.FittedCount + Policy.OutlierFreedom));
+            }
+            else if (!holdsScales && movement <= 1)
+            {
+                dispersion = population.NextDispersion(LastFit);
+                scale = population.ScaleAt(dispersion);
+            }
+
+            bool isSettled = HasSettled && IsNear(dispersion, Posterior.Dispersion, SettledDispersion) && IsNear(scale, Posterior.Scale, SettledScale);
+            if (isSettled || (double.IsFinite(hopelessBelow) && Posterior.LogLikelihood < hopelessBelow))
+            {
+                break;
+            }
+        }
+
+        return new(assignment.Cluster, assignment.IsOutlier, Posterior.Scale, Posterior.Dispersion, assignment.Score, Evidence(population, assignment.IsOutlier));
+    }
+
+    // Moves the expansion towards the mode by at most the reach, which halves whenever a cut step turns back.
+    private double Advance(TaskSummary summary, ref double reach)
+    {
+        double movement = summary.Movement(Posterior.Mode);
+        bool turnsBack = Vectors.Dot(Posterior.Mode, _lastStep) < Vectors.Dot(_expansion, _lastStep);
+        reach *= turnsBack && movement > reach ? 0.5 : 1;
+        Vectors.Blend(1, Posterior.Mode, -1, _expansion, _lastStep);
+        Vectors.Blend(Math.Min(1, reach / movement), _lastStep, 1, _expansion, _expansion);
+        return movement;
+    }
+
+    private void SwapPosteriors() => (Posterior, _spare) = (_spare, Posterior);
+}

@@ -1,0 +1,40 @@
+namespace Mtlrrc;
+
+/// <summary>From rows to a model in one call.</summary>
+public static class MultiTaskTrainer
+{
+    /// <summary>
+    /// Scales the features, finds the tasks' structure and their outliers, tunes whatever strengths were left out, and fits.
+    /// With every strength given, it solves exactly that problem. The same data and options give the same bits on any number of threads.
+    /// </summary>
+    /// <param name="tasks">The data.</param>
+    /// <param name="options">The family and any settings; null for Gaussian tasks and none.</param>
+    /// <param name="progress">Told of each stage, on the calling thread.</param>
+    /// <param name="cancellationToken">Abandons the fit.</param>
+    /// <exception cref="ArgumentException">A response does not suit the family, or the graph, folds, validation rows or γ do not suit the rest.</exception>
+    /// <exception cref="InvalidOperationException">The arithmetic overflowed.</exception>
+    /// <exception cref="OperationCanceledException">The fit was cancelled.</exception>
+    public static FitResult Fit(TaskSet tasks, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(tasks);
+        long started = SolverMetrics.Start();
+        try
+        {
+            using var context = new FitContext(tasks, options ?? new(), progress, cancellationToken);
+            context.Report("Preparing", 0);
+
+            // A library that was asked for by name must be usable, whether or not this fit turns out to need it.
+            context.BackendOf(usedEngine: false);
+            string[] warnings = OffsetCheck.Run(tasks, context.Options.Likelihood);
+            FitResult result = context.IsAutomatic ? AutomaticFit.Run(context, warnings) : PlainSearch.Run(context, warnings);
+            context.Report("Done", 1);
+            SolverMetrics.Record(result.Solve, started, SolverMetrics.Train);
+            return result;
+        }
+        catch (Exception error)
+        {
+            SolverMetrics.RecordThrown(error, started, SolverMetrics.Train);
+            throw;
+        }
+    }
+}
