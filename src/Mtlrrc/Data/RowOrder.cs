@@ -28,17 +28,15 @@ internal static class RowOrder
         return order;
     }
 
-    // By one column and then, among its ties, by the next: the features, then the offset, the response and the weight.
+    // By one column and then, among its ties, by the next: features, offset, time, response and weight.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SortFrom(TaskRows rows, int column, Span<int> order, Span<double> keys)
     {
-        for (; order.Length > 1 && column < rows.FeatureCount + 3; column++)
+        for (; order.Length > 1 && column < rows.FeatureCount + 4; column++)
         {
-            int past = column - rows.FeatureCount;
             for (int i = 0; i < order.Length; i++)
             {
-                int row = order[i];
-                keys[i] = past < 0 ? rows.Features(row)[column] : past == 0 ? rows.Offset(row) : past == 1 ? rows.Y[row] : rows.Weight(row);
+                keys[i] = Key(rows, order[i], column);
             }
 
             keys.Sort(order);
@@ -47,7 +45,7 @@ internal static class RowOrder
             Range longest = 0..0;
             for (int first = 0, end; first < order.Length; first = end)
             {
-                for (end = first + 1; end < order.Length && keys[end] == keys[first]; end++)
+                for (end = first + 1; end < order.Length && keys[end].Equals(keys[first]); end++)
                 {
                 }
 
@@ -67,4 +65,14 @@ internal static class RowOrder
             keys = keys[longest];
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Key(in TaskRows rows, int row, int column) => (column - rows.FeatureCount) switch
+    {
+        < 0 => rows.Features(row)[column],
+        0 => rows.Offset(row),
+        1 => rows.Times.IsEmpty ? 0 : rows.Times[row],
+        2 => rows.Y[row],
+        _ => rows.Weight(row),
+    };
 }

@@ -18,6 +18,9 @@ internal readonly ref struct TaskRows(
     /// <summary>Empty when every offset is zero.</summary>
     public ReadOnlySpan<double> Offsets { get; } = offsets;
 
+    /// <summary>Each row's time, in the caller's units and in any order; empty when the rows have none.</summary>
+    public ReadOnlySpan<double> Times { get; init; }
+
     /// <summary>Each row's fold; empty when nothing is held out.</summary>
     public ReadOnlySpan<int> Folds { get; init; }
 
@@ -51,7 +54,9 @@ internal readonly ref struct TaskRows(
     }
 
     /// <summary>Throws, naming the task and the place, unless the spans agree and every value is usable.</summary>
-    public void Check(string id)
+    /// <param name="id">The task's name.</param>
+    /// <param name="allowsMissing">Whether a feature may be NaN.</param>
+    public void Check(string id, bool allowsMissing = false)
     {
         if (Count == 0)
         {
@@ -63,10 +68,11 @@ internal readonly ref struct TaskRows(
             throw Errors.Argument($"Task '{id}': x has {X.Length} values, but {Count} rows of {FeatureCount} features need {(long)Count * FeatureCount}.", "x");
         }
 
-        CheckValues(id, X, FeatureCount, "x");
+        CheckValues(id, X, FeatureCount, "x", allowsMissing);
         CheckColumn(id, Y, "y");
         CheckColumn(id, Weights, "weights");
         CheckColumn(id, Offsets, "offsets");
+        CheckColumn(id, Times, "times");
         for (int row = 0; row < Weights.Length; row++)
         {
             if (Weights[row] < 0)
@@ -94,7 +100,9 @@ internal readonly ref struct TaskRows(
     }
 
     /// <summary>The index of the first value that is NaN, infinite or absurdly large, or −1.</summary>
-    public static int FindUnusable(ReadOnlySpan<double> values)
+    /// <param name="values">The values to search.</param>
+    /// <param name="allowsMissing">Whether to pass over NaN.</param>
+    public static int FindUnusable(ReadOnlySpan<double> values, bool allowsMissing = false)
     {
         // One vector pass clears nearly all data; the search runs only when it cannot.
         if (Vectors.Dot(values, values) <= Limits.LargestValue * Limits.LargestValue)
@@ -104,7 +112,7 @@ internal readonly ref struct TaskRows(
 
         for (int i = 0; i < values.Length; i++)
         {
-            if (!(Math.Abs(values[i]) <= Limits.LargestValue))
+            if (!(Math.Abs(values[i]) <= Limits.LargestValue) && !(allowsMissing && double.IsNaN(values[i])))
             {
                 return i;
             }
@@ -113,9 +121,10 @@ internal readonly ref struct TaskRows(
         return -1;
     }
 
-    private static void CheckValues(string id, ReadOnlySpan<double> values, int perRow, string name)
+    public static void CheckValues(
+        string id, ReadOnlySpan<double> values, int perRow, string name, bool allowsMissing = false)
     {
-        if (FindUnusable(values) is >= 0 and int at)
+        if (FindUnusable(values, allowsMissing) is >= 0 and int at)
         {
             string cell = name == "x" ? $"feature {at % perRow}" : name;
             throw Errors.Argument($"Task '{id}', row {at / perRow}: {cell} is {values[at]}, but must be finite and within ±{Limits.LargestValue}.", name);

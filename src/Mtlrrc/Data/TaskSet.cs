@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Mtlrrc;
 
 /// <summary>The rows of every task. Immutable and safe to share; made by a <see cref="TaskSetBuilder"/>.</summary>
@@ -16,6 +18,7 @@ public sealed class TaskSet
         foreach (Entry entry in entries)
         {
             RowCount += entry.Rows;
+            HasMissing |= entry.HasMissing;
         }
     }
 
@@ -34,6 +37,22 @@ public sealed class TaskSet
     /// <summary>The features' names: x1, x2, ... unless the builder was given others.</summary>
     public IReadOnlyList<string> FeatureNames => field ??= Array.AsReadOnly(_featureNames);
 
+    /// <summary>Whether the rows have times. Either every task's do, or none.</summary>
+    public bool HasTimes => _entries is [{ TimeSlab: not null }, ..];
+
+    /// <summary>Entries that a model of these rows keeps in its own metadata, such as their schema.</summary>
+    public IReadOnlyDictionary<string, string> Metadata { get; internal init; } =
+        ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>Whether any feature of any row is NaN.</summary>
+    internal bool HasMissing { get; }
+
+    /// <summary>Whether the builder took missing features, so that rows to predict may have them too.</summary>
+    internal bool AllowsMissing { get; init; }
+
+    /// <summary>Null when the rows came without a schema.</summary>
+    internal FeatureMarks? Marks { get; init; }
+
     internal CodedFeatures Codes { get; }
 
     /// <summary>The names of the levels that a feature's codes stand for; empty if the feature is a number.</summary>
@@ -51,17 +70,39 @@ public sealed class TaskSet
     /// <summary>A task's offsets; empty if none were given.</summary>
     public ReadOnlySpan<double> GetOffsets(int task) => Rows(Errors.Index(task, Count)).Offsets;
 
+    /// <summary>A task's times; empty if none were given.</summary>
+    public ReadOnlySpan<double> GetTimes(int task) => Rows(Errors.Index(task, Count)).Times;
+
     internal TaskRows Rows(int task)
     {
-        (double[] slab, int start, int rows, bool hasWeights, bool hasOffsets, _) = _entries[task];
-        int y = start + (rows * FeatureCount), weights = y + rows, offsets = weights + (hasWeights ? rows : 0);
+        ref readonly Entry entry = ref _entries[task];
+        int rows = entry.Rows;
+        int y = entry.Start + (rows * FeatureCount);
+        int weights = y + rows;
+        int offsets = weights + (entry.HasWeights ? rows : 0);
         return new(
-            FeatureCount, slab.AsSpan(start..y), slab.AsSpan(y, rows), slab.AsSpan(weights..offsets), slab.AsSpan(offsets, hasOffsets ? rows : 0));
+            FeatureCount,
+            entry.Slab.AsSpan(entry.Start..y),
+            entry.Slab.AsSpan(y, rows),
+            entry.Slab.AsSpan(weights..offsets),
+            entry.Slab.AsSpan(offsets, entry.HasOffsets ? rows : 0))
+        {
+            Times = entry.TimeSlab is null ? default : entry.TimeSlab.AsSpan(entry.TimeStart, rows),
+        };
     }
 
     /// <summary>Some of the tasks, which share their rows with these.</summary>
-    internal TaskSet Subset(int[] tasks) =>
-        new(_featureNames, Array.ConvertAll(tasks, task => _ids[task]), Array.ConvertAll(tasks, task => _entries[task]), Codes);
+    internal TaskSet Subset(int[] tasks)
+    {
+        string[] ids = Array.ConvertAll(tasks, task => _ids[task]);
+        Entry[] entries = Array.ConvertAll(tasks, task => _entries[task]);
+        return new(_featureNames, ids, entries, Codes)
+        {
+            Metadata = Metadata,
+            AllowsMissing = AllowsMissing,
+            Marks = Marks,
+        };
+    }
 
     internal bool HasTrials(int task) => _entries[task].HasTrials;
 
@@ -81,5 +122,15 @@ public sealed class TaskSet
     }
 
     /// <summary>Where a task's x, y, weights and offsets lie, in that order.</summary>
-    internal readonly record struct Entry(double[] Slab, int Start, int Rows, bool HasWeights, bool HasOffsets, bool HasTrials = false);
+    internal readonly record struct Entry(double[] Slab, int Start, int Rows, bool HasWeights, bool HasOffsets)
+    {
+        public bool HasTrials { get; init; }
+
+        public bool HasMissing { get; init; }
+
+        /// <summary>Times come after the task is added, so they may lie in another slab.</summary>
+        public double[]? TimeSlab { get; init; }
+
+        public int TimeStart { get; init; }
+    }
 }

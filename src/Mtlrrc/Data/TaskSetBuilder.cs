@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics.Tensors;
 
 namespace Mtlrrc;
 
@@ -19,7 +20,7 @@ public sealed class TaskSetBuilder
     private long _stored;
 
     /// <summary>Starts a set whose features are named x1, x2, ...</summary>
-    /// <param name="featureCount">The number of features in every row, from 1 to 100,000.</param>
+    /// <param name="featureCount">The number of features in every row, from 0 to 100,000.</param>
     public TaskSetBuilder(int featureCount)
     {
         _featureNames = new string[CheckFeatureCount(featureCount, nameof(featureCount))];
@@ -41,6 +42,18 @@ public sealed class TaskSetBuilder
             Names.Check(name, "A feature name", nameof(featureNames));
         }
     }
+
+    /// <summary>Whether NaN may stand for a missing feature. Only automatic fitting takes such rows.</summary>
+    public bool AllowsMissing { get; init; }
+
+    internal IReadOnlyList<string> FeatureNames => _featureNames;
+
+    internal CodedFeatures Codes => _codes;
+
+    internal FeatureMarks? Marks { get; init; }
+
+    /// <summary>What <see cref="TaskSet.Metadata"/> will hold.</summary>
+    internal Dictionary<string, string> Metadata { get; } = new(StringComparer.Ordinal);
 
     /// <summary>
     /// Makes a feature a category: its values are then codes, 0 for the first level, and -1 for a level that is not listed.
@@ -98,23 +111,37 @@ public sealed class TaskSetBuilder
 
         long length = (long)x.Length + y.Length + weights.Length + offsets.Length;
         Limits.CheckArray(length, "The task");
-        new TaskRows(_featureNames.Length, x, y, weights, offsets).Check(id);
+        new TaskRows(_featureNames.Length, x, y, weights, offsets).Check(id, AllowsMissing);
         _codes.Check(id, x, _featureNames.Length);
-        if (length > _slab.Length - _used)
+        Reserve(length);
+        _entries.Add(new(_slab, _used, y.Length, !weights.IsEmpty, !offsets.IsEmpty)
         {
-            Limits.CheckMemory(length, "The tasks");
-            _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, _stored < LargeSlab ? Math.Min(_stored + length, SmallSlab) / length * length : LargeSlab));
-            _used = 0;
-        }
-
-        _entries.Add(new(_slab, _used, y.Length, !weights.IsEmpty, !offsets.IsEmpty));
+            HasMissing = AllowsMissing && TensorPrimitives.IsNaNAny(x),
+        });
         Append(x);
         Append(y);
         Append(weights);
         Append(offsets);
         _ids.Add(id);
         _known.Add(id);
-        _stored += length;
+    }
+
+    /// <summary>Gives times to the rows of the task that was added last. Either every task has times, or none.</summary>
+    /// <param name="times">One time for each row, in any one unit and in any order.</param>
+    /// <exception cref="ArgumentException">The length is wrong, or a time is not finite.</exception>
+    /// <exception cref="InvalidOperationException">No task was added, or the last has times already.</exception>
+    public void SetTimes(ReadOnlySpan<double> times)
+    {
+        if (_entries is not [.., { TimeSlab: null } last])
+        {
+            throw new InvalidOperationException("Set a task's times once, after adding it.");
+        }
+
+        CheckLength(_ids[^1], times, last.Rows, nameof(times));
+        TaskRows.CheckValues(_ids[^1], times, 1, nameof(times));
+        Reserve(times.Length);
+        _entries[^1] = last with { TimeSlab = _slab, TimeStart = _used };
+        Append(times);
     }
 
     /// <summary>
@@ -179,12 +206,30 @@ public sealed class TaskSetBuilder
     }
 
     /// <summary>Returns the tasks added so far. Adding more does not change a set already built.</summary>
-    /// <exception cref="InvalidOperationException">No task was added.</exception>
-    public TaskSet Build() =>
-        _ids.Count > 0 ? new(_featureNames, [.. _ids], [.. _entries], _codes) : throw new InvalidOperationException("Add at least one task before building.");
+    /// <exception cref="InvalidOperationException">No task was added, or only some have times.</exception>
+    public TaskSet Build()
+    {
+        if (_ids.Count == 0)
+        {
+            throw new InvalidOperationException("Add at least one task before building.");
+        }
+
+        int untimed = _entries.FindIndex(entry => entry.TimeSlab is null);
+        if (untimed >= 0 && _entries.Exists(entry => entry.TimeSlab is not null))
+        {
+            throw new InvalidOperationException($"Task '{_ids[untimed]}' has no times, but other tasks have.");
+        }
+
+        return new(_featureNames, [.. _ids], [.. _entries], _codes)
+        {
+            Metadata = new Dictionary<string, string>(Metadata, StringComparer.Ordinal).AsReadOnly(),
+            AllowsMissing = AllowsMissing,
+            Marks = Marks,
+        };
+    }
 
     private static int CheckFeatureCount(int count, string parameter) =>
-        count is >= 1 and <= Limits.Features ? count : throw Errors.Range($"There are {count} features; the limits are 1 and {Limits.Features:N0}.", parameter);
+        count is >= 0 and <= Limits.Features ? count : throw Errors.Range($"There are {count} features; the limits are 0 and {Limits.Features:N0}.", parameter);
 
     private static void CheckLength(string id, ReadOnlySpan<double> values, int rows, string name)
     {
@@ -192,6 +237,19 @@ public sealed class TaskSetBuilder
         {
             throw Errors.Argument($"Task '{id}': {name} has {values.Length} values for {rows} rows.", name);
         }
+    }
+
+    private void Reserve(long length)
+    {
+        if (length > _slab.Length - _used)
+        {
+            Limits.CheckMemory(length, "The tasks");
+            long size = _stored < LargeSlab ? Math.Min(_stored + length, SmallSlab) / length * length : LargeSlab;
+            _slab = GC.AllocateUninitializedArray<double>((int)Math.Max(length, size));
+            _used = 0;
+        }
+
+        _stored += length;
     }
 
     private void Append(ReadOnlySpan<double> values)
