@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Mtlrrc.Cli;
 
-Rehearsal.StartFor(args);
 using var cancellation = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);

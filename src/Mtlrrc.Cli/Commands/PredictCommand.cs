@@ -43,7 +43,7 @@ internal sealed class PredictCommand : ToolCommand
         {
             throw InputException.In(
                 _files.ModelFile(parsed),
-                "the model has no intervals. Fit it again with --keep-intervals, and leave out --grid, --algorithm "
+                "the model has no intervals. Fit it again with --keep-intervals, and leave out --grid, --solver "
                 + "and the --lambda flags.");
         }
 

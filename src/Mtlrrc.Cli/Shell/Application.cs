@@ -18,6 +18,18 @@ internal static class Application
         "mtlrrc fit --help",
     ];
 
+    /// <summary>The commands, in the order that help lists them.</summary>
+    public static Command[] Commands() =>
+    [
+        new FitCommand(),
+        new PredictCommand(),
+        new EvaluateCommand(),
+        new ClusterCommand(),
+        new SimulateCommand(),
+        new DemoCommand(),
+        new InfoCommand(),
+    ];
+
     public static int Run(string[] arguments, Terminal terminal)
     {
         try
@@ -68,14 +80,8 @@ internal static class Application
         {
             new HelpOption(),
             new VersionOption(),
-            new FitCommand(),
-            new PredictCommand(),
-            new EvaluateCommand(),
-            new ClusterCommand(),
-            new SimulateCommand(),
-            new DemoCommand(),
-            new InfoCommand(),
         };
+        Array.ForEach(Commands(), root.Add);
 
         // A file or column name may start with @.
         return root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });

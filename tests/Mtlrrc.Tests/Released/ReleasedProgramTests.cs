@@ -4,10 +4,12 @@ namespace Mtlrrc.Tests;
 
 public class ReleasedProgramTests
 {
-    [Fact]
-    public void AProgramWrittenAgainstTheFirstReleaseStillPasses()
+    [Theory]
+    [InlineData("Mtlrrc.Released")]
+    [InlineData("Mtlrrc.Released.Second")]
+    public void AProgramWrittenAgainstAReleaseStillPasses(string program)
     {
-        MethodInfo main = Assembly.Load("Mtlrrc.Released").EntryPoint!;
+        MethodInfo main = Assembly.Load(program).EntryPoint!;
         TextWriter original = Console.Error;
         using var failures = new StringWriter();
         Console.SetError(failures);
