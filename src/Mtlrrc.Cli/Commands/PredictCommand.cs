@@ -43,8 +43,8 @@ internal sealed class PredictCommand : ToolCommand
         {
             throw InputException.In(
                 _files.ModelFile(parsed),
-                "the model has no intervals. Fit it again with --keep-intervals, and leave out --grid, --solver "
-                + "and the --lambda flags.");
+                "the model has no intervals. Fit it again with --keep-intervals, and leave out --grid, --solver, "
+                + "--lambda1, --lambda2 and --lambda3.");
         }
 
         // Nothing is printed until every row has been read, so that a fault cannot pass for the end of the file.
