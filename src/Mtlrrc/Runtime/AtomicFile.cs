@@ -1,10 +1,12 @@
 using Microsoft.Win32.SafeHandles;
+using Mtlrrc.Native;
 
 namespace Mtlrrc;
 
 /// <summary>
 /// Replaces a file in one step, so that a reader, a failure or a crash finds either the old contents or the new.
-/// Pipes, devices and open descriptors are written to instead. The tool compiles this file too.
+/// Once a write returns, the new contents survive a power cut. Pipes, devices and open descriptors are written to
+/// instead. The tool compiles this file too.
 /// </summary>
 internal static class AtomicFile
 {
@@ -14,7 +16,11 @@ internal static class AtomicFile
     // Windows refuses a file while another call is opening or renaming it. The pauses add up to two seconds.
     private const int WindowsAttempts = 64;
 
-    public static void Write(string path, Action<Stream> write)
+    public static void Write(string path, Action<Stream> write) => Write(path, write, Disk.SyncFile, Disk.SyncFolder);
+
+    /// <summary>The same, with other ways to wait for the disk, which fail by <see cref="IOException"/>.</summary>
+    public static void Write(
+        string path, Action<Stream> write, Action<SafeFileHandle> syncFile, Action<string> syncFolder)
     {
         string target = FilePaths.Resolve(path);
         if (FilePaths.OwnDescriptor(target) is int descriptor)
@@ -46,10 +52,19 @@ internal static class AtomicFile
         }
 
         // Beside the target, because only a rename within one volume is atomic.
-        string draft = Path.Join(Path.GetDirectoryName(target), $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
+        string folder = Path.GetDirectoryName(target)!;
+        string draft = Path.Join(folder, $"{DraftPrefix}{Guid.NewGuid():N}{DraftSuffix}");
         try
         {
-            Replace(target, draft, permissions, write);
+            Replace(target, draft, permissions, stream =>
+            {
+                write(stream);
+                stream.Flush();
+
+                // On disk before the rename, so that a power cut cannot leave a broken file under the real name.
+                string unchanged = $"'{path}' is unchanged, since the disk did not take the new contents";
+                Sync(() => syncFile(stream.SafeFileHandle), unchanged);
+            });
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException && error.Message.Contains(draft))
         {
@@ -57,9 +72,12 @@ internal static class AtomicFile
             string message = error.Message.Replace(draft, path, StringComparison.Ordinal);
             throw error is IOException ? new IOException(message, error) : new UnauthorizedAccessException(message, error);
         }
+
+        string atRisk = $"'{path}' was written, but a power cut may undo that, since its folder could not be synced";
+        Sync(() => syncFolder(folder), atRisk);
     }
 
-    /// <summary>Opens a file so that a <see cref="Write"/> on another thread neither fails nor makes this fail.</summary>
+    /// <summary>Opens a file so that a write on another thread neither fails nor makes this fail.</summary>
     public static FileStream OpenRead(string path)
     {
         bool wasBeingReplaced = true;
@@ -76,6 +94,18 @@ internal static class AtomicFile
                 wasBeingReplaced = File.Exists(path) || Directory.EnumerateFiles(folder).Any(IsDraft);
                 Thread.Sleep(attempt - 1);
             }
+        }
+    }
+
+    private static void Sync(Action sync, string consequence)
+    {
+        try
+        {
+            sync();
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"{consequence}: {error.Message}", error);
         }
     }
 
@@ -123,7 +153,7 @@ internal static class AtomicFile
         }
     }
 
-    private static void Replace(string target, string draft, UnixFileMode? permissions, Action<Stream> write)
+    private static void Replace(string target, string draft, UnixFileMode? permissions, Action<FileStream> write)
     {
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (!OperatingSystem.IsWindows())
@@ -144,9 +174,6 @@ internal static class AtomicFile
                 }
 
                 write(stream);
-
-                // On disk before the rename, so that a power cut cannot leave an empty file under the real name.
-                stream.Flush(flushToDisk: true);
             }
 
             Rename(draft, target);

@@ -1,4 +1,6 @@
 using System.Runtime.Versioning;
+using Microsoft.Win32.SafeHandles;
+using Mtlrrc.Native;
 
 namespace Mtlrrc.Tests;
 
@@ -25,6 +27,52 @@ public sealed class AtomicSaveTests : IDisposable
         }));
         Assert.Equal(_old.ToBytes(), File.ReadAllBytes(Target));
         Assert.Single(_folder.GetFiles());
+    }
+
+    [Fact]
+    public void TheWholeDraftIsSyncedBeforeTheRenameAndTheFolderAfterIt()
+    {
+        _old.Save(Target);
+        List<(string Step, long Length, bool IsReplaced)> steps = [];
+        AtomicFile.Write(
+            Target,
+            stream => stream.Write("new"u8),
+            draft => steps.Add(("draft", RandomAccess.GetLength(draft), IsReplaced())),
+            folder => steps.Add((folder, new FileInfo(Target).Length, IsReplaced())));
+        Assert.Equal([("draft", 3, false), (FilePaths.Resolve(_folder.FullName), 3, true)], steps);
+
+        bool IsReplaced() => File.ReadAllText(Target) == "new";
+    }
+
+    [Fact]
+    public void ADraftThatTheSystemFailsToSyncLeavesTheOldFileWholeAndNoOther()
+    {
+        _old.Save(Target);
+        using var neverOpened = new SafeFileHandle(0x7FFF_FFF0, ownsHandle: false);
+        IOException error = Assert.Throws<IOException>(
+            () => AtomicFile.Write(Target, _new.Save, _ => Disk.SyncFile(neverOpened), Disk.SyncFolder));
+        Assert.Contains($"'{Target}' is unchanged", error.Message);
+        Assert.Equal(_old.ToBytes(), File.ReadAllBytes(Target));
+        Assert.Single(_folder.GetFiles());
+    }
+
+    [Fact]
+    public void AFolderThatFailsToSyncIsAnErrorThatLeavesTheNewFileWhole()
+    {
+        _old.Save(Target);
+        IOException error = Assert.Throws<IOException>(
+            () => AtomicFile.Write(Target, _new.Save, Disk.SyncFile, _ => throw new IOException("Input/output error")));
+        Assert.Matches("power cut may undo.*Input/output error", error.Message);
+        Assert.Equal(_new.ToBytes(), File.ReadAllBytes(Target));
+        Assert.Single(_folder.GetFiles());
+    }
+
+    [UnixFact]
+    public void WhatCannotBeSyncedAtAllIsNoFailureButAMissingFolderIs()
+    {
+        using SafeFileHandle device = File.OpenHandle("/dev/null", access: FileAccess.Write, share: FileShare.ReadWrite);
+        Assert.Null(Record.Exception(() => Disk.SyncFile(device)));
+        Assert.Throws<IOException>(() => Disk.SyncFolder(Path.Join(_folder.FullName, "missing")));
     }
 
     [Fact]
