@@ -30,6 +30,7 @@ internal sealed class Terrain
         // On a line, chance alone leaves gaps that the usual neighbours do not cross.
         _closeCount = IsLikeALine(_lists, neighbors) ? neighbors : Math.Min(neighborhood, neighbors);
         Dimension = Math.Min(dimension, MostAxes);
+        PrincipalAxes.Center(observations);
         Points = dimension > MostAxes ? PrincipalAxes.Project(observations, MostAxes) : observations;
     }
 
