@@ -2,18 +2,6 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The tasks that a population is learned from.</summary>
-internal interface ITaskSource
-{
-    int Count { get; }
-
-    /// <summary>The most rows of any summary's root.</summary>
-    int MostRootRows { get; }
-
-    /// <summary>A task's summary, which is good until this worker loads another.</summary>
-    TaskSummary Load(int task, int worker);
-}
-
 /// <summary>How an inlier sat in the last pass.</summary>
 /// <param name="Misfit">Its deviance at its mode.</param>
 /// <param name="Freedom">n − e.</param>

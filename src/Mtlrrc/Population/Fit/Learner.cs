@@ -49,7 +49,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     /// <summary>Calls body(task, summary, judge) for each of these tasks, or for all, in parallel.</summary>
     public void ForEach(int[]? tasks, Action<int, TaskSummary, TaskClassifier> body) =>
-        ForEachTask(tasks, (task, worker) => body(task, source.Load(task, worker), JudgeOf(worker)));
+        ForEachTask(tasks, (task, worker) => body(task, source.Load(task, worker), ClassifierOf(worker)));
 
     /// <summary>Calls body(task, worker) for each of these tasks, or for all, in parallel.</summary>
     public void ForEachTask(int[]? tasks, Action<int, int> body)
@@ -120,7 +120,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             pair.First.IsOutlier != pair.Second.IsOutlier || (pair.First.Cluster != pair.Second.Cluster && !pair.Second.IsOutlier));
     }
 
-    private TaskClassifier JudgeOf(int worker) => _judges[worker] ??= new(design.Width, source.MostRootRows);
+    public TaskClassifier ClassifierOf(int worker) => _judges[worker] ??= new(design.Width, source.MostRootRows);
 
     private Blocks BlocksOf(int count, long workPerBlock, int leastSize)
     {
@@ -177,7 +177,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     private double StepTasks(Estimate estimate, ReadOnlySpan<int> tasks, int worker, ClusterSums sums)
     {
         Population population = estimate.Population;
-        TaskClassifier judge = JudgeOf(worker);
+        TaskClassifier judge = ClassifierOf(worker);
         double unsettled = 0;
         foreach (int task in tasks)
         {

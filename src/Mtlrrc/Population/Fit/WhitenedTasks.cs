@@ -41,6 +41,7 @@ internal sealed class WhitenedTasks : ITaskSource
         kept.Root = Dense.CopyInto(ref _rooms[task], posterior.Whitened);
         kept.IsTriangular = posterior.IsTriangular;
         kept.Leftover = summary.Leftover;
+        kept.LogDeterminant = summary.LogDeterminant;
         kept.Rows = summary.Rows;
         kept.LogVolume = posterior.LogVolume;
         kept.FittedCount = posterior.FittedCount;

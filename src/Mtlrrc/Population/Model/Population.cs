@@ -52,6 +52,28 @@ internal sealed record Population(
     /// <summary>α, from 0 to 1: an inlier's covariance is (φ/s²)^α times its cluster's, since noisier tasks often differ more.</summary>
     public double Coupling { get; init; }
 
+    /// <summary>One cluster at the origin, with the guess that tasks differ by about as much as their rows do.</summary>
+    /// <param name="design">The columns.</param>
+    /// <param name="noise">Says whether φ is fixed, and how small it can be.</param>
+    /// <param name="hasOutliers">Whether a task can be an outlier.</param>
+    public static Population Unlearned(Design design, NoisePrior noise, bool hasOutliers)
+    {
+        double[] variances = new double[design.Stride];
+        Array.ForEach(design.VaryingSlopes, slope => variances[slope] = 0.25 / design.VaryingSlopes.Length);
+        if (design.HasIntercept)
+        {
+            variances[design.SlopeCount] = design.HasFreeIntercepts ? Policy.VagueVariance(design.Likelihood) : 0.5;
+        }
+
+        var cluster = new Cluster(new double[design.Stride], new(variances), 1);
+        var groupMeans = new GroupMeanEffects(new double[design.Stride], new double[design.Stride], 0)
+        {
+            Columns = GroupMeanEffects.ColumnsOf(design),
+        };
+        var prior = CentroidPrior.Even(design, 1, isLearned: true);
+        return new(design, [cluster], CovarianceForm.Diagonal, noise, groupMeans, prior, hasOutliers);
+    }
+
     /// <summary>An inlier's t at this φ.</summary>
     public double ScaleAt(double dispersion) => Coupling == 0 ? 1 : Math.Pow(dispersion / Noise.Level, Coupling);
 

@@ -25,6 +25,7 @@ internal sealed class Posterior
     private Matrix _rows;
     private bool _isDeferred;
     private double _leftover;
+    private double _logDeterminant;
 
     /// <param name="width">The number of coefficients.</param>
     /// <param name="mostRows">The most rows of any summary's root.</param>
@@ -107,7 +108,7 @@ internal sealed class Posterior
     public double ResidualFreedom => Math.Max(0, Rows - FittedCount);
 
     /// <summary>The log-likelihood of the rows with w integrated out, less a term that depends on the rows alone.</summary>
-    public double LogLikelihood => -0.5 * ((Rows * Math.Log(Dispersion)) + LogVolume + Surprise + (_leftover / Dispersion));
+    public double LogLikelihood => -0.5 * ((Rows * Math.Log(Dispersion)) + _logDeterminant + LogVolume + Surprise + (_leftover / Dispersion));
 
     /// <summary>
     /// xᵀVx, the posterior variance of x·w with the centre known. It leaves in <paramref name="carried"/> the vector (I − A tΣ)x,
@@ -196,6 +197,7 @@ internal sealed class Posterior
         Dispersion = dispersion;
         Rows = summary.Rows;
         _leftover = summary.Leftover;
+        _logDeterminant = summary.LogDeterminant;
         FittedCount = LogVolume = double.NaN;
     }
 

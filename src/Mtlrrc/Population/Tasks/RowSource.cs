@@ -5,7 +5,11 @@ namespace Mtlrrc;
 /// <summary>A task set's rows as summaries, less the rows that are set aside or held out.</summary>
 internal sealed class RowSource : ITaskSource
 {
+    private const int CellsPerBlock = 20_000;
+
     private readonly RowSummary[] _scratch;
+    private readonly RowScreen?[] _screens;
+    private readonly Rentals? _rentals;
     private readonly TaskSummary?[] _kept;
     private readonly Design?[] _loadedWith;
     private readonly Matrix[] _rootRooms;
@@ -21,6 +25,9 @@ internal sealed class RowSource : ITaskSource
         Tasks = tasks;
         Design = design;
         SetAside = setAside;
+        Cells = new ExtremeCell[]?[tasks.Count];
+        _screens = new RowScreen?[workers];
+        _rentals = rentals;
         _scratch = [.. Enumerable.Range(0, workers).Select(_ => new RowSummary(design))];
         _kept = new TaskSummary?[keeps || design.Categories.Length > 0 ? tasks.Count : 0];
         _loadedWith = new Design?[_kept.Length];
@@ -43,6 +50,14 @@ internal sealed class RowSource : ITaskSource
     public int[][]? Folds { get; init; }
 
     public int HeldOutFold { get; init; }
+
+    /// <summary>The threads that fence a <see cref="Sample"/>.</summary>
+    public WorkerPool? Pool { get; init; }
+
+    /// <summary>Each task's extreme cells when it was last classified, or null.</summary>
+    public ExtremeCell[]?[] Cells { get; }
+
+    public bool NeedsEveryTask => Design.Categories.Length > 0;
 
     public int Count => Tasks.Count;
 
@@ -84,4 +99,36 @@ internal sealed class RowSource : ITaskSource
 
         return _kept[task]!;
     }
+
+    /// <summary>Rows with a cell past a fence are left out. They get their hearing when their task is classified.</summary>
+    public ITaskSource Sample(int[] tasks)
+    {
+        RowSource sample = tasks.Length == Count && _kept.Length > 0
+            ? this
+            : new(Tasks.Subset(tasks), Design, new int[]?[tasks.Length], _scratch.Length, keeps: true, _rentals);
+        TaskSet subset = sample.Tasks;
+        var blocks = Blocks.Of(subset.Count, subset.RowCount * subset.FeatureCount / subset.Count, CellsPerBlock);
+        Pool!.Run(blocks.Count, (block, worker) =>
+        {
+            for (int task = blocks.First(block); task < blocks.End(block); task++)
+            {
+                sample.SetRowsAside(task, ScreenOf(worker).Fence(subset.Rows(task)) is { IsEmpty: false } rows ? [.. rows] : null);
+            }
+        });
+        return sample;
+    }
+
+    public ClassifiedTask Classify(Population population, int task, int onlyCluster, int worker, TaskClassifier classifier)
+    {
+        RowScreen screen = ScreenOf(worker);
+        Assignment assignment = screen.Screen(population, Rows(task), _scratch[worker], onlyCluster);
+        Cells[task] = screen.Cells.IsEmpty ? null : [.. screen.Cells];
+        SetRowsAside(task, screen.SetAside.IsEmpty ? null : [.. screen.SetAside]);
+        return new(assignment, _scratch[worker], screen.Judge);
+    }
+
+    public Estimate FitRowTerms(Learner learner, Estimate estimate, bool learnsVariances) =>
+        RowModel.Fit(learner, this, estimate, learnsVariances);
+
+    private RowScreen ScreenOf(int worker) => _screens[worker] ??= new(Design, MostRootRows);
 }

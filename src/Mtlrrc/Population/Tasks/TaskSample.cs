@@ -18,4 +18,7 @@ internal static class TaskSample
 
         return chosen;
     }
+
+    /// <summary>Up to this many of these tasks, spread in the same way.</summary>
+    public static int[] Of(int[] tasks, int wanted) => Array.ConvertAll(Spread(tasks.Length, wanted), index => tasks[index]);
 }

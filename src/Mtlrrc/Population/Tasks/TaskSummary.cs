@@ -20,6 +20,11 @@ internal class TaskSummary(int stride)
     /// <summary>The deviance that no coefficients can remove.</summary>
     public double Leftover { get; set; }
 
+    /// <summary>
+    /// log det of the rows' covariance over φ, where they were whitened before they were summarised; else 0. The evidence loses half of it.
+    /// </summary>
+    public double LogDeterminant { get; set; }
+
     /// <summary>n, the degrees of freedom of the deviance. See <see cref="Design.RowsOfNoise"/>.</summary>
     public double Rows { get; set; }
 
@@ -52,6 +57,7 @@ internal class TaskSummary(int stride)
         Root = Dense.CopyInto(ref room, other.Root);
         IsTriangular = other.IsTriangular;
         Leftover = other.Leftover;
+        LogDeterminant = other.LogDeterminant;
         Rows = other.Rows;
         other.Context.CopyTo(Context, 0);
     }

@@ -6,9 +6,6 @@ namespace Mtlrrc;
 internal sealed class PopulationRefresh(
     LivePopulation last, PopulationRefresh.Copy[] copies, WorkerPool pool, CancellationToken token)
 {
-    // A sample holds at least this many tasks of each cluster, so that a small one is not lost.
-    private const int TasksPerCluster = 20;
-
     // A task this many times larger than the median one would drown the others in its rounding.
     private const double LargestEnergy = 1e12;
 
@@ -46,42 +43,13 @@ internal sealed class PopulationRefresh(
         return tame.Length > 0 ? tame : copies;
     }
 
-    private static Estimate JudgeAll(Learner learner, Population population)
-    {
-        var estimate = Estimate.Of(population, learner.Source.Count);
-        learner.ForEach(null, (task, summary, judge) =>
-        {
-            estimate.Assignments[task] = judge.Judge(population, summary);
-            estimate.Fits[task] = judge.LastFit;
-            judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
-        });
-        return estimate;
-    }
-
     private LivePopulation Learn()
     {
-        // From the start, as training does: assignments under a population that has gone stale would confirm themselves.
-        NoisePrior noise = last.Population.Noise;
-        noise = noise.IsFixed ? noise : noise with { Freedom = Policy.MostNoiseFreedom };
-        Learner learner = LearnerOf(Sample());
-        var search = new StructureSearch(learner);
-        Estimate learned = search.Run(search.Start(last.Design, noise, StartingPrior(), last.Population.HasOutliers));
-
-        Learner everyone = LearnerOf([.. Enumerable.Range(0, copies.Length)]);
-        Estimate judged = JudgeAll(everyone, PopulationFitter.WithoutIdleRidge(learned)).InOrderOfFirstMember();
-
-        // Summaries are quadratic, so one step balances the centroids. Where every task is an outlier, nothing pulls on
-        // them.
-        Estimate stepped = judged.Outliers().Length < copies.Length ? everyone.Step(judged, learnsSpread: false) : judged;
-        Population population = stepped.WithUncertaintyOf(stepped).Population;
-        IEnumerable<double> levels = judged.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(judged, task));
-        double unsettled = learner.UnsettledGain(learned);
-        if (!double.IsFinite(learned.Evidence + unsettled + population.Clusters.Sum(cluster => cluster.Centroid.Sum())))
-        {
-            throw Dense.Overflow();
-        }
-
-        return LivePopulation.Of(last.State, population, levels, Array.ConvertAll(copies, copy => copy.Weight), unsettled);
+        var source = new Source(Array.ConvertAll(copies, copy => copy.Summary));
+        LearnedPopulation learned = new PopulationLearner(pool, token)
+            .Learn(source, last.Population, Array.ConvertAll(copies, copy => copy.Assignment));
+        IEnumerable<double> levels = learned.Estimate.Inliers().SelectMany(tasks => tasks).Select(task => LevelOf(learned.Estimate, task));
+        return LivePopulation.Of(last.State, learned.Population, levels, Array.ConvertAll(copies, copy => copy.Weight), learned.Unsettled);
     }
 
     private static double LevelOf(Estimate estimate, int task)
@@ -92,43 +60,6 @@ internal sealed class PopulationRefresh(
         double center = population.Clusters[cluster].Centroid[column] + estimate.Fits[task].Shift;
         return UnknownTask.LevelOf(population, cluster, center, estimate.Modes[task][column]);
     }
-
-    /// <summary>
-    /// Some of all the tasks, some of each cluster, and many of the outliers, among which a new cluster would be.
-    /// </summary>
-    private int[] Sample()
-    {
-        IEnumerable<int> chosen = TaskSample.Spread(copies.Length, Policy.SampleSize);
-        int GroupOf(int task) => copies[task].Assignment.IsOutlier ? -1 : copies[task].Assignment.Cluster;
-        foreach (IGrouping<int, int> group in Enumerable.Range(0, copies.Length).GroupBy(GroupOf))
-        {
-            int[] members = [.. group];
-            int wanted = group.Key < 0 ? Policy.SampleSize / 4 : TasksPerCluster;
-            chosen = chosen.Union(TaskSample.Spread(members.Length, wanted).Select(index => members[index]));
-        }
-
-        return [.. chosen.Order()];
-    }
-
-    /// <summary>
-    /// Training's, but wide enough to reach the tasks, which may have moved far since the units were chosen.
-    /// </summary>
-    private CentroidPrior StartingPrior()
-    {
-        CentroidPrior given = last.Population.Prior;
-        if (!given.IsLearned && given.Typical < Policy.VagueVariance(last.Design.Likelihood))
-        {
-            return given;
-        }
-
-        var usual = CentroidPrior.Even(last.Design, 1, isLearned: true);
-        IEnumerable<double> variances = usual.Variances.Select((variance, column) =>
-            Math.Max(variance, Quantiles.Median([.. copies.Select(copy => copy.Mode[column] * copy.Mode[column])])));
-        return usual with { Variances = [.. variances] };
-    }
-
-    private Learner LearnerOf(int[] tasks) =>
-        new(new Source(Array.ConvertAll(tasks, task => copies[task].Summary)), last.Design, pool, token);
 
     internal sealed record Copy(TaskSummary Summary, Assignment Assignment, double[] Mode, double Weight, double Energy);
 

@@ -27,7 +27,7 @@ internal sealed record FoldFit(RowSource Source, Learner Learner, Estimate Estim
 /// <summary>The rows that an automatic fit is scored on. They only check what the evidence chose, so some hundreds are enough.</summary>
 internal sealed class ScoringPlan
 {
-    private const int EnoughRows = 400, MostCentroidSteps = 4, MostReviews = 5;
+    private const int EnoughRows = 400;
 
     private readonly FitContext _context;
     private readonly int[] _sample;
@@ -64,6 +64,7 @@ internal sealed class ScoringPlan
         Estimate whole = fitted.Estimate;
         double[] importances = Array.ConvertAll(_sample, task => whole.Population.Noise.Level / whole.Assignments[task].Dispersion);
         int[]?[] setAside = Array.ConvertAll(_sample, task => fitted.Source.SetAside[task]);
+        var refitter = new PopulationLearner(_context.Pool, _context.Token) { Scope = LearningScope.Centroids };
         int scored = 0;
         foreach (Holdout holdout in _holdouts.TakeWhile(_ => IsUsers || scored < EnoughRows || isUndecided()))
         {
@@ -73,33 +74,11 @@ internal sealed class ScoringPlan
                 ? fitted.Source
                 : new(_tasks, design, setAside, _context.Pool.Count, keeps: _sample.Length <= Policy.SampleSize, rentals) { Folds = holdout.Folds, HeldOutFold = holdout.Fold };
             var learner = new Learner(source, design, _context.Pool, _context.Token);
-            Estimate estimate = holdout.Folds is null ? whole : Refit(learner, source, whole.Subset(_sample));
+            Estimate estimate = holdout.Folds is null ? whole : refitter.Learn(source, whole.Subset(_sample)).Estimate;
             HeldOutRows rows = holdout.Gather(estimate.Population.Design, design.Stride, setAside);
             scored += rows.Count;
             yield return new(source, learner, estimate, rows, importances) { Tasks = _sample };
             rentals.Return();
         }
-    }
-
-    private static Estimate Refit(Learner learner, RowSource source, Estimate estimate)
-    {
-        estimate = RowModel.Fit(learner, source, estimate, learnsSpread: false);
-        for (int step = 0; step < MostCentroidSteps; step++)
-        {
-            estimate = learner.Step(estimate, learnsSpread: false);
-            if (source.Design.Likelihood.IsQuadratic || estimate.LastGain < estimate.Assignments.Length)
-            {
-                break;
-            }
-        }
-
-        // The labels were chosen with the held-out rows, and would flatter the clusters until they have been chosen again without.
-        int fewChanges = estimate.Assignments.Length / 100;
-        for (int review = 1; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1 && review < MostReviews; review++)
-        {
-            estimate = learner.Step(estimate, learnsSpread: false);
-        }
-
-        return estimate;
     }
 }
