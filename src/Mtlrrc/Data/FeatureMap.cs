@@ -13,6 +13,9 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     /// <summary>The features that vary; null when every feature passes through as it is.</summary>
     public int[]? Kept { get; init; }
 
+    /// <summary>For every feature, what comes before its centring; null when no cell is filled or rescaled.</summary>
+    public FeatureScale[]? Scales { get; init; }
+
     public double[] Centers { get; init; } = [];
 
     public double[] InverseScales { get; init; } = [];
@@ -65,6 +68,35 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         return Intercept == InterceptMode.None ? this : this with { Baseline = likelihood.RoughIntercept(response, exposure, total, count) };
     }
 
+    /// <summary>A cell on its feature's scale, and filled if it is missing: the value that a slope multiplies.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Prepare(int feature, double cell) => Scales is null ? cell : Scales[feature].Apply(cell);
+
+    /// <summary>The same rows with every cell prepared, and without their times; the set itself if no cell would change.</summary>
+    public TaskSet Prepare(TaskSet tasks)
+    {
+        if (Scales is null || !(tasks.HasMissing || Array.Exists(Scales, scale => scale.IsLogarithmic)))
+        {
+            return tasks;
+        }
+
+        var builder = new TaskSetBuilder(tasks.FeatureNames);
+        Array.ForEach(tasks.Codes.Features, feature => builder.SetLevels(feature, tasks.Codes.LevelsOf(feature)));
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            TaskRows rows = tasks.Rows(task);
+            double[] cells = new double[rows.X.Length];
+            for (int at = 0; at < cells.Length; at++)
+            {
+                cells[at] = Scales[at % FeatureCount].Apply(rows.X[at]);
+            }
+
+            builder.Add(tasks.TaskIds[task], cells, rows.Y, rows.Weights, rows.Offsets);
+        }
+
+        return builder.Build();
+    }
+
     /// <summary>Writes scale × the solver's version of one row, padded with zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<double> features, double scale, Span<double> result)
@@ -76,11 +108,11 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         }
         else
         {
-            if (Kept.Length < FeatureCount)
+            if (Kept.Length < FeatureCount || Scales is not null)
             {
                 for (int j = 0; j < Kept.Length; j++)
                 {
-                    mapped[j] = features[Kept[j]];
+                    mapped[j] = Prepare(Kept[j], features[Kept[j]]);
                 }
 
                 features = mapped;

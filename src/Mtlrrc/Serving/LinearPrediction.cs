@@ -6,31 +6,49 @@ namespace Mtlrrc;
 /// <summary>From rows to mean responses, for any one set of coefficients.</summary>
 internal static class LinearPrediction
 {
+    /// <summary>A row's mean, within the design's limit. A model of the paper's has no design.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double One(Likelihood likelihood, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset, int row = 0) =>
-        likelihood.Mean(Eta(intercept, coefficients, features, offset, row));
+    public static double One(
+        Likelihood likelihood,
+        Design? design,
+        double intercept,
+        ReadOnlySpan<double> coefficients,
+        ReadOnlySpan<double> features,
+        double offset) =>
+        Mean(likelihood, design, Eta(design, intercept, coefficients, features, offset), offset);
 
-    /// <summary>The same for a model that may have coded features.</summary>
+    /// <summary>A row's linear predictor in the user's units, before any limit.</summary>
+    /// <param name="design">The shared terms and the features' scales; null for none.</param>
+    /// <param name="intercept">The intercept, which includes that of one-hot categories.</param>
+    /// <param name="coefficients">One for each feature.</param>
+    /// <param name="features">The row's raw features.</param>
+    /// <param name="offset">The row's offset.</param>
+    /// <param name="withCodes">False to leave out the coded categories, whose codes are then not checked.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double One(Likelihood likelihood, CodedEffects? coded, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset) =>
-        likelihood.Mean(Eta(coded, intercept, coefficients, features, offset));
-
-    /// <summary>The linear predictor that gives that mean.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Eta(CodedEffects? coded, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset)
+    public static double Eta(
+        Design? design,
+        double intercept,
+        ReadOnlySpan<double> coefficients,
+        ReadOnlySpan<double> features,
+        double offset,
+        bool withCodes = true)
     {
-        if (coded is not null && features.Length == coefficients.Length)
+        if (features.Length != coefficients.Length)
         {
-            coded.Check(features);
-            intercept += coded.Sum(features);
+            throw WrongLength(features.Length, 1, coefficients.Length);
         }
 
-        return Eta(intercept, coefficients, features, offset, row: 0);
+        if (withCodes && design is { Categories.Length: > 0 })
+        {
+            design.Codes.Check(null, features, features.Length);
+        }
+
+        return Sum(design, intercept, coefficients, features, offset, withCodes, row: 0);
     }
 
     public static void Many(
         Likelihood likelihood,
-        CodedEffects? coded,
+        Design? design,
         double intercept,
         ReadOnlySpan<double> coefficients,
         ReadOnlySpan<double> features,
@@ -53,33 +71,72 @@ internal static class LinearPrediction
             throw Errors.Argument($"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
         }
 
-        coded?.Check(features);
+        design?.Codes.Check(null, features, width);
         for (int row = 0; row < predictions.Length; row++)
         {
-            ReadOnlySpan<double> values = features.Slice(row * width, width);
-            double constant = coded is null ? intercept : intercept + coded.Sum(values);
-            predictions[row] = One(likelihood, constant, coefficients, values, offsets.IsEmpty ? 0 : offsets[row], row);
+            double offset = offsets.IsEmpty ? 0 : offsets[row];
+            double eta = Sum(design, intercept, coefficients, features.Slice(row * width, width), offset, withCodes: true, row);
+            predictions[row] = Mean(likelihood, design, eta, offset);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Eta(double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset, int row)
+    private static double Mean(Likelihood likelihood, Design? design, double eta, double offset) =>
+        likelihood.Mean(design is null ? eta : design.Limit.Hold(eta, offset));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Sum(
+        Design? design,
+        double intercept,
+        ReadOnlySpan<double> coefficients,
+        ReadOnlySpan<double> features,
+        double offset,
+        bool withCodes,
+        int row)
     {
-        if (features.Length != coefficients.Length)
-        {
-            throw WrongLength(features.Length, 1, coefficients.Length);
-        }
+        intercept += design is { HasSharedTerms: true } ? SharedEffects(design, features, withCodes) : 0;
+        double slopes = design?.Map.Scales is { } scales
+            ? PreparedDot(scales, coefficients, features)
+            : Vectors.Dot(coefficients, features);
 
         // A value that is not finite spoils the sum, so one test covers the whole row.
-        double eta = offset + intercept + Vectors.Dot(coefficients, features);
-        return double.IsFinite(eta) ? eta : throw NotFinite(features, offset, row);
+        double eta = offset + intercept + slopes;
+        return double.IsFinite(eta) ? eta : throw NotFinite(design, features, offset, row);
+    }
+
+    // The effects of one-hot categories are among the coefficients.
+    private static double SharedEffects(Design design, ReadOnlySpan<double> features, bool withCodes)
+    {
+        double sum = 0;
+        foreach (Category category in withCodes ? design.Categories : [])
+        {
+            sum += category.IsCoded ? category.EffectOf(features) : 0;
+        }
+
+        foreach (BasisTerm term in design.BasisTerms)
+        {
+            sum += term.EffectOf(features);
+        }
+
+        return design.ResponseScale * sum;
+    }
+
+    private static double PreparedDot(FeatureScale[] scales, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features)
+    {
+        double sum = 0;
+        for (int feature = 0; feature < features.Length; feature++)
+        {
+            sum += coefficients[feature] * scales[feature].Apply(features[feature]);
+        }
+
+        return sum;
     }
 
     private static ArgumentException WrongLength(int features, int rows, int width) =>
         Errors.Argument($"features has {features} values, but {rows} row(s) of {width} features need {(long)rows * width}.", nameof(features));
 
-    private static ArgumentException NotFinite(ReadOnlySpan<double> features, double offset, int row) =>
-        TaskRows.FindUnusable(features) is >= 0 and int feature
+    private static ArgumentException NotFinite(Design? design, ReadOnlySpan<double> features, double offset, int row) =>
+        TaskRows.FindUnusable(features, design is { KeepsMissing: true }) is >= 0 and int feature
             ? Errors.Argument($"Row {row}: feature {feature} is {features[feature]}, so the prediction is not finite.", nameof(features))
             : Errors.Argument($"Row {row}: with offset {offset}, the prediction is not finite.", nameof(offset));
 }

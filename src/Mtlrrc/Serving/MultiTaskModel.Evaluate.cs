@@ -1,5 +1,3 @@
-using Mtlrrc.Kernels;
-
 namespace Mtlrrc;
 
 public sealed partial class MultiTaskModel
@@ -13,7 +11,7 @@ public sealed partial class MultiTaskModel
         CheckRows(tasks);
         int[] indices = [.. tasks.TaskIds.Select(IndexOf)];
         return Evaluation.Of(tasks, Likelihood, (task, features) =>
-            GetIntercept(indices[task]) + (_coded?.Sum(features) ?? 0) + Vectors.Dot(GetCoefficients(indices[task]), features));
+            LinearPrediction.Eta(_design, GetIntercept(indices[task]), GetCoefficients(indices[task]), features, offset: 0));
     }
 
     /// <summary>Throws unless the rows' coded features hold the model's codes.</summary>

@@ -8,7 +8,7 @@ public sealed partial class MultiTaskModel
 {
     private readonly Dictionary<string, int> _indices;
     private readonly double[] _coefficients, _intercepts;
-    private readonly CodedEffects? _coded;
+    private readonly Design? _design;
 
     internal MultiTaskModel(ModelState state)
     {
@@ -22,7 +22,7 @@ public sealed partial class MultiTaskModel
             ClusterCount = Math.Max(ClusterCount, state.Clusters[task] + 1);
         }
 
-        _coded = CodedEffects.Of(state.Learned?.Population.Design);
+        _design = state.Learned?.Population.Design;
         Pooled = Pool(state);
     }
 
@@ -117,7 +117,7 @@ public sealed partial class MultiTaskModel
     /// <exception cref="ArgumentException">The row has the wrong length, or a value is not finite.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Predict(int task, ReadOnlySpan<double> features, double offset = 0) =>
-        LinearPrediction.One(Likelihood, _coded, GetIntercept(task), GetCoefficients(task), features, offset);
+        LinearPrediction.One(Likelihood, _design, GetIntercept(task), GetCoefficients(task), features, offset);
 
     /// <summary>The mean responses of many rows, each exactly as it would be alone. Allocates nothing.</summary>
     /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
@@ -126,7 +126,7 @@ public sealed partial class MultiTaskModel
     /// <param name="offsets">One offset for each row; empty for none.</param>
     /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite.</exception>
     public void PredictBatch(int task, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
-        LinearPrediction.Many(Likelihood, _coded, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
+        LinearPrediction.Many(Likelihood, _design, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
 
     /// <summary>Fits a task that the model has never seen: chooses its cluster, shrinks it to that centroid, and judges it. The model does not change.</summary>
     /// <param name="x">The features, row after row.</param>
@@ -164,7 +164,7 @@ public sealed partial class MultiTaskModel
     public double GetLevelEffect(int feature, int level)
     {
         Errors.Index(level, GetLevels(feature).Count);
-        return _coded!.EffectOf(feature, level);
+        return _design!.ResponseScale * _design.CategoryOf(feature).Effects[level];
     }
 
     /// <summary>A task's centroid, u.</summary>

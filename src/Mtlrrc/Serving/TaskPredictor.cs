@@ -4,13 +4,13 @@ namespace Mtlrrc;
 public class TaskPredictor
 {
     private readonly Likelihood _likelihood;
-    private readonly CodedEffects? _coded;
+    private readonly Design? _design;
     private readonly double[] _coefficients;
 
     internal TaskPredictor(ModelState state, ReadOnlySpan<double> solved, double freeIntercept)
     {
         _likelihood = state.Likelihood;
-        _coded = CodedEffects.Of(state.Learned?.Population.Design);
+        _design = state.Learned?.Population.Design;
         _coefficients = new double[state.Map.FeatureCount];
         Intercept = state.ToOriginal(solved, freeIntercept, _coefficients);
     }
@@ -25,17 +25,17 @@ public class TaskPredictor
     internal TaskUncertainty? Uncertainty { get; init; }
 
     /// <inheritdoc cref="MultiTaskModel.Predict"/>
-    public double Predict(ReadOnlySpan<double> features, double offset = 0) => LinearPrediction.One(_likelihood, _coded, Intercept, _coefficients, features, offset);
+    public double Predict(ReadOnlySpan<double> features, double offset = 0) => LinearPrediction.One(_likelihood, _design, Intercept, _coefficients, features, offset);
 
     /// <inheritdoc cref="MultiTaskModel.PredictInterval"/>
     public PredictionInterval PredictInterval(ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1)
     {
         TaskUncertainty.Check(_likelihood, level, weight);
-        double eta = LinearPrediction.Eta(_coded, Intercept, _coefficients, features, offset);
+        double eta = LinearPrediction.Eta(_design, Intercept, _coefficients, features, offset);
         return (Uncertainty ?? throw TaskUncertainty.NoPopulation()).Interval(eta, features, level, weight);
     }
 
     /// <inheritdoc cref="MultiTaskModel.PredictBatch"/>
     public void PredictBatch(ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
-        LinearPrediction.Many(_likelihood, _coded, Intercept, _coefficients, features, predictions, offsets);
+        LinearPrediction.Many(_likelihood, _design, Intercept, _coefficients, features, predictions, offsets);
 }

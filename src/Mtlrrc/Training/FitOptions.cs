@@ -23,6 +23,24 @@ public sealed record FitOptions
     /// </summary>
     public bool? KeepIntervals { get; init; }
 
+    /// <summary>
+    /// Whether an automatic fit gives a curve, shared by all tasks, to each feature that earns one, and seasons to a date.
+    /// A prediction is then more than the coefficients' dot product.
+    /// </summary>
+    public bool AutoCurves { get; init; }
+
+    /// <summary>The names of the features that get a shared curve, whether or not they earn one.</summary>
+    public IReadOnlyList<string> Curves { get; init => field = value ?? throw new ArgumentNullException(nameof(Curves)); } = [];
+
+    /// <summary>
+    /// Whether an automatic fit's model takes NaN for a missing feature. Rows from a builder that
+    /// <see cref="TaskSetBuilder.AllowsMissing"/> ask for this too.
+    /// </summary>
+    public bool KeepMissing { get; init; }
+
+    /// <summary>Whether an automatic fit may discount rows that look like gross errors. The default is true.</summary>
+    public bool ScreensRows { get; init; } = true;
+
     /// <summary>The outlier penalty. The default is <see cref="PenaltyKind.Scad"/>.</summary>
     public PenaltyKind Penalty { get; init => field = Errors.Defined(value, nameof(Penalty)); } = PenaltyKind.Scad;
 

@@ -95,7 +95,7 @@ internal sealed class CategoryStep
             levels[index] = new int[summary.Count];
             for (int row = 0; row < summary.Count; row++)
             {
-                int level = design.Categories[index].LevelOf(rows.Features(summary.SourceRows[row]));
+                int level = design.Categories[index].PlaceOf(rows.Features(summary.SourceRows[row]));
                 levels[index][row] = level < 0 ? -1 : starts[index] + level;
             }
         }

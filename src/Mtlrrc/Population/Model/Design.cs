@@ -33,7 +33,31 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     /// <summary>Whether a row of weight k stands for k rows.</summary>
     public bool WeightsRepeatRows { get; init; }
 
+    /// <summary>Whether rows that look like gross errors may be discounted.</summary>
+    public bool ScreensRows { get; init; } = true;
+
+    /// <summary>The categories whose effects all tasks share: coded ones, and long runs of one-hot columns.</summary>
     public Category[] Categories { get; init; } = [];
+
+    /// <summary>The short runs of one-hot columns, whose levels have slopes in every task.</summary>
+    public Grouping[] SmallCategories { get; init; } = [];
+
+    /// <summary>Every category of a row, in a new array.</summary>
+    public Grouping[] Groupings => [.. Categories, .. SmallCategories];
+
+    /// <summary>The curves, the seasons and the effects of missing cells.</summary>
+    public BasisTerm[] BasisTerms { get; init; } = [];
+
+    /// <summary>Whether a row's offset has effects to be learned, which takes the rows and not just their summaries.</summary>
+    public bool HasSharedTerms => Categories.Length + BasisTerms.Length > 0;
+
+    /// <summary>Whether NaN stands for a missing feature.</summary>
+    public bool KeepsMissing => Map.Scales is [{ Fill: not null }, ..];
+
+    public ResponseLimit Limit { get; init; } = ResponseLimit.None;
+
+    /// <summary>The features that have no curve and would clearly gain by one.</summary>
+    public int[] SuggestedCurves { get; init; } = [];
 
     public CodedFeatures Codes { get; init; } = CodedFeatures.None;
 
@@ -86,18 +110,49 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     }
 
     /// <summary>The part of a row's linear predictor that is the same for every task, in standard units.</summary>
-    public double Offset(ReadOnlySpan<double> features, double offset) => ((offset + Map.Baseline) / ResponseScale) + LevelEffects(features);
+    public double Offset(ReadOnlySpan<double> features, double offset, bool withCodes = true) =>
+        ((offset + Map.Baseline) / ResponseScale) + Offset(features, withCodes);
 
-    /// <summary>The sum of the effects of a row's levels, in standard units.</summary>
-    public double LevelEffects(ReadOnlySpan<double> features)
+    /// <summary>What the shared terms add to a row's linear predictor, in standard units.</summary>
+    /// <param name="features">The row's raw features.</param>
+    /// <param name="withCodes">False to leave out the coded categories.</param>
+    public double Offset(ReadOnlySpan<double> features, bool withCodes = true)
     {
         double sum = 0;
         foreach (Category category in Categories)
         {
-            sum += category.EffectOf(features);
+            sum += withCodes || !category.IsCoded ? category.EffectOf(features) : 0;
+        }
+
+        foreach (BasisTerm term in BasisTerms)
+        {
+            sum += term.EffectOf(features);
         }
 
         return sum;
+    }
+
+    public double LevelEffects(ReadOnlySpan<double> features) => Offset(features);
+
+    /// <summary>The category of a coded feature.</summary>
+    public Category CategoryOf(int feature) => Categories.First(category => category.FirstFeature == feature);
+
+    /// <summary>The same design with other levels of a coded feature, whose numbers are in standard units.</summary>
+    public Design WithLevels(
+        int feature, IReadOnlyList<string> names, double[] effects, double[] uncertainties, double variance)
+    {
+        var changed = new Category(feature, 0, effects, uncertainties, variance);
+        CodedFeatures codes = CodedFeatures.None;
+        foreach (int coded in Codes.Features)
+        {
+            codes = codes.With(coded, coded == feature ? names : Codes.LevelsOf(coded));
+        }
+
+        return this with
+        {
+            Categories = Array.ConvertAll(Categories, category => category.FirstFeature == feature ? changed : category),
+            Codes = codes,
+        };
     }
 
     /// <summary>Writes coefficients in the user's units, and returns their whole intercept there. Coded features get 0.</summary>
@@ -135,7 +190,7 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         ReadOnlySpan<ColumnRange> fences = Fences;
         for (int feature = 0; feature < features.Length; feature++)
         {
-            if (fences[feature].Excludes(features[feature]))
+            if (fences[feature].Excludes(Map.Prepare(feature, features[feature])))
             {
                 return feature;
             }

@@ -15,7 +15,15 @@ internal static class DesignMaker
     /// <param name="pool">The threads.</param>
     public static Design Make(TaskSet tasks, Likelihood likelihood, InterceptMode intercept, RowWeights weights, WorkerPool pool)
     {
-        (Category[] categories, int[] kinds) = CategoryFinder.Find(tasks);
+        Grouping[] runs = OneHotRuns.Find(tasks);
+        Grouping[] small = Array.FindAll(runs, run => run.ColumnCount <= Policy.MostVaryingLevels);
+        Category[] categories =
+        [
+            .. tasks.Codes.Features.Select(feature => Category.Unfitted(feature, 0, tasks.Codes.LevelsOf(feature).Count)),
+            .. runs.Except(small).Select(run => Category.Unfitted(run.FirstFeature, run.ColumnCount, run.ColumnCount + 1)),
+        ];
+        int[] kinds = new int[tasks.FeatureCount];
+        Array.ForEach(small, run => kinds.AsSpan(run.Features).Fill(run.ColumnCount < 3 ? 0 : run.FirstFeature + 1));
         int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
         TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
         bool[] isCategorical = new bool[tasks.FeatureCount];
@@ -49,6 +57,7 @@ internal static class DesignMaker
             WeightScale = weights.Scale,
             WeightsRepeatRows = weights.RepeatRows,
             Categories = categories,
+            SmallCategories = small,
             Codes = tasks.Codes,
             Fences = [.. ranges.Select((range, column) => column == tasks.FeatureCount || Array.BinarySearch(kept, column) >= 0 ? range : ColumnRange.All)],
         };

@@ -29,7 +29,7 @@ public sealed partial class MultiTaskModel
         int task, ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1)
     {
         TaskUncertainty.Check(Likelihood, level, weight);
-        double eta = LinearPrediction.Eta(_coded, GetIntercept(task), GetCoefficients(task), features, offset);
+        double eta = LinearPrediction.Eta(_design, GetIntercept(task), GetCoefficients(task), features, offset);
         return UncertaintyOf(task).Interval(eta, features, level, weight);
     }
 

@@ -83,11 +83,7 @@ internal readonly record struct TaskUncertainty(
             ArrayPool<double>.Shared.Return(rented);
         }
 
-        foreach (Category category in design.Categories)
-        {
-            variance += category.UncertaintyOf(features);
-        }
-
+        variance += Population.SharedVariance(features);
         return design.ResponseScale * design.ResponseScale * variance;
     }
 

@@ -20,7 +20,7 @@ public sealed partial class LiveModel
         while (true)
         {
             TaskPage page = Open(task, out long version);
-            double eta = LinearPrediction.Eta(page.Shared.Coded, page.Intercept, page.Coefficients, features, offset);
+            double eta = LinearPrediction.Eta(page.Shared.Design, page.Intercept, page.Coefficients, features, offset);
             if (page.IsStill(version))
             {
                 return Likelihood.Mean(eta);
@@ -50,7 +50,7 @@ public sealed partial class LiveModel
         {
             TaskPage page = Open(task, out long version);
             TaskUncertainty uncertainty = page.Uncertainty;
-            double eta = LinearPrediction.Eta(page.Shared.Coded, page.Intercept, page.Coefficients, features, offset);
+            double eta = LinearPrediction.Eta(page.Shared.Design, page.Intercept, page.Coefficients, features, offset);
 
             // A cluster's number is only safe to use with the population that it came from.
             if (!page.IsStill(version))

@@ -230,7 +230,7 @@ public sealed partial class LiveModel : IDisposable
                 nameof(features));
         }
 
-        _shared.Coded?.Check(features);
+        _shared.Design.Codes.Check(null, features, features.Length);
         CheckValue(id, response);
         CheckValue(id, offset);
         Errors.NonNegative(weight);

@@ -16,7 +16,6 @@ internal sealed class LivePopulation
         State = ModelReader.Read(new MemoryStream(file), "its population");
         Population = State.Learned?.Population ?? throw new InvalidDataException("it has no population");
         Population.PrepareOutlierCovariances();
-        Coded = CodedEffects.Of(Population.Design);
         Unknown = new(Population, MeanCentroid(Population), levelVariance);
         int largest = Population.Clusters.Index().MaxBy(cluster => cluster.Item.Share).Index;
         Newcomer = new(largest, IsOutlier: false, Scale: 1, Population.Noise.Level);
@@ -33,8 +32,6 @@ internal sealed class LivePopulation
     public Population Population { get; }
 
     public Design Design => Population.Design;
-
-    public CodedEffects? Coded { get; }
 
     public UnknownTask Unknown { get; }
 

@@ -55,6 +55,10 @@ internal sealed class PopulationDocument
 
     public ClusterSection[] Clusters { get; set; } = [];
 
+    /// <summary>From format 3 on, where the design has any of it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public PopulationTerms? Terms { get; set; }
+
     public void AddTo(ModelChecksum sum)
     {
         sum.Numbers(ResponseScale, WeightScale, WeightsRepeatRows ? 1 : 0, HasFreeIntercepts ? 1 : 0, HasOutliers ? 1 : 0);
@@ -74,11 +78,14 @@ internal sealed class PopulationDocument
         {
             sum.Numbers(cluster.Share).List(cluster.Centroid).Bytes(cluster.Uncertainty).List(cluster.UncertaintyBase);
         }
+
+        Terms?.AddTo(sum);
     }
 
     /// <summary>Whether a list holds a null, which the serialiser lets through.</summary>
     public bool HasNull() =>
-        Spreads.Contains(null) || Clusters.Contains(null) || Categories.Any(category => category is null || category.Levels.Contains(null));
+        Spreads.Contains(null) || Clusters.Contains(null) || Terms?.HasNull() == true
+        || Categories.Any(category => category is null || category.Levels.Contains(null));
 
     internal sealed class CategorySection
     {

@@ -52,6 +52,7 @@ internal static class PopulationStorage
                 Uncertainty = Pack(cluster.Uncertainty.Factor, width),
                 UncertaintyBase = [.. cluster.Uncertainty.Variances.Take(width)],
             }),
+            Terms = PopulationTerms.Describe(design),
         };
     }
 
@@ -70,6 +71,7 @@ internal static class PopulationStorage
     public static Population Restore(PopulationDocument document, Likelihood likelihood, FeatureMap map)
     {
         Design design = RestoreDesign(document, likelihood, map);
+        design = document.Terms?.AddTo(design) ?? design;
         CovarianceForm form = Parse<CovarianceForm>(document.Form, "form of spread");
         Require(document.Clusters.Length > 0 && document.Spreads.Length == (form == CovarianceForm.Own ? document.Clusters.Length : 1), "its clusters and spreads do not match");
         Require(ArePositive([document.NoiseLevel, document.LeastNoise, document.TypicalPriorVariance, .. document.PriorVariances]), "a variance is not positive");
@@ -110,7 +112,7 @@ internal static class PopulationStorage
         {
             int levels = category.Columns == 0 ? category.Levels.Length : category.Columns + 1;
             Require(category is { Feature: >= 0, Columns: >= 0, Variance: > 0 } && (long)category.Feature + Math.Max(1, category.Columns) <= map.FeatureCount, "a category is out of range");
-            Require(levels > 0 && category.Effects.Length == levels && category.Uncertainties.Length == levels, "a category's effects do not match its levels");
+            Require(category.Effects.Length == levels && category.Uncertainties.Length == levels, "a category's effects do not match its levels");
             codes = category.Columns == 0 ? codes.With(category.Feature, category.Levels) : codes;
         }
 
