@@ -2,14 +2,20 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
-/// <summary>The negative log-likelihood of one family under its canonical link.</summary>
+/// <summary>The negative log-likelihood of one family.</summary>
 internal abstract class GlmLoss
 {
-    public static GlmLoss Gaussian { get; } = new GlmLoss<GaussianLikelihood>();
+    public static GlmLoss Gaussian { get; } = new GlmLoss<GaussianLikelihood>(default);
 
-    public static GlmLoss Binomial { get; } = new GlmLoss<BinomialLikelihood>();
+    public static GlmLoss Binomial { get; } = new GlmLoss<BinomialLikelihood>(default);
 
-    public static GlmLoss Poisson { get; } = new GlmLoss<PoissonLikelihood>();
+    public static GlmLoss Poisson { get; } = new GlmLoss<PoissonLikelihood>(default);
+
+    public static GlmLoss Gamma { get; } = new GlmLoss<GammaLikelihood>(default);
+
+    public static GlmLoss NegativeBinomial(double shape) => new GlmLoss<NegativeBinomialLikelihood>(new(shape));
+
+    public static GlmLoss Tweedie(double power) => new GlmLoss<TweedieLikelihood>(new(power));
 
     /// <summary>
     /// Returns Σ weight × loss(η, y), and writes each row's weighted first and second derivative in η.
@@ -20,7 +26,7 @@ internal abstract class GlmLoss
 }
 
 /// <summary>The one loop that every likelihood plugs into.</summary>
-internal sealed unsafe class GlmLoss<TLikelihood> : GlmLoss where TLikelihood : struct, ILikelihood
+internal sealed unsafe class GlmLoss<TLikelihood>(TLikelihood likelihood) : GlmLoss where TLikelihood : struct, ILikelihood
 {
     [MethodImpl(Simd.Hot)]
     public override double Evaluate(
@@ -32,22 +38,25 @@ internal sealed unsafe class GlmLoss<TLikelihood> : GlmLoss where TLikelihood : 
         int body = length & ~7;
         fixed (double* e = eta, r = y, w = weights, s = slope, c = curvature)
         {
-            return (body > 0 ? Simd.Run(body, new Rows(0, body, e, r, w, s, c)) : 0)
-                + (body < length ? Simd.Run(length - body, new Rows(body, length, e, r, w, s, c)) : 0);
+            return (body > 0 ? Simd.Run(body, new Rows(likelihood, 0, body, e, r, w, s, c)) : 0)
+                + (body < length ? Simd.Run(length - body, new Rows(likelihood, body, length, e, r, w, s, c)) : 0);
         }
     }
 
-    private readonly struct Rows(int start, int end, double* eta, double* y, double* weights, double* slope, double* curvature)
+    private readonly struct Rows(
+        TLikelihood likelihood, int start, int end, double* eta, double* y, double* weights, double* slope, double* curvature)
         : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
         {
+            TLikelihood local = likelihood;
             T sum = default;
             for (nint i = start; i < end; i += T.Count)
             {
                 T weight = T.Load(weights + i);
-                sum = T.MultiplyAdd(weight, TLikelihood.Evaluate(T.Load(eta + i), T.Load(y + i), out T first, out T second), sum);
+                T loss = local.Evaluate(T.Load(eta + i), T.Load(y + i), out T first, out T second);
+                sum = T.MultiplyAdd(weight, loss, sum);
                 T.Store(weight * first, slope + i);
                 T.Store(weight * second, curvature + i);
             }

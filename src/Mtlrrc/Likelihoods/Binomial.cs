@@ -11,6 +11,8 @@ internal sealed record Binomial : Likelihood
 
     public override bool HasClasses => true;
 
+    public override bool HasCounts => true;
+
     public override (double Least, double Most) Range => (0, 1);
 
     public override double Mean(double eta) => 1 / (1 + Math.Exp(-eta));
@@ -18,6 +20,32 @@ internal sealed record Binomial : Likelihood
     public override double LinkOf(double mean) => Math.Log(mean / (1 - mean));
 
     public override double Variance(double mean) => mean * (1 - mean);
+
+    public override double VariancePower(double mean) => (1 - (2 * mean)) / (1 - mean);
+
+    public override (double Mean, double Variance) MomentsOfMean(double eta, double variance)
+    {
+        if (variance < NormalGrid.NarrowVariance)
+        {
+            // Taylor's series, to the first order in the variance.
+            double middle = Mean(eta);
+            double slope = Variance(middle);
+            return (middle + (0.5 * variance * slope * (1 - (2 * middle))), slope * slope * variance);
+        }
+
+        double deviation = Math.Sqrt(variance);
+        (double sum, double squares) = (0, 0);
+        foreach ((double point, double weight) in NormalGrid.For(variance))
+        {
+            double mean = Mean(eta + (deviation * point));
+            sum += weight * mean;
+            squares += weight * mean * mean;
+        }
+
+        return (Math.Min(1, sum), Math.Max(0, squares - (sum * sum)));
+    }
+
+    public override double MeanVariance(double mean, double variance) => Math.Max(0, Variance(mean) - variance);
 
     public override double HalfDeviance(double eta, double y) =>
         Math.Log(1 + Math.Exp(-Math.Abs(eta))) + (Math.Abs(eta) * (eta < 0 ? y : 1 - y)) - LeastLoss(y, 1);

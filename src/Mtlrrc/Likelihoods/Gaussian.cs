@@ -19,6 +19,10 @@ internal sealed record Gaussian : Likelihood
 
     public override double Variance(double mean) => 1;
 
+    public override double VariancePower(double mean) => 0;
+
+    public override (double Mean, double Variance) MomentsOfMean(double eta, double variance) => (eta, variance);
+
     public override double HalfDeviance(double eta, double y) => 0.5 * (y - eta) * (y - eta);
 
     public override double LeastLoss(double y, double weight) => 0;

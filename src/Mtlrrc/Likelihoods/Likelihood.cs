@@ -8,7 +8,8 @@ namespace Mtlrrc;
 /// </summary>
 internal abstract record Likelihood
 {
-    private static readonly Likelihood[] Defaults = [new Gaussian(), new Binomial(), new Poisson()];
+    private static readonly Likelihood[] Defaults =
+        [new Gaussian(), new Binomial(), new Poisson(), new NegativeBinomial(1), new Gamma(), new Tweedie(1.5)];
 
     public abstract Family Family { get; }
 
@@ -27,11 +28,59 @@ internal abstract record Likelihood
     /// <summary>The ends of the responses' range. A mean reaches a finite end only at an infinite η.</summary>
     public abstract (double Least, double Most) Range { get; }
 
+    /// <summary>Whether responses are counts, so that whole ones get whole bounds.</summary>
+    public virtual bool HasCounts => false;
+
+    /// <summary>Whether the family's own parameter measures its dispersion, which leaves φ at 1.</summary>
+    public virtual bool FixesDispersion => false;
+
+    /// <summary>The family's own parameter, such as a shape or a power; null if it has none.</summary>
+    public virtual FamilyParameter? Parameter => null;
+
+    /// <summary>How far the rows' tails were found to differ from the family's.</summary>
+    public Tails Tails { get; init; } = Tails.Normal;
+
+    /// <summary>The expected deviance over φ of a typical training row; 0 if it was not measured.</summary>
+    public double DeviancePerRow { get; init; }
+
     /// <summary>A family's likelihood, with any parameters at their starting values.</summary>
     public static Likelihood Of(Family family) => Defaults[(int)family];
 
+    /// <summary>A family's likelihood, with whichever of a shape and a power was given for it.</summary>
+    public static Likelihood Of(Family family, double? shape, double? power) => family switch
+    {
+        Family.NegativeBinomial when shape is { } given => new NegativeBinomial(given),
+        Family.Tweedie when power is { } given => new Tweedie(given),
+        _ => Of(family),
+    };
+
+    /// <summary>
+    /// The expected deviance over φ of a row, where this share of rows is not at an end of the range. Sparse counts
+    /// have little: about 2μ log(1 + 1/μ), μ being the mean that gives so many zeros.
+    /// </summary>
+    public static double SparseDeviance(double interiorShare)
+    {
+        if (interiorShare >= 0.5)
+        {
+            return 1;
+        }
+
+        double mean = -Math.Log(1 - interiorShare);
+        return mean > 0 ? Math.Min(1, 2 * mean * Math.Log(1 + (1 / mean))) : 0;
+    }
+
     /// <summary>Whether a count is a whole number, but for the rounding of a division.</summary>
     public static bool IsWhole(double count) => Math.Abs(count - Math.Round(count)) <= 1e-9 * Math.Abs(count);
+
+    /// <summary>
+    /// n, the expected deviance over φ of this many rows, of which <paramref name="interior"/> are not at an end of the
+    /// range. A row never counts for less than a typical one, or a run of zeros would pass for one noisy row.
+    /// </summary>
+    public double RowsOfNoise(double rows, double interior) =>
+        rows > 0 ? Math.Max(Math.Min(1, rows), rows * Math.Max(DeviancePerRow, SparseDeviance(interior / rows))) : 0;
+
+    /// <summary>A copy with another value of <see cref="Parameter"/>.</summary>
+    public virtual Likelihood WithParameter(double value) => this;
 
     /// <summary>The mean response at the linear predictor η: the inverse of <see cref="LinkOf"/>.</summary>
     public abstract double Mean(double eta);
@@ -47,6 +96,27 @@ internal abstract record Likelihood
 
     /// <summary>The expected curvature of half the deviance in η: (dμ/dη)² over the variance function.</summary>
     public virtual double Information(double mean) => Variance(mean);
+
+    /// <summary>The curvature of half the deviance in η for this response, which is what Newton's method needs.</summary>
+    public virtual double Curvature(double mean, double y) => Information(mean);
+
+    /// <summary>d log V / d log μ. A response's skewness is this times its coefficient of variation.</summary>
+    public abstract double VariancePower(double mean);
+
+    /// <summary>The chance that a response which is not a count is exactly zero.</summary>
+    public virtual double ZeroProbability(double mean, double dispersion) => 0;
+
+    /// <summary>The mean and variance of μ when η is normal.</summary>
+    public abstract (double Mean, double Variance) MomentsOfMean(double eta, double variance);
+
+    /// <summary>The mean of the variance function over means of this mean and variance.</summary>
+    public virtual double MeanVariance(double mean, double variance) => Variance(mean);
+
+    /// <summary>
+    /// The log-density of a response at a mean equal to itself. At any other mean it is less by
+    /// <see cref="HalfDeviance"/> over the dispersion. The default is the saddlepoint's, up to a term in y alone.
+    /// </summary>
+    public virtual double SaturatedLogDensity(double y, double dispersion) => IsAtEndOfRange(y) ? 0 : -0.5 * Math.Log(dispersion);
 
     /// <summary>Minus the slope of half the deviance in η: (y − μ) × dμ/dη over the variance function.</summary>
     public virtual double Score(double mean, double y) => y - mean;
@@ -78,3 +148,10 @@ internal abstract record Likelihood
     /// <summary>What a task has when all of its responses lie at one end of the range.</summary>
     public virtual string DescribeOneSided() => "only one response";
 }
+
+/// <summary>A family's own parameter.</summary>
+/// <param name="Name">What it is called.</param>
+/// <param name="Value">Its value.</param>
+/// <param name="Least">The least that is learned.</param>
+/// <param name="Most">The most that is learned.</param>
+internal readonly record struct FamilyParameter(string Name, double Value, double Least, double Most);

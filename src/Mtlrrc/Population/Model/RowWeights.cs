@@ -11,17 +11,18 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
     {
         Tally tally = Count(tasks, likelihood);
         bool hasShares = likelihood.HasClasses && !tally.AllAtEnds;
-        bool lookLikeCounts = !likelihood.IsQuadratic && tally.WholeWeights && (likelihood.HasClasses || tally.WholeResponses);
+        bool lookLikeCounts = likelihood.HasCounts && tally.WholeWeights && (likelihood.HasClasses || tally.WholeResponses);
         bool areCounts = tally.AllOnes || (given is null ? lookLikeCounts : given == WeightKind.Counts);
         double scale = areCounts ? 1 : tally.Rows / tally.Total;
-        bool countsEvents = areCounts ? tally.WholeEvents : tally.AllEqual && tally.WholeResponses;
+        bool countsEvents = likelihood.HasCounts && (areCounts ? tally.WholeEvents : tally.AllEqual && tally.WholeResponses);
 
         // Labels cannot show their dispersion. Unequal relative weights still make them worth fewer rows, by Kish's design effect.
         // Whole counts are never less variable than Poisson's or the binomial law has it.
-        double unit = likelihood.IsQuadratic ? 1 : likelihood.HasClasses ? scale * tally.Total / tally.Rows : scale * tally.Events / tally.Rows;
-        NoisePrior noise = likelihood.HasClasses && !hasShares
+        double mean = tally.Events / tally.Total;
+        double unit = scale * tally.Total / tally.Rows * (likelihood.HasExposures ? mean * mean / likelihood.Variance(mean) : 1);
+        NoisePrior noise = likelihood.FixesDispersion || (likelihood.HasClasses && !hasShares)
             ? NoisePrior.Fixed(areCounts ? 1 : scale * tally.Squares / tally.Total)
-            : new(1, Policy.MostNoiseFreedom, !likelihood.IsQuadratic && countsEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
+            : new(1, Policy.MostNoiseFreedom, countsEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
         return new(scale, areCounts && !hasShares, noise, given is null && areCounts && !tally.AllOnes && !hasShares && !tally.AllTrials);
     }
 

@@ -52,22 +52,15 @@ internal readonly record struct TaskUncertainty(
     /// <summary>The same, given the row's <see cref="PredictorVariance"/>.</summary>
     public PredictionInterval Interval(double eta, double variance, double level, double weight)
     {
-        Design design = Population.Design;
-        Likelihood likelihood = design.Likelihood;
-        NoisePrior noise = Assignment.IsOutlier ? Population.Noise.ForOutliers() : Population.Noise;
-        double unit = design.ResponseScale * design.ResponseScale / design.WeightScale;
-        double dispersion = (noise.IsFixed ? 1 : unit * Assignment.Dispersion) / weight;
-
-        // A share of successes varies no more than one label does.
-        dispersion = likelihood.HasClasses ? Math.Min(1, dispersion) : dispersion;
-        bool isCounted = likelihood.HasClasses || (!likelihood.IsQuadratic && noise.Least == 1);
-        var bounds = new ResponseBounds(likelihood, eta, variance, dispersion, isCounted ? weight : 0);
-        double critical = Distributions.StudentCritical(level, noise.Freedom + ResidualFreedom);
+        Likelihood likelihood = Population.Design.Likelihood;
+        (double lower, double upper) = Predictive(eta, variance, weight).Bounds(level);
         double mean = likelihood.Mean(eta);
-        double lower = bounds.At(-critical);
-        double upper = bounds.At(critical);
-        return new(mean, likelihood.Variance(mean) * Math.Sqrt(variance), Math.Min(lower, upper), Math.Max(lower, upper));
+        return new(mean, likelihood.MeanSlope(mean) * Math.Sqrt(variance), lower, upper);
     }
+
+    /// <summary>The distribution of a new response, given the mean and variance of its linear predictor.</summary>
+    public Predictive Predictive(double eta, double variance, double weight) =>
+        new(Population.Design.Likelihood, eta, variance, RowNoises.OfNewRow(Population, Assignment, ResidualFreedom, weight));
 
     /// <summary>The posterior variance of a checked row's linear predictor, in the user's units.</summary>
     public double PredictorVariance(ReadOnlySpan<double> features)

@@ -45,6 +45,9 @@ internal sealed class ModelChecksum
         }
 
         document.Population?.AddTo(sum);
+
+        // A section that is absent adds nothing, so that files of older formats keep their checksums.
+        document.Likelihood?.AddTo(sum);
         return sum._hash.ToString("x16", CultureInfo.InvariantCulture);
     }
 

@@ -6,7 +6,7 @@ namespace Mtlrrc;
 internal sealed class ModelDocument
 {
     public const string FormatName = "mtlrrc-model";
-    public const int CurrentVersion = 2;
+    public const int CurrentVersion = 3;
 
     public string Format { get; set; } = "";
 
@@ -24,6 +24,10 @@ internal sealed class ModelDocument
     public string Checksum { get; set; } = "";
 
     public string Family { get; set; } = "";
+
+    /// <summary>From format 3 on, where the family has a parameter or anything was learned about its rows.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ModelLikelihood? Likelihood { get; set; }
 
     public string Intercept { get; set; } = "";
 

@@ -46,6 +46,7 @@ internal static class ModelReader
         Require(strengths.Retention is >= 0 and <= 1, "the retention is not from 0 to 1");
         Require(document.Screen is null or { Precision: > 0, Spread: >= 0, ExtraVariance: >= 0 }, "the outlier screen is out of range");
         Likelihood likelihood = Likelihood.Of(Parse<Family>(document.Family, "family"));
+        likelihood = document.Likelihood?.Restore(likelihood) ?? likelihood;
         Population? population = document.Population is null ? null : PopulationStorage.Restore(document.Population, likelihood, map);
         return new()
         {
@@ -75,7 +76,7 @@ internal static class ModelReader
     {
         (ModelDocument.ScalingSection scaling, int features) = (document.Scaling, document.Features.Length);
         int[] kept = scaling.Kept ?? [];
-        Require(features is >= 1 and <= Limits.Features, $"it must have from 1 to {Limits.Features} features");
+        Require(features <= Limits.Features, $"it must have at most {Limits.Features} features");
         Require(kept.Select((feature, j) => feature < features && feature > (j > 0 ? kept[j - 1] : -1)).All(ok => ok), "the kept features are out of range or order");
         Require(scaling.Centers.Length == kept.Length && scaling.InverseScales.Length == kept.Length, "the scaling does not match the kept features");
         Require(AllFinite([.. scaling.Centers, .. scaling.InverseScales, scaling.InterceptScale, scaling.Baseline]), "the scaling is not finite");

@@ -22,8 +22,9 @@ internal static class ModelWriter
             Format = ModelDocument.FormatName,
 
             // A model that needs nothing newer stays readable by the first release.
-            Version = state.Learned is null ? 1 : ModelDocument.CurrentVersion,
+            Version = state.Learned is null && state.Likelihood.Family <= Family.Poisson ? 1 : ModelDocument.CurrentVersion,
             Family = ModelJson.NameOf(state.Likelihood.Family),
+            Likelihood = ModelLikelihood.Describe(state.Likelihood),
             Intercept = ModelJson.NameOf(map.Intercept),
             Features = [.. state.FeatureNames],
             Scaling = new()

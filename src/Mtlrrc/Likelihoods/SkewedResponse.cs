@@ -1,0 +1,147 @@
+namespace Mtlrrc;
+
+/// <summary>
+/// Quantiles of a response that is too skewed for any power of it to be normal: a small count, or an amount that is
+/// often near zero. Its law is summed over a grid of linear predictors. Nothing here allocates.
+/// </summary>
+internal static class SkewedResponse
+{
+    // Counts are summed up to this, past which they are as good as amounts.
+    private const int MostCount = 60;
+
+    private const int MostSteps = 100;
+
+    /// <summary>The least response that is exceeded with at most the probability <paramref name="above"/>.</summary>
+    public static double Quantile(in Predictive predictive, double above)
+    {
+        bool isNarrow = predictive.EtaVariance < NormalGrid.NarrowVariance;
+        ReadOnlySpan<(double Point, double Weight)> grid = NormalGrid.For(predictive.EtaVariance);
+        Span<Part> parts = stackalloc Part[isNarrow ? 1 : grid.Length];
+        if (isNarrow)
+        {
+            (double mean, double variance) = predictive.Moments();
+            parts[0] = Part.Of(1, mean, variance);
+        }
+
+        double deviation = Math.Sqrt(predictive.EtaVariance);
+        for (int index = 0; !isNarrow && index < grid.Length; index++)
+        {
+            double mean = predictive.Likelihood.Mean(predictive.Eta + (deviation * grid[index].Point));
+            parts[index] = Part.Of(grid[index].Weight, mean, predictive.Noise.Dispersion * predictive.Likelihood.Variance(mean));
+        }
+
+        double divisor = predictive.Noise.Divisor;
+        if (divisor == 0)
+        {
+            return Amount(predictive, parts, above);
+        }
+
+        if (predictive.Likelihood.HasClasses && divisor == 1)
+        {
+            return predictive.Likelihood.MomentsOfMean(predictive.Eta, predictive.EtaVariance).Mean > above ? 1 : 0;
+        }
+
+        int count = Count(parts, divisor, above);
+        return count < MostCount ? count / divisor : Math.Max(MostCount / divisor, Amount(predictive, parts, above));
+    }
+
+    /// <summary>
+    /// Binomial, Poisson and negative binomial counts all have P(k + 1) = P(k) (a + bk)/(k + 1), and their mean and
+    /// variance give a and b.
+    /// </summary>
+    private static int Count(ReadOnlySpan<Part> parts, double divisor, double above)
+    {
+        Span<(double Chance, double A, double B)> laws = stackalloc (double, double, double)[parts.Length];
+        for (int index = 0; index < parts.Length; index++)
+        {
+            double mean = parts[index].Mean * divisor;
+            double ratio = 1 / (mean * parts[index].Variation);
+            double a = mean * ratio;
+            double b = 1 - ratio;
+            double logZero = Math.Abs(b) < 1e-8 ? -mean : a / b * Math.Log(ratio);
+            laws[index] = (parts[index].Weight * Math.Exp(logZero), a, b);
+        }
+
+        double left = 1;
+        for (int count = 0; count < MostCount; count++)
+        {
+            double step = 1.0 / (count + 1);
+            foreach (ref (double Chance, double A, double B) law in laws)
+            {
+                left -= law.Chance;
+                law.Chance *= Math.Max(0, law.A + (law.B * count)) * step;
+            }
+
+            // The margin stops a search that rounding alone would keep going.
+            if (left <= above + 1e-14)
+            {
+                return count;
+            }
+        }
+
+        return MostCount;
+    }
+
+    /// <summary>Each part is zero with the family's chance of that, and otherwise the gamma variable that gives it its moments.</summary>
+    private static double Amount(in Predictive predictive, ReadOnlySpan<Part> parts, double above)
+    {
+        Span<GammaPart> laws = stackalloc GammaPart[parts.Length];
+        (double positive, double logSum) = (0, 0);
+        for (int index = 0; index < parts.Length; index++)
+        {
+            Part part = parts[index];
+            double chance = Math.Max(1e-15, 1 - predictive.Likelihood.ZeroProbability(part.Mean, predictive.Noise.Dispersion));
+            double shape = 1 / Math.Max(1e-12, (chance * (1 + part.Variation)) - 1);
+            laws[index] = new(part.Weight * chance, shape, chance * shape / part.Mean, Distributions.LogGamma(shape));
+            positive += laws[index].Weight;
+            logSum += laws[index].Weight * Math.Log(part.Mean / chance);
+        }
+
+        return positive <= above ? 0 : Solve(laws, Math.Max(above, 1e-300), logSum / positive);
+    }
+
+    /// <summary>Newton's method on the log of the tail against the log of the amount, kept within a bracket.</summary>
+    private static double Solve(ReadOnlySpan<GammaPart> laws, double above, double logAmount)
+    {
+        (double low, double high, double reach) = (-690.0, 690.0, 2.0);
+        for (int round = 0; round < MostSteps && high - low > 1e-6; round++)
+        {
+            double amount = Math.Exp(logAmount);
+            (double tail, double slope) = (0, 0);
+            foreach (GammaPart law in laws)
+            {
+                (double share, double density) = SpecialFunctions.GammaTail(law.Shape, law.Rate * amount, law.LogGamma);
+                tail += law.Weight * share;
+                slope += law.Weight * density;
+            }
+
+            (low, high) = tail > above ? (logAmount, high) : (low, logAmount);
+            double step = tail > 0 && slope > 0 ? Math.Log(tail / above) * tail / slope : tail > above ? reach : -reach;
+            if (Math.Abs(step) < 1e-3)
+            {
+                return Math.Exp(logAmount + step);
+            }
+
+            double next = logAmount + Math.Clamp(step, -reach, reach);
+            reach *= Math.Abs(step) >= reach ? 2 : 1;
+            logAmount = next > low && next < high ? next : 0.5 * (low + high);
+        }
+
+        return Math.Exp(logAmount);
+    }
+
+    /// <summary>The response at one point of the grid.</summary>
+    /// <param name="Weight">The point's weight.</param>
+    /// <param name="Mean">The response's mean.</param>
+    /// <param name="Variation">Its variance over the square of its mean.</param>
+    private readonly record struct Part(double Weight, double Mean, double Variation)
+    {
+        public static Part Of(double weight, double mean, double variance)
+        {
+            mean = Math.Clamp(mean, 1 / Limits.LargestValue, Limits.LargestValue);
+            return new(weight, mean, Math.Clamp(variance / (mean * mean), 1 / Limits.LargestValue, Limits.LargestValue));
+        }
+    }
+
+    private readonly record struct GammaPart(double Weight, double Shape, double Rate, double LogGamma);
+}
