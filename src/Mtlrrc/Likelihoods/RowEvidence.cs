@@ -18,6 +18,8 @@ internal readonly record struct RowEvidence(double Residual, double LogSound, do
     /// <summary>No tail is trusted to be lighter than on 30 degrees of freedom, so a row is sound within 5.4 deviations.</summary>
     public const double LeastHeaviness = 1.0 / 30;
 
+    private static readonly double LogSoundProbability = Math.Log(1 - JunkProbability);
+
     /// <summary>P(sound), which is the weight that the row deserves.</summary>
     public double Weight => 1 / (1 + Math.Exp(LogJunk - LogSound));
 
@@ -33,11 +35,12 @@ internal readonly record struct RowEvidence(double Residual, double LogSound, do
         var residual = RowResidual.Of(likelihood, eta, variance, response, noise.Dispersion);
         Tail tail = likelihood.Tails.On(residual.Value).OfForecast(residual.NoiseShare, noise.Freedom);
         tail = tail with { Heaviness = Math.Max(tail.Heaviness, LeastHeaviness) };
+        double widening = Math.Sqrt(1 / residual.NoiseShare);
+        double logNoise = 0.5 * Math.Log(noise.Dispersion);
+        double sound = LogSoundProbability + tail.LogDensity(residual.Value) - Math.Log(widening);
 
-        // A row that the forecast's own uncertainty explains is not made junk by that uncertainty being wide.
-        double logWidth = 0.5 * Math.Log(noise.Dispersion / residual.NoiseShare);
-        double sound = Math.Log(1 - JunkProbability) + tail.LogDensity(residual.Value);
-        return new(residual.Value, sound - logWidth, LogJunkDensity(residual.Value) - logWidth);
+        // Junk is as wide under a vague forecast as under a sharp one, so that it favours neither.
+        return new(residual.Value, sound - logNoise, LogJunkDensity(residual.Value * widening) - logNoise);
     }
 
     /// <summary>The log of the chance of junk times the density that it gives a standardised residual.</summary>

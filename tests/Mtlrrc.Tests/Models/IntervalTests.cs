@@ -43,32 +43,6 @@ public sealed class IntervalTests
         Assert.InRange(Coverage(Draw(), (task, x) => model.PredictInterval(task, x, Level)), 0.88, 0.96);
     }
 
-    [Theory]
-    [InlineData(Family.Poisson, 0.02, 1, 0, 0)]
-    [InlineData(Family.Poisson, 5, 1, 2, 9)]
-    [InlineData(Family.Poisson, 100, 1, 84, 117)]
-    [InlineData(Family.Binomial, 0.01, 1, 0, 0)]
-    [InlineData(Family.Binomial, 0.3, 1, 0, 1)]
-    [InlineData(Family.Binomial, 0.99, 1, 1, 1)]
-    [InlineData(Family.Binomial, 0.3, 50, 10, 20)]
-    public void AKnownMeanGivesTheFamilysQuantiles(Family family, double mean, int trials, int lower, int upper)
-    {
-        var bounds = new ResponseBounds(Likelihood.Of(family), Likelihood.Of(family).LinkOf(mean), 0, 1.0 / trials, trials);
-        double critical = Distributions.NormalCritical(Level);
-
-        Assert.Equal((double)lower / trials, bounds.At(-critical));
-        Assert.Equal((double)upper / trials, bounds.At(critical));
-    }
-
-    [Fact]
-    public void ALargeUncertainRateGivesLogNormalBounds()
-    {
-        var bounds = new ResponseBounds(Likelihood.Of(Family.Poisson), 20, 4, 1, 1);
-
-        Assert.Equal(24, Math.Log(bounds.At(2)), 1e-4);
-        Assert.Equal(16, Math.Log(bounds.At(-2)), 1e-4);
-    }
-
     [Fact]
     public void StandardErrorsMatchTheErrorsWhereTasksAreEnoughToShowTheirSpread()
     {

@@ -42,12 +42,14 @@ internal sealed class ModelChecksum
             sum.Text(task.Id).Numbers(task.Size, task.Cluster, task.IsOutlier ? 1 : 0, task.OutlierShare, task.FreeIntercept);
             sum.List(task.Coefficients).List(task.Centroid);
             task.Posterior?.AddTo(sum);
+            sum.Optional("state", task.State);
         }
 
         document.Population?.AddTo(sum);
 
         // A section that is absent adds nothing, so that files of older formats keep their checksums.
         document.Likelihood?.AddTo(sum);
+        sum.Optional("forecast", document.Forecast);
         return sum._hash.ToString("x16", CultureInfo.InvariantCulture);
     }
 
@@ -84,6 +86,14 @@ internal sealed class ModelChecksum
         }
 
         return this;
+    }
+
+    private void Optional(string name, byte[]? bytes)
+    {
+        if (bytes is not null)
+        {
+            Text(name).Bytes(bytes);
+        }
     }
 
     private void Mix(ulong bits, int bytes)

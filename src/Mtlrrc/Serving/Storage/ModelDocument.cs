@@ -47,6 +47,10 @@ internal sealed class ModelDocument
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public PopulationDocument? Population { get; set; }
 
+    /// <summary>From format 3 on, for a fit in time: what all tasks' forecasts share.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public byte[]? Forecast { get; set; }
+
     public TaskSection[] Tasks { get; set; } = [];
 
     public void RefuseNewerVersion()
@@ -123,5 +127,9 @@ internal sealed class ModelDocument
 
         [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
         public PopulationDocument.PosteriorSection? Posterior { get; set; }
+
+        /// <summary>From format 3 on, for a fit in time: the task's state at its last row.</summary>
+        [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+        public byte[]? State { get; set; }
     }
 }
