@@ -9,6 +9,8 @@ internal sealed record Gamma : LogLinkLikelihood
 
     public override GlmLoss Loss => GlmLoss.Gamma;
 
+    public override double? ShapeAt(double? dispersion) => 1 / dispersion;
+
     public override double Variance(double mean) => MeanSlope(mean) * MeanSlope(mean);
 
     public override double VariancePower(double mean) => 2;

@@ -37,6 +37,12 @@ internal abstract record Likelihood
     /// <summary>The family's own parameter, such as a shape or a power; null if it has none.</summary>
     public virtual FamilyParameter? Parameter => null;
 
+    /// <summary>The negative binomial's θ; null for other families.</summary>
+    public double? Shape => Family == Family.NegativeBinomial ? Parameter?.Value : null;
+
+    /// <summary>The Tweedie power; null for other families.</summary>
+    public double? Power => Family == Family.Tweedie ? Parameter?.Value : null;
+
     /// <summary>How far the rows' tails were found to differ from the family's.</summary>
     public Tails Tails { get; init; } = Tails.Normal;
 
@@ -53,6 +59,12 @@ internal abstract record Likelihood
         Family.Tweedie when power is { } given => new Tweedie(given),
         _ => Of(family),
     };
+
+    /// <summary>Returns a shape that the caller gave, or throws if it is out of range.</summary>
+    public static double? CheckShape(double? value) => Of(Family.NegativeBinomial).Parameter?.Check(value, nameof(Shape));
+
+    /// <summary>Returns a power that the caller gave, or throws if it is out of range.</summary>
+    public static double? CheckPower(double? value) => Of(Family.Tweedie).Parameter?.Check(value, nameof(Power));
 
     /// <summary>
     /// The expected deviance over φ of a row, where this share of rows is not at an end of the range. Sparse counts
@@ -78,6 +90,9 @@ internal abstract record Likelihood
     /// </summary>
     public double RowsOfNoise(double rows, double interior) =>
         rows > 0 ? Math.Max(Math.Min(1, rows), rows * Math.Max(DeviancePerRow, SparseDeviance(interior / rows))) : 0;
+
+    /// <summary>The family's shape, given the typical φ if that is known; null if it has none.</summary>
+    public virtual double? ShapeAt(double? dispersion) => Shape;
 
     /// <summary>A copy with another value of <see cref="Parameter"/>.</summary>
     public virtual Likelihood WithParameter(double value) => this;
@@ -152,6 +167,11 @@ internal abstract record Likelihood
 /// <summary>A family's own parameter.</summary>
 /// <param name="Name">What it is called.</param>
 /// <param name="Value">Its value.</param>
-/// <param name="Least">The least that is learned.</param>
-/// <param name="Most">The most that is learned.</param>
-internal readonly record struct FamilyParameter(string Name, double Value, double Least, double Most);
+/// <param name="Least">The least that it can be.</param>
+/// <param name="Most">The most that it can be.</param>
+internal readonly record struct FamilyParameter(string Name, double Value, double Least, double Most)
+{
+    public double? Check(double? value, string option) => value is null || (value >= Least && value <= Most)
+        ? value
+        : throw Errors.Range($"{option} is {value}, but must be from {Least} to {Most}.", option);
+}

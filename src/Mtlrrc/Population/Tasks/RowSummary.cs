@@ -199,7 +199,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         }
 
         Size = total / design.WeightScale;
-        Rows = Design.RowsOfNoise(rows, interior);
+        Rows = likelihood.RowsOfNoise(rows, interior);
         MatrixVector.CombineRows(Columns, Weights, default, Context);
         Vectors.Scale(total > 0 ? 1 / total : 0, Context, Context);
         Context[_width] = Math.Log(Math.Max(1, rows));
