@@ -23,11 +23,19 @@ internal sealed class EffectTable(FitAnswers fit)
         }
     }
 
-    /// <summary>
-    /// The indices in <see cref="ModelExplanation.Effects"/> of the largest features, and then of the baseline.
-    /// </summary>
-    public int[] Largest(int most) => [.. Enumerable.Range(1, Math.Min(most, fit.Explanation.Effects.Count - 1)), 0];
+    public string[] Baseline => Row(0);
 
+    /// <summary>A category has an effect for each level, so its row gives their range.</summary>
+    public string[] Row(RankedEffect column) => column.Levels is [var highest, .., var lowest]
+        ? Cells(
+            $"{Wording.Name(column.Name)} ({Wording.Count(column.Levels.Length, "level")})",
+            $"{Figures.Signed(lowest.Effect)} to {Figures.Signed(highest.Effect)}",
+            error: "",
+            spread: column.IsOneHot ? Figures.Rough(TypicalSpread(column)) : "0",
+            ratio: "")
+        : Row(column.Terms[0]);
+
+    /// <summary>The row of one of <see cref="ModelExplanation.Effects"/>.</summary>
     public string[] Row(int index)
     {
         FeatureEffect effect = fit.Explanation.Effects[index];
@@ -36,7 +44,7 @@ internal sealed class EffectTable(FitAnswers fit)
         bool isShared = effect.Spread <= 1e-9 * Math.Abs(effect.Value);
         return Cells(
             fit.Words.Name(effect.Term),
-            fit.Words.Value(effect),
+            EffectWords.Value(effect),
             effect.StandardError is double error ? Figures.Rough(error) : "",
             isShared ? "0" : Figures.Rough(effect.Spread),
             effect.Term.Kind == EffectKind.Coefficient ? Ratio(effect.Value) : "");
@@ -45,6 +53,9 @@ internal sealed class EffectTable(FitAnswers fit)
     // A ratio near 1 needs the digits that show how far from 1 it is.
     private static string Ratio(double effect) =>
         Figures.Estimate(Math.Exp(effect), Math.Abs(effect) < 0.1 ? Math.Abs(effect) / 10 : null);
+
+    private double TypicalSpread(RankedEffect column) =>
+        Math.Sqrt(column.Terms.Average(index => Math.Pow(fit.Explanation.Effects[index].Spread, 2)));
 
     private string[] Cells(string name, string value, string error, string spread, string? ratio) =>
         [.. new[] { name, value, _hasErrors ? error : null, spread, fit.Words.Ratio is null ? null : ratio }.OfType<string>()];

@@ -70,17 +70,22 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
         return Wording.Name(name, LongestName) + detail;
     }
 
-    /// <summary>An effect's value. A category has one for each level, so it gives their range.</summary>
-    public string Value(FeatureEffect effect)
-    {
-        if (effect.Term is { Kind: EffectKind.Category, Feature: int feature })
-        {
-            (string Name, double Effect)[] levels = RankLevels(feature);
-            return $"{Figures.Signed(levels[^1].Effect)} to {Figures.Signed(levels[0].Effect)}";
-        }
+    /// <summary>An effect's value. A coded category of a single level has none.</summary>
+    public static string Value(FeatureEffect effect) =>
+        effect.Term.Kind == EffectKind.Category ? "" : Value(effect.Term, effect.Value, effect.StandardError);
 
-        return Value(effect.Term, effect.Value, effect.StandardError);
-    }
+    /// <summary>A term as the subject of a sentence.</summary>
+    public string Subject(EffectTerm term) => term.Kind != EffectKind.Baseline ? $"the effect of {Name(term)}"
+        : model.Family switch
+        {
+            Family.Binomial => "the baseline probability",
+            Family.Poisson => "the baseline rate",
+            _ => "the baseline",
+        };
+
+    /// <summary>The value of a <see cref="Subject"/>: a baseline is told on the response's scale.</summary>
+    public string Level(EffectTerm term, double value) =>
+        Value(term, term.Kind == EffectKind.Baseline ? Mean(value) : value, error: null);
 
     /// <summary>A coded category's levels, from the highest effect to the lowest.</summary>
     public (string Name, double Effect)[] RankLevels(int feature) =>
@@ -107,16 +112,10 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
         double value = isBaseline ? Mean(difference.Value) : difference.Value;
         double usual = isBaseline ? Mean(difference.Usual) : difference.Usual;
         double precision = Math.Abs(value - usual) / 10;
-        string subject = !isBaseline ? $"the effect of {Name(term)}" : model.Family switch
-        {
-            Family.Binomial => "the baseline probability",
-            Family.Poisson => "the baseline rate",
-            _ => "the baseline",
-        };
 
         // A standard error is on the scale of the linear predictor, which a probability or a rate is not.
         string margin = error is double known && (!isBaseline || Ratio is null) ? $" (s.e. {Figures.Rough(known)})" : "";
-        return $"{subject} is {Value(term, value, precision)}{margin}, against {Value(term, usual, precision)} {where}";
+        return $"{Subject(term)} is {Value(term, value, precision)}{margin}, against {Value(term, usual, precision)} {where}";
     }
 
     private static string Value(EffectTerm term, double value, double? error) =>

@@ -21,6 +21,27 @@ internal sealed class FitAnswers(TaskSet tasks, FitResult result, DataSchema sch
     /// <summary>The tasks that are not outliers by cluster, the largest first.</summary>
     public IGrouping<int, int>[] Clusters => field ??= TaskGroup.Clusters(Model);
 
+    /// <summary>The tasks that are not outliers, or all of them if all are.</summary>
+    public int[] Ordinary => field ??=
+        [.. Enumerable.Range(0, Model.TaskCount).Where(task => Clusters is [] || !Model.IsOutlier(task))];
+
+    /// <summary>The file's columns, the most important first.</summary>
+    public RankedEffect[] Ranking => field ??= RankedEffect.Of(this);
+
+    /// <summary>
+    /// The places in <see cref="ModelExplanation.Effects"/> of the terms that tasks may differ in. The levels of
+    /// one-hot categories come last, so that they cannot crowd out the other features.
+    /// </summary>
+    public int[] Coefficients => field ??=
+    [
+        .. Ranking.OrderBy(column => column.IsOneHot)
+            .SelectMany(column => column.Terms)
+            .Where(index => Explanation.Effects[index].Term.Kind == EffectKind.Coefficient),
+    ];
+
+    /// <summary>What to tell in place of the clusters; null if the clusters say more.</summary>
+    public Neighborhood? Neighborhood => field ??= Neighborhood.Suits(this) ? new(this) : null;
+
     /// <summary>The flagged tasks, the strangest first.</summary>
     public int[] Outliers => field ??=
     [

@@ -4,13 +4,15 @@ namespace Mtlrrc.Cli;
 internal static class FitSummary
 {
     private const int EffectsShown = 10, ClustersShown = 6, MembersShown = 4, OutliersExplained = 5, OutliersNamed = 5;
-    private const int ReasonsShown = 2;
+    private const int ReasonsShown = 2, ExamplesShown = 3;
 
     public static IEnumerable<Fact> Describe(FitAnswers fit) =>
     [
         DescribeData(fit),
         .. Section("Effects", DescribeEffects(fit)),
-        .. Section("Clusters", DescribeClusters(fit)),
+        .. fit.Neighborhood is { } graph
+            ? Section("Neighbours", DescribeNeighbors(graph))
+            : Section("Clusters", DescribeClusters(fit)),
         .. Section("Outliers", DescribeOutliers(fit)),
         .. Section("Held-out", [DescribeHeldOut(fit)]),
         Fact.Blank,
@@ -69,26 +71,28 @@ internal static class FitSummary
     private static IEnumerable<string> DescribeEffects(FitAnswers fit)
     {
         var table = new EffectTable(fit);
-        int[] shown = table.Largest(EffectsShown);
-        int more = fit.Explanation.Effects.Count - shown.Length;
+        RankedEffect[] shown = [.. fit.Ranking.Take(EffectsShown)];
+        int more = fit.Ranking.Length - shown.Length;
         return
         [
             table.Introduction + ", most important first",
-            .. TextTable.Align([table.Header, .. shown.Select(table.Row)]),
-            .. shown.Select(index => fit.Explanation.Effects[index].Term)
-                .Where(term => term.Kind == EffectKind.Category)
-                .Select(term => DescribeCategory(fit, term)),
+            .. TextTable.Align([table.Header, .. shown.Select(table.Row), table.Baseline]),
+            .. shown.Where(column => column.Levels.Length > 1).Select(DescribeCategory),
             .. table.Notes,
             .. more > 0 ? [$"--json and --report have {Wording.Count(more, "more feature")}."] : (string[])[],
         ];
     }
 
-    private static string DescribeCategory(FitAnswers fit, EffectTerm term)
-    {
-        (string Name, double Effect)[] levels = fit.Words.RankLevels(term.Feature!.Value);
-        return $"{Wording.Name(fit.Words.ShortName(term))} is highest for {Wording.Quote(levels[0].Name)} "
-            + $"and lowest for {Wording.Quote(levels[^1].Name)}.";
-    }
+    private static string DescribeCategory(RankedEffect column) =>
+        $"{Wording.Name(column.Name)} is highest for {Wording.Quote(column.Levels[0].Name)} "
+        + $"and lowest for {Wording.Quote(column.Levels[^1].Name)}.";
+
+    private static IEnumerable<string> DescribeNeighbors(Neighborhood graph) =>
+    [
+        graph.Overview,
+        graph.Direction,
+        .. graph.Examples(ExamplesShown).Select(example => $"  {example.Task}: {example.Value}, {example.Neighbors}"),
+    ];
 
     private static IEnumerable<string> DescribeClusters(FitAnswers fit)
     {

@@ -4,7 +4,7 @@ namespace Mtlrrc.Cli;
 internal sealed class AnswerSections(Html html, FitAnswers fit)
 {
     private const int RowsShown = 15, MostRows = 250, ClustersShown = 10, MembersShown = 12, ReasonsShown = 3;
-    private const int LevelsShown = 5, OutliersShown = 8;
+    private const int LevelsShown = 5, OutliersShown = 8, ExamplesShown = 5;
 
     private readonly EffectTable _table = new(fit);
 
@@ -15,19 +15,36 @@ internal sealed class AnswerSections(Html html, FitAnswers fit)
             $"An effect is {_table.Introduction}. Those that do the most for one standard deviation come first. "
             + string.Join(' ', _table.Notes),
             "note");
-        WriteTable([.. Cell.Plain(_table.Header)], _table.Largest(MostRows), index => Cell.Plain(_table.Row(index)));
-        foreach (FeatureEffect effect in fit.Explanation.Effects.Where(effect => effect.Term.Kind == EffectKind.Category))
+        WriteTable(
+            [.. Cell.Plain(_table.Header)],
+            fit.Ranking,
+            column => Cell.Plain(_table.Row(column)),
+            Cell.Plain(_table.Baseline));
+
+        RankedEffect[] categories = [.. fit.Ranking.Take(MostRows).Where(column => column.Levels.Length > 1)];
+        html.Cards(categories.Select(column => (
+            Wording.Name(column.Name),
+            column.IsOneHot ? "mean effects, against the commonest level" : "each level has one effect for all tasks",
+            ListLevels(column.Levels))));
+        int[] levels = [.. categories.Where(column => column.IsOneHot).SelectMany(column => column.Terms).Take(MostRows)];
+        if (levels.Length > 0)
         {
-            (string Name, double Effect)[] levels = fit.Words.RankLevels(effect.Term.Feature!.Value);
-            html.Cards([(
-                Wording.Name(fit.Words.ShortName(effect.Term)),
-                "each level has one effect for all tasks",
-                [$"highest: {ListLevels(levels)}", $"lowest: {ListLevels(Enumerable.Reverse(levels))}"])]);
+            html.Folded(
+                "Each level, with its spread between tasks",
+                () => html.Table(Cell.Plain(_table.Header), levels.Select(index => Cell.Plain(_table.Row(index)))));
         }
     }
 
     public void WriteClusters()
     {
+        if (fit.Neighborhood is { } graph)
+        {
+            html.Heading("Which tasks are alike");
+            html.Paragraph(graph.Direction, "note");
+            html.Cards(graph.Examples(ExamplesShown).Select(one => (one.Task, one.Value, new[] { one.Neighbors })));
+            return;
+        }
+
         if (fit.Clusters.Length < 2)
         {
             return;
@@ -72,10 +89,14 @@ internal sealed class AnswerSections(Html html, FitAnswers fit)
             fit.DescribeTask(task, ReasonsShown));
     }
 
-    private static string ListLevels(IEnumerable<(string Name, double Effect)> levels) =>
-        string.Join(
-            ", ",
-            levels.Take(LevelsShown).Select(level => $"{Wording.Name(level.Name)} ({Figures.Signed(level.Effect)})"));
+    private static string[] ListLevels((string Name, double Effect)[] levels)
+    {
+        static string List(IEnumerable<(string Name, double Effect)> some) =>
+            string.Join(", ", some.Select(level => $"{Wording.Name(level.Name)} ({Figures.Signed(level.Effect)})"));
+        return levels.Length <= 2 * LevelsShown
+            ? [$"from the highest: {List(levels)}"]
+            : [$"highest: {List(levels[..LevelsShown])}", $"lowest: {List(Enumerable.Reverse(levels[^LevelsShown..]))}"];
+    }
 
     private static string More(int listed, int count, string noun) =>
         listed < count
@@ -97,24 +118,27 @@ internal sealed class AnswerSections(Html html, FitAnswers fit)
         html.Paragraph($"Shaded cells are those named above.{(hasErrors ? " ± is one standard error." : "")}", "note");
         WriteTable(
             [new("feature"), .. clusters.Select(cluster => new Cell($"cluster {cluster.Key}"))],
-            [.. _table.Largest(MostRows).Where(index => overall[index].Term.Kind != EffectKind.Category)],
-            index => effects
-                .Select((own, column) => new Cell(
-                    fit.Words.Value(own[index]),
-                    own[index].StandardError is double error ? $"± {Figures.Rough(error)}" : "",
-                    distinct[column].Contains(own[index].Term) ? "distinct" : ""))
-                .Prepend(new(fit.Words.Name(overall[index].Term))));
+            fit.Coefficients,
+            Row,
+            Row(0));
+
+        IEnumerable<Cell> Row(int index) => effects
+            .Select((own, column) => new Cell(
+                EffectWords.Value(own[index]),
+                own[index].StandardError is double error ? $"± {Figures.Rough(error)}" : "",
+                distinct[column].Contains(own[index].Term) ? "distinct" : ""))
+            .Prepend(new(fit.Words.Name(overall[index].Term)));
     }
 
-    /// <summary>Writes the first effects and the baseline, which comes last, and folds the others away.</summary>
-    private void WriteTable(Cell[] header, int[] effects, Func<int, IEnumerable<Cell>> row)
+    /// <summary>Writes the first effects and then the baseline, and folds the others away.</summary>
+    private void WriteTable<T>(Cell[] header, T[] effects, Func<T, IEnumerable<Cell>> row, IEnumerable<Cell> baseline)
     {
-        int[] rest = [.. effects[..^1].Skip(RowsShown)];
-        html.Table(header, effects.Except(rest).Select(row));
+        T[] rest = [.. effects.Take(MostRows).Skip(RowsShown)];
+        html.Table(header, effects.Take(RowsShown).Select(row).Append(baseline));
         if (rest.Length > 0)
         {
-            int unlisted = Math.Max(0, fit.Explanation.Effects.Count - 1 - MostRows);
-            html.Folded(More(rest.Length, rest.Length + unlisted, "feature"), () => html.Table(header, rest.Select(row)));
+            html.Folded(
+                More(rest.Length, effects.Length - RowsShown, "feature"), () => html.Table(header, rest.Select(row)));
         }
     }
 }

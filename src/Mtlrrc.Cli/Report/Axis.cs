@@ -7,6 +7,21 @@ internal enum AxisScale
 
     /// <summary>Square roots, with their signs. It spreads out small values, and can show zero.</summary>
     Root,
+
+    /// <summary>Days since 1970, which are labelled as dates.</summary>
+    Calendar,
+
+    /// <summary>A time that is a number. Its labels have no commas, since it may be a year.</summary>
+    Clock,
+}
+
+/// <summary>A labelled value of an axis.</summary>
+internal readonly record struct Tick(double Value, string Label)
+{
+    private const double LetterWidth = 7;
+
+    /// <summary>A little more than the label takes up in the usual type.</summary>
+    public double Width => LetterWidth * Label.Length;
 }
 
 /// <summary>
@@ -39,12 +54,31 @@ internal sealed class Axis
             : double.Lerp(_start, _end, Math.Clamp((Scale(value) - _low) / (_high - _low), 0, 1));
 
     /// <summary>At most about <paramref name="most"/> round values inside the range.</summary>
-    public IEnumerable<double> Ticks(int most) => _scale switch
+    public Tick[] Ticks(int most)
     {
-        AxisScale.Logarithmic => LogarithmicTicks(most),
-        AxisScale.Root => RoundValues(_low, _high, most).Select(root => root * Math.Abs(root)),
-        _ => RoundValues(_low, _high, most),
-    };
+        if (_scale == AxisScale.Calendar)
+        {
+            return [.. CalendarTicks.Between(_low, _high, most)];
+        }
+
+        double[] values = _scale switch
+        {
+            AxisScale.Logarithmic => [.. LogarithmicTicks(most)],
+            AxisScale.Root => [.. RoundValues(_low, _high, most).Select(root => root * Math.Abs(root))],
+            _ => [.. RoundValues(_low, _high, most)],
+        };
+        return [.. values.Zip(TickLabels.Of(values, _scale), (value, label) => new Tick(value, label))];
+    }
+
+    /// <summary>As many of up to <paramref name="most"/> ticks as have room for their labels side by side.</summary>
+    public Tick[] TicksAcross(int most)
+    {
+        const double Space = 6;
+        Tick[] ticks = Ticks(most);
+        bool isCrowded = ticks.Zip(ticks.Skip(1)).Any(pair =>
+            this[pair.Second.Value] - this[pair.First.Value] < ((pair.First.Width + pair.Second.Width) / 2) + Space);
+        return isCrowded && most > 1 ? TicksAcross(most - 1) : ticks;
+    }
 
     /// <summary>The least of 1, 2 and 5 times a power of ten that is no smaller than a positive value.</summary>
     public static double RoundUp(double value)

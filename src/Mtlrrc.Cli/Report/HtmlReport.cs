@@ -44,7 +44,9 @@ internal static class HtmlReport
         html.Facts(
         [
             FitSummary.DescribeData(fit),
-            new("Clusters", Wording.Number(fit.Clusters.Length)),
+            fit.Neighborhood is { } graph
+                ? new("Neighbours", graph.Overview)
+                : new("Clusters", Wording.Number(fit.Clusters.Length)),
             new("Outliers", FitSummary.CountOutliers(fit)),
             new("Held-out", FitSummary.DescribeHeldOut(fit)),
         ]);

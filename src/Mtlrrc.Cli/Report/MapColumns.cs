@@ -13,8 +13,7 @@ internal sealed class MapColumns
 
     public MapColumns(FitAnswers fit)
     {
-        EffectTerm[] all =
-            [.. fit.Explanation.Effects.Select(effect => effect.Term).Where(term => term.Kind == EffectKind.Coefficient)];
+        EffectTerm[] all = Array.ConvertAll(fit.Coefficients, index => fit.Explanation.Effects[index].Term);
         _fit = fit;
         _terms = [.. all.Take(MostFeatures)];
         LeftOut = all.Length - _terms.Length;

@@ -6,7 +6,7 @@ internal static class Plot
     /// <summary>Fewer points say no more than a sentence does.</summary>
     public const int FewestPoints = 3;
 
-    private const int Width = 420, Height = 330;
+    private const int Width = 420, Height = 330, LabelRoom = 49, LongestTitle = 42;
 
     public static Box Area { get; } = new(68, 30, 340, 256);
 
@@ -18,21 +18,29 @@ internal static class Plot
 
     public static void DrawAxes(Svg svg, Axis x, Axis y, string xTitle, string yTitle)
     {
-        foreach (double tick in x.Ticks(6))
+        foreach (Tick tick in x.TicksAcross(6))
         {
-            svg.Line(x[tick], Area.Top, x[tick], Area.Bottom, "grid");
-            svg.Text(x[tick], Area.Bottom + 12, Wording.Rounded(tick), "middle");
+            double at = x[tick.Value];
+            svg.Line(at, Area.Top, at, Area.Bottom, "grid");
+            if (at + (tick.Width / 2) <= Width)
+            {
+                svg.Text(at, Area.Bottom + 12, tick.Label, "middle");
+            }
         }
 
-        foreach (double tick in y.Ticks(6))
+        // Labels of a narrow range far from zero are long, so they are set smaller, and may move the title inside.
+        Tick[] levels = y.Ticks(6);
+        double widest = levels.Select(tick => tick.Width).DefaultIfEmpty().Max();
+        foreach (Tick tick in levels)
         {
-            svg.Line(Area.Left, y[tick], Area.Right, y[tick], "grid");
-            svg.Text(Area.Left - 6, y[tick], Wording.Rounded(tick), "end");
+            svg.Line(Area.Left, y[tick.Value], Area.Right, y[tick.Value], "grid");
+            svg.Text(Area.Left - 4, y[tick.Value], tick.Label, widest > LabelRoom ? "end small" : "end");
         }
 
         svg.Frame(Area);
         svg.Text(Area.Middle, Area.Bottom + 32, xTitle, "middle muted");
-        svg.UprightText(8, Area.Top + (Area.Height / 2), yTitle, "middle muted");
+        double titleLeft = widest > 1.3 * LabelRoom ? Area.Left + 10 : 8;
+        svg.UprightText(titleLeft, Area.Top + (Area.Height / 2), Wording.Name(yTitle, LongestTitle), "middle muted");
     }
 
     public static void DrawKey(Svg svg, IEnumerable<(string Name, string Style)> entries)

@@ -16,7 +16,7 @@ internal sealed class TaskMap
         _fit = fit;
         _columns = new(fit);
         double top = Top, rowHeight = Math.Min(TallestRow, (double)MapHeight / fit.Model.TaskCount);
-        foreach (TaskGroup group in TaskGroup.Of(fit.Model, ClustersShown))
+        foreach (TaskGroup group in TaskGroup.Of(fit.Model, fit.Neighborhood is null ? ClustersShown : 0))
         {
             // Outliers are what the reader came for, so a few among thousands still get rows that can be seen.
             int[] members = group.IsOutliers ? fit.Outliers : Sort(group.Tasks, isNamed: rowHeight >= ShortestNamedRow);
@@ -28,7 +28,7 @@ internal sealed class TaskMap
     }
 
     public string Caption =>
-        "Each row is a task and each column a feature, the most important first. "
+        "Each row is a task and each column a feature, the most important first and levels last. "
         + $"A colour is the change in {_fit.Words.Predictor} for one standard deviation of the feature; "
         + "the baseline is drawn less its mean. "
         + "A task's coefficients are its centroid, plus a small deviation, "
@@ -90,7 +90,8 @@ internal sealed class TaskMap
     private void DrawNames(Svg svg, Band band)
     {
         bool isNamed = band.RowHeight >= ShortestNamedRow, isRoomy = band.Height >= 2 * ShortestBand;
-        string name = (isNamed || !isRoomy) && band.Group.Name.Length > LongestTaskName ? "others" : band.Group.Name;
+        string name = !band.Group.IsOutliers && _fit.Neighborhood is not null ? "ordinary"
+            : (isNamed || !isRoomy) && band.Group.Name.Length > LongestTaskName ? "others" : band.Group.Name;
         string count = Wording.Count(band.Tasks.Length, "task");
         double middle = band.Top + (band.Height / 2);
         svg.Text(0, isRoomy ? middle - 7 : middle, name, band.Group.IsOutliers ? "title flagged" : "title");
@@ -127,10 +128,10 @@ internal sealed class TaskMap
         AxisScale scale = scores.Max() > 10 * threshold ? AxisScale.Root : AxisScale.Linear;
         var axis = new Axis([.. scores, threshold], scale, box.Left, box.Right);
         svg.Text(box.Middle, Top - 14, "Outlier score", "middle title");
-        foreach (double tick in axis.Ticks(4))
+        foreach ((double score, string label) in axis.TicksAcross(4))
         {
-            svg.Line(axis[tick], box.Top, axis[tick], box.Bottom, "grid");
-            svg.Text(axis[tick], box.Bottom + 11, Wording.Rounded(tick), "middle small");
+            svg.Line(axis[score], box.Top, axis[score], box.Bottom, "grid");
+            svg.Text(axis[score], box.Bottom + 11, label, "middle small");
         }
 
         foreach (Band band in _bands)

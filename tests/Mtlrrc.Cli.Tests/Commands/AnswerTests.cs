@@ -74,6 +74,36 @@ public sealed class AnswerTests : CommandTest
     }
 
     [Fact]
+    public void ACategorysLevelsCannotCrowdOutAFeature()
+    {
+        // Each level alone differs from the commonest by more than x moves y, but the category as a whole matters less.
+        WriteRows("task,y,x,month", 1300, row =>
+        {
+            int month = row % 14 % 13;
+            double x = Noise();
+            return $"{row % 5},{(month == 0 ? 0 : 10) + (7 * x) + Noise()},{x},m{month}";
+        });
+        string summary = Succeed("fit data.csv --report report.html");
+
+        Assert.Matches(@"\n +x +\+[67].*\n +month \(13 levels\) +0 to \+10.*\n +baseline", summary);
+        AssertContains(summary, "and lowest for 'm0'");
+        AssertContains(File.ReadAllText(PathOf("report.html")), "month (13 levels)", "month=m7 vs m0");
+    }
+
+    [Fact]
+    public void TasksThatVarySmoothlyAreToldByTheirNeighbours()
+    {
+        WriteRows("task,y,x", 40 * 12, row => $"t{row / 12},{(row / 12 * (row % 12)) + (0.01 * Noise())},{row % 12}");
+        string summary = Succeed("fit data.csv --lambda1 0.01 --lambda2 0.001 --penalty none --report report.html");
+        Match example = Regex.Match(summary, @"  t(\d+): \S+, nearest to t(\d+)");
+
+        AssertContains(summary, "Neighbours    no clear clusters");
+        Assert.InRange(Number(Regex.Match(summary, @"them (\d+)% as much").Groups[1].Value), 5, 30);
+        Assert.Equal(1, Math.Abs(Number(example.Groups[1].Value) - Number(example.Groups[2].Value)));
+        Assert.DoesNotContain("40 clusters", summary + File.ReadAllText(PathOf("report.html")), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void AnExtremeCellIsNamedByItsLine()
     {
         WriteRows("task,y,x", 200, row =>
