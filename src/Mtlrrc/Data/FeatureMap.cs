@@ -16,6 +16,9 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     /// <summary>For every feature, what comes before its centring; null when no cell is filled or rescaled.</summary>
     public FeatureScale[]? Scales { get; init; }
 
+    /// <summary>Whether <see cref="Prepare(int, double)"/> can change a cell.</summary>
+    public bool Prepares => Scales is not null;
+
     public double[] Centers { get; init; } = [];
 
     public double[] InverseScales { get; init; } = [];
@@ -71,6 +74,15 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     /// <summary>A cell on its feature's scale, and filled if it is missing: the value that a slope multiplies.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Prepare(int feature, double cell) => Scales is null ? cell : Scales[feature].Apply(cell);
+
+    /// <summary>Writes a row with every cell prepared.</summary>
+    public void Prepare(ReadOnlySpan<double> features, Span<double> result)
+    {
+        for (int feature = 0; feature < features.Length; feature++)
+        {
+            result[feature] = Prepare(feature, features[feature]);
+        }
+    }
 
     /// <summary>The same rows with every cell prepared, and without their times; the set itself if no cell would change.</summary>
     public TaskSet Prepare(TaskSet tasks)
@@ -165,35 +177,26 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         }
     }
 
-    // Sums run from the first row, so that a timestamp's mean does not swallow its spread.
     private static (double[] Means, double[] Variances) Moments(TaskSet tasks)
     {
-        double[] origin = [.. tasks.Rows(0).Features(0)], shifted = new double[origin.Length];
-        double[] means = new double[origin.Length], variances = new double[origin.Length];
-        double total = Enumerable.Range(0, tasks.Count).Sum(task => tasks.Rows(task).Active().Weight);
-        foreach (double[] sums in (double[][])[means, variances])
+        double[] means = new double[tasks.FeatureCount];
+        double[] variances = new double[means.Length];
+        double[] cells = new double[means.Length];
+        double total = 0;
+        for (int task = 0; task < tasks.Count; task++)
         {
-            for (int task = 0; task < tasks.Count; task++)
+            TaskRows rows = tasks.Rows(task);
+            for (int row = 0; row < rows.Count; row++)
             {
-                TaskRows rows = tasks.Rows(task);
-                for (int row = 0; row < rows.Count; row++)
+                if (rows.Weight(row) is > 0 and double weight)
                 {
-                    Vectors.Blend(1, rows.Features(row), -1, origin, shifted);
-                    if (sums == variances)
-                    {
-                        Vectors.Multiply(shifted, shifted, shifted);
-                    }
-
-                    Vectors.Blend(rows.Weight(row) / total, shifted, 1, sums, sums);
+                    total += weight;
+                    rows.Features(row).CopyTo(cells);
+                    RunningMoments.Add(cells, weight / total, means, variances);
                 }
-            }
-
-            if (sums == means)
-            {
-                Vectors.Blend(1, means, 1, origin, origin);
             }
         }
 
-        return (origin, variances);
+        return (means, variances);
     }
 }

@@ -32,6 +32,8 @@ public sealed record FitOptions
     /// <summary>The names of the features that get a shared curve, whether or not they earn one.</summary>
     public IReadOnlyList<string> Curves { get; init => field = value ?? throw new ArgumentNullException(nameof(Curves)); } = [];
 
+    internal bool AsksForCurves => AutoCurves || Curves.Count > 0;
+
     /// <summary>
     /// Whether an automatic fit's model takes NaN for a missing feature. Rows from a builder that
     /// <see cref="TaskSetBuilder.AllowsMissing"/> ask for this too.

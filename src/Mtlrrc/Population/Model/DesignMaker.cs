@@ -8,12 +8,24 @@ internal static class DesignMaker
     // Whole tasks are read until there are about this many rows, which is plenty for a median and a ninth decile.
     private const int QuantileRows = 1500;
 
+    // Fewer levels than this have too few variances to learn a typical one of their own from.
+    private const int LeastLevelsOfKind = 3;
+
     /// <param name="tasks">The rows.</param>
     /// <param name="likelihood">The family.</param>
     /// <param name="intercept">How intercepts are fitted.</param>
     /// <param name="weights">What the weights mean.</param>
     /// <param name="pool">The threads.</param>
-    public static Design Make(TaskSet tasks, Likelihood likelihood, InterceptMode intercept, RowWeights weights, WorkerPool pool)
+    /// <param name="fences">Of each feature on its scale, and then of the response; null to measure them.</param>
+    /// <param name="scales">See <see cref="FeatureMap.Scales"/>. Missing cells need them.</param>
+    public static Design Make(
+        TaskSet tasks,
+        Likelihood likelihood,
+        InterceptMode intercept,
+        RowWeights weights,
+        WorkerPool pool,
+        ColumnRange[]? fences = null,
+        FeatureScale[]? scales = null)
     {
         Grouping[] runs = OneHotRuns.Find(tasks);
         Grouping[] small = Array.FindAll(runs, run => run.ColumnCount <= Policy.MostVaryingLevels);
@@ -22,25 +34,20 @@ internal static class DesignMaker
             .. tasks.Codes.Features.Select(feature => Category.Unfitted(feature, 0, tasks.Codes.LevelsOf(feature).Count)),
             .. runs.Except(small).Select(run => Category.Unfitted(run.FirstFeature, run.ColumnCount, run.ColumnCount + 1)),
         ];
-        int[] kinds = new int[tasks.FeatureCount];
-        Array.ForEach(small, run => kinds.AsSpan(run.Features).Fill(run.ColumnCount < 3 ? 0 : run.FirstFeature + 1));
-        int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
-        TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
-        bool[] isCategorical = new bool[tasks.FeatureCount];
-        Array.ForEach(categories, category => isCategorical.AsSpan(category.FirstFeature, Math.Max(1, category.ColumnCount)).Fill(true));
-        ColumnRange[] ranges = new ColumnRange[tasks.FeatureCount + 1];
-        double[]?[] buffers = new double[pool.Count][];
-        pool.Run(ranges.Length, (column, worker) =>
-        {
-            bool isResponse = column == tasks.FeatureCount;
-            bool isFenced = isResponse ? !likelihood.HasClasses : !isCategorical[column];
-            ranges[column] = isFenced ? RangeOf(sample, likelihood, column, buffers[worker] ??= new double[sample.RowCount]) : ColumnRange.All;
-        });
+        bool[] isShared = new bool[tasks.FeatureCount];
+        Array.ForEach(categories, category => isShared.AsSpan(category.Features).Fill(true));
 
-        ColumnMoments moments = ColumnMoments.Of(tasks, likelihood, ranges, pool);
+        // A shared category reads a missing cell as a column that is not hot.
         bool centers = intercept != InterceptMode.None;
-        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(feature => !isCategorical[feature] && moments.Spread(feature, centers) > 0)];
         var map = new FeatureMap(tasks.FeatureCount, centers ? InterceptMode.Shared : InterceptMode.None)
+        {
+            Scales = scales?.Select((scale, feature) => isShared[feature] && scale.Fill is not null ? new(0, 0, 0) : scale).ToArray(),
+        };
+        TaskSet prepared = map.Prepare(tasks);
+        ColumnRange[] ranges = fences ?? RangesOf(prepared, likelihood, isShared, pool);
+        ColumnMoments moments = ColumnMoments.Of(prepared, likelihood, ranges, pool);
+        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(feature => !isShared[feature] && moments.Spread(feature, centers) > 0)];
+        map = map with
         {
             Kept = kept,
             Centers = [.. kept.Select(feature => centers ? moments.Mean(feature) : 0)],
@@ -48,6 +55,7 @@ internal static class DesignMaker
             Baseline = !centers ? 0 : likelihood.IsQuadratic ? moments.Mean(tasks.FeatureCount) : moments.PooledIntercept(likelihood),
         };
         int[] varying = [.. Enumerable.Range(0, kept.Length).Where(column => !centers || moments.VariesWithinTasks(kept[column]))];
+        int[] kinds = KindsOf(small, tasks.FeatureCount);
         return new(likelihood, map)
         {
             HasFreeIntercepts = intercept == InterceptMode.Free,
@@ -58,9 +66,39 @@ internal static class DesignMaker
             WeightsRepeatRows = weights.RepeatRows,
             Categories = categories,
             SmallCategories = small,
+            BasisTerms = MissingCells.Terms(tasks),
             Codes = tasks.Codes,
-            Fences = [.. ranges.Select((range, column) => column == tasks.FeatureCount || Array.BinarySearch(kept, column) >= 0 ? range : ColumnRange.All)],
+            Limit = ResponseLimit.Of(likelihood, tasks),
+            Fences = [.. ranges.Select((range, column) =>
+                column == tasks.FeatureCount || Array.BinarySearch(kept, column) >= 0 ? range : ColumnRange.All)],
         };
+    }
+
+    /// <summary>For each feature, the number of the small category that it is a level of, or 0.</summary>
+    private static int[] KindsOf(Grouping[] small, int featureCount)
+    {
+        int[] kinds = new int[featureCount];
+        foreach (Grouping run in small.Where(run => run.ColumnCount >= LeastLevelsOfKind))
+        {
+            kinds.AsSpan(run.Features).Fill(run.FirstFeature + 1);
+        }
+
+        return kinds;
+    }
+
+    private static ColumnRange[] RangesOf(TaskSet tasks, Likelihood likelihood, bool[] isShared, WorkerPool pool)
+    {
+        int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
+        TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
+        var ranges = new ColumnRange[tasks.FeatureCount + 1];
+        double[]?[] buffers = new double[pool.Count][];
+        pool.Run(ranges.Length, (column, worker) =>
+        {
+            bool isFenced = column == tasks.FeatureCount ? !likelihood.HasClasses : !isShared[column];
+            double[] buffer = buffers[worker] ??= new double[sample.RowCount];
+            ranges[column] = isFenced ? RangeOf(sample, likelihood, column, buffer) : ColumnRange.All;
+        });
+        return ranges;
     }
 
     // Cells at the median are left out of the decile, so that the ones of a rare indicator are not extreme.

@@ -1,0 +1,181 @@
+namespace Mtlrrc;
+
+/// <summary>
+/// Makes an automatic fit's design. Where curves are asked for, quick fits of one cluster to some of the tasks choose
+/// each skewed feature's scale, and then the curves that earn their place.
+/// </summary>
+internal sealed class TermSearch(FitContext context, RowWeights weights)
+{
+    // The rows of the fits that choose scales, of which there are several, and of the one that chooses curves.
+    private const int ScaleRows = 5000, CurveRows = 20_000, LeastTasks = 16;
+
+    // The most fits that try the other scale, and the most features whose curves compete.
+    private const int MostScaleTrials = 8, MostCandidates = 12;
+
+    // The odds against a curve or a logarithm, times the number that are tried.
+    private const double PriorOdds = 20;
+
+    private readonly TaskSet _tasks = context.Tasks;
+    private readonly FitOptions _options = context.Options;
+
+    private RowSample Sample => field ??= new(_tasks);
+
+    /// <summary>Says which features a curve would clearly help, in the fit's design and in a warning.</summary>
+    public static (FittedPopulation Fitted, string[] Warnings) Suggest(FitContext context, FittedPopulation fitted)
+    {
+        Population population = fitted.Estimate.Population;
+        int[] bent = context.Options.AutoCurves ? [] : new ResidualScreen(context.Tasks, fitted.Estimate).ClearlyBent(population.Design);
+        if (bent is [])
+        {
+            return (fitted, []);
+        }
+
+        string names = string.Join(", ", bent.Select(feature => $"'{context.Tasks.FeatureNames[feature]}'"));
+        population = population with { Design = population.Design with { SuggestedCurves = bent } };
+        return (
+            fitted with { Estimate = fitted.Estimate with { Population = population } },
+            [$"The effect of {names} is clearly not a straight line, so a shared curve would predict better."]);
+    }
+
+    /// <exception cref="ArgumentException">A feature that was named cannot have a curve.</exception>
+    public Design Run()
+    {
+        var scales = new FeatureScale[_tasks.FeatureCount];
+        Design design = Make(_tasks, scales);
+        if (!_options.AsksForCurves)
+        {
+            return design;
+        }
+
+        int[] numeric = [.. ResidualScreen.NumericFeatures(design)];
+        int[] named = [.. _options.Curves.Select(name => FeatureNamed(name, numeric)).Distinct()];
+        IEnumerable<int> earners = numeric.Where(feature => _options.AutoCurves && HasManyValues(feature));
+        int[] candidates = [.. named.Union(earners).Order()];
+        scales = ChooseScales(candidates, named);
+        design = Array.Exists(scales, scale => scale.IsLogarithmic) ? Make(_tasks, scales) : design;
+        int[] certain = [.. named.Union(candidates.Where(feature => scales[feature].IsLogarithmic))];
+        return design with { BasisTerms = ChooseCurves(design, certain, [.. candidates.Except(certain)]) };
+    }
+
+    /// <summary>The same terms, with the columns and the response measured inside other fences.</summary>
+    public Design Remake(Design design, ColumnRange[] fences)
+    {
+        Design made = DesignMaker.Make(_tasks, design.Likelihood, _options.Intercept, weights, context.Pool, fences, design.Map.Scales);
+        double ratio = design.ResponseScale / made.ResponseScale;
+        return made with
+        {
+            ScreensRows = design.ScreensRows,
+            BasisTerms = [.. design.BasisTerms.Select(term => term with { Effects = [.. term.Effects.Select(effect => ratio * effect)] })],
+        };
+    }
+
+    private bool IsDate(int feature) => _tasks.Marks?.Dates.Contains(feature) == true;
+
+    private bool HasManyValues(int feature) => Sample.Sorted(feature).Distinct().Count() >= CurveShapes.LeastValues;
+
+    private int FeatureNamed(string name, int[] numeric)
+    {
+        int feature = _tasks.FeatureNames.ToList().IndexOf(name);
+        string? fault = feature < 0 ? "there is no such feature"
+            : !numeric.Contains(feature) ? "it is constant or belongs to a category"
+            : !BasesOf(feature, default, isCertain: true).Any() ? "it has fewer than three values"
+            : null;
+        return fault is null ? feature : throw Errors.Argument($"'{name}' cannot have a curve: {fault}.", "options");
+    }
+
+    private Design Make(TaskSet tasks, FeatureScale[] scales)
+    {
+        bool keepsMissing = _options.KeepMissing || _tasks.AllowsMissing;
+        FeatureScale[]? used = keepsMissing ? MissingCells.Filled(tasks, scales)
+            : Array.Exists(scales, scale => scale.IsLogarithmic) ? [.. scales]
+            : null;
+        Design design = DesignMaker.Make(tasks, _options.Likelihood, _options.Intercept, weights, context.Pool, scales: used);
+        return design with { ScreensRows = _options.ScreensRows };
+    }
+
+    /// <summary>A date has seasons. A curve along it would be carried into every forecast, so it has one only by name.</summary>
+    private IEnumerable<CurveBasis> BasesOf(int feature, FeatureScale scale, bool isCertain)
+    {
+        double[] sorted = Sample.Sorted(feature);
+        IEnumerable<CurveBasis> seasons = IsDate(feature) ? CurveShapes.Seasons(feature, sorted) : [];
+        bool bends = isCertain || !IsDate(feature);
+        return bends && CurveShapes.Spline(feature, scale, sorted, _tasks.RowCount) is { } spline ? seasons.Append(spline) : seasons;
+    }
+
+    /// <summary>Starts with every skewed feature on its logarithm, which is the safer, and tries each on its own scale.</summary>
+    private FeatureScale[] ChooseScales(int[] candidates, int[] named)
+    {
+        var scales = new FeatureScale[_tasks.FeatureCount];
+        foreach (int feature in candidates.Where(feature => !IsDate(feature)))
+        {
+            scales[feature] = CurveShapes.Logarithm(Sample.Sorted(feature)) ?? default;
+        }
+
+        int[] skewed = Array.FindAll(candidates, feature => scales[feature].IsLogarithmic);
+        if (skewed is [])
+        {
+            return scales;
+        }
+
+        // Evidence can only be compared on the same rows, so none is discounted.
+        TaskSet some = Some(ScaleRows);
+        double EvidenceOf(FeatureScale[] tried) =>
+            Fit(some, Make(some, tried) with { ScreensRows = false, Categories = [], BasisTerms = [] }).Estimate.Evidence;
+
+        double best = EvidenceOf(scales);
+        foreach (int[] features in skewed.Chunk((skewed.Length + MostScaleTrials - 1) / MostScaleTrials))
+        {
+            FeatureScale[] tried = [.. scales];
+            Array.ForEach(features, feature => tried[feature] = default);
+            double evidence = EvidenceOf(tried);
+            if (evidence > best - (features.All(named.Contains) ? 0 : Math.Log(PriorOdds * skewed.Length)))
+            {
+                scales = tried;
+                best = evidence;
+            }
+        }
+
+        return scales;
+    }
+
+    private BasisTerm[] ChooseCurves(Design design, int[] certain, int[] optional)
+    {
+        TaskSet some = Some(CurveRows);
+        if (optional.Length > MostCandidates)
+        {
+            var screen = new ResidualScreen(some, Fit(some, design).Estimate);
+            optional = [.. optional.OrderByDescending(screen.Statistic).Take(MostCandidates)];
+        }
+
+        CurveBasis[] bases = [.. certain.Union(optional).Order().SelectMany(feature =>
+            BasesOf(feature, design.Map.Scales?[feature] ?? default, certain.Contains(feature)))];
+        BasisTerm[] terms = [.. design.BasisTerms, .. bases.Select(BasisTerm.Unfitted)];
+        bool IsOptional(Basis basis) => basis is CurveBasis curve && optional.Contains(curve.Feature);
+        if (bases is [])
+        {
+            return terms;
+        }
+
+        (Estimate estimate, RowSource source) = Fit(some, design with { BasisTerms = terms });
+        var learner = new Learner(source, source.Design, context.Pool, context.Token);
+        var system = new SharedSystem(estimate.Population, source, InlierRows.Of(learner, source, estimate));
+        return system.Bases!.Prune(IsOptional, Math.Log(PriorOdds * Math.Max(1, bases.Count(IsOptional))));
+    }
+
+    private TaskSet Some(int rows)
+    {
+        long wanted = Math.Clamp(rows * (long)_tasks.Count / _tasks.RowCount, LeastTasks, Policy.SampleSize);
+        return wanted >= _tasks.Count ? _tasks : _tasks.Subset(TaskSample.Spread(_tasks.Count, (int)wanted));
+    }
+
+    /// <summary>One cluster with no outliers.</summary>
+    private (Estimate Estimate, RowSource Source) Fit(TaskSet tasks, Design design)
+    {
+        var all = new RowSource(tasks, design, new int[]?[tasks.Count], context.Pool.Count, keeps: true) { Pool = context.Pool };
+        RowSource source = design.ScreensRows ? (RowSource)all.Sample([.. Enumerable.Range(0, tasks.Count)]) : all;
+        var learner = new Learner(source, design, context.Pool, context.Token);
+        Estimate start = new StructureSearch(learner).Start(design, weights.Noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
+        var settler = new PopulationLearner(context.Pool, context.Token) { Scope = LearningScope.Variances };
+        return (settler.Learn(source, start).Estimate, source);
+    }
+}
