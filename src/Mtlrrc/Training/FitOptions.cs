@@ -6,7 +6,13 @@ public sealed record FitOptions
     /// <summary>The distribution of the response.</summary>
     public Family Family { get; init => field = Errors.Defined(value, nameof(Family)); }
 
-    internal Likelihood Likelihood => Likelihood.Of(Family);
+    /// <summary>The negative binomial's shape θ, with which a count's variance is μ + μ²/θ; null to learn it.</summary>
+    public double? Shape { get; init => field = Likelihood.CheckShape(value); }
+
+    /// <summary>The Tweedie power, between 1 and 2; null to learn it.</summary>
+    public double? Power { get; init => field = Likelihood.CheckPower(value); }
+
+    internal Likelihood Likelihood => Likelihood.Of(Family, Shape, Power);
 
     /// <summary>How intercepts are fitted. The default is <see cref="InterceptMode.Shared"/>.</summary>
     public InterceptMode Intercept { get; init => field = Errors.Defined(value, nameof(Intercept)); }
