@@ -12,6 +12,9 @@ internal sealed class ColumnFlags(Command command)
         "--response",
         $"The column to predict. Several are each a task of their own. [default: {RoleNames.DefaultResponse}]");
 
+    private readonly Option<string?> _time = command.AddText(
+        "--time", "COL", "The rows' time, a number or a date. It is then no feature, and tasks may drift with it.");
+
     private readonly Option<string[]> _features = command.AddColumns(
         "--features", "The columns to predict from. [default: all with no other role]");
     private readonly Option<string[]> _ignore = command.AddColumns("--ignore", "Columns to leave out.");
@@ -20,10 +23,13 @@ internal sealed class ColumnFlags(Command command)
 
     private readonly Choice<Family> _family = command.AddChoice(
         "--family",
-        "The response: a number, one of two labels, or a count.",
+        "The response: a number, one of two labels, a count, a spiky count, an amount above 0, or one that may be 0.",
         ("gaussian", Family.Gaussian),
         ("binomial", Family.Binomial),
-        ("poisson", Family.Poisson));
+        ("poisson", Family.Poisson),
+        ("negative-binomial", Family.NegativeBinomial),
+        ("gamma", Family.Gamma),
+        ("tweedie", Family.Tweedie));
 
     private readonly Option<string?> _positive = command.AddText(
         "--positive", "LABEL", "The binomial label that counts as 1, if not 1, yes or true.");
@@ -52,6 +58,7 @@ internal sealed class ColumnFlags(Command command)
             {
                 Task = parsed.GetValue(_task) ?? [],
                 Response = parsed.GetValue(_response) ?? [],
+                Time = parsed.GetValue(_time),
                 Weight = parsed.GetValue(_weight),
                 Offset = parsed.GetValue(_offset),
                 Exposure = parsed.GetValue(_exposure),
@@ -85,7 +92,7 @@ internal sealed class ColumnFlags(Command command)
 
         if (roles.Exposure is not null && family == Family.Gaussian)
         {
-            throw new InputException("--exposure needs --family poisson or binomial.");
+            throw new InputException("--exposure needs --family poisson, or another that is not gaussian.");
         }
     }
 }

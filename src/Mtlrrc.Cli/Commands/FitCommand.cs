@@ -43,7 +43,7 @@ internal sealed class FitCommand : ToolCommand
     {
         FitResult result = terminal.Track(
             "Fitting", progress => MultiTaskTrainer.Fit(tasks, options, progress, terminal.Cancellation));
-        var answers = new FitAnswers(tasks, result, file?.Schema ?? DataSchema.Of(result.Model))
+        var answers = new FitAnswers(tasks, result, file?.Schema ?? result.Model.Schema)
         {
             Warnings = [.. result.Warnings.Select(warning => file?.Lines.Locate(warning, result.Model) ?? warning)],
         };

@@ -46,7 +46,7 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
 
         // An exposure and its logarithm are one thing, so either replaces a model's only one of them.
         bool replacesOther = (fitted.Offset is null || fitted.Exposure is null) && (offset ?? exposure) is not null;
-        return new RoleNames
+        return fitted with
         {
             Task = parsed.GetValue(_task) is [_, ..] task ? task : fitted.Task,
             Response = _response is not null && parsed.GetValue(_response) is [_, ..] response ? response : fitted.Response,

@@ -20,7 +20,13 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
 
     public static Predictions Make(SavedModel saved, string file, PredictionRequest request, ReadOptions options)
     {
-        using var rows = new PredictionReader(file, saved.Schema, options, request.Keep, readsSize: request.Level is not null);
+        var wanted = new RowRequest
+        {
+            Keep = request.Keep,
+            ReadsSize = request.Level is not null,
+            HasTask = id => saved.Model.TryGetIndex(id, out _),
+        };
+        using var rows = new RowStream(file, saved.Schema, options, wanted);
         var predictions = new Predictions(saved.Model, file, request, rows.KeptNames);
         while (rows.MoveNext())
         {
@@ -76,7 +82,7 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
         output.Write(cell);
     }
 
-    private void Add(PredictionReader row)
+    private void Add(RowStream row)
     {
         if (!request.PoolsUnknownTasks && !row.TaskIds.Any(id => model.TryGetIndex(id, out _)) && row.TryLeaveOut())
         {
@@ -110,7 +116,7 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
                 $"the model has no task {Wording.Quote(id)}. Fit again with it, or pass --unknown-task pooled.");
     }
 
-    private Prediction Predict(Prediction blank, int? task, PredictionReader row)
+    private Prediction Predict(Prediction blank, int? task, RowStream row)
     {
         double mean = task is int known
             ? model.Predict(known, row.Features, row.Offset)
@@ -124,7 +130,7 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
                 "the prediction overflows. The row is far outside the data that the model was fitted on.");
     }
 
-    private PredictionInterval Interval(int? task, PredictionReader row, double level)
+    private PredictionInterval Interval(int? task, RowStream row, double level)
     {
         // A row of no weight or no trials has no response to bound, so it gets the bounds of a plain row.
         double size = row.Size > 0 ? row.Size : 1;

@@ -40,6 +40,8 @@ internal sealed class ReadFlags(Command command, bool canDrop = true)
 
         private readonly Option<bool> _dropMissing = command.AddSwitch(
             "--drop-missing", "Drop rows with an empty, NA or NaN cell.");
+        private readonly Option<bool> _keepMissing = command.AddSwitch(
+            "--keep-missing", "Fit and predict rows that lack a feature. The model remembers it.");
         private readonly Option<bool> _keepNa = command.AddSwitch(
             "--keep-na", "Read NA, null and their like as names where they are tasks or levels.");
         private readonly Option<bool> _keepSummaries = command.AddSwitch(
@@ -55,6 +57,7 @@ internal sealed class ReadFlags(Command command, bool canDrop = true)
         {
             DateOrder = _dateOrder(parsed),
             DropMissing = parsed.GetValue(_dropMissing),
+            KeepsMissing = parsed.GetValue(_keepMissing),
             KeepsNa = parsed.GetValue(_keepNa),
             KeepsSummaryRows = parsed.GetValue(_keepSummaries),
             IgnoresUnknownLevels = _ignoresLevels(parsed),

@@ -4,6 +4,9 @@ namespace Mtlrrc.Cli;
 internal sealed record TrainingData(TaskSet Tasks, DataSchema Schema)
 {
     public required RowLines Lines { get; init; }
+
+    /// <summary>The time that <see cref="TrainingOptions.Before"/> spelled.</summary>
+    public double? Before { get; init; }
 }
 
 /// <summary>Reads a whole file of tasks, features and responses.</summary>
@@ -12,12 +15,17 @@ internal static class DataFile
     /// <summary>Reads a training file, learning its schema.</summary>
     public static TrainingData ReadTraining(string file, TrainingOptions training, ReadOptions options)
     {
+        if (options.KeepsMissing && !training.AllowsCodes)
+        {
+            throw new InputException("--keep-missing needs an automatic fit. Leave out the strengths and the solver.");
+        }
+
         RoleNames asked = training.Roles with
         {
             Task = training.Roles.Task is [] ? [RoleNames.DefaultTask] : training.Roles.Task,
             Response = training.Roles.Response is [] ? [RoleNames.DefaultResponse] : training.Roles.Response,
         };
-        using var table = new CsvTable(file, [RoleNames.DefaultTask, .. asked.Landmarks], options);
+        using var table = new Table(file, [RoleNames.DefaultTask, .. RoleColumns.Landmarks(asked)], options);
         RoleColumns roles = FindRoles(table, asked, taskIsGiven: training.Roles.Task is not []);
         RoleNames names = roles.NamesIn(table.Header);
         bool isWide = names.Response.Count > 1;
@@ -26,14 +34,16 @@ internal static class DataFile
             roles,
             ChooseFeatures(table, roles, training),
             new ResponseRule(training.Family, training.PositiveLabel));
+        rows.Before = training.Before is string before ? rows.Time!.Parse(before) : null;
         var collector = new TaskCollector(table, rows, isWide ? [.. names.Response] : null);
         List<StoredTask> tasks = collector.Collect();
         LookAlikes.Notify(table, string.Join(',', names.Task), tasks.ConvertAll(task => task.Id), "tasks");
-        var schema = new DataSchema(
-            training.Family, names, [.. rows.Features.Select(feature => feature.Finish(collector.RowCount))])
+        var schema = new DataSchema(names, [.. rows.Features.Select(feature => feature.Finish(collector.RowCount))])
         {
+            Family = training.Family,
+            TimeColumn = rows.Time?.Finish(),
+            AllowsMissing = options.KeepsMissing,
             Labels = rows.Response.Finish(),
-            IsWide = isWide,
             HasShares = rows.Response.HasShares,
             WeightsRepeatRows = training.WeightKind == WeightKind.Counts,
             KeepsNa = options.KeepsNa,
@@ -53,7 +63,7 @@ internal static class DataFile
 
         // Encoding lets go of the stored rows, so their lines are copied first.
         var lines = new RowLines(tasks, rows.Layout);
-        return new TrainingData(TaskEncoder.Encode(table, schema, rows, tasks), schema) { Lines = lines };
+        return new TrainingData(rows.Encode(schema, tasks), schema) { Lines = lines, Before = rows.Before };
     }
 
     /// <summary>
@@ -62,28 +72,16 @@ internal static class DataFile
     /// </summary>
     public static TaskSet ReadWithSchema(string file, DataSchema schema, IReadOnlyList<string> taskIds, ReadOptions options)
     {
-        using CsvTable table = ModelTable.Open(file, schema, options);
-        RoleNames names = schema.Roles with
-        {
-            Task = ModelTable.TaskColumns(table, schema),
-            Weight = schema.HasShares
-                ? schema.Roles.Weight
-                : ModelTable.Optional(table, schema.Roles.Weight, "weight", "every row has weight 1"),
-        };
+        using Table table = ModelTable.Open(file, schema, options);
+        RoleNames names = ModelTable.ScoringRoles(table, schema) with { Time = ModelTable.OptionalTime(table, schema) };
         var roles = RoleColumns.Find(table.Header, names);
-        string[] responses = [.. table.Header.Split(names.Response).DistinctBy(table.Header.Find)];
-        if (responses.Length != 1 && !schema.IsWide)
-        {
-            throw table.Error("the model has one response for each row. Name one column with --response.");
-        }
-
-        RowReader rows = ModelTable.Rows(table, schema, roles);
-        var collector = new TaskCollector(
-            table, rows, schema.IsWide ? responses : null, taskIds.ToHashSet(StringComparer.Ordinal).Contains);
-        return TaskEncoder.Encode(table, schema, rows, collector.Collect());
+        string[]? responses = ModelTable.TaskResponses(table, schema);
+        RowReader rows = ModelTable.Rows(table, schema, roles, ColumnEncoder.Of(schema.Columns));
+        var collector = new TaskCollector(table, rows, responses, taskIds.ToHashSet(StringComparer.Ordinal).Contains);
+        return rows.Encode(schema, collector.Collect());
     }
 
-    private static RoleColumns FindRoles(CsvTable table, RoleNames names, bool taskIsGiven)
+    private static RoleColumns FindRoles(Table table, RoleNames names, bool taskIsGiven)
     {
         if (!taskIsGiven && table.Header.Find(RoleNames.DefaultTask) is null)
         {
@@ -106,13 +104,13 @@ internal static class DataFile
             : roles;
     }
 
-    private static FeatureReader[] ChooseFeatures(CsvTable table, RoleColumns roles, TrainingOptions training)
+    private static FeatureReader[] ChooseFeatures(Table table, RoleColumns roles, TrainingOptions training)
     {
-        CsvHeader header = table.Header;
+        TableHeader header = table.Header;
         int[] columns = training.Features is []
             ? header.Remaining(roles.All, training.Ignore)
             : [.. header.RequireAll(training.Features, "Check --features.").Except(header.Ignored(training.Ignore))];
-        if (columns.Length == 0)
+        if (columns.Length == 0 && !training.AllowsCodes)
         {
             throw table.Error("no column is left to use as a feature. Add one, or check --ignore.");
         }
@@ -137,15 +135,17 @@ internal static class DataFile
         HashSet<int> categorical = [.. header.RequireAll(training.Categorical, "Check --categorical.")];
         return Array.ConvertAll(
             ColumnSurvey.Take(table, columns),
-            survey => FeatureReader.Infer(table, survey, categorical.Contains(survey.Column), training.AllowsCodes));
+            survey => FeatureReader.Infer(table, survey, categorical.Contains(survey.Column), training));
     }
 
-    private static void CheckName(CsvTable table, string name, Family family)
+    private static void CheckName(Table table, string name, Family family)
     {
         // Looking a name up refuses a repeated one, which prediction could not match.
         _ = table.Header.Find(name);
         string role = name.ToLowerInvariant();
-        if ((role, family) is ("weight" or "offset", _) or ("exposure", Family.Poisson) or ("trials", Family.Binomial))
+        if (role is "weight" or "offset"
+            || (role == "exposure" && Likelihood.Of(family).HasExposures)
+            || (role == "trials" && family == Family.Binomial))
         {
             table.Notify(
                 $"column {Wording.Quote(name)} is used as a feature. If it holds each row's {role}, "

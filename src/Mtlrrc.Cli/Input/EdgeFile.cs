@@ -14,12 +14,11 @@ internal static class EdgeFile
     public static TaskGraph ReadForTasks(string file, IReadOnlyList<string> taskIds, ReadOptions options)
     {
         var indexes = taskIds.Index()
-            .ToDictionary(task => task.Item, task => task.Index, StringComparer.Ordinal)
-            .GetAlternateLookup<ReadOnlySpan<char>>();
+            .ToDictionary(task => task.Item, task => task.Index, StringComparer.Ordinal);
         return Read(
             file,
             taskIds.Count,
-            id => indexes.TryGetValue(id, out int task) ? task : -1,
+            id => indexes.GetValueOrDefault(Spellings.MatchTask(id.ToString(), indexes.ContainsKey), -1),
             $"is not a task of the data, which has {Wording.List(taskIds)}.",
             options);
     }
@@ -39,7 +38,7 @@ internal static class EdgeFile
     private static TaskGraph Read(string file, int count, Resolver resolve, string unknown, ReadOptions options)
     {
         const string Fix = "Start the file with the line from,to,weight.";
-        using var table = new CsvTable(file, ["from", "to"], options);
+        using var table = new Table(file, ["from", "to"], options);
         int from = table.Header.Require("from", Fix), to = table.Header.Require("to", Fix);
         int[] weightColumns = table.Header.Find("weight") is int found ? [found] : [];
         if (weightColumns is [] && table.Header.Remaining([from, to], []) is [int unused, ..])

@@ -13,7 +13,7 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
     /// <summary>Reads a table of numbers. Without a header, its columns are named 1, 2 and so on.</summary>
     public static PointFile Read(string file, IReadOnlyList<string> ignore, ReadOptions options)
     {
-        using var table = new CsvTable(file, [], options, possibleNames: [.. ignore.SelectMany(list => list.Split(','))]);
+        using var table = new Table(file, [], options, possibleNames: [.. ignore.SelectMany(list => list.Split(','))]);
         int[] columns = table.Header.Remaining([], ignore);
         if (columns.Length == 0)
         {
@@ -54,7 +54,7 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
 
         double[] values = GC.AllocateUninitializedArray<double>(store.Count * columns.Length);
         int filled = 0;
-        foreach (ReadOnlyMemory<double> point in store.Drain(new MemoryReclaimer(values.Length)))
+        foreach (ReadOnlyMemory<double> point in store.Drain(new MemoryReclaimer(values.Length).Released))
         {
             point.CopyTo(values.AsMemory(filled));
             filled += point.Length;

@@ -16,6 +16,9 @@ internal sealed record ReadOptions
     /// <summary>Skips rows with a missing value. Edges and points never skip: that would change the graph.</summary>
     public bool DropMissing { get; init; }
 
+    /// <summary>Reads rows that lack a feature, for a model that can take them.</summary>
+    public bool KeepsMissing { get; init; }
+
     /// <summary>Null leaves it to each column's dates.</summary>
     public DateOrder? DateOrder { get; init; }
 

@@ -23,4 +23,10 @@ internal sealed record TrainingOptions
 
     /// <summary>Whether the fit can take a large category as codes, in place of one-hot columns.</summary>
     public bool AllowsCodes { get; init; }
+
+    /// <summary>Whether the model is to go live, so that its small categories must be able to gain levels.</summary>
+    public bool IsLive { get; init; }
+
+    /// <summary>If given, only rows before this time are read. It is spelled as the time column is.</summary>
+    public string? Before { get; init; }
 }

@@ -119,28 +119,29 @@ public sealed class ColumnTests : ReaderTest
     public void PredictionColumnsAreMatchedByName()
     {
         DataSchema schema = Read(Regions).Schema;
-        using (var rows = new PredictionReader(Write("A,extra,task,region\n7,,t,north\n"), schema, Options))
+        using (var rows = new RowStream(Write("A,extra,task,region\n7,,t,north\n"), schema, Options))
         {
             Assert.True(rows.MoveNext());
             Assert.Equal(("t", "1 0 7"), (rows.TaskIds.Single(), Join(rows.Features)));
             Assert.False(rows.MoveNext());
         }
 
-        AssertRefused(() => new PredictionReader(Write("task,region\ns,north\n"), schema, Options).Dispose(), "no column is named 'a'");
+        AssertRefused(() => new RowStream(Write("task,region\ns,north\n"), schema, Options).Dispose(), "no column is named 'a'");
     }
 
     [Theory]
-    [InlineData("""{"version":3}""", "version 3")]
+    [InlineData("""{"version":4}""", "version 4")]
     [InlineData("""{"version":1}""", "damaged")]
     [InlineData("null", "damaged")]
     [InlineData("""{"version":1,"task":"t","response":"y","weight":null,"offset":null,"positive":null,"columns":[{"name":"a","levels":["x","x"]}]}""", "damaged")]
-    public void ABadSchemaIsRefused(string json, string cause) => AssertRefused(() => SchemaJson.Parse(json, Family.Binomial, "model.json"), "model.json", cause);
+    public void ABadSchemaIsRefused(string json, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => SchemaJson.Parse(json)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void SchemaVersionOneStaysReadable()
     {
         const string Json = """{"version":1,"task":"t","response":"r","weight":"w","offset":"o","negative":"no","positive":"yes","columns":[{"name":"a"},{"name":"c","levels":["p","q"]}]}""";
-        DataSchema schema = SchemaJson.Parse(Json, Family.Binomial, "model.json");
+        DataSchema schema = SchemaJson.Parse(Json);
 
         Assert.Equal(["a", "c=p", "c=q"], schema.GetFeatureNames());
         Assert.Equal(Json, schema.ToJson());

@@ -107,7 +107,7 @@ public sealed class DateTests : ReaderTest
         Training = new() { Categorical = ["a"] };
 
         Assert.Equal(Encoded, Dump(Read(text).Tasks));
-        Assert.Equal(Encoded, Dump(ReadLater(text, SchemaJson.Parse(SavedAsLevels, Family.Gaussian, "model.json"))));
+        Assert.Equal(Encoded, Dump(ReadLater(text, SchemaJson.Parse(SavedAsLevels))));
     }
 
     private static string Days(TaskSet tasks) => Join(tasks.GetFeatures(0));

@@ -57,9 +57,9 @@ public sealed class TrialsAndCodesTests : ReaderTest
     }
 
     [Theory]
-    [InlineData(CategoryReader.MostOneHotLevels, true, CategoryReader.MostOneHotLevels + 1)]
-    [InlineData(CategoryReader.MostOneHotLevels + 1, true, 2)]
-    [InlineData(CategoryReader.MostOneHotLevels + 1, false, CategoryReader.MostOneHotLevels + 2)]
+    [InlineData(FeatureColumn.MostOneHotLevels, true, FeatureColumn.MostOneHotLevels + 1)]
+    [InlineData(FeatureColumn.MostOneHotLevels + 1, true, 2)]
+    [InlineData(FeatureColumn.MostOneHotLevels + 1, false, FeatureColumn.MostOneHotLevels + 2)]
     public void OnlyALargeCategoryInAnAutomaticFitIsCoded(int levels, bool allowsCodes, int features)
     {
         Training = new() { AllowsCodes = allowsCodes };

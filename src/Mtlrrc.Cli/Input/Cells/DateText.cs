@@ -15,7 +15,6 @@ internal static class DateText
 {
     private const int LongestDate = 64, MostNumbers = 3;
     private const int LastTwoDigitYear = 2049;
-    private const double SecondsPerDay = 86_400;
 
     private static readonly int Epoch = new DateOnly(1970, 1, 1).DayNumber;
 
@@ -23,6 +22,9 @@ internal static class DateText
         [("dmy", DateOrder.DayFirst), ("mdy", DateOrder.MonthFirst), ("ymd", DateOrder.YearFirst)];
 
     public static string NameOf(DateOrder order) => Orders[(int)order].Name;
+
+    public static DateOrder? OrderNamed(string? name) =>
+        Orders.Where(entry => entry.Name == name).Select(entry => (DateOrder?)entry.Order).FirstOrDefault();
 
     /// <summary>Reads days since 1970-01-01. A month, quarter or week stands for its first day.</summary>
     public static bool TryParse(ReadOnlySpan<char> cell, DateOrder order, out double days)
@@ -53,7 +55,7 @@ internal static class DateText
             return false;
         }
 
-        days = day.DayNumber - Epoch + (seconds / SecondsPerDay);
+        days = CellValue.Days(day, seconds);
         return true;
     }
 

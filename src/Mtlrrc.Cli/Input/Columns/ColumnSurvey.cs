@@ -60,22 +60,23 @@ internal sealed class ColumnSurvey(int column)
                 || (_units.Values.First().Varies && _withUnit + _plainZeros == _cells)
             : _withUnit > 0 && 2 * _units.Values.Where(use => use.Measures).Sum(use => use.Count) >= _withUnit;
 
-    public static ColumnSurvey[] Take(CsvTable table, IEnumerable<int> columns)
+    public static ColumnSurvey[] Take(Table table, IEnumerable<int> columns)
     {
         ColumnSurvey[] surveys = [.. columns.Select(column => new ColumnSurvey(column))];
         foreach (CsvRecords row in table.Preview())
         {
             foreach (ColumnSurvey survey in surveys)
             {
-                survey.Add(row[survey.Column]);
+                survey.Add(row);
             }
         }
 
         return surveys;
     }
 
-    public void Add(ReadOnlySpan<char> cell)
+    public void Add(CsvRecords row)
     {
+        ReadOnlySpan<char> cell = row[column];
         if (NumberText.IsMissing(cell))
         {
             return;

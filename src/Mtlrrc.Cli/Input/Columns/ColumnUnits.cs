@@ -3,14 +3,14 @@ namespace Mtlrrc.Cli;
 /// <summary>Holds each numeric column to one unit, and to the unit that a model was fitted in.</summary>
 internal sealed class ColumnUnits
 {
-    private readonly CsvTable _table;
+    private readonly Table _table;
     private readonly IReadOnlyDictionary<string, string>? _modelUnits;
     private readonly string?[] _expected;
     private readonly string?[] _inModel;
     private readonly bool[] _confirmed, _isPlain;
     private readonly Dictionary<string, string> _found = new(StringComparer.OrdinalIgnoreCase);
 
-    public ColumnUnits(CsvTable table, IEnumerable<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits)
+    public ColumnUnits(Table table, IEnumerable<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits)
     {
         _table = table;
         _modelUnits = modelUnits;

@@ -1,10 +1,16 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>Reads a column of dates as days since 1970, holding them all to one order of day and month.</summary>
-internal sealed class DateReader(CsvTable table, int column, IEnumerable<DateOrder> orders)
+/// <param name="table">The table whose current row is meant.</param>
+/// <param name="survey">The column's first rows.</param>
+/// <param name="known">The model's column, whose order settles an ambiguous one.</param>
+internal sealed class DateReader(Table table, ColumnSurvey survey, FeatureColumn? known)
 {
+    private readonly int _column = survey.Column;
+
     // The orders that fit every cell so far.
-    private readonly List<DateOrder> _orders = [.. orders];
+    private readonly List<DateOrder> _orders =
+        table.Options.DateOrder is DateOrder given ? [given] : survey.Dates.Orders(DateText.OrderNamed(known?.DateOrder));
 
     /// <summary>The order that the cells turned out to have, if they needed one.</summary>
     public DateOrder? Order => _orders is [DateOrder only] ? only : null;
@@ -12,9 +18,21 @@ internal sealed class DateReader(CsvTable table, int column, IEnumerable<DateOrd
     /// <summary>The first cell and its meaning, for the user to check.</summary>
     public string? Example { get; private set; }
 
+    public FeatureColumn Describe() => FeatureColumn.Date(table.Header[_column]) with
+    {
+        DateOrder = Order is DateOrder order ? DateText.NameOf(order) : null,
+    };
+
+    /// <summary>The one date that some text can be in the column's orders, if there is one.</summary>
+    public double? Parse(string text) =>
+        _orders.Select(order => DateText.TryParse(text, order, out double days) ? days : (double?)null)
+            .OfType<double>()
+            .Distinct()
+            .ToArray() is [double only] ? only : null;
+
     public double Read(string fix)
     {
-        ReadOnlySpan<char> cell = table[column];
+        ReadOnlySpan<char> cell = table[_column];
         double? days = null;
         Span<bool> fits = stackalloc bool[DateText.Orders.Count];
         foreach (DateOrder order in _orders)
@@ -29,7 +47,7 @@ internal sealed class DateReader(CsvTable table, int column, IEnumerable<DateOrd
         if (days is not double value)
         {
             string expected = Order is DateOrder order ? $" in the column's order, {DateText.NameOf(order)}" : "";
-            throw table.CellError(column, $"is not a date{expected}. {fix}");
+            throw table.CellError(_column, $"is not a date{expected}. {fix}");
         }
 
         for (int i = _orders.Count - 1; i >= 0; i--)
@@ -49,13 +67,13 @@ internal sealed class DateReader(CsvTable table, int column, IEnumerable<DateOrd
         List<string> readings = [];
         foreach (DateOrder order in _orders)
         {
-            if (DateText.TryParse(table[column], order, out double days))
+            if (DateText.TryParse(table[_column], order, out double days))
             {
                 readings.Add($"{DateText.Spell(days)} with --date-order {DateText.NameOf(order)}");
             }
         }
 
         return table.CellError(
-            column, $"is ambiguous as to day and month: {string.Join(", ", readings)}. Pass one of them.");
+            _column, $"is ambiguous as to day and month: {string.Join(", ", readings)}. Pass one of them.");
     }
 }

@@ -1,53 +1,57 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>
-/// Reads one feature column as a number per row: the value itself, a date's days, or the code of a level.
+/// Reads one feature column as a number per row: the value itself, a date's days, or the number of a level.
 /// </summary>
 internal sealed class FeatureReader
 {
-    private readonly CsvTable _table;
-    private readonly FeatureColumn? _known;
-    private readonly bool _allowsCodes;
+    private readonly Table _table;
+    private readonly TrainingOptions? _training;
     private readonly string _fix;
     private DateReader? _dates;
     private double _previous = double.NaN;
+    private long _missing;
     private bool _countsUp = true;
 
-    private FeatureReader(CsvTable table, ColumnSurvey survey, FeatureColumn? known, bool allowsCodes)
+    private FeatureReader(Table table, ColumnSurvey survey, TrainingOptions? training)
     {
         _table = table;
-        _known = known;
-        _allowsCodes = allowsCodes;
+        _training = training;
         Survey = survey;
-        _fix = known is null
-            ? $"Correct the cell, or pass {Hint.Flag("--categorical", Name)} or {Hint.Flag("--ignore", Name)}."
-            : "Correct the cell.";
+        _fix = training is null
+            ? "Correct the cell."
+            : $"Correct the cell, or pass {Hint.Flag("--categorical", Name)} or {Hint.Flag("--ignore", Name)}.";
     }
 
     public ColumnSurvey Survey { get; }
 
     public int Column => Survey.Column;
 
-    /// <summary>Null unless the column holds levels.</summary>
+    /// <summary>Null unless the column's levels are being learned.</summary>
     public CategoryReader? Category { get; private set; }
 
-    public bool MayBeNumeric => Category is null && _dates is null;
+    /// <summary>Null unless a model has levels for the column.</summary>
+    public KnownLevels? Known { get; private init; }
+
+    public bool MayBeNumeric => Category is null && Known is null && _dates is null;
+
+    public bool MayBeText => Category is not null || Known is not null || IsUndecided;
 
     /// <summary>How many features the column encodes to, so far.</summary>
-    public int Width => Category?.Width ?? 1;
+    public int Width { get => Category?.Width ?? field; private init; } = 1;
 
-    /// <summary>Whether every cell so far has been missing.</summary>
-    public bool IsUndecided { get; private set; }
+    // Whether every cell so far has been missing.
+    private bool IsUndecided { get; set; }
 
     private string Name => _table.Header[Column];
 
     /// <summary>A reader that learns what a training file's column holds.</summary>
-    public static FeatureReader Infer(CsvTable table, ColumnSurvey survey, bool isCategorical, bool allowsCodes)
+    public static FeatureReader Infer(Table table, ColumnSurvey survey, bool isCategorical, TrainingOptions training)
     {
-        var reader = new FeatureReader(table, survey, known: null, allowsCodes);
+        var reader = new FeatureReader(table, survey, training);
         if (isCategorical)
         {
-            reader.Category = CategoryReader.Learn(table, survey.Column, allowsCodes, LevelRule.Anything);
+            reader.Category = new CategoryReader(table, survey.Column, training, LevelRule.Anything);
         }
         else
         {
@@ -57,83 +61,89 @@ internal sealed class FeatureReader
         return reader;
     }
 
-    /// <summary>A reader that encodes a column as a model's training file was encoded.</summary>
-    public static FeatureReader Match(CsvTable table, ColumnSurvey survey, FeatureColumn known)
+    /// <summary>A reader of a column that a model knows.</summary>
+    public static FeatureReader Match(Table table, ColumnSurvey survey, ColumnEncoder encoder)
     {
-        var reader = new FeatureReader(table, survey, known, known.IsCoded);
-        if (known.Levels is not null)
+        FeatureColumn known = encoder.Column;
+        return new FeatureReader(table, survey, training: null)
         {
-            reader.Category = CategoryReader.Match(table, survey.Column, known);
-        }
-        else if (known.IsDate)
-        {
-            reader.StartDates();
-        }
-
-        return reader;
+            Known = known.Levels is null ? null : new KnownLevels(table, survey.Column, encoder),
+            Width = known.Width,
+            _dates = known.IsDate ? new DateReader(table, survey, known) : null,
+        };
     }
 
-    public double Read(NumberReader numbers)
+    /// <summary>Reads a cell that is missing, where that is allowed.</summary>
+    public double ReadMissing()
+    {
+        _missing++;
+        return Known?.Find(isMissing: true) ?? double.NaN;
+    }
+
+    /// <summary>Reads a cell that is not missing.</summary>
+    /// <param name="numbers">The reader of the table's numbers.</param>
+    /// <param name="learnsLevels">Whether the caller adds new levels to a model that can take them.</param>
+    public double Read(NumberReader numbers, bool learnsLevels)
     {
         if (IsUndecided)
         {
-            Survey.Add(_table[Column]);
+            Survey.Add(_table.Current);
             Decide(canWait: false);
         }
 
-        if (Category is not null)
+        if (Known is not null)
         {
-            return Category.Read();
+            int level = Known.Find(isMissing: false);
+            if (level < 0 && !(learnsLevels && Known.CanGrow))
+            {
+                Known.PassOver();
+            }
+
+            return level;
         }
 
-        if (_dates is not null)
-        {
-            return _dates.Read(_fix);
-        }
-
-        double value = numbers.Read(Column, _fix);
-        _countsUp &= value == _previous + 1 || double.IsNaN(_previous);
-        return _previous = value;
+        return Category?.Read() ?? _dates?.Read(_fix) ?? ReadNumber(numbers);
     }
 
     /// <summary>Ends the learning, and says what the column turned out to be.</summary>
     public FeatureColumn Finish(long rows)
     {
+        if (_missing > 0)
+        {
+            _table.Notify($"column {Wording.Quote(Name)} is missing in {Wording.Count(_missing, "row")}, which are kept.");
+        }
+
         if (Category is not null)
         {
-            return Category.Finish(rows);
+            return Category.Finish(rows, hasMissing: _missing > 0);
         }
 
         if (_dates is not null)
         {
-            _table.Notify($"column {Wording.Quote(Name)} holds dates, which are read as days since 1970: {_dates.Example}. "
+            string time = _training!.Roles.Time is null
+                ? $" If it is the rows' time, pass {Hint.Flag("--time", Name)}."
+                : "";
+            _table.Notify(
+                $"column {Wording.Quote(Name)} holds dates, which are read as days since 1970: {_dates.Example}.{time} "
                 + $"For an effect of each date, pass {Hint.Flag("--categorical", Name)}.");
-            return new FeatureColumn(Name) { IsDate = true, DateOrder = _dates.Order };
+            return _dates.Describe();
         }
 
-        if (_countsUp && rows >= CategoryReader.FewestRowIds)
+        if (_countsUp && _missing == 0 && rows >= CategoryReader.FewestRowIds)
         {
             _table.Notify(
                 $"column {Wording.Quote(Name)} counts the rows, and is used as a feature. If it is an id, "
                 + $"pass {Hint.Flag("--ignore", Name)}.");
         }
 
-        return new FeatureColumn(Name);
+        return FeatureColumn.Number(Name);
     }
 
-    /// <summary>
-    /// Writes what <see cref="Read"/> gave as the first <see cref="Width"/> of <paramref name="features"/>.
-    /// </summary>
-    public void Encode(double value, Span<double> features)
+    private double ReadNumber(NumberReader numbers)
     {
-        if (Category is null)
-        {
-            features[0] = value;
-        }
-        else
-        {
-            Category.Encode((int)value, features);
-        }
+        double value = numbers.Read(Column, _fix);
+        _countsUp &= value == _previous + 1 || double.IsNaN(_previous);
+        return _previous = value;
     }
 
     private void Decide(bool canWait)
@@ -142,17 +152,12 @@ internal sealed class FeatureReader
         IsUndecided = canWait && kind == ColumnKind.Unknown;
         if (kind == ColumnKind.Date)
         {
-            StartDates();
+            _dates = new DateReader(_table, Survey, known: null);
         }
         else if (kind != ColumnKind.Number && !IsUndecided)
         {
             LevelRule rule = kind == ColumnKind.Bands ? LevelRule.Bands : LevelRule.Text;
-            Category = CategoryReader.Learn(_table, Column, _allowsCodes, rule);
+            Category = new CategoryReader(_table, Column, _training!, rule);
         }
     }
-
-    private void StartDates() => _dates = new DateReader(
-        _table,
-        Column,
-        _table.Options.DateOrder is DateOrder given ? [given] : Survey.Dates.Orders(_known?.DateOrder));
 }

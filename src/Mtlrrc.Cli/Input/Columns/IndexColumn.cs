@@ -3,11 +3,11 @@ namespace Mtlrrc.Cli;
 /// <summary>The unnamed first column that R and pandas write, which holds row numbers or names.</summary>
 internal static class IndexColumn
 {
-    public static bool HoldsNames(CsvTable table) =>
+    public static bool HoldsNames(Table table) =>
         table.Header.HasIndex && table.Preview().Sum(row => row[0].ContainsAnyExceptInRange('0', '9') ? 1 : -1) > 0;
 
     /// <summary>Whether it holds text that repeats, as the names of tasks do and the names of rows do not.</summary>
-    public static bool GroupsRows(CsvTable table)
+    public static bool GroupsRows(Table table)
     {
         HashSet<string> seen = new(StringComparer.Ordinal);
         return HoldsNames(table)
@@ -15,7 +15,7 @@ internal static class IndexColumn
             && table.Preview().Any(row => !seen.Add(row[0].ToString()));
     }
 
-    public static void NoteLeftOut(CsvTable table)
+    public static void NoteLeftOut(Table table)
     {
         if (table.Header.HasIndex)
         {

@@ -6,7 +6,7 @@ namespace Mtlrrc.Cli;
 /// <summary>Points out ids or levels that differ as text but were probably meant to be one.</summary>
 internal static class LookAlikes
 {
-    public static void Notify(CsvTable table, string column, IReadOnlyList<string> values, string kind)
+    public static void Notify(Table table, string column, IReadOnlyList<string> values, string kind)
     {
         bool foldAccents = values.Any(value => value.Any(IsAccent));
         Dictionary<string, string> seen = new(StringComparer.OrdinalIgnoreCase);

@@ -3,7 +3,7 @@ namespace Mtlrrc.Cli;
 /// <summary>Reads a table's numbers, holding them all to one decimal mark and each column to one unit.</summary>
 internal sealed class NumberReader
 {
-    private readonly CsvTable _table;
+    private readonly Table _table;
     private readonly ColumnUnits _units;
     private DecimalMark _mark;
     private bool _presumedPoint;
@@ -11,7 +11,7 @@ internal sealed class NumberReader
 
     /// <summary>Unless the mark is given, the <paramref name="surveys"/> of the numeric columns decide it.</summary>
     public NumberReader(
-        CsvTable table, IReadOnlyList<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits = null)
+        Table table, IReadOnlyList<ColumnSurvey> surveys, IReadOnlyDictionary<string, string>? modelUnits = null)
     {
         _table = table;
         _units = new ColumnUnits(table, surveys, modelUnits);

@@ -10,9 +10,10 @@ internal sealed record ResponseRule(Family Family, string? Positive = null, stri
 }
 
 /// <summary>Reads the response columns as their family demands.</summary>
-internal sealed class ResponseReader(CsvTable table, NumberReader numbers, ResponseRule rule, RoleColumns roles)
+internal sealed class ResponseReader(Table table, NumberReader numbers, ResponseRule rule, RoleColumns roles)
 {
     private readonly LabelReader _labels = new(rule);
+    private readonly Likelihood _likelihood = Likelihood.Of(rule.Family);
     private InputException? _fractionalTrials;
     private bool _sawNumber;
     private bool _onlyZeroOrOne = true;
@@ -21,10 +22,6 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
     public bool HasShares { get; private set; }
 
     private string TrialsAsWeight => Hint.Flag("--weight", table.Header[roles.Trials!.Value]);
-
-    /// <summary>The whole number of successes behind a proportion that may have been rounded.</summary>
-    public static double Successes(double share, double trials) =>
-        Math.Round(share * trials, MidpointRounding.AwayFromZero);
 
     /// <summary>Reads a number, a label as 0 or 1, a proportion of the weight, or successes in the trials.</summary>
     public double Read(int column, double weight, double trials)
@@ -39,10 +36,13 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
             _sawNumber ? "Correct the cell." : "Correct the cell; for labels such as yes and no, use --family binomial.");
         _sawNumber = true;
         _onlyZeroOrOne &= value is 0 or 1;
-        return value < 0 && rule.Family == Family.Poisson
-            ? throw Error(
-                column, "is negative, which a Poisson count cannot be. Correct the cell, or use --family gaussian.")
-            : value;
+        if (_likelihood.BrokenRule(value) is not string broken)
+        {
+            return value;
+        }
+
+        string other = value == 0 ? "tweedie" : "gaussian";
+        throw Error(column, $"does not suit the family: {broken}. Correct the cell, or use --family {other}.");
     }
 
     /// <summary>Refuses what only the whole file shows to be wrong.</summary>
@@ -114,7 +114,7 @@ internal sealed class ResponseReader(CsvTable table, NumberReader numbers, Respo
 
         double share = numbers.Read(column);
         if (double.IsInteger(weight)
-            && Math.Abs(Successes(share, weight) - (share * weight)) > weight * Math.Max(numbers.Resolution(column), 1e-6))
+            && Math.Abs(RowLayout.Successes(share, weight) - (share * weight)) > weight * Math.Max(numbers.Resolution(column), 1e-6))
         {
             throw Error(
                 column,

@@ -1,27 +1,25 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>Spells the id of a task that several columns name together, as <c>north/shoes</c>.</summary>
+/// <summary>Reads the id of a row's task.</summary>
 internal static class TaskName
 {
-    private const char Separator = '/';
-
     /// <summary>The text of the current row's task columns.</summary>
-    public static ReadOnlySpan<char> Of(CsvTable table, int[] columns) =>
+    public static ReadOnlySpan<char> Of(Table table, int[] columns) =>
         columns is [int only] ? table[only] : Join(table, columns);
 
-    /// <summary>The id of the task that a response column stands for, within the row's group if it has one.</summary>
-    public static string WithResponse(string group, string response) =>
-        group == "" ? response : $"{group}{Separator}{Escape(response)}";
+    /// <summary>The tasks of the rows with this text, as a model spells those that it has.</summary>
+    /// <param name="group">The text of the task columns.</param>
+    /// <param name="responses">The response columns, if each is a task of its own.</param>
+    /// <param name="isKnown">Whether the model has a task; null in training.</param>
+    public static string[] IdsOf(string group, IReadOnlyList<string>? responses, Func<string, bool>? isKnown) =>
+        responses is null
+            ? [Spellings.MatchTask(group, isKnown)]
+            : [.. responses.Select(response => Spellings.MatchTask(Spellings.WithResponse(group, response), isKnown))];
 
     /// <summary>The words that place a faulty cell in its task, ending in a space; or none.</summary>
-    public static string Mention(CsvTable table, int[] columns) =>
+    public static string Mention(Table table, int[] columns) =>
         columns is [] ? "" : $"in task {Wording.Quote(Of(table, columns))} ";
 
-    private static string Join(CsvTable table, int[] columns) =>
-        string.Join(Separator, columns.Select(column => Escape(table[column].ToString())));
-
-    // Otherwise a/b with c, and a with b/c, would be one task.
-    private static string Escape(string part) =>
-        part.Replace(@"\", @"\\", StringComparison.Ordinal)
-            .Replace($"{Separator}", $@"\{Separator}", StringComparison.Ordinal);
+    private static string Join(Table table, int[] columns) =>
+        Spellings.JoinTask(columns.Select(column => table[column].ToString()));
 }

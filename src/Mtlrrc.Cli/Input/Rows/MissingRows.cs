@@ -5,7 +5,7 @@ namespace Mtlrrc.Cli;
 /// <param name="taskColumns">The columns that name a task.</param>
 /// <param name="neededColumns">The columns that a row cannot do without.</param>
 /// <param name="holdsText">Whether a column holds task names or levels, of which NA could be one.</param>
-internal sealed class MissingRows(CsvTable table, int[] taskColumns, int[] neededColumns, Func<int, bool> holdsText)
+internal sealed class MissingRows(Table table, int[] taskColumns, int[] neededColumns, Func<int, bool> holdsText)
 {
     private readonly HashSet<string> _affectedTasks = new(StringComparer.Ordinal);
     private readonly SortedSet<int> _affectedColumns = [];
@@ -29,9 +29,12 @@ internal sealed class MissingRows(CsvTable table, int[] taskColumns, int[] neede
         return null;
     }
 
-    public InputException Error(int column) => table.CellError(
+    /// <param name="column">The column that the current row lacks.</param>
+    /// <param name="canKeep">Whether it is a feature of a training file.</param>
+    public InputException Error(int column, bool canKeep) => table.CellError(
         column,
-        "is a missing value. Fill it in, or pass --drop-missing to drop such rows."
+        "is a missing value. Fill it in, or pass --drop-missing to drop such rows"
+        + (canKeep ? " or --keep-missing to fit them." : ".")
         + (MayBeText(column) ? " If it is a name, pass --keep-na." : ""));
 
     public bool HasDropped(ReadOnlySpan<char> task) => _affectedTasks.GetAlternateLookup<ReadOnlySpan<char>>().Contains(task);

@@ -7,42 +7,52 @@ namespace Mtlrrc.Cli;
 /// </remarks>
 internal sealed class RowReader
 {
-    private readonly CsvTable _table;
+    private readonly Table _table;
     private readonly RoleColumns _roles;
     private readonly MissingRows _missing;
     private readonly SummaryRows _summaries;
-    private readonly bool _isWide;
+    private readonly bool _isWide, _isTraining;
     private readonly int[] _columns;
     private readonly double[] _values;
     private readonly List<Label> _labels = [];
 
     public RowReader(
-        CsvTable table, RoleColumns roles, FeatureReader[] features, ResponseRule rule, DataSchema? model = null)
+        Table table, RoleColumns roles, FeatureReader[] features, ResponseRule rule, DataSchema? model = null)
     {
         _table = table;
         _roles = roles;
         Features = features;
-        Layout = new RowLayout(features.Length, roles);
+        Layout = new RowLayout(features.Length, roles.NamesIn(table.Header));
         _isWide = model?.IsWide ?? roles.Response.Length > 1;
+        _isTraining = model is null;
         int[] featureColumns = Array.ConvertAll(features, feature => feature.Column);
         _columns = [.. featureColumns, .. roles.Extras, .. roles.Response];
         _values = new double[_columns.Length];
         CheckRolesDiffer();
 
-        ColumnSurvey[] surveys =
-        [
-            .. ColumnSurvey.Take(table, _columns[features.Length..]),
-            .. features.Where(feature => feature.MayBeNumeric).Select(feature => feature.Survey),
-        ];
+        List<ColumnSurvey> surveys = [.. ColumnSurvey.Take(table, _columns[features.Length..])];
+        if (surveys.Find(survey => survey.Column == roles.Time) is { } times)
+        {
+            Time = new TimeReader(table, times, model?.TimeColumn);
+            surveys.RemoveAll(survey => survey == times && !Time.IsNumeric);
+        }
+
+        surveys.AddRange(features.Where(feature => feature.MayBeNumeric).Select(feature => feature.Survey));
         Numbers = new NumberReader(table, surveys, model?.Units);
         Response = new ResponseReader(table, Numbers, rule, roles);
-        int[] needed = [.. roles.Task, .. _isWide ? [] : roles.Response, .. roles.Extras, .. featureColumns];
+        int[] needed =
+        [
+            .. roles.Task,
+            .. _isWide ? [] : roles.Response,
+            .. roles.Extras,
+            .. table.Options.KeepsMissing ? [] : featureColumns,
+        ];
         _missing = new MissingRows(table, roles.Task, needed, HoldsText);
 
         NumericSlots =
         [
             .. Enumerable.Range(0, _columns.Length)
-                .Where(slot => slot >= features.Length || features[slot].MayBeNumeric)
+                .Where(slot => slot < features.Length ? features[slot].MayBeNumeric : slot != Layout.Time)
                 .OrderBy(slot => slot < Layout.Response),
         ];
         _summaries = new SummaryRows(table, new SummaryCells(Numbers, NumericSlots, _columns), roles.Task);
@@ -58,6 +68,14 @@ internal sealed class RowReader
     public NumberReader Numbers { get; }
 
     public ResponseReader Response { get; }
+
+    public TimeReader? Time { get; }
+
+    /// <summary>If set, rows of this time or later are passed over, and teach the reader no task or level.</summary>
+    public double? Before { get; set; }
+
+    /// <summary>Whether a level that the model lacks is left for <see cref="AddNewLevels"/>, where it can grow.</summary>
+    public bool LearnsLevels { get; set; }
 
     /// <summary>The texts of the task columns. Each is a task's id, unless the response columns name tasks too.</summary>
     public LevelSet Groups { get; } = new();
@@ -78,6 +96,11 @@ internal sealed class RowReader
     {
         while (_table.MoveNext())
         {
+            if (Before is double end && IsAtOrAfter(end))
+            {
+                continue;
+            }
+
             int? missing = _missing.FindMissing();
             InputException? fault = missing is null ? TryRead() : null;
             if (missing is null && fault is null)
@@ -97,7 +120,8 @@ internal sealed class RowReader
             }
             else
             {
-                _summaries.HoldOrThrow(fault ?? _missing.Error(missing!.Value));
+                bool canKeep = _isTraining && missing is int column && FeatureAt(column) is not null;
+                _summaries.HoldOrThrow(fault ?? _missing.Error(missing!.Value, canKeep));
             }
         }
 
@@ -120,11 +144,16 @@ internal sealed class RowReader
     public void Finish(long rowsRead)
     {
         _summaries.Finish();
+        if (rowsRead == 0 && Before is not null)
+        {
+            throw _table.Error("no complete row lies before the time of --from, so there is nothing to train on.");
+        }
+
         _missing.Finish(rowsRead, id => Groups.Find(id) >= 0);
         Response.Check();
         foreach (FeatureReader feature in Features)
         {
-            feature.Category?.ReportUnseen();
+            feature.Known?.ReportUnseen();
         }
     }
 
@@ -133,20 +162,54 @@ internal sealed class RowReader
     {
         for (int i = 0; i < Features.Length; i++)
         {
-            if (Features[i].Category is { IsKnown: false } category)
+            if (Features[i].Category is { } category && !double.IsNaN(row[i]))
             {
                 category.Levels.Release((int)row[i]);
             }
         }
     }
 
-    /// <summary>Writes a row's feature columns as the model's features.</summary>
-    public void Encode(ReadOnlySpan<double> row, Span<double> features)
+    /// <summary>Adds the current row's unknown levels to the live model, once the row is known to be data.</summary>
+    public void AddNewLevels()
     {
         for (int i = 0; i < Features.Length; i++)
         {
-            Features[i].Encode(row[i], features);
-            features = features[Features[i].Width..];
+            if (Features[i].Known is { CanGrow: true } levels && _values[i] < 0)
+            {
+                _values[i] = levels.Find(_missing.IsMissing(_columns[i]), adds: true);
+            }
+        }
+    }
+
+    /// <summary>Encodes the stored tasks, letting go of their rows.</summary>
+    public TaskSet Encode(DataSchema schema, List<StoredTask> tasks)
+    {
+        var reclaimer = new MemoryReclaimer(tasks.Sum(task => (long)task.Count) * Layout.StoredWidth);
+        try
+        {
+            return TaskEncoder.Encode(
+                schema with { HasShares = Response.HasShares },
+                Layout,
+                slot => Features[slot].Category?.Levels.Names,
+                tasks,
+                reclaimer.Released);
+        }
+        catch (ArgumentException e)
+        {
+            throw _table.Error(Wording.Reason(e));
+        }
+    }
+
+    // A time that cannot be read is left for the ordinary reading to report.
+    private bool IsAtOrAfter(double end)
+    {
+        try
+        {
+            return !_missing.IsMissing(_roles.Time!.Value) && Time!.Read(Numbers) >= end;
+        }
+        catch (InputException)
+        {
+            return false;
         }
     }
 
@@ -157,7 +220,7 @@ internal sealed class RowReader
         {
             throw _table.Error(
                 $"column {Wording.Quote(_table.Header[shared])} has two roles. "
-                + "Use different columns for the task, response, weight, offset and each feature.");
+                + "Use different columns for the task, time, response, weight, offset and each feature.");
         }
     }
 
@@ -165,7 +228,7 @@ internal sealed class RowReader
         Array.IndexOf(_columns, column, 0, Features.Length) is >= 0 and int slot ? Features[slot] : null;
 
     private bool HoldsText(int column) =>
-        _roles.Task.Contains(column) || FeatureAt(column) is { Category: not null } or { IsUndecided: true };
+        _roles.Task.Contains(column) || FeatureAt(column) is { MayBeText: true };
 
     // Data lacks numbers too, so that alone sets no row apart. A new task, a blank label or an unreadable cell does.
     private bool IsUnreadSummary(bool lacksCells)
@@ -214,9 +277,10 @@ internal sealed class RowReader
         Width = 0;
         for (int i = 0; i < Features.Length; i++)
         {
-            _values[i] = Features[i].Read(Numbers);
+            bool isMissing = _table.Options.KeepsMissing && _missing.IsMissing(_columns[i]);
+            _values[i] = isMissing ? Features[i].ReadMissing() : Features[i].Read(Numbers, LearnsLevels);
             Width += Features[i].Width;
-            if (Features[i].Category is { IsKnown: false } category)
+            if (Features[i].Category is { } category && !isMissing)
             {
                 _labels.Add(new Label(category.Levels, (int)_values[i]));
             }
@@ -227,7 +291,7 @@ internal sealed class RowReader
     {
         for (int slot = Features.Length; slot < Layout.Response; slot++)
         {
-            double value = _values[slot] = Numbers.Read(_columns[slot]);
+            double value = _values[slot] = slot == Layout.Time ? Time!.Read(Numbers) : Numbers.Read(_columns[slot]);
             string? problem = slot == Layout.Weight && value < 0 ? "is a negative weight. Use zero or more."
                 : slot == Layout.Exposure && value < 0
                     ? "is a negative exposure. Give the exposure itself, or pass its logarithm as --offset."

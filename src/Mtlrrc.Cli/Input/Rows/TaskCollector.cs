@@ -6,7 +6,7 @@ namespace Mtlrrc.Cli;
 /// <param name="taskResponses">The name of each response column, if each is a task of its own.</param>
 /// <param name="isKnownTask">Whether a model has a task, which is then no summary however few its rows.</param>
 internal sealed class TaskCollector(
-    CsvTable table, RowReader rows, string[]? taskResponses, Func<string, bool>? isKnownTask = null)
+    Table table, RowReader rows, string[]? taskResponses, Func<string, bool>? isKnownTask = null)
 {
     public const string FewerFeatures = "Leave columns out with --ignore.";
 
@@ -15,8 +15,10 @@ internal sealed class TaskCollector(
 
     private readonly int _responses = taskResponses?.Length ?? 1;
 
-    // For each group in turn, a task for each response.
+    // For each group in turn, a task for each response. Two spellings of a model's task share one.
     private readonly List<StoredTask> _tasks = [];
+    private readonly Dictionary<string, StoredTask> _knownTasks = new(StringComparer.Ordinal);
+    private readonly List<(StoredTask Task, int Row, Suspect Suspect)> _suspects = [];
     private long _taskBytes, _storedRows, _longest, _emptyResponses, _emptyRows;
 
     /// <summary>The rows of the file that were read as data.</summary>
@@ -33,7 +35,12 @@ internal sealed class TaskCollector(
         }
 
         rows.Finish(RowCount);
-        List<StoredTask> tasks = _tasks.FindAll(task => task.Count > 0);
+        foreach ((StoredTask task, int row, _) in _suspects.Where(entry => entry.Suspect.IsSummary))
+        {
+            task.Remove(row);
+        }
+
+        List<StoredTask> tasks = [.. _tasks.Where(task => task.Count > 0).Distinct()];
         if (!table.Options.KeepsSummaryRows && taskResponses is null)
         {
             LeaveOutStraySubtotals(tasks);
@@ -103,10 +110,10 @@ internal sealed class TaskCollector(
                 "tasks",
                 "Check that --task names the right column.");
             string group = rows.Groups.Names[_tasks.Count / _responses];
-            for (int response = 0; response < _responses; response++)
+            foreach (string id in TaskName.IdsOf(group, taskResponses, isKnownTask))
             {
-                string id = taskResponses is null ? group : TaskName.WithResponse(group, taskResponses[response]);
-                _tasks.Add(new StoredTask(id, rows.Layout.StoredWidth));
+                var task = new StoredTask(id, rows.Layout);
+                _tasks.Add(isKnownTask is null || _knownTasks.TryAdd(id, task) ? task : _knownTasks[id]);
                 _taskBytes += BytesPerTask + (sizeof(char) * id.Length);
             }
         }
@@ -127,7 +134,7 @@ internal sealed class TaskCollector(
     {
         RowLayout layout = rows.Layout;
         ReadOnlySpan<double> values = rows.Values;
-        if (layout.TrialsOf(values) == 0 || layout.ExposureOf(values) == 0)
+        if (layout.SaysNothing(values))
         {
             _emptyRows++;
             return;
@@ -143,12 +150,14 @@ internal sealed class TaskCollector(
             }
 
             StoredTask task = _tasks[(rows.Group * _responses) + response];
-            Span<double> row = task.Append(suspect);
-            values[..layout.Response].CopyTo(row);
-            row[layout.Response] = value;
-            row[layout.Line] = table.Line;
+            int row = task.Add(values, value, table.Line);
+            if (suspect is not null)
+            {
+                _suspects.Add((task, row, suspect));
+            }
+
             _storedRows++;
-            _longest = Math.Max(_longest, task.Store.Count);
+            _longest = Math.Max(_longest, task.Count);
         }
     }
 

@@ -4,7 +4,7 @@ namespace Mtlrrc.Cli;
 /// Recognises totals, averages and subtotals as the rows stream by. Such a row stands apart, by a label that no row of
 /// data has or by a cell that cannot be read, and its numbers match other rows' too closely for an accident.
 /// </summary>
-internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] taskColumns)
+internal sealed class SummaryRows(Table table, SummaryCells cells, int[] taskColumns)
 {
     // Of two rows and a third that is their sum, too many turn up in small hand-made tables.
     private const int FewestRowsAlone = 3;
@@ -20,7 +20,7 @@ internal sealed class SummaryRows(CsvTable table, SummaryCells cells, int[] task
     private bool IsOff => table.Options.KeepsSummaryRows;
 
     /// <summary>Tells the user of the rows with these labels, found at <paramref name="place"/>.</summary>
-    public static void Notify(CsvTable table, List<string> labels, string place)
+    public static void Notify(Table table, List<string> labels, string place)
     {
         string[] names = [.. labels.Where(label => label != "").Distinct()];
         table.Notify(

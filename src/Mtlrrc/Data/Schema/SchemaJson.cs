@@ -1,13 +1,13 @@
 using System.Text;
 using System.Text.Json;
 
-namespace Mtlrrc.Cli;
+namespace Mtlrrc;
 
 /// <summary>The JSON form of a schema. Model files keep it, so a change of meaning needs a new version.</summary>
 /// <remarks>The serializer is avoided because it takes longer to start than most predictions take.</remarks>
 internal static class SchemaJson
 {
-    private const int FirstVersion = 1, LatestVersion = 2;
+    private const int LatestVersion = 3;
 
     /// <summary>
     /// Writes the oldest version that can hold the schema, so that an older tool reads it rightly or not at all.
@@ -15,22 +15,33 @@ internal static class SchemaJson
     public static string ToJson(this DataSchema schema)
     {
         RoleNames roles = schema.Roles;
-        bool isPlain = FitsFirstVersion(schema);
+        int version = OldestVersion(schema);
         using var bytes = new MemoryStream();
         using (var json = new Utf8JsonWriter(bytes))
         {
             json.WriteStartObject();
-            json.WriteNumber("version", isPlain ? FirstVersion : LatestVersion);
+            json.WriteNumber("version", version);
             WriteNames(json, "task", roles.Task);
             WriteNames(json, "response", roles.Response);
             json.WriteString("weight", roles.Weight);
             json.WriteString("offset", roles.Offset);
             json.WriteString("negative", schema.Labels?.Negative);
             json.WriteString("positive", schema.Labels?.Positive);
-            json.WriteObjects("columns", schema.Columns.Count, i => WriteColumn(json, schema.Columns[i]));
-            if (!isPlain)
+            json.WriteStartArray("columns");
+            foreach (FeatureColumn column in schema.Columns)
+            {
+                WriteColumn(json, column);
+            }
+
+            json.WriteEndArray();
+            if (version >= 2)
             {
                 WriteSecondVersion(json, schema);
+            }
+
+            if (version >= 3)
+            {
+                WriteThirdVersion(json, schema);
             }
 
             json.WriteEndObject();
@@ -39,29 +50,41 @@ internal static class SchemaJson
         return Encoding.UTF8.GetString(bytes.ToArray());
     }
 
-    public static DataSchema Parse(string json, Family family, string modelFile)
+    /// <exception cref="InvalidDataException">The text is damaged, or of a newer version.</exception>
+    public static DataSchema Parse(string json)
     {
         try
         {
             using var document = JsonDocument.Parse(json);
             int version = document.RootElement.GetProperty("version").GetInt32();
-            return version is >= FirstVersion and <= LatestVersion
-                ? ParseSchema(document.RootElement, family)
-                : throw InputException.In(
-                    modelFile,
-                    $"its column schema has version {version}, and this mtlrrc reads up to version {LatestVersion}. "
-                    + "Update mtlrrc, or fit the model again.");
+            return version is >= 1 and <= LatestVersion
+                ? ParseSchema(document.RootElement)
+                : throw new InvalidDataException(FormattableString.Invariant(
+                    $"The column schema has version {version}, and the newest known is {LatestVersion}.")
+                    + " Update Mtlrrc, or fit the model again.");
         }
-        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException
+            or FormatException or ArgumentException)
         {
-            throw InputException.In(modelFile, "its column schema is damaged. Restore the file, or fit the model again.");
+            const string Message = "The column schema is damaged. Restore the file, or fit the model again.";
+            throw new InvalidDataException(Message, e);
         }
     }
 
-    private static bool FitsFirstVersion(DataSchema schema) =>
-        schema is { IsWide: false, HasShares: false, WeightsRepeatRows: false, KeepsNa: false, Units.Count: 0 }
-        && schema.Roles is { Task: [not ""], Response.Count: 1, Exposure: null, Trials: null }
-        && !schema.Columns.Any(column => column.IsDate || column.IsCoded);
+    private static int OldestVersion(DataSchema schema)
+    {
+        if (schema.Roles.Time is not null || schema.AllowsMissing
+            || schema.Columns.Any(column => column.Coding == LevelCoding.Open))
+        {
+            return 3;
+        }
+
+        bool isPlain =
+            schema is { IsWide: false, HasShares: false, WeightsRepeatRows: false, KeepsNa: false, Units.Count: 0 }
+            && schema.Roles is { Task: [not ""], Response.Count: 1, Exposure: null, Trials: null }
+            && !schema.Columns.Any(column => column.IsDate || column.Coding == LevelCoding.Coded);
+        return isPlain ? 1 : 2;
+    }
 
     private static void WriteNames(Utf8JsonWriter json, string member, IReadOnlyList<string> names)
     {
@@ -71,28 +94,42 @@ internal static class SchemaJson
         }
         else
         {
-            json.WriteStrings(member, names);
+            WriteList(json, member, names);
         }
+    }
+
+    private static void WriteList(Utf8JsonWriter json, string member, IReadOnlyList<string> names)
+    {
+        json.WriteStartArray(member);
+        foreach (string name in names)
+        {
+            json.WriteStringValue(name);
+        }
+
+        json.WriteEndArray();
     }
 
     private static void WriteColumn(Utf8JsonWriter json, FeatureColumn column)
     {
+        json.WriteStartObject();
         json.WriteString("name", column.Name);
         if (column.Levels is { } levels)
         {
-            json.WriteStrings("levels", levels);
+            WriteList(json, "levels", levels);
         }
 
-        if (column.IsCoded)
+        if (column.Coding is LevelCoding.Coded or LevelCoding.Open)
         {
-            json.WriteBoolean("coded", true);
+            json.WriteBoolean(column.Coding == LevelCoding.Coded ? "coded" : "open", true);
         }
 
         if (column.IsDate)
         {
             json.WriteBoolean("date", true);
-            json.WriteString("order", column.DateOrder is DateOrder order ? DateText.NameOf(order) : null);
+            json.WriteString("order", column.DateOrder);
         }
+
+        json.WriteEndObject();
     }
 
     private static void WriteSecondVersion(Utf8JsonWriter json, DataSchema schema)
@@ -111,12 +148,24 @@ internal static class SchemaJson
         json.WriteEndObject();
     }
 
-    private static DataSchema ParseSchema(JsonElement root, Family family)
+    private static void WriteThirdVersion(Utf8JsonWriter json, DataSchema schema)
+    {
+        json.WriteBoolean("keepMissing", schema.AllowsMissing);
+        json.WriteString("time", schema.Roles.Time);
+        if (schema.TimeColumn is { } time)
+        {
+            json.WritePropertyName("timeColumn");
+            WriteColumn(json, time);
+        }
+    }
+
+    private static DataSchema ParseSchema(JsonElement root)
     {
         var roles = new RoleNames
         {
             Task = Names(root.GetProperty("task")),
             Response = Names(root.GetProperty("response")),
+            Time = OptionalText(root, "time"),
             Weight = root.GetProperty("weight").GetString(),
             Offset = root.GetProperty("offset").GetString(),
             Exposure = OptionalText(root, "exposure"),
@@ -127,12 +176,13 @@ internal static class SchemaJson
             throw new JsonException();
         }
 
-        return new DataSchema(family, roles, [.. root.GetProperty("columns").EnumerateArray().Select(ParseColumn)])
+        return new DataSchema(roles, [.. root.GetProperty("columns").EnumerateArray().Select(ParseColumn)])
         {
             Labels = root.GetProperty("positive").GetString() is string positive
                 ? new LabelPair(Text(root.GetProperty("negative")), positive)
                 : null,
-            IsWide = roles.Response.Count > 1,
+            AllowsMissing = IsSet(root, "keepMissing"),
+            TimeColumn = root.TryGetProperty("timeColumn", out JsonElement time) ? ParseColumn(time) : null,
             HasShares = IsSet(root, "shares"),
             WeightsRepeatRows = IsSet(root, "weightsRepeatRows"),
             KeepsNa = IsSet(root, "keepNa"),
@@ -142,22 +192,21 @@ internal static class SchemaJson
 
     private static FeatureColumn ParseColumn(JsonElement column)
     {
-        string[]? levels = column.TryGetProperty("levels", out JsonElement list)
-            ? [.. list.EnumerateArray().Select(Text)]
-            : null;
-        if (levels is not null && (levels.Length == 0 || levels.Distinct().Count() != levels.Length))
+        string name = Text(column.GetProperty("name"));
+        if (!column.TryGetProperty("levels", out JsonElement list))
         {
-            throw new JsonException();
+            return IsSet(column, "date")
+                ? FeatureColumn.Date(name) with { DateOrder = OptionalText(column, "order") }
+                : FeatureColumn.Number(name);
         }
 
-        return new FeatureColumn(Text(column.GetProperty("name")), levels)
-        {
-            IsCoded = levels is not null && IsSet(column, "coded"),
-            IsDate = IsSet(column, "date"),
-            DateOrder = OptionalText(column, "order") is string name
-                ? DateText.Orders.Single(order => order.Name == name).Order
-                : null,
-        };
+        string[] levels = [.. list.EnumerateArray().Select(Text)];
+        LevelCoding coding = IsSet(column, "coded") ? LevelCoding.Coded
+            : IsSet(column, "open") ? LevelCoding.Open
+            : LevelCoding.OneHot;
+        return coding == LevelCoding.Open && levels is []
+            ? FeatureColumn.Category(name) with { Levels = [], Coding = coding }
+            : FeatureColumn.Category(name, levels) with { Coding = coding };
     }
 
     private static Dictionary<string, string> ParseUnits(JsonElement root)

@@ -1,13 +1,13 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>A table's column names, and the finding of a column by name.</summary>
-internal sealed class CsvHeader
+internal sealed class TableHeader
 {
     private readonly string _file;
     private readonly string[] _names;
     private readonly ILookup<string, int> _byName;
 
-    public CsvHeader(string file, string[] names)
+    public TableHeader(string file, string[] names)
     {
         _file = file;
         _names = names;

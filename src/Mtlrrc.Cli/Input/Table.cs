@@ -1,7 +1,7 @@
 namespace Mtlrrc.Cli;
 
 /// <summary>An open table: its header, and a cursor over rows that are checked to fit it.</summary>
-internal sealed class CsvTable : IDisposable
+internal sealed class Table : IDisposable
 {
     private const int PreviewRows = 1000;
 
@@ -15,7 +15,7 @@ internal sealed class CsvTable : IDisposable
     private long _rows;
 
     /// <summary>With no <paramref name="expectedNames"/>, the header is optional.</summary>
-    public CsvTable(
+    public Table(
         string file,
         IReadOnlyList<string> expectedNames,
         ReadOptions options,
@@ -43,7 +43,7 @@ internal sealed class CsvTable : IDisposable
             _hasHeader = expectedNames.Count > 0 || _source.IsParquet
                 || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
             _holdsUnreadRow = !_hasHeader;
-            Header = new CsvHeader(
+            Header = new TableHeader(
                 file, !_hasHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first);
             _unnamedColumns = [.. Enumerable.Range(0, Header.Width).Where(i => i > 0 && Header[i] == "")];
         }
@@ -60,7 +60,9 @@ internal sealed class CsvTable : IDisposable
 
     public char Separator { get; }
 
-    public CsvHeader Header { get; }
+    public TableHeader Header { get; }
+
+    public CsvRecords Current => _records;
 
     public long Line => _records.Line;
 

@@ -1,4 +1,4 @@
-namespace Mtlrrc.Cli;
+namespace Mtlrrc;
 
 /// <summary>Rows of one width in a chain of blocks, so that growing copies nothing and wastes at most an eighth.</summary>
 internal sealed class RowStore(int width)
@@ -45,7 +45,8 @@ internal sealed class RowStore(int width)
     }
 
     /// <summary>Gives each row once, letting go of every block that has been passed.</summary>
-    public IEnumerable<ReadOnlyMemory<double>> Drain(MemoryReclaimer reclaimer)
+    /// <param name="released">Told how many numbers each such block held.</param>
+    public IEnumerable<ReadOnlyMemory<double>> Drain(Action<int> released)
     {
         _last = null;
         for (; _first is not null; _first = _first.Next)
@@ -56,7 +57,7 @@ internal sealed class RowStore(int width)
                 yield return _first.Values.AsMemory(start, width);
             }
 
-            reclaimer.Released(used);
+            released(used);
         }
     }
 
