@@ -13,6 +13,7 @@ internal sealed class AnswersJson(Utf8JsonWriter json, FitAnswers fit)
         json.WriteStrings("response", fit.Schema.Roles.Response);
         WriteEffects(fit.Explanation.Effects);
         WriteCategories();
+        WriteCurves();
 
         IGrouping<int, int>[] clusters = fit.ListedClusters(MostClusters);
         json.WriteNumber("clusterCount", fit.Clusters.Length);
@@ -52,6 +53,16 @@ internal sealed class AnswersJson(Utf8JsonWriter json, FitAnswers fit)
             json.WriteNumbers("effects", [.. levels.Select((_, level) => model.GetLevelEffect(coded[i], level))]);
         });
     }
+
+    private void WriteCurves() => json.WriteObjects("curves", fit.Curves.Length, i =>
+    {
+        CurvePoint[] points = fit.Curves[i].Points;
+        json.WriteString("feature", fit.Curves[i].Feature);
+        json.WriteNumber("period", fit.Curves[i].Curve.Period);
+        json.WriteNumbers("values", Array.ConvertAll(points, point => point.Value));
+        json.WriteNumbers("effects", Array.ConvertAll(points, point => point.Effect));
+        json.WriteNumbers("standardErrors", Array.ConvertAll(points, point => point.Error));
+    });
 
     private void WriteEffects(IReadOnlyList<FeatureEffect> effects) => json.WriteObjects("effects", effects.Count, i =>
     {

@@ -30,21 +30,31 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
         }
     }
 
+    /// <summary>The response as its rows hold it: a count with an exposure is still a count.</summary>
+    public string Observed =>
+        schema.Roles.Exposure is null ? Response : Wording.Name(string.Join(", ", schema.Roles.Response), LongestName);
+
+    /// <summary>The family, with any parameter of its own.</summary>
+    public string Distribution => model.Family.Spelling()
+        + (model.Likelihood.Parameter is { } own ? $" with {own.Name} {Figures.Estimate(own.Value)}" : "");
+
     /// <summary>What the linear predictor is, which is what an effect changes.</summary>
     public string Predictor => model.Family switch
     {
+        Family.Gaussian => Response,
         Family.Binomial => $"the log-odds of {Response}",
-        Family.Poisson => $"the log of expected {Response}",
-        _ => Response,
+        _ => $"the log of expected {Response}",
     };
 
     /// <summary>What e to the power of an effect is; null where the effect is in the response's own units.</summary>
     public string? Ratio => model.Family switch
     {
+        Family.Gaussian => null,
         Family.Binomial => "odds ratio",
-        Family.Poisson => "rate ratio",
-        _ => null,
+        _ => model.Likelihood.HasCounts ? "rate ratio" : "mean ratio",
     };
+
+    public bool IsDate(int feature) => _dates.Contains(model.FeatureNames[feature]);
 
     /// <summary>A term's name alone.</summary>
     public string ShortName(EffectTerm term) =>
@@ -59,6 +69,8 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
             { Feature: null } => "",
             { Kind: EffectKind.Category } => $" ({Wording.Count(model.GetLevels(term.Feature.Value).Count, "level")})",
             { Reference: int reference } => $" vs {Wording.Name(WithoutColumn(model.FeatureNames[reference], name))}",
+            { Feature: int feature } when model.Curves.FirstOrDefault(curve => curve.Feature == feature && curve.Period == 0)
+                is { } curve => curve.IsLogarithmic ? " (slope on a log scale, beside a curve)" : " (slope beside a curve)",
             _ when _dates.Contains(name) => " (per day)",
             _ => schema.Units.GetValueOrDefault(name) switch
             {
@@ -79,8 +91,7 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
         : model.Family switch
         {
             Family.Binomial => "the baseline probability",
-            Family.Poisson => "the baseline rate",
-            _ => "the baseline",
+            _ => model.Likelihood.HasCounts ? "the baseline rate" : "the baseline",
         };
 
     /// <summary>The value of a <see cref="Subject"/>: a baseline is told on the response's scale.</summary>
@@ -125,10 +136,5 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
     private static string WithoutColumn(string reference, string name) =>
         reference[(reference.AsSpan(0, reference.AsSpan().CommonPrefixLength(name)).LastIndexOf('=') + 1)..];
 
-    private double Mean(double predictor) => model.Family switch
-    {
-        Family.Binomial => 1 / (1 + Math.Exp(-predictor)),
-        Family.Poisson => Math.Exp(predictor),
-        _ => predictor,
-    };
+    private double Mean(double predictor) => model.Likelihood.Mean(predictor);
 }

@@ -10,6 +10,7 @@ internal static class FitSummary
     [
         DescribeData(fit),
         .. Section("Effects", DescribeEffects(fit)),
+        .. Section("Curves", [.. fit.Curves.Take(EffectsShown).Select(curve => curve.Description)]),
         .. fit.Neighborhood is { } graph
             ? Section("Neighbours", DescribeNeighbors(graph))
             : Section("Clusters", DescribeClusters(fit)),
@@ -21,7 +22,7 @@ internal static class FitSummary
 
     public static Fact DescribeData(FitAnswers fit) => new(
         "Response",
-        $"{fit.Words.Response}, {fit.Model.Family.Spelling()}; {Wording.Count(fit.Tasks.Count, "task")}, "
+        $"{fit.Words.Response}, {fit.Words.Distribution}; {Wording.Count(fit.Tasks.Count, "task")}, "
         + $"{Wording.Count(fit.Tasks.RowCount, "row")}, {Wording.Count(fit.Tasks.FeatureCount, "feature")}");
 
     public static string DescribeHeldOut(FitAnswers fit)
@@ -66,7 +67,10 @@ internal static class FitSummary
     public static string NameTask(string id) => id.Any(char.IsLetter) ? id : $"task {id}";
 
     private static IEnumerable<Fact> Section(string label, IEnumerable<string> lines) =>
-        lines.Select((line, i) => new Fact(i == 0 ? label : "", line)).Prepend(Fact.Blank);
+        Labelled(label, lines) is [_, ..] facts ? facts.Prepend(Fact.Blank) : [];
+
+    private static Fact[] Labelled(string label, IEnumerable<string> lines) =>
+        [.. lines.Select((line, i) => new Fact(i == 0 ? label : "", line))];
 
     private static IEnumerable<string> DescribeEffects(FitAnswers fit)
     {

@@ -80,6 +80,13 @@ internal sealed class Axis
         return isCrowded && most > 1 ? TicksAcross(most - 1) : ticks;
     }
 
+    public static double Apply(AxisScale scale, double value) => scale switch
+    {
+        AxisScale.Logarithmic => Math.Log10(value),
+        AxisScale.Root => Math.CopySign(Math.Sqrt(Math.Abs(value)), value),
+        _ => value,
+    };
+
     /// <summary>The least of 1, 2 and 5 times a power of ten that is no smaller than a positive value.</summary>
     public static double RoundUp(double value)
     {
@@ -108,10 +115,5 @@ internal sealed class Axis
         };
     }
 
-    private double Scale(double value) => _scale switch
-    {
-        AxisScale.Logarithmic => Math.Log10(value),
-        AxisScale.Root => Math.CopySign(Math.Sqrt(Math.Abs(value)), value),
-        _ => value,
-    };
+    private double Scale(double value) => Apply(_scale, value);
 }

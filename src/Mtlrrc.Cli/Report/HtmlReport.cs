@@ -6,10 +6,23 @@ namespace Mtlrrc.Cli;
 /// </remarks>
 internal static class HtmlReport
 {
-    public static void Write(TextWriter output, string source, FitAnswers fit, double tolerance)
+    public static void Write(TextWriter output, string source, FitAnswers fit, double tolerance) =>
+        WritePage(output, $"{fit.Words.Response} in {source}", html =>
+        {
+            WriteOverview(html, fit);
+            var sections = new AnswerSections(html, fit);
+            sections.WriteEffects();
+            CurveChart.WriteAll(html, fit);
+            sections.WriteClusters();
+            sections.WriteOutliers();
+            WritePictures(html, fit);
+            WriteMethod(html, fit, tolerance);
+        });
+
+    public static void WritePage(TextWriter output, string heading, Action<Html> writeBody)
     {
         using var style = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
-        string title = Svg.Escape($"{fit.Words.Response} in {source}");
+        string title = Svg.Escape(heading);
         output.WriteLine($"""
             <!DOCTYPE html>
             <html lang="en">
@@ -25,22 +38,26 @@ internal static class HtmlReport
             <h1>{title}</h1>
             """);
 
-        var html = new Html(output);
-        WriteOverview(html, fit);
-        var sections = new AnswerSections(html, fit);
-        sections.WriteEffects();
-        sections.WriteClusters();
-        sections.WriteOutliers();
-        WritePictures(html, fit);
-        WriteMethod(html, fit, tolerance);
+        writeBody(new Html(output));
         output.WriteLine(
             $"<footer>Made by mtlrrc {InfoCommand.Version}. The method is by Okazaki and Kawano (2024).</footer>");
         output.WriteLine("</body>\n</html>");
     }
 
-    private static void WriteOverview(Html html, FitAnswers fit)
+    public static void WriteWarnings(Html html, IReadOnlyList<string> warnings)
     {
         const int WarningsShown = 3;
+        void Write(IEnumerable<string> some) => some.ToList().ForEach(warning => html.Paragraph(warning, "warning"));
+        Write(warnings.Take(WarningsShown));
+        if (warnings.Count > WarningsShown)
+        {
+            html.Folded(
+                Wording.Count(warnings.Count - WarningsShown, "more warning"), () => Write(warnings.Skip(WarningsShown)));
+        }
+    }
+
+    private static void WriteOverview(Html html, FitAnswers fit)
+    {
         html.Facts(
         [
             FitSummary.DescribeData(fit),
@@ -50,15 +67,7 @@ internal static class HtmlReport
             new("Outliers", FitSummary.CountOutliers(fit)),
             new("Held-out", FitSummary.DescribeHeldOut(fit)),
         ]);
-
-        string[] warnings = [.. fit.Warnings];
-        void Write(IEnumerable<string> some) => some.ToList().ForEach(warning => html.Paragraph(warning, "warning"));
-        Write(warnings.Take(WarningsShown));
-        if (warnings.Length > WarningsShown)
-        {
-            html.Folded(
-                Wording.Count(warnings.Length - WarningsShown, "more warning"), () => Write(warnings.Skip(WarningsShown)));
-        }
+        WriteWarnings(html, fit.Warnings);
     }
 
     private static void WritePictures(Html html, FitAnswers fit)

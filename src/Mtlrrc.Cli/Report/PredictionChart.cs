@@ -16,7 +16,7 @@ internal sealed class PredictionChart(FitAnswers fit)
         + "Perfect predictions would lie on the dashed line."
         + (Scale == AxisScale.Root ? " Both scales are square roots." : "");
 
-    private AxisScale Scale => fit.Model.Family == Family.Poisson ? AxisScale.Root : AxisScale.Linear;
+    private AxisScale Scale => fit.Model.Family is Family.Gaussian or Family.Binomial ? AxisScale.Linear : AxisScale.Root;
 
     private int GroupCount =>
         _rows.Length < Plot.FewestPoints * RowsPerGroup ? 0 : Math.Min(MostGroups, _rows.Length / RowsPerGroup);
@@ -31,7 +31,7 @@ internal sealed class PredictionChart(FitAnswers fit)
             ? [.. _rows.SelectMany(row => new[] { row.Predicted, row.Actual })]
             : [.. groups.SelectMany(group => new[] { group.Predicted, group.Actual })];
         Axis x = Plot.Across(values, Scale), y = Plot.Up(values, Scale);
-        string response = Wording.Name(fit.Words.Response, LongestName);
+        string response = Wording.Name(fit.Words.Observed, LongestName);
         bool isShare = fit.Model.Family == Family.Binomial;
         string across = isShare ? "predicted probability" : $"predicted {response}";
         string up = isShare ? $"actual share of {response}" : $"actual {response}";

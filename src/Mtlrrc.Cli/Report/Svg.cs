@@ -25,7 +25,15 @@ internal sealed class Svg : IDisposable
     public void Line(double x1, double y1, double x2, double y2, string style) => Path([(x1, y1), (x2, y2)], style);
 
     public void Path(IEnumerable<(double X, double Y)> points, string style) =>
-        Write($"""<polyline points="{string.Join(' ', points.Select(point => Invariant($"{point.X:0.#},{point.Y:0.#}")))}" class="{style}"/>""");
+        Write($"""<polyline points="{List(points)}" class="{style}"/>""");
+
+    /// <summary>A shaded area between two lines.</summary>
+    public void Band((double X, double Low, double High)[] points, string style)
+    {
+        var outline = points.Select(point => (point.X, point.Low))
+            .Concat(Enumerable.Reverse(points).Select(point => (point.X, point.High)));
+        Write($"""<polygon points="{List(outline)}" class="{style}"/>""");
+    }
 
     public void Dot(double x, double y, double radius, string style, string? tip = null) =>
         Write($"""<circle cx="{x:0.#}" cy="{y:0.#}" r="{radius:0.#}" class="{style}">{(tip is null ? "" : $"<title>{Escape(tip)}</title>")}</circle>""");
@@ -39,6 +47,9 @@ internal sealed class Svg : IDisposable
     }
 
     public void Dispose() => _output.WriteLine("</svg>");
+
+    private static string List(IEnumerable<(double X, double Y)> points) =>
+        string.Join(' ', points.Select(point => Invariant($"{point.X:0.#},{point.Y:0.#}")));
 
     private void Write(FormattableString element) => _output.WriteLine(Invariant(element));
 }
