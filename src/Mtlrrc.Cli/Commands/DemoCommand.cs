@@ -29,7 +29,7 @@ internal sealed class DemoCommand : ToolCommand
         TimeSpan elapsed = Stopwatch.GetElapsedTime(start);
         if (report is not null)
         {
-            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", answers, defaults.Tolerance));
+            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", answers, defaults.Tolerance, []));
         }
 
         terminal.Print(output =>

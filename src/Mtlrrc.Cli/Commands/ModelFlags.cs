@@ -3,17 +3,20 @@ using System.CommandLine;
 namespace Mtlrrc.Cli;
 
 /// <summary>The arguments of a command that applies a saved model to a file.</summary>
-internal sealed class ModelFlags(Command command, string rows, bool readsResponse)
+internal sealed class ModelFlags(Command command, string rows, bool readsResponse, bool needsCheckpoint = false)
 {
     private const string AsInFitting = "[default: as in fitting]";
 
-    private readonly Argument<string> _model = command.AddFile("MODEL.json", "A model saved by fit --model.");
+    private readonly Argument<string> _model = needsCheckpoint
+        ? command.AddFile("CHECKPOINT", "A checkpoint saved by fit --live, or by a service.")
+        : command.AddFile("MODEL.json", "A model saved by fit --model, or a checkpoint.");
     private readonly Argument<string> _data = command.AddFile(
         "DATA.csv", $"{rows} Columns are matched by name. - is standard input.");
     private readonly Option<string[]> _task = command.AddColumns("--task", $"The task column or columns. {AsInFitting}");
     private readonly Option<string[]>? _response = readsResponse
         ? command.AddColumns("--response", $"The response column or columns. {AsInFitting}")
         : null;
+    private readonly Option<string?> _time = AddRole(command, "time");
     private readonly Option<string?> _trials = AddRole(command, "trials"), _exposure = AddRole(command, "exposure");
     private readonly Option<string?> _offset = AddRole(command, "offset"), _weight = AddRole(command, "weight");
 
@@ -29,16 +32,27 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
             terminal.Warn($"{ModelFile(parsed)} comes from a fit that had not converged ({model.Status.Spelling()}).");
         }
 
-        RoleNames roles = Rename(schema.Roles, parsed);
-        ColumnFlags.CheckFamily(model.Family, roles);
+        return new SavedModel(model, Rename(schema, parsed));
+    }
 
-        // Where the responses alone named the tasks, --task asks for one task on each row.
-        bool isWide = schema.IsWide && (schema.Roles.Task is not [] || roles.Task is []);
-        return new SavedModel(model, schema with { Roles = roles, IsWide = isWide });
+    public (LiveModel Live, DataSchema Schema) LoadLive(ParseResult parsed)
+    {
+        (LiveModel live, DataSchema schema) = SavedModel.LoadCheckpoint(ModelFile(parsed));
+        return (live, Rename(schema, parsed));
     }
 
     private static Option<string?> AddRole(Command command, string role) =>
         command.AddText($"--{role}", "COL", $"The {role} column. {AsInFitting}");
+
+    private DataSchema Rename(DataSchema schema, ParseResult parsed)
+    {
+        RoleNames roles = Rename(schema.Roles, parsed);
+        ColumnFlags.CheckFamily(schema.Family, roles);
+
+        // Where the responses alone named the tasks, --task asks for one task on each row.
+        bool isWide = schema.IsWide && (schema.Roles.Task is not [] || roles.Task is []);
+        return schema with { Roles = roles, IsWide = isWide };
+    }
 
     private RoleNames Rename(RoleNames fitted, ParseResult parsed)
     {
@@ -50,6 +64,7 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
         {
             Task = parsed.GetValue(_task) is [_, ..] task ? task : fitted.Task,
             Response = _response is not null && parsed.GetValue(_response) is [_, ..] response ? response : fitted.Response,
+            Time = parsed.GetValue(_time) ?? fitted.Time,
             Weight = parsed.GetValue(_weight) ?? fitted.Weight,
             Trials = parsed.GetValue(_trials) ?? fitted.Trials,
             Offset = replacesOther ? offset : offset ?? fitted.Offset,

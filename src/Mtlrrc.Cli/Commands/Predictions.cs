@@ -10,20 +10,29 @@ internal sealed record PredictionRequest
 
     /// <summary>The level of each row's interval; null for none.</summary>
     public double? Level { get; init; }
+
+    /// <summary>The probability of each row's quantile; null for none.</summary>
+    public double? Quantile { get; init; }
+
+    public bool NeedsDistribution => (Level ?? Quantile) is not null;
 }
 
 /// <summary>A model's predictions for every row of a file.</summary>
 internal sealed class Predictions(MultiTaskModel model, string file, PredictionRequest request, string[] keptNames)
 {
+    public const string Overflow = "the prediction overflows. The row is far outside the data that the model was fitted on.";
+
     private readonly List<Prediction> _rows = [];
     private readonly HashSet<string> _pooledTasks = new(StringComparer.Ordinal);
+
+    public HeldRows Held { get; } = new();
 
     public static Predictions Make(SavedModel saved, string file, PredictionRequest request, ReadOptions options)
     {
         var wanted = new RowRequest
         {
             Keep = request.Keep,
-            ReadsSize = request.Level is not null,
+            ReadsSize = request.NeedsDistribution,
             HasTask = id => saved.Model.TryGetIndex(id, out _),
         };
         using var rows = new RowStream(file, saved.Schema, options, wanted);
@@ -47,6 +56,7 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
     {
         List<string> names = [.. numbersLines ? ["line"] : Array.Empty<string>(), "task", "prediction"];
         names.AddRange(request.Level is null ? [] : ["lower", "upper"]);
+        names.AddRange(request.Quantile is null ? [] : ["quantile"]);
         foreach (string name in keptNames)
         {
             names.Add(Unused(name, names));
@@ -57,11 +67,16 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
         {
             cancellation.ThrowIfCancellationRequested();
             output.Write(numbersLines ? $"{row.Line},{CsvCell.Text(row.Task)}" : CsvCell.Text(row.Task));
-            WriteCell(output, CsvCell.Number(row.Mean));
+            WriteCell(output, CsvCell.Number(row.Said.Mean));
             if (request.Level is not null)
             {
-                WriteCell(output, CsvCell.Number(row.Lower));
-                WriteCell(output, CsvCell.Number(row.Upper));
+                WriteCell(output, CsvCell.Number(row.Said.Lower));
+                WriteCell(output, CsvCell.Number(row.Said.Upper));
+            }
+
+            if (request.Quantile is not null)
+            {
+                WriteCell(output, CsvCell.Number(row.Quantile));
             }
 
             foreach (string cell in row.Kept)
@@ -93,9 +108,9 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
         foreach (string id in row.TaskIds)
         {
             // Nothing happens without exposure.
-            int? task = FindTask(id, row.Line);
+            var predictor = new RowPredictor(model, FindTask(id, row.Line));
             Prediction prediction = new(row.Line, id, kept);
-            _rows.Add(double.IsNegativeInfinity(row.Offset) ? prediction : Predict(prediction, task, row));
+            _rows.Add(double.IsNegativeInfinity(row.Offset) ? prediction : Predict(prediction, predictor, row));
         }
     }
 
@@ -116,34 +131,26 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
                 $"the model has no task {Wording.Quote(id)}. Fit again with it, or pass --unknown-task pooled.");
     }
 
-    private Prediction Predict(Prediction blank, int? task, RowStream row)
-    {
-        double mean = task is int known
-            ? model.Predict(known, row.Features, row.Offset)
-            : model.Pooled.Predict(row.Features, row.Offset);
-        PredictionInterval said = request.Level is double level ? Interval(task, row, level) : default;
-        return double.IsFinite(mean + said.Lower + said.Upper)
-            ? blank with { Mean = mean, Lower = said.Lower, Upper = said.Upper }
-            : throw InputException.At(
-                file,
-                row.Line,
-                "the prediction overflows. The row is far outside the data that the model was fitted on.");
-    }
-
-    private PredictionInterval Interval(int? task, RowStream row, double level)
+    private Prediction Predict(Prediction blank, RowPredictor predictor, RowStream row)
     {
         // A row of no weight or no trials has no response to bound, so it gets the bounds of a plain row.
         double size = row.Size > 0 ? row.Size : 1;
-        if (model.Family == Family.Binomial && !double.IsInteger(size))
+        if (request.NeedsDistribution && model.Family == Family.Binomial && !double.IsInteger(size))
         {
             throw InputException.At(file, row.Line, "an interval needs a whole number of trials.");
         }
 
-        return task is int known
-            ? model.PredictInterval(known, row.Features, level, row.Offset, size)
-            : model.Pooled.PredictInterval(row.Features, level, row.Offset, size);
+        double mean = predictor.Mean(row.Features, row.Offset, row.Time);
+        PredictionInterval bounds =
+            request.Level is double level ? predictor.Interval(row.Features, level, row.Offset, size, row.Time) : default;
+        double quantile =
+            request.Quantile is double share ? predictor.Quantile(row.Features, share, row.Offset, size, row.Time) : 0;
+        Held.Watch(row.Line, model.GetLimits(row.Offset), mean, Math.Max(bounds.Upper, quantile));
+        return double.IsFinite(mean + bounds.Lower + bounds.Upper + quantile)
+            ? blank with { Said = new(mean, bounds.Lower, bounds.Upper), Quantile = quantile }
+            : throw InputException.At(file, row.Line, Overflow);
     }
 
     private readonly record struct Prediction(
-        long Line, string Task, string[] Kept, double Mean = 0, double Lower = 0, double Upper = 0);
+        long Line, string Task, string[] Kept, Forecast Said = default, double Quantile = 0);
 }

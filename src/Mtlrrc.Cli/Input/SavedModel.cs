@@ -1,16 +1,33 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>A model with the columns that it reads.</summary>
+/// <summary>A model with the columns that it reads. It comes from a model file or from a checkpoint.</summary>
 internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
 {
-    /// <summary>A model saved by the library alone reads <c>task</c>, <c>y</c> and a column for each feature.</summary>
-    public static SavedModel Load(string file)
+    private static ReadOnlySpan<byte> CheckpointMark => "MTLRLIVE"u8;
+
+    public static SavedModel Load(string file) => Read(file, (stream, isCheckpoint) =>
+    {
+        using LiveModel? live = isCheckpoint ? LiveModel.Load(stream) : null;
+        MultiTaskModel model = live?.ToModel() ?? MultiTaskModel.Load(stream);
+        return new SavedModel(model, model.Schema);
+    });
+
+    public static (LiveModel Live, DataSchema Schema) LoadCheckpoint(string file) => Read(file, (stream, isCheckpoint) =>
+    {
+        LiveModel live = isCheckpoint
+            ? LiveModel.Load(stream)
+            : throw new InvalidDataException("this is not a checkpoint, so it cannot learn. Make one with fit --live.");
+        return (live, live.Schema);
+    });
+
+    private static T Read<T>(string file, Func<Stream, bool, T> read)
     {
         try
         {
-            using Stream stream = InputFile.Open(file);
-            MultiTaskModel model = MultiTaskModel.Load(stream);
-            return new SavedModel(model, model.Schema);
+            using Stream stream = Rewindable(InputFile.Open(file));
+            Span<byte> start = stackalloc byte[CheckpointMark.Length];
+            stream.Seek(-stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false), SeekOrigin.Current);
+            return read(stream, start.SequenceEqual(CheckpointMark));
         }
         catch (Exception e) when (e is InvalidDataException or IOException)
         {
@@ -19,6 +36,19 @@ internal sealed record SavedModel(MultiTaskModel Model, DataSchema Schema)
         }
     }
 
-    public void Save(string file, CancellationToken cancellation) =>
-        OutputFile.Write(file, Model.WithMetadata(DataSchema.MetadataKey, Schema.ToJson()).Save, cancellation);
+    private static Stream Rewindable(Stream source)
+    {
+        if (source.CanSeek)
+        {
+            return new BufferedStream(source);
+        }
+
+        using (source)
+        {
+            var copy = new MemoryStream();
+            source.CopyTo(copy);
+            copy.Position = 0;
+            return copy;
+        }
+    }
 }

@@ -21,14 +21,13 @@ internal static class CsvTables
         output.WriteLine();
     }
 
-    public static void WriteCoefficients(TextWriter output, FitResult result)
+    public static void WriteCoefficients(TextWriter output, MultiTaskModel model, Func<int, double> outlierScore)
     {
-        MultiTaskModel model = result.Model;
         WriteHeader(output, ["task", "cluster", "isOutlier", "outlierScore", "intercept", .. model.FeatureNames]);
         for (int task = 0; task < model.TaskCount; task++)
         {
             output.Write($"{CsvCell.Text(model.TaskIds[task])},{model.GetCluster(task)},{CsvCell.Flag(model.IsOutlier(task))}");
-            EndRow(output, [result.OutlierScores[task], model.GetIntercept(task), .. model.GetCoefficients(task)]);
+            EndRow(output, [outlierScore(task), model.GetIntercept(task), .. model.GetCoefficients(task)]);
         }
     }
 

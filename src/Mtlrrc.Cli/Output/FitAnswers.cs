@@ -39,6 +39,8 @@ internal sealed class FitAnswers(TaskSet tasks, FitResult result, DataSchema sch
             .Where(index => Explanation.Effects[index].Term.Kind == EffectKind.Coefficient),
     ];
 
+    public TimeWords Time => field ??= new(schema);
+
     public CurveTable[] Curves => field ??= [.. Model.Curves.Select(curve => new CurveTable(this, curve))];
 
     /// <summary>What to tell in place of the clusters; null if the clusters say more.</summary>

@@ -23,6 +23,7 @@ internal static class FitJson
         json.WriteString("structure", result.Structure.Spelling());
         json.WriteFigure("outlierThreshold", result.OutlierThreshold);
         json.WriteStrings("warnings", fit.Warnings);
+        WriteDrift(json, model);
         WriteTuning(json, result);
         json.WriteStrings("features", model.FeatureNames);
         new AnswersJson(json, fit).Write();
@@ -36,6 +37,24 @@ internal static class FitJson
             json.WriteBoolean("isOutlier", model.IsOutlier(task));
             json.WriteFigure("outlierScore", result.OutlierScores[task]);
         });
+    }
+
+    public static void WriteDrift(Utf8JsonWriter json, MultiTaskModel model)
+    {
+        if (model.Drift is not { } drift)
+        {
+            json.WriteNull("drift");
+            return;
+        }
+
+        json.WriteStartObject("drift");
+        json.WriteFigure("step", drift.Step);
+        json.WriteFigure("lastTime", drift.LastTime);
+        json.WriteFigure("walkDeviation", drift.WalkDeviation);
+        json.WriteFigure("spellDeviation", drift.SpellDeviation);
+        json.WriteFigure("spellDuration", drift.SpellDuration);
+        json.WriteFigure("trend", drift.Trend);
+        json.WriteEndObject();
     }
 
     private static void WriteTuning(Utf8JsonWriter json, FitResult result)

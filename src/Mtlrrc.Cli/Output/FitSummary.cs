@@ -11,6 +11,7 @@ internal static class FitSummary
         DescribeData(fit),
         .. Section("Effects", DescribeEffects(fit)),
         .. Section("Curves", [.. fit.Curves.Take(EffectsShown).Select(curve => curve.Description)]),
+        .. Section("Drift", fit.Time.Describe(fit.Model, fit.Words.Predictor)),
         .. fit.Neighborhood is { } graph
             ? Section("Neighbours", DescribeNeighbors(graph))
             : Section("Clusters", DescribeClusters(fit)),
@@ -25,6 +26,8 @@ internal static class FitSummary
         $"{fit.Words.Response}, {fit.Words.Distribution}; {Wording.Count(fit.Tasks.Count, "task")}, "
         + $"{Wording.Count(fit.Tasks.RowCount, "row")}, {Wording.Count(fit.Tasks.FeatureCount, "feature")}");
 
+    public static Fact[] DescribeDrift(FitAnswers fit) => Labelled("Drift", fit.Time.Describe(fit.Model, fit.Words.Predictor));
+
     public static string DescribeHeldOut(FitAnswers fit)
     {
         if (fit.Result.HeldOut is not { } loss)
@@ -36,7 +39,8 @@ internal static class FitSummary
         bool isSquared = fit.Model.Family == Family.Gaussian;
         string Spell(double score) => Wording.Rounded(isSquared ? Math.Sqrt(score) : score);
         return $"{(isSquared ? "RMSE" : "mean deviance")} {Spell(loss.Chosen)}, "
-            + $"against {Spell(loss.Separate)} for separate fits and {Spell(loss.Pooled)} for one pooled fit";
+            + $"against {Spell(loss.Separate)} for separate fits and {Spell(loss.Pooled)} for one pooled fit"
+            + (fit.Tasks.HasTimes ? ", on later rows" : "");
     }
 
     public static string DescribeEnd(SolveStatus status, int iterations, double objective) =>

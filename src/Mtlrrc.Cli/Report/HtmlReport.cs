@@ -6,13 +6,19 @@ namespace Mtlrrc.Cli;
 /// </remarks>
 internal static class HtmlReport
 {
-    public static void Write(TextWriter output, string source, FitAnswers fit, double tolerance) =>
+    public static void Write(TextWriter output, string source, FitAnswers fit, double tolerance, TaskHistory[] histories) =>
         WritePage(output, $"{fit.Words.Response} in {source}", html =>
         {
             WriteOverview(html, fit);
             var sections = new AnswerSections(html, fit);
             sections.WriteEffects();
             CurveChart.WriteAll(html, fit);
+            HistoryChart.WriteAll(
+                html,
+                fit,
+                histories,
+                TaskHistory.UsualLevel,
+                "All rows right of the dashed line were forecast by a second fit, which saw only the rows left of it.");
             sections.WriteClusters();
             sections.WriteOutliers();
             WritePictures(html, fit);
@@ -66,6 +72,7 @@ internal static class HtmlReport
                 : new("Clusters", Wording.Number(fit.Clusters.Length)),
             new("Outliers", FitSummary.CountOutliers(fit)),
             new("Held-out", FitSummary.DescribeHeldOut(fit)),
+            .. FitSummary.DescribeDrift(fit),
         ]);
         WriteWarnings(html, fit.Warnings);
     }

@@ -24,6 +24,8 @@ internal static class Application
         new FitCommand(),
         new PredictCommand(),
         new EvaluateCommand(),
+        new UpdateCommand(),
+        new ReplayCommand(),
         new ClusterCommand(),
         new SimulateCommand(),
         new DemoCommand(),

@@ -21,7 +21,7 @@ public abstract class CommandTest : Scratch
     {
         using var output = new MemoryStream();
         using var errors = new StringWriter { NewLine = "\n" };
-        string[] words = [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => Path.GetExtension(word) is ".csv" or ".json" or ".html" ? PathOf(word) : word)];
+        string[] words = [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => Path.GetExtension(word) is ".csv" or ".json" or ".html" or ".checkpoint" ? PathOf(word) : word)];
         int code = Application.Run(words, new Terminal(output, errors, showsProgress: false, cancellation));
         return (code, Encoding.UTF8.GetString(output.ToArray()), errors.ToString());
     }
