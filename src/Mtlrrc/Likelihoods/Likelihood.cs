@@ -8,10 +8,19 @@ namespace Mtlrrc;
 /// </summary>
 internal abstract record Likelihood
 {
+    // Whole numbers that are never this small are more likely rounded amounts than counts.
+    private const double LeastCount = 10;
+
     private static readonly Likelihood[] Defaults =
         [new Gaussian(), new Binomial(), new Poisson(), new NegativeBinomial(1), new Gamma(), new Tweedie(1.5)];
 
     public abstract Family Family { get; }
+
+    /// <summary>What a sentence calls the family.</summary>
+    public virtual string Name => Family.ToString();
+
+    /// <summary>Whether the family is often given responses that another would suit better.</summary>
+    public bool HasRivals => Family is Family.Gaussian or Family.Poisson;
 
     /// <summary>The kernel that gives the rows' loss, slopes and curvatures.</summary>
     public abstract GlmLoss Loss { get; }
@@ -59,6 +68,10 @@ internal abstract record Likelihood
         Family.Tweedie when power is { } given => new Tweedie(given),
         _ => Of(family),
     };
+
+    /// <summary>The family with a shape or a power that allows responses of which none is below <paramref name="least"/> ≥ 0.</summary>
+    public static Likelihood ForResponses(bool areWhole, double least) =>
+        Of(areWhole && least <= LeastCount ? Family.NegativeBinomial : least > 0 ? Family.Gamma : Family.Tweedie);
 
     /// <summary>Returns a shape that the caller gave, or throws if it is out of range.</summary>
     public static double? CheckShape(double? value) => Of(Family.NegativeBinomial).Parameter?.Check(value, nameof(Shape));

@@ -15,6 +15,8 @@ internal sealed record NegativeBinomial : LogLinkLikelihood
 
     public override Family Family => Family.NegativeBinomial;
 
+    public override string Name => "negative binomial";
+
     public override GlmLoss Loss { get; }
 
     public override bool HasCounts => true;

@@ -25,6 +25,13 @@ internal readonly record struct Tail(double Heaviness, double Scale)
     /// <summary>The residual that is exceeded, on this side, with probability (1 − level)/2.</summary>
     public double Critical(double level) => Scale * Distributions.StudentCritical(level, Freedom);
 
+    /// <summary>The chance of a residual past this one, by Wallace's normal approximation, for a heaviness above zero.</summary>
+    public double Beyond(double residual)
+    {
+        double normal = Math.Sqrt(Freedom * Math.Log(1 + (Heaviness * Math.Pow(residual / Scale, 2))));
+        return SpecialFunctions.NormalTail(normal * (8 + Heaviness) / (8 + (3 * Heaviness)));
+    }
+
     /// <summary>The log-density of a residual, for a heaviness above zero.</summary>
     public double LogDensity(double residual)
     {

@@ -143,7 +143,7 @@ public sealed partial class MultiTaskModel
         }
 
         var rows = new TaskRows(FeatureCount, x, y, weights, offsets);
-        rows.Check(Id);
+        rows.Check(Id, _design?.KeepsMissing == true);
         rows.CheckResponses(Likelihood, Id, nameof(y));
         Codes.Check(Id, x, FeatureCount);
         return State.Learned is null ? NewTasks.Fit(rows) : LearnedTasks.Fit(rows);

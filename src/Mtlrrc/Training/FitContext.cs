@@ -4,6 +4,7 @@ namespace Mtlrrc;
 internal sealed class FitContext : IDisposable
 {
     private readonly IProgress<FitProgress>? _progress;
+    private readonly Dictionary<string, Diagnostic> _findings = [];
     private double _reported;
 
     public FitContext(TaskSet tasks, FitOptions options, IProgress<FitProgress>? progress, CancellationToken token)
@@ -21,6 +22,7 @@ internal sealed class FitContext : IDisposable
         Gamma = OutlierPenalty.Of(options.Penalty, 0, options.Gamma).Gamma;
         IsGiven = options is { Lambda1: not null, Lambda2: not null } and ({ Lambda3: not null } or { Penalty: PenaltyKind.None }) && Gammas.Length == 1;
         IsAutomatic = !IsGiven && options is { Grid: null, Algorithm: SolverAlgorithm.Fast };
+        CheckOptions();
 
         // Each row costs about the square of its length, or of its task's rows if they are fewer.
         long perRow = (tasks.FeatureCount + 8L) * Math.Min(tasks.FeatureCount + 8, 8 + (tasks.RowCount / tasks.Count));
@@ -30,7 +32,7 @@ internal sealed class FitContext : IDisposable
 
     public TaskSet Tasks { get; }
 
-    public FitOptions Options { get; }
+    public FitOptions Options { get; private set; }
 
     public CancellationToken Token { get; }
 
@@ -71,6 +73,22 @@ internal sealed class FitContext : IDisposable
         _ => [Gamma, 0.6 * Gamma, 3 * Gamma],
     };
 
+    /// <summary>Whether the family has a shape or a power that has been neither given nor learned.</summary>
+    public bool NeedsParameter => Options is { Shape: null, Power: null, Likelihood.Parameter: not null };
+
+    /// <summary>Takes the shape or power that was learned, for the fits that follow.</summary>
+    public void Adopt(Likelihood learned) => Options = Options with { Shape = learned.Shape, Power = learned.Power };
+
+    /// <summary>Keeps a finding, and returns the warning that stands for it.</summary>
+    public string Warn(Diagnostic finding)
+    {
+        _findings[finding.ToString()] = finding;
+        return finding.ToString();
+    }
+
+    /// <summary>The finding behind a warning.</summary>
+    public Diagnostic FindingOf(string warning) => _findings.GetValueOrDefault(warning) ?? new(warning);
+
     /// <summary>The options of the final fit.</summary>
     public SolverOptions FinalOptions(double ridge) => new()
     {
@@ -110,5 +128,21 @@ internal sealed class FitContext : IDisposable
     {
         Pool.Dispose();
         Rentals.Return();
+    }
+
+    private void CheckOptions()
+    {
+        Likelihood likelihood = Options.Likelihood;
+        string? fault =
+            Options.Shape is not null && likelihood.Shape is null ? "Only the negative binomial family can be given a shape."
+            : Options.Power is not null && likelihood.Power is null ? "Only the Tweedie family can be given a power."
+            : IsAutomatic ? null
+            : Options.AsksForCurves ? "Curves need an automatic fit. Leave out the strengths, the grid and the algorithm."
+            : Options.KeepMissing || Tasks.HasMissing ? "Missing features need an automatic fit. Leave out the strengths, the grid and the algorithm."
+            : null;
+        if (fault is not null)
+        {
+            throw Errors.Argument($"{fault}", "options");
+        }
     }
 }

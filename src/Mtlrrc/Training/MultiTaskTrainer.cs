@@ -25,7 +25,12 @@ public static class MultiTaskTrainer
 
             // A library that was asked for by name must be usable, whether or not this fit turns out to need it.
             context.BackendOf(usedEngine: false);
-            string[] warnings = OffsetCheck.Run(tasks, context.Options.Likelihood);
+            string[] warnings = Array.ConvertAll(OffsetCheck.Run(tasks, context.Options.Likelihood), context.Warn);
+            if (!context.IsAutomatic && context.NeedsParameter)
+            {
+                AutomaticFit.LearnParameter(context);
+            }
+
             FitResult result = context.IsAutomatic ? AutomaticFit.Run(context, warnings) : PlainSearch.Run(context, warnings);
             context.Report("Done", 1);
             SolverMetrics.Record(result.Solve, started, SolverMetrics.Train);

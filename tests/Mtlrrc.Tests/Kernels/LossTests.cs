@@ -31,7 +31,8 @@ public sealed class LossTests
     {
         double[] eta = [-1e100, -1e4, -745, -300, 0, 300, 710, 1e4, 1e100], ones = [.. eta.Select(_ => 1.0)];
         double[] slope = new double[eta.Length], curvature = new double[eta.Length];
-        foreach (double[] y in (double[][])[ones, new double[eta.Length]])
+        double least = family == Family.Gamma ? 1e-100 : 0;
+        foreach (double[] y in (double[][])[ones, [.. eta.Select(_ => least)]])
         {
             Assert.InRange(Likelihood.Of(family).Loss.Evaluate(eta, y, ones, slope, curvature), 1e99, double.MaxValue);
             Assert.All(curvature, value => Assert.InRange(value, double.Epsilon, double.MaxValue));
@@ -60,7 +61,12 @@ public sealed class LossTests
         {
             Family.Gaussian => (0.5 * (y - eta) * (y - eta), eta - y, 1),
             Family.Binomial => (Math.Log(1 + exp) - (y * eta), chance - y, chance * (1 - chance)),
-            _ => (exp - (y * eta), exp - y, exp),
+            Family.Poisson => (exp - (y * eta), exp - y, exp),
+
+            // Of shape 1 and power 1.5, which are where those families start.
+            Family.NegativeBinomial => (((y + 1) * Math.Log(1 + exp)) - (y * eta), ((y + 1) * chance) - y, (y + 1) * chance * (1 - chance)),
+            Family.Gamma => ((y / exp) + eta, 1 - (y / exp), y / exp),
+            _ => (2 * (y + exp) / Math.Sqrt(exp), (exp - y) / Math.Sqrt(exp), 0.5 * (y + exp) / Math.Sqrt(exp)),
         };
     }
 }

@@ -33,7 +33,7 @@ internal sealed record GroupedRows(Family Family = Family.Gaussian, int Tasks = 
     {
         double[] slopes = new double[Features];
         new SeededRandom(Seed, -1 - (task % Clusters)).FillNormal(slopes);
-        return [.. slopes.Select(slope => Family == Family.Poisson ? slope / 2 : slope)];
+        return [.. slopes.Select(slope => Likelihood.Of(Family).HasExposures ? slope / 2 : slope)];
     }
 
     /// <summary>Each <paramref name="draw"/> gives other rows of the same tasks.</summary>
@@ -43,24 +43,8 @@ internal sealed record GroupedRows(Family Family = Family.Gaussian, int Tasks = 
         var random = new SeededRandom(Seed + (1000L * (draw + 1)), task);
         double[][] x = [.. Enumerable.Range(0, RowCount(task)).Select(_ => new double[Features])];
         Array.ForEach(x, row => random.FillNormal(row));
-        return new RowsOfTask($"t{task}", x, [.. x.Select(row => Respond(Likelihood.Of(Family).Mean(intercept + Vectors.Dot(row, slopes)), random))]);
+        return new RowsOfTask($"t{task}", x, [.. x.Select(row => Responses.Draw(Family, Likelihood.Of(Family).Mean(intercept + Vectors.Dot(row, slopes)), random))]);
     })];
 
     public TaskSet Build(int draw = 0) => Build(Rows(draw));
-
-    private double Respond(double mean, SeededRandom random)
-    {
-        if (Family != Family.Poisson)
-        {
-            return Family == Family.Gaussian ? mean + random.NextNormal() : random.NextDouble() < mean ? 1 : 0;
-        }
-
-        int count = 0;
-        for (double time = -Math.Log(1 - random.NextDouble()); time < mean; time -= Math.Log(1 - random.NextDouble()))
-        {
-            count++;
-        }
-
-        return count;
-    }
 }

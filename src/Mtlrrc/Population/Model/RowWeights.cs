@@ -7,10 +7,13 @@ namespace Mtlrrc;
 /// <param name="WereTakenForCounts">Whether nobody said what the weights mean, and it matters that they were taken for counts.</param>
 internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Noise, bool WereTakenForCounts)
 {
+    /// <summary>The expected deviance over φ of a typical row, where φ is learned for counts; else 0.</summary>
+    public double DeviancePerRow { get; private init; }
+
     public static RowWeights Of(TaskSet tasks, Likelihood likelihood, WeightKind? given)
     {
         Tally tally = Count(tasks, likelihood);
-        bool hasShares = likelihood.HasClasses && !tally.AllAtEnds;
+        bool hasShares = likelihood.HasClasses && tally.InteriorRows > 0;
         bool lookLikeCounts = likelihood.HasCounts && tally.WholeWeights && (likelihood.HasClasses || tally.WholeResponses);
         bool areCounts = tally.AllOnes || (given is null ? lookLikeCounts : given == WeightKind.Counts);
         double scale = areCounts ? 1 : tally.Rows / tally.Total;
@@ -23,7 +26,10 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
         NoisePrior noise = likelihood.FixesDispersion || (likelihood.HasClasses && !hasShares)
             ? NoisePrior.Fixed(areCounts ? 1 : scale * tally.Squares / tally.Total)
             : new(1, Policy.MostNoiseFreedom, countsEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
-        return new(scale, areCounts && !hasShares, noise, given is null && areCounts && !tally.AllOnes && !hasShares && !tally.AllTrials);
+        return new(scale, areCounts && !hasShares, noise, given is null && areCounts && !tally.AllOnes && !hasShares && !tally.AllTrials)
+        {
+            DeviancePerRow = likelihood.HasCounts && !noise.IsFixed ? Likelihood.SparseDeviance(tally.InteriorRows / tally.Rows) : 0,
+        };
     }
 
     private static Tally Count(TaskSet tasks, Likelihood likelihood)
@@ -64,7 +70,7 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
 
         public bool AllEqual { get; private set; } = true;
 
-        public bool AllAtEnds { get; private set; } = true;
+        public double InteriorRows { get; private set; }
 
         public bool AllTrials { get; set; } = true;
 
@@ -98,7 +104,7 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
             if (!likelihood.IsQuadratic)
             {
                 Events += weight * response;
-                AllAtEnds &= likelihood.IsAtEndOfRange(response);
+                InteriorRows += likelihood.IsAtEndOfRange(response) ? 0 : 1;
                 WholeWeights &= double.IsInteger(weight);
                 WholeResponses &= double.IsInteger(response);
                 WholeEvents &= Likelihood.IsWhole(weight * response);

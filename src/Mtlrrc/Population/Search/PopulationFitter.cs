@@ -5,13 +5,15 @@ namespace Mtlrrc;
 /// <summary>A population fitted to all of a task set.</summary>
 /// <param name="Estimate">The population and each task's place in it. Clusters are numbered in order of first member.</param>
 /// <param name="Source">The rows, less those that were set aside.</param>
-/// <param name="Cells">Each task's extreme cells, or null.</param>
 /// <param name="Residuals">How far the centroids were from balance at each of the last passes, relative to the size of the pulls.</param>
 /// <param name="Unsettled">The nats that the spreads and the noise had still to gain when their passes ran out; 0 if they settled.</param>
-internal sealed record FittedPopulation(Estimate Estimate, RowSource Source, ExtremeCell[]?[] Cells, double[] Residuals, double Unsettled)
+internal sealed record FittedPopulation(Estimate Estimate, RowSource Source, double[] Residuals, double Unsettled)
 {
     /// <summary>The population that the tasks were judged against, before its centroids were balanced.</summary>
     public required Population JudgedBy { get; init; }
+
+    /// <summary>A sample of the rows, each as the others forecast it; empty for labels.</summary>
+    public RowForecast[] Forecasts { get; init; } = [];
 
     /// <summary>For each task, the one cluster that it was allowed to join, or −1; null if all could choose.</summary>
     public int[]? AllowedClusters { get; init; }
@@ -32,6 +34,9 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     /// <summary>Whether to keep each task's W, for intervals.</summary>
     public bool KeepsWhitened { get; init; }
 
+    /// <summary>False if the family's shape or power was given.</summary>
+    public bool LearnsParameter { get; init; } = true;
+
     /// <summary>Where summaries borrow their room. The <see cref="FittedPopulation.Source"/> is good until it is returned.</summary>
     public Rentals? Rentals { get; init; }
 
@@ -47,8 +52,10 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     /// <param name="hasOutliers">Whether a task can be an outlier.</param>
     public FittedPopulation Fit(Design design, NoisePrior noise, double? ridge, bool hasOutliers)
     {
-        bool keeps = tasks.Count <= Policy.SampleSize || design.Categories.Length > 0;
-        var source = new RowSource(tasks, design, new int[]?[tasks.Count], pool.Count, keeps, Rentals) { Pool = pool };
+        (design, int[]?[] setAside) = FarCells.Review(tasks, design, noise, pool, token);
+        bool keeps = tasks.Count <= Policy.SampleSize || design.HasSharedTerms;
+        var step = new LikelihoodStep(LearnsParameter);
+        var source = new RowSource(tasks, design, setAside, pool.Count, keeps, Rentals) { LikelihoodStep = step };
         var learner = new PopulationLearner(pool, token)
         {
             Tolerance = Tolerance,
@@ -59,8 +66,10 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
             Report = Report,
         };
         LearnedPopulation learned = learner.Learn(source, Population.Unlearned(design, noise, hasOutliers));
-        return new(learned.Estimate, source, source.Cells, learned.Residuals, learned.Unsettled)
+        source.LikelihoodStep = null;
+        return new(learned.Estimate, source, learned.Residuals, learned.Unsettled)
         {
+            Forecasts = step.Forecasts,
             JudgedBy = learned.ClassifiedBy,
             Whitened = learner.Whitened?.ToMatrices(),
             AllowedClusters = learned.AllowedClusters,

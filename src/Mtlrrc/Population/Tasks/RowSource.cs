@@ -5,8 +5,6 @@ namespace Mtlrrc;
 /// <summary>A task set's rows as summaries, less the rows that are set aside or held out.</summary>
 internal sealed class RowSource : ITaskSource
 {
-    private const int CellsPerBlock = 20_000;
-
     private readonly RowSummary[] _scratch;
     private readonly RowScreen?[] _screens;
     private readonly Rentals? _rentals;
@@ -25,11 +23,11 @@ internal sealed class RowSource : ITaskSource
         Tasks = tasks;
         Design = design;
         SetAside = setAside;
-        Cells = new ExtremeCell[]?[tasks.Count];
+        Junk = new JunkRow[]?[tasks.Count];
         _screens = new RowScreen?[workers];
         _rentals = rentals;
         _scratch = [.. Enumerable.Range(0, workers).Select(_ => new RowSummary(design))];
-        _kept = new TaskSummary?[keeps || design.Categories.Length > 0 ? tasks.Count : 0];
+        _kept = new TaskSummary?[keeps || design.HasSharedTerms ? tasks.Count : 0];
         _loadedWith = new Design?[_kept.Length];
         _rootRooms = keeps && !KeepsRows ? RootRooms.For(tasks, design, rentals) : [];
         for (int task = 0; task < tasks.Count; task++)
@@ -40,7 +38,7 @@ internal sealed class RowSource : ITaskSource
 
     public TaskSet Tasks { get; }
 
-    /// <summary>It may be replaced between passes by one that differs only in its categories' effects.</summary>
+    /// <summary>It may be replaced between passes by one that differs only in its likelihood and shared effects.</summary>
     public Design Design { get; set; }
 
     /// <summary>Change a task's entry only before it is loaded, or through <see cref="SetRowsAside"/>.</summary>
@@ -51,19 +49,19 @@ internal sealed class RowSource : ITaskSource
 
     public int HeldOutFold { get; init; }
 
-    /// <summary>The threads that fence a <see cref="Sample"/>.</summary>
-    public WorkerPool? Pool { get; init; }
+    /// <summary>Learns the likelihood whenever variances are learned; null to hold it.</summary>
+    public LikelihoodStep? LikelihoodStep { get; set; }
 
-    /// <summary>Each task's extreme cells when it was last classified, or null.</summary>
-    public ExtremeCell[]?[] Cells { get; }
+    /// <summary>Each task's junk when it was last classified, or null.</summary>
+    public JunkRow[]?[] Junk { get; }
 
-    public bool NeedsEveryTask => Design.Categories.Length > 0;
+    public bool NeedsEveryTask => Design.HasSharedTerms;
 
     public int Count => Tasks.Count;
 
     public int MostRootRows { get; }
 
-    private bool KeepsRows => _kept.Length > 0 && (!Design.Likelihood.IsQuadratic || Design.Categories.Length > 0);
+    private bool KeepsRows => _kept.Length > 0 && (!Design.Likelihood.IsQuadratic || Design.HasSharedTerms);
 
     public TaskRows Rows(int task) => Tasks.Rows(task) with { Folds = Folds?[task], HeldOutFold = HeldOutFold };
 
@@ -100,35 +98,41 @@ internal sealed class RowSource : ITaskSource
         return _kept[task]!;
     }
 
-    /// <summary>Rows with a cell past a fence are left out. They get their hearing when their task is classified.</summary>
-    public ITaskSource Sample(int[] tasks)
+    /// <summary>Takes a design with another likelihood. Summaries do not depend on its tails, so new tails leave them loaded.</summary>
+    public void Adopt(Design design)
     {
-        RowSource sample = tasks.Length == Count && _kept.Length > 0
-            ? this
-            : new(Tasks.Subset(tasks), Design, new int[]?[tasks.Length], _scratch.Length, keeps: true, _rentals);
-        TaskSet subset = sample.Tasks;
-        var blocks = Blocks.Of(subset.Count, subset.RowCount * subset.FeatureCount / subset.Count, CellsPerBlock);
-        Pool!.Run(blocks.Count, (block, worker) =>
+        bool hasOnlyNewTails = design.Likelihood with { Tails = Design.Likelihood.Tails } == Design.Likelihood;
+        for (int task = 0; hasOnlyNewTails && task < _loadedWith.Length; task++)
         {
-            for (int task = blocks.First(block); task < blocks.End(block); task++)
-            {
-                sample.SetRowsAside(task, ScreenOf(worker).Fence(subset.Rows(task)) is { IsEmpty: false } rows ? [.. rows] : null);
-            }
-        });
-        return sample;
+            _loadedWith[task] = ReferenceEquals(_loadedWith[task], Design) ? design : null;
+        }
+
+        Design = design;
     }
+
+    public ITaskSource Sample(int[] tasks) => tasks.Length == Count && _kept.Length > 0
+        ? this
+        : new RowSource(Tasks.Subset(tasks), Design, Array.ConvertAll(tasks, task => SetAside[task]), _scratch.Length, keeps: true, _rentals)
+        {
+            LikelihoodStep = LikelihoodStep,
+        };
 
     public ClassifiedTask Classify(Population population, int task, int onlyCluster, int worker, TaskClassifier classifier)
     {
+        // The likelihood may have been learned from a sample. Every worker writes the same design.
+        Design = population.Design;
         RowScreen screen = ScreenOf(worker);
         Assignment assignment = screen.Screen(population, Rows(task), _scratch[worker], onlyCluster);
-        Cells[task] = screen.Cells.IsEmpty ? null : [.. screen.Cells];
+        Junk[task] = screen.Junk.IsEmpty ? null : [.. screen.Junk];
         SetRowsAside(task, screen.SetAside.IsEmpty ? null : [.. screen.SetAside]);
         return new(assignment, _scratch[worker], screen.Judge);
     }
 
-    public Estimate FitRowTerms(Learner learner, Estimate estimate, bool learnsVariances) =>
-        RowModel.Fit(learner, this, estimate, learnsVariances);
+    public Estimate FitRowTerms(Learner learner, Estimate estimate, bool learnsVariances)
+    {
+        estimate = RowModel.Fit(learner, this, estimate, learnsVariances);
+        return learnsVariances && LikelihoodStep is { } step ? step.Take(learner, this, estimate) : estimate;
+    }
 
     private RowScreen ScreenOf(int worker) => _screens[worker] ??= new(Design, MostRootRows);
 }

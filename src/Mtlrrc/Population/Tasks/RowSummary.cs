@@ -14,6 +14,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
 
     private readonly int _width = design.Width;
     private readonly double[] _work = new double[design.Stride];
+    private Likelihood _likelihood = design.Likelihood;
     private Matrix _columns;
     private Matrix _vectors;
     private Matrix _chunk;
@@ -29,7 +30,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     /// <summary>The total weight of the rows that were taken, in the user's units.</summary>
     public double Size { get; private set; }
 
-    public override bool IsQuadratic => design.Likelihood.IsQuadratic;
+    public override bool IsQuadratic => _likelihood.IsQuadratic;
 
     public Matrix Columns => _columns.Slice(0, Count);
 
@@ -69,11 +70,12 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     /// <summary>Takes a task's rows, but for those of weight zero and those withheld, which are listed in order.</summary>
     /// <param name="rows">The rows.</param>
     /// <param name="withheld">Rows to leave out.</param>
-    /// <param name="current">The design, whose categories' effects may have changed since this summary was made.</param>
+    /// <param name="current">The design, whose likelihood and shared effects may have changed since this summary was made.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(TaskRows rows, ReadOnlySpan<int> withheld, Design current)
     {
         Reserve(rows.Count);
+        _likelihood = current.Likelihood;
         Count = rows.Count;
         Span<double> responses = Responses;
         Span<double> weights = Weights;
@@ -112,11 +114,25 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     {
         MatrixVector.DotRows(Columns, coefficients, Predictors);
         Vectors.Blend(1, Predictors, 1, Offsets, Predictors);
-        return 2 * (design.Likelihood.Loss.Evaluate(Predictors, Responses, Weights, Slopes, Curvatures) - _leastLoss);
+        return 2 * (_likelihood.Loss.Evaluate(Predictors, Responses, Weights, Slopes, Curvatures) - _leastLoss);
     }
 
-    /// <summary>One row's weighted deviance at the last <see cref="Evaluate"/>.</summary>
-    public double DevianceOf(int row) => 2 * Weights[row] * design.Likelihood.HalfDeviance(Predictors[row], Responses[row]);
+    /// <summary>Each row's weighted deviance at these coefficients, in scratch. Repeats of a row count once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Span<double> RowDeviances(ReadOnlySpan<double> coefficients)
+    {
+        Span<double> deviances = _vectors[6][..Count];
+        Span<double> responses = Responses;
+        Span<double> weights = Weights;
+        MatrixVector.DotRows(Columns, coefficients, deviances);
+        Vectors.Blend(1, deviances, 1, Offsets, deviances);
+        for (int row = 0; row < deviances.Length; row++)
+        {
+            deviances[row] = 2 * _likelihood.HalfDeviance(deviances[row], responses[row]) * (design.WeightsRepeatRows ? 1 : weights[row]);
+        }
+
+        return deviances;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void ExpandAt(ReadOnlySpan<double> coefficients)
@@ -159,7 +175,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         MatrixVector.DotRows(Columns, coefficients, moved);
         Vectors.Blend(1, moved, 1, Offsets, moved);
         Span<double> responses = Responses;
-        double highest = design.Likelihood.Range.Most;
+        double highest = _likelihood.Range.Most;
         double most = 0;
         for (int row = 0; row < moved.Length; row++)
         {
@@ -187,7 +203,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Describe()
     {
-        Likelihood likelihood = design.Likelihood;
+        Likelihood likelihood = _likelihood;
         double total = Vectors.Sum(Weights);
         double rows = design.WeightsRepeatRows ? total : Count;
         double interior = IsQuadratic ? rows : 0;

@@ -37,13 +37,14 @@ internal sealed class LearnedTaskFitter
         TaskClassifier judge = scratch.Screen.Judge;
         bool failed = !double.IsFinite(assignment.Evidence);
         double[] standard = failed ? _population.Clusters[assignment.Cluster].Centroid : judge.Posterior.Mode;
-        var fit = new NewTaskFit(_state, Array.ConvertAll(standard, value => value * design.ResponseScale), 0)
+        Population widened = _population with { Design = design with { Limit = design.Limit.Including(rows) } };
+        var fit = new NewTaskFit(_state with { Learned = _state.Learned! with { Population = widened } }, Array.ConvertAll(standard, value => value * design.ResponseScale), 0)
         {
             Cluster = _modelClusters[assignment.Cluster],
             IsOutlier = assignment.IsOutlier,
             Uncertainty = failed
                 ? TaskUncertainty.Of(new(_population, standard, 0))
-                : new(_population, assignment, judge.Posterior.ResidualFreedom, Dense.Copy(judge.Posterior.Whitened)),
+                : new(widened, assignment, judge.Posterior.ResidualFreedom, Dense.Copy(judge.Posterior.Whitened)),
             Status = failed ? SolveStatus.NumericalFailure : judge.HasSettled ? SolveStatus.Converged : SolveStatus.IterationLimit,
         };
         if (footprint <= LargestKept)

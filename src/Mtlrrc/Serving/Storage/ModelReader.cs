@@ -54,7 +54,7 @@ internal static class ModelReader
             Learned = population is null ? null : PopulationStorage.Restore(population, Array.ConvertAll(tasks, task => task.Posterior)),
             FeatureNames = Array.AsReadOnly(document.Features),
             TaskIds = Array.AsReadOnly(Array.ConvertAll(tasks, task => task.Id)),
-            Map = map,
+            Map = population?.Design.Map ?? map,
             Regularization = RestoreRegularization(strengths),
             Ridge = strengths.Ridge,
             UnitTaskSize = strengths.UnitTaskSize,

@@ -16,29 +16,56 @@ internal static class AutomaticFit
         TaskSet tasks = context.Tasks;
         FitOptions options = context.Options;
         var weights = RowWeights.Of(tasks, options.Likelihood, options.WeightKind);
-        Design design = DesignMaker.Make(tasks, options.Likelihood, options.Intercept, weights, context.Pool);
+        Design design = MakeDesign(context, weights);
         bool keepsIntervals = options.KeepIntervals ?? RootNumbers(tasks, design) <= LearnedState.MostNumbersKept;
         Limits.CheckMemory(GarbageAllowance * Footprint(tasks, design, keepsIntervals, context.Pool.Count), "The fit");
         var plan = ScoringPlan.Of(context);
-        var fitter = new PopulationFitter(tasks, context.Pool, context.Token)
-        {
-            Tolerance = options.Tolerance,
-            MostPasses = options.MaxIterations,
-            Rentals = context.Rentals,
-            KeepsWhitened = keepsIntervals,
-            Restriction = options.Graph is { } given && context.FindsOutliers ? assignments => GraphSearch.AllowedClusters(given, assignments) : null,
-            Report = fraction => context.Report("Learning the population", 0.7 * fraction),
-        };
-        FittedPopulation fitted = fitter.Fit(design, weights.Noise, options.Ridge, context.FindsOutliers);
+        FittedPopulation fitted = FitterOf(context, keepsIntervals).Fit(design, weights.Noise, options.Ridge, context.FindsOutliers);
+        context.Adopt(fitted.Estimate.Population.Design.Likelihood);
+        (fitted, string[] bends) = TermSearch.Suggest(context, fitted);
 
         var fused = new FusedFit(context, fitted, keepsIntervals);
-        GraphSearch? graph = context.NeedsGraph || (plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate)) ? new(context, fitted) : null;
+        bool triesGraph = context.NeedsGraph || (plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
+        GraphSearch? graph = triesGraph ? new(context, fitted) : null;
         Choice choice = Choose(context, plan, fitted, fused.Trial, graph);
         context.Report("Fitting", 0.9);
-        IEnumerable<string> notes = Notes(context, weights, fitted);
-        string[] warnings = [.. earlierWarnings, .. notes, .. DataWarnings.Of(tasks, fitted.Cells), .. DataWarnings.Of(context, design.Map)];
+        string[] warnings =
+        [
+            .. earlierWarnings,
+            .. Findings(context, weights, fitted).Select(context.Warn),
+            .. DataWarnings.Of(context, fitted.Estimate.Population.Design.Map),
+            .. bends,
+        ];
         return choice.Winner == fused.Trial ? fused.Finish(choice, warnings) : graph!.Finish(choice, keepsIntervals, warnings);
     }
+
+    /// <summary>Learns the family's shape or power for a fit of the paper's problem, which has no evidence to learn it by.</summary>
+    public static void LearnParameter(FitContext context)
+    {
+        var weights = RowWeights.Of(context.Tasks, context.Options.Likelihood, context.Options.WeightKind);
+        var fitter = new PopulationFitter(context.Tasks, context.Pool, context.Token) { Tolerance = 1, MostPasses = 1 };
+        FittedPopulation fitted = fitter.Fit(MakeDesign(context, weights), weights.Noise, ridge: null, hasOutliers: true);
+        context.Adopt(fitted.Estimate.Population.Design.Likelihood);
+    }
+
+    private static Design MakeDesign(FitContext context, RowWeights weights)
+    {
+        Design design = new TermSearch(context, weights).Run();
+        return design with { Likelihood = design.Likelihood with { DeviancePerRow = weights.DeviancePerRow } };
+    }
+
+    private static PopulationFitter FitterOf(FitContext context, bool keepsIntervals) => new(context.Tasks, context.Pool, context.Token)
+    {
+        Tolerance = context.Options.Tolerance,
+        MostPasses = context.Options.MaxIterations,
+        LearnsParameter = context.NeedsParameter,
+        Rentals = context.Rentals,
+        KeepsWhitened = keepsIntervals,
+        Restriction = context.Options.Graph is { } graph && context.FindsOutliers
+            ? assignments => GraphSearch.AllowedClusters(graph, assignments)
+            : null,
+        Report = fraction => context.Report("Learning the population", 0.7 * fraction),
+    };
 
     private static Choice Choose(FitContext context, ScoringPlan plan, FittedPopulation fitted, Trial fused, GraphSearch? graph)
     {
@@ -61,24 +88,36 @@ internal static class AutomaticFit
         return new(winner, Race.Describe(context.NeedsGraph ? graphs : [fused, .. graphs], winner), fused.Folds == 0 ? null : baselines.Best);
     }
 
-    private static IEnumerable<string> Notes(FitContext context, RowWeights weights, FittedPopulation fitted)
+    private static IEnumerable<Diagnostic> Findings(FitContext context, RowWeights weights, FittedPopulation fitted)
     {
         if (weights.WereTakenForCounts)
         {
-            yield return "The weights are whole numbers, so each row was taken to stand for that many rows. "
-                + "If they only say how rows compare, as survey weights do, set the weight kind to relative.";
+            yield return new("The weights are whole numbers, so each row was taken to stand for that many rows. "
+                + "If they only say how rows compare, as survey weights do, set the weight kind to relative.");
         }
 
         if (context.FindsOutliers && context.Gammas.Length > 1)
         {
-            yield return "γ was not tuned: it shapes the penalty past a given λ3, and here the evidence decides how far each outlier is shrunk.";
+            yield return new("γ was not tuned: it shapes the penalty past a given λ3, "
+                + "and here the evidence decides how far each outlier is shrunk.");
         }
 
         if (fitted.Unsettled > 0)
         {
-            yield return string.Create(
+            yield return new(string.Create(
                 CultureInfo.InvariantCulture,
-                $"The spreads and noise levels did not settle: the last pass over {context.Tasks.Count:N0} tasks was still gaining {fitted.Unsettled:G2} nats.");
+                $"The variances and noise levels did not settle: the last pass over {context.Tasks.Count:N0} tasks "
+                + $"still raised the log-likelihood by {fitted.Unsettled:G2}."));
+        }
+
+        foreach (Diagnostic junk in DataWarnings.Of(context.Tasks, fitted.Source.Junk))
+        {
+            yield return junk;
+        }
+
+        if (FamilyAdvice.Of(context.Tasks, fitted.Estimate.Population, fitted.Forecasts) is { } advice)
+        {
+            yield return advice;
         }
     }
 
@@ -89,8 +128,8 @@ internal static class AutomaticFit
     private static double Footprint(TaskSet tasks, Design design, bool keepsIntervals, int workers)
     {
         double roots = RootNumbers(tasks, design);
-        double sampled = design.Categories.Length > 0 ? 1 : Math.Min(1, (double)Policy.SampleSize / tasks.Count);
-        double kept = design.Likelihood.IsQuadratic && design.Categories.Length == 0 ? roots : roots + (tasks.RowCount * (2.0 * design.Stride + 8));
+        double sampled = design.HasSharedTerms ? 1 : Math.Min(1, (double)Policy.SampleSize / tasks.Count);
+        double kept = design.Likelihood.IsQuadratic && !design.HasSharedTerms ? roots : roots + (tasks.RowCount * (2.0 * design.Stride + 8));
         double largest = Enumerable.Range(0, tasks.Count).Max(task => tasks.Rows(task).Count) * (design.Stride + 8.0);
         double perTask = (4.0 * design.Stride) + tasks.FeatureCount + 40;
         return (2 * sampled * kept) + (2 * workers * largest) + (tasks.Count * perTask) + (((keepsIntervals ? 1 : 0) + (ClusterSums.IsDense(design) ? 0 : 4)) * roots);

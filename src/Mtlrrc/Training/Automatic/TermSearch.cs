@@ -171,8 +171,7 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
     /// <summary>One cluster with no outliers.</summary>
     private (Estimate Estimate, RowSource Source) Fit(TaskSet tasks, Design design)
     {
-        var all = new RowSource(tasks, design, new int[]?[tasks.Count], context.Pool.Count, keeps: true) { Pool = context.Pool };
-        RowSource source = design.ScreensRows ? (RowSource)all.Sample([.. Enumerable.Range(0, tasks.Count)]) : all;
+        var source = new RowSource(tasks, design, FarCells.RowsOf(tasks, design, context.Pool), context.Pool.Count, keeps: true);
         var learner = new Learner(source, design, context.Pool, context.Token);
         Estimate start = new StructureSearch(learner).Start(design, weights.Noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
         var settler = new PopulationLearner(context.Pool, context.Token) { Scope = LearningScope.Variances };

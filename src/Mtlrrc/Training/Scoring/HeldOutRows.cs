@@ -23,7 +23,7 @@ internal sealed class HeldOutRows(Likelihood likelihood, int[] starts, Matrix fe
             double intercept = intercepts.IsEmpty ? 0 : intercepts[task];
             for (int at = starts[task]; at < starts[task + 1]; at++)
             {
-                double eta = targets[at].Offset + intercept + Vectors.Dot(features[at], own);
+                double eta = targets[at].Eta(intercept + Vectors.Dot(features[at], own));
                 deviances[task] += 2 * targets[at].Weight * likelihood.HalfDeviance(eta, targets[at].Response);
             }
         }
@@ -48,8 +48,8 @@ internal sealed class HeldOutRows(Likelihood likelihood, int[] starts, Matrix fe
                 task++;
             }
 
-            double offset = targets[at].Offset + (intercepts.IsEmpty ? 0 : intercepts[task]);
-            double eta = offset + Vectors.Dot(features[at], coefficients[Math.Min(task, coefficients.Rows - 1)]);
+            double intercept = intercepts.IsEmpty ? 0 : intercepts[task];
+            double eta = targets[at].Eta(intercept + Vectors.Dot(features[at], coefficients[Math.Min(task, coefficients.Rows - 1)]));
             predictions[i] = new()
             {
                 Task = indices.IsEmpty ? task : indices[task],
@@ -63,5 +63,9 @@ internal sealed class HeldOutRows(Likelihood likelihood, int[] starts, Matrix fe
         return predictions;
     }
 
-    internal readonly record struct Target(int Row, double Response, double Weight, double Offset);
+    internal readonly record struct Target(int Row, double Response, double Weight, double Offset, (double Least, double Most) Limit)
+    {
+        /// <summary>The row's linear predictor, held to the limit as a model would hold it.</summary>
+        public double Eta(double product) => Math.Clamp(Offset + product, Limit.Least, Limit.Most);
+    }
 }

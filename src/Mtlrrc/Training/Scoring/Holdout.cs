@@ -46,8 +46,8 @@ internal sealed class Holdout
             {
                 if (rows.Weight(row) > 0 && (Folds is null || (Folds[task][row] == Fold && setAside?[task].AsSpan().Contains(row) != true)))
                 {
-                    double offset = rows.Offset(row) + design.Map.Baseline + (design.ResponseScale * design.LevelEffects(rows.Features(row)));
-                    held.Add(new(row, rows.Y[row], rows.Weight(row), offset));
+                    double offset = rows.Offset(row) + design.Map.Baseline + (design.ResponseScale * design.Offset(rows.Features(row)));
+                    held.Add(new(row, rows.Y[row], rows.Weight(row), offset, design.Limit.At(rows.Offset(row))));
                 }
             }
 

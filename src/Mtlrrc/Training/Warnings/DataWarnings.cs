@@ -14,7 +14,7 @@ internal static class DataWarnings
     {
         TaskSet tasks = context.Tasks;
         Likelihood likelihood = context.Options.Likelihood;
-        foreach (int[] features in Collinearity.Find(tasks, map))
+        foreach (int[] features in Collinearity.Find(map.Prepare(tasks), map))
         {
             yield return $"The columns {List(features.Select(feature => tasks.FeatureNames[feature]), features.Length)} are nearly collinear: "
                 + "the others determine any one of them, so their separate effects cannot be told apart.";
@@ -28,7 +28,7 @@ internal static class DataWarnings
         int[] oneSided = [.. Enumerable.Range(0, tasks.Count).Where(task => IsOneSided(likelihood, tasks.Rows(task)))];
         if (oneSided.Length > 0)
         {
-            (string what, string limit) = likelihood.HasClasses ? ("Only one class occurs in", "that class") : ("Every count is zero in", "zero");
+            (string what, string limit) = likelihood.HasClasses ? ("Only one class occurs in", "that class") : (likelihood.HasCounts ? "Every count is zero in" : "Every amount is zero in", "zero");
             yield return Unbounded(what, NameTasks(tasks, oneSided, oneSided.Length), limit);
         }
 
@@ -38,23 +38,24 @@ internal static class DataWarnings
         }
     }
 
-    /// <summary>A sentence for each of the first extreme cells, and one that counts the rest.</summary>
-    public static IEnumerable<string> Of(TaskSet tasks, ExtremeCell[]?[] cells)
+    /// <summary>A finding for each of the first rows that were set aside, and one that counts the rest.</summary>
+    public static IEnumerable<Diagnostic> Of(TaskSet tasks, JunkRow[]?[] junk)
     {
-        (int Task, ExtremeCell Cell)[] all = [.. cells.SelectMany((found, task) => (found ?? []).Select(cell => (task, cell))).OrderBy(entry => !entry.cell.IsSetAside)];
-        foreach ((int task, ExtremeCell cell) in all.Take(MostCells))
+        (int Task, JunkRow Row)[] all = [.. junk.SelectMany((found, task) => (found ?? []).Select(row => (task, row)))];
+        foreach ((int task, (int row, int feature)) in all.Take(MostCells))
         {
-            string name = cell.Feature < 0 ? "the response" : $"'{tasks.FeatureNames[cell.Feature]}'";
-            double value = cell.Feature < 0 ? tasks.Rows(task).Y[cell.Row] : tasks.Rows(task).Features(cell.Row)[cell.Feature];
-            string outcome = cell.IsSetAside ? "The task's other rows refute it, so the row was left out of the fit." : "The response bears it out, so the row was kept.";
-            yield return string.Create(
-                CultureInfo.InvariantCulture, $"Task '{tasks.TaskIds[task]}', row {cell.Row} (counted from 0 within the task): {name} is {value}, which is extreme. {outcome}");
+            string name = feature < 0 ? "the response" : $"'{tasks.FeatureNames[feature]}'";
+            double value = feature < 0 ? tasks.Rows(task).Y[row] : tasks.Rows(task).Features(row)[feature];
+            string message = FormattableString.Invariant($"{name} is {value}, which is extreme. ")
+                + "The task's other rows refute it, so the row was left out of the fit.";
+            yield return new(message, DiagnosticKind.ExtremeValue) { TaskId = tasks.TaskIds[task], Row = row };
         }
 
         if (all.Length > MostCells)
         {
-            int leftOut = all.Skip(MostCells).Count(entry => entry.Cell.IsSetAside);
-            yield return string.Create(CultureInfo.InvariantCulture, $"{all.Length - MostCells:N0} more rows have an extreme cell, of which {leftOut:N0} were left out.");
+            string message = FormattableString.Invariant($"{all.Length:N0} of the {tasks.RowCount:N0} rows were left out in all. ")
+                + "If they are real, turn the screening of rows off.";
+            yield return new(message, DiagnosticKind.ExtremeValue);
         }
     }
 

@@ -6,17 +6,21 @@ internal static class OffsetCheck
     // No exposure is e^50, and none of a task's rows has e^10 times another's while the counts disagree.
     private const double LargestOffset = 50, WidestRange = 10;
 
-    // Counts fit their logged offsets far better if they leave under this share of the deviance, and chance could not give as much.
-    private const double BetterShare = 0.5, LeastDeviance = 25;
+    // Counts fit their logged offsets far better if that removes this much deviance, in units of their dispersion.
+    private const double LeastDeviance = 25;
+
+    // The mistake is plain if the logarithms leave under this share of the deviance.
+    private const double BetterShare = 0.5;
 
     private const string Advice = "An offset is added to the logarithm of the mean, so for an exposure such as days, give its logarithm.";
 
     /// <summary>Throws where the mistake is plain, and returns a warning where it is only likely.</summary>
-    public static string[] Run(TaskSet tasks, Likelihood likelihood)
+    public static Diagnostic[] Run(TaskSet tasks, Likelihood likelihood)
     {
         double raw = 0;
         double logged = 0;
         double widest = 0;
+        double freedom = 0;
         bool areWhole = true;
         for (int task = 0; likelihood.HasExposures && task < tasks.Count; task++)
         {
@@ -32,7 +36,9 @@ internal static class OffsetCheck
                     areWhole &= double.IsInteger(offset);
                     if (offset > LargestOffset)
                     {
-                        throw Errors.Argument($"Task '{tasks.TaskIds[task]}', row {row}: the offset is {offset}, which would multiply the mean by e^{offset}. {Advice}", nameof(tasks));
+                        string message = FormattableString.Invariant($"the offset is {offset}, which would multiply the mean by e^{offset}.");
+                        var finding = new Diagnostic($"{message} {Advice}", DiagnosticKind.UnloggedExposure) { TaskId = tasks.TaskIds[task], Row = row };
+                        throw finding.ToException(nameof(tasks));
                     }
                 }
             }
@@ -41,13 +47,21 @@ internal static class OffsetCheck
             {
                 raw += Deviance(likelihood, rows, offset => offset);
                 logged += Deviance(likelihood, rows, Math.Log);
+                freedom += rows.Active().Rows - 1;
                 widest = Math.Max(widest, most - least);
             }
         }
 
+        double dispersion = Math.Max(likelihood.HasCounts ? 1 : 0, logged / Math.Max(1, freedom));
+        if (!(raw - logged > LeastDeviance * dispersion))
+        {
+            return [];
+        }
+
         const string Finding = "The counts grow in proportion to the offsets, and not to their exponentials.";
-        bool isLikely = logged + LeastDeviance < BetterShare * raw;
-        return !isLikely ? [] : areWhole || widest > WidestRange ? throw Errors.Argument($"{Finding} {Advice}", nameof(tasks)) : [$"{Finding} {Advice}"];
+        var diagnostic = new Diagnostic($"{Finding} {Advice}", DiagnosticKind.UnloggedExposure);
+        bool isPlain = logged + (LeastDeviance * dispersion) < BetterShare * raw && (areWhole || widest > WidestRange);
+        return isPlain ? throw diagnostic.ToException(nameof(tasks)) : [diagnostic];
     }
 
     /// <summary>A task's deviance with an intercept and its transformed offsets alone.</summary>

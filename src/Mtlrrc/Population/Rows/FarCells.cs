@@ -1,0 +1,168 @@
+namespace Mtlrrc;
+
+/// <summary>
+/// Cells far outside their column's usual range. A fit starts without their rows, which could otherwise bend it until
+/// they look sound. A feature's far cells are then judged together: they are codes such as 9999, or real, like rain.
+/// </summary>
+internal static class FarCells
+{
+    private const int CellsPerBlock = 20_000;
+
+    // The rough fit that judges them needs no more tasks than this with far cells, and as many others.
+    private const int MostTasks = 200;
+
+    // Real cells may hide a code that is further still.
+    private const int MostRounds = 3;
+
+    private static readonly Tail Residuals = new(RowEvidence.LeastHeaviness, 1);
+
+    /// <summary>Lists a task's rows that have a far cell. If most have, the task is just on another scale, and none is listed.</summary>
+    public static void List(Design design, TaskRows rows, List<JunkRow> found)
+    {
+        found.Clear();
+        int active = 0;
+        for (int row = 0; design.ScreensRows && row < rows.Count; row++)
+        {
+            if (rows.Weight(row) > 0)
+            {
+                active++;
+                int feature = design.ExtremeFeature(rows.Features(row));
+                if (feature >= 0 || design.IsExtremeResponse(rows.Y[row], rows.Offset(row)))
+                {
+                    found.Add(new(row, feature));
+                }
+            }
+        }
+
+        if (2 * found.Count > active)
+        {
+            found.Clear();
+        }
+    }
+
+    /// <summary>Each task's rows that have a far cell, or null.</summary>
+    public static int[]?[] RowsOf(TaskSet tasks, Design design, WorkerPool pool) => Array.ConvertAll(ListAll(tasks, design, pool), RowsOf);
+
+    /// <summary>The design with each column scaled to its real cells, and each task's rows that a fit should start without.</summary>
+    public static (Design Design, int[]?[] SetAside) Review(
+        TaskSet tasks, Design design, NoisePrior noise, WorkerPool pool, CancellationToken token)
+    {
+        if (!design.ScreensRows)
+        {
+            // Every cell is real. A response's scale only sets units, so it can stay.
+            ColumnRange[] all = Array.ConvertAll(design.Fences, range => range with { Reach = ColumnRange.All.Reach });
+            return (WithRanges(tasks, design, all, pool), new int[]?[tasks.Count]);
+        }
+
+        JunkRow[]?[] found = ListAll(tasks, design, pool);
+        for (int round = 0; round < MostRounds && RealRanges(tasks, design, noise, found, pool, token) is { } ranges; round++)
+        {
+            design = WithRanges(tasks, design, ranges, pool);
+            found = ListAll(tasks, design, pool);
+        }
+
+        return (design, Array.ConvertAll(found, RowsOf));
+    }
+
+    /// <summary>The design with its columns scaled to the cells within these ranges.</summary>
+    private static Design WithRanges(TaskSet tasks, Design design, ColumnRange[] ranges, WorkerPool pool)
+    {
+        ColumnMoments moments = ColumnMoments.Of(design.Map.Prepare(tasks), design.Likelihood, ranges, pool);
+        FeatureMap map = design.Map;
+        (double[] centers, double[] inverseScales) = ([.. map.Centers], [.. map.InverseScales]);
+        for (int column = 0; column < design.SlopeCount; column++)
+        {
+            int feature = map.Kept![column];
+            if (ranges[feature] != design.Fences[feature])
+            {
+                centers[column] = design.HasIntercept ? moments.Mean(feature) : 0;
+                inverseScales[column] = 1 / moments.Spread(feature, design.HasIntercept);
+            }
+        }
+
+        return design with { Map = map with { Centers = centers, InverseScales = inverseScales }, Fences = ranges };
+    }
+
+    /// <summary>The log of the odds that a row's response gives for its far cells being real, and not standing for ordinary ones.</summary>
+    public static double Support(Likelihood likelihood, RowForecast asReal, RowForecast asOrdinary)
+    {
+        // The forecasts' widths are left out. All of a column's far rows share one uncertain slope, and pay for it once.
+        double real = Residuals.LogDensity(Math.Max(1, Math.Abs(asReal.Residual(likelihood).Value)));
+        double support = real - Residuals.LogDensity(asOrdinary.Residual(likelihood).Value);
+
+        // Any value far enough out predicts a label or a zero with certainty, so those can refute it but never bear it out.
+        return likelihood.IsAtEndOfRange(asReal.Response) ? Math.Min(0, support) : support;
+    }
+
+    private static int[]? RowsOf(JunkRow[]? cells) => cells is null ? null : Array.ConvertAll(cells, cell => cell.Row);
+
+    private static JunkRow[]?[] ListAll(TaskSet tasks, Design design, WorkerPool pool)
+    {
+        var all = new JunkRow[]?[tasks.Count];
+        var blocks = Blocks.Of(tasks.Count, tasks.RowCount * (tasks.FeatureCount + 1) / tasks.Count, CellsPerBlock);
+        pool.Run(blocks.Count, (block, _) =>
+        {
+            List<JunkRow> found = [];
+            for (int task = blocks.First(block); task < blocks.End(block); task++)
+            {
+                List(design, tasks.Rows(task), found);
+                all[task] = found.Count == 0 ? null : [.. found];
+            }
+        });
+        return all;
+    }
+
+    /// <summary>The columns' ranges, widened to take in the far cells that are real; null if none is.</summary>
+    private static ColumnRange[]? RealRanges(
+        TaskSet tasks, Design design, NoisePrior noise, JunkRow[]?[] found, WorkerPool pool, CancellationToken token)
+    {
+        int[] affected = [.. Enumerable.Range(0, tasks.Count).Where(task => found[task]?.Any(cell => cell.Feature >= 0) == true)];
+        if (affected.Length == 0)
+        {
+            return null;
+        }
+
+        int[] sample = [.. TaskSample.Of(affected, MostTasks).Union(TaskSample.Spread(tasks.Count, MostTasks)).Order()];
+        var source = new RowSource(tasks.Subset(sample), design, Array.ConvertAll(sample, task => RowsOf(found[task])), pool.Count, keeps: true);
+        var learner = new Learner(source, design, pool, token);
+        Estimate rough = new StructureSearch(learner).Start(design, noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
+        rough = source.FitRowTerms(learner, rough, learnsVariances: true);
+
+        var judged = new (int Feature, double Value, double Support)[sample.Length][];
+        learner.ForEach(null, (task, summary, classifier) =>
+        {
+            classifier.Refit(rough.Population, summary, rough.Assignments[task], rough.Modes[task]);
+            judged[task] = Judge(rough.Population, rough.Assignments[task], classifier.Posterior, source.Rows(task), found[sample[task]] ?? []);
+        });
+
+        ColumnRange[] ranges = [.. design.Fences];
+        foreach (var cells in judged.SelectMany(cells => cells).GroupBy(cell => cell.Feature))
+        {
+            // Junk is rare, so each value costs its odds. A code that is repeated is one piece of junk.
+            int values = cells.DistinctBy(cell => cell.Value).Count();
+            if (cells.Sum(cell => cell.Support) - ((values - 1) * Math.Log(RowEvidence.JunkProbability)) > Policy.OutlierThreshold)
+            {
+                double[] distances = [.. cells.Select(cell => Math.Abs(cell.Value - ranges[cells.Key].Median))];
+                ranges[cells.Key] = ranges[cells.Key] with { Reach = Policy.ExtremeCell * Quantiles.Median(distances) };
+            }
+        }
+
+        return ranges.SequenceEqual(design.Fences) ? null : ranges;
+    }
+
+    private static (int Feature, double Value, double Support)[] Judge(
+        Population population, Assignment assignment, Posterior posterior, TaskRows rows, JunkRow[] cells)
+    {
+        Design design = population.Design;
+        var forecaster = new RowForecaster(design.Width);
+        List<(int, double, double)> judged = [];
+        foreach ((int row, int feature) in cells.Where(cell => cell.Feature >= 0))
+        {
+            RowForecast asReal = forecaster.Of(population, assignment, posterior, rows, row);
+            RowForecast asOrdinary = forecaster.Of(population, assignment, posterior, rows, row, ignoresFarCells: true);
+            judged.Add((feature, design.Map.Prepare(feature, rows.Features(row)[feature]), Support(design.Likelihood, asReal, asOrdinary)));
+        }
+
+        return [.. judged];
+    }
+}

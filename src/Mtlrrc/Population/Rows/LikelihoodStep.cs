@@ -1,0 +1,84 @@
+namespace Mtlrrc;
+
+/// <summary>Learns the likelihood's own numbers from how well each of a sample of the rows is forecast by the others.</summary>
+/// <param name="learnsParameter">False if the caller gave the family's shape or power.</param>
+internal sealed class LikelihoodStep(bool learnsParameter)
+{
+    // These fix a shape to about 4%, and have 50 rows past the 99% quantile.
+    private const int MostRows = 5000;
+
+    private const int MostRounds = 8;
+
+    // The population is fitted again until the parameter gains less than this, which is a third of its standard error.
+    private const double SettledGain = 0.05;
+
+    // The deviance of a row is taken as measured once it moves by less than this share.
+    private const double SettledDeviance = 0.02;
+
+    // Fewer rows than this would measure it worse than the guess of 1 does.
+    private const int LeastRowsForDeviance = 30;
+
+    /// <summary>The forecasts of the last step.</summary>
+    public RowForecast[] Forecasts { get; private set; } = [];
+
+    /// <summary>Alternates the parameter with the population's variances, and then learns the tails.</summary>
+    public Estimate Take(Learner learner, RowSource source, Estimate estimate)
+    {
+        Likelihood likelihood = estimate.Population.Design.Likelihood;
+        if (likelihood.HasClasses && estimate.Population.Noise.IsFixed)
+        {
+            return estimate;
+        }
+
+        // A family of amounts has an exact density at any φ. Counts and Gaussian rows get theirs from the deviance alone.
+        bool isFitted = likelihood.Parameter is not null || !(likelihood.IsQuadratic || likelihood.HasCounts);
+        for (int round = 0; ; round++)
+        {
+            Forecasts = RowForecaster.Sample(learner, source, estimate, MostRows);
+            likelihood = likelihood with { Tails = TailFit.Of(likelihood, Forecasts) };
+            if (!isFitted || round == MostRounds || Improved(estimate.Population, likelihood) is not { } better)
+            {
+                return WithLikelihood(source, estimate, likelihood, 1);
+            }
+
+            double ratio = FamilyFit.DispersionRatio(likelihood, better, FamilyFit.TypicalMean(likelihood, Forecasts));
+            estimate = learner.Settle(WithLikelihood(source, estimate, better, ratio));
+            likelihood = better;
+        }
+    }
+
+    private static Estimate WithLikelihood(RowSource source, Estimate estimate, Likelihood likelihood, double dispersionRatio)
+    {
+        Population population = estimate.Population;
+        if (likelihood == population.Design.Likelihood)
+        {
+            return estimate;
+        }
+
+        source.Adopt(population.Design with { Likelihood = likelihood });
+        NoisePrior noise = population.Noise with { Level = Math.Max(population.Noise.Least, dispersionRatio * population.Noise.Level) };
+        return estimate with
+        {
+            Population = population with { Design = source.Design, Noise = noise },
+            Assignments = Array.ConvertAll(estimate.Assignments, task => task with { Dispersion = dispersionRatio * task.Dispersion }),
+        };
+    }
+
+    /// <summary>A likelihood that suits the sound rows clearly better; null if there is none.</summary>
+    private Likelihood? Improved(Population population, Likelihood likelihood)
+    {
+        RowForecast[] sound = population.Design.ScreensRows ? Array.FindAll(Forecasts, row => !row.Evidence(likelihood).IsJunk) : Forecasts;
+        if (sound.Length == 0)
+        {
+            return null;
+        }
+
+        FamilyFit held = FamilyFit.Of(likelihood, population.Noise.Level, sound, learnsParameter: false);
+        FamilyFit best = learnsParameter ? FamilyFit.Of(likelihood, held.Dispersion, sound, learnsParameter: true) : held;
+        bool measuresDeviance = !likelihood.FixesDispersion && sound.Length >= LeastRowsForDeviance;
+        double deviance = measuresDeviance ? Math.Clamp(best.DeviancePerRow(sound), 0.01, 2) : likelihood.DeviancePerRow;
+        bool hasMoved = best.LogLikelihood - held.LogLikelihood > SettledGain
+            || Math.Abs(deviance - likelihood.DeviancePerRow) > SettledDeviance * deviance;
+        return hasMoved ? best.Likelihood with { DeviancePerRow = deviance } : null;
+    }
+}

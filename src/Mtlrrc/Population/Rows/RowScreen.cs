@@ -1,0 +1,274 @@
+using System.Runtime.InteropServices;
+
+namespace Mtlrrc;
+
+/// <summary>A row that is left out of a fit as junk, or is suspected of being so.</summary>
+/// <param name="Row">Its place in the task.</param>
+/// <param name="Feature">The feature that is far from its column's others; −1 if the response is at fault.</param>
+internal readonly record struct JunkRow(int Row, int Feature);
+
+/// <summary>
+/// Classifies a task together with its rows, each of which is sound or junk: see <see cref="RowEvidence"/>. Suspects
+/// are left out, and come back if the other rows make them sound, or if they bear each other out. It holds one
+/// thread's scratch, and allocates only to grow.
+/// </summary>
+internal sealed partial class RowScreen(Design design, int mostRootRows)
+{
+    // A fit leans towards its own rows, so they are suspected well before they could be junk: at four deviations.
+    private const double SuspectDeviance = 16;
+
+    // A row this far from even an outlier's fit, 2.5 deviations, is in the noise's tail.
+    private const double TailDeviance = 6.25;
+
+    // The median of a chi-square on one degree of freedom.
+    private const double MedianDeviance = 0.455;
+
+    // Junk can hide milder junk.
+    private const int MostRounds = 3;
+
+    private const int UsualRows = 16;
+
+    private static readonly Comparison<JunkRow> ByRow = (left, right) => left.Row - right.Row;
+
+    private readonly List<JunkRow> _junk = new(UsualRows);
+    private readonly List<int> _withheld = new(UsualRows);
+    private readonly HashSet<double> _responses = new(UsualRows);
+    private readonly RowForecaster _forecaster = new(design.Width);
+    private int _mostRootRows = mostRootRows;
+
+    public TaskClassifier Judge { get; private set; } = new(design.Width, mostRootRows);
+
+    /// <summary>The last task's junk, in order of row.</summary>
+    public ReadOnlySpan<JunkRow> Junk => CollectionsMarshal.AsSpan(_junk);
+
+    /// <summary>The last task's rows that are set aside, in order.</summary>
+    public ReadOnlySpan<int> SetAside => CollectionsMarshal.AsSpan(_withheld);
+
+    /// <summary>Makes room for a root of this many rows.</summary>
+    public void Reserve(int rootRows)
+    {
+        if (rootRows > _mostRootRows)
+        {
+            _mostRootRows = Math.Clamp(2 * _mostRootRows, rootRows, design.Width);
+            Judge = new(design.Width, _mostRootRows);
+        }
+    }
+
+    /// <summary>Leaves the rows that count in <paramref name="summary"/>, and their posterior in <see cref="Judge"/>.</summary>
+    public Assignment Screen(Population population, TaskRows rows, RowSummary summary, int onlyCluster = -1)
+    {
+        var task = new ScreenedTask(population, rows, summary, onlyCluster);
+        FarCells.List(population.Design, rows, _junk);
+        Assignment assignment = Classify(task);
+
+        // Labels cannot be far from anything.
+        bool canSurprise = !(population.Design.Likelihood.HasClasses && population.Noise.IsFixed);
+        if (population.Design.ScreensRows && (canSurprise || _junk.Count > 0))
+        {
+            assignment = WithoutJunk(task, assignment);
+        }
+
+        return assignment.IsOutlier && canSurprise ? Confirmed(task, assignment) : assignment;
+    }
+
+    private Assignment Classify(ScreenedTask task)
+    {
+        Load(task);
+        return Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
+    }
+
+    private void Load(ScreenedTask task)
+    {
+        _junk.Sort(ByRow);
+        _withheld.Clear();
+        foreach (JunkRow junk in Junk)
+        {
+            _withheld.Add(junk.Row);
+        }
+
+        task.Summary.Load(task.Rows, SetAside, task.Population.Design);
+    }
+
+    private Assignment WithoutJunk(ScreenedTask task, Assignment assignment)
+    {
+        int settled = 0;
+        for (int round = 0; round < MostRounds; round++)
+        {
+            // Measured from the task's fit as an inlier, since an outlier's fit can bend to pass through one row.
+            if (AddSuspects(task, Judge.InlierMode, assignment, SuspectDeviance))
+            {
+                assignment = Classify(task);
+            }
+
+            if (_junk.Count == settled)
+            {
+                break;
+            }
+
+            assignment = Readmit(task, assignment) ? Classify(task) : assignment;
+            if (_junk.Count <= settled)
+            {
+                break;
+            }
+
+            settled = _junk.Count;
+        }
+
+        return _junk.Count > 1 ? BestOfBoth(task, assignment) : assignment;
+    }
+
+    /// <summary>Suspects the rows whose deviance at these coefficients is this many times φ, unless they are half of the rows.</summary>
+    private bool AddSuspects(ScreenedTask task, ReadOnlySpan<double> coefficients, Assignment assignment, double ratio)
+    {
+        RowSummary summary = task.Summary;
+        Span<double> deviances = summary.RowDeviances(coefficients);
+        double bound = ratio * Math.Min(assignment.Dispersion, task.Population.Noise.Level);
+        if (deviances.IndexOfAnyExceptInRange(double.NegativeInfinity, bound) < 0)
+        {
+            return false;
+        }
+
+        // The rows that are sought inflate φ, but not the median.
+        double typical = Math.Max(task.Population.Noise.Level, Quantiles.Select(deviances, deviances.Length / 2) / MedianDeviance);
+        bound = ratio * Math.Min(assignment.Dispersion, typical);
+        deviances = summary.RowDeviances(coefficients);
+        int before = _junk.Count;
+        for (int row = 0; row < deviances.Length; row++)
+        {
+            if (deviances[row] > bound)
+            {
+                _junk.Add(new(summary.SourceRows[row], -1));
+            }
+        }
+
+        if (2 * _junk.Count >= summary.Count + before)
+        {
+            _junk.RemoveRange(before, _junk.Count - before);
+        }
+
+        return _junk.Count > before;
+    }
+
+    /// <summary>Takes back the suspects that the other rows make sound, and says whether there were any.</summary>
+    private bool Readmit(ScreenedTask task, Assignment assignment)
+    {
+        Likelihood likelihood = task.Population.Design.Likelihood;
+        int kept = 0;
+        for (int index = 0; index < _junk.Count; index++)
+        {
+            JunkRow suspect = _junk[index];
+            RowForecast forecast = Forecast(task, assignment, suspect.Row);
+            bool isSound = !forecast.Evidence(likelihood).IsJunk;
+            if (isSound && suspect.Feature >= 0)
+            {
+                // The column's far cells were not found to be real, so this one must make its own case.
+                RowForecast ordinary = Forecast(task, assignment, suspect.Row, ignoresFarCells: true);
+                isSound = FarCells.Support(likelihood, forecast, ordinary) > Policy.OutlierThreshold;
+            }
+
+            _junk[kept] = suspect;
+            kept += isSound ? 0 : 1;
+        }
+
+        int readmitted = _junk.Count - kept;
+        _junk.RemoveRange(kept, readmitted);
+        return readmitted > 0;
+    }
+
+    /// <summary>Rows that are junk one by one may agree with each other. They all come back if the task is then likelier.</summary>
+    private Assignment BestOfBoth(ScreenedTask task, Assignment without)
+    {
+        Likelihood likelihood = task.Population.Design.Likelihood;
+        double evidence = without.Evidence;
+        int doubted = 0;
+        _responses.Clear();
+        foreach (JunkRow junk in Junk)
+        {
+            // A code that is repeated is one piece of junk.
+            if (junk.Feature < 0 && _responses.Add(task.Rows.Y[junk.Row]))
+            {
+                // A task's evidence leaves out the constants of its rows' densities.
+                RowForecast forecast = Forecast(task, without, junk.Row);
+                evidence += forecast.Evidence(likelihood).LogJunk + (0.5 * Math.Log(Math.Tau / forecast.Precision));
+                doubted++;
+            }
+        }
+
+        if (doubted < 2)
+        {
+            return without;
+        }
+
+        _withheld.Clear();
+        foreach (JunkRow junk in Junk)
+        {
+            if (junk.Feature >= 0)
+            {
+                _withheld.Add(junk.Row);
+            }
+        }
+
+        task.Summary.Load(task.Rows, SetAside, task.Population.Design);
+        Assignment with = Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
+        if (!(with.Evidence > evidence))
+        {
+            return Classify(task);
+        }
+
+        _junk.RemoveAll(static junk => junk.Feature < 0);
+        return with;
+    }
+
+    /// <summary>An outlier must still be one without its most surprising row, and without the rows in the noise's tails.</summary>
+    private Assignment Confirmed(ScreenedTask task, Assignment outlier)
+    {
+        RowSummary summary = task.Summary;
+        Population population = task.Population;
+        int junkCount = _junk.Count;
+        int worst = System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(summary.RowDeviances(Judge.InlierMode));
+        var doubted = new JunkRow(summary.SourceRows[worst], -1);
+        bool isManyRows = population.Design.Likelihood.HasClasses || (population.Design.WeightsRepeatRows && summary.Weights[worst] > 1);
+        AddSuspects(task, Judge.Posterior.Mode, outlier, TailDeviance);
+        if (!isManyRows && !_junk.Contains(doubted))
+        {
+            _junk.Add(doubted);
+        }
+
+        _withheld.Clear();
+        foreach (JunkRow junk in Junk)
+        {
+            _withheld.Add(junk.Row);
+        }
+
+        _withheld.Sort();
+        _junk.RemoveRange(junkCount, _junk.Count - junkCount);
+        summary.Load(task.Rows, SetAside, population.Design);
+        Assignment trimmed = Judge.Judge(population, summary, task.OnlyCluster);
+        if (trimmed.IsOutlier)
+        {
+            return Classify(task);
+        }
+
+        // The rows are sound, so they count in the fit, and in its φ.
+        Load(task);
+        Assignment inlier = trimmed with { Dispersion = Math.Max(trimmed.Dispersion, outlier.Dispersion) };
+        Judge.Refit(population, summary, inlier);
+        inlier = inlier with { Dispersion = population.NextDispersion(Judge.LastFit) };
+        Judge.Refit(population, summary, inlier);
+        return inlier with { Evidence = Judge.Evidence(population, isOutlier: false) };
+    }
+
+    private RowForecast Forecast(ScreenedTask task, Assignment assignment, int row, bool ignoresFarCells = false) =>
+        _forecaster.Of(task.Population, assignment, Judge.Posterior, task.Rows, row, ignoresFarCells);
+
+    private readonly ref struct ScreenedTask(Population population, TaskRows rows, RowSummary summary, int onlyCluster)
+    {
+        public Population Population { get; } = population;
+
+        public TaskRows Rows { get; } = rows;
+
+        public RowSummary Summary { get; } = summary;
+
+        public int OnlyCluster { get; } = onlyCluster;
+    }
+}

@@ -1,0 +1,98 @@
+namespace Mtlrrc;
+
+/// <summary>Says when another family would make the rows far likelier, at the means that the fit forecasts for them.</summary>
+internal static class FamilyAdvice
+{
+    private const int MostRows = 500;
+
+    // The gain in log-likelihood that is worth a warning: for each row, and in all.
+    private const double LeastGainPerRow = 0.1, LeastGain = 15;
+
+    // A straight forecast may be negative. Its row is then judged at this share of the mean response.
+    private const double LeastMean = 0.1;
+
+    // Noise that is smaller than this share of the mean has no room to be skewed.
+    private const double LeastVariation = 0.2;
+
+    public static Diagnostic? Of(TaskSet tasks, Population population, RowForecast[] forecasts)
+    {
+        Design design = population.Design;
+        Likelihood fitted = design.Likelihood;
+        if (!fitted.HasRivals || forecasts.Length == 0)
+        {
+            return null;
+        }
+
+        RowForecast[] rows = [.. TaskSample.Spread(forecasts.Length, MostRows).Select(index => forecasts[index]).Where(row => !row.Evidence(fitted).IsJunk)];
+        double mean = rows.Select(row => row.Response).DefaultIfEmpty().Average();
+        double noise = rows.Select(row => row.Noise.Dispersion).DefaultIfEmpty().Average();
+        bool isTame = fitted.IsQuadratic ? noise < Math.Pow(LeastVariation * mean, 2) : population.Noise.Level < 1.2 && population.Noise.Least == 1;
+        if (!(mean > 0) || isTame || RivalOf(tasks) is not { } rival)
+        {
+            return null;
+        }
+
+        double before = rows.Sum(row => row.Count * OwnLogDensity(fitted, rival, row));
+        if (fitted.IsQuadratic)
+        {
+            // A count is only one in the user's units, where its chance is its density times the step between counts.
+            double unit = rival.HasCounts ? design.ResponseScale : 1;
+            before -= rows.Sum(row => row.Count) * Math.Log(unit * Math.Sqrt(Math.Tau));
+            rows = Array.ConvertAll(rows, row => OnLogScale(row, LeastMean * mean, unit));
+        }
+
+        double start = rival.FixesDispersion ? 1 : noise * fitted.Variance(mean) / rival.Variance(mean);
+        double gain = FamilyFit.Of(rival, start, rows, learnsParameter: true).LogLikelihood - before;
+        return gain > LeastGain && gain > LeastGainPerRow * rows.Sum(row => row.Count) ? Advise(fitted, rival) : null;
+    }
+
+    /// <summary>The family for responses like these; null if some are negative.</summary>
+    private static Likelihood? RivalOf(TaskSet tasks)
+    {
+        (bool areWhole, double least) = (true, double.PositiveInfinity);
+        for (int task = 0; task < tasks.Count && least >= 0; task++)
+        {
+            foreach (double response in tasks.Rows(task).Y)
+            {
+                areWhole &= double.IsInteger(response);
+                least = Math.Min(least, response);
+            }
+        }
+
+        return least < 0 ? null : Likelihood.ForResponses(areWhole, least);
+    }
+
+    /// <summary>A row's log-density under the fit, in the rival's terms.</summary>
+    private static double OwnLogDensity(Likelihood fitted, Likelihood rival, RowForecast row)
+    {
+        if (fitted.IsQuadratic)
+        {
+            return FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion);
+        }
+
+        // Poisson's law is the negative binomial's at its largest shape.
+        if (rival is { HasCounts: true, Parameter.Most: var largest })
+        {
+            return FamilyFit.LogDensity(rival.WithParameter(largest), row, 1 / row.Precision);
+        }
+
+        // For amounts it has only its saddlepoint density.
+        double constant = row.Response > 0 ? 0.5 * Math.Log(Math.Tau * row.Response) : 0;
+        return FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion) - constant;
+    }
+
+    private static RowForecast OnLogScale(RowForecast row, double leastMean, double unit)
+    {
+        double mean = Math.Max(leastMean, row.Eta);
+        double response = unit == 1 ? row.Response : Math.Round(unit * row.Response);
+        return row with { Eta = Math.Log(unit * mean), Variance = Math.Log(1 + (row.Variance / (mean * mean))), Response = response };
+    }
+
+    private static Diagnostic Advise(Likelihood fitted, Likelihood rival)
+    {
+        string finding = fitted.IsQuadratic
+            ? "The responses are never negative, and their noise is skewed or grows with their mean."
+            : "The responses vary far more than Poisson counts do.";
+        return new($"{finding} The {rival.Name} family would suit them far better.");
+    }
+}
