@@ -7,7 +7,7 @@ internal sealed record Sale(int Shop, int Week, double Y, double Price, int Item
 }
 
 /// <summary>Shops whose sales depend on a price and an item, and whose levels may wander from week to week.</summary>
-internal sealed class Shops(int seed, string family = "gaussian", double walk = 0)
+internal sealed class Shops(int seed, string family = "gaussian", double walk = 0, double level = 0.5, int shape = 2)
 {
     public const string Header = "task,week,y,price,item";
 
@@ -35,13 +35,13 @@ internal sealed class Shops(int seed, string family = "gaussian", double walk = 
     private Sale Sell(int shop, int week, int item)
     {
         double price = Math.Round(Normal(), 3);
-        double predictor = 0.5 + _levels[shop] + ((Drawn(_slopes, shop, 0.2) - 0.5) * price) + Drawn(_items, item, 0.4);
+        double predictor = level + _levels[shop] + ((Drawn(_slopes, shop, 0.2) - 0.5) * price) + Drawn(_items, item, 0.4);
         double response = family switch
         {
             "gaussian" => Math.Round(predictor + (0.3 * Normal()), 4),
             "binomial" => _random.NextDouble() < 1 / (1 + Math.Exp(-predictor)) ? 1 : 0,
             "poisson" => Count(Math.Exp(predictor)),
-            "negative-binomial" => Count(Math.Exp(predictor) * Sum(2) / 2),
+            "negative-binomial" => Count(Math.Exp(predictor) * Sum(shape) / shape),
             "gamma" => Math.Exp(predictor) * Sum(4) / 4,
             _ => Sum(2 * Count(Math.Exp(predictor / 2))) * Math.Exp(predictor / 2) / 2,
         };
