@@ -14,6 +14,9 @@ internal sealed class ReadFlags(Command command, bool canDrop = true)
         ("point", DecimalMark.Point),
         ("comma", DecimalMark.Comma));
 
+    private readonly Option<string?> _sheet = command.AddText(
+        "--sheet", "NAME", "The sheet of a workbook, by name or number. [default: the first with the columns]");
+
     private readonly RowFlags? _rows = canDrop ? new RowFlags(command) : null;
 
     private readonly Choice<bool?>? _header = canDrop ? null : command.AddChoice<bool?>(
@@ -25,6 +28,7 @@ internal sealed class ReadFlags(Command command, bool canDrop = true)
         terminal.Track("Reading", progress => read((_rows?.Get(parsed) ?? new ReadOptions()) with
         {
             Decimal = _decimal(parsed),
+            Sheet = parsed.GetValue(_sheet),
             HasHeader = _header?.Invoke(parsed),
             Notice = terminal.Note,
             Progress = fraction => progress?.Report(new FitProgress("Reading", fraction)),

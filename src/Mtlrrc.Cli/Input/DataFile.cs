@@ -122,9 +122,9 @@ internal static class DataFile
                 $"column {Wording.Quote(header[needed])} is not a feature, so it cannot be left out. Check --ignore.");
         }
 
-        if (!roles.All.Contains(0) && training.Features is [])
+        if (training.Features is [])
         {
-            IndexColumn.NoteLeftOut(table);
+            IndexColumn.NoteLeftOut(table, roles.All);
         }
 
         foreach (int column in columns)

@@ -29,7 +29,7 @@ internal sealed record PointFile(IReadOnlyList<string> ColumnNames, double[] Val
         List<string>? pointNames = IndexColumn.HoldsNames(table) ? [] : null;
         if (pointNames is null)
         {
-            IndexColumn.NoteLeftOut(table);
+            IndexColumn.NoteLeftOut(table, []);
         }
 
         var store = new RowStore(columns.Length);

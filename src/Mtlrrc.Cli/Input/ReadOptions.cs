@@ -22,6 +22,9 @@ internal sealed record ReadOptions
     /// <summary>Null leaves it to each column's dates.</summary>
     public DateOrder? DateOrder { get; init; }
 
+    /// <summary>The name or number of a workbook's sheet. Null leaves it to the sheets' contents.</summary>
+    public string? Sheet { get; init; }
+
     /// <summary>Whether a file of points starts with names. Null leaves it to the first line.</summary>
     public bool? HasHeader { get; init; }
 

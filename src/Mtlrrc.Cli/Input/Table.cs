@@ -3,12 +3,9 @@ namespace Mtlrrc.Cli;
 /// <summary>An open table: its header, and a cursor over rows that are checked to fit it.</summary>
 internal sealed class Table : IDisposable
 {
-    private const int PreviewRows = 1000;
-
-    private readonly TextSource _source;
-    private readonly CsvRecords _records;
-    private readonly string _head;
-    private readonly bool _hasHeader;
+    private readonly TableSource _source;
+    private readonly bool _firstRowIsHeader;
+    private readonly RepeatedHeaders? _repeats;
     private readonly int[] _unnamedColumns;
     private bool _holdsUnreadRow;
     private int _firstRowCells;
@@ -23,28 +20,21 @@ internal sealed class Table : IDisposable
     {
         File = file;
         Options = options;
-        _source = new TextSource(file, options);
+        _source = TableSource.Open(file, expectedNames, options);
         try
         {
-            string head = _source.PeekHead(2 * PreviewRows);
-            CsvLayout layout = _source.IsParquet
-                ? new CsvLayout(',', 0, 0, false)
-                : CsvLayout.Detect(file, head, expectedNames, options.Decimal);
-            Separator = layout.Separator;
-            _head = head[layout.Start..];
-            _source.Skip(layout.Start);
-            if (layout.SkipsText)
+            Current = _source.Current;
+            string[]? names = _source.Names;
+            if (names is null)
             {
-                Notify($"the table starts on line {layout.LinesBefore + 1}; the text above it is skipped.");
+                string[] first = _source.MoveNext() ? Current.ToStrings() : throw Error("the file is empty.");
+                _firstRowIsHeader = expectedNames.Count > 0 || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
+                _holdsUnreadRow = !_firstRowIsHeader;
+                _repeats = _firstRowIsHeader ? RepeatedHeaders.Of(first) : null;
+                names = !_firstRowIsHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first;
             }
 
-            _records = new CsvRecords(file, _source, Separator, layout.LinesBefore);
-            string[] first = _records.MoveNext() ? _records.ToStrings() : throw Error("the file is empty.");
-            _hasHeader = expectedNames.Count > 0 || _source.IsParquet
-                || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
-            _holdsUnreadRow = !_hasHeader;
-            Header = new TableHeader(
-                file, !_hasHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first);
+            Header = new TableHeader(file, names, _source.IndexNames);
             _unnamedColumns = [.. Enumerable.Range(0, Header.Width).Where(i => i > 0 && Header[i] == "")];
         }
         catch
@@ -58,20 +48,21 @@ internal sealed class Table : IDisposable
 
     public ReadOptions Options { get; }
 
-    public char Separator { get; }
+    public char Separator => _source.Separator;
 
     public TableHeader Header { get; }
 
-    public CsvRecords Current => _records;
+    public Row Current { get; private set; }
 
-    public long Line => _records.Line;
+    public long Line => _source.Line;
 
-    public ReadOnlySpan<char> this[int column] => _records[column];
+    public ReadOnlySpan<char> this[int column] => Current[column];
 
     public bool MoveNext()
     {
-        if (!_holdsUnreadRow && !_records.MoveNext())
+        if (!_holdsUnreadRow && !MoveToData())
         {
+            _repeats?.Report(this);
             return false;
         }
 
@@ -82,7 +73,7 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>The first rows, without moving the cursor. Faults are left for the cursor to report.</summary>
-    public IEnumerable<CsvRecords> Preview() => PreviewAll().Where(row => row.Count >= Header.Width);
+    public IEnumerable<Row> Preview() => PreviewAll().Where(row => row.Count >= Header.Width);
 
     public void CheckLimit(long count, long limit, string what, string fix = "Use a smaller file.")
     {
@@ -113,11 +104,7 @@ internal sealed class Table : IDisposable
             $"{File}, line {Line}, column {Wording.Quote(Header[column])}: "
             + $"{(this[column].IsEmpty ? "the empty cell" : Wording.Quote(this[column]))} {predicate}");
 
-    public void Dispose()
-    {
-        _records.Dispose();
-        _source.Dispose();
-    }
+    public void Dispose() => _source.Dispose();
 
     private static bool CountsFromZero(IEnumerable<string> cells) =>
         cells.Index().All(cell => cell.Item == $"{cell.Index}");
@@ -125,7 +112,7 @@ internal sealed class Table : IDisposable
     // A line that mixes numbers and text may be a first row with a typo, which must not vanish as a header.
     private bool IsHeader(string[] first, IReadOnlyList<string> possibleNames)
     {
-        if (!first.Any(cell => NumberText.IsNumberOrMarker(cell))
+        if (!HeaderSearch.HasNumber(first)
             || first.Any(
                 cell =>
                     !NumberText.IsNumberOrMarker(cell) && possibleNames.Contains(cell, StringComparer.OrdinalIgnoreCase))
@@ -166,7 +153,7 @@ internal sealed class Table : IDisposable
     {
         HashSet<string> rowNames = new(StringComparer.Ordinal);
         bool lastCellIsUsed = false;
-        foreach (CsvRecords row in PreviewAll())
+        foreach (Row row in PreviewAll())
         {
             if (row.Count != names.Length + 1 || !rowNames.Add(row[0].ToString()))
             {
@@ -179,21 +166,26 @@ internal sealed class Table : IDisposable
         return lastCellIsUsed && names[0] != "";
     }
 
-    private IEnumerable<CsvRecords> PreviewAll()
+    private IEnumerable<Row> PreviewAll() =>
+        _source.Head().Skip(_firstRowIsHeader ? 1 : 0).Take(TableSource.PreviewRows).Where(row => _repeats?.Is(row) != true);
+
+    private bool MoveToData()
     {
-        using var records = new CsvRecords(File, new StringReader(_head), Separator, checkQuotes: false);
-        for (int row = _hasHeader ? -1 : 0; row < PreviewRows && records.MoveNext(); row++)
+        while (_source.MoveNext())
         {
-            if (row >= 0)
+            Current = _source.Current;
+            if (_repeats?.Skips(this) != true)
             {
-                yield return records;
+                return true;
             }
         }
+
+        return false;
     }
 
     private void CheckShape()
     {
-        int count = _records.Count;
+        int count = Current.Count;
         _firstRowCells = _firstRowCells == 0 ? count : _firstRowCells;
 
         // Trailing separators are fine if regular; an odd one means the row's cells have shifted.

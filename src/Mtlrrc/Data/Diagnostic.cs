@@ -11,6 +11,15 @@ public enum DiagnosticKind
 
     /// <summary>The offsets look like exposures whose logarithms were not taken.</summary>
     UnloggedExposure,
+
+    /// <summary>Another <see cref="Diagnostic.Family"/> would suit the responses better.</summary>
+    BetterFamily,
+
+    /// <summary>The weights were taken to stand for repeated rows.</summary>
+    WeightsTakenForCounts,
+
+    /// <summary>The fit lost to the pooled one on held-out rows, and fell back to a simpler one.</summary>
+    SimplerFit,
 }
 
 /// <summary>A finding about the data, in a form that a program can act on without reading its message.</summary>
@@ -35,6 +44,9 @@ public sealed class Diagnostic
 
     /// <summary>That row's place within its task, counted from 0.</summary>
     public int? Row { get; internal init; }
+
+    /// <summary>The family that would suit better, if that is the finding.</summary>
+    public Family? Family { get; internal init; }
 
     /// <summary>The place, if there is one, and then the message.</summary>
     public override string ToString() => Row is int row

@@ -14,7 +14,11 @@ public sealed class ColumnTests : ReaderTest
     [InlineData("Bern", "Bern\u200B", true)]
     [InlineData("Bern", "\uFF22ern", true)]
     [InlineData("B\u00E4r", "B\u00F6r", false)]
-    [InlineData("007", "7", false)]
+    [InlineData("007", "7", true)]
+    [InlineData("1", "1.0", true)]
+    [InlineData("a/01", "a/1.00", true)]
+    [InlineData("1.1", "1.10", false)]
+    [InlineData("10", "1", false)]
     public void IdsThatLookAlikeStayApartWithANotice(string first, string second, bool noticed)
     {
         Assert.Equal([first, second], Read($"task,y,a\n{first},2,3\n{second},4,5\n").Tasks.TaskIds, StringComparer.Ordinal);

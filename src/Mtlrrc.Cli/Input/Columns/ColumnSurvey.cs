@@ -24,7 +24,7 @@ internal sealed class ColumnSurvey(int column)
     private readonly HashSet<double> _values = [];
     private readonly HashSet<Band> _bands = [];
     private readonly Dictionary<string, UnitUse> _units = new(StringComparer.Ordinal);
-    private int _cells, _plain, _plainZeros, _withUnit, _seasons;
+    private int _cells, _plain, _plainZeros, _withUnit, _seasons, _durations, _sureDurations;
 
     public int Column => column;
 
@@ -38,6 +38,7 @@ internal sealed class ColumnSurvey(int column)
 
     public ColumnKind Kind =>
         _cells == 0 ? ColumnKind.Unknown
+        : HoldsDurations ? ColumnKind.Number
         : _seasons == _cells ? ColumnKind.Text
         : 2 * Dates.Count > _cells && (_plain == 0 || Dates.Count >= _plain) ? ColumnKind.Date
         : _bands.Count > 0 && NumbersLieBetweenBands ? ColumnKind.Bands
@@ -46,9 +47,13 @@ internal sealed class ColumnSurvey(int column)
 
     /// <summary>The unit of most cells: empty for plain numbers, and null if the first rows cannot tell.</summary>
     public string? Unit =>
-        HasUnits && _withUnit >= _plain - _plainZeros ? _units.MaxBy(unit => unit.Value.Count).Key
+        HoldsDurations ? CellValue.DurationUnit
+        : HasUnits && _withUnit >= _plain - _plainZeros ? _units.MaxBy(unit => unit.Value.Count).Key
         : _plain > _plainZeros ? ""
         : null;
+
+    /// <summary>Whether most cells could be durations, and some can be nothing else.</summary>
+    public bool HoldsDurations => _sureDurations > 0 && 2 * _durations > _cells;
 
     private bool NumbersLieBetweenBands =>
         _values.Count <= MostNumbersAmongBands && !_bands.Any(band => _values.Any(band.Contains));
@@ -63,7 +68,7 @@ internal sealed class ColumnSurvey(int column)
     public static ColumnSurvey[] Take(Table table, IEnumerable<int> columns)
     {
         ColumnSurvey[] surveys = [.. columns.Select(column => new ColumnSurvey(column))];
-        foreach (CsvRecords row in table.Preview())
+        foreach (Row row in table.Preview())
         {
             foreach (ColumnSurvey survey in surveys)
             {
@@ -74,15 +79,55 @@ internal sealed class ColumnSurvey(int column)
         return surveys;
     }
 
-    public void Add(CsvRecords row)
+    public void Add(Row row)
     {
-        ReadOnlySpan<char> cell = row[column];
-        if (NumberText.IsMissing(cell))
+        if (row.IsMissing(column))
         {
             return;
         }
 
         _cells++;
+        if (row.TryGetValue(column, out CellValue value))
+        {
+            AddTyped(value, row);
+        }
+        else
+        {
+            AddText(row[column]);
+        }
+    }
+
+    // A typed number says nothing of how the file's text spells numbers.
+    private void AddTyped(CellValue value, Row row)
+    {
+        if (value.Kind == CellKind.Duration)
+        {
+            AddDuration(isSure: true);
+        }
+        else if (value.Kind == CellKind.Date)
+        {
+            Dates.Add(value.Number);
+        }
+        else
+        {
+            AddValue(value.Number, unit: "", isSpaced: false);
+            _ = row[column].Length == 8 && double.IsInteger(value.Number) && Dates.Add(row[column]);
+        }
+    }
+
+    private void AddDuration(bool isSure)
+    {
+        _durations++;
+        _sureDurations += isSure ? 1 : 0;
+    }
+
+    private void AddText(ReadOnlySpan<char> cell)
+    {
+        if (DurationText.TryParse(cell, out _, out bool isSure))
+        {
+            AddDuration(isSure);
+        }
+
         if (NumberText.IsInfinity(cell))
         {
             _plain++;
@@ -115,6 +160,12 @@ internal sealed class ColumnSurvey(int column)
 
         PointVotes += comma ? 0 : 1;
         CommaVotes += point ? 0 : 1;
+        AddValue(value, unit, isSpaced: cell.Contains(' '));
+        return true;
+    }
+
+    private void AddValue(double value, string unit, bool isSpaced)
+    {
         if (_values.Count <= MostNumbersAmongBands)
         {
             _values.Add(value);
@@ -124,17 +175,16 @@ internal sealed class ColumnSurvey(int column)
         {
             _plain++;
             _plainZeros += value == 0 ? 1 : 0;
-            return true;
+            return;
         }
 
         _withUnit++;
         if (!_units.TryGetValue(unit, out UnitUse? use))
         {
-            _units[unit] = use = new UnitUse(unit, value, isSpaced: cell.Contains(' '));
+            _units[unit] = use = new UnitUse(unit, value, isSpaced);
         }
 
         use.Add(value);
-        return true;
     }
 
     private sealed class UnitUse(string unit, double firstValue, bool isSpaced)

@@ -32,6 +32,14 @@ internal sealed class DateReader(Table table, ColumnSurvey survey, FeatureColumn
 
     public double Read(string fix)
     {
+        bool isTyped = table.Current.TryGetValue(_column, out CellValue typed) && typed.Kind == CellKind.Date;
+        double days = isTyped ? typed.Number : ReadText(fix);
+        Example ??= $"{Wording.Quote(table[_column])} is {DateText.Spell(days)}, day {Math.Floor(days):0}";
+        return days;
+    }
+
+    private double ReadText(string fix)
+    {
         ReadOnlySpan<char> cell = table[_column];
         double? days = null;
         Span<bool> fits = stackalloc bool[DateText.Orders.Count];
@@ -58,7 +66,6 @@ internal sealed class DateReader(Table table, ColumnSurvey survey, FeatureColumn
             }
         }
 
-        Example ??= $"{Wording.Quote(cell)} is {DateText.Spell(value)}, day {Math.Floor(value):0}";
         return value;
     }
 

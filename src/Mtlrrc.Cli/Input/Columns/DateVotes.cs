@@ -31,6 +31,13 @@ internal sealed class DateVotes
         return first is not null;
     }
 
+    /// <summary>Counts a typed date, which every order fits.</summary>
+    public void Add(double days)
+    {
+        Count++;
+        Array.ForEach(_readings, reading => reading.Add(days));
+    }
+
     /// <summary>The orders that fit the most cells. Among several, <paramref name="remembered"/> wins.</summary>
     public List<DateOrder> Orders(DateOrder? remembered)
     {

@@ -15,9 +15,16 @@ internal static class IndexColumn
             && table.Preview().Any(row => !seen.Add(row[0].ToString()));
     }
 
-    public static void NoteLeftOut(Table table)
+    /// <param name="table">The table.</param>
+    /// <param name="used">The columns that have a role other than that of a feature.</param>
+    public static void NoteLeftOut(Table table, int[] used)
     {
-        if (table.Header.HasIndex)
+        if (table.Header.IndexNames.Except(used.Select(column => table.Header[column])).ToArray() is [_, ..] marked)
+        {
+            table.Notify($"the file marks {Wording.List(marked)} as its index, which is left out.");
+        }
+
+        if (table.Header.HasIndex && !used.Contains(0))
         {
             table.Notify(HoldsNames(table)
                 ? "the first column has no name, so it is taken for row names and left out. To use it, "

@@ -12,7 +12,7 @@ internal static class LookAlikes
         Dictionary<string, string> seen = new(StringComparer.OrdinalIgnoreCase);
         foreach (string value in values)
         {
-            string key = Ascii.IsValid(value) ? value.TrimEnd('.') : Fold(value, foldAccents).TrimEnd('.');
+            string key = FoldNumbers((Ascii.IsValid(value) ? value : Fold(value, foldAccents)).TrimEnd('.'));
             if (!seen.TryAdd(key, value))
             {
                 table.Notify(
@@ -22,6 +22,14 @@ internal static class LookAlikes
             }
         }
     }
+
+    // A number may be padded, as 001, or have been through a column of fractions, as 1.0.
+    private static string FoldNumbers(string value) => value.Contains('0', StringComparison.Ordinal)
+        ? string.Join('/', value.Split('/').Select(part => FoldNumber(Spellings.Canonical(part))))
+        : value;
+
+    private static string FoldNumber(ReadOnlySpan<char> part) =>
+        part.ContainsAnyExceptInRange('0', '9') ? part.ToString() : part.TrimStart('0').ToString().PadLeft(1, '0');
 
     private static bool IsAccent(char c) => c is >= '\u0300' and <= '\u036F';
 

@@ -2,22 +2,21 @@ namespace Mtlrrc.Cli;
 
 /// <summary>A file's separator, and where its table starts below any title.</summary>
 /// <param name="Separator">The character between cells.</param>
-/// <param name="Start">The position of the table's first character.</param>
-/// <param name="LinesBefore">How many lines precede the table.</param>
-/// <param name="SkipsText">Whether any of those lines says something.</param>
-internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, bool SkipsText)
+/// <param name="Header">Its header, among the lines that are not blank.</param>
+/// <param name="HeaderLine">The number of the header's first line.</param>
+/// <param name="Start">The position of the first character that is left to read.</param>
+/// <param name="LinesBefore">How many lines precede that.</param>
+internal sealed record CsvLayout(char Separator, HeaderPlace Header, int HeaderLine, int Start, int LinesBefore)
 {
-    private const int LinesSearched = 100;
-
     // The comma is last because it also turns up inside numbers.
     private const string Separators = "\t;|,";
 
     /// <summary>
     /// Takes the line with the expected names as the header, or failing that the last line above the numbers.
     /// </summary>
-    public static CsvLayout Detect(string file, string head, IReadOnlyList<string> expectedNames, DecimalMark mark)
+    public static CsvLayout Detect(string file, string head, HeaderSearch search, DecimalMark mark)
     {
-        List<Line> lines = [.. SplitLines(head).Take(LinesSearched)];
+        List<Line> lines = [.. SplitLines(head).Take(HeaderSearch.RowsSearched)];
         string separators = Separators;
         if (lines.Count > 0 && DeclaredSeparator(lines[0].Text) is char declared)
         {
@@ -30,23 +29,22 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
             throw InputException.In(file, "the file is empty.");
         }
 
-        (char separator, int first) = FindByNames(lines, separators, expectedNames)
+        (char separator, int first) = FindByNames(lines, separators, search)
             ?? (IsSpaceSeparated(lines)
-                ? FindByNames(lines, " ", expectedNames) ?? FindByShape(file, lines, " ", mark)
+                ? FindByNames(lines, " ", search) ?? FindByShape(file, lines, " ", mark)
                 : FindByShape(file, lines, separators, mark));
-        return new CsvLayout(separator, lines[first].Start, lines[first].Index, SkipsText: first > 0);
+        HeaderPlace header = search.Settle(first, lines.Count, line => Cells(lines[line], separator));
+        Line start = lines[header.Start];
+        return new CsvLayout(separator, header, lines[header.Top].Index + 1, start.Start, start.Index);
     }
 
-    private static (char, int)? FindByNames(List<Line> lines, string separators, IReadOnlyList<string> names)
+    private static (char, int)? FindByNames(List<Line> lines, string separators, HeaderSearch search)
     {
-        var expected = new HashSet<string>(
-            names.Select(name => name.Trim()).Where(name => name != ""), StringComparer.OrdinalIgnoreCase);
-        for (int i = 0; i < lines.Count && expected.Count > 0; i++)
+        for (int i = 0; i < lines.Count && search.ExpectsNames; i++)
         {
             foreach (char separator in separators)
             {
-                // One match proves little: y is also a label.
-                if (Cells(lines[i], separator).Where(expected.Contains).Distinct().Count() >= Math.Min(2, expected.Count))
+                if (search.IsHeader(Cells(lines[i], separator)))
                 {
                     return (separator, i);
                 }
@@ -68,9 +66,7 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
             separators.Length == 1 ? separators[0] : commasAreDecimal ? ';' : ',');
 
         int firstData = lines.FindIndex(
-            line =>
-                !line.Text.StartsWith("# ", StringComparison.Ordinal)
-                    && Cells(line, separator).Any(cell => NumberText.IsNumberOrMarker(cell)));
+            line => !line.Text.StartsWith("# ", StringComparison.Ordinal) && HeaderSearch.HasNumber(Cells(line, separator)));
         if (firstData <= 0)
         {
             return (separator, 0);
@@ -87,8 +83,7 @@ internal sealed record CsvLayout(char Separator, int Start, int LinesBefore, boo
                 + "Pass --decimal comma or --decimal point.");
         }
 
-        bool aboveIsTitle = above.Count(cell => cell != "") == 1 && data.Count(cell => cell != "") > 1 && above[0] != "";
-        return (separator, aboveIsTitle ? firstData : firstData - 1);
+        return (separator, HeaderSearch.IsTitle(above, data) ? firstData : firstData - 1);
     }
 
     // Spaces turn up in titles and names, so they separate only where nothing else could.

@@ -9,18 +9,19 @@ namespace Mtlrrc.Cli;
 /// <param name="linesBefore">How many of the file's lines precede <paramref name="text"/>.</param>
 /// <param name="checkQuotes">Whether a misplaced quote is an error.</param>
 internal sealed class CsvRecords(
-    string file, TextReader text, char separator, int linesBefore = 0, bool checkQuotes = true) : IDisposable
+    string file, TextReader text, char separator, int linesBefore = 0, bool checkQuotes = true) : Row, IDisposable
 {
     private SepReader? _reader;
     private char[] _cells = [];
     private int[] _bounds = [0];
+    private int _count;
     private long _nextLine = linesBefore + 1;
 
     public long Line { get; private set; }
 
-    public int Count { get; private set; }
+    public override int Count => _count;
 
-    public ReadOnlySpan<char> this[int cell] => _cells.AsSpan(_bounds[cell], _bounds[cell + 1] - _bounds[cell]);
+    public override ReadOnlySpan<char> this[int cell] => _cells.AsSpan(_bounds[cell], _bounds[cell + 1] - _bounds[cell]);
 
     public bool MoveNext()
     {
@@ -37,8 +38,6 @@ internal sealed class CsvRecords(
 
         return false;
     }
-
-    public string[] ToStrings() => [.. Enumerable.Range(0, Count).Select(cell => this[cell].ToString())];
 
     public void Dispose() => _reader?.Dispose();
 
@@ -62,7 +61,7 @@ internal sealed class CsvRecords(
 
     private void Load(SepReader.Row row)
     {
-        Count = row.ColCount;
+        _count = row.ColCount;
         if (_cells.Length < row.Span.Length)
         {
             _cells = new char[2 * row.Span.Length];

@@ -13,7 +13,7 @@ internal sealed class MissingRows(Table table, int[] taskColumns, int[] neededCo
     private long _dropped;
 
     public bool IsMissing(int column) =>
-        NumberText.IsMissing(table[column]) && !(table.Options.KeepsNa && MayBeText(column));
+        table.Current.IsMissing(column) && !(table.Options.KeepsNa && MayBeText(column));
 
     /// <summary>The first column that the current row lacks, if any.</summary>
     public int? FindMissing()

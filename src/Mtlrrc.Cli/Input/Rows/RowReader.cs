@@ -102,6 +102,11 @@ internal sealed class RowReader
             }
 
             int? missing = _missing.FindMissing();
+            if (missing is not null && IsBlank())
+            {
+                continue;
+            }
+
             InputException? fault = missing is null ? TryRead() : null;
             if (missing is null && fault is null)
             {
@@ -198,6 +203,14 @@ internal sealed class RowReader
         {
             throw _table.Error(Wording.Reason(e));
         }
+    }
+
+    // Text has no blank rows left by now. A typed file's other columns are not decoded to find out.
+    private bool IsBlank()
+    {
+        Row row = _table.Current;
+        return _roles.Task.Concat(_columns).All(column => row[column].IsEmpty)
+            && Enumerable.Range(0, row.Count).All(column => !row.IsAtHand(column) || row[column].IsEmpty);
     }
 
     // A time that cannot be read is left for the ordinary reading to report.

@@ -2,52 +2,75 @@ using System.IO.Compression;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>The bytes of a table's text, from a file or pipe that holds it plainly, gzipped or as Parquet.</summary>
-internal sealed class TableStream : IDisposable
+/// <summary>The formats that a table's file can have.</summary>
+internal enum TableFormat
 {
-    private readonly string _file;
-    private readonly ReadOptions _options;
-    private readonly Stream _raw;
-    private Stream? _text;
+    Text,
+    Parquet,
+    Workbook,
+}
 
-    public TableStream(string file, ReadOptions options)
+/// <summary>The bytes of a table, from a file or pipe. Text may be gzipped.</summary>
+internal sealed class TableStream(string file, ReadOptions options) : IDisposable
+{
+    private const int BlockSize = 1 << 16;
+
+    private readonly Stream _raw = InputFile.Open(file);
+    private byte[] _start = [];
+    private Stream? _text;
+    private bool _rawEnded;
+
+    /// <summary>Tells the format by the first bytes, since a pipe has no name. It must be called first.</summary>
+    public TableFormat Sniff()
     {
-        _file = file;
-        _options = options;
-        _raw = InputFile.Open(file);
+        byte[] start = new byte[5];
+        _start = start[..Guard(() => _raw.ReadAtLeast(start, start.Length, throwOnEndOfStream: false))];
+        return _start switch
+        {
+            // The fifth byte tells Parquet from a header whose first name starts with PAR1.
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13) or (byte)'&'] => TableFormat.Parquet,
+            [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => TableFormat.Workbook,
+            _ => TableFormat.Text,
+        };
     }
 
-    /// <summary>Known once something has been read.</summary>
-    public bool IsParquet { get; private set; }
+    /// <summary>The whole file, for a format that keeps its index at the end. A pipe has to be held in memory.</summary>
+    public Stream Seekable() => Guard<Stream>(() =>
+    {
+        if (_raw.CanSeek)
+        {
+            _raw.Position = 0;
+            return new BufferedStream(_raw);
+        }
 
-    /// <summary>Fills the buffer, unless the table ends first.</summary>
+        var copy = new MemoryStream();
+        copy.Write(_start);
+        _raw.CopyTo(copy);
+        copy.Position = 0;
+        return copy;
+    });
+
+    /// <summary>Fills the buffer with the bytes of text, unless they end first.</summary>
     public int Fill(Memory<byte> buffer)
     {
-        CancellationToken cancellation = _options.Cancellation;
-        cancellation.ThrowIfCancellationRequested();
-        try
-        {
-            // A read from an idle pipe cannot be interrupted, but the wait for it can.
-            int count = _raw.CanSeek
-                ? Read()
-                : Task.Run(Read, cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
-            if (_raw.CanSeek && _raw.Length > 0 && !IsParquet)
-            {
-                _options.Progress?.Invoke((double)_raw.Position / _raw.Length);
-            }
+        _text ??= _start is [0x1F, 0x8B, ..]
+            ? new GZipStream(new BlockStream(Blocks()), CompressionMode.Decompress)
+            : new BlockStream(Blocks());
+        int count = Guard(() => _text.ReadAtLeast(buffer.Span, buffer.Length, throwOnEndOfStream: false));
 
-            return count;
-        }
-        catch (InvalidDataException)
+        // GZipStream ends in silence at anything after a member that is not another member.
+        if (count < buffer.Length && !_rawEnded)
         {
-            throw InputException.In(_file, "this gzip file is damaged or cut short. Copy or compress it again.");
-        }
-        catch (IOException e)
-        {
-            throw InputException.In(_file, $"cannot be read: {e.Message}");
+            throw InputException.In(
+                file, "this gzip file has other bytes between or after its parts. Unpack the parts, or compress it again.");
         }
 
-        int Read() => (_text ??= Unpack()).ReadAtLeast(buffer.Span, buffer.Length, throwOnEndOfStream: false);
+        if (_raw.CanSeek && _raw.Length > 0)
+        {
+            options.Progress?.Invoke((double)_raw.Position / _raw.Length);
+        }
+
+        return count;
     }
 
     public void Dispose()
@@ -56,31 +79,35 @@ internal sealed class TableStream : IDisposable
         _raw.Dispose();
     }
 
-    private static IEnumerable<ReadOnlyMemory<byte>> Resume(byte[] start, Stream rest)
+    private IEnumerable<ReadOnlyMemory<byte>> Blocks()
     {
-        yield return start;
-        byte[] block = new byte[1 << 16];
-        while (rest.Read(block) is > 0 and int count)
+        yield return _start;
+
+        byte[] block = new byte[BlockSize];
+        while (_raw.Read(block) is > 0 and int count)
         {
             yield return block.AsMemory(0, count);
         }
+
+        _rawEnded = true;
     }
 
-    // The format is told by the first bytes, since a pipe has no name. It cannot be rewound either.
-    private Stream Unpack()
+    private T Guard<T>(Func<T> read)
     {
-        byte[] start = new byte[5];
-        start = start[.._raw.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-        Stream whole = _raw.CanSeek ? _raw : new BlockStream(Resume(start, _raw));
-        if (_raw.CanSeek)
+        CancellationToken cancellation = options.Cancellation;
+        cancellation.ThrowIfCancellationRequested();
+        try
         {
-            _raw.Position -= start.Length;
+            // A read from an idle pipe cannot be interrupted, but the wait for it can.
+            return _raw.CanSeek ? read() : Task.Run(read, cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
         }
-
-        // The fifth byte tells Parquet from a header whose first name starts with PAR1.
-        IsParquet = start is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13) or (byte)'&'];
-        return IsParquet ? new BlockStream(ParquetText.Blocks(_file, whole, _options))
-            : start is [0x1F, 0x8B, ..] ? new GZipStream(whole, CompressionMode.Decompress, leaveOpen: true)
-            : whole;
+        catch (InvalidDataException)
+        {
+            throw InputException.In(file, "this gzip file is damaged or cut short. Copy or compress it again.");
+        }
+        catch (IOException e)
+        {
+            throw InputException.In(file, $"cannot be read: {e.Message}");
+        }
     }
 }

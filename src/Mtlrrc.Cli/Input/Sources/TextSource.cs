@@ -24,15 +24,12 @@ internal sealed class TextSource : TextReader
     private bool _ended;
     private bool _sawLegacyByte;
 
-    public TextSource(string file, ReadOptions options)
+    public TextSource(string file, TableStream stream, ReadOptions options)
     {
         _file = file;
         _options = options;
-        _stream = new TableStream(file, options);
+        _stream = stream;
     }
-
-    /// <summary>Known once the head has been peeked.</summary>
-    public bool IsParquet => _stream.IsParquet;
 
     /// <summary>Returns about <paramref name="lines"/> whole lines from the start, leaving them unread.</summary>
     public string PeekHead(int lines)
@@ -112,9 +109,7 @@ internal sealed class TextSource : TextReader
             [0xFE, 0xFF, ..] => (1201, 2),
             [not 0, 0, not 0, 0, ..] => (1200, 0),
             [0, not 0, 0, not 0, ..] => (1201, 0),
-            [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
-                throw InputException.In(_file, "this is a workbook or zip archive. Save the table as CSV."),
-            [0x1F, 0x8B, ..] or [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..]
+            [0x1F, 0x8B, ..] or [0x50, 0x4B, 3, 4, ..] or [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..]
                 or [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, ..]
                 or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] =>
                 throw InputException.In(

@@ -177,7 +177,7 @@ internal sealed class SummaryRows(Table table, SummaryCells cells, int[] taskCol
     // Its label may stand in any column, even one of numbers or one that is not used.
     private string DescribeUnreadRow()
     {
-        string[] texts = [.. taskColumns.Concat(Enumerable.Range(0, table.Header.Width))
+        string[] texts = [.. taskColumns.Concat(Enumerable.Range(0, table.Header.Width).Where(table.Current.IsAtHand))
             .Select(column => table[column].ToString())
             .Where(cell => cell != "" && !NumberText.IsNumberOrMarker(cell))];
         return Array.Find(texts, text => SummaryWords.AppearIn(text)) ?? texts.FirstOrDefault() ?? "";

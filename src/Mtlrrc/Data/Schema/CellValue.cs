@@ -64,6 +64,8 @@ internal readonly struct CellValue
     /// <summary>The number that was written as 0.1 is 0.1, and not the float nearest to it.</summary>
     public static CellValue Of(float value) => float.IsFinite(value) ? Of(Respell(value)) : Of((double)value);
 
+    public static CellValue Of(Half value) => Half.IsFinite(value) ? Of(Respell(value)) : Of((double)value);
+
     public static CellValue Of(decimal value) =>
         !decimal.IsInteger(value) ? Of(Respell(value))
         : value is >= long.MinValue and <= long.MaxValue ? Of((long)value)

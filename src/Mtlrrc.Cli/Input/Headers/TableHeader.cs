@@ -7,10 +7,11 @@ internal sealed class TableHeader
     private readonly string[] _names;
     private readonly ILookup<string, int> _byName;
 
-    public TableHeader(string file, string[] names)
+    public TableHeader(string file, string[] names, IReadOnlyList<string> indexNames)
     {
         _file = file;
         _names = names;
+        IndexNames = indexNames;
         Width = Array.FindLastIndex(names, name => name != "") + 1;
         HasIndex = Width > 1 && NamesIndex(names[0]);
         _byName = Enumerable.Range(0, Width)
@@ -25,6 +26,9 @@ internal sealed class TableHeader
 
     /// <summary>Whether the first column has no name, like the row numbers or row names that R and pandas write.</summary>
     public bool HasIndex { get; }
+
+    /// <summary>The named columns that the file marks as its index. They are used only where they are asked for.</summary>
+    public IReadOnlyList<string> IndexNames { get; }
 
     public string this[int column] => _names[column];
 
@@ -72,7 +76,7 @@ internal sealed class TableHeader
     public int[] Remaining(IEnumerable<int> taken, IEnumerable<string> ignore) =>
         [
             .. Enumerable.Range(0, Width)
-                .Where(i => _names[i] != "" && !(i == 0 && HasIndex))
+                .Where(i => _names[i] != "" && !(i == 0 && HasIndex) && !IndexNames.Contains(_names[i]))
                 .Except(taken)
                 .Except(Ignored(ignore)),
         ];
