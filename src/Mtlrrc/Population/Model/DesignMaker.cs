@@ -16,7 +16,6 @@ internal static class DesignMaker
     /// <param name="intercept">How intercepts are fitted.</param>
     /// <param name="weights">What the weights mean.</param>
     /// <param name="pool">The threads.</param>
-    /// <param name="fences">Of each feature on its scale, and then of the response; null to measure them.</param>
     /// <param name="scales">See <see cref="FeatureMap.Scales"/>. Missing cells need them.</param>
     public static Design Make(
         TaskSet tasks,
@@ -24,7 +23,6 @@ internal static class DesignMaker
         InterceptMode intercept,
         RowWeights weights,
         WorkerPool pool,
-        ColumnRange[]? fences = null,
         FeatureScale[]? scales = null)
     {
         Grouping[] runs = OneHotRuns.Find(tasks);
@@ -44,7 +42,7 @@ internal static class DesignMaker
             Scales = scales?.Select((scale, feature) => isShared[feature] && scale.Fill is not null ? new(0, 0, 0) : scale).ToArray(),
         };
         TaskSet prepared = map.Prepare(tasks);
-        ColumnRange[] ranges = fences ?? RangesOf(prepared, likelihood, isShared, pool);
+        ColumnRange[] ranges = RangesOf(prepared, likelihood, isShared, pool);
         ColumnMoments moments = ColumnMoments.Of(prepared, likelihood, ranges, pool);
         int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(feature => !isShared[feature] && moments.Spread(feature, centers) > 0)];
         map = map with

@@ -12,12 +12,20 @@ internal abstract record Basis
 
     /// <summary>Writes the <see cref="Count"/> functions' values at a row's raw features.</summary>
     public abstract void Write(ReadOnlySpan<double> features, Span<double> values);
+
+    /// <summary>The prior variance, for a τ² of one, of what the functions leave out at this row.</summary>
+    public virtual double Remainder(ReadOnlySpan<double> features) => 0;
 }
 
 /// <summary>A basis that reads one feature. Its functions are zero where that is missing.</summary>
 internal abstract record CurveBasis(int Feature) : Basis
 {
     public abstract void Write(double cell, Span<double> values);
+
+    public virtual double Remainder(double cell) => 0;
+
+    public sealed override double Remainder(ReadOnlySpan<double> features) =>
+        double.IsFinite(features[Feature]) ? Remainder(features[Feature]) : 0;
 
     public sealed override void Write(ReadOnlySpan<double> features, Span<double> values)
     {

@@ -28,10 +28,10 @@ internal sealed record BasisTerm(Basis Basis, double[] Effects, double[] Covaria
     {
         Span<double> values = stackalloc double[Effects.Length];
         Basis.Write(features, values);
-        return UncertaintyAt(values);
+        return UncertaintyAt(values) + (Variance * Basis.Remainder(features));
     }
 
-    /// <summary>The same, given the functions' values.</summary>
+    /// <summary>The posterior variance of the sum of these multiples of the coefficients.</summary>
     public double UncertaintyAt(ReadOnlySpan<double> values)
     {
         double sum = 0;

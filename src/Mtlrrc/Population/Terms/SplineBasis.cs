@@ -10,6 +10,11 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed record SplineBasis : CurveBasis
 {
+    // Damping is judged at this many points, on forecasts of a quarter of the range.
+    private const int TrialPoints = 40, TrialHorizon = TrialPoints / 4;
+
+    private readonly double _size;
+
     // A row for each knot: every function's value there, and its second derivative.
     private readonly Matrix _values;
     private readonly Matrix _bends;
@@ -32,21 +37,71 @@ internal sealed record SplineBasis : CurveBasis
         }
 
         // A variance of one then gives a curve whose mean square is one.
-        double size = Math.Sqrt(Vectors.Dot(_values.Span, _values.Span) / knots.Length);
-        Vectors.Scale(1 / size, _values.Span, _values.Span);
-        Vectors.Scale(1 / size, _bends.Span, _bends.Span);
+        _size = Math.Sqrt(Vectors.Dot(_values.Span, _values.Span) / knots.Length);
+        Vectors.Scale(1 / _size, _values.Span, _values.Span);
+        Vectors.Scale(1 / _size, _bends.Span, _bends.Span);
     }
 
     public FeatureScale Scale { get; }
 
     public double[] Knots { get; }
 
+    /// <summary>The share of its last slope, from 0 to 1, that each function keeps past an outer knot.</summary>
+    public double KeptSlope { get; init; } = 1;
+
     public override int Count => Knots.Length - 2;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>
+    /// The same basis, keeping as much of the last slope as best forecasts this curve from inside its range: all for an
+    /// arc, and none for ripples, whose tangent at one end says nothing of what follows.
+    /// </summary>
+    public SplineBasis DampedFor(double[] effects)
+    {
+        double[] values = new double[Count];
+        double At(int point)
+        {
+            WriteScaled(double.Lerp(Knots[0], Knots[^1], (double)point / TrialPoints), values);
+            return Vectors.Dot(values, effects);
+        }
+
+        double[] curve = [.. Enumerable.Range(0, TrialPoints + 1).Select(At)];
+        double products = 0;
+        double squares = 0;
+        for (int point = TrialPoints / 2; point + TrialHorizon <= TrialPoints; point++)
+        {
+            foreach ((int start, int outward) in (ReadOnlySpan<(int, int)>)[(point, 1), (TrialPoints - point, -1)])
+            {
+                double forecast = TrialHorizon * (curve[start + outward] - curve[start - outward]) / 2;
+                products += forecast * (curve[start + (outward * TrialHorizon)] - curve[start]);
+                squares += forecast * forecast;
+            }
+        }
+
+        return this with { KeptSlope = squares > 0 ? Math.Clamp(products / squares, 0, 1) : 1 };
+    }
+
     public override void Write(double cell, Span<double> values)
     {
         double x = Scale.Apply(cell);
+        double inside = Math.Clamp(x, Knots[0], Knots[^1]);
+        WriteScaled(inside + (KeptSlope * (x - inside)), values);
+    }
+
+    /// <summary>
+    /// Past an outer knot the true curve may go on bending, by the cube of the distance. Ripples stay within twice their
+    /// mean square.
+    /// </summary>
+    public override double Remainder(double cell)
+    {
+        double x = Scale.Apply(cell);
+        double distance = Math.Abs(x - Math.Clamp(x, Knots[0], Knots[^1])) / (Knots[^1] - Knots[0]);
+        double bending = Math.Min(Cube(distance), Limits.LargestValue) / (3 * _size * _size);
+        return Math.Min(bending, 2 + (KeptSlope * KeptSlope * bending));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteScaled(double x, Span<double> values)
+    {
         ReadOnlySpan<double> knots = Knots;
         int left = 0;
         for (int knot = 1; knot < knots.Length - 1; knot++)

@@ -62,7 +62,7 @@ internal sealed class PopulationTerms
         sum.Numbers(Bases.Length);
         foreach (BasisSection basis in Bases)
         {
-            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).Numbers(basis.Period);
+            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).Numbers(basis.KeptSlope, basis.Period);
             sum.List(basis.Effects).List(basis.Covariance).Numbers(basis.Variance);
         }
     }
@@ -93,6 +93,7 @@ internal sealed class PopulationTerms
         Kind = term.Basis is SplineBasis ? Spline : term.Basis is SeasonBasis ? Season : Missing,
         Features = term.Basis is CurveBasis curve ? [curve.Feature] : ((MissingBasis)term.Basis).Features,
         Knots = (term.Basis as SplineBasis)?.Knots ?? [],
+        KeptSlope = (term.Basis as SplineBasis)?.KeptSlope ?? 0,
         Period = (term.Basis as SeasonBasis)?.Period ?? 0,
         Effects = term.Effects,
         Covariance = term.Covariance,
@@ -110,8 +111,9 @@ internal sealed class PopulationTerms
         {
             { Kind: Missing } => new MissingBasis(section.Features),
             { Kind: Season, Features: [int feature], Period: > 0 } => new SeasonBasis(feature, section.Period, count / 2),
-            { Kind: Spline, Features: [int feature] } when section.Knots.Length == count + 2 && Rise(section.Knots) =>
-                new SplineBasis(feature, map.Scales?[feature] ?? default, section.Knots),
+            { Kind: Spline, Features: [int feature], KeptSlope: >= 0 and <= 1 }
+                when section.Knots.Length == count + 2 && Rise(section.Knots) =>
+                new SplineBasis(feature, map.Scales?[feature] ?? default, section.Knots) { KeptSlope = section.KeptSlope },
             _ => throw new InvalidDataException($"its shared term '{section.Kind}' is unknown to this release or out of range"),
         };
         Require(basis.Count == count && section.Covariance.Length == count * count, "a shared term's effects do not match its basis");
@@ -149,6 +151,8 @@ internal sealed class PopulationTerms
         public int[] Features { get; set; } = [];
 
         public double[] Knots { get; set; } = [];
+
+        public double KeptSlope { get; set; }
 
         public double Period { get; set; }
 

@@ -63,7 +63,7 @@ public sealed class SharedCurve
     /// <exception cref="ArgumentException">The value is not finite.</exception>
     public double StandardError(double value)
     {
-        double variance = _term.UncertaintyAt(ValuesAt(value));
+        double variance = _term.UncertaintyAt(ValuesAt(value)) + (_term.Variance * _basis.Remainder(value));
         double[] row = new double[_population.Design.Stride];
         foreach (Cluster cluster in _column < 0 ? [] : _population.Clusters)
         {

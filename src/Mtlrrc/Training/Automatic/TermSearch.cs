@@ -51,22 +51,10 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         int[] named = [.. _options.Curves.Select(name => FeatureNamed(name, numeric)).Distinct()];
         IEnumerable<int> earners = numeric.Where(feature => _options.AutoCurves && HasManyValues(feature));
         int[] candidates = [.. named.Union(earners).Order()];
-        scales = ChooseScales(candidates, named);
+        scales = ChooseScales(candidates);
         design = Array.Exists(scales, scale => scale.IsLogarithmic) ? Make(_tasks, scales) : design;
         int[] certain = [.. named.Union(candidates.Where(feature => scales[feature].IsLogarithmic))];
         return design with { BasisTerms = ChooseCurves(design, certain, [.. candidates.Except(certain)]) };
-    }
-
-    /// <summary>The same terms, with the columns and the response measured inside other fences.</summary>
-    public Design Remake(Design design, ColumnRange[] fences)
-    {
-        Design made = DesignMaker.Make(_tasks, design.Likelihood, _options.Intercept, weights, context.Pool, fences, design.Map.Scales);
-        double ratio = design.ResponseScale / made.ResponseScale;
-        return made with
-        {
-            ScreensRows = design.ScreensRows,
-            BasisTerms = [.. design.BasisTerms.Select(term => term with { Effects = [.. term.Effects.Select(effect => ratio * effect)] })],
-        };
     }
 
     private bool IsDate(int feature) => _tasks.Marks?.Dates.Contains(feature) == true;
@@ -89,7 +77,7 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         FeatureScale[]? used = keepsMissing ? MissingCells.Filled(tasks, scales)
             : Array.Exists(scales, scale => scale.IsLogarithmic) ? [.. scales]
             : null;
-        Design design = DesignMaker.Make(tasks, _options.Likelihood, _options.Intercept, weights, context.Pool, scales: used);
+        Design design = DesignMaker.Make(tasks, _options.Likelihood, _options.Intercept, weights, context.Pool, used);
         return design with { ScreensRows = _options.ScreensRows };
     }
 
@@ -102,40 +90,47 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         return bends && CurveShapes.Spline(feature, scale, sorted, _tasks.RowCount) is { } spline ? seasons.Append(spline) : seasons;
     }
 
-    /// <summary>Starts with every skewed feature on its logarithm, which is the safer, and tries each on its own scale.</summary>
-    private FeatureScale[] ChooseScales(int[] candidates, int[] named)
+    /// <summary>
+    /// Sets logarithms for all skewed features against none, and then lets each feature change sides if it clearly gains.
+    /// So where logarithms are needed, a feature that tells nothing either way gets one too, which is the safer.
+    /// </summary>
+    private FeatureScale[] ChooseScales(int[] candidates)
     {
-        var scales = new FeatureScale[_tasks.FeatureCount];
+        var plain = new FeatureScale[_tasks.FeatureCount];
+        var logarithms = new FeatureScale[_tasks.FeatureCount];
         foreach (int feature in candidates.Where(feature => !IsDate(feature)))
         {
-            scales[feature] = CurveShapes.Logarithm(Sample.Sorted(feature)) ?? default;
+            logarithms[feature] = CurveShapes.Logarithm(Sample.Sorted(feature)) ?? default;
         }
 
-        int[] skewed = Array.FindAll(candidates, feature => scales[feature].IsLogarithmic);
+        int[] skewed = Array.FindAll(candidates, feature => logarithms[feature].IsLogarithmic);
         if (skewed is [])
         {
-            return scales;
+            return plain;
         }
 
-        // Evidence can only be compared on the same rows, so none is discounted.
-        TaskSet some = Some(ScaleRows);
-        double EvidenceOf(FeatureScale[] tried) =>
-            Fit(some, Make(some, tried) with { ScreensRows = false, Categories = [], BasisTerms = [] }).Estimate.Evidence;
+        // Scales differ most in the tails, so the rows that lie furthest out take part. Evidence can only be compared
+        // on the same rows, so none is discounted.
+        TaskSet some = Some(ScaleRows, [.. skewed.Select(feature => FurthestTask(feature, logarithms[feature].Origin))]);
+        double EvidenceOf(FeatureScale[] scales) =>
+            Fit(some, Make(some, scales) with { ScreensRows = false, Categories = [], BasisTerms = [] }).Estimate.Evidence;
 
-        double best = EvidenceOf(scales);
-        foreach (int[] features in skewed.Chunk((skewed.Length + MostScaleTrials - 1) / MostScaleTrials))
+        FeatureScale[] best = plain;
+        double bestEvidence = EvidenceOf(plain);
+        int[][] singles = skewed.Length > 1 ? [.. skewed.Chunk((skewed.Length + MostScaleTrials - 1) / MostScaleTrials)] : [];
+        foreach (int[] features in singles.Prepend(skewed))
         {
-            FeatureScale[] tried = [.. scales];
-            Array.ForEach(features, feature => tried[feature] = default);
+            FeatureScale[] tried = [.. best];
+            Array.ForEach(features, feature => tried[feature] = best[feature].IsLogarithmic ? default : logarithms[feature]);
             double evidence = EvidenceOf(tried);
-            if (evidence > best - (features.All(named.Contains) ? 0 : Math.Log(PriorOdds * skewed.Length)))
+            if (evidence > bestEvidence + Math.Log(PriorOdds * (singles.Length + 1)))
             {
-                scales = tried;
-                best = evidence;
+                best = tried;
+                bestEvidence = evidence;
             }
         }
 
-        return scales;
+        return best;
     }
 
     private BasisTerm[] ChooseCurves(Design design, int[] certain, int[] optional)
@@ -159,13 +154,32 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         (Estimate estimate, RowSource source) = Fit(some, design with { BasisTerms = terms });
         var learner = new Learner(source, source.Design, context.Pool, context.Token);
         var system = new SharedSystem(estimate.Population, source, InlierRows.Of(learner, source, estimate));
-        return system.Bases!.Prune(IsOptional, Math.Log(PriorOdds * Math.Max(1, bases.Count(IsOptional))));
+        BasisTerm[] kept = system.Bases!.Prune(IsOptional, Math.Log(PriorOdds * Math.Max(1, bases.Count(IsOptional))));
+        return Array.ConvertAll(
+            kept, term => term.Basis is SplineBasis spline ? term with { Basis = spline.DampedFor(term.Effects) } : term);
     }
 
-    private TaskSet Some(int rows)
+    private int FurthestTask(int feature, double origin)
     {
-        long wanted = Math.Clamp(rows * (long)_tasks.Count / _tasks.RowCount, LeastTasks, Policy.SampleSize);
-        return wanted >= _tasks.Count ? _tasks : _tasks.Subset(TaskSample.Spread(_tasks.Count, (int)wanted));
+        (double Distance, int Task) furthest = default;
+        for (int task = 0; task < _tasks.Count; task++)
+        {
+            TaskRows rows = _tasks.Rows(task);
+            for (int row = 0; row < rows.Count; row++)
+            {
+                double distance = Math.Abs(rows.Features(row)[feature] - origin);
+                furthest = distance > furthest.Distance ? (distance, task) : furthest;
+            }
+        }
+
+        return furthest.Task;
+    }
+
+    /// <summary>Whole tasks with about this many rows in all, and the given tasks.</summary>
+    private TaskSet Some(int rows, params int[] included)
+    {
+        int wanted = (int)Math.Clamp(rows * (long)_tasks.Count / _tasks.RowCount, LeastTasks, Policy.SampleSize);
+        return _tasks.Subset([.. TaskSample.Spread(_tasks.Count, wanted).Union(included).Order()]);
     }
 
     /// <summary>One cluster with no outliers.</summary>
