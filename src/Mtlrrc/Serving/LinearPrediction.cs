@@ -94,7 +94,7 @@ internal static class LinearPrediction
         bool withCodes,
         int row)
     {
-        intercept += design is { HasSharedTerms: true } ? SharedEffects(design, features, withCodes) : 0;
+        intercept += design is { Categories.Length: > 0 } or { BasisTerms.Length: > 0 } ? SharedEffects(design, features, withCodes) : 0;
         double slopes = design?.Map.Scales is { } scales
             ? PreparedDot(scales, coefficients, features)
             : Vectors.Dot(coefficients, features);

@@ -49,7 +49,7 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     public BasisTerm[] BasisTerms { get; init; } = [];
 
     /// <summary>Whether a row's offset has effects to be learned, which takes the rows and not just their summaries.</summary>
-    public bool HasSharedTerms => Categories.Length + BasisTerms.Length > 0;
+    public bool HasSharedTerms => BasisTerms.Length > 0 || Array.Exists(Categories, category => category.HasContrasts);
 
     /// <summary>Whether NaN stands for a missing feature.</summary>
     public bool KeepsMissing => Map.Scales is [{ Fill: not null }, ..];

@@ -63,7 +63,7 @@ internal static class DesignMaker
             WeightScale = weights.Scale,
             WeightsRepeatRows = weights.RepeatRows,
             Categories = categories,
-            SmallCategories = small,
+            SmallCategories = [.. small.Select(run => run with { HasSpareCodes = tasks.Codes.LevelsOf(run.Features.End.Value).Count == 1 })],
             BasisTerms = MissingCells.Terms(tasks),
             Codes = tasks.Codes,
             Limit = ResponseLimit.Of(likelihood, tasks),

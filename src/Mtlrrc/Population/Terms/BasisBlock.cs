@@ -126,7 +126,7 @@ internal sealed class BasisBlock
         .. _terms.Select((term, index) => term with
         {
             Effects = effects[Sums.Starts[index]..Sums.Starts[index + 1]],
-            Covariance = ModelSnapshot.Unpadded(Dense.Select(_covariance, PlacesOf(index)), term.Basis.Count),
+            Covariance = [.. from row in PlacesOf(index) from column in PlacesOf(index) select _covariance[row][column]],
             Variance = _variances[index],
         }),
     ];

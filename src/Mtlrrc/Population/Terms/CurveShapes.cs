@@ -59,7 +59,7 @@ internal static class CurveShapes
         double[] distinct = [.. values.Distinct()];
         IEnumerable<double> quantiles = distinct.Length <= wanted
             ? distinct
-            : Enumerable.Range(0, wanted).Select(knot => values[(values.Length - 1) * knot / (wanted - 1)]);
+            : Enumerable.Range(0, wanted).Select(knot => values[(int)Math.Round((values.Length - 1) * Share(knot, wanted))]);
         List<double> knots = [];
         foreach (double knot in quantiles)
         {
@@ -82,6 +82,13 @@ internal static class CurveShapes
 
     /// <summary>The share of a period that has passed on this day.</summary>
     public static double Phase(double day, double period) => (day / period) - Math.Floor(day / period);
+
+    // Even shares would leave a long tail to one cubic, so they are drawn halfway towards Chebyshev's.
+    private static double Share(int knot, int count)
+    {
+        double even = knot / (count - 1.0);
+        return 0.5 * (even + (0.5 * (1 - double.CosPi(even))));
+    }
 
     private static double Skewness(double[] values)
     {

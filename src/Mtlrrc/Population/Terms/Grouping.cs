@@ -10,6 +10,11 @@ internal record Grouping(int FirstFeature, int ColumnCount)
     /// <summary>Whether every level has a column, so that a row with none of them hot has an unseen level.</summary>
     public bool IsComplete { get; init; }
 
+    /// <summary>
+    /// Whether the next feature is coded and was trained with one level, so that it can take the levels that come later.
+    /// </summary>
+    public bool HasSpareCodes { get; init; }
+
     /// <summary>The features that it takes up.</summary>
     public Range Features => FirstFeature..(FirstFeature + Math.Max(1, ColumnCount));
 

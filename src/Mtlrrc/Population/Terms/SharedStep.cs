@@ -62,17 +62,25 @@ internal static class SharedStep
         }
 
         double[] information = system.LevelInformation[places];
-        double[] rowInformation = system.RowInformation[places];
-        double[] scores = [.. system.Values[places].Select((effect, level) => effect * (information[level] + (1 / before.Variance)))];
+        double[] scores = system.Values[places];
+        for (int level = 0; level < scores.Length; level++)
+        {
+            scores[level] *= information[level] + (1 / before.Variance);
+        }
+
         var evidence = new TermVariance(scores, information);
-        double variance = learnsVariance ? evidence.Learn(before.Variance, Policy.VagueVariance(design.Likelihood)) : before.Variance;
+        double most = Policy.VagueVariance(design.Likelihood);
+        double variance = learnsVariance ? evidence.Learn(before.Variance, most) : before.Variance;
+        double gain = Math.Max(0, evidence.Evidence(variance) - evidence.Evidence(before.Variance));
         double[] uncertainties = Array.ConvertAll(information, known => variance / (1 + (known * variance)));
         double[] effects = new double[scores.Length];
         Vectors.Multiply(scores, uncertainties, effects);
 
         // A level that takes over from its tasks' coefficients costs the rows no freedom that was not spent already.
-        double freedom = information.Select((known, level) => known > 0 ? known * uncertainties[level] * known / rowInformation[level] : 0).Sum();
-        double gain = Math.Max(0, evidence.Evidence(variance) - evidence.Evidence(before.Variance));
+        int first = places.Start.Value;
+        double freedom = information
+            .Select((known, level) => known > 0 ? known * uncertainties[level] * known / system.RowInformation[first + level] : 0)
+            .Sum();
         return new(before with { Effects = effects, Uncertainties = uncertainties, Variance = variance }, freedom, gain);
     }
 

@@ -33,19 +33,10 @@ internal sealed class SharedSystem : ILinearSystem
         BasisSums? sums = _design.BasisTerms is [] ? null : new(population, source, inliers);
         _levelCount = InlierRows.LevelStarts(_design)[^1];
         _firstCentroid = _levelCount + (sums?.Stride ?? 0);
-        _precisions =
-        [
-            .. _design.Categories.SelectMany(category => category.Effects.Select(_ => 1 / category.Variance)),
-            .. new double[sums?.Stride ?? 0],
-            .. population.Clusters.SelectMany(_ => population.Prior.Variances.Select(variance => variance > 0 ? 1 / variance : 0)),
-        ];
-        Values =
-        [
-            .. _design.Categories.SelectMany(category => category.Effects),
-            .. new double[sums?.Stride ?? 0],
-            .. population.Clusters.SelectMany(cluster => cluster.Centroid),
-        ];
+        Values = new double[_firstCentroid + (population.Clusters.Length * _design.Stride)];
+        _precisions = new double[Values.Length];
         _scores = new double[Values.Length];
+        ReadPriors();
         _work = Dense.Zeros(4, _design.Stride);
         _rowWork = Dense.Zeros(2, inliers.Select(task => task.Rows.Count).Append(1).Max());
         LevelInformation = new double[_levelCount];
@@ -86,20 +77,11 @@ internal sealed class SharedSystem : ILinearSystem
     public (double[] Step, double Gain) Solve()
     {
         Bases?.Precisions.CopyTo(BasesIn(_precisions));
-        double[] gradient = Gradient();
-        double[] step = new double[gradient.Length];
-        if (_levelCount == 0)
-        {
-            Precondition(AsRow(gradient), AsRow(step));
-        }
-        else
-        {
-            Matrix scratch = Dense.Zeros(2, step.Length);
-            var solver = new ConjugateGradients(this, AsRow([.. gradient]), AsRow(step), scratch.Slice(0, 1), scratch.Slice(1, 1));
-            solver.Solve(MostIterations, Leftover, floor: Leftover);
-        }
-
-        return (step, 0.5 * Vectors.Dot(gradient, step));
+        double[] step = new double[Values.Length];
+        Matrix scratch = Dense.Zeros(2, step.Length);
+        var solver = new ConjugateGradients(this, AsRow(Gradient()), AsRow(step), scratch.Slice(0, 1), scratch.Slice(1, 1));
+        solver.Solve(MostIterations, Leftover, floor: Leftover);
+        return (step, 0.5 * solver.Decrement);
     }
 
     public void Precondition(Matrix vector, Matrix result)
@@ -161,6 +143,25 @@ internal sealed class SharedSystem : ILinearSystem
     }
 
     private static Matrix AsRow(double[] vector) => new(vector, 0, 1, vector.Length);
+
+    /// <summary>Reads the present values and the prior precisions of the levels and the centroids.</summary>
+    private void ReadPriors()
+    {
+        int first = 0;
+        foreach (Category category in _design.Categories)
+        {
+            category.Effects.CopyTo(Values, first);
+            _precisions.AsSpan(first, category.Effects.Length).Fill(1 / category.Variance);
+            first += category.Effects.Length;
+        }
+
+        double[] precisions = Array.ConvertAll(_population.Prior.Variances, variance => variance > 0 ? 1 / variance : 0);
+        for (int cluster = 0; cluster < _population.Clusters.Length; cluster++)
+        {
+            _population.Clusters[cluster].Centroid.CopyTo(CentroidIn(Values, cluster));
+            precisions.CopyTo(CentroidIn(_precisions, cluster));
+        }
+    }
 
     private Matrix CentroidsIn(Matrix row) =>
         row.Reshape(row.Stride, 1).Slice(_firstCentroid, row.Stride - _firstCentroid).Reshape(_population.Clusters.Length, _design.Stride);

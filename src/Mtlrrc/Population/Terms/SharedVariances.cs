@@ -26,21 +26,41 @@ internal static class SharedVariances
 
         foreach (Grouping category in design.SmallCategories)
         {
-            sum += category.LevelOf(features) < 0 ? UnseenLevel(population, category) : 0;
+            if (category.LevelOf(features) < 0)
+            {
+                (double between, double within) = LevelVariances(population, category);
+                bool isCoded = category.HasSpareCodes && features[category.Features.End] != 0;
+                sum += isCoded ? within : between + within;
+            }
         }
 
         return design.KeepsMissing ? sum + FilledCells(population, features) : sum;
     }
 
-    /// <summary>The variance of a new level's effect in one task, going by the slopes of the levels that have columns.</summary>
-    private static double UnseenLevel(Population population, Grouping category)
+    /// <summary>The design, with each small category's spare codes given the variance between its levels.</summary>
+    public static Design DesignWithSpareVariances(this Population population)
+    {
+        Design design = population.Design;
+        foreach (Grouping category in design.SmallCategories.Where(category => category.HasSpareCodes))
+        {
+            int feature = category.Features.End.Value;
+            Category spare = design.CategoryOf(feature);
+            double variance = LevelVariances(population, category).Between is > 0 and double between ? between : spare.Variance;
+            design = design.WithLevels(feature, design.Codes.LevelsOf(feature), spare.Effects, spare.Uncertainties, variance);
+        }
+
+        return design;
+    }
+
+    /// <summary>The variance of a new level's effect, and of a task's own share of it, going by the levels' slopes.</summary>
+    private static (double Between, double Within) LevelVariances(Population population, Grouping category)
     {
         FeatureMap map = population.Design.Map;
         int first = ColumnFrom(map, category.FirstFeature);
         int count = ColumnFrom(map, category.FirstFeature + category.ColumnCount) - first;
         if (count < 2)
         {
-            return 0;
+            return default;
         }
 
         double between = 0;
@@ -65,7 +85,7 @@ internal static class SharedVariances
         }
 
         double widening = Distributions.StudentCritical(UsualLevel, count - 1) / Distributions.NormalCritical(UsualLevel);
-        return Math.Min(Policy.VagueVariance(population.Design.Likelihood), (widening * widening * between) + within);
+        return (Math.Min(Policy.VagueVariance(population.Design.Likelihood), widening * widening * between), within);
     }
 
     /// <summary>A filled cell is off by about one standard deviation, which costs the square of its slope.</summary>

@@ -10,7 +10,7 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed record SplineBasis : CurveBasis
 {
-    // Damping is judged at this many points, on forecasts of a quarter of the range.
+    // Ripples are judged at this many points, on forecasts of a quarter of the range.
     private const int TrialPoints = 40, TrialHorizon = TrialPoints / 4;
 
     private readonly double _size;
@@ -46,16 +46,16 @@ internal sealed record SplineBasis : CurveBasis
 
     public double[] Knots { get; }
 
-    /// <summary>The share of its last slope, from 0 to 1, that each function keeps past an outer knot.</summary>
-    public double KeptSlope { get; init; } = 1;
+    /// <summary>Whether each function stays level past an outer knot, in place of following its tangent.</summary>
+    public bool Ripples { get; init; }
 
     public override int Count => Knots.Length - 2;
 
     /// <summary>
-    /// The same basis, keeping as much of the last slope as best forecasts this curve from inside its range: all for an
-    /// arc, and none for ripples, whose tangent at one end says nothing of what follows.
+    /// The same basis, told whether this curve ripples: whether, inside its range, staying level forecasts it better
+    /// than its tangents do. The tangent at the end of a ripple says nothing of what follows.
     /// </summary>
-    public SplineBasis DampedFor(double[] effects)
+    public SplineBasis For(double[] effects)
     {
         double[] values = new double[Count];
         double At(int point)
@@ -65,38 +65,36 @@ internal sealed record SplineBasis : CurveBasis
         }
 
         double[] curve = [.. Enumerable.Range(0, TrialPoints + 1).Select(At)];
-        double products = 0;
-        double squares = 0;
+        double tangentLoss = 0;
         for (int point = TrialPoints / 2; point + TrialHorizon <= TrialPoints; point++)
         {
             foreach ((int start, int outward) in (ReadOnlySpan<(int, int)>)[(point, 1), (TrialPoints - point, -1)])
             {
                 double forecast = TrialHorizon * (curve[start + outward] - curve[start - outward]) / 2;
-                products += forecast * (curve[start + (outward * TrialHorizon)] - curve[start]);
-                squares += forecast * forecast;
+                double actual = curve[start + (outward * TrialHorizon)] - curve[start];
+                tangentLoss += ((actual - forecast) * (actual - forecast)) - (actual * actual);
             }
         }
 
-        return this with { KeptSlope = squares > 0 ? Math.Clamp(products / squares, 0, 1) : 1 };
+        return this with { Ripples = tangentLoss > 0 };
     }
 
     public override void Write(double cell, Span<double> values)
     {
         double x = Scale.Apply(cell);
-        double inside = Math.Clamp(x, Knots[0], Knots[^1]);
-        WriteScaled(inside + (KeptSlope * (x - inside)), values);
+        WriteScaled(Ripples ? Math.Clamp(x, Knots[0], Knots[^1]) : x, values);
     }
 
     /// <summary>
-    /// Past an outer knot the true curve may go on bending, by the cube of the distance. Ripples stay within twice their
-    /// mean square.
+    /// Past an outer knot the true curve may take new bends, and may keep one of the usual size. Ripples stay within
+    /// twice their mean square.
     /// </summary>
     public override double Remainder(double cell)
     {
         double x = Scale.Apply(cell);
         double distance = Math.Abs(x - Math.Clamp(x, Knots[0], Knots[^1])) / (Knots[^1] - Knots[0]);
-        double bending = Math.Min(Cube(distance), Limits.LargestValue) / (3 * _size * _size);
-        return Math.Min(bending, 2 + (KeptSlope * KeptSlope * bending));
+        double growth = Cube(distance) * ((1.0 / 3) + ((Knots.Length - 1) * distance / 4));
+        return Math.Min(growth / (_size * _size), Ripples ? 2 : Limits.LargestValue);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

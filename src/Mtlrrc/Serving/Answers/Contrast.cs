@@ -11,7 +11,7 @@ internal sealed class Contrast
 
     /// <param name="design">The population's design.</param>
     /// <param name="term">The baseline or a coefficient.</param>
-    /// <param name="means">The features at which the baseline is taken.</param>
+    /// <param name="means">The features at which the baseline is taken, already on their scales.</param>
     public Contrast(Design design, EffectTerm term, double[] means)
     {
         if (term.Feature is int feature)
@@ -27,7 +27,7 @@ internal sealed class Contrast
         }
 
         double[] row = new double[design.Stride];
-        design.Map.Apply(means, design.ResponseScale, row);
+        (design.Map with { Scales = null }).Apply(means, design.ResponseScale, row);
         for (int column = 0; column < design.Width; column++)
         {
             _columns.Add(column);

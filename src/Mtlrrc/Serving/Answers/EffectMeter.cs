@@ -9,19 +9,20 @@ internal sealed class EffectMeter
     private readonly LearnedState? _learned;
     private readonly double[] _means;
     private readonly Contrast?[] _contrasts;
-    private readonly double _categoriesMean;
+    private readonly double _sharedMean;
     private readonly bool _hasFreeIntercepts;
 
-    public EffectMeter(MultiTaskModel model, EffectTerm[] terms, double[] means)
+    public EffectMeter(MultiTaskModel model, FeatureSurvey survey)
     {
+        EffectTerm[] terms = survey.Terms();
         _model = model;
         _learned = model.State.Learned;
-        _means = means;
+        _means = survey.Means;
         Design? design = _learned?.Population.Design;
         _hasFreeIntercepts = design is { HasFreeIntercepts: true };
-        _categoriesMean = design?.Codes.Features.Sum(feature => means[feature]) ?? 0;
+        _sharedMean = survey.SharedMean;
         _contrasts = Array.ConvertAll(
-            terms, term => design is not null && IsLearned(term) ? new Contrast(design, term, means) : null);
+            terms, term => design is not null && IsLearned(term) ? new Contrast(design, term, _means) : null);
         Terms = terms;
         IsFused = _learned is not null && Enumerable.Range(0, model.TaskCount).All(SitsOnPopulationCentroid);
     }
@@ -94,9 +95,9 @@ internal sealed class EffectMeter
         return true;
     }
 
-    // A coded feature's coefficient is 0, so its mean effect is added apart.
+    // Codes, curves and missing cells act through no coefficient, so their mean effect is added apart.
     private double Baseline(double intercept, ReadOnlySpan<double> coefficients) =>
-        intercept + _categoriesMean + Vectors.Dot(coefficients, _means);
+        intercept + _sharedMean + Vectors.Dot(coefficients, _means);
 
     private void Read(double baseline, ReadOnlySpan<double> coefficients, Span<double> values)
     {

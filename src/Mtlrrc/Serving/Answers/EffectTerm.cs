@@ -22,4 +22,7 @@ public sealed class EffectTerm
     /// of its levels' effects over the rows, and for the baseline and the noise it is 1.
     /// </summary>
     public double Scale { get; internal init; } = 1;
+
+    /// <summary>The standard deviation over the rows of what the feature's curves add to its slope.</summary>
+    internal double CurveDeviation { get; init; }
 }

@@ -24,12 +24,12 @@ public sealed class FeatureEffect
     public double Spread { get; internal init; }
 
     /// <summary>
-    /// The root mean square over the tasks of what one standard deviation of the feature does to the linear predictor.
-    /// For the baseline it is the spread.
+    /// The root mean square over the tasks of what one standard deviation of the feature does to the linear predictor,
+    /// with any curve of the feature. For the baseline it is the spread.
     /// </summary>
     public double Importance => Term.Kind switch
     {
-        EffectKind.Coefficient => Term.Scale * double.Hypot(Value, Spread),
+        EffectKind.Coefficient => double.Hypot(Term.Scale * double.Hypot(Value, Spread), Term.CurveDeviation),
         EffectKind.Category => Term.Scale,
         _ => Spread,
     };

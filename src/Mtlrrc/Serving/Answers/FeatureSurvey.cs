@@ -1,32 +1,36 @@
-using Mtlrrc.Kernels;
-
 namespace Mtlrrc;
 
 /// <summary>
-/// The weighted means and deviations of some rows' features, and the terms that they give a model.
-/// A code counts as its level's effect, and an extreme cell as its column's median.
+/// The weighted means and deviations of some rows' features, and the terms that they give a model. A cell is read on
+/// its feature's scale, a code as its level's effect, and an extreme cell as its column's median.
 /// </summary>
 internal sealed class FeatureSurvey
 {
     private const double Rounding = 1e-9;
 
     private readonly MultiTaskModel _model;
+    private readonly Design? _design;
     private readonly TaskSet _tasks;
-    private readonly double[] _deviations;
-    private readonly bool[] _isIndicator;
+
+    // Of each feature, then of the curves of each, and last of all the basis terms together.
+    private readonly double[] _means;
+    private readonly double[] _variances;
 
     public FeatureSurvey(MultiTaskModel model, TaskSet tasks)
     {
         _model = model;
+        _design = model.State.Learned?.Population.Design;
         _tasks = tasks;
-        _deviations = new double[model.FeatureCount];
-        _isIndicator = new bool[model.FeatureCount];
-        Array.Fill(_isIndicator, true);
-        Means = new double[model.FeatureCount];
+        _means = new double[(2 * model.FeatureCount) + 1];
+        _variances = new double[_means.Length];
         Measure();
+        Means = _means[..model.FeatureCount];
     }
 
     public double[] Means { get; }
+
+    /// <summary>The mean of what the shared terms add to the coefficients' dot product.</summary>
+    public double SharedMean => _means[^1] + (_design?.Codes.Features.Sum(feature => Means[feature]) ?? 0);
 
     public double MeanResponse { get; private set; }
 
@@ -37,14 +41,15 @@ internal sealed class FeatureSurvey
         List<EffectTerm> terms = [new(EffectKind.Baseline)];
         for (int feature = 0; feature < Means.Length; feature++)
         {
-            bool isCoded = _model.GetLevels(feature).Count > 0;
-            if (isCoded || (_deviations[feature] > 0 && references[feature] != feature))
+            int levels = _model.GetLevels(feature).Count;
+            if (levels > 1 || (levels == 0 && _variances[feature] > 0 && references[feature] != feature))
             {
-                terms.Add(new(isCoded ? EffectKind.Category : EffectKind.Coefficient)
+                terms.Add(new(levels > 1 ? EffectKind.Category : EffectKind.Coefficient)
                 {
                     Feature = feature,
                     Reference = references[feature],
-                    Scale = _deviations[feature],
+                    Scale = Math.Sqrt(_variances[feature]),
+                    CurveDeviation = Math.Sqrt(_variances[Means.Length + feature]),
                 });
             }
         }
@@ -54,8 +59,7 @@ internal sealed class FeatureSurvey
 
     private void Measure()
     {
-        double[] values = new double[Means.Length];
-        double[] variances = new double[Means.Length];
+        double[] values = new double[_means.Length];
         double total = 0;
         for (int task = 0; task < _tasks.Count; task++)
         {
@@ -68,34 +72,48 @@ internal sealed class FeatureSurvey
                     double share = rows.Weight(row) / total;
                     MeanResponse += share * (rows.Y[row] - MeanResponse);
                     Read(rows.Features(row), values);
-                    RunningMoments.Add(values, share, Means, variances);
+                    RunningMoments.Add(values, share, _means, _variances);
                 }
             }
-        }
-
-        for (int feature = 0; feature < variances.Length; feature++)
-        {
-            _deviations[feature] = Math.Sqrt(variances[feature]);
         }
     }
 
     private void Read(ReadOnlySpan<double> features, Span<double> values)
     {
-        Design? design = _model.State.Learned?.Population.Design;
-        ColumnRange[]? fences = design?.Fences;
-        for (int feature = 0; feature < features.Length; feature++)
+        features.CopyTo(values);
+        values[features.Length..].Clear();
+        if (_design is not { } design)
         {
-            double value = features[feature];
-            _isIndicator[feature] &= value is 0 or 1;
-            values[feature] = fences is not null && fences[feature].Excludes(value) ? fences[feature].Median : value;
+            return;
         }
 
-        foreach (Category category in design?.Categories ?? [])
+        for (int feature = 0; feature < features.Length; feature++)
+        {
+            double value = design.Map.Prepare(feature, features[feature]);
+            values[feature] = design.Fences[feature].Excludes(value) ? design.Fences[feature].Median : value;
+        }
+
+        foreach (Category category in design.Categories)
         {
             if (category.IsCoded)
             {
-                _isIndicator[category.FirstFeature] = false;
-                values[category.FirstFeature] = design!.ResponseScale * category.EffectOf(features);
+                values[category.FirstFeature] = design.ResponseScale * category.EffectOf(features);
+            }
+        }
+
+        foreach (BasisTerm term in design.BasisTerms)
+        {
+            int? curved = (term.Basis as CurveBasis)?.Feature;
+            if (curved is int extreme && design.Fences[extreme].Excludes(design.Map.Prepare(extreme, features[extreme])))
+            {
+                continue;
+            }
+
+            double effect = design.ResponseScale * term.EffectOf(features);
+            values[^1] += effect;
+            if (curved is int feature)
+            {
+                values[features.Length + feature] += effect;
             }
         }
     }
@@ -104,42 +122,14 @@ internal sealed class FeatureSurvey
     private int?[] FindReferences()
     {
         int?[] references = new int?[Means.Length];
-        for (int start = 0; start < Means.Length; start++)
+        foreach (Grouping run in OneHotRuns.Find(_tasks).Where(run => run.IsComplete))
         {
-            int end = start;
-            double sum = 0;
-            while (end < Means.Length && _isIndicator[end] && sum < 1 - Rounding)
-            {
-                sum += Means[end++];
-            }
-
-            if (end - start > 1 && Math.Abs(sum - 1) < Rounding && HasOneHotInEveryRow(start, end - start))
-            {
-                // Rounding must not decide between levels that are equally common.
-                double most = Means[start..end].Max();
-                int commonest = Array.FindIndex(Means, start, mean => mean > most - Rounding);
-                Array.Fill(references, commonest, start, end - start);
-                start = end - 1;
-            }
+            // Rounding must not decide between levels that are equally common.
+            double most = Means[run.Features].Max();
+            int commonest = Array.FindIndex(Means, run.FirstFeature, mean => mean > most - Rounding);
+            references.AsSpan(run.Features).Fill(commonest);
         }
 
         return references;
-    }
-
-    private bool HasOneHotInEveryRow(int start, int count)
-    {
-        for (int task = 0; task < _tasks.Count; task++)
-        {
-            TaskRows rows = _tasks.Rows(task);
-            for (int row = 0; row < rows.Count; row++)
-            {
-                if (rows.Weight(row) > 0 && Vectors.Sum(rows.Features(row).Slice(start, count)) != 1)
-                {
-                    return false;
-                }
-            }
-        }
-
-        return true;
     }
 }

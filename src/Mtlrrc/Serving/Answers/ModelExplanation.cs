@@ -17,7 +17,7 @@ public sealed class ModelExplanation
     {
         var survey = new FeatureSurvey(model, tasks);
         _model = model;
-        _meter = new(model, survey.Terms(), survey.Means);
+        _meter = new(model, survey);
         _meanResponse = survey.MeanResponse;
     }
 
@@ -136,7 +136,7 @@ public sealed class ModelExplanation
     {
         Design design = learned.Population.Design;
         Assignment assignment = learned.Assignments[task];
-        double information = design.WeightScale * _model.State.TaskSizes[task] * _model.Likelihood.Variance(_meanResponse);
+        double information = design.WeightScale * _model.State.TaskSizes[task] * _model.Likelihood.Information(_meanResponse);
         double unit = design.ResponseScale / _meter.Terms[term].Scale;
         return Math.Sqrt(_meter.VarianceWithin(term, assignment.Cluster) + (unit * unit * assignment.Dispersion / information));
     }

@@ -47,6 +47,7 @@ internal sealed class PopulationTerms
                 Feature = run.FirstFeature,
                 Columns = run.ColumnCount,
                 IsComplete = run.IsComplete,
+                HasSpareCodes = run.HasSpareCodes,
             }),
             Bases = Array.ConvertAll(design.BasisTerms, Describe),
         };
@@ -58,11 +59,11 @@ internal sealed class PopulationTerms
     public void AddTo(ModelChecksum sum)
     {
         sum.Numbers(ScreensRows ? 1 : 0).List(Limit).List(Origins).List(Units).List(Fills).Numbers(SmallCategories.Length);
-        Array.ForEach(SmallCategories, run => sum.Numbers(run.Feature, run.Columns, run.IsComplete ? 1 : 0));
+        Array.ForEach(SmallCategories, run => sum.Numbers(run.Feature, run.Columns, run.IsComplete ? 1 : 0, run.HasSpareCodes ? 1 : 0));
         sum.Numbers(Bases.Length);
         foreach (BasisSection basis in Bases)
         {
-            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).Numbers(basis.KeptSlope, basis.Period);
+            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).Numbers(basis.Ripples ? 1 : 0, basis.Period);
             sum.List(basis.Effects).List(basis.Covariance).Numbers(basis.Variance);
         }
     }
@@ -75,7 +76,7 @@ internal sealed class PopulationTerms
         foreach (RunSection run in SmallCategories)
         {
             bool fits = run is { Feature: >= 0, Columns: > 0 } && (long)run.Feature + run.Columns <= map.FeatureCount;
-            Require(fits, "a category is out of range");
+            Require(fits && (!run.HasSpareCodes || design.Codes.Features.Contains(run.Feature + run.Columns)), "a category is out of range");
         }
 
         return design with
@@ -83,7 +84,11 @@ internal sealed class PopulationTerms
             Map = map,
             ScreensRows = ScreensRows,
             Limit = new(Limit[0], Limit[1], Limit[2], Limit[3]),
-            SmallCategories = [.. SmallCategories.Select(run => new Grouping(run.Feature, run.Columns) { IsComplete = run.IsComplete })],
+            SmallCategories = Array.ConvertAll(SmallCategories, run => new Grouping(run.Feature, run.Columns)
+            {
+                IsComplete = run.IsComplete,
+                HasSpareCodes = run.HasSpareCodes,
+            }),
             BasisTerms = Array.ConvertAll(Bases, basis => RestoreTerm(basis, map)),
         };
     }
@@ -93,7 +98,7 @@ internal sealed class PopulationTerms
         Kind = term.Basis is SplineBasis ? Spline : term.Basis is SeasonBasis ? Season : Missing,
         Features = term.Basis is CurveBasis curve ? [curve.Feature] : ((MissingBasis)term.Basis).Features,
         Knots = (term.Basis as SplineBasis)?.Knots ?? [],
-        KeptSlope = (term.Basis as SplineBasis)?.KeptSlope ?? 0,
+        Ripples = term.Basis is SplineBasis { Ripples: true },
         Period = (term.Basis as SeasonBasis)?.Period ?? 0,
         Effects = term.Effects,
         Covariance = term.Covariance,
@@ -111,9 +116,8 @@ internal sealed class PopulationTerms
         {
             { Kind: Missing } => new MissingBasis(section.Features),
             { Kind: Season, Features: [int feature], Period: > 0 } => new SeasonBasis(feature, section.Period, count / 2),
-            { Kind: Spline, Features: [int feature], KeptSlope: >= 0 and <= 1 }
-                when section.Knots.Length == count + 2 && Rise(section.Knots) =>
-                new SplineBasis(feature, map.Scales?[feature] ?? default, section.Knots) { KeptSlope = section.KeptSlope },
+            { Kind: Spline, Features: [int feature] } when section.Knots.Length == count + 2 && Rise(section.Knots) =>
+                new SplineBasis(feature, map.Scales?[feature] ?? default, section.Knots) { Ripples = section.Ripples },
             _ => throw new InvalidDataException($"its shared term '{section.Kind}' is unknown to this release or out of range"),
         };
         Require(basis.Count == count && section.Covariance.Length == count * count, "a shared term's effects do not match its basis");
@@ -142,6 +146,8 @@ internal sealed class PopulationTerms
         public int Columns { get; set; }
 
         public bool IsComplete { get; set; }
+
+        public bool HasSpareCodes { get; set; }
     }
 
     internal sealed class BasisSection
@@ -152,7 +158,7 @@ internal sealed class PopulationTerms
 
         public double[] Knots { get; set; } = [];
 
-        public double KeptSlope { get; set; }
+        public bool Ripples { get; set; }
 
         public double Period { get; set; }
 

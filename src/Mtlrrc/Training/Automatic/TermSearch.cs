@@ -20,21 +20,17 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
 
     private RowSample Sample => field ??= new(_tasks);
 
-    /// <summary>Says which features a curve would clearly help, in the fit's design and in a warning.</summary>
+    /// <summary>Completes a fit's design, and says there and in a warning which features a curve would clearly help.</summary>
     public static (FittedPopulation Fitted, string[] Warnings) Suggest(FitContext context, FittedPopulation fitted)
     {
-        Population population = fitted.Estimate.Population;
-        int[] bent = context.Options.AutoCurves ? [] : new ResidualScreen(context.Tasks, fitted.Estimate).ClearlyBent(population.Design);
-        if (bent is [])
-        {
-            return (fitted, []);
-        }
-
+        Estimate estimate = fitted.Estimate;
+        Design design = estimate.Population.DesignWithSpareVariances();
+        int[] bent = context.Options.AutoCurves ? [] : new ResidualScreen(context.Tasks, estimate).ClearlyBent(design);
+        design = bent is [] ? design : design with { SuggestedCurves = bent };
         string names = string.Join(", ", bent.Select(feature => $"'{context.Tasks.FeatureNames[feature]}'"));
-        population = population with { Design = population.Design with { SuggestedCurves = bent } };
         return (
-            fitted with { Estimate = fitted.Estimate with { Population = population } },
-            [$"The effect of {names} is clearly not a straight line, so a shared curve would predict better."]);
+            fitted with { Estimate = estimate with { Population = estimate.Population with { Design = design } } },
+            bent is [] ? [] : [$"The effect of {names} is clearly not a straight line, so a shared curve would predict better."]);
     }
 
     /// <exception cref="ArgumentException">A feature that was named cannot have a curve.</exception>
@@ -156,7 +152,7 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         var system = new SharedSystem(estimate.Population, source, InlierRows.Of(learner, source, estimate));
         BasisTerm[] kept = system.Bases!.Prune(IsOptional, Math.Log(PriorOdds * Math.Max(1, bases.Count(IsOptional))));
         return Array.ConvertAll(
-            kept, term => term.Basis is SplineBasis spline ? term with { Basis = spline.DampedFor(term.Effects) } : term);
+            kept, term => term.Basis is SplineBasis spline ? term with { Basis = spline.For(term.Effects) } : term);
     }
 
     private int FurthestTask(int feature, double origin)
