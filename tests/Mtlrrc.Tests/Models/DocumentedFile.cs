@@ -36,7 +36,9 @@ internal sealed class DocumentedFile(byte[] file)
         double[] centers = Numbers(scaling["centers"]);
         double[] inverseScales = Numbers(scaling["inverseScales"]);
         double eta = (double)scaling["baseline"]! + (double)Root["tasks"]![task]!["freeIntercept"]!;
-        eta += Numbers(scaling["kept"]).Select((feature, j) => w[j] * (x[(int)feature] - centers[j]) * inverseScales[j])
+        JsonNode? terms = Root["population"]!["terms"];
+        double[] z = [.. x.Select((cell, feature) => terms is null ? cell : Prepared(terms, feature, cell))];
+        eta += Numbers(scaling["kept"]).Select((feature, j) => w[j] * (z[(int)feature] - centers[j]) * inverseScales[j])
             .Sum();
         eta += (string)Root["intercept"]! == "shared" ? (double)scaling["interceptScale"]! * w[^1] : 0;
         foreach (JsonNode? category in Root["population"]!["categories"]!.AsArray())
@@ -48,6 +50,11 @@ internal sealed class DocumentedFile(byte[] file)
                 ? effects.ElementAtOrDefault((int)x[feature])
                 : effects[^1] + Plain.Sum(columns, level => x[feature + level] * (effects[level] - effects[^1]));
             eta += (double)Root["population"]!["responseScale"]! * effect;
+        }
+
+        foreach (JsonNode? basis in terms?["bases"]!.AsArray() ?? [])
+        {
+            eta += (double)Root["population"]!["responseScale"]! * Effect(basis!, x, z);
         }
 
         return Draw.MeanOf(Enum.Parse<Family>((string)Root["family"]!, ignoreCase: true), eta);
@@ -65,6 +72,53 @@ internal sealed class DocumentedFile(byte[] file)
             .ToString("x16", CultureInfo.InvariantCulture);
     }
 
+    private static double Prepared(JsonNode terms, int feature, double cell)
+    {
+        double unit = Numbers(terms["units"]).ElementAtOrDefault(feature);
+        double shifted = cell - Numbers(terms["origins"]).ElementAtOrDefault(feature);
+        return double.IsNaN(cell) ? Numbers(terms["fills"])[feature]
+            : unit > 0 ? Math.Sign(shifted) * Math.Log(1 + (Math.Abs(shifted) / unit))
+            : cell;
+    }
+
+    private static double Effect(JsonNode basis, double[] x, double[] z)
+    {
+        int[] features = Array.ConvertAll(Numbers(basis["features"]), feature => (int)feature);
+        double[] effects = Numbers(basis["effects"]);
+        double angle = Math.Tau * x[features[0]] / (double)basis["period"]!;
+        return (string)basis["kind"]! switch
+        {
+            "missing" => Plain.Sum(features.Length, index => double.IsNaN(x[features[index]]) ? effects[index] : 0),
+            _ when double.IsNaN(x[features[0]]) => 0,
+            "season" => Plain.Sum(effects.Length / 2, k =>
+                ((effects[2 * k] * Math.Cos((k + 1) * angle)) + (effects[(2 * k) + 1] * Math.Sin((k + 1) * angle))) / (k + 1)),
+            _ => NaturalSpline(Numbers(basis["knots"]), Numbers(basis["values"]), z[features[0]], (bool)basis["ripples"]!),
+        };
+    }
+
+    /// <summary>Interpolates with 1, x and |x − knot|³, whose weights are orthogonal to the first two.</summary>
+    private static double NaturalSpline(double[] knots, double[] values, double x, bool staysLevel)
+    {
+        double[] Functions(double at) => [.. knots.Select(knot => Math.Pow(Math.Abs(at - knot), 3)), 1, at];
+        double[][] system = [.. knots.Select(Functions), [.. knots.Select(_ => 1.0), 0, 0], [.. knots, 0, 0]];
+        double[] weights = Solve(system, [.. values, 0, 0]);
+        return Plain.Dot(weights, Functions(staysLevel ? Math.Clamp(x, knots[0], knots[^1]) : x));
+    }
+
+    private static double[] Solve(double[][] matrix, double[] right)
+    {
+        double[][] rows = [.. matrix.Zip(right, (row, last) => (double[])[.. row, last])];
+        for (int column = 0; column < rows.Length; column++)
+        {
+            int pivot = Enumerable.Range(column, rows.Length - column).MaxBy(row => Math.Abs(rows[row][column]));
+            (rows[column], rows[pivot]) = (rows[pivot], rows[column]);
+            double[] unit = Array.ConvertAll(rows[column], entry => entry / rows[column][column]);
+            rows = [.. rows.Select((row, i) => i == column ? unit : [.. row.Zip(unit, (entry, part) => entry - (row[column] * part))])];
+        }
+
+        return Array.ConvertAll(rows, row => row[^1]);
+    }
+
     private static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(item => (double)item!)];
 
     private static byte[] Bytes(double number) => BitConverter.GetBytes(number == 0 ? 0 : number);
@@ -73,7 +127,7 @@ internal sealed class DocumentedFile(byte[] file)
 
     private static IEnumerable<byte> Bytes(string name, JsonNode? node) => node switch
     {
-        null => name == "population" ? [] : Bytes(name == "screen" ? 0 : -1),
+        null => name is "population" or "terms" ? [] : Bytes(name == "screen" ? 0 : -1),
         JsonObject entries when name == "metadata" =>
             Bytes(entries.Count)
                 .Concat(entries.SelectMany(entry => Bytes(entry.Key).Concat(Bytes((string)entry.Value!)))),
@@ -83,7 +137,8 @@ internal sealed class DocumentedFile(byte[] file)
         {
             JsonValueKind.Number => Bytes(double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture)),
             JsonValueKind.String when name is "uncertainty" or "whitened" => Packed((string)node!),
-            JsonValueKind.String when name == "noiseFreedom" => Bytes(double.PositiveInfinity),
+            JsonValueKind.String when name == "noiseFreedom" || node.GetPath().Contains(".limit[", StringComparison.Ordinal) =>
+                Bytes((string)node! == "-Infinity" ? double.NegativeInfinity : double.PositiveInfinity),
             JsonValueKind.String => Bytes((string)node!),
             _ => Bytes((bool)node ? 1 : 0),
         },

@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 
 namespace Mtlrrc.Tests;
 
-/// <summary>Model files of format 2, which hold a population.</summary>
+/// <summary>Model files of formats 2 and 3, which hold a population.</summary>
 [Trait("Category", "Files")]
 public sealed class PopulationFileTests
 {
@@ -20,6 +20,7 @@ public sealed class PopulationFileTests
         ["codes"] = () => Fit(Scenario.Of(Family.Poisson) with { Tasks = 12, Categories = [new(30, 0.3), new(4, 0.3)] }),
         ["one-hot"] = () =>
             Fit(Scenario.Of(Family.Binomial) with { Tasks = 12, Categories = [new(30) { IsOneHot = true }] }),
+        ["curves"] = () => Fit(Plainest, new() { Curves = ["x1", "x2"], KeepMissing = true, ScreensRows = false }),
         ["weights"] = () => Fit(Kinds.Single["survey weights"]),
         ["wide"] = () => Fit(Kinds.Wide with { Tasks = 6 }),
         ["no intervals"] = () => Fit(Plainest, new() { KeepIntervals = false }),
@@ -39,7 +40,7 @@ public sealed class PopulationFileTests
         (Draw draw, MultiTaskModel model) = Makers[name]();
         byte[] file = model.ToBytes();
         MultiTaskModel loaded = MadeUpModel.Load(file);
-        Assert.Equal(2, (int)JsonNode.Parse(file)!["version"]!);
+        Assert.Equal(3, (int)JsonNode.Parse(file)!["version"]!);
         Assert.Equal(file, loaded.ToBytes());
         Assert.Equal(draw.Predictions(model), draw.Predictions(loaded));
         Assert.Equal(name != "no intervals", loaded.State.Learned!.Whitened is not null);
@@ -121,6 +122,7 @@ public sealed class PopulationFileTests
     [InlineData("full")]
     [InlineData("own")]
     [InlineData("codes")]
+    [InlineData("curves")]
     public void NonsenseUnderAValidChecksumIsRefusedOrHarmless(string name)
     {
         (Draw draw, MultiTaskModel original) = Makers[name]();

@@ -113,6 +113,7 @@ public sealed class SharedCurveTests
         Assert.Equal([365.2425, 7], model.Curves.Select(curve => curve.Period));
         Assert.InRange(Rmse(model, later), 0, 0.4);
         Assert.Equal(Rmse(model, later), Rmse(Reloaded(model), later));
+        Assert.Equal(model.Predict(0, later[0].X), new DocumentedFile(model.ToBytes()).Predict(0, later[0].X), 1e-8);
     }
 
     [Fact]

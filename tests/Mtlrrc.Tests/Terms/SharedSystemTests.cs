@@ -74,6 +74,15 @@ public sealed class SharedSystemTests
     }
 
     [Fact]
+    public void TheDocumentedFormulasGiveThePredictions()
+    {
+        var file = new DocumentedFile(Fitted.Model.ToBytes());
+        double[][] rows = [.. Rows.Take(50).Select(row => row.X), [7, 0, 1e5, 1], [-7, 0, -3, -1], [double.NaN, 0, double.NaN, 2]];
+        Assert.All(rows, row => Assert.Equal(Fitted.Model.Predict(1, row), file.Predict(1, row), 1e-8));
+        Assert.Equal((string)file.Root["checksum"]!, file.Checksum());
+    }
+
+    [Fact]
     public void PredictingAllocatesNothing()
     {
         MultiTaskModel model = Fitted.Model;

@@ -48,13 +48,7 @@ internal sealed class TermWorld
         return builder.Build();
     }
 
-    public static MultiTaskModel Reloaded(MultiTaskModel model)
-    {
-        using var file = new MemoryStream();
-        model.Save(file);
-        file.Position = 0;
-        return MultiTaskModel.Load(file);
-    }
+    public static MultiTaskModel Reloaded(MultiTaskModel model) => MadeUpModel.Load(model.ToBytes());
 
     public void RemoveSlope(int feature) => Array.ForEach(_slopes, slopes => slopes[feature] = 0);
 
@@ -68,27 +62,8 @@ internal sealed class TermWorld
         double[] x = Features([Random.NextNormal(), Random.NextNormal(), Random.NextNormal()]);
         double eta = _intercepts[task] + Plain.Dot(_slopes[task], x) + Shared(x);
         double mean = Likelihood.Of(Family).Mean(eta);
-        double y = Family switch
-        {
-            Family.Gaussian => mean + (Noise * Random.NextNormal()),
-            Family.Binomial => Random.NextDouble() < mean ? 1 : 0,
-            Family.Gamma => mean * (Exponential() + Exponential()) / 2,
-            _ => Count(mean),
-        };
+        double y = Family == Family.Gaussian ? mean + (Noise * Random.NextNormal()) : Responses.Draw(Family, mean, Random);
         return new(task, Recorded(x), y, mean);
-    }
-
-    private double Exponential() => -Math.Log(1 - Random.NextDouble());
-
-    private int Count(double mean)
-    {
-        int count = 0;
-        for (double time = Exponential(); time < mean; time += Exponential())
-        {
-            count++;
-        }
-
-        return count;
     }
 
     internal sealed record Row(int Task, double[] X, double Y, double Mean);

@@ -79,6 +79,9 @@ internal sealed record SplineBasis : CurveBasis
         return this with { Ripples = tangentLoss > 0 };
     }
 
+    /// <summary>The values at the knots of the curve that has these coefficients.</summary>
+    public double[] AtKnots(double[] effects) => [.. Knots.Select((_, knot) => Vectors.Dot(_values[knot][..Count], effects))];
+
     public override void Write(double cell, Span<double> values)
     {
         double x = Scale.Apply(cell);

@@ -63,7 +63,7 @@ internal sealed class PopulationTerms
         sum.Numbers(Bases.Length);
         foreach (BasisSection basis in Bases)
         {
-            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).Numbers(basis.Ripples ? 1 : 0, basis.Period);
+            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).List(basis.Values).Numbers(basis.Ripples ? 1 : 0, basis.Period);
             sum.List(basis.Effects).List(basis.Covariance).Numbers(basis.Variance);
         }
     }
@@ -98,6 +98,7 @@ internal sealed class PopulationTerms
         Kind = term.Basis is SplineBasis ? Spline : term.Basis is SeasonBasis ? Season : Missing,
         Features = term.Basis is CurveBasis curve ? [curve.Feature] : ((MissingBasis)term.Basis).Features,
         Knots = (term.Basis as SplineBasis)?.Knots ?? [],
+        Values = (term.Basis as SplineBasis)?.AtKnots(term.Effects) ?? [],
         Ripples = term.Basis is SplineBasis { Ripples: true },
         Period = (term.Basis as SeasonBasis)?.Period ?? 0,
         Effects = term.Effects,
@@ -157,6 +158,9 @@ internal sealed class PopulationTerms
         public int[] Features { get; set; } = [];
 
         public double[] Knots { get; set; } = [];
+
+        /// <summary>The curve at its knots, for other programs. It follows from the effects.</summary>
+        public double[] Values { get; set; } = [];
 
         public bool Ripples { get; set; }
 
