@@ -17,7 +17,7 @@ internal sealed class FitCommand : ToolCommand
             "mtlrrc fit data.csv --lambda1 0.4 --lambda2 1 --lambda3 3 --graph edges.csv --json") =>
         _flags = new FitFlags(
             this,
-            "One row an observation: its task, its response and its features. - is standard input.",
+            "Rows of a task, a response and features: CSV, Parquet, a workbook or a folder. - is standard input.",
             "Print the whole result as JSON, in place of the summary.");
 
     /// <summary>
