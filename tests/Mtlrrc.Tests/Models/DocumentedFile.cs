@@ -8,6 +8,8 @@ namespace Mtlrrc.Tests;
 /// <summary>Reads a model file as docs/model-file.md tells another program to, with none of the library's code.</summary>
 internal sealed class DocumentedFile(byte[] file)
 {
+    private static readonly string[] LastMembers = ["population", "likelihood"];
+
     public JsonNode Root { get; } = JsonNode.Parse(file)!;
 
     /// <summary>A node and all that lie under it, but for nulls.</summary>
@@ -62,11 +64,11 @@ internal sealed class DocumentedFile(byte[] file)
 
     /// <summary>
     /// Members are taken in the order in which the library writes them, which is that of the tables, but the population
-    /// comes last.
+    /// and the likelihood come last.
     /// </summary>
     public string Checksum()
     {
-        IEnumerable<byte> bytes = Root.AsObject().Skip(3).OrderBy(member => member.Key == "population")
+        IEnumerable<byte> bytes = Root.AsObject().Skip(3).OrderBy(member => Array.IndexOf(LastMembers, member.Key))
             .SelectMany(member => Bytes(member.Key, member.Value));
         return bytes.Aggregate(0xCBF29CE484222325, (hash, value) => (hash ^ value) * 0x100000001B3)
             .ToString("x16", CultureInfo.InvariantCulture);
@@ -131,6 +133,7 @@ internal sealed class DocumentedFile(byte[] file)
         JsonObject entries when name == "metadata" =>
             Bytes(entries.Count)
                 .Concat(entries.SelectMany(entry => Bytes(entry.Key).Concat(Bytes((string)entry.Value!)))),
+        JsonObject members when name == "likelihood" => Bytes(name).Concat(Bytes("", members)),
         JsonObject members => members.SelectMany(member => Bytes(member.Key, member.Value)),
         JsonArray items => Bytes(items.Count).Concat(items.SelectMany(item => Bytes("", item))),
         _ => node.GetValueKind() switch

@@ -10,8 +10,8 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed record SplineBasis : CurveBasis
 {
-    // Ripples are judged at this many points, on forecasts of a quarter of the range.
-    private const int TrialPoints = 40, TrialHorizon = TrialPoints / 4;
+    // Ripples are judged at this many points, on forecasts of an eighth of the range.
+    private const int TrialPoints = 64, TrialHorizon = TrialPoints / 8;
 
     private readonly double _size;
 

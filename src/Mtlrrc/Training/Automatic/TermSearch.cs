@@ -12,8 +12,9 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
     // The most fits that try the other scale, and the most features whose curves compete.
     private const int MostScaleTrials = 8, MostCandidates = 12;
 
-    // The odds against a curve or a logarithm, times the number that are tried.
-    private const double PriorOdds = 20;
+    // The odds against a curve or a logarithm, times the number that are tried. Real noise is never quite the model's,
+    // which overstates the evidence, and a curve that barely earns its place predicts no better than a line.
+    private const double PriorOdds = 1000;
 
     private readonly TaskSet _tasks = context.Tasks;
     private readonly FitOptions _options = context.Options;
