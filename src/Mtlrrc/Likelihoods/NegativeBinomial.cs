@@ -46,7 +46,9 @@ internal sealed record NegativeBinomial : LogLinkLikelihood
         double change = (mean - y) / (y + _shape);
 
         // Near Poisson's law the ratio is within rounding of 1, and its logarithm is multiplied by a huge shape.
-        double logRatio = Math.Abs(change) < 0.5 ? SpecialFunctions.LogOnePlus(change) : Math.Log((mean + _shape) / (y + _shape));
+        double logRatio = Math.Abs(change) < 0.5 ? SpecialFunctions.LogOnePlus(change)
+            : mean > Limits.LargestValue ? eta - Math.Log(y + _shape)
+            : Math.Log((mean + _shape) / (y + _shape));
         return ((y + _shape) * logRatio) + (y > 0 ? y * (Math.Log(y) - eta) : 0);
     }
 

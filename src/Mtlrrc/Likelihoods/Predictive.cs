@@ -13,6 +13,9 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     // Up to this squared coefficient of variation, a power of the response is normal out to its 0.1% points.
     private const double MostSmoothVariation = 0.25;
 
+    // Means are held at the largest value that a response may have, which distorts any quantile near it.
+    private const double LargestResponse = 1e-10 * Limits.LargestValue;
+
     /// <summary>The response's mean and variance. Under a curved link that mean is not the mean at <see cref="Eta"/>.</summary>
     public (double Mean, double Variance) Moments()
     {
@@ -94,8 +97,8 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
 
     private double Rounded(double response)
     {
-        response = Math.Clamp(response, 0, Math.Min(Likelihood.Range.Most, 1e300));
-        return Noise.Divisor > 0 && response < Limits.LargestValue ? Math.Round(response * Noise.Divisor) / Noise.Divisor : response;
+        response = Math.Clamp(response, 0, Math.Min(Likelihood.Range.Most, LargestResponse));
+        return Noise.Divisor > 0 ? Math.Round(response * Noise.Divisor) / Noise.Divisor : response;
     }
 
     /// <summary>The squared coefficient of variation of the noise about a mean.</summary>

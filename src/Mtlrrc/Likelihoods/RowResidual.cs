@@ -11,6 +11,9 @@ internal readonly record struct RowResidual(double Value, double Mode, double No
 {
     private const int MostSteps = 100;
 
+    // Past this linear predictor every mean is at an end of its range.
+    private const double Saturated = 700;
+
     // The last step is taken on a parabola, which leaves an error of its cube.
     private const double LastStep = 0.02;
 
@@ -27,8 +30,9 @@ internal readonly record struct RowResidual(double Value, double Mode, double No
         double sign = response < mean ? -1 : 1;
         double deviance = 2 * Math.Max(0, likelihood.HalfDeviance(eta, response));
 
-        // The mode lies on the response's side, no further than the deviance at η̂ could pay for.
-        (double near, double far) = (0, Math.Sqrt(Math.Min(reach * deviance, 1e6)));
+        // The mode lies on the response's side, short of its exact fit, and no further than the deviance at η̂ could pay for.
+        double exact = Math.Clamp(likelihood.LinkOf(response), -Saturated, Saturated);
+        (double near, double far) = (0, Math.Min(Math.Sqrt(reach * Math.Min(deviance, 1e300)), Math.Max(0, sign * (exact - eta))));
         (double distance, double step, double stiffness) = (0, 0, 1);
         for (int round = 0; round < MostSteps; round++)
         {

@@ -14,7 +14,8 @@ internal static class SkewedResponse
     /// <summary>The least response that is exceeded with at most the probability <paramref name="above"/>.</summary>
     public static double Quantile(in Predictive predictive, double above)
     {
-        bool isNarrow = predictive.EtaVariance < NormalGrid.NarrowVariance;
+        // One law with the right moments serves for counts. It would misplace the lower tail of amounts.
+        bool isNarrow = predictive.EtaVariance < (predictive.Noise.Divisor > 0 ? 1 : 0.05) * NormalGrid.NarrowVariance;
         ReadOnlySpan<(double Point, double Weight)> grid = NormalGrid.For(predictive.EtaVariance);
         Span<Part> parts = stackalloc Part[isNarrow ? 1 : grid.Length];
         if (isNarrow)

@@ -104,7 +104,7 @@ public sealed class PredictiveTests
             double[] quantiles = Array.ConvertAll([1e-9, 0.01, 0.2, 0.5, 0.8, 0.99, 1 - 1e-9], predictive.Quantile);
 
             Assert.True(quantiles.All(y => double.IsFinite(y) && y >= likelihood.Range.Least && y <= likelihood.Range.Most), $"{predictive}");
-            Assert.True(quantiles.Zip(quantiles[1..]).All(pair => pair.First <= pair.Second + (1e-5 * Math.Abs(pair.Second))), $"{predictive}: {string.Join(' ', quantiles)}");
+            Assert.True(quantiles.Zip(quantiles[1..]).All(pair => pair.First <= pair.Second + (1e-5 * Math.Abs(pair.Second))), $"{predictive.Eta} {predictive.EtaVariance} {predictive.Noise}: {string.Join(' ', quantiles)}");
         }
     }
 

@@ -105,8 +105,8 @@ public sealed class ModelFileTests
     }
 
     [Theory]
-    [InlineData("""{ "format": "mtlrrc-model", "version": 3, "tasks": "laid out in a new way" }""", "format version 3, which is newer")]
-    [InlineData("""{ "version": 3, "format": "mtlrrc-model" }""", "format version 3, which is newer")]
+    [InlineData("""{ "format": "mtlrrc-model", "version": 4, "tasks": "laid out in a new way" }""", "format version 4, which is newer")]
+    [InlineData("""{ "version": 4, "format": "mtlrrc-model" }""", "format version 4, which is newer")]
     [InlineData("""{ "format": "mtlrrc-model" }""", "version is missing")]
     [InlineData("""{ "format": "mtlrrc-model", "version": 1, "tasks": [null] }""", "is null")]
     [InlineData("""{ "format": "mtlrrc-model", "version": 1, "scaling": null }""", "wrong kind")]
@@ -121,7 +121,9 @@ public sealed class ModelFileTests
     {
         (Action<ModelDocument> Edit, string Cause)[] cases =
         [
-            (file => file.Family = "gamma", "family 'gamma'"),
+            (file => file.Family = "beta", "family 'beta'"),
+            (file => (file.Family, file.Likelihood) = ("tweedie", new() { Parameter = 2 }), "power is out of range"),
+            (file => file.Likelihood = new() { LowerScale = 1, UpperScale = 1, UpperHeaviness = 0.6 }, "a tail is out of range"),
             (file => file.Features = [], "features"),
             (file => file.Scaling.Kept = [0, 1, 4], "kept features"),
             (file => file.Scaling.Kept = [1, 1, 3], "kept features"),

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
@@ -34,6 +35,7 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
     private readonly List<int> _withheld = new(UsualRows);
     private readonly HashSet<double> _responses = new(UsualRows);
     private readonly RowForecaster _forecaster = new(design.Width);
+    private readonly double[] _center = new double[design.Stride];
     private int _mostRootRows = mostRootRows;
 
     public TaskClassifier Judge { get; private set; } = new(design.Width, mostRootRows);
@@ -68,8 +70,12 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
             assignment = WithoutJunk(task, assignment);
         }
 
-        return assignment.IsOutlier && canSurprise ? Confirmed(task, assignment) : assignment;
+        return assignment.IsOutlier && canSurprise && summary.Count > 0 ? Confirmed(task, assignment) : assignment;
     }
+
+    /// <summary>The place in the summary of the row that these coefficients fit worst.</summary>
+    private static int Worst(ScreenedTask task, ReadOnlySpan<double> coefficients) =>
+        Math.Max(0, TensorPrimitives.IndexOfMax<double>(task.Summary.RowDeviances(coefficients)));
 
     private Assignment Classify(ScreenedTask task)
     {
@@ -80,13 +86,22 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
     private void Load(ScreenedTask task)
     {
         _junk.Sort(ByRow);
+        ListWithheld(onlyFeatures: false);
+        task.Summary.Load(task.Rows, SetAside, task.Population.Design);
+    }
+
+    private void ListWithheld(bool onlyFeatures)
+    {
         _withheld.Clear();
         foreach (JunkRow junk in Junk)
         {
-            _withheld.Add(junk.Row);
+            if (!onlyFeatures || junk.Feature >= 0)
+            {
+                _withheld.Add(junk.Row);
+            }
         }
 
-        task.Summary.Load(task.Rows, SetAside, task.Population.Design);
+        _withheld.Sort();
     }
 
     private Assignment WithoutJunk(ScreenedTask task, Assignment assignment)
@@ -95,7 +110,7 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         for (int round = 0; round < MostRounds; round++)
         {
             // Measured from the task's fit as an inlier, since an outlier's fit can bend to pass through one row.
-            if (AddSuspects(task, Judge.InlierMode, assignment, SuspectDeviance))
+            if (AddSuspects(task, Judge.InlierMode, assignment, SuspectDeviance) || AddLever(task, assignment))
             {
                 assignment = Classify(task);
             }
@@ -149,6 +164,19 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         return _junk.Count > before;
     }
 
+    /// <summary>A task of few rows can bend to fit a junk row. It is then far from its centre, and that row is the furthest from it.</summary>
+    private bool AddLever(ScreenedTask task, Assignment assignment)
+    {
+        bool isBent = assignment.IsOutlier || Judge.Posterior.SquaredDistance > Judge.Posterior.FittedCount + SuspectDeviance;
+        if (!isBent || 2 * (_junk.Count + 1) >= task.Summary.Count + _junk.Count)
+        {
+            return false;
+        }
+
+        _junk.Add(new(task.Summary.SourceRows[Worst(task, CenterOf(task, assignment))], -1));
+        return true;
+    }
+
     /// <summary>Takes back the suspects that the other rows make sound, and says whether there were any.</summary>
     private bool Readmit(ScreenedTask task, Assignment assignment)
     {
@@ -199,15 +227,7 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
             return without;
         }
 
-        _withheld.Clear();
-        foreach (JunkRow junk in Junk)
-        {
-            if (junk.Feature >= 0)
-            {
-                _withheld.Add(junk.Row);
-            }
-        }
-
+        ListWithheld(onlyFeatures: true);
         task.Summary.Load(task.Rows, SetAside, task.Population.Design);
         Assignment with = Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
         if (!(with.Evidence > evidence))
@@ -224,26 +244,13 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
     {
         RowSummary summary = task.Summary;
         Population population = task.Population;
+        int byFit = summary.SourceRows[Worst(task, Judge.InlierMode)];
+        int byCenter = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
         int junkCount = _junk.Count;
-        int worst = System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(summary.RowDeviances(Judge.InlierMode));
-        var doubted = new JunkRow(summary.SourceRows[worst], -1);
-        bool isManyRows = population.Design.Likelihood.HasClasses || (population.Design.WeightsRepeatRows && summary.Weights[worst] > 1);
         AddSuspects(task, Judge.Posterior.Mode, outlier, TailDeviance);
-        if (!isManyRows && !_junk.Contains(doubted))
-        {
-            _junk.Add(doubted);
-        }
-
-        _withheld.Clear();
-        foreach (JunkRow junk in Junk)
-        {
-            _withheld.Add(junk.Row);
-        }
-
-        _withheld.Sort();
+        Assignment trimmed = ClassifyWithout(task, byFit);
+        trimmed = trimmed.IsOutlier && byCenter != byFit ? ClassifyWithout(task, byCenter) : trimmed;
         _junk.RemoveRange(junkCount, _junk.Count - junkCount);
-        summary.Load(task.Rows, SetAside, population.Design);
-        Assignment trimmed = Judge.Judge(population, summary, task.OnlyCluster);
         if (trimmed.IsOutlier)
         {
             return Classify(task);
@@ -256,6 +263,27 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         inlier = inlier with { Dispersion = population.NextDispersion(Judge.LastFit) };
         Judge.Refit(population, summary, inlier);
         return inlier with { Evidence = Judge.Evidence(population, isOutlier: false) };
+    }
+
+    /// <summary>Classifies the task without its suspects and one more row, unless that row stands for many.</summary>
+    private Assignment ClassifyWithout(ScreenedTask task, int row)
+    {
+        Design current = task.Population.Design;
+        ListWithheld(onlyFeatures: false);
+        bool isMany = current.Likelihood.HasClasses || (current.WeightsRepeatRows && task.Rows.Weight(row) > 1);
+        if (!isMany && _withheld.BinarySearch(row) is < 0 and var place)
+        {
+            _withheld.Insert(~place, row);
+        }
+
+        task.Summary.Load(task.Rows, SetAside, current);
+        return Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
+    }
+
+    private double[] CenterOf(ScreenedTask task, Assignment assignment)
+    {
+        task.Population.WriteCenter(assignment.Cluster, Judge.LastFit.Shift, _center);
+        return _center;
     }
 
     private RowForecast Forecast(ScreenedTask task, Assignment assignment, int row, bool ignoresFarCells = false) =>

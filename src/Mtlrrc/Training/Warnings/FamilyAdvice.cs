@@ -6,7 +6,7 @@ internal static class FamilyAdvice
     private const int MostRows = 500;
 
     // The gain in log-likelihood that is worth a warning: for each row, and in all.
-    private const double LeastGainPerRow = 0.1, LeastGain = 15;
+    private const double LeastGainPerRow = 0.05, LeastGain = 15;
 
     // A straight forecast may be negative. Its row is then judged at this share of the mean response.
     private const double LeastMean = 0.1;
