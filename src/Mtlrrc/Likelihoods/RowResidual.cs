@@ -15,7 +15,7 @@ internal readonly record struct RowResidual(double Value, double Mode, double No
     private const double Saturated = 700;
 
     // The last step is taken on a parabola, which leaves an error of its cube.
-    private const double LastStep = 0.02;
+    private const double LastStep = 0.005;
 
     public static RowResidual Of(Likelihood likelihood, double eta, double variance, double response, double dispersion)
     {

@@ -11,6 +11,9 @@ internal static class SkewedResponse
 
     private const int MostSteps = 100;
 
+    // A part that varied less would be a step, on which Newton's method has no grip.
+    private const double LeastVariation = 1e-4;
+
     /// <summary>The least response that is exceeded with at most the probability <paramref name="above"/>.</summary>
     public static double Quantile(in Predictive predictive, double above)
     {
@@ -92,7 +95,7 @@ internal static class SkewedResponse
         {
             Part part = parts[index];
             double chance = Math.Max(1e-15, 1 - predictive.Likelihood.ZeroProbability(part.Mean, predictive.Noise.Dispersion));
-            double shape = 1 / Math.Max(1e-12, (chance * (1 + part.Variation)) - 1);
+            double shape = 1 / Math.Max(LeastVariation, (chance * (1 + part.Variation)) - 1);
             laws[index] = new(part.Weight * chance, shape, chance * shape / part.Mean, Distributions.LogGamma(shape));
             positive += laws[index].Weight;
             logSum += laws[index].Weight * Math.Log(part.Mean / chance);

@@ -8,6 +8,9 @@ internal readonly record struct Tail(double Heaviness, double Scale)
     /// <summary>Tails are never heavier than on two degrees of freedom, which keeps them lighter than junk's.</summary>
     public const double MostHeaviness = 0.5;
 
+    // Lighter tails than this have a series that is as quick.
+    private const double LeastApproximated = 0.01;
+
     public static Tail Normal => new(0, 1);
 
     public double Freedom => 1 / Heaviness;
@@ -23,7 +26,21 @@ internal readonly record struct Tail(double Heaviness, double Scale)
     }
 
     /// <summary>The residual that is exceeded, on this side, with probability (1 − level)/2.</summary>
-    public double Critical(double level) => Scale * Distributions.StudentCritical(level, Freedom);
+    public double Critical(double level)
+    {
+        if (Scale == 1 || Heaviness is < LeastApproximated or > MostHeaviness)
+        {
+            return Scale * Distributions.StudentCritical(level, Freedom);
+        }
+
+        // A learned tail needs no more than this closed form, which is within 1.5% out to a probability of 1e-4.
+        // (ν − ½) log(1 + t²/ν) is nearly the square of a normal variable; the rest of the gap is a fitted ratio.
+        double normal = Distributions.NormalCritical(level);
+        double square = normal * normal;
+        double reduced = Freedom - 0.5;
+        double root = normal * (1 - ((square + 3) / ((48 * reduced * reduced) + 20 + (square * (4.74 + (0.124 * square))))));
+        return Scale * Math.Sqrt(Freedom * (Math.Exp(root * root / reduced) - 1));
+    }
 
     /// <summary>The chance of a residual past this one, by Wallace's normal approximation, for a heaviness above zero.</summary>
     public double Beyond(double residual)

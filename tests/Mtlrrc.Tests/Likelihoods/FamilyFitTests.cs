@@ -140,7 +140,10 @@ public sealed class FamilyFitTests
     {
         for (int seed = 1; seed <= 3; seed++)
         {
-            FitResult fit = MultiTaskTrainer.Fit(World.Build(new World(truth, seed).Rows(30)), new() { Family = fitted });
+            // At a power near 1, Poisson's variance would serve as well.
+            var world = new World(truth, seed);
+            world.Respond = truth == Family.Tweedie ? mean => Responses.Tweedie(mean, 1.7, 1.5, world.Random) : world.Respond;
+            FitResult fit = MultiTaskTrainer.Fit(World.Build(world.Rows(30)), new() { Family = fitted });
             string? advice = fit.Warnings.SingleOrDefault(warning => warning.Contains("would suit", StringComparison.Ordinal));
 
             Assert.True(advised is null ? advice is null : advice?.Contains($"The {advised} family", StringComparison.Ordinal), $"{seed}: {advice}");

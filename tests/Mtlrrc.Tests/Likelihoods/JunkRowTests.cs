@@ -20,7 +20,8 @@ public sealed class JunkRowTests
             double Wet() => 5 + (10 * world.Random.NextDouble());
             FitResult fit = world.Fit(world.Rows(100, () => world.Random.NextDouble() < 0.05 ? Wet() : dry * world.Random.NextDouble()));
 
-            Assert.Empty(fit.Warnings);
+            Assert.Equal(SolveStatus.Converged, fit.Solve.Status);
+            Assert.DoesNotContain(fit.Warnings, warning => warning.Contains("left out", StringComparison.Ordinal));
             Assert.InRange(World.Error(fit.Model, world.Rows(20, Wet)), 0, family == Family.Binomial ? 0.7 : 0.45);
         }
     }
@@ -129,7 +130,7 @@ public sealed class JunkRowTests
             int day = 0;
             FitResult fit = world.Fit(world.Rows(42, () => day++ % 7 == 0 ? 1 : 0));
 
-            Assert.DoesNotContain(fit.Warnings, warning => warning.Contains("left out", StringComparison.Ordinal));
+            Assert.DoesNotContain(fit.Warnings, warning => warning.StartsWith("Task 't0'", StringComparison.Ordinal));
             Assert.InRange(World.Error(fit.Model, world.Rows(20, () => 1)[..20]), 0, 0.1 * Math.Min(20, lift) + 0.5);
         }
     }

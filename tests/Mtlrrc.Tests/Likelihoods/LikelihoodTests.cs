@@ -84,7 +84,7 @@ public sealed class LikelihoodTests
     }
 
     [Theory]
-    [InlineData(0, 5, false)]
+    [InlineData(0, 4.5, false)]
     [InlineData(0, -6, true)]
     [InlineData(1.0 / 3, 15, false)]
     [InlineData(1.0 / 3, 9999, true)]

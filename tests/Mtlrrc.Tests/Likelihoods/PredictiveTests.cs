@@ -40,6 +40,15 @@ public sealed class PredictiveTests
     }
 
     [Fact]
+    public void ALearnedTailHasStudentsCriticalValues()
+    {
+        foreach ((double level, double freedom) in from level in (double[])[0.1, 0.5, 0.9, 0.98, 0.9998] from freedom in (double[])[2, 2.5, 4, 9, 50, 500] select (level, freedom))
+        {
+            Assert.Equal(1.3, new Tail(1 / freedom, 1.3).Critical(level) / Distributions.StudentCritical(level, freedom), 0.02);
+        }
+    }
+
+    [Fact]
     public void ALargeUncertainRateGivesLogNormalBounds()
     {
         (double lower, double upper) = new Predictive(Likelihood.Of(Family.Poisson), 20, 4, new(1, Known, 1)).Bounds(0.9544997361);

@@ -63,13 +63,14 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
         return likelihood.SaturatedLogDensity(row.Response, dispersion) - spread;
     }
 
-    /// <summary>The mean square of the rows' standardised residuals: the expected deviance of a row, over φ.</summary>
+    /// <summary>The expected deviance of a row over φ. The share of a row that the fit uses up counts as 1, as it does in e.</summary>
     public double DeviancePerRow(RowForecast[] rows)
     {
         double sum = 0;
         foreach (RowForecast row in rows)
         {
-            sum += row.Count * Math.Pow(RowResidual.Of(Likelihood, row.Eta, row.Variance, row.Response, Dispersion / row.Precision).Value, 2);
+            var residual = RowResidual.Of(Likelihood, row.Eta, row.Variance, row.Response, Dispersion / row.Precision);
+            sum += row.Count * (1 + (residual.NoiseShare * ((residual.Value * residual.Value) - 1)));
         }
 
         return sum / rows.Sum(row => row.Count);

@@ -92,8 +92,10 @@ internal static class AutomaticFit
     {
         if (weights.WereTakenForCounts)
         {
-            yield return new("The weights are whole numbers, so each row was taken to stand for that many rows. "
-                + "If they only say how rows compare, as survey weights do, set the weight kind to relative.");
+            yield return new(
+                "The weights are whole numbers, so each row was taken to stand for that many rows. "
+                + "If they only say how rows compare, as survey weights do, set the weight kind to relative.",
+                DiagnosticKind.WeightsTakenForCounts);
         }
 
         if (context.FindsOutliers && context.Gammas.Length > 1)

@@ -14,6 +14,12 @@ internal static class FamilyAdvice
     // Noise that is smaller than this share of the mean has no room to be skewed.
     private const double LeastVariation = 0.2;
 
+    // Amounts of a lower power than this are served as well by Poisson's variance.
+    private const double PoissonLikePower = 1.25;
+
+    // Counts whose φ is below this are Poisson counts.
+    private const double LeastOverdispersion = 1.2;
+
     public static Diagnostic? Of(TaskSet tasks, Population population, RowForecast[] forecasts)
     {
         Design design = population.Design;
@@ -26,24 +32,25 @@ internal static class FamilyAdvice
         RowForecast[] rows = [.. TaskSample.Spread(forecasts.Length, MostRows).Select(index => forecasts[index]).Where(row => !row.Evidence(fitted).IsJunk)];
         double mean = rows.Select(row => row.Response).DefaultIfEmpty().Average();
         double noise = rows.Select(row => row.Noise.Dispersion).DefaultIfEmpty().Average();
-        bool isTame = fitted.IsQuadratic ? noise < Math.Pow(LeastVariation * mean, 2) : population.Noise.Level < 1.2 && population.Noise.Least == 1;
+        bool isTame = fitted.IsQuadratic ? noise < Math.Pow(LeastVariation * mean, 2) : population.Noise.Level < LeastOverdispersion && population.Noise.Least == 1;
         if (!(mean > 0) || isTame || RivalOf(tasks) is not { } rival)
         {
             return null;
         }
 
-        double before = rows.Sum(row => row.Count * OwnLogDensity(fitted, rival, row));
+        double before = fitted.IsQuadratic ? GaussianLogLikelihood(fitted, rows) : PoissonLogLikelihood(fitted, rival, rows, noise, mean);
         if (fitted.IsQuadratic)
         {
             // A count is only one in the user's units, where its chance is its density times the step between counts.
             double unit = rival.HasCounts ? design.ResponseScale : 1;
-            before -= rows.Sum(row => row.Count) * Math.Log(unit * Math.Sqrt(Math.Tau));
+            before -= rows.Sum(row => row.Count) * Math.Log(unit);
             rows = Array.ConvertAll(rows, row => OnLogScale(row, LeastMean * mean, unit));
         }
 
-        double start = rival.FixesDispersion ? 1 : noise * fitted.Variance(mean) / rival.Variance(mean);
-        double gain = FamilyFit.Of(rival, start, rows, learnsParameter: true).LogLikelihood - before;
-        return gain > LeastGain && gain > LeastGainPerRow * rows.Sum(row => row.Count) ? Advise(fitted, rival) : null;
+        FamilyFit best = FamilyFit.Of(rival, StartingDispersion(fitted, rival, noise, mean), rows, learnsParameter: true);
+        double gain = best.LogLikelihood - before;
+        bool isPoissonLike = !fitted.IsQuadratic && best.Likelihood.Power < PoissonLikePower;
+        return gain > LeastGain && gain > LeastGainPerRow * rows.Sum(row => row.Count) && !isPoissonLike ? Advise(fitted, rival) : null;
     }
 
     /// <summary>The family for responses like these; null if some are negative.</summary>
@@ -62,23 +69,17 @@ internal static class FamilyAdvice
         return least < 0 ? null : Likelihood.ForResponses(areWhole, least);
     }
 
-    /// <summary>A row's log-density under the fit, in the rival's terms.</summary>
-    private static double OwnLogDensity(Likelihood fitted, Likelihood rival, RowForecast row)
+    private static double StartingDispersion(Likelihood fitted, Likelihood other, double noise, double mean) =>
+        other.FixesDispersion ? 1 : noise * FamilyFit.DispersionRatio(fitted, other, mean);
+
+    private static double GaussianLogLikelihood(Likelihood fitted, RowForecast[] rows) =>
+        rows.Sum(row => row.Count * (FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion) - (0.5 * Math.Log(Math.Tau))));
+
+    /// <summary>Poisson's law is the negative binomial's at its largest shape. For amounts, a Tweedie law of low power stands in.</summary>
+    private static double PoissonLogLikelihood(Likelihood fitted, Likelihood rival, RowForecast[] rows, double noise, double mean)
     {
-        if (fitted.IsQuadratic)
-        {
-            return FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion);
-        }
-
-        // Poisson's law is the negative binomial's at its largest shape.
-        if (rival is { HasCounts: true, Parameter.Most: var largest })
-        {
-            return FamilyFit.LogDensity(rival.WithParameter(largest), row, 1 / row.Precision);
-        }
-
-        // For amounts it has only its saddlepoint density.
-        double constant = row.Response > 0 ? 0.5 * Math.Log(Math.Tau * row.Response) : 0;
-        return FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion) - constant;
+        Likelihood law = rival is { HasCounts: true, Parameter.Most: var largest } ? rival.WithParameter(largest) : new Tweedie(PoissonLikePower);
+        return FamilyFit.Of(law, StartingDispersion(fitted, law, noise, mean), rows, learnsParameter: false).LogLikelihood;
     }
 
     private static RowForecast OnLogScale(RowForecast row, double leastMean, double unit)
@@ -93,6 +94,6 @@ internal static class FamilyAdvice
         string finding = fitted.IsQuadratic
             ? "The responses are never negative, and their noise is skewed or grows with their mean."
             : "The responses vary far more than Poisson counts do.";
-        return new($"{finding} The {rival.Name} family would suit them far better.");
+        return new($"{finding} The {rival.Name} family would suit them far better.", DiagnosticKind.BetterFamily) { Family = rival.Family };
     }
 }
