@@ -73,7 +73,7 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>The first rows, without moving the cursor. Faults are left for the cursor to report.</summary>
-    public IEnumerable<Row> Preview() => PreviewAll().Where(row => row.Count >= Header.Width);
+    public IEnumerable<Row> Preview() => PreviewAll().Where(row => row.Count >= Header.Width && IsData(row));
 
     public void CheckLimit(long count, long limit, string what, string fix = "Use a smaller file.")
     {
@@ -153,7 +153,7 @@ internal sealed class Table : IDisposable
     {
         HashSet<string> rowNames = new(StringComparer.Ordinal);
         bool lastCellIsUsed = false;
-        foreach (Row row in PreviewAll())
+        foreach (Row row in PreviewAll().TakeWhile(IsData))
         {
             if (row.Count != names.Length + 1 || !rowNames.Add(row[0].ToString()))
             {
@@ -167,7 +167,9 @@ internal sealed class Table : IDisposable
     }
 
     private IEnumerable<Row> PreviewAll() =>
-        _source.Head().Skip(_firstRowIsHeader ? 1 : 0).Take(TableSource.PreviewRows).Where(row => _repeats?.Is(row) != true);
+        _source.Head().Skip(_firstRowIsHeader ? 1 : 0).Take(TableSource.PreviewRows);
+
+    private bool IsData(Row row) => _repeats?.Is(row) != true;
 
     private bool MoveToData()
     {

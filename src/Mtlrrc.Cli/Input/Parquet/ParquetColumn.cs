@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Text;
 using System.Text.Unicode;
 using Parquet;
@@ -14,21 +13,16 @@ namespace Mtlrrc.Cli;
 /// <param name="StoredInteger">For durations and times of day, the integer that the file holds for a row.</param>
 internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?>? StoredInteger = null)
 {
-    private const long Milli = 1000, Micro = 1_000_000, Nano = 1_000_000_000;
-
     /// <param name="rows">The row group.</param>
     /// <param name="field">The column.</param>
-    /// <param name="durationUnits">For a column that its writer marks as durations, its units in a second.</param>
+    /// <param name="stored">What its stored values mean, if Parquet.Net is not to convert them.</param>
     /// <exception cref="NotSupportedException">The column cannot be read, or Parquet.Net would misread it.</exception>
-    public static Task<ParquetColumn> Read(ParquetRowGroupReader rows, DataField field, long? durationUnits)
+    public static Task<ParquetColumn> Read(ParquetRowGroupReader rows, DataField field, StoredType? stored)
     {
         System.Type type = field.ClrType;
-        if ((ClockUnits(field.SchemaElement!) ?? durationUnits) is long units && (type == typeof(long) || type == typeof(int)))
-        {
-            return ReadSpans(rows, field, units, isDuration: durationUnits is not null);
-        }
-
-        return type == typeof(double) ? Read<double>(rows, field, CellValue.Of)
+        return stored?.FromInteger is { } fromInteger ? ReadIntegers(rows, field, fromInteger, stored.IsSpan)
+            : stored?.FromBytes is { } fromBytes ? ReadBytes(rows, field, fromBytes)
+            : type == typeof(double) ? Read<double>(rows, field, CellValue.Of)
             : type == typeof(float) ? Read<float>(rows, field, CellValue.Of)
             : type == typeof(decimal) ? Read<decimal>(rows, field, CellValue.Of)
             : type == typeof(long) ? Read<long>(rows, field, CellValue.Of)
@@ -43,17 +37,6 @@ internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?
             : type == typeof(byte[]) || type == typeof(ReadOnlyMemory<byte>) ? ReadBytes(rows, field, Spell)
             : throw new NotSupportedException($"it has the type {type.Name}");
     }
-
-    public static Task<ParquetColumn> ReadHalves(ParquetRowGroupReader rows, DataField field) =>
-        ReadBytes(rows, field, bytes => CellValue.Of(BinaryPrimitives.ReadHalfLittleEndian(bytes)));
-
-    private static long? ClockUnits(SchemaElement element) => element switch
-    {
-        { LogicalType.TIME.Unit.MILLIS: not null } or { ConvertedType: ConvertedType.TIME_MILLIS } => Milli,
-        { LogicalType.TIME.Unit.MICROS: not null } or { ConvertedType: ConvertedType.TIME_MICROS } => Micro,
-        { LogicalType.TIME.Unit.NANOS: not null } => Nano,
-        _ => null,
-    };
 
     private static ColumnMetaData Chunk(ParquetRowGroupReader rows, DataField field) => rows.GetMetadata(field)!.MetaData!;
 
@@ -79,14 +62,19 @@ internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?
         return new(row => values(row) is T value ? convert(value) : default);
     }
 
-    /// <summary>Reads values whose conversion may fail, so that it fails here and not in the middle of a row.</summary>
-    private static ParquetColumn Converted(long count, Func<int, CellValue> convert)
+    /// <summary>Tries a conversion on every row, so that it fails here and not in the middle of a row.</summary>
+    private static ParquetColumn Checked(long count, Func<int, CellValue> convert)
     {
-        CellValue[] cells = [.. Enumerable.Range(0, (int)count).Select(convert)];
-        return new(row => cells[row]);
+        for (int row = 0; row < count; row++)
+        {
+            convert(row);
+        }
+
+        return new(convert);
     }
 
-    private static async Task<ParquetColumn> ReadSpans(ParquetRowGroupReader rows, DataField field, long units, bool isDuration)
+    private static async Task<ParquetColumn> ReadIntegers(
+        ParquetRowGroupReader rows, DataField field, Func<long, CellValue> convert, bool isSpan)
     {
         Func<int, long?> stored;
         if (field.ClrType == typeof(int))
@@ -99,22 +87,14 @@ internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?
             stored = await ReadValues<long>(rows, field);
         }
 
-        return Converted(rows.RowCount, row => stored(row) is long value ? Convert(value) : default) with
-        {
-            StoredInteger = stored,
-        };
-
-        CellValue Convert(long value)
-        {
-            long ticks = checked((long)((Int128)value * TimeSpan.TicksPerSecond / units));
-            return isDuration ? CellValue.Of(new TimeSpan(ticks)) : CellValue.Of(new TimeOnly(ticks % TimeSpan.TicksPerDay));
-        }
+        ParquetColumn column = Checked(rows.RowCount, row => stored(row) is long value ? convert(value) : default);
+        return column with { StoredInteger = isSpan ? stored : null };
     }
 
     private static async Task<ParquetColumn> ReadIntervals(ParquetRowGroupReader rows, DataField field)
     {
         Func<int, Interval?> values = await ReadValues<Interval>(rows, field);
-        return Converted(rows.RowCount, row => values(row) switch
+        return Checked(rows.RowCount, row => values(row) switch
         {
             null => default,
             { Months: 0 } span => CellValue.Of(TimeSpan.FromDays(span.Days, milliseconds: (uint)span.Millis)),
@@ -150,7 +130,8 @@ internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?
     {
         byte[]?[] values = new byte[]?[rows.RowCount];
         await rows.ReadAsync(field, values.AsMemory());
-        return Converted(rows.RowCount, row => values[row] is [_, ..] bytes ? convert(bytes) : default);
+        CellValue[] cells = Array.ConvertAll(values, bytes => bytes is [_, ..] ? convert(bytes) : default);
+        return new(row => cells[row]);
     }
 
     private static CellValue Spell(byte[] bytes) => CellValue.Of(

@@ -17,7 +17,7 @@ internal sealed class ParquetSource : TableSource
     private readonly ParquetReader _reader;
     private readonly ParquetHints _hints;
     private readonly DataField[] _fields;
-    private readonly HashSet<SchemaElement> _halves = [];
+    private readonly Dictionary<SchemaElement, StoredType?> _storedTypes = [];
     private readonly RowGroup?[] _groups;
     private readonly ParquetRow _row;
     private int _group;
@@ -76,20 +76,11 @@ internal sealed class ParquetSource : TableSource
 
     public override void Dispose() => _stream.Dispose();
 
-    // Parquet.Net refuses a whole file for one column of 16-bit floats, and narrow integers in some encodings.
-    // It is given such columns as the bytes and 32-bit integers that they are stored in.
     private ParquetSchema ReadSchema()
     {
         foreach (SchemaElement element in _reader.Metadata!.Schema)
         {
-            bool isHalf = element.LogicalType?.FLOAT16 is not null && _halves.Add(element);
-            bool isNarrow = element.LogicalType?.INTEGER?.BitWidth < 32 || element.ConvertedType
-                is ConvertedType.INT_8 or ConvertedType.INT_16 or ConvertedType.UINT_8 or ConvertedType.UINT_16;
-            if (isHalf || isNarrow)
-            {
-                element.LogicalType = null;
-                element.ConvertedType = null;
-            }
+            _storedTypes[element] = StoredType.TakeFrom(element, _hints.UnitsPerSecond(element.Name));
         }
 
         return _reader.Schema;
@@ -128,9 +119,7 @@ internal sealed class ParquetSource : TableSource
         return Guard(field, () =>
         {
             PageChecksums.Verify(_bytes, rows.GetMetadata(field)!.MetaData!);
-            return _halves.Contains(field.SchemaElement!)
-                ? ParquetColumn.ReadHalves(rows, field)
-                : ParquetColumn.Read(rows, field, _hints.UnitsPerSecond(field.Name));
+            return ParquetColumn.Read(rows, field, _storedTypes[field.SchemaElement!]);
         });
     }
 

@@ -66,6 +66,7 @@ public sealed class TableBuilder
 
         LearnLevels(row);
         LearnKindOfTime(row);
+        LearnDurations(row);
         for (int i = 0; i < responses.Length; i++)
         {
             if (!double.IsNaN(responses[i]))
@@ -171,6 +172,20 @@ public sealed class TableBuilder
             bool isDate = row[_positions[slot]].Cell.Parsed().Kind == CellKind.Date;
             _schema = _schema with { TimeColumn = isDate ? FeatureColumn.Date(name) : FeatureColumn.Number(name) };
             _reader = new NamedRowReader(_schema);
+        }
+    }
+
+    // The tool reads a file's durations as days only for a model that is known to count them so.
+    private void LearnDurations(ReadOnlySpan<NamedValue> row)
+    {
+        foreach (ref readonly NamedValue value in row)
+        {
+            if (value.Cell.Kind == CellKind.Duration && !_schema.Units.ContainsKey(value.Name) && _reader.SlotOf(value.Name) >= 0)
+            {
+                var units = new Dictionary<string, string>(_schema.Units, StringComparer.OrdinalIgnoreCase);
+                units[value.Name] = CellValue.DurationUnit;
+                _schema = _schema with { Units = units };
+            }
         }
     }
 
