@@ -24,6 +24,8 @@ internal sealed partial class RowLines
         }
     }
 
+    public int LineOf(int task, int row) => _lines[_starts[task] + row];
+
     /// <summary>
     /// The library knows a row only by its place in its task. This puts the row's line in such a warning.
     /// </summary>
@@ -35,7 +37,7 @@ internal sealed partial class RowLines
             return warning;
         }
 
-        int line = _lines[_starts[task] + int.Parse(place.Groups["row"].ValueSpan, CultureInfo.InvariantCulture)];
+        int line = LineOf(task, int.Parse(place.Groups["row"].ValueSpan, CultureInfo.InvariantCulture));
         return $"Task '{model.TaskIds[task]}', line {line}:{warning[place.Length..]}";
     }
 
