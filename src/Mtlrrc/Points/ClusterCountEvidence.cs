@@ -13,8 +13,8 @@ public readonly record struct ClusterCountEvidence
     public int ClusterCount { get; }
 
     /// <summary>
-    /// How much thinner the points lie between the two least distinct clusters than within them, in standard errors.
-    /// From 3.1 it counts as clear. It is infinite if no two clusters touch.
+    /// How far apart the two least distinct clusters are, in standard deviations; for clusters that are not normal, how
+    /// far apart normal ones with such a valley would be. From 3.1 it counts as clear. It is infinite if no two touch.
     /// </summary>
     public double Separation { get; }
 }

@@ -9,7 +9,7 @@ public sealed record ClusteringOptions
     /// <summary>Whether single cells are outliers rather than whole points. It needs <see cref="PenaltyKind.Lasso"/>.</summary>
     public bool Elementwise { get; init; }
 
-    /// <summary>λ1, which fuses the centroids of neighbours; null takes the most clusters that have clear valleys between them.</summary>
+    /// <summary>λ1, which fuses the centroids of neighbours; null takes the clusters that the points bear out.</summary>
     public double? FusionStrength { get; init => field = value is { } given ? Errors.NonNegative(given, nameof(FusionStrength)) : null; }
 
     /// <summary>λ2, the distance from its centroid past which a point or cell is an outlier; null sets it from the spread of the clusters.</summary>

@@ -43,10 +43,10 @@ internal sealed class ClusteringProblem : IDisposable
     public Budget SweepBudget(int maxIterations) =>
         new(Math.Min(maxIterations, Math.Max(LeastSweeps, SweepsForEachHop * (int)Math.Sqrt(Points.Count))), token: Token);
 
-    /// <summary>The groups that valleys part; null if a number of them was wanted that cannot be had.</summary>
-    public PointGroups? FindGroups(int? wantedCount) => ValleySearch.Run(Points, Neighborhoods, wantedCount, Options.Threads, Token);
+    /// <summary>The groups in the points; null if a number of them was wanted that cannot be had.</summary>
+    public PointGroups? FindGroups(int? wantedCount) => GroupSearch.Run(Points, Neighborhoods, wantedCount, Options.Threads, Token);
 
-    /// <summary>Makes each group a separate part of the graph. No solver may have been made yet.</summary>
+    /// <summary>Makes each group a separate part of the graph. Solvers that were made before are of no more use.</summary>
     public void CutGraph(PointGroups groups)
     {
         TaskGraph whole = Graph;

@@ -66,7 +66,7 @@ public sealed class ClusteringResult
 
     /// <summary>
     /// The <see cref="ClusterCountEvidence.Separation"/> of these clusters.
-    /// It is null for one cluster, and where valleys were not looked for, as when λ1 was given.
+    /// It is null for one cluster, and where groups were not looked for, as when λ1 was given.
     /// </summary>
     public double? Separation { get; internal set; }
 
@@ -74,7 +74,7 @@ public sealed class ClusteringResult
     public IReadOnlyList<ClusterCountEvidence> RunnersUp { get; internal set; } = [];
 
     /// <summary>
-    /// How many edges between neighbours were left out of <see cref="Graph"/> because they cross a valley.
+    /// How many edges between neighbours were left out of <see cref="Graph"/> because they join two clusters.
     /// If there are any, <see cref="FusionStrength"/> gives this result only on that graph.
     /// </summary>
     public int CutEdgeCount { get; internal init; }

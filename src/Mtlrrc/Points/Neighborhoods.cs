@@ -17,7 +17,7 @@ internal sealed class Neighborhoods
     private const double CoarseRounding = 0.5;
 
     // A stray is remote if its farthest neighbour is this many times as far as is usual.
-    private const double Remoteness = 5;
+    private const double Remoteness = 7;
 
     private readonly ClusteringOptions _options;
     private readonly Matrix _rows;
@@ -67,7 +67,7 @@ internal sealed class Neighborhoods
     /// <summary>The thin points that are kept from shaping the graph. Plain convex clustering has none.</summary>
     public bool[] Strays { get; private set; }
 
-    /// <summary>The thin points so far from the rest that they take no part in the search for valleys, whatever the penalty.</summary>
+    /// <summary>The thin points so far from the rest that they take no part in the search for groups, whatever the penalty.</summary>
     public bool[] Remote { get; }
 
     /// <summary>Takes back the strays that were found a group, since the nearest dense point may be in another.</summary>

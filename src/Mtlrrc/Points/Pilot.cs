@@ -45,7 +45,7 @@ internal sealed class Pilot(ClusteringProblem problem)
     public (PilotChoice Choice, double Agreement) FindNearest(PointGroups groups)
     {
         int wanted = groups.Chosen.ClusterCount;
-        Overlap[] overlaps = [.. Stages.Select(stage => Overlap.Of(stage.Partition, groups.Labels))];
+        (int Clusters, double Share)[] overlaps = [.. Stages.Select(stage => groups.Compare(stage.Partition.Labels))];
         int best = Enumerable.Range(0, Stages.Count).MaxBy(stage => (overlaps[stage].Share, stage));
         int sameCount = Array.FindLastIndex(overlaps, overlap => overlap.Clusters == wanted);
         bool usesSameCount = sameCount >= 0 && overlaps[sameCount].Share >= overlaps[best].Share - StragglerShare;
@@ -101,22 +101,4 @@ internal sealed class Pilot(ClusteringProblem problem)
     }
 
     private sealed record Stage(Partition Partition, int Clusters);
-
-    /// <summary>How a clustering meets some groups.</summary>
-    /// <param name="Clusters">The clusters that hold a grouped point.</param>
-    /// <param name="Share">The share of the grouped points that lie where a cluster and a group are each other's larger part.</param>
-    private readonly record struct Overlap(int Clusters, double Share)
-    {
-        public static Overlap Of(Partition partition, int[] groups)
-        {
-            var cells = Enumerable.Range(0, groups.Length)
-                .Where(point => groups[point] >= 0)
-                .CountBy(point => (Cluster: partition.Labels[point], Group: groups[point]))
-                .OrderByDescending(cell => cell.Value)
-                .ToList();
-            var ofClusters = cells.DistinctBy(cell => cell.Key.Cluster).ToList();
-            int matched = ofClusters.DistinctBy(cell => cell.Key.Group).Sum(cell => cell.Value);
-            return new(ofClusters.Count, (double)matched / cells.Sum(cell => cell.Value));
-        }
-    }
 }

@@ -3,6 +3,8 @@ namespace Mtlrrc.Tests;
 /// <summary>Labelled points of shapes that are hard to cluster.</summary>
 internal sealed record Shapes(double[] Values, int Dimension, int[] Groups)
 {
+    public static double[] UnevenSpreads => [0.5, 1, 2.5];
+
     public static Shapes Moons(int seed, int count) => Draw(seed, count, 2, (random, group) =>
     {
         (double sin, double cos) = Math.SinCos(Math.PI * random.NextDouble());
@@ -18,6 +20,10 @@ internal sealed record Shapes(double[] Values, int Dimension, int[] Groups)
     /// <summary>Normal blobs of unit spread, each <paramref name="distance"/> from every other.</summary>
     public static Shapes Touching(int seed, int count, int dimension, int groups, double distance) => Draw(seed, count, groups, (random, group) =>
         Blur(random, 1, [.. Enumerable.Range(0, dimension).Select(column => column == group ? distance / Math.Sqrt(2) : 0)]));
+
+    /// <summary>A tight blob, a plain one, and a wide one that reaches both.</summary>
+    public static Shapes Uneven(int seed, int count) => Draw(seed, count, 3, (random, group) =>
+        Blur(random, UnevenSpreads[group], [group == 0 ? 7 : 0, group == 2 ? 7 : 0]));
 
     /// <summary>Two groups that differ in a wide column of whole numbers, beside a narrow one of noise.</summary>
     public static Shapes Tied(int seed, int count) => Draw(seed, count, 2, (random, group) =>
@@ -36,7 +42,7 @@ internal sealed record Shapes(double[] Values, int Dimension, int[] Groups)
     private static double[] Blur(SeededRandom random, double noise, double[] point) =>
         Array.ConvertAll(point, value => value + (noise * random.NextNormal()));
 
-    private static Shapes Draw(int seed, int count, int groups, Func<SeededRandom, int, double[]> drawPoint)
+    public static Shapes Draw(int seed, int count, int groups, Func<SeededRandom, int, double[]> drawPoint)
     {
         var random = new SeededRandom(seed);
         int[] labels = [.. Enumerable.Range(0, count).Select(point => point % groups)];

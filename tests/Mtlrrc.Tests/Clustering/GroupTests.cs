@@ -1,6 +1,8 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc.Tests;
 
-public sealed class ValleyTests
+public sealed class GroupTests
 {
     private const int Draws = 10;
 
@@ -10,6 +12,8 @@ public sealed class ValleyTests
     [InlineData("touching", 0.93)]
     [InlineData("touching in 30 dimensions", 0.93)]
     [InlineData("tied", 0.97)]
+    [InlineData("uneven", 0.95)]
+    [InlineData("overlapping", 0.86)]
     public void HardShapesAreFoundWithNoSettings(string name, double leastAgreement)
     {
         // Any test of significance errs now and then.
@@ -20,6 +24,10 @@ public sealed class ValleyTests
                 "moons" => Shapes.Moons(seed, 400),
                 "rings" => Shapes.Rings(seed, 600),
                 "touching" => Shapes.Touching(seed, 360, 3, 3, 4.6),
+                "uneven" => Shapes.Uneven(seed, 300),
+
+                // The best possible rule places 89.4% of these points.
+                "overlapping" => Shapes.Touching(seed, 1500, 2, 2, 2.5),
                 "tied" => Shapes.Tied(seed, 280),
                 _ => Shapes.Touching(seed, 240, 30, 3, 5.5),
             };
@@ -49,7 +57,7 @@ public sealed class ValleyTests
     [Fact]
     public void AThinBlobBesideDenseOnesIsACluster()
     {
-        // The blob of twenty-five is as wide as the others, so its points are strays until a valley shows them to be a group.
+        // The blob of twenty-five is as wide as the others, so its points are strays until the search shows them to be a group.
         var random = new SeededRandom(1);
         int[] groups = [.. Enumerable.Range(0, 625).Select(point => point < 500 ? 0 : point < 600 ? 1 : 2)];
         double[] values = [.. groups.SelectMany(group => (double[])[random.NextNormal() + (group == 1 ? 7 : 0), random.NextNormal() + (group == 2 ? 7 : 0)])];
@@ -58,14 +66,42 @@ public sealed class ValleyTests
         Assert.InRange(shapes.Agreement(shapes.Fit(new() { ClusterCount = 3 })), 0.99, 1);
     }
 
-    [Fact]
-    public void TheDepthOfAnEmptyGapIsItsLikelihoodRatio()
+    [Theory]
+    [InlineData("skewed")]
+    [InlineData("flat")]
+    [InlineData("heavy-tailed")]
+    [InlineData("long")]
+    public void OneGroupOfAnotherShapeIsOneCluster(string name)
     {
-        // Each middle half is 50 wide and counts 50.5 points. The outer halves are moved aside, which leaves 100 empty.
-        double[] low = [.. Enumerable.Range(0, 101).Select(i => Math.Min(i, 75.0))];
-        double[] high = [.. low.Select(value => 250 - value)];
-        Assert.Equal(Math.Sqrt(2 * 50.5 * Math.Log(150.0 / 50)), Valley.Depth(low, high, thinning: 1), 1e-12);
-        Assert.Equal(0, Valley.Depth(high, low, thinning: 1));
+        int split = Enumerable.Range(0, Draws).Count(seed => Shapes.Draw(seed, 400, 1, (random, _) => name switch
+        {
+            "skewed" => [-Math.Log(random.NextDouble() * random.NextDouble()), -Math.Log(random.NextDouble() * random.NextDouble())],
+            "flat" => [random.NextDouble(), random.NextDouble()],
+            "heavy-tailed" => [Math.Sinh(random.NextNormal()), Math.Sinh(random.NextNormal())],
+            _ => [8 * random.NextNormal(), random.NextNormal()],
+        }).Fit().ClusterCount > 1);
+        Assert.InRange(split, 0, 1);
+    }
+
+    [Fact]
+    public void TheSeparationOfNormalGroupsIsTheirDistance() =>
+        Assert.Equal(3, Shapes.Touching(5, 2000, 2, 2, 3).Fit().Separation!.Value, 0.25);
+
+    [Fact]
+    public void AMixtureRecoversTheComponentsThatWereDrawn()
+    {
+        const int Count = 3000;
+        var shapes = Shapes.Uneven(6, Count);
+        Matrix points = new(shapes.Values, 0, Count, 2);
+        PrincipalAxes.Center(points);
+
+        // The start knows nothing of the groups but the side of the mean on which a point lies.
+        int[] quadrants = [.. shapes.Values.Chunk(2).Select(point => (point[0] > 0 ? 1 : 0) + (point[1] > 0 ? 2 : 0))];
+        var fitter = new MixtureFitter(Dense.Transpose(points, 2), Count, leastSize: 10);
+        Mixture best = fitter.Descend(quadrants, sharesShape: true).MaxBy(mixture => mixture.Evidence)!;
+        double[] deviations = [.. best.Components.Select(component => component.DeviationAlong([1, 0, 0, 0])).Order()];
+        Assert.Equal(Shapes.UnevenSpreads, deviations, (drawn, found) => Math.Abs(drawn - found) < 0.12);
+        Assert.All(best.Components, component => Assert.Equal(1.0 / 3, component.Weight, 0.02));
     }
 
     [Fact]

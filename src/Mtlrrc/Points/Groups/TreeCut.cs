@@ -1,0 +1,70 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>A linkage tree cut into some parts, and how far apart the least distinct two are, in standard deviations.</summary>
+/// <param name="Parts">The parts' nodes. Small branches that hang between them are in none.</param>
+/// <param name="Neck">By the graph: how much less weight leaves a part than crosses any split that remains.</param>
+/// <param name="Linear">Along the discriminant of two parts.</param>
+internal sealed record TreeCut(int[] Parts, double Neck, double Linear)
+{
+    private const int MostCuts = 64;
+
+    // What is assumed of a part too small to split, and the points' worth of weight that may leave a part unseen.
+    private const double MostConductance = 0.3, UnseenWeight = 0.1;
+
+    public int Count => Parts.Length;
+
+    public double Separation => Math.Max(Neck, Linear);
+
+    /// <summary>The roots, and then the parts after each further neck is cut, the narrowest first.</summary>
+    public static List<TreeCut> All(LinkageTree tree, Matrix points, int dimension)
+    {
+        double[] narrowest = new double[tree.NodeCount];
+        for (int node = 0; node < tree.NodeCount; node++)
+        {
+            int[] branches = tree.Branches(node);
+            double own = branches.Length == 2 ? tree.Conductance(node) : double.PositiveInfinity;
+            narrowest[node] = branches.Select(branch => narrowest[branch]).Append(own).Min();
+        }
+
+        List<TreeCut> cuts = [];
+        Dictionary<int, NormalComponent> parts = [];
+        Dictionary<(int First, int Second), double> separations = [];
+        for (int[] added = [.. tree.Roots]; cuts.Count <= MostCuts;)
+        {
+            foreach (int part in added)
+            {
+                var moments = NormalComponent.Of(Dense.Rows(points, tree.Members(part)), dimension);
+                foreach ((int other, NormalComponent others) in parts.Take(MostCuts))
+                {
+                    separations[(other, part)] = moments.Contrast(others).Separation;
+                }
+
+                parts[part] = moments;
+            }
+
+            int next = parts.Keys.MinBy(part => narrowest[part]);
+            double within = Math.Min(narrowest[next], MostConductance);
+            double between = parts.Keys.Max(part => tree.Leakage(part) + (UnseenWeight / tree.Size(part)));
+
+            // Midway between two equal normal groups d apart, the density is 2 exp(−d²/8) of that at either mean.
+            double neck = cuts.Count == 0 ? double.PositiveInfinity : Math.Sqrt(8 * Math.Log(Math.Max(1, 2 * within / between)));
+            double linear = separations.Where(pair => parts.ContainsKey(pair.Key.First) && parts.ContainsKey(pair.Key.Second))
+                .Select(pair => pair.Value).DefaultIfEmpty().Min();
+            cuts.Add(new([.. parts.Keys], neck, linear));
+            if (double.IsInfinity(narrowest[next]))
+            {
+                break;
+            }
+
+            parts.Remove(next);
+            for (added = [next]; added is [int only];)
+            {
+                added = tree.Branches(only);
+            }
+        }
+
+        return cuts;
+    }
+}
