@@ -24,7 +24,7 @@ public sealed class ArgumentTests
         ["weight NaN, but a weight must be finite"] = () => TaskGraph.FromEdges(3, [new(0, 1, double.NaN)]),
         ["Tasks 0 and 1 are joined twice, with weights 1 and 2"] = () => TaskGraph.FromEdges(3, [new(0, 1, 1), new(1, 0, 2)]),
         ["the limits are 1 and 10,000,000"] = () => TaskGraph.FromEdges(int.MaxValue, []),
-        ["the limits are 1 and 100,000"] = () => _ = new TaskSetBuilder(int.MaxValue),
+        ["the limits are 0 and 100,000"] = () => _ = new TaskSetBuilder(int.MaxValue),
         ["lambda1 is -1"] = () => _ = new Regularization(-1, 1, OutlierPenalty.None),
         ["lambda2 is NaN"] = () => _ = new Regularization(1, double.NaN, OutlierPenalty.None),
         ["lambda3 is Infinity"] = () => OutlierPenalty.Lasso(double.PositiveInfinity),

@@ -9,7 +9,14 @@ public sealed record SolverOptions
     /// <summary>The distribution of the response.</summary>
     public Family Family { get; init => field = Errors.Defined(value, nameof(Family)); }
 
-    internal Likelihood Likelihood => Likelihood.Of(Family);
+    /// <summary>θ of the negative binomial, whose variance is μ + μ²/θ: from 0.001 to 1e8, and 1 if null.</summary>
+    public double? Shape { get; init => field = Likelihood.CheckShape(value); }
+
+    /// <summary>The power of the mean in the Tweedie variance: from 1.05 to 1.95, and 1.5 if null.</summary>
+    public double? Power { get; init => field = Likelihood.CheckPower(value); }
+
+    /// <summary>It allocates for a family with a parameter, so read it outside loops.</summary>
+    internal Likelihood Likelihood => Likelihood.Of(Family, Shape, Power);
 
     /// <summary>How intercepts are fitted. The default is <see cref="InterceptMode.Shared"/>.</summary>
     public InterceptMode Intercept { get; init => field = Errors.Defined(value, nameof(Intercept)); }

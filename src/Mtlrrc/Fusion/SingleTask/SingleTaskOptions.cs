@@ -6,7 +6,14 @@ public sealed record SingleTaskOptions
     /// <summary>The distribution of the response.</summary>
     public Family Family { get; init => field = Errors.Defined(value, nameof(Family)); }
 
-    internal Likelihood Likelihood => Likelihood.Of(Family);
+    /// <inheritdoc cref="SolverOptions.Shape"/>
+    public double? Shape { get; init => field = Likelihood.CheckShape(value); }
+
+    /// <inheritdoc cref="SolverOptions.Power"/>
+    public double? Power { get; init => field = Likelihood.CheckPower(value); }
+
+    /// <summary>It allocates for a family with a parameter, so read it outside loops.</summary>
+    internal Likelihood Likelihood => Likelihood.Of(Family, Shape, Power);
 
     /// <summary>The penalty. The default is <see cref="SingleTaskMethod.Ridge"/>.</summary>
     public SingleTaskMethod Method { get; init => field = Errors.Defined(value, nameof(Method)); }

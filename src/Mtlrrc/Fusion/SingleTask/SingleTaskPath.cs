@@ -9,6 +9,7 @@ internal sealed class SingleTaskPath
     private const double FaintRidge = 1e-10;
 
     private readonly SingleTaskOptions _options;
+    private readonly Likelihood _likelihood;
     private readonly CancellationToken _cancellationToken;
     private readonly TaskColumns _data;
     private readonly PenalizedLeastSquares _quadratic;
@@ -23,12 +24,13 @@ internal sealed class SingleTaskPath
         _data = new(rows, options.FitIntercept, options.Standardize || _isUnpenalized);
         (int p, int stride) = (rows.FeatureCount, _data.Features.Stride);
         _quadratic = options.Method == SingleTaskMethod.Lasso && !_isUnpenalized ? new LassoLeastSquares(p, stride) : new RidgeLeastSquares(p, stride);
-        _glm = new(_data, options.Likelihood, options.FitIntercept, _quadratic);
+        _likelihood = options.Likelihood;
+        _glm = new(_data, _likelihood, options.FitIntercept, _quadratic);
     }
 
     /// <summary>What is wrong with the fit, as the end of a sentence about the task; null if nothing.</summary>
     public string? Trouble =>
-        _glm.IsOneSided ? $"has {_options.Likelihood.DescribeOneSided()}, so its coefficients are left at zero"
+        _glm.IsOneSided ? $"has {_likelihood.DescribeOneSided()}, so its coefficients are left at zero"
         : _isUnpenalized && HasCertainRow() ? "has rows that are fitted with certainty, so it may be separable and need a penalty"
         : _converged ? null
         : "did not converge";
@@ -76,7 +78,7 @@ internal sealed class SingleTaskPath
         }
 
         int[] order = FoldDealer.Shuffled(_data.RowCount, random);
-        int[] folds = new FoldDealer(_options.Likelihood, foldCount).Deal(order, _data.Y);
+        int[] folds = new FoldDealer(_likelihood, foldCount).Deal(order, _data.Y);
         double[] losses = new double[path.Length];
         for (int fold = 0; fold < foldCount; fold++)
         {
@@ -96,7 +98,7 @@ internal sealed class SingleTaskPath
         double sum = 0;
         foreach (int row in rows)
         {
-            sum += _data.Weights[row] * _options.Likelihood.HalfDeviance(_glm.Predictors[row], _data.Y[row]);
+            sum += _data.Weights[row] * _likelihood.HalfDeviance(_glm.Predictors[row], _data.Y[row]);
         }
 
         return sum;
@@ -104,5 +106,5 @@ internal sealed class SingleTaskPath
 
     // Separation sends some rows' linear predictors towards infinity, where only the faint ridge stops them.
     private bool HasCertainRow() => Enumerable.Range(0, _data.RowCount).Any(row =>
-        _options.Likelihood.IsAtEndOfRange(_data.Y[row]) && _options.Likelihood.HalfDeviance(_glm.Predictors[row], _data.Y[row]) < 1e-7);
+        _likelihood.IsAtEndOfRange(_data.Y[row]) && _likelihood.HalfDeviance(_glm.Predictors[row], _data.Y[row]) < 1e-7);
 }

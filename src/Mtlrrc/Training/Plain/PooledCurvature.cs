@@ -26,8 +26,8 @@ internal sealed class PooledCurvature
             for (int row = 0; row < rows.Count; row++)
             {
                 double mean = likelihood.Mean(map.Baseline + rows.Offset(row));
-                double variance = likelihood.Variance(mean);
-                map.Apply(rows.Features(row), Math.Sqrt(rows.Weight(row) * variance), block[filled]);
+                double information = likelihood.Information(mean);
+                map.Apply(rows.Features(row), Math.Sqrt(rows.Weight(row) * information), block[filled]);
                 (trace, total) = (trace + Vectors.Dot(block[filled], block[filled]), total + rows.Weight(row));
                 if (++filled == BlockRows || (task == tasks.Count - 1 && row == rows.Count - 1))
                 {

@@ -21,12 +21,13 @@ internal sealed class RidgeTerms : IDisposable
         Options = options;
         Terms = new RegressionTerms(context.Tasks, map, options, context.Pool, holdout?.Folds, holdout?.Fold ?? 0);
         _leastLosses = new double[Terms.Count];
-        for (int task = 0; task < Terms.Count && !options.Likelihood.IsQuadratic; task++)
+        Likelihood likelihood = options.Likelihood;
+        for (int task = 0; task < Terms.Count && !likelihood.IsQuadratic; task++)
         {
             TaskRows rows = context.Tasks.Rows(task) with { Folds = holdout?.Folds?[task], HeldOutFold = holdout?.Fold ?? 0 };
             for (int row = 0; row < rows.Count; row++)
             {
-                _leastLosses[task] += options.Likelihood.LeastLoss(rows.Y[row], rows.Weight(row) / Terms[task].Size);
+                _leastLosses[task] += likelihood.LeastLoss(rows.Y[row], rows.Weight(row) / Terms[task].Size);
             }
         }
     }
