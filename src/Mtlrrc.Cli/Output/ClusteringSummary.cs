@@ -59,12 +59,12 @@ internal sealed class ClusteringSummary(PointFile points, ClusteringResult resul
         if (result.Separation is double separation)
         {
             yield return new("Separation", double.IsFinite(separation)
-                ? $"{separation.ToString("F1", CultureInfo.InvariantCulture)} standard errors between the least distinct clusters; from 3.1 is clear"
+                ? $"{separation.ToString("F1", CultureInfo.InvariantCulture)} standard deviations between the least distinct clusters; from 3.1 is clear"
                 : "no two clusters touch");
         }
         else if (wasChosen && result.ClusterCount == 1)
         {
-            yield return new("Separation", "no clear valley parts the points; --clusters N splits them all the same");
+            yield return new("Separation", "one group explains the points, or nothing parts them clearly; --clusters N splits them all the same");
         }
 
         string label = "Runners-up";

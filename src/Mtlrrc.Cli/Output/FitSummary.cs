@@ -99,7 +99,7 @@ internal static class FitSummary
     [
         graph.Overview,
         graph.Direction,
-        .. graph.Examples(ExamplesShown).Select(example => $"  {example.Task}: {example.Value}, {example.Neighbors}"),
+        .. graph.Examples(ExamplesShown).Select(example => $"  {example.Task}: {example.Value}; {example.Neighbors}"),
     ];
 
     private static IEnumerable<string> DescribeClusters(FitAnswers fit)

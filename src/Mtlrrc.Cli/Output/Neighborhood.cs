@@ -59,7 +59,7 @@ internal sealed class Neighborhood
             .Select(task => (
                 FitSummary.NameTask(Wording.Name(_fit.Model.TaskIds[task])),
                 _fit.Words.Level(_terms[0], ValueOf(task, _terms[0])),
-                $"nearest to {FitSummary.NameMembers(_fit.Model, Nearest(task), NeighborsShown)}"));
+                $"nearest neighbours: {FitSummary.NameMembers(_fit.Model, Nearest(task), NeighborsShown)}"));
     }
 
     private static IEnumerable<TaskEdge> OrdinaryEdges(FitAnswers fit) =>

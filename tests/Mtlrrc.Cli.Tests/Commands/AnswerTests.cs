@@ -95,7 +95,7 @@ public sealed class AnswerTests : CommandTest
     {
         WriteRows("task,y,x", 40 * 12, row => $"t{row / 12},{(row / 12 * (row % 12)) + (0.01 * Noise())},{row % 12}");
         string summary = Succeed("fit data.csv --lambda1 0.01 --lambda2 0.001 --penalty none --report report.html");
-        Match example = Regex.Match(summary, @"  t(\d+): \S+, nearest to t(\d+)");
+        Match example = Regex.Match(summary, @"  t(\d+): \S+; nearest neighbours: t(\d+)");
 
         AssertContains(summary, "Neighbours    no clear clusters");
         Assert.InRange(Number(Regex.Match(summary, @"them (\d+)% as much").Groups[1].Value), 5, 30);
