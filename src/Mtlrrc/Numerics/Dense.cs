@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -88,21 +89,16 @@ internal static class Dense
         return result;
     }
 
-    /// <summary>tr(lower × symmetric × lowerᵀ), for a lower-triangular matrix.</summary>
-    public static double CongruentTrace(Matrix lower, Matrix symmetric)
+    /// <summary>The sum of the squares in each column.</summary>
+    public static double[] ColumnSquares(Matrix rows)
     {
-        Matrix room = Zeros(Math.Min(BandRows, lower.Rows), symmetric.Stride);
-        double trace = 0;
-        for (int first = 0; first < lower.Rows; first += BandRows)
+        double[] sums = new double[rows.Stride];
+        for (int row = 0; row < rows.Rows; row++)
         {
-            Matrix band = lower.Slice(first, Math.Min(BandRows, lower.Rows - first));
-            Matrix product = room.Slice(0, band.Rows);
-            product.Span.Clear();
-            MatrixProduct.Add(band, symmetric.Slice(0, first + band.Rows), product);
-            trace += Vectors.Dot(product.Span, band.Span);
+            TensorPrimitives.MultiplyAdd(rows[row], rows[row], sums, sums);
         }
 
-        return trace;
+        return sums;
     }
 
     /// <summary>The first <paramref name="columns"/> columns, as rows.</summary>
@@ -163,10 +159,7 @@ internal static class Dense
         throw Overflow();
     }
 
-    /// <summary>As many rows as <paramref name="order"/>, whose products of their first columns with any column equal those of the given rows.</summary>
-    public static Matrix Root(Matrix rows, int order) => RootOfGram(Gram(rows, order));
-
-    /// <summary>The same, from the rows' <see cref="Gram"/>, which is changed.</summary>
+    /// <summary>Rows whose products are those in a <see cref="Gram"/>, which is changed.</summary>
     public static Matrix RootOfGram(Matrix gram)
     {
         for (int j = 0; j < gram.Rows; j++)

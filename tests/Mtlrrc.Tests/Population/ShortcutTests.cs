@@ -34,63 +34,6 @@ public sealed class ShortcutTests
     }
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void OuterSumsOfAnyLengthCanBeAbsorbedAndUsedAgain(bool isSymmetric)
-    {
-        const int Order = 7, Stride = 8;
-        using var memory = new FencedMemory(3);
-        OuterSum total = new(Order, Stride, isSymmetric), part = new(Order, Stride, isSymmetric);
-        List<(double[] Left, double[] Right)> added = [];
-        foreach (int count in (int[])[5, 70, 0, 32, 40, 3])
-        {
-            for (int index = 0; index < count; index++)
-            {
-                double[] left = memory.Values(Stride);
-                added.Add((left, isSymmetric ? left : memory.Values(Stride)));
-                part.Add(left, added[^1].Right);
-            }
-
-            total.Absorb(part);
-        }
-
-        Plain.Close((_, _) => 0, part.Total, 0);
-        for (int i = 0; i < Order; i++)
-        {
-            int first = isSymmetric ? i : 0;
-            Plain.Close(past => added.Sum(pair => pair.Left[i] * pair.Right[first + past]), total.Total[i][first..]);
-        }
-    }
-
-    [Theory]
-    [InlineData(1, 1, 1)]
-    [InlineData(1, 0.5, 1)]
-    [InlineData(1, 1, 3)]
-    [InlineData(2, 1, 1)]
-    public void ScaledSumsAreRightWhicheverTaskFirstHasAScale(double first, double second, double third)
-    {
-        const int Width = 5;
-        using var memory = new FencedMemory(4);
-        var design = new Design(Likelihood.Of(Family.Gaussian), new(Width, InterceptMode.None));
-        var spread = new Covariance([.. memory.Values(Width, 0), .. new double[design.Stride - Width]]);
-        DenseSums total = new(design, learnsSpread: true), part = new(design, learnsSpread: true);
-        double plain = 0, scaled = 0;
-        foreach ((double scale, DenseSums sums) in new[] { (first, total), (second, part), (third, part) })
-        {
-            var posterior = new Posterior(Width, Width);
-            posterior.Factor(new(design.Stride) { Root = memory.Matrix(3, Width + 1, design.Stride) }, spread, scale, 1);
-            sums.Add(posterior, new([], [], 0), default);
-            total.Absorb(part);
-            double entry = Plain.Sum(3, row => posterior.Whitened[row][1] * posterior.Whitened[row][3]);
-            plain += entry;
-            scaled += scale * entry;
-        }
-
-        Plain.Close(plain, total.InformationMatrix[1][3]);
-        Plain.Close(scaled, total.ScaledMatrix[1][3]);
-    }
-
-    [Theory]
     [InlineData(3)]
     [InlineData(40)]
     public void BalancingOnKeptFactorsGivesTheFitThatTheRowsDo(int rows)

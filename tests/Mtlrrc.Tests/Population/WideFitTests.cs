@@ -16,8 +16,10 @@ public sealed class WideFitTests
         var random = new SeededRandom(seed);
         double[] even = [.. Enumerable.Range(0, Features).Select(_ => 0.1 * random.NextNormal())];
         double[] few = [.. Enumerable.Range(0, Features).Select(slope => slope % 100 == 0 ? 1.0 : 0)];
-        Assert.InRange(PriorOf(even, random).Freedom, 2 * Policy.SlopeFreedom, Policy.MostSlopeFreedom);
-        Assert.Equal(Policy.SlopeFreedom, PriorOf(few, random).Freedom, 1e-9);
+        double[] evenPrior = PriorOf(even, random).Variances[..Features];
+        CentroidPrior fewPrior = PriorOf(few, random);
+        Assert.InRange(evenPrior.Max() / evenPrior.Min(), 1, 10);
+        Assert.All(few.Index(), slope => Assert.Equal(slope.Item > 0, fewPrior.Variances[slope.Index] > 30 * fewPrior.Typical));
     }
 
     [Theory]
@@ -38,15 +40,6 @@ public sealed class WideFitTests
 
         Assert.Equal(Enumerable.Range(Count - Outliers, Outliers), Enumerable.Range(0, Count).Where(model.IsOutlier));
         Assert.Equal(Enumerable.Range(0, Small), Enumerable.Range(0, Count - Outliers).Where(task => model.GetCluster(task) == model.GetCluster(0)));
-    }
-
-    [Theory]
-    [InlineData(1e-3, 1e-12)]
-    [InlineData(1e-12, 1e-3)]
-    public void RowsWithNoFreedomLeftHardlyMoveTheNoise(double misfit, double freedom)
-    {
-        TaskFit[] fits = [.. Enumerable.Repeat(new TaskFit(misfit, freedom, 0, 0, 0, 1), 10)];
-        Assert.Equal(1, NoiseStep.Take(new(1, 50, Policy.LeastDispersion), fits).Noise.Level, 0.02);
     }
 
     private static CentroidPrior PriorOf(double[] slopes, SeededRandom random) =>

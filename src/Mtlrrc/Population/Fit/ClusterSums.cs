@@ -2,10 +2,11 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>What a cluster's inliers say about its centroid and spread. Everything is a sum over tasks, so shards can be added.</summary>
-/// <param name="design">The columns.</param>
-/// <param name="learnsSpread">False if only the centroid and the context will be stepped, which needs fewer sums.</param>
-internal abstract class ClusterSums(Design design, bool learnsSpread)
+/// <summary>
+/// What a cluster's inliers say about its centroid and covariance, in terms of each one's information A and score r.
+/// Everything is a sum over tasks, so the sums of shards can be added.
+/// </summary>
+internal abstract class ClusterSums(Design design)
 {
     // Past this width a p × p matrix for each task would cost more than the rest of its fit.
     private const int WidestDense = 160;
@@ -15,47 +16,73 @@ internal abstract class ClusterSums(Design design, bool learnsSpread)
     /// <summary>The rows of the tasks' roots: the number of measurements that they make of their coefficients.</summary>
     public int RootRows { get; private set; }
 
-    public bool LearnsSpread => learnsSpread;
+    /// <summary>Σ e.</summary>
+    public double FittedCount { get; private set; }
+
+    /// <summary>Σ n − e.</summary>
+    public double ResidualFreedom { get; private set; }
+
+    /// <summary>The sum of the tasks' log-likelihoods and of the log priors of their φ.</summary>
+    public double Evidence { get; private set; }
+
+    /// <summary>Σ r.</summary>
+    public double[] Score { get; } = new double[design.Stride];
+
+    /// <summary>The diagonal of what has been taken off Σ tA as <see cref="Leverage"/>.</summary>
+    protected double[] Spent { get; } = new double[design.Stride];
 
     protected Design Design => design;
 
     public static bool IsDense(Design design) => design.Width <= WidestDense;
 
-    public static ClusterSums For(Design design, bool learnsSpread) =>
-        IsDense(design) ? new DenseSums(design, learnsSpread) : new WideSums(design, learnsSpread);
-
-    /// <summary>(Σ tA)_jj.</summary>
-    public abstract double Information(int column);
+    /// <param name="design">The columns.</param>
+    /// <param name="learnsVariances">False if only the centroids will be solved for, which needs fewer sums.</param>
+    public static ClusterSums For(Design design, bool learnsVariances) =>
+        IsDense(design) ? new DenseSums(design, learnsVariances) : new WideSums(design);
 
     /// <summary>(Σ t r rᵀ)_jj.</summary>
     public abstract double Scatter(int column);
 
+    /// <summary>(Σ tA)_jj, less what is spent: the scatter that the model expects.</summary>
+    public abstract double Expected(int column);
+
     /// <summary>Σ (tA_jj)².</summary>
     public abstract double Squares(int column);
 
-    /// <summary>(Σ t A C A)₀₀, the information about the intercepts' spread that is spent on a centroid of covariance C.</summary>
-    public abstract double InterceptSpent(CentroidUncertainty uncertainty);
+    /// <summary>The share of (Σ tA)_jj that is not spent.</summary>
+    public double Unspent(int column) => Expected(column) > 0 ? Expected(column) / (Expected(column) + Spent[column]) : 0;
 
     /// <summary>dᵀ(Σ A)d.</summary>
     public abstract double InformationAlong(ReadOnlySpan<double> direction);
 
-    public virtual void Add(Posterior task, GroupMeanEffects effects, ReadOnlySpan<double> context)
+    /// <summary>Spends a share of Σ tA, and a further share of it in the direction that measures the intercept.</summary>
+    public abstract void Spend(double share, double interceptShare);
+
+    /// <summary>Adds a task, apart from its <see cref="Posterior.Whitened"/> and its score.</summary>
+    public void Add(int rootRows, in TaskFit fit, double evidence)
     {
         Count++;
-        RootRows += task.Whitened.Rows;
+        RootRows += rootRows;
+        FittedCount += fit.FittedCount;
+        ResidualFreedom += fit.Freedom;
+        Evidence += evidence;
     }
+
+    /// <summary>Adds a task's information and score.</summary>
+    public abstract void Add(Posterior task, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans);
 
     /// <summary>Takes the other's tasks, and leaves it empty.</summary>
     public virtual void Absorb(ClusterSums other)
     {
         Count += other.Count;
         RootRows += other.RootRows;
+        FittedCount += other.FittedCount;
+        ResidualFreedom += other.ResidualFreedom;
+        Evidence += other.Evidence;
         other.Count = other.RootRows = 0;
-    }
-
-    /// <summary>Drops the sums that only a single cluster's intercept needs, so that joining clusters need not add them up.</summary>
-    public virtual void ForgetIntercepts()
-    {
+        other.FittedCount = other.ResidualFreedom = other.Evidence = 0;
+        Move(other.Score, Score);
+        Move(other.Spent, Spent);
     }
 
     protected static void Move(Span<double> part, Span<double> sum)

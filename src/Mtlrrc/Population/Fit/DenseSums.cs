@@ -3,177 +3,166 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The sums as whole matrices, of which only the upper triangles are kept up.</summary>
+/// <summary>The sums as whole matrices. Of the symmetric ones only the upper triangles are kept up.</summary>
 internal sealed class DenseSums : ClusterSums
 {
-    private readonly OuterSum? _scatter;
-    private readonly OuterSum? _intercepts;
-    private readonly OuterSum? _context;
-    private readonly OuterSum? _cross;
-    private readonly double[] _deviations;
-    private readonly double[] _scaled;
-    private readonly double[] _interceptColumn;
-    private readonly double[] _interceptRow;
+    // Outer products wait in chunks, so that each sum is read once for many tasks.
+    private const int ChunkRows = 16;
 
-    // Most populations have t = 1 throughout, so Σ tA has no matrix of its own until it differs from Σ A.
-    private GramSums _grams;
-    private Matrix _spareScaled;
+    private readonly Matrix _scores;
+    private readonly Matrix _interceptColumns;
+    private readonly Matrix _deviations;
+    private readonly double[] _column;
+    private int _waiting;
 
-    public DenseSums(Design design, bool learnsSpread)
-        : base(design, learnsSpread)
+    public DenseSums(Design design, bool learnsVariances)
+        : base(design)
     {
+        Matrix Zeros(int rows, bool isWanted) => isWanted ? Dense.Zeros(rows, design.Stride) : default;
         int order = Marginal.Order(design.Width);
-        _grams = new(Dense.Zeros(order, design.Stride), default, learnsSpread ? Dense.Zeros(order, design.Stride) : default);
-        _scatter = learnsSpread ? new(design.Width, design.Stride, isSymmetric: true) : null;
-        _intercepts = learnsSpread && design.LearnsIntercepts ? new(design.Width, design.Stride, isSymmetric: true) : null;
-        _context = design.LearnsIntercepts ? new(design.Width + 1, design.Stride, isSymmetric: true) : null;
-        _cross = design.LearnsIntercepts ? new(design.Width, design.Stride, isSymmetric: false) : null;
-        _deviations = new double[design.Stride];
-        _scaled = new double[design.Stride];
-        _interceptColumn = new double[design.Width];
-        _interceptRow = new double[design.Stride];
-        Pull = new double[design.Stride];
-        ContextPull = new double[design.Stride];
+        Grams = new(Zeros(order, true), Zeros(order, learnsVariances), Zeros(order, learnsVariances));
+        ScatterMatrix = Zeros(design.Width, learnsVariances);
+        GroupMeanInformation = Zeros(design.Width + 1, design.LearnsIntercepts);
+        CrossInformation = Zeros(design.Width, design.LearnsIntercepts);
+        GroupMeanScore = new double[design.Stride];
+        _scores = Zeros(ChunkRows, learnsVariances);
+        _interceptColumns = Zeros(ChunkRows, true);
+        _deviations = Zeros(ChunkRows, design.LearnsIntercepts);
+        _column = new double[design.Width];
     }
 
+    /// <summary>Σ A, Σ tA less what is spent, and Σ tA∘tA.</summary>
+    public GramSums Grams { get; }
+
     /// <summary>Σ A.</summary>
-    public Matrix InformationMatrix => _grams.Plain.Slice(0, Design.Width);
-
-    /// <summary>Σ tA.</summary>
-    public Matrix ScaledMatrix => (IsScaled ? _grams.Scaled : _grams.Plain).Slice(0, Design.Width);
-
-    /// <summary>Σ tA∘tA, element by element.</summary>
-    public Matrix SquaresMatrix => _grams.Squares.Slice(0, Design.Width);
-
-    /// <summary>Σ r.</summary>
-    public double[] Pull { get; }
-
-    /// <summary>Σ r₀c, where r₀ is the pull on the intercept.</summary>
-    public double[] ContextPull { get; }
+    public Matrix Information => Grams.Plain.Slice(0, Design.Width);
 
     /// <summary>Σ t r rᵀ.</summary>
-    public Matrix ScatterMatrix => _scatter!.Total;
+    public Matrix ScatterMatrix { get; }
 
-    /// <summary>Σ A₀₀ c cᵀ. The step of the context works in it.</summary>
-    public Matrix ContextMatrix => _context!.Total;
+    /// <summary>Σ r₀c, where r₀ is the intercept's score and c holds the task's group means.</summary>
+    public double[] GroupMeanScore { get; }
 
-    /// <summary>Σ A₀ cᵀ, whole, where A₀ is the intercept's column of A.</summary>
-    public Matrix CrossMatrix => _cross!.Total;
+    /// <summary>Σ A₀₀ c cᵀ.</summary>
+    public Matrix GroupMeanInformation { get; }
 
-    private bool IsScaled => _grams.Scaled.Rows > 0;
+    /// <summary>Σ A₀ cᵀ, where A₀ is the intercept's column of A.</summary>
+    public Matrix CrossInformation { get; }
 
-    public override double Information(int column) => ScaledMatrix[column][column];
+    /// <summary>Where the next task's A₀ is to be written.</summary>
+    public Span<double> NextInterceptColumn => _interceptColumns[_waiting];
 
     public override double Scatter(int column) => ScatterMatrix[column][column];
 
-    public override double Squares(int column) => _grams.Squares[column][column];
+    public override double Expected(int column) => Grams.Scaled[column][column];
 
-    public override double InterceptSpent(CentroidUncertainty uncertainty)
-    {
-        Matrix products = _intercepts!.Total;
-        MatrixProduct.MirrorUpper(products);
-        return Dense.CongruentTrace(uncertainty.Factor, products);
-    }
+    public override double Squares(int column) => Grams.Squares[column][column];
 
     public override double InformationAlong(ReadOnlySpan<double> direction)
     {
         double sum = 0;
-        for (int j = 0; j < InformationMatrix.Rows; j++)
+        for (int j = 0; j < Design.Width; j++)
         {
-            Span<double> row = InformationMatrix[j];
+            Span<double> row = Grams.Plain[j];
             sum += direction[j] * ((2 * Vectors.Dot(row[j..], direction[j..])) - (row[j] * direction[j]));
         }
 
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Add(Posterior task, GroupMeanEffects effects, ReadOnlySpan<double> context)
+    public override void Spend(double share, double interceptShare)
     {
-        base.Add(task, effects, context);
-        if (task.Scale != 1 && LearnsSpread)
+        Matrix scaled = Grams.Scaled.Slice(0, Design.Width);
+        MatrixProduct.MirrorUpper(scaled);
+        double[] intercepts = [.. scaled[Design.Width - 1]];
+        double along = intercepts[Design.Width - 1] is > 0 and double whole ? interceptShare / whole : 0;
+        for (int j = 0; j < scaled.Rows; j++)
         {
-            SeparateScaled();
+            Spent[j] += (share * scaled[j][j]) + (along * intercepts[j] * intercepts[j]);
+            Vectors.Blend(1 - share, scaled[j], -along * intercepts[j], intercepts, scaled[j]);
+        }
+    }
+
+    /// <summary>Spends scale × rowsᵀ × rows.</summary>
+    public void Spend(Matrix rows, double scale)
+    {
+        MatrixProduct.AddGram(rows, Grams.Scaled.Slice(0, Design.Width), -scale);
+        Vectors.Blend(1, Spent, scale, Dense.ColumnSquares(rows), Spent);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Add(Posterior task, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans)
+    {
+        Matrix whitened = task.Whitened;
+        Grams.Add(whitened, task.IsTriangular, task.Scale);
+        for (int i = 0; i < whitened.Rows; i++)
+        {
+            _column[i] = whitened[i][Design.Width - 1];
         }
 
-        _grams.Add(task.Whitened, task.IsTriangular, task.Scale);
-        AddTo(Pull, task.Pull);
-        if (_scatter is not null)
+        MatrixVector.CombineRows(whitened, _column.AsSpan(0, whitened.Rows), default, NextInterceptColumn);
+        AddScore(task.Pull, task.Scale, effects, groupMeans);
+    }
+
+    /// <summary>Adds a task whose A is in <see cref="Grams"/>, and whose <see cref="NextInterceptColumn"/> is written.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddScore(ReadOnlySpan<double> score, double scale, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans)
+    {
+        AddTo(Score, score);
+        if (_scores.Rows > 0)
         {
-            Vectors.Scale(Math.Sqrt(task.Scale), task.Pull, _scaled);
-            _scatter.Add(_scaled);
+            Vectors.Scale(Math.Sqrt(scale), score, _scores[_waiting]);
         }
 
-        if (_context is not null)
+        if (_deviations.Rows > 0)
         {
-            AddIntercept(task, effects, context);
+            Span<double> deviations = _deviations[_waiting];
+            double interceptScore = score[Design.Width - 1];
+            foreach (int column in effects.Columns)
+            {
+                deviations[column] = effects.Deviation(groupMeans, column);
+                GroupMeanScore[column] += interceptScore * deviations[column];
+            }
         }
+
+        if (++_waiting == ChunkRows)
+        {
+            Flush();
+        }
+    }
+
+    /// <summary>Adds the outer products that are waiting. No sum may be read before this.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Flush()
+    {
+        if (_scores.Rows > 0)
+        {
+            MatrixProduct.AddGram(_scores.Slice(0, _waiting), ScatterMatrix);
+        }
+
+        if (_deviations.Rows > 0)
+        {
+            Matrix deviations = _deviations.Slice(0, _waiting);
+            MatrixProduct.AddTransposed(_interceptColumns.Slice(0, _waiting), deviations, CrossInformation);
+            for (int task = 0; task < _waiting; task++)
+            {
+                Vectors.Scale(Math.Sqrt(_interceptColumns[task][Design.Width - 1]), deviations[task], deviations[task]);
+            }
+
+            MatrixProduct.AddGram(deviations, GroupMeanInformation);
+        }
+
+        _waiting = 0;
     }
 
     public override void Absorb(ClusterSums other)
     {
         base.Absorb(other);
         var dense = (DenseSums)other;
-        if (IsScaled || dense.IsScaled)
-        {
-            SeparateScaled();
-            dense.SeparateScaled();
-        }
-
-        dense._grams.MoveTo(_grams);
-        dense._grams = dense._grams with { Scaled = default };
-        _scatter?.Absorb(dense._scatter!);
-        _intercepts?.Absorb(dense._intercepts!);
-        _context?.Absorb(dense._context!);
-        _cross?.Absorb(dense._cross!);
-        Move(dense.Pull, Pull);
-        Move(dense.ContextPull, ContextPull);
-    }
-
-    public override void ForgetIntercepts()
-    {
-        _intercepts?.Clear();
-        _context?.Clear();
-        _cross?.Clear();
-    }
-
-    private void SeparateScaled()
-    {
-        if (!IsScaled)
-        {
-            _grams = _grams with { Scaled = Dense.CopyInto(ref _spareScaled, _grams.Plain) };
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddIntercept(Posterior task, GroupMeanEffects effects, ReadOnlySpan<double> context)
-    {
-        int intercept = Design.SlopeCount;
-        int stride = Design.Stride;
-        Span<double> whitened = task.Whitened.Span;
-        Span<double> entries = _interceptColumn.AsSpan(0, task.Whitened.Rows);
-        double information = 0;
-        for (int i = 0; i < entries.Length; i++)
-        {
-            entries[i] = whitened[(i * stride) + intercept];
-            information += entries[i] * entries[i];
-        }
-
-        MatrixVector.CombineRows(task.Whitened, entries, default, _interceptRow);
-        _interceptRow[Design.Width] = 0;
-        foreach (int column in effects.Columns)
-        {
-            _deviations[column] = effects.Deviation(context, column);
-        }
-
-        Vectors.Blend(1, ContextPull, task.Pull[intercept], _deviations, ContextPull);
-        _cross!.Add(_interceptRow, _deviations);
-        Vectors.Scale(Math.Sqrt(information), _deviations, _scaled);
-        _context!.Add(_scaled);
-        if (_intercepts is not null)
-        {
-            Vectors.Scale(Math.Sqrt(task.Scale), _interceptRow, _scaled);
-            _intercepts.Add(_scaled);
-        }
+        dense.Grams.MoveTo(Grams);
+        Move(dense.ScatterMatrix.Span, ScatterMatrix.Span);
+        Move(dense.GroupMeanInformation.Span, GroupMeanInformation.Span);
+        Move(dense.CrossInformation.Span, CrossInformation.Span);
+        Move(dense.GroupMeanScore, GroupMeanScore);
     }
 }

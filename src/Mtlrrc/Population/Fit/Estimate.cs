@@ -11,11 +11,8 @@ namespace Mtlrrc;
 /// <param name="Dispersion">The φ that it was fitted with.</param>
 internal readonly record struct TaskFit(double Misfit, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
 {
-    /// <summary>Whether the task has no more rows than this many coefficients, so that its rows alone cannot show its noise.</summary>
-    public bool HasNoSpareRows(int width) => Freedom + FittedCount <= width + 0.5;
-
-    /// <summary>Its <see cref="NoisePrior.OwnDispersion"/>.</summary>
-    public double OwnDispersion { get; init; }
+    /// <summary>n.</summary>
+    public double Rows => Freedom + FittedCount;
 
     /// <summary>The misfit and freedom that bear on φ, where the spread goes as the given power of φ.</summary>
     public TaskFit ForNoise(double coupling) =>
@@ -29,32 +26,36 @@ internal readonly record struct TaskFit(double Misfit, double Freedom, double Sq
 /// <param name="Fits">Each inlier's misfit.</param>
 internal sealed record Estimate(Population Population, Assignment[] Assignments, Matrix Modes, TaskFit[] Fits)
 {
-    /// <summary>The log probability of all the rows and of the tasks' labels, with everything else integrated out.</summary>
+    /// <summary>The objective where the optimiser last stopped.</summary>
+    public Objective? Objective { get; init; }
+
+    /// <summary>Its <see cref="Objective.Evidence"/>.</summary>
     public double Evidence { get; init; } = double.NegativeInfinity;
 
-    /// <summary>The nats that the last pass's steps were expected to gain.</summary>
+    /// <summary>About what the objective had left to gain.</summary>
     public double LastGain { get; init; } = double.PositiveInfinity;
 
-    /// <summary>The nats that the last pass expected a spread for each cluster to gain over their shared one.</summary>
-    public double OwnPromise { get; init; }
-
-    /// <summary>What the last pass said of the spread, summed over the clusters.</summary>
-    public SpreadEvidence? SpreadEvidence { get; init; }
-
-    /// <summary>The population before the last step, while one run of steps lasts.</summary>
-    public Population? Earlier { get; init; }
-
-    /// <summary>The coefficients that the ridge removed from a centroid in the last pass, on average.</summary>
-    public double Shrinkage { get; init; }
+    /// <summary>Σ e over the inliers, at the last step of the centroids.</summary>
+    public double FittedCount { get; init; }
 
     public int ClusterCount => Population.Clusters.Length;
 
-    /// <summary>Every task an inlier of the first cluster, at the origin.</summary>
-    public static Estimate Of(Population population, int count)
+    /// <summary>Every task an inlier of the first cluster, at the origin. Without fits, only centroids can be stepped.</summary>
+    public static Estimate Of(Population population, int count, bool keepsFits = true)
     {
         var assignments = new Assignment[count];
         Array.Fill(assignments, new(0, IsOutlier: false, Scale: 1, population.Noise.Level));
-        return new(population, assignments, Dense.Zeros(count, population.Design.Stride), new TaskFit[count]);
+        int kept = keepsFits ? count : 0;
+        return new(population, assignments, Dense.Zeros(kept, population.Design.Stride), new TaskFit[kept]);
+    }
+
+    /// <summary>Keeps a task's fit, if fits are kept.</summary>
+    public void Keep(int task, in TaskFit fit)
+    {
+        if (Fits.Length > 0)
+        {
+            Fits[task] = fit;
+        }
     }
 
     public Estimate Copy() => this with { Assignments = [.. Assignments], Modes = Dense.Copy(Modes), Fits = [.. Fits] };
@@ -89,7 +90,8 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
         for (int index = 0; index < tasks.Length; index++)
         {
             subset.Assignments[index] = Assignments[tasks[index]];
-            Modes[tasks[index]].CopyTo(subset.Modes[index]);
+            subset.Fits[index] = Fits.ElementAtOrDefault(tasks[index]);
+            (Modes.Rows > 0 ? Modes[tasks[index]] : Population.Clusters[subset.Assignments[index].Cluster].Centroid).CopyTo(subset.Modes[index]);
         }
 
         return subset;
@@ -106,7 +108,7 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
     public Estimate InOrderOfFirstMember()
     {
         Estimate kept = WithoutEmptyClusters();
-        return kept.Keeping([.. kept.Assignments.Select(assignment => assignment.Cluster).Distinct()]);
+        return kept.Keeping([.. kept.Assignments.Select(assignment => assignment.Cluster).Distinct().Take(kept.ClusterCount)]);
     }
 
     /// <summary>The same centroids, with the uncertainty that a later pass found for them and each cluster's share of the inliers.</summary>
@@ -128,11 +130,10 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
             renumbered[clusters[index]] = index;
         }
 
-        for (int task = 0; task < Assignments.Length; task++)
+        return renumbered.Index().All(cluster => cluster.Item == cluster.Index) && clusters.Length == ClusterCount ? this : this with
         {
-            Assignments[task] = Assignments[task] with { Cluster = renumbered[Assignments[task].Cluster] };
-        }
-
-        return this with { Population = Population with { Clusters = Array.ConvertAll(clusters, cluster => Population.Clusters[cluster]) } };
+            Population = Population with { Clusters = Array.ConvertAll(clusters, cluster => Population.Clusters[cluster]) },
+            Assignments = Array.ConvertAll(Assignments, assignment => assignment with { Cluster = renumbered[assignment.Cluster] }),
+        };
     }
 }

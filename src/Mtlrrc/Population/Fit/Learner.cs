@@ -1,200 +1,139 @@
-using System.Runtime.CompilerServices;
-using Mtlrrc.Kernels;
-
 namespace Mtlrrc;
 
-/// <summary>Passes over some tasks that fit a population to them, with its structure given. Any number of threads gives the same bits.</summary>
+/// <summary>Raises the <see cref="Objective"/> over some tasks, with the structure given. It works in the arrays of the estimate that it is handed.</summary>
 internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool, CancellationToken token)
 {
-    private const int MostPasses = 60, MostBlocks = 64;
-
-    // The work in a block: enough to hide the hand-over, and for a block of sums their moving too.
-    private const long WorkPerBlock = 100_000, WorkPerSummedBlock = 300_000;
-
-    // Moving a block's sums to their total costs about half of what adding one task to them does.
-    private const int LeastSummed = 12;
-
-    private readonly TaskClassifier?[] _judges = new TaskClassifier?[pool.Count];
-
-    // Sums that have been emptied into others, kept for the next pass.
-    private readonly List<ClusterSums> _spareSums = [];
+    private readonly TaskPass _pass = new(source, design, pool, token);
+    private HeldExpansions? _expansions;
+    private TaskFit[] _heldFits = [];
+    private Assignment[] _heldAssignments = [];
 
     public ITaskSource Source => source;
 
     public WorkerPool Pool => pool;
 
-    /// <summary>Runs work that is done once for each cluster.</summary>
-    private ClusterWork Clusters => new(pool, design);
+    public Hyperpriors Priors { get; init; } = Hyperpriors.Default;
 
-    /// <summary>
-    /// The nats that are not worth another pass. Sampling alone costs half a nat for each variance or correlation that is learned,
-    /// and a shared spread that is about to be given up needs little polish.
-    /// </summary>
+    /// <summary>Shown the objective before and after each step that is accepted.</summary>
+    public Action<Objective, Objective>? Accepted { get; init; }
+
+    /// <summary>The gain that is not worth another step.</summary>
     public double Tolerance(Estimate estimate)
     {
-        Population population = estimate.Population;
         double count = design.LearnedColumns.Length;
-        double parameters = population.Form switch
+        return Tolerances.Gain(source.Count, estimate.Population.Form switch
         {
             CovarianceForm.Level => 1,
             CovarianceForm.Full => count * (count + 1) / 2,
-            CovarianceForm.Own => count * population.Clusters.Length,
+            CovarianceForm.Own => count * estimate.ClusterCount,
             _ => count,
-        };
-        return (0.1 * Math.Sqrt(1 + (source.Count / 100.0))) + (0.02 * parameters) + (0.01 * estimate.OwnPromise);
+        });
     }
 
-    /// <summary>The nats that the last pass still gained, if that is too many to call the estimate settled; else 0.</summary>
-    public double UnsettledGain(Estimate estimate) => estimate.LastGain > Policy.LeastGain + Tolerance(estimate) ? estimate.LastGain : 0;
+    /// <summary>What was left to gain, if that is too much to call the estimate settled; else 0.</summary>
+    public double UnsettledGain(Estimate estimate) => estimate.LastGain > 1 + Tolerance(estimate) ? estimate.LastGain : 0;
 
-    /// <summary>Calls body(task, summary, judge) for each of these tasks, or for all, in parallel.</summary>
+    public TaskClassifier ClassifierOf(int worker) => _pass.ClassifierOf(worker);
+
+    /// <summary>Calls body(task, summary, classifier) for each of these tasks, or for all, in parallel.</summary>
     public void ForEach(int[]? tasks, Action<int, TaskSummary, TaskClassifier> body) =>
-        ForEachTask(tasks, (task, worker) => body(task, source.Load(task, worker), ClassifierOf(worker)));
+        _pass.ForEach(tasks, (task, worker) => body(task, source.Load(task, worker), ClassifierOf(worker)));
 
     /// <summary>Calls body(task, worker) for each of these tasks, or for all, in parallel.</summary>
-    public void ForEachTask(int[]? tasks, Action<int, int> body)
+    public void ForEachTask(int[]? tasks, Action<int, int> body) => _pass.ForEach(tasks, body);
+
+    /// <summary>The objective at an estimate, with any task that is not quadratic expanded at its mode.</summary>
+    public Objective Evaluate(Estimate estimate)
     {
-        Blocks blocks = BlocksOf(tasks?.Length ?? source.Count, WorkPerBlock, leastSize: 2);
-        pool.Run(blocks.Count, (block, worker) =>
-        {
-            for (int index = blocks.First(block); index < blocks.End(block); index++)
-            {
-                token.ThrowIfCancellationRequested();
-                body(tasks?[index] ?? index, worker);
-            }
-        });
+        _expansions ??= source.Load(0, 0).IsQuadratic ? null : new(source, design.Stride);
+        _expansions?.Expand(_pass, estimate);
+        _pass.Summaries = _expansions ?? source;
+        return Objective.Evaluate(_pass, estimate, Priors);
     }
 
-    /// <summary>Steps the centroids, spreads and noise until little is left to gain. No task's assignment changes.</summary>
+    /// <summary>Steps the variances and the noise until little is left to gain. No task's cluster or flag changes.</summary>
     /// <param name="estimate">The start.</param>
-    /// <param name="enough">A gain at which to stop, if that is more than the <see cref="Tolerance"/>.</param>
-    public Estimate Settle(Estimate estimate, double enough = 0)
+    /// <param name="enough">A gain at which to stop; by default the <see cref="Tolerance"/>.</param>
+    public Estimate Settle(Estimate estimate, double enough = 0) => Maximize(estimate, Math.Max(enough, Tolerance(estimate)));
+
+    /// <summary>Steps until a step is expected to gain less than the tolerance, or cannot be shortened into one that gains.</summary>
+    public Estimate Maximize(Estimate estimate, double tolerance)
     {
-        for (int pass = 0; pass < MostPasses; pass++)
+        Objective point = Evaluate(estimate);
+        for (int steps = 1; ; steps++)
         {
-            estimate = Step(estimate, learnsSpread: true);
-            if (estimate.LastGain < Math.Max(enough, Tolerance(estimate)))
+            var step = new ScoringStep(point, Priors);
+
+            // Scores about a centroid that was far off would pass for variance, by about this much.
+            double bias = point.Centroids.Gain * point.Centroids.Gain / Math.Max(1, point.Sums.Count);
+            bool isCentered = bias <= 0.25 * Math.Max(step.Gain, tolerance);
+            Objective? next = isCentered && step.Gain > tolerance ? TryStep(estimate, point, step) : null;
+            estimate = estimate with { Population = (next ?? point).Population };
+            double unsettled = _expansions?.Restrain(_pass, estimate) ?? 0;
+            if ((next is null && isCentered && unsettled <= tolerance) || steps == Tolerances.MostSteps)
             {
-                break;
+                // A step that could not be shortened into a gain has found the optimum, whatever it promised.
+                double left = unsettled + (next is null && isCentered ? Math.Min(step.Gain, tolerance) : step.Gain);
+                return estimate with { Objective = next ?? point, Evidence = (next ?? point).Evidence, LastGain = left };
             }
-        }
 
-        return estimate with { Earlier = null };
+            point = _expansions is null && next is not null ? next : Evaluate(estimate);
+        }
     }
 
-    /// <summary>One pass: every inlier takes a Newton step, and then the population does.</summary>
-    public Estimate Step(Estimate estimate, bool learnsSpread)
+    /// <summary>One Newton step of every inlier, and then of the centroids and Γ.</summary>
+    public Estimate StepCentroids(Estimate estimate)
     {
-        Population population = estimate.Population;
-        int[][] inliers = estimate.Inliers();
-        (ClusterSums[] sums, double unsettled) = Sum(estimate, inliers, learnsSpread);
-        CentroidStep centroids = CentroidStep.Take(population, sums, Clusters);
-        Population moved = population with { Clusters = centroids.Clusters, Context = centroids.Context };
-        double shrinkage = centroids.Determined.Average(shares => shares.Take(design.SlopeCount).Sum(share => 1 - share));
-        Estimate next = estimate with { Population = moved, LastGain = centroids.Gain + unsettled, Shrinkage = shrinkage };
-
-        // Pulls about a centroid that was far off would pass for spread.
-        bool isCentered = centroids.Gain < 0.25 * sums.Sum(part => part.RootRows);
-        if (!learnsSpread || !isCentered)
-        {
-            return next;
-        }
-
-        // The step keeps the first cluster's sums, and empties the others into them.
-        next = PopulationStep.Take(estimate, next, inliers, sums, centroids, Clusters);
-        _spareSums.AddRange(sums.AsSpan(1));
-        return next;
+        _pass.Summaries = source;
+        ClusterSums[] sums = _pass.Sum(estimate, learnsVariances: false);
+        var solution = CentroidSolution.Of(estimate.Population, sums, _pass.Clusters);
+        Population moved = estimate.Population with { Clusters = solution.Clusters, Context = solution.Effects };
+        return estimate with { Population = moved, LastGain = solution.Gain + _pass.Unsettled, FittedCount = sums.Sum(part => part.FittedCount) };
     }
 
-    /// <summary>Judges every task again, and returns how many changed their cluster or their standing.</summary>
+    /// <summary>Classifies every task again, and returns how many changed their cluster or their flag.</summary>
     public int Review(Estimate estimate)
     {
-        Assignment[] before = [.. estimate.Assignments];
-        ForEach(null, (task, summary, judge) =>
+        int changes = 0;
+        ForEach(null, (task, summary, classifier) =>
         {
-            estimate.Assignments[task] = judge.Review(estimate.Population, summary, before[task], estimate.Modes[task]);
-            estimate.Fits[task] = judge.LastFit;
-            judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
-        });
-        return before.Zip(estimate.Assignments).Count(pair =>
-            pair.First.IsOutlier != pair.Second.IsOutlier || (pair.First.Cluster != pair.Second.Cluster && !pair.Second.IsOutlier));
-    }
-
-    public TaskClassifier ClassifierOf(int worker) => _judges[worker] ??= new(design.Width, source.MostRootRows);
-
-    private Blocks BlocksOf(int count, long workPerBlock, int leastSize)
-    {
-        long work = Design.WorkPerTask(design.Likelihood, source.MostRootRows, design.Stride);
-        long size = Math.Max(Math.Max(workPerBlock / work, leastSize), (source.Count + MostBlocks - 1) / MostBlocks);
-        return new(count, (int)size);
-    }
-
-    /// <summary>Each cluster's sums, and the squared moves of the tasks' predictors that Newton's method has yet to make good.</summary>
-    private (ClusterSums[] Sums, double Unsettled) Sum(Estimate estimate, int[][] inliers, bool learnsSpread)
-    {
-        List<(int Cluster, ArraySegment<int> Tasks)> blocks = [];
-        int[] firstBlocks = new int[inliers.Length + 1];
-        for (int cluster = 0; cluster < inliers.Length; cluster++)
-        {
-            int count = Math.Max(1, BlocksOf(inliers[cluster].Length, WorkPerSummedBlock, LeastSummed).Count);
-            for (int block = 0; block < count; block++)
+            Assignment before = estimate.Assignments[task];
+            Assignment after = estimate.Assignments[task] = classifier.Review(estimate.Population, summary, before, estimate.Modes[task]);
+            estimate.Fits[task] = classifier.LastFit;
+            classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            if (before.IsOutlier != after.IsOutlier || (before.Cluster != after.Cluster && !after.IsOutlier))
             {
-                blocks.Add((cluster, Part(inliers[cluster], block, count)));
+                Interlocked.Increment(ref changes);
             }
+        });
+        return changes;
+    }
 
-            firstBlocks[cluster + 1] = blocks.Count;
+    /// <summary>The objective after the step, shortened until it does not lose; null, with the tasks as they were, if it always does.</summary>
+    private Objective? TryStep(Estimate estimate, Objective point, ScoringStep step)
+    {
+        Hold(estimate.Fits, ref _heldFits);
+        Hold(estimate.Assignments, ref _heldAssignments);
+        for (int shortenings = 0; shortenings <= Tolerances.MostShortenings; shortenings++)
+        {
+            Population population = step.Take(Math.Pow(3, -shortenings), _heldFits, estimate.Assignments);
+            Objective trial = Objective.Evaluate(_pass, estimate with { Population = population }, Priors);
+            double rise = point.ValueOf(trial, estimate.Assignments, _heldFits) - point.Value;
+            if (rise >= 0)
+            {
+                Accepted?.Invoke(point, trial);
+                return trial;
+            }
         }
 
-        _spareSums.RemoveAll(spare => spare.LearnsSpread != learnsSpread);
-        int reused = Math.Min(_spareSums.Count, blocks.Count);
-        var parts = new ClusterSums[blocks.Count];
-        _spareSums.CopyTo(0, parts, 0, reused);
-        _spareSums.RemoveRange(0, reused);
-        double[] moves = new double[blocks.Count];
-        pool.Run(blocks.Count, (block, worker) =>
-        {
-            token.ThrowIfCancellationRequested();
-            ArraySegment<int> tasks = blocks[block].Tasks;
-            parts[block] ??= ClusterSums.For(design, learnsSpread);
-            moves[block] = StepTasks(estimate, tasks, worker, parts[block]);
-        });
+        _heldAssignments.CopyTo(estimate.Assignments, 0);
+        Objective.Evaluate(_pass, estimate with { Population = point.Population }, Priors);
+        return null;
 
-        ClusterSums[] totals = Clusters.Map(inliers.Length, cluster =>
+        static void Hold<T>(T[] values, ref T[] copy)
         {
-            ClusterSums total = parts[firstBlocks[cluster]];
-            for (int block = firstBlocks[cluster] + 1; block < firstBlocks[cluster + 1]; block++)
-            {
-                total.Absorb(parts[block]);
-            }
-
-            return total;
-        });
-        _spareSums.AddRange(parts.Where((_, block) => block > firstBlocks[blocks[block].Cluster]));
-        return (totals, Vectors.Sum(moves));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double StepTasks(Estimate estimate, ReadOnlySpan<int> tasks, int worker, ClusterSums sums)
-    {
-        Population population = estimate.Population;
-        TaskClassifier judge = ClassifierOf(worker);
-        double unsettled = 0;
-        foreach (int task in tasks)
-        {
-            TaskSummary summary = source.Load(task, worker);
-            double move = judge.Step(population, summary, estimate.Assignments[task], estimate.Modes[task]);
-            sums.Add(judge.Posterior, population.Context, summary.Context);
-            estimate.Assignments[task] = estimate.Assignments[task] with { Evidence = judge.Evidence(population, isOutlier: false) };
-            estimate.Fits[task] = judge.LastFit with { OwnDispersion = population.Noise.OwnDispersion(summary) };
-            unsettled += TaskClassifier.Unsettled(move);
+            Array.Resize(ref copy, values.Length);
+            values.CopyTo(copy, 0);
         }
-
-        return unsettled;
-    }
-
-    private static ArraySegment<int> Part(int[] tasks, int index, int count)
-    {
-        int first = (int)((long)tasks.Length * index / count);
-        return new(tasks, first, (int)(tasks.Length * (index + 1L) / count) - first);
     }
 }

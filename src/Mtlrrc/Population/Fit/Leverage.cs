@@ -1,37 +1,94 @@
+using Mtlrrc.Kernels;
+
 namespace Mtlrrc;
 
 /// <summary>
-/// How the freedom that estimating a centroid takes is shared out, so that variances are not underestimated: Ã = A − A C A in place of A.
-/// The intercept's part is exact. The slopes each lose the same share, which is exact where all tasks have the same design.
+/// The freedom that estimating the centroids uses up, which restricted likelihood gives back to the variances. A task whose
+/// centre has the posterior covariance C is expected to scatter by A − ACA, not by A.
 /// </summary>
-/// <param name="Slopes">The share of the information about each slope's variance that is spent.</param>
-/// <param name="Intercept">The information about the intercept's variance that is spent.</param>
 /// <param name="Noise">The degrees of freedom that the noise loses.</param>
-internal readonly record struct Leverage(double Slopes, double Intercept, double Noise)
+/// <param name="Covariance">Those that Σ loses.</param>
+internal readonly record struct Leverage(double Noise, double Covariance)
 {
-    /// <param name="design">The columns.</param>
-    /// <param name="cluster">The cluster, with the spread that its sums were made under and its centroid's new uncertainty.</param>
-    /// <param name="sums">Its sums.</param>
-    /// <param name="decided">The number of its centroid's coefficients that the rows decide.</param>
-    /// <param name="fitted">Σ e over its inliers.</param>
-    /// <param name="contextShare">The number of context effects that the rows decide, for each inlier.</param>
-    public static Leverage Of(Design design, Cluster cluster, ClusterSums sums, double decided, double fitted, double contextShare)
+    /// <summary>Takes Σ tACA off each cluster's sums, and returns the freedom that is lost in all.</summary>
+    /// <param name="pass">The tasks.</param>
+    /// <param name="estimate">What the sums were made with.</param>
+    /// <param name="sums">Each cluster's sums.</param>
+    /// <param name="centroids">Their solution.</param>
+    public static Leverage Spend(TaskPass pass, Estimate estimate, ClusterSums[] sums, CentroidSolution centroids)
     {
-        double slopes = Math.Min(1, decided / Math.Max(1, sums.RootRows));
-        if (!design.LearnsIntercepts)
+        int inliers = Math.Max(1, sums.Sum(part => part.Count));
+        double effects = centroids.DeterminedEffects.Sum();
+        bool isExact = Math.Max(inliers, estimate.Population.Design.Width) <= Tolerances.MostExactLeverage;
+        double covariance = 0;
+        for (int k = 0; k < sums.Length; k++)
         {
-            return new(slopes, 0, decided - (slopes * fitted));
+            covariance += isExact
+                ? SpendExactly(pass, estimate, k, (DenseSums)sums[k], centroids)
+                : SpendEvenly(estimate.Population, k, sums[k], centroids.Determined[k], effects / inliers);
         }
 
-        double information = sums.Information(design.SlopeCount);
-        double spent = Math.Min(information, sums.InterceptSpent(cluster.Uncertainty));
-        double variance = cluster.Spread.Variances[design.SlopeCount];
-        double interceptsFitted = Math.Min(fitted, variance * information);
+        return new(Math.Max(0, centroids.Determined.Sum(shares => shares.Sum()) + effects - covariance), covariance);
+    }
 
-        // What the intercept's spread has not given up falls evenly on the other measurements, of which the noise has those
-        // that no spread has fitted. So it never loses more than it has, however few those are.
-        double rest = decided - (interceptsFitted * spent / Math.Max(information, double.Epsilon));
-        double noise = Math.Min(1, rest / Math.Max(1, sums.RootRows - interceptsFitted)) * (sums.RootRows - fitted);
-        return new(slopes, Math.Min(information, spent + (contextShare * information)), Math.Max(0, noise));
+    /// <summary>
+    /// Every measurement loses the same share, which is exact where all tasks have the same design. What is constant within tasks
+    /// falls on their intercepts alone.
+    /// </summary>
+    private static double SpendEvenly(Population population, int cluster, ClusterSums sums, double[] determined, double effectShare)
+    {
+        Design design = population.Design;
+        double own = design.LearnedColumns.Sum(column => determined[column]);
+        double between = design.LearnsIntercepts ? determined.Sum() - own : 0;
+        double share = Math.Min(1, (determined.Sum() - between) / Math.Max(1, sums.RootRows));
+        double interceptShare = Math.Min(1 - share, effectShare + (between / Math.Max(1, sums.Count)));
+        int intercept = design.Width - 1;
+        double intercepts = Math.Min(sums.FittedCount, population.Clusters[cluster].Spread.Variances[intercept] * sums.Expected(intercept));
+        sums.Spend(share, interceptShare);
+        return (share * sums.FittedCount) + (interceptShare * intercepts);
+    }
+
+    private static double SpendExactly(TaskPass pass, Estimate estimate, int cluster, DenseSums sums, CentroidSolution centroids)
+    {
+        Population population = estimate.Population;
+        Design design = population.Design;
+        Covariance covariance = population.Clusters[cluster].Spread;
+        Matrix effects = centroids.EffectUncertainty;
+
+        // Rows whose products are C: the centroid's own error, and then the centre's as Γ errs.
+        Matrix errors = Dense.Zeros(design.Width + effects.Rows, design.Stride);
+        centroids.Clusters[cluster].Uncertainty.Factor.Span.CopyTo(errors.Span);
+        double[] levels = new double[effects.Rows];
+        for (int row = 0; row < effects.Rows; row++)
+        {
+            centroids.Following(cluster, centroids.Crosses[cluster], effects[row], default).CopyTo(errors[design.Width + row]);
+            levels[row] = errors[design.Width + row][design.SlopeCount];
+        }
+
+        Posterior posterior = pass.ClassifierOf(0).Posterior;
+        Matrix scores = Dense.Zeros(errors.Rows, design.Stride);
+        var scratch = new AlignedRoom(scores.Span.Length);
+        double spent = 0;
+        foreach (int task in estimate.Inliers()[cluster])
+        {
+            TaskSummary summary = pass.Summaries.Load(task, 0);
+            Assignment assignment = estimate.Assignments[task];
+            posterior.Factor(summary, covariance, assignment.Scale, assignment.Dispersion);
+            for (int row = 0; row < effects.Rows; row++)
+            {
+                errors[design.Width + row][design.SlopeCount] = levels[row] + population.Context.Shift(effects[row], summary.Context);
+            }
+
+            for (int row = 0; row < errors.Rows; row++)
+            {
+                MatrixVector.NormalProduct(posterior.Whitened, errors[row], scores[row]);
+                scores[row][design.Width] = 0;
+            }
+
+            sums.Spend(scores, assignment.Scale);
+            spent += assignment.Scale * covariance.Trace(scores, scratch);
+        }
+
+        return spent;
     }
 }

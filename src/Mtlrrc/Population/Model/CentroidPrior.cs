@@ -6,9 +6,6 @@ namespace Mtlrrc;
 /// <param name="IsLearned">Whether the evidence may move them.</param>
 internal sealed record CentroidPrior(double[] Variances, double Typical, bool IsLearned)
 {
-    /// <summary>ν, the degrees of freedom of the Student prior that the τ_j² were last drawn from.</summary>
-    public double Freedom { get; init; } = Policy.SlopeFreedom;
-
     public static CentroidPrior Even(Design design, double variance, bool isLearned)
     {
         double[] variances = new double[design.Stride];

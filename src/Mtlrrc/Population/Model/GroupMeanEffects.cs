@@ -14,12 +14,15 @@ internal sealed record GroupMeanEffects(double[] Mean, double[] Effects, double 
     public double Deviation(ReadOnlySpan<double> context, int column) =>
         double.ClampNative(context[column] - Mean[column], -Policy.FarthestContext, Policy.FarthestContext);
 
-    public double Shift(ReadOnlySpan<double> context)
+    public double Shift(ReadOnlySpan<double> context) => Shift(Effects, context);
+
+    /// <summary>What the shift would be under other effects.</summary>
+    public double Shift(ReadOnlySpan<double> effects, ReadOnlySpan<double> context)
     {
         double shift = 0;
         foreach (int column in Variance > 0 ? Columns : [])
         {
-            shift += Effects[column] * Deviation(context, column);
+            shift += effects[column] * Deviation(context, column);
         }
 
         return shift;

@@ -21,9 +21,22 @@ internal readonly record struct NoisePrior(double Level, double Freedom, double 
     public double OwnDispersion(TaskSummary summary) =>
         summary.IsQuadratic ? Dispersion(Math.Max(0, summary.Leftover), Math.Max(0, summary.Rows - summary.Root.Rows)) : Level;
 
-    /// <summary>What integrating φ out adds to the log-likelihood of this many rows at φ, by Laplace's method in log φ.</summary>
-    public double LogWeight(double dispersion, double rows) =>
-        IsFixed ? 0 : LogDensity(Level / dispersion, Freedom) - (0.5 * Math.Log(1 + (rows / Freedom)));
+    /// <summary>What integrating φ out adds to the log-likelihood at φ of rows with this many degrees of freedom.</summary>
+    public double LogWeight(double dispersion, double freedom) => LogPrior(dispersion) + LogVolume(freedom);
+
+    /// <summary>The log prior of log φ, over that at its mode.</summary>
+    public double LogPrior(double dispersion) => IsFixed ? 0 : LogDensity(Level / dispersion, Freedom);
+
+    /// <summary>The rest of <see cref="LogWeight"/>, by Laplace's method in log φ with Stirling's first correction.</summary>
+    public double LogVolume(double freedom) =>
+        IsFixed ? 0 : (-0.5 * Math.Log(1 + (freedom / Freedom))) - (freedom / (6 * Freedom * (Freedom + freedom)));
+
+    /// <summary>Its derivative in ν.</summary>
+    public double LogVolumeSlope(double freedom)
+    {
+        double product = Freedom * (Freedom + freedom);
+        return freedom * (0.5 + (((2 * Freedom) + freedom) / (6 * product))) / product;
+    }
 
     /// <summary>The log-density of log φ under a scaled inverse chi-square, over that at its mode, given s²/φ.</summary>
     public static double LogDensity(double ratio, double freedom) => -0.5 * freedom * (ratio - 1 - Math.Log(ratio));

@@ -18,14 +18,11 @@ internal static class Policy
     /// <summary>The noise's degrees of freedom stop here, where tasks' levels differ by a tenth. No prediction can tell more.</summary>
     public const double MostNoiseFreedom = 200;
 
+    /// <summary>A task with this many rows, none of them to spare, has one more degree of freedom in the prior of its noise.</summary>
+    public const double UnresolvedRows = 8;
+
     /// <summary>The least φ, as a share of its scale, which keeps noiseless data within double precision.</summary>
     public const double LeastDispersion = 1e-11;
-
-    /// <summary>The standard deviation expected of slopes' log-variances about their mean, so that their spreads differ about threefold.</summary>
-    public const double LogVarianceSpread = 2;
-
-    /// <summary>The slopes that this expectation is worth, so that a few slopes keep it and many learn their own.</summary>
-    public const double LogVarianceFreedom = 2;
 
     /// <summary>The prior variance of a centroid's intercept while clusters compete. A vague one would charge each cluster for levels that no data has.</summary>
     public const double CentroidLevelVariance = 4;
@@ -39,23 +36,8 @@ internal static class Policy
     /// <summary>Such a variance may really be this many standard errors, so a task must stand out from that too before it is flagged.</summary>
     public const double AllowedVariance = 3;
 
-    /// <summary>The weight, in tasks, of the prior that keeps correlations from ±1.</summary>
-    public const double CorrelationPrior = 1;
-
-    /// <summary>The precision of the prior on α about 0, which spans its range.</summary>
-    public const double CouplingPrecision = 1;
-
-    /// <summary>The expected and least degrees of freedom of the prior on a centroid's slopes, so that many small effects do not shrink a large one.</summary>
-    public const double SlopeFreedom = 3;
-
-    /// <summary>They are learned up to this, where that prior is as good as normal.</summary>
-    public const double MostSlopeFreedom = 100;
-
     /// <summary>The ridge is dropped unless it removes this many coefficients from a centroid: what the rows determine is not shrunk.</summary>
     public const double LeastShrinkage = 0.5;
-
-    /// <summary>The nats by which a richer structure must win, since evidence is only computed to about this.</summary>
-    public const double LeastGain = 1;
 
     /// <summary>Fewer tasks than this are outliers rather than a cluster: two do not show a spread.</summary>
     public const int LeastClusterSize = 3;

@@ -81,7 +81,17 @@ internal sealed record Population(
     public double NextDispersion(TaskFit fit)
     {
         TaskFit noisy = fit.ForNoise(Coupling);
-        return Noise.Dispersion(noisy.Misfit, noisy.Freedom);
+        return NoiseOf(fit.Rows).Dispersion(noisy.Misfit, noisy.Freedom);
+    }
+
+    /// <summary>
+    /// The prior of φ for an inlier of this many rows. Up to p rows cannot tell noise from distance, and ν rises with the cube of those
+    /// that no spare row makes up for. Otherwise a wide task far from its centroid would pass for a noisy inlier.
+    /// </summary>
+    public NoisePrior NoiseOf(double rows)
+    {
+        double unresolved = double.MaxNative(0, double.MinNative(rows, (2 * Design.Width) - rows)) / Policy.UnresolvedRows;
+        return Noise with { Freedom = Noise.Freedom + (unresolved * unresolved * unresolved) };
     }
 
     /// <summary>Writes the centre of a task's prior: its cluster's centroid, with the intercept moved by its context.</summary>

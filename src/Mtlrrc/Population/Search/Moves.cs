@@ -2,7 +2,7 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Changes of structure that are worth a fit. Each returns a new estimate, or null. All but <see cref="DissolvePiles"/> only propose: the evidence decides.</summary>
+/// <summary>Changes of structure that are worth a fit. Each returns a new estimate, or null. They only propose: the objective decides.</summary>
 internal static class Moves
 {
     // Centroids further apart than this, in deviations of a task about its own, cannot be better as one.
@@ -21,7 +21,7 @@ internal static class Moves
 
         // A seed lies as far from the centroid that it stands for as any member does, so the spread about it is twice Σ.
         Population population = estimate.Population;
-        int[] seeds = Array.ConvertAll(TaskSample.Spread(outliers.Length, MostSeeds), index => outliers[index]);
+        int[] seeds = TaskSample.Of(outliers, MostSeeds);
         var supports = new bool[estimate.Assignments.Length][];
         learner.ForEach(outliers, (task, summary, judge) =>
         {
@@ -66,33 +66,6 @@ internal static class Moves
         }
     }
 
-    /// <summary>
-    /// Makes outliers of the clusters that are only piles of them; null if there are none. Tasks with no rows to spare can pass any
-    /// distance off as noise, so a pile shows as a cluster whose usual task is as much noisier than the rest as an outlier is wider.
-    /// </summary>
-    public static Estimate? DissolvePiles(Estimate estimate)
-    {
-        Population population = estimate.Population;
-        int[][] inliers = estimate.Inliers();
-        if (!population.HasOutliers || !population.Design.Likelihood.IsQuadratic || inliers.Length < 2)
-        {
-            return null;
-        }
-
-        double usual = MedianOf([.. inliers.SelectMany(tasks => tasks)], task => estimate.Assignments[task].Dispersion);
-        double DoubtfulNoise(int task) => estimate.Fits[task].HasNoSpareRows(population.Design.Width) ? estimate.Assignments[task].Dispersion : 0;
-        int[] piles = [.. Enumerable.Range(0, inliers.Length).Where(cluster => MedianOf(inliers[cluster], DoubtfulNoise) > Policy.OutlierWidening * usual)];
-        if (piles.Length == 0)
-        {
-            return null;
-        }
-
-        Estimate flagged = Unmasking.Flagging(estimate, [.. piles.SelectMany(cluster => inliers[cluster])]);
-        return flagged.Keeping([.. Enumerable.Range(0, inliers.Length).Except(piles)]);
-
-        static double MedianOf(int[] tasks, Func<int, double> value) => tasks.Select(value).MedianOrNull() ?? 0;
-    }
-
     /// <summary>Joins the two clusters whose centroids a task would find hardest to tell apart, unless all are far apart.</summary>
     public static Estimate? Merge(Estimate estimate)
     {
@@ -110,7 +83,7 @@ internal static class Moves
     /// <param name="reach">The distance that counts as near, in deviations of a task about its centroid, if that is more than usual.</param>
     public static (int First, int Second)? NearestClusters(Estimate estimate, double reach = 0)
     {
-        if (estimate.SpreadEvidence?.Sums is not { } sums)
+        if (estimate.Objective?.Sums is not { } sums)
         {
             return null;
         }

@@ -11,37 +11,6 @@ internal static class PointCells
 
     private const int Rounds = 3, ChunkRows = 16;
 
-    public static void Center(Matrix points)
-    {
-        Matrix mean = Means(points, new int[points.Rows]).Means;
-        for (int point = 0; point < points.Rows; point++)
-        {
-            Vectors.Blend(1, points[point], -1, mean[0], points[point]);
-        }
-    }
-
-    /// <summary>Centred points in about their leading principal directions, found by orthogonal iteration.</summary>
-    public static Matrix Project(Matrix points, int dimensions)
-    {
-        Matrix basis = Dense.Zeros(dimensions, points.Stride);
-        for (int direction = 0; direction < dimensions; direction++)
-        {
-            points[direction * points.Rows / dimensions].CopyTo(basis[direction]);
-        }
-
-        for (int round = 0; ; round++)
-        {
-            Orthonormalize(basis);
-            Matrix projected = Dense.Product(points, Dense.Transpose(basis, points.Stride));
-            if (round == Rounds)
-            {
-                return projected;
-            }
-
-            basis = Dense.Product(Dense.Transpose(projected, dimensions), points);
-        }
-    }
-
     /// <summary>Labels for at most this many cells, made by halving the most scattered cell again and again.</summary>
     public static int[] Cut(Matrix points, int count)
     {
@@ -166,21 +135,6 @@ internal static class PointCells
         }
 
         return best;
-    }
-
-    private static void Orthonormalize(Matrix rows)
-    {
-        for (int i = 0; i < rows.Rows; i++)
-        {
-            double length = Vectors.Norm(rows[i]);
-            for (int j = 0; j < i; j++)
-            {
-                Vectors.Blend(1, rows[i], -Vectors.Dot(rows[i], rows[j]), rows[j], rows[i]);
-            }
-
-            double rest = Vectors.Norm(rows[i]);
-            Vectors.Scale(rest > 1e-7 * length ? 1 / rest : 0, rows[i], rows[i]);
-        }
     }
 
     /// <summary>Writes a cell's mean, and returns its scatter and its farthest point.</summary>

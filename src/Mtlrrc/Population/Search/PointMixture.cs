@@ -37,8 +37,8 @@ internal sealed class PointMixture
 
         // A covariance needs several points for each of its dimensions.
         int kept = Math.Min(dimensions, Math.Clamp(points.Rows / 8, 2, MostDimensions));
-        PointCells.Center(points);
-        var mixture = new PointMixture(kept < dimensions ? PointCells.Project(points, kept) : points, kept);
+        PrincipalAxes.Center(points);
+        var mixture = new PointMixture(kept < dimensions ? PrincipalAxes.Project(points, kept) : points, kept);
 
         // Merging finds many groups, and plain cuts find two or three that overlap.
         int cellCount = (int)Math.Min(points.Rows / 3, 4 * Math.Sqrt(points.Rows));

@@ -47,6 +47,9 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
     public LearningScope Scope { get; init; }
 
+    /// <summary>False to keep one cluster.</summary>
+    public bool FindsClusters { get; init; } = true;
+
     /// <summary>The residual at which the centroids count as balanced.</summary>
     public double Tolerance { get; init; } = 1e-6;
 
@@ -93,7 +96,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         Estimate estimate = source.FitRowTerms(learner, start, learnsVariances: false);
         for (int step = 0; step < MostCentroidSteps; step++)
         {
-            estimate = learner.Step(estimate, learnsSpread: false);
+            estimate = learner.StepCentroids(estimate);
             if (start.Population.Design.Likelihood.IsQuadratic || estimate.LastGain < source.Count)
             {
                 break;
@@ -104,7 +107,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         int fewChanges = source.Count / 100;
         for (int review = 1; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1 && review < MostReviews; review++)
         {
-            estimate = learner.Step(estimate, learnsSpread: false);
+            estimate = learner.StepCentroids(estimate);
         }
 
         return new(estimate);
@@ -114,8 +117,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     public double Evaluate(ITaskSource source, Population population, Assignment[]? assignments = null)
     {
         Learner learner = LearnerOf(source, population);
-        Estimate centered = learner.Step(Place(source, population, assignments), learnsSpread: false);
-        return learner.Step(centered, learnsSpread: true).Evidence;
+        return learner.Evaluate(learner.StepCentroids(Place(source, population, assignments))).Evidence;
     }
 
     /// <summary>Drops the ridge where it removes next to nothing.</summary>
@@ -123,7 +125,9 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     {
         Population population = estimate.Population;
         double vague = Policy.VagueVariance(population.Design.Likelihood);
-        return population.Prior.IsLearned && estimate.Shrinkage < Policy.LeastShrinkage
+        int slopes = population.Design.SlopeCount;
+        double removed = estimate.Objective!.Centroids.Determined.Average(shares => slopes - shares.Take(slopes).Sum());
+        return population.Prior.IsLearned && removed < Policy.LeastShrinkage
             ? population with { Prior = CentroidPrior.Even(population.Design, vague, isLearned: false) }
             : population;
     }
@@ -183,7 +187,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         int[] sample = FirstSample(source, assignments);
         ITaskSource sampled = source.Sample(sample);
         Learner learner = LearnerOf(sampled, start);
-        var search = new StructureSearch(learner);
+        var search = new StructureSearch(learner) { FindsClusters = FindsClusters };
         NoisePrior noise = start.Noise.IsFixed ? start.Noise : start.Noise with { Freedom = Policy.MostNoiseFreedom };
         Estimate learned = search.Start(start.Design, noise, StartingPrior(sampled, start), start.HasOutliers);
         learned = sampled.FitRowTerms(learner, WithRidge(learned), learnsVariances: true);
@@ -192,7 +196,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         Report?.Invoke(0.7);
 
         Estimate classified = ClassifyAll(source, WithoutIdleRidge(learned), null);
-        while (Enlarged(sample, classified) is { } larger && Relearn(source, larger, classified, learned, IsThin(sample, classified)) is { } richer)
+        while (FindsClusters && Enlarged(sample, classified) is { } larger && Relearn(source, larger, classified, learned, IsThin(sample, classified)) is { } richer)
         {
             sample = larger;
             learned = richer;
@@ -208,7 +212,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         Report?.Invoke(0.9);
         classified = classified.InOrderOfFirstMember();
         (Estimate balanced, double[] residuals) = Balance(source, classified);
-        return new(balanced with { SpreadEvidence = learned.SpreadEvidence, Evidence = learned.Evidence })
+        return new(balanced with { Objective = learned.Objective, Evidence = learned.Evidence })
         {
             ClassifiedBy = classified.Population,
             Residuals = residuals,
@@ -255,15 +259,19 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
     private Estimate ClassifyAll(ITaskSource source, Population population, int[]? allowed)
     {
-        var estimate = Estimate.Of(population, source.Count);
+        var estimate = Estimate.Of(population, source.Count, KeepsFits || Scope != LearningScope.Structure);
         WhitenedTasks? whitened = WhitensOnce(source, population) ? Whitened : null;
         Learner learner = LearnerOf(source, population);
         learner.ForEachTask(null, (task, worker) =>
         {
             ClassifiedTask result = source.Classify(population, task, allowed?[task] ?? -1, worker, learner.ClassifierOf(worker));
             estimate.Assignments[task] = result.Assignment;
-            estimate.Fits[task] = result.Classifier.LastFit;
-            result.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            if (estimate.Fits.Length > 0)
+            {
+                estimate.Fits[task] = result.Classifier.LastFit;
+                result.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            }
+
             whitened?.Keep(task, result.Summary, result.Classifier.Posterior);
             Classified?.Invoke(task, population, result);
         });
@@ -273,8 +281,14 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>The population learned again from another sample, if that shows more clusters.</summary>
     private Estimate? Relearn(ITaskSource source, int[] sample, Estimate classified, Estimate learned, bool hasNewInliers)
     {
-        var search = new StructureSearch(LearnerOf(source.Sample(sample), learned.Population));
-        Estimate? richer = search.Grow(classified.Subset(sample) with { Population = learned.Population }, hasNewInliers);
+        Learner learner = LearnerOf(source.Sample(sample), learned.Population);
+        Estimate subset = classified.Subset(sample) with { Population = learned.Population };
+        if (!KeepsFits)
+        {
+            learner.Review(subset);
+        }
+
+        Estimate? richer = new StructureSearch(learner).Grow(subset, hasNewInliers);
         return richer?.ClusterCount > classified.ClusterCount ? richer : null;
     }
 
@@ -288,8 +302,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         List<double> residuals = [];
         while (true)
         {
-            Estimate next = stepper.Step(estimate, learnsSpread: false);
-            double pulls = estimate.Fits.Sum(fit => fit.FittedCount) + 1;
+            Estimate next = stepper.StepCentroids(estimate);
+            double pulls = next.FittedCount + 1;
             residuals.Add(Math.Sqrt(2 * next.LastGain / pulls));
             if (!double.IsFinite(residuals[^1]))
             {
@@ -308,7 +322,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             estimate = next;
         }
 
-        learner.ForEach(Whitened is null || isWhitened ? estimate.Outliers() : null, (task, summary, judge) =>
+        learner.ForEach(!KeepsFits ? [] : Whitened is null || isWhitened ? estimate.Outliers() : null, (task, summary, judge) =>
         {
             judge.Refit(estimate.Population, summary, estimate.Assignments[task], estimate.Modes[task]);
             Whitened?.Keep(task, summary, judge.Posterior);

@@ -53,7 +53,7 @@ internal static class Splits
 
         Design design = estimate.Population.Design;
         Matrix points = PointsOf(estimate, members);
-        double[] known = Array.ConvertAll(members, task => Knowledge(estimate, task));
+        double[] known = Array.ConvertAll(members, task => estimate.Fits[task].FittedCount);
         double[] ranked = [.. known];
         double least = Math.Min(Quantiles.Select(ranked, known.Length / 2), Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
         int[] informed = [.. Enumerable.Range(0, members.Length).Where(member => known[member] >= least)];
@@ -73,17 +73,6 @@ internal static class Splits
         IEnumerable<IGrouping<(int, int), int>> groups =
             members.Index().GroupBy(member => (estimate.Assignments[member.Item].Cluster, labels[member.Index]), member => member.Item);
         return new([.. groups.Select(group => group.ToArray())], lead);
-    }
-
-    /// <summary>
-    /// The coefficients that a task's rows decide. With no rows to spare, the tasks of a missed cluster pass their distance off as noise
-    /// and would all seem to know little, so their rows are counted instead.
-    /// </summary>
-    private static double Knowledge(Estimate estimate, int task)
-    {
-        TaskFit fit = estimate.Fits[task];
-        Design design = estimate.Population.Design;
-        return design.Likelihood.IsQuadratic && fit.HasNoSpareRows(design.Width) ? Math.Round(fit.Freedom + fit.FittedCount) : fit.FittedCount;
     }
 
     /// <summary>

@@ -39,13 +39,10 @@ internal static class Unmasking
     {
         double[] strains = new double[inliers.Length];
         double[] counts = new double[inliers.Length];
-        double meanNoise = inliers.Average(task => estimate.Assignments[task].Dispersion);
         for (int index = 0; index < inliers.Length; index++)
         {
-            // A task with no rows to spare may have passed its distance off as noise.
             TaskFit fit = estimate.Fits[inliers[index]];
-            double noise = fit.HasNoSpareRows(estimate.Population.Design.Width) ? estimate.Assignments[inliers[index]].Dispersion / meanNoise : 1;
-            strains[index] = noise * fit.SquaredDistance / Math.Max(fit.FittedCount, 1e-9);
+            strains[index] = fit.SquaredDistance / Math.Max(fit.FittedCount, 1e-9);
             counts[index] = Math.Max(1, fit.FittedCount);
         }
 
@@ -56,7 +53,7 @@ internal static class Unmasking
     }
 
     /// <summary>A copy in which these tasks are outliers.</summary>
-    public static Estimate Flagging(Estimate estimate, int[] tasks)
+    private static Estimate Flagging(Estimate estimate, int[] tasks)
     {
         Estimate flagged = estimate.Copy();
         foreach (int task in tasks)

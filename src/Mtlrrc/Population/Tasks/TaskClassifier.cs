@@ -83,7 +83,7 @@ internal sealed class TaskClassifier
 
         // An outlier's prior is wider everywhere, so it can only win back what is surprising in the rows or in their noise.
         int count = Posterior.RootRows;
-        double noiseSurprise = population.Noise.LogWeight(population.Noise.Level, 0) - population.Noise.LogWeight(inlier.Dispersion, 0);
+        double noiseSurprise = -population.NoiseOf(summary.Rows).LogPrior(inlier.Dispersion);
         bool isPlain = (0.5 * (Posterior.Surprise - count)) + noiseSurprise < 0.5 * Policy.OutlierThreshold;
         return isPlain && !last.IsOutlier ? inlier : Conclude(population, summary, inlier, population.Clusters.Length > 1);
     }
@@ -130,9 +130,9 @@ internal sealed class TaskClassifier
     /// <summary>The log evidence of the last fit's rows, with φ and an outlier's t integrated out.</summary>
     public double Evidence(Population population, bool isOutlier)
     {
-        NoisePrior noise = isOutlier ? population.Noise.ForOutliers() : population.Noise;
+        NoisePrior noise = isOutlier ? population.Noise.ForOutliers() : population.NoiseOf(Posterior.Rows);
         double scaleWeight = isOutlier ? -0.5 * Policy.OutlierFreedom * Math.Log(Posterior.Scale) : 0;
-        return Posterior.LogLikelihood + noise.LogWeight(Posterior.Dispersion, Posterior.Rows) + scaleWeight;
+        return Posterior.LogLikelihood + noise.LogWeight(Posterior.Dispersion, isOutlier ? Posterior.Rows : LastFit.ForNoise(population.Coupling).Freedom) + scaleWeight;
     }
 
     public static Covariance CovarianceOf(Population population, Assignment assignment) =>

@@ -42,6 +42,13 @@ internal class TaskSummary(int stride)
     /// <summary>The most that a row's linear predictor moves from the last expansion to these coefficients.</summary>
     public virtual double Movement(ReadOnlySpan<double> coefficients) => 0;
 
+    /// <summary>The same from any coefficients. It may change the expansion.</summary>
+    public virtual double Movement(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
+    {
+        ExpandAt(from);
+        return Movement(to);
+    }
+
     /// <summary>A quadratic copy that owns its memory.</summary>
     public TaskSummary Freeze()
     {

@@ -64,7 +64,7 @@ internal sealed class FusedCore : LearnedCore
         for (bool isFirst = true; ; isFirst = false)
         {
             (double cost, double unsettled) = FitInliers();
-            double residual = Math.Sqrt(2 * (_system.Gain() + unsettled) / (Policy.LeastGain + _system.FittedCount));
+            double residual = Math.Sqrt(2 * (_system.Gain() + unsettled) / (1 + _system.FittedCount));
             stop = isFirst ? budget.Spend() : stop;
             if (!double.IsFinite(residual + cost))
             {

@@ -1,0 +1,69 @@
+namespace Mtlrrc;
+
+/// <summary>
+/// The prior of a group of variances. Their logarithms scatter normally about their mean by a learned ω, so equal and unequal variances
+/// need no separate forms. The logarithm of their total v has the density v^a / (1 + v). For a = ½ that is a half-Cauchy deviation.
+/// </summary>
+/// <param name="Deviation">The expected ω.</param>
+/// <param name="Power">a. A total that the rows cannot measure keeps 2a degrees of freedom, and does not collapse.</param>
+/// <param name="Freedom">The variances that the expected ω is worth, so that a few keep it and many learn their own.</param>
+/// <param name="Weight">1, or 0 for a flat prior, which leaves restricted maximum likelihood.</param>
+internal sealed record VariancePrior(double Deviation, double Power, double Freedom = 2, double Weight = 1);
+
+/// <summary>The priors of the learned variances and noise. Variances are in standard units.</summary>
+internal sealed record Hyperpriors
+{
+    public static Hyperpriors Default { get; } = new();
+
+    /// <summary>Σ's variances. Slopes' standard deviations are expected to differ about threefold.</summary>
+    public VariancePrior Tasks { get; init; } = new(Deviation: 2, Power: 0.5);
+
+    /// <summary>Those of the centroids' slopes. Many small effects then do not shrink a large one.</summary>
+    public VariancePrior Centroids { get; init; } = new(Deviation: 1, Power: 0.5);
+
+    /// <summary>That of the group means' effects. They are mostly absent, so it may fall until they have a tenth of a degree of freedom.</summary>
+    public VariancePrior GroupMeans { get; init; } = new(Deviation: 1, Power: 0.05);
+
+    /// <summary>κ, the weight in tasks of the density (det R)^(κ/2) that keeps correlations from ±1.</summary>
+    public double CorrelationWeight { get; init; } = 1;
+
+    /// <summary>The precision of the prior on α about 0, which spans its range.</summary>
+    public double CouplingPrecision { get; init; } = 1;
+
+    /// <summary>The range of ν. At the top, tasks' noise levels differ by a tenth, and no prediction can tell more.</summary>
+    public (double Least, double Most) NoiseFreedom { get; init; } = (1, Policy.MostNoiseFreedom);
+
+    /// <summary>The log prior odds against each further cluster, and against each richer form of Σ.</summary>
+    public double StructurePrice { get; init; } = 0.5;
+}
+
+/// <summary>When the optimiser and the search stop. None of these is part of the model.</summary>
+internal static class Tolerances
+{
+    /// <summary>The most steps of the optimiser, and the most times that one is shortened.</summary>
+    public const int MostSteps = 60, MostShortenings = 3;
+
+    /// <summary>A variance changes by at most this factor in a step.</summary>
+    public const double LongestStep = 20;
+
+    /// <summary>Far below anything that rows can measure, and above zero so that a variance can come back.</summary>
+    public const double LeastVariance = 1e-20;
+
+    /// <summary>The objective is computed to about this, so a move must raise it by more.</summary>
+    public const double LeastRise = 0.5;
+
+    /// <summary>While labels are still moving, a fit may stay this far short for each number that the tasks measure.</summary>
+    public const double Roughness = 0.02;
+
+    /// <summary>The most rounds of classifying and fitting in turn.</summary>
+    public const int MostReviews = 8;
+
+    /// <summary>Labels count as settled when no more than this share change: a few on a boundary can go back and forth.</summary>
+    public const double UnsettledShare = 0.01;
+
+    /// <summary>What the centroids use up is worked out exactly for up to this many tasks, and as many coefficients.</summary>
+    public const int MostExactLeverage = 24;
+
+    /// <summary>The gain that is not worth another step. Sampling alone costs a half for each parameter.</summary>
+    public static double Gain(int tasks, double parameters) => (0.05 * Math.Sqrt(1 + (tasks / 100.0))) + (0.01 * parameters);
+}
