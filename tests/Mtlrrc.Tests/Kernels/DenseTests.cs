@@ -26,7 +26,7 @@ public sealed class DenseTests
         Matrix lower = memory.Matrix(order, order, (i, j) => j <= i ? basis[i][j] : 0, symmetric.Stride);
         double[][] lowerProduct = Textbook.Times(Written(lower, order), Written(symmetric, order));
         AssertClose(lowerProduct, Dense.LowerProduct(lower, symmetric));
-        Plain.Close(Plain.Sum(order, i => Plain.Sum(order, j => lowerProduct[i][j] * lower[i][j])), Dense.CongruentTrace(lower, symmetric));
+        Plain.Close(j => Plain.Sum(order, i => lower[i][j] * lower[i][j]), Dense.ColumnSquares(lower));
 
         int[] picked = [.. Enumerable.Range(0, order).Where(index => index % 3 != 1).Reverse()];
         AssertClose(Textbook.Make(picked.Length, picked.Length, (i, j) => symmetric[picked[i]][picked[j]]),
@@ -68,7 +68,7 @@ public sealed class DenseTests
     {
         using var memory = new FencedMemory(order);
         Matrix rows = memory.Matrix((2 * order) + 3, order + 1, Design.StrideFor(order));
-        Matrix root = Dense.Root(rows, order);
+        Matrix root = Dense.RootOfGram(Dense.Gram(rows, order));
         Assert.Equal(order, root.Rows);
         Plain.Close((i, j) =>
             Plain.Sum(rows.Rows, k => rows[k][i] * rows[k][j]), Dense.Gram(root, order + 1).Slice(0, order), 1e-9);

@@ -6,20 +6,32 @@ namespace Mtlrrc;
 /// Newton's equations for the centroids of a refit, (Σ WᵀW + Λ) Δu = Σ r − Λu. Conjugate gradients solve them with the trained fit's
 /// inverse as a guide, which takes a few reads of each W and no memory.
 /// </summary>
-/// <param name="population">Its centroids are moved in place.</param>
-/// <param name="assignments">Each task's cluster and standing.</param>
-/// <param name="whitened">Each task's W.</param>
-internal sealed class CentroidSystem(Population population, Assignment[] assignments, Matrix[] whitened)
+internal sealed class CentroidSystem : ILinearSystem
 {
     private const int MostIterations = 200;
 
     // The share of the squared gradient that a step may leave.
     private const double Leftover = 1e-8;
 
-    private readonly Matrix _gradient = Room(population);
-    private readonly Matrix _direction = Room(population);
-    private readonly Matrix _work = Room(population);
-    private readonly double[] _products = new double[population.Design.Width];
+    private readonly Population _population;
+    private readonly Assignment[] _assignments;
+    private readonly Matrix[] _whitened;
+    private readonly Matrix _gradient;
+    private readonly Matrix _step;
+    private readonly double[] _product;
+    private readonly ConjugateGradients _solver;
+
+    /// <param name="population">Its centroids are moved in place.</param>
+    /// <param name="assignments">Each task's cluster and flag.</param>
+    /// <param name="whitened">Each task's W.</param>
+    public CentroidSystem(Population population, Assignment[] assignments, Matrix[] whitened)
+    {
+        Matrix Zeros() => Dense.Zeros(population.Clusters.Length, population.Design.Stride);
+        (_population, _assignments, _whitened) = (population, assignments, whitened);
+        (_gradient, _step) = (Zeros(), Zeros());
+        _solver = new(this, _gradient, _step, Zeros(), Zeros());
+        _product = new double[population.Design.Stride];
+    }
 
     /// <summary>Σ e over the tasks that were added.</summary>
     public double FittedCount { get; private set; }
@@ -30,7 +42,7 @@ internal sealed class CentroidSystem(Population population, Assignment[] assignm
         FittedCount = 0;
         for (int cluster = 0; cluster < _gradient.Rows; cluster++)
         {
-            TimesPrior(-1, population.Clusters[cluster].Centroid, _gradient[cluster]);
+            TimesPrior(-1, _population.Clusters[cluster].Centroid, _gradient[cluster]);
         }
     }
 
@@ -40,74 +52,57 @@ internal sealed class CentroidSystem(Population population, Assignment[] assignm
         FittedCount += fittedCount;
     }
 
-    /// <summary>About the nats that a step would gain.</summary>
+    /// <summary>About what a step would add to the log-likelihood.</summary>
     public double Gain()
     {
-        for (int cluster = 0; cluster < _gradient.Rows; cluster++)
-        {
-            population.Clusters[cluster].Uncertainty.Times(_gradient[cluster], _work[cluster]);
-            _work[cluster][population.Design.Width] = 0;
-        }
-
-        return Math.Max(0, 0.5 * Vectors.Dot(_gradient.Span, _work.Span));
+        Precondition(_gradient, _step);
+        return Math.Max(0, 0.5 * Vectors.Dot(_gradient.Span, _step.Span));
     }
 
     /// <summary>Moves the centroids, and uses up the gradient.</summary>
     public void Step()
     {
-        double first = 0;
-        double last = double.PositiveInfinity;
-        _direction.Span.Clear();
-        for (int iteration = 0; iteration < MostIterations; iteration++)
+        _solver.Solve(MostIterations, Leftover);
+        for (int cluster = 0; cluster < _step.Rows; cluster++)
         {
-            double size = 2 * Gain();
-            first = Math.Max(first, size);
-            if (!(size > Leftover * first))
-            {
-                return;
-            }
-
-            Vectors.Blend(1, _work.Span, size / last, _direction.Span, _direction.Span);
-            MultiplyDirection();
-            double length = size / Vectors.Dot(_direction.Span, _work.Span);
-            Vectors.Blend(1, _gradient.Span, -length, _work.Span, _gradient.Span);
-            for (int cluster = 0; cluster < _gradient.Rows; cluster++)
-            {
-                double[] centroid = population.Clusters[cluster].Centroid;
-                Vectors.Blend(1, centroid, length, _direction[cluster], centroid);
-            }
-
-            last = size;
+            double[] centroid = _population.Clusters[cluster].Centroid;
+            Vectors.Blend(1, centroid, 1, _step[cluster], centroid);
         }
     }
 
-    private static Matrix Room(Population population) => Dense.Zeros(population.Clusters.Length, population.Design.Stride);
+    public void Precondition(Matrix vector, Matrix result)
+    {
+        for (int cluster = 0; cluster < vector.Rows; cluster++)
+        {
+            _population.Clusters[cluster].Uncertainty.Times(vector[cluster], result[cluster]);
+            result[cluster][_population.Design.Width] = 0;
+        }
+    }
+
+    public void Multiply(Matrix vector, Matrix result)
+    {
+        for (int cluster = 0; cluster < vector.Rows; cluster++)
+        {
+            TimesPrior(1, vector[cluster], result[cluster]);
+        }
+
+        for (int task = 0; task < _assignments.Length; task++)
+        {
+            if (_assignments[task] is { IsOutlier: false, Cluster: int cluster })
+            {
+                MatrixVector.NormalProduct(_whitened[task], vector[cluster], _product);
+                _product[_population.Design.Width] = 0;
+                Vectors.Blend(1, result[cluster], 1, _product, result[cluster]);
+            }
+        }
+    }
 
     private void TimesPrior(double factor, ReadOnlySpan<double> vector, Span<double> result)
     {
         result.Clear();
-        for (int j = 0; j < population.Design.Width; j++)
+        for (int j = 0; j < _population.Design.Width; j++)
         {
-            result[j] = factor * vector[j] / population.Prior.Variances[j];
-        }
-    }
-
-    private void MultiplyDirection()
-    {
-        for (int cluster = 0; cluster < _work.Rows; cluster++)
-        {
-            TimesPrior(1, _direction[cluster], _work[cluster]);
-        }
-
-        for (int task = 0; task < assignments.Length; task++)
-        {
-            if (!assignments[task].IsOutlier)
-            {
-                Span<double> sum = _work[assignments[task].Cluster];
-                MatrixVector.DotRows(whitened[task], _direction[assignments[task].Cluster], _products);
-                MatrixVector.CombineRows(whitened[task], _products, sum, sum);
-                sum[population.Design.Width] = 0;
-            }
+            result[j] = factor * vector[j] / _population.Prior.Variances[j];
         }
     }
 }

@@ -50,8 +50,8 @@ internal sealed class GraphCore : LearnedCore
 
     public override SolveResult Solve(Regularization regularization, Budget budget)
     {
-        // The fit's own penalty stands for the evidence, which has already said who the outliers are. Any other applies as given.
-        bool isJudged = Population.HasOutliers && regularization.Penalty == _problem.Strengths.Penalty;
+        // The evidence has already said who the outliers are, so only a penalty that lets go sooner than the fit's own applies.
+        bool isJudged = Population.HasOutliers && regularization.Penalty.Lambda3 >= _problem.Strengths.Penalty.Lambda3;
         Strengths = regularization;
         SolveResult result = Engine.Solve(isJudged ? new(regularization.Lambda1, regularization.Lambda2, OutlierPenalty.None) : regularization, budget);
         Solution solved = Engine.Solution;

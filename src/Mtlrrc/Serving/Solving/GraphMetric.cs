@@ -38,7 +38,7 @@ internal sealed record GraphMetric(Design Design, double[] Scales, Matrix Mixing
         {
             Span<double> result = columns.Slice(row * Width, Width);
             weights[row] = setAside.Contains(row) ? 0 : factor * rows.Weight(row);
-            offsets[row] = rows.Offset(row) + (Design.ResponseScale * (Design.LevelEffects(rows.Features(row)) + shift));
+            offsets[row] = rows.Offset(row) + (Design.ResponseScale * (Design.Offset(rows.Features(row)) + shift));
             Design.Map.Apply(rows.Features(row), 1, standard);
             standard[Design.SlopeCount] *= Design.HasFreeIntercepts ? 0 : 1;
             Vectors.Multiply(standard[..Width], Scales, Mixing.Rows > 0 ? standard[..Width] : result);

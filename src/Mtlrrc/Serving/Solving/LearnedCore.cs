@@ -11,6 +11,7 @@ internal abstract class LearnedCore : SolverCore
     private readonly RowScreen _screen;
     private readonly bool _keepsIntervals;
     private readonly Matrix[] _whitenedRoom;
+    private ResponseLimit _limit;
 
     /// <param name="tasks">The rows.</param>
     /// <param name="population">The population.</param>
@@ -24,6 +25,7 @@ internal abstract class LearnedCore : SolverCore
         // A wide design's scratch is for the most rows so far, and grows with them.
         _screen = new(design, Math.Min(design.Width, mostRows));
         _keepsIntervals = keepsIntervals;
+        _limit = design.Limit;
         _whitenedRoom = new Matrix[tasks.Count];
         Population = population;
         Solution = LearnedSolution.Empty(tasks.Count, design.Stride);
@@ -37,6 +39,8 @@ internal abstract class LearnedCore : SolverCore
     }
 
     public override SolutionView View { get; }
+
+    public override bool AllowsMissing => Population.Design.KeepsMissing;
 
     public override int[] Clusters => Solution.Clusters;
 
@@ -69,7 +73,7 @@ internal abstract class LearnedCore : SolverCore
     {
         Cluster[] clusters = Array.ConvertAll(Population.Clusters, cluster => cluster with { Centroid = [.. cluster.Centroid] });
         var learned = new LearnedState(
-            Population with { Clusters = clusters },
+            Population with { Clusters = clusters, Design = Population.Design with { Limit = _limit } },
             [.. Assignments],
             Array.ConvertAll(Fits, fit => fit.Freedom),
             _keepsIntervals ? Array.ConvertAll(Whitened, Dense.Copy) : null);
@@ -82,6 +86,7 @@ internal abstract class LearnedCore : SolverCore
         _screen.Reserve(Math.Min(population.Design.Width, rows.Count));
         Assignments[task] = _screen.Screen(population, rows, Scratch, onlyCluster);
         Solution.Sizes[task] = Scratch.Size;
+        _limit = _limit.Including(rows);
         KeepFit(task);
     }
 

@@ -92,7 +92,7 @@ public sealed class MultiTaskSolver : IDisposable
         using Turn turn = Enter();
         string id = _taskIds[Errors.Index(task, _taskIds.Count)];
         var rows = new TaskRows(_featureNames.Count, x, y, weights, offsets);
-        rows.Check(id);
+        rows.Check(id, Core.AllowsMissing);
         rows.CheckResponses(_options.Likelihood, id, nameof(y));
         _codes.Check(id, x, _featureNames.Count);
         Core.Replace(task, rows);

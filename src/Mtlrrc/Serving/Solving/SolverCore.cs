@@ -12,6 +12,9 @@ internal abstract class SolverCore
     /// <summary>The last solution in the user's units.</summary>
     public abstract SolutionView View { get; }
 
+    /// <summary>Whether a feature of a new row may be NaN.</summary>
+    public virtual bool AllowsMissing => false;
+
     public abstract SolveResult Solve(Regularization regularization, Budget budget);
 
     /// <summary>Gives a task new rows, which have been checked.</summary>
