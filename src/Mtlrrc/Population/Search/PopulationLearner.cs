@@ -254,13 +254,13 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     }
 
     /// <summary>Whether a task's W stays as it is while the centroids are balanced.</summary>
-    private bool WhitensOnce(ITaskSource source, Population population) =>
-        Whitened is not null && population.Design.Likelihood.IsQuadratic && !source.NeedsEveryTask;
+    private bool WhitensOnce(Population population) =>
+        Whitened is not null && population.Design.Likelihood.IsQuadratic && !population.Design.HasSharedTerms;
 
     private Estimate ClassifyAll(ITaskSource source, Population population, int[]? allowed)
     {
         var estimate = Estimate.Of(population, source.Count, KeepsFits || Scope != LearningScope.Structure);
-        WhitenedTasks? whitened = WhitensOnce(source, population) ? Whitened : null;
+        WhitenedTasks? whitened = WhitensOnce(population) ? Whitened : null;
         Learner learner = LearnerOf(source, population);
         learner.ForEachTask(null, (task, worker) =>
         {
@@ -295,7 +295,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>Newton's steps of the centroids and shared effects with every assignment held, and then the outliers' fits.</summary>
     private (Estimate Estimate, double[] Residuals) Balance(ITaskSource source, Estimate estimate)
     {
-        bool isWhitened = WhitensOnce(source, estimate.Population);
+        bool isWhitened = WhitensOnce(estimate.Population);
         Learner learner = LearnerOf(source, estimate.Population);
         Learner stepper = isWhitened ? LearnerOf(Whitened!, estimate.Population) : learner;
         estimate = source.FitRowTerms(learner, estimate, learnsVariances: false);
