@@ -10,6 +10,9 @@ internal sealed class BasisBlock
 {
     private const int Sweeps = 2;
 
+    // The least share of the rows' information that rounding is taken to spoil.
+    private const double Rounding = 1e-9;
+
     private readonly BasisTerm[] _terms;
     private readonly double _vagueVariance;
     private readonly double[] _variances;
@@ -42,6 +45,7 @@ internal sealed class BasisBlock
         }
 
         MatrixProduct.MirrorUpper(_information);
+        RestoreDefiniteness();
         Effects = new double[sums.Stride];
         _terms.SelectMany(term => term.Effects).ToArray().CopyTo(Effects, 0);
         _scoreAtZero = Dense.Times(_information, Effects);
@@ -131,6 +135,35 @@ internal sealed class BasisBlock
         }),
     ];
 
+    /// <summary>
+    /// The information is a difference, which rounding can leave indefinite where the tasks take up nearly all of it. A
+    /// raised diagonal only shortens Newton's step, so it is raised until the matrix is safely positive definite.
+    /// </summary>
+    private void RestoreDefiniteness()
+    {
+        for (double share = Rounding; double.IsFinite(share); share *= 100)
+        {
+            Raise(share);
+            if (Cholesky.TryFactor(Dense.Copy(_information)))
+            {
+                Raise(share);
+                return;
+            }
+        }
+
+        throw Dense.Overflow();
+
+        void Raise(double share)
+        {
+            for (int place = 0; place < _information.Rows; place++)
+            {
+                double raise = share * (Sums.RowInformation[place] + (1 / _vagueVariance));
+                _information[place][place] += raise;
+                Sums.Information[place][place] += raise;
+            }
+        }
+    }
+
     private int[] PlacesOf(int term) => [.. Enumerable.Range(Sums.Starts[term], _terms[term].Basis.Count)];
 
     private double[] PrecisionsAt(double[] variances) =>
@@ -158,7 +191,7 @@ internal sealed class BasisBlock
     {
         // Its prior is put in and taken out again, so it must be too weak to swamp the rows in rounding.
         int[] places = PlacesOf(term);
-        double precision = (1e-3 * places.Average(place => Sums.Information[place][place])) + (1 / _vagueVariance);
+        double precision = (1e-3 * places.Average(place => Sums.RowInformation[place])) + (1 / _vagueVariance);
         double[] variances = [.. _variances];
         variances[term] = 1 / precision;
         Matrix covariance = CovarianceAt(variances);

@@ -12,9 +12,6 @@ internal sealed class BasisSums
 {
     private const int ChunkRows = 64;
 
-    // The share of BᵀHB that rounding may spoil when the tasks' part is taken off it.
-    private const double Rounding = 1e-9;
-
     private readonly Design _design;
     private readonly Matrix[] _spreads;
     private readonly Matrix _chunk;
@@ -47,13 +44,8 @@ internal sealed class BasisSums
             IntegrateOut(task);
         }
 
-        for (int row = 0; row < total; row++)
-        {
-            double own = Information[row][row];
-            Vectors.Blend(1, Information[row], -1, _absorbed[row], Information[row]);
-            Information[row][row] = Math.Max(0, Information[row][row]) + (Rounding * own);
-        }
-
+        RowInformation = [.. Enumerable.Range(0, total).Select(row => Information[row][row])];
+        Vectors.Blend(1, Information.Span, -1, _absorbed.Span, Information.Span);
         MatrixProduct.MirrorUpper(Information);
     }
 
@@ -63,6 +55,9 @@ internal sealed class BasisSums
     public int Stride => Information.Stride;
 
     public Matrix Information { get; }
+
+    /// <summary>The diagonal of BᵀHB: the information with the tasks' coefficients held.</summary>
+    public double[] RowInformation { get; }
 
     /// <summary>The log-likelihood's gradient.</summary>
     public double[] Score { get; }

@@ -10,10 +10,12 @@ internal sealed class RowSample
     private const double Trimmed = 0.0025;
 
     private readonly TaskSet _tasks;
+    private readonly double[]?[] _sorted;
 
     public RowSample(TaskSet tasks)
     {
         _tasks = tasks;
+        _sorted = new double[tasks.FeatureCount][];
         List<(int Task, int Row)> rows = [];
         int task = 0;
         int first = 0;
@@ -38,7 +40,9 @@ internal sealed class RowSample
     public double Cell(int index, int feature) => _tasks.Rows(Rows[index].Task).Features(Rows[index].Row)[feature];
 
     /// <summary>A feature's cells in rising order, less the missing ones and the few that lie furthest out.</summary>
-    public double[] Sorted(int feature)
+    public double[] Sorted(int feature) => _sorted[feature] ??= Sort(feature);
+
+    private double[] Sort(int feature)
     {
         double[] cells = [.. Enumerable.Range(0, Rows.Length).Select(index => Cell(index, feature)).Where(double.IsFinite)];
         Array.Sort(cells);

@@ -7,7 +7,7 @@ namespace Mtlrrc;
 internal sealed class TermSearch(FitContext context, RowWeights weights)
 {
     // The rows of the fits that choose scales, of which there are several, and of the one that chooses curves.
-    private const int ScaleRows = 5000, CurveRows = 20_000, LeastTasks = 16;
+    private const int ScaleRows = 5000, CurveRows = 20_000;
 
     // The most fits that try the other scale, and the most features whose curves compete.
     private const int MostScaleTrials = 8, MostCandidates = 12;
@@ -18,6 +18,7 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
 
     private readonly TaskSet _tasks = context.Tasks;
     private readonly FitOptions _options = context.Options;
+    private Likelihood? _pilotLikelihood;
 
     private RowSample Sample => field ??= new(_tasks);
 
@@ -108,7 +109,8 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
 
         // Scales differ most in the tails, so the rows that lie furthest out take part. Evidence can only be compared
         // on the same rows, so none is discounted.
-        TaskSet some = Some(ScaleRows, [.. skewed.Select(feature => FurthestTask(feature, logarithms[feature].Origin))]);
+        TaskSet some = PilotRows.Of(
+            _tasks, ScaleRows, [.. skewed.Select(feature => PilotRows.Furthest(_tasks, feature, logarithms[feature].Origin))]);
         double EvidenceOf(FeatureScale[] scales) =>
             Fit(some, Make(some, scales) with { ScreensRows = false, Categories = [], BasisTerms = [] }).Estimate.Evidence;
 
@@ -132,7 +134,7 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
 
     private BasisTerm[] ChooseCurves(Design design, int[] certain, int[] optional)
     {
-        TaskSet some = Some(CurveRows);
+        TaskSet some = PilotRows.Of(_tasks, CurveRows);
         if (optional.Length > MostCandidates)
         {
             var screen = new ResidualScreen(some, Fit(some, design).Estimate);
@@ -156,35 +158,26 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
             kept, term => term.Basis is SplineBasis spline ? term with { Basis = spline.For(term.Effects) } : term);
     }
 
-    private int FurthestTask(int feature, double origin)
-    {
-        (double Distance, int Task) furthest = default;
-        for (int task = 0; task < _tasks.Count; task++)
-        {
-            TaskRows rows = _tasks.Rows(task);
-            for (int row = 0; row < rows.Count; row++)
-            {
-                double distance = Math.Abs(rows.Features(row)[feature] - origin);
-                furthest = distance > furthest.Distance ? (distance, task) : furthest;
-            }
-        }
-
-        return furthest.Task;
-    }
-
-    /// <summary>Whole tasks with about this many rows in all, and the given tasks.</summary>
-    private TaskSet Some(int rows, params int[] included)
-    {
-        int wanted = (int)Math.Clamp(rows * (long)_tasks.Count / _tasks.RowCount, LeastTasks, Policy.SampleSize);
-        return _tasks.Subset([.. TaskSample.Spread(_tasks.Count, wanted).Union(included).Order()]);
-    }
-
-    /// <summary>One cluster with no outliers.</summary>
+    /// <summary>One cluster with no outliers. The first such fit learns any shape or power, and the later ones hold it.</summary>
     private (Estimate Estimate, RowSource Source) Fit(TaskSet tasks, Design design)
     {
-        var source = new RowSource(tasks, design, FarCells.RowsOf(tasks, design, context.Pool), context.Pool.Count, keeps: true);
-        var learner = new Learner(source, design, context.Pool, context.Token);
-        Estimate start = new StructureSearch(learner).Start(design, weights.Noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
+        bool learnsParameter = _pilotLikelihood is null && design.Likelihood.Parameter is not null;
+        _pilotLikelihood ??= design.Likelihood with { DeviancePerRow = weights.DeviancePerRow };
+        if (learnsParameter)
+        {
+            LikelihoodStep step = new(context.NeedsParameter);
+            _pilotLikelihood = Fit(tasks, design with { Likelihood = _pilotLikelihood }, step).Source.Design.Likelihood;
+        }
+
+        return Fit(tasks, design with { Likelihood = _pilotLikelihood }, step: null);
+    }
+
+    private (Estimate Estimate, RowSource Source) Fit(TaskSet tasks, Design design, LikelihoodStep? step)
+    {
+        int[]?[] farRows = FarCells.RowsOf(tasks, design, context.Pool);
+        var source = new RowSource(tasks, design, farRows, context.Pool.Count, keeps: true) { LikelihoodStep = step };
+        var search = new StructureSearch(new(source, design, context.Pool, context.Token));
+        Estimate start = search.Start(design, weights.Noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
         var settler = new PopulationLearner(context.Pool, context.Token) { Scope = LearningScope.Variances };
         return (settler.Learn(source, start).Estimate, source);
     }
