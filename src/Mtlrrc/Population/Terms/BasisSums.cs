@@ -12,7 +12,11 @@ internal sealed class BasisSums
 {
     private const int ChunkRows = 64;
 
+    // A term's functions have a squared length of about 1 at an ordinary row.
+    private const double FarSquares = 25;
+
     private readonly Design _design;
+    private readonly List<double[]> _farRows = [];
     private readonly Matrix[] _spreads;
     private readonly Matrix _chunk;
     private readonly Matrix _absorbed;
@@ -71,6 +75,13 @@ internal sealed class BasisSums
     /// <summary>For each cluster, the upper triangle of the information about its centroid.</summary>
     public Matrix[] OfCentroids { get; }
 
+    /// <summary>About the most that one term moves a row's linear predictor in this step of the coefficients.</summary>
+    public double LongestMove(double[] step)
+    {
+        double ordinary = Starts.Zip(Starts.Skip(1)).Max(term => Vectors.Norm(step.AsSpan(term.First..term.Second)));
+        return _farRows.Select(values => Math.Abs(Vectors.Dot(values, step))).Append(ordinary).Max();
+    }
+
     private static void Multiply(double scale, Matrix left, Matrix right, Matrix result)
     {
         result.Span.Clear();
@@ -108,6 +119,11 @@ internal sealed class BasisSums
                 for (int term = 0; term < terms.Length; term++)
                 {
                     terms[term].Basis.Write(features, chunk[row][Starts[term]..]);
+                }
+
+                if (!rows.IsQuadratic && Vectors.Dot(chunk[row], chunk[row]) > FarSquares * terms.Length)
+                {
+                    _farRows.Add([.. chunk[row]]);
                 }
             }
 

@@ -43,13 +43,8 @@ internal static class SharedStep
     /// <summary>The share of the step that moves no term further than Newton's method is trusted.</summary>
     private static double TrustedLength(Design design, SharedSystem system, double[] step)
     {
-        double longest = step.Take(system.LevelInformation.Length).Append(0).Max(Math.Abs);
-        for (int term = 0; term < design.BasisTerms.Length; term++)
-        {
-            int[] starts = system.Bases!.Sums.Starts;
-            longest = Math.Max(longest, Vectors.Norm(system.BasesIn(step)[starts[term]..starts[term + 1]]));
-        }
-
+        double ofLevels = step.Take(system.LevelInformation.Length).Append(0).Max(Math.Abs);
+        double longest = Math.Max(ofLevels, system.Bases?.Sums.LongestMove([.. system.BasesIn(step)]) ?? 0);
         return design.Likelihood.IsQuadratic ? 1 : Math.Min(1, TaskSummary.LongestMove / longest);
     }
 
