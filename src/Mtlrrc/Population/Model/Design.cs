@@ -8,20 +8,35 @@ namespace Mtlrrc;
 /// and a response and weight in standard units. Immutable.
 /// </summary>
 /// <param name="Likelihood">The distribution of the response.</param>
-/// <param name="Map">The columns. Its intercept is a column whenever there is one, and its baseline is in the response's units.</param>
+/// <param name="Map">The columns.</param>
 internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
 {
+    // A copy forgets these when what they follow from is changed.
+    private int[][]? _slopeGroups;
+    private int[]? _learnedColumns;
+
+    /// <summary>The columns. Its intercept is a column whenever there is one, and its baseline is in the response's units.</summary>
+    public FeatureMap Map
+    {
+        get;
+        init => (field, Width, HasIntercept, _learnedColumns) = (value, value.Width, value.Intercept != InterceptMode.None, null);
+    } = Map;
+
     /// <summary>Whether the intercepts have a vague prior, in place of a learned one.</summary>
-    public bool HasFreeIntercepts { get; init; }
+    public bool HasFreeIntercepts { get; init => (field, _learnedColumns) = (value, null); }
 
     /// <summary>The columns that vary within some task. Any other column only moves intercepts, and its slope is shared.</summary>
-    public int[] VaryingSlopes { get; init; } = [];
+    public int[] VaryingSlopes
+    {
+        get;
+        init => (field, _slopeGroups, _learnedColumns) = (value, null, null);
+    } = [];
 
     /// <summary>For each varying slope, 0 if it is a number's, and else the number of the small category whose level it is.</summary>
-    public int[] SlopeKinds { get; init; } = [];
+    public int[] SlopeKinds { get; init => (field, _slopeGroups) = (value, null); } = [];
 
     /// <summary>The places in <see cref="VaryingSlopes"/> of each kind's slopes.</summary>
-    public int[][] SlopeGroups => field ??=
+    public int[][] SlopeGroups => _slopeGroups ??=
         [.. Enumerable.Range(0, VaryingSlopes.Length).GroupBy(place => SlopeKinds.ElementAtOrDefault(place)).Select(group => group.ToArray())];
 
     /// <summary>What a Gaussian response is divided by; 1 for the other families.</summary>
@@ -68,9 +83,9 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     public double FreedomKept { get; init; } = 1;
 
     /// <summary>p, the number of coefficients.</summary>
-    public int Width { get; } = Map.Width;
+    public int Width { get; private init; } = Map.Width;
 
-    public bool HasIntercept { get; } = Map.Intercept != InterceptMode.None;
+    public bool HasIntercept { get; private init; } = Map.Intercept != InterceptMode.None;
 
     /// <summary>The number of columns before the intercept's, which is also that column's index.</summary>
     public int SlopeCount => HasIntercept ? Width - 1 : Width;
@@ -79,7 +94,7 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     public bool LearnsIntercepts => HasIntercept && !HasFreeIntercepts;
 
     /// <summary>The columns whose spread is learned: the varying slopes, and then perhaps the intercept.</summary>
-    public int[] LearnedColumns => field ??= LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
+    public int[] LearnedColumns => _learnedColumns ??= LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
 
     public int Stride => StrideFor(Width);
 
@@ -132,7 +147,8 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         return sum;
     }
 
-    public double LevelEffects(ReadOnlySpan<double> features) => Offset(features);
+    /// <summary>The same design with no slope that varies between tasks.</summary>
+    public Design WithSharedSlopes() => this with { VaryingSlopes = [], SlopeKinds = [] };
 
     /// <summary>The category of a coded feature.</summary>
     public Category CategoryOf(int feature) => Categories.First(category => category.FirstFeature == feature);

@@ -49,10 +49,34 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         int[] named = [.. _options.Curves.Select(name => FeatureNamed(name, numeric)).Distinct()];
         IEnumerable<int> earners = numeric.Where(feature => _options.AutoCurves && HasManyValues(feature));
         int[] candidates = [.. named.Union(earners).Order()];
-        scales = ChooseScales(candidates);
-        design = Array.Exists(scales, scale => scale.IsLogarithmic) ? Make(_tasks, scales) : design;
+        FeatureScale[] logarithms = LogarithmsOf(candidates);
+        scales = ChooseScales(logarithms);
+        design = WithCurves(design, scales, candidates, named);
+
+        // A log link would raise a raw curve's tangent to a power, far out in a skewed feature's tail.
+        int[] risky = [.. design.BasisTerms.Select(term => term.Basis).OfType<SplineBasis>().Select(spline => spline.Feature)
+            .Where(feature => design.Likelihood.HasExposures && logarithms[feature] != scales[feature])];
+        Array.ForEach(risky, feature => scales[feature] = logarithms[feature]);
+        return risky is [] ? design : WithCurves(design, scales, candidates, named);
+    }
+
+    private Design WithCurves(Design plain, FeatureScale[] scales, int[] candidates, int[] named)
+    {
+        Design design = Array.Exists(scales, scale => scale.IsLogarithmic) ? Make(_tasks, scales) : plain;
         int[] certain = [.. named.Union(candidates.Where(feature => scales[feature].IsLogarithmic))];
         return design with { BasisTerms = ChooseCurves(design, certain, [.. candidates.Except(certain)]) };
+    }
+
+    /// <summary>For each feature, the logarithm to try if it is a candidate and is skewed.</summary>
+    private FeatureScale[] LogarithmsOf(int[] candidates)
+    {
+        var logarithms = new FeatureScale[_tasks.FeatureCount];
+        foreach (int feature in candidates.Where(feature => !IsDate(feature)))
+        {
+            logarithms[feature] = CurveShapes.Logarithm(Sample.Sorted(feature)) ?? default;
+        }
+
+        return logarithms;
     }
 
     private bool IsDate(int feature) => _tasks.Marks?.Dates.Contains(feature) == true;
@@ -92,16 +116,10 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
     /// Sets logarithms for all skewed features against none, and then lets each feature change sides if it clearly gains.
     /// So where logarithms are needed, a feature that tells nothing either way gets one too, which is the safer.
     /// </summary>
-    private FeatureScale[] ChooseScales(int[] candidates)
+    private FeatureScale[] ChooseScales(FeatureScale[] logarithms)
     {
-        var plain = new FeatureScale[_tasks.FeatureCount];
-        var logarithms = new FeatureScale[_tasks.FeatureCount];
-        foreach (int feature in candidates.Where(feature => !IsDate(feature)))
-        {
-            logarithms[feature] = CurveShapes.Logarithm(Sample.Sorted(feature)) ?? default;
-        }
-
-        int[] skewed = Array.FindAll(candidates, feature => logarithms[feature].IsLogarithmic);
+        var plain = new FeatureScale[logarithms.Length];
+        int[] skewed = [.. Enumerable.Range(0, logarithms.Length).Where(feature => logarithms[feature].IsLogarithmic)];
         if (skewed is [])
         {
             return plain;
