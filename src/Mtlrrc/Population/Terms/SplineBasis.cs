@@ -10,8 +10,9 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed record SplineBasis : CurveBasis
 {
-    // Ripples are judged at this many points, on forecasts of an eighth of the range.
-    private const int TrialPoints = 64, TrialHorizon = TrialPoints / 8;
+    // An arc turns once and an S twice. A turn counts if the curve comes back by this share of its height.
+    private const int RippleTurns = 3;
+    private const double LeastSwing = 0.25;
 
     private readonly double _size;
 
@@ -52,41 +53,34 @@ internal sealed record SplineBasis : CurveBasis
     public override int Count => Knots.Length - 2;
 
     /// <summary>
-    /// The same basis, told whether this curve ripples: whether, inside its range, staying level forecasts it better
-    /// than its tangents do. The tangent at the end of a ripple says nothing of what follows.
+    /// The same basis, told whether this curve ripples. The tangent at the end of a ripple says nothing of what follows.
     /// </summary>
     public SplineBasis For(double[] effects)
     {
-        double[] values = new double[Count];
-        double At(int point)
+        double[] curve = AtKnots(effects);
+        double swing = LeastSwing * (curve.Max() - curve.Min());
+        double lowest = curve[0];
+        double highest = curve[0];
+        int direction = 0;
+        int turns = 0;
+        foreach (double value in curve)
         {
-            WriteScaled(double.Lerp(Knots[0], Knots[^1], (double)point / TrialPoints), values);
-            return Vectors.Dot(values, effects);
-        }
-
-        double[] curve = [.. Enumerable.Range(0, TrialPoints + 1).Select(At)];
-        double tangentLoss = 0;
-        for (int point = TrialPoints / 2; point + TrialHorizon <= TrialPoints; point++)
-        {
-            foreach ((int start, int outward) in (ReadOnlySpan<(int, int)>)[(point, 1), (TrialPoints - point, -1)])
+            lowest = Math.Min(lowest, value);
+            highest = Math.Max(highest, value);
+            int moved = direction <= 0 && value > lowest + swing ? 1 : direction >= 0 && value < highest - swing ? -1 : 0;
+            if (moved != 0)
             {
-                double forecast = TrialHorizon * (curve[start + outward] - curve[start - outward]) / 2;
-                double actual = curve[start + (outward * TrialHorizon)] - curve[start];
-                tangentLoss += ((actual - forecast) * (actual - forecast)) - (actual * actual);
+                turns += Math.Abs(direction);
+                direction = moved;
+                lowest = highest = value;
             }
         }
 
-        return this with { Ripples = tangentLoss > 0 };
+        return this with { Ripples = turns >= RippleTurns };
     }
 
     /// <summary>The values at the knots of the curve that has these coefficients.</summary>
     public double[] AtKnots(double[] effects) => [.. Knots.Select((_, knot) => Vectors.Dot(_values[knot][..Count], effects))];
-
-    public override void Write(double cell, Span<double> values)
-    {
-        double x = Scale.Apply(cell);
-        WriteScaled(Ripples ? Math.Clamp(x, Knots[0], Knots[^1]) : x, values);
-    }
 
     /// <summary>
     /// Past an outer knot the true curve may take new bends, and may keep one of the usual size. Ripples stay within
@@ -101,8 +95,9 @@ internal sealed record SplineBasis : CurveBasis
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteScaled(double x, Span<double> values)
+    public override void Write(double cell, Span<double> values)
     {
+        double x = Ripples ? Math.Clamp(Scale.Apply(cell), Knots[0], Knots[^1]) : Scale.Apply(cell);
         ReadOnlySpan<double> knots = Knots;
         int left = 0;
         for (int knot = 1; knot < knots.Length - 1; knot++)
