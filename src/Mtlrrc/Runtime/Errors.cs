@@ -29,6 +29,15 @@ internal static class Errors
     public static int Index(int value, int count, [CallerArgumentExpression(nameof(value))] string name = "") =>
         (uint)value < (uint)count ? value : throw OutOfRange(value, count, name);
 
+    /// <summary>Throws unless there is one of these values for each row, or none at all.</summary>
+    public static void OneForEachRow(ReadOnlySpan<double> values, int rows, [CallerArgumentExpression(nameof(values))] string name = "")
+    {
+        if (!values.IsEmpty && values.Length != rows)
+        {
+            throw Argument($"{name} has {values.Length} values for {rows} rows.", name);
+        }
+    }
+
     private static ArgumentOutOfRangeException OutOfRange(int value, int count, string name) =>
         Range($"{name} is {value}, but must be from 0 to {count - 1}.", name);
 }

@@ -14,6 +14,12 @@ internal static class LiveMetrics
     private static readonly Counter<long> Refused =
         Telemetry.Meter.CreateCounter<long>("mtlrrc.live.rows.refused", "{row}", "Rows that live models refused.");
 
+    private static readonly Counter<long> SetAside =
+        Telemetry.Meter.CreateCounter<long>("mtlrrc.live.rows.set_aside", "{row}", "Refused rows that were taken for junk.");
+
+    private static readonly Counter<long> Changed =
+        Telemetry.Meter.CreateCounter<long>("mtlrrc.live.tasks.changed", "{task}", "Tasks whose rival state took over.");
+
     private static readonly Counter<long> Added =
         Telemetry.Meter.CreateCounter<long>("mtlrrc.live.tasks.added", "{task}", "Tasks added to live models.");
 
@@ -29,9 +35,18 @@ internal static class LiveMetrics
     /// <summary>Creates the instruments now, which the first record would otherwise allocate for.</summary>
     public static void Prepare() => GC.KeepAlive(Duration);
 
-    public static void RowsObserved(long count = 1) => Observed.Add(count);
+    public static void RowGiven(bool isLearned)
+    {
+        Counter<long> counter = isLearned ? Observed : Refused;
+        if (counter.Enabled)
+        {
+            counter.Add(1);
+        }
+    }
 
-    public static void RowsRefused(long count = 1) => Refused.Add(count);
+    public static void RowSetAside() => SetAside.Add(1);
+
+    public static void TaskChanged() => Changed.Add(1);
 
     public static void TaskAdded() => Added.Add(1);
 

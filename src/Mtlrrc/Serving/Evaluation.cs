@@ -12,8 +12,8 @@ public sealed class Evaluation
         (Nmse, Auc) = (tasks.Average(task => task.Nmse), tasks.Average(task => task.Auc));
     }
 
-    /// <summary>The linear predictor of one row of a task, without its offset.</summary>
-    internal delegate double Predictor(int task, ReadOnlySpan<double> features);
+    /// <summary>The linear predictor of one row of a task.</summary>
+    internal delegate double Predictor(int task, TaskRows rows, int row);
 
     /// <summary>Each task's figures, in the order of the rows' <see cref="TaskSet"/>.</summary>
     public IReadOnlyList<TaskEvaluation> Tasks { get; }
@@ -30,6 +30,10 @@ public sealed class Evaluation
     /// <summary>The paper's AUC: the mean over the tasks that have one; null if none has.</summary>
     public double? Auc { get; }
 
+    /// <summary>Scores a linear predictor that is given a row's task and features, and leaves out its offset.</summary>
+    internal static Evaluation Of(TaskSet tasks, Likelihood likelihood, Func<int, ReadOnlySpan<double>, double> predictor) =>
+        Of(tasks, likelihood, (task, rows, row) => rows.Offset(row) + predictor(task, rows.Features(row)));
+
     internal static Evaluation Of(TaskSet tasks, Likelihood likelihood, Predictor predictor)
     {
         var results = new TaskEvaluation[tasks.Count];
@@ -40,7 +44,7 @@ public sealed class Evaluation
             eta = eta.Length < rows.Count ? new double[rows.Count] : eta;
             for (int row = 0; row < rows.Count; row++)
             {
-                eta[row] = rows.Offset(row) + predictor(task, rows.Features(row));
+                eta[row] = predictor(task, rows, row);
             }
 
             results[task] = TaskEvaluation.Of(tasks.TaskIds[task], likelihood, rows, eta.AsSpan(0, rows.Count));

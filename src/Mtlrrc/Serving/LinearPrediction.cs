@@ -56,27 +56,28 @@ internal static class LinearPrediction
         ReadOnlySpan<double> offsets)
     {
         int width = coefficients.Length;
-        if (features.Length != (long)predictions.Length * width)
-        {
-            throw WrongLength(features.Length, predictions.Length, width);
-        }
-
-        if (!offsets.IsEmpty && offsets.Length != predictions.Length)
-        {
-            throw Errors.Argument($"offsets has {offsets.Length} values for {predictions.Length} rows.", nameof(offsets));
-        }
-
-        if (features.Overlaps(predictions) || (offsets.Overlaps(predictions, out int shift) && shift != 0))
-        {
-            throw Errors.Argument($"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
-        }
-
+        CheckBatch(width, features, predictions, offsets);
         design?.Codes.Check(null, features, width);
         for (int row = 0; row < predictions.Length; row++)
         {
             double offset = offsets.IsEmpty ? 0 : offsets[row];
             double eta = Sum(design, intercept, coefficients, features.Slice(row * width, width), offset, withCodes: true, row);
             predictions[row] = Mean(likelihood, design, eta, offset);
+        }
+    }
+
+    /// <summary>Throws unless there is a whole row, and any offset, for each prediction, and neither will be overwritten.</summary>
+    public static void CheckBatch(int width, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
+    {
+        if (features.Length != (long)predictions.Length * width)
+        {
+            throw WrongLength(features.Length, predictions.Length, width);
+        }
+
+        Errors.OneForEachRow(offsets, predictions.Length);
+        if (features.Overlaps(predictions) || (offsets.Overlaps(predictions, out int shift) && shift != 0))
+        {
+            throw Errors.Argument($"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
         }
     }
 

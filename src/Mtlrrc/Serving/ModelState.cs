@@ -48,6 +48,12 @@ internal sealed record ModelState
     /// <summary>The population of an automatic fit. With neither this nor a screen, lying past λ3/λ1 is what makes an outlier.</summary>
     public LearnedState? Learned { get; init; }
 
+    /// <summary>Null unless it was fitted in time, or copied from a live model.</summary>
+    public FrozenTasks? Frozen { get; init; }
+
+    /// <summary>Whether a task with no rows gets the population's mean response. Files of format 2 keep their answers.</summary>
+    public bool AveragesNewTasks { get; init; } = true;
+
     public IReadOnlyDictionary<string, string> Metadata { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
     public ReadOnlySpan<double> CoefficientsOf(int task) => Coefficients.AsSpan(task * Map.Width, Map.Width);

@@ -9,6 +9,7 @@ public sealed partial class MultiTaskModel
     private readonly Dictionary<string, int> _indices;
     private readonly double[] _coefficients, _intercepts;
     private readonly Design? _design;
+    private readonly Timeline? _timeline;
 
     internal MultiTaskModel(ModelState state)
     {
@@ -23,6 +24,7 @@ public sealed partial class MultiTaskModel
         }
 
         _design = state.Learned?.Population.Design;
+        _timeline = state.Frozen?.Timeline;
         Pooled = Pool(state);
     }
 
@@ -30,6 +32,12 @@ public sealed partial class MultiTaskModel
     public Family Family => Likelihood.Family;
 
     internal Likelihood Likelihood { get; }
+
+    /// <summary>A negative binomial model's θ, or an automatic Gamma fit's typical shape; else null.</summary>
+    public double? Shape => Likelihood.ShapeAt(State.Learned?.Population.Noise.Level / _design?.WeightScale);
+
+    /// <summary>A Tweedie model's power; else null.</summary>
+    public double? Power => Likelihood.Power;
 
     /// <summary>The number of tasks.</summary>
     public int TaskCount { get; }
@@ -55,7 +63,10 @@ public sealed partial class MultiTaskModel
     /// <summary>Text of your own that is saved with the model.</summary>
     public IReadOnlyDictionary<string, string> Metadata => State.Metadata;
 
-    /// <summary>The fallback for a task with no rows: the mean of the tasks that are not outliers, weighted by their sizes.</summary>
+    /// <summary>
+    /// The fallback for a task with no rows: the mean of the tasks that are not outliers, weighted by their sizes.
+    /// Under a curved link, an automatic fit sets its intercept to give those tasks' mean response.
+    /// </summary>
     public TaskPredictor Pooled { get; }
 
     internal ModelState State { get; }
@@ -116,8 +127,9 @@ public sealed partial class MultiTaskModel
     /// <param name="offset">A term added to the linear predictor, such as log exposure.</param>
     /// <exception cref="ArgumentException">The row has the wrong length, or a value is not finite.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Predict(int task, ReadOnlySpan<double> features, double offset = 0) =>
-        LinearPrediction.One(Likelihood, _design, GetIntercept(task), GetCoefficients(task), features, offset);
+    public double Predict(int task, ReadOnlySpan<double> features, double offset = 0) => _timeline is null
+        ? LinearPrediction.One(Likelihood, _design, GetIntercept(task), GetCoefficients(task), features, offset)
+        : ForecasterOf(task).Mean(features, offset, null);
 
     /// <summary>The mean responses of many rows, each exactly as it would be alone. Allocates nothing.</summary>
     /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
@@ -125,8 +137,17 @@ public sealed partial class MultiTaskModel
     /// <param name="predictions">Receives one value for each row.</param>
     /// <param name="offsets">One offset for each row; empty for none.</param>
     /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite.</exception>
-    public void PredictBatch(int task, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default) =>
-        LinearPrediction.Many(Likelihood, _design, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
+    public void PredictBatch(int task, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets = default)
+    {
+        if (_timeline is null)
+        {
+            LinearPrediction.Many(Likelihood, _design, GetIntercept(task), GetCoefficients(task), features, predictions, offsets);
+        }
+        else
+        {
+            ForecasterOf(task).Means(features, predictions, offsets);
+        }
+    }
 
     /// <summary>Fits a task that the model has never seen: chooses its cluster, shrinks it to that centroid, and judges it. The model does not change.</summary>
     /// <param name="x">The features, row after row.</param>
@@ -205,7 +226,19 @@ public sealed partial class MultiTaskModel
             freeIntercept = Quantiles.WeightedMedian([.. inliers.Select(task => (state.FreeIntercepts[task], Weight(task)))]);
         }
 
-        return new(state, mean, freeIntercept) { Uncertainty = PooledUncertainty(state, mean) };
+        if (state.Learned is not { Population: var population })
+        {
+            return new(state, mean, freeIntercept);
+        }
+
+        Design design = population.Design;
+        double[] standard = [.. mean.Select(value => value / design.ResponseScale), .. new double[design.Stride - design.Width]];
+        var unknown = new UnknownTask(population, standard, UnknownTask.MeanSquare(UnknownTask.LevelsOf(state)))
+        {
+            MeanShift = UnknownTask.ShiftOf(state, standard),
+        };
+        mean[^1] += unknown.MeanShift;
+        return new(state, mean, freeIntercept, state.Frozen?.Timeline) { Uncertainty = TaskUncertainty.Of(unknown) };
     }
 
     private double[] RestoreCentroids()

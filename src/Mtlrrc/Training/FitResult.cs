@@ -14,7 +14,7 @@ public sealed class FitResult
     }
 
     /// <summary>The model.</summary>
-    public MultiTaskModel Model { get; }
+    public MultiTaskModel Model { get; private set; }
 
     /// <summary>The graph of the final fit. Where clusters are fused, each is a star about its first inlier.</summary>
     public TaskGraph Graph { get; }
@@ -30,6 +30,9 @@ public sealed class FitResult
 
     /// <summary>Things to know about the data or the fit, each a sentence.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>The same as <see cref="Warnings"/>, one for one, in a form that a program can act on.</summary>
+    public IReadOnlyList<Diagnostic> Diagnostics { get; private set; } = [];
 
     /// <summary>
     /// Each task's outlier score; larger is stranger. In an automatic fit it is the log of the task's evidence as an outlier over that as an
@@ -75,14 +78,12 @@ public sealed class FitResult
     /// <exception cref="ArgumentException">The tasks or the number of features differ from the model's.</exception>
     public MultiTaskSolver CreateSolver(TaskSet tasks)
     {
-        ArgumentNullException.ThrowIfNull(tasks);
-        if (tasks.FeatureCount != Model.FeatureCount || !tasks.TaskIds.SequenceEqual(Model.TaskIds))
+        Model.CheckRows(tasks);
+        if (!tasks.TaskIds.SequenceEqual(Model.TaskIds))
         {
             throw Errors.Argument($"The tasks must be the model's {Model.TaskCount}, in the same order and with its {Model.FeatureCount} features.", nameof(tasks));
         }
 
-        tasks.CheckResponses(Model.Likelihood, nameof(tasks));
-        Model.CheckCodes(tasks, nameof(tasks));
         return _createSolver(tasks);
     }
 
@@ -96,14 +97,7 @@ public sealed class FitResult
     /// <exception cref="InsufficientMemoryException">The tasks' summaries would not fit in memory.</exception>
     public LiveModel CreateLiveModel(TaskSet tasks, LiveOptions? options = null)
     {
-        ArgumentNullException.ThrowIfNull(tasks);
-        if (tasks.FeatureCount != Model.FeatureCount)
-        {
-            throw Errors.Argument($"The tasks have {tasks.FeatureCount} features, but the model has {Model.FeatureCount}.", nameof(tasks));
-        }
-
-        tasks.CheckResponses(Model.Likelihood, nameof(tasks));
-        Model.CheckCodes(tasks, nameof(tasks));
+        Model.CheckRows(tasks);
         ModelState state = Model.State;
         if (state.Learned is null)
         {
@@ -117,6 +111,13 @@ public sealed class FitResult
             state = MultiTaskTrainer.Fit(tasks, automatic).Model.State;
         }
 
-        return LiveModel.Create(state, tasks, options ?? new());
+        return LiveModel.Create(state with { Metadata = Model.Metadata }, tasks, options ?? new());
+    }
+
+    /// <summary>Adds what is the same for every kind of fit, before the caller sees the result.</summary>
+    internal void Complete(IReadOnlyDictionary<string, string> metadata, Diagnostic[] diagnostics)
+    {
+        Model = metadata.Count > 0 ? new(Model.State with { Metadata = metadata }) : Model;
+        Diagnostics = diagnostics;
     }
 }

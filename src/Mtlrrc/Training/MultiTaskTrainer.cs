@@ -26,12 +26,14 @@ public static class MultiTaskTrainer
             // A library that was asked for by name must be usable, whether or not this fit turns out to need it.
             context.BackendOf(usedEngine: false);
             string[] warnings = Array.ConvertAll(OffsetCheck.Run(tasks, context.Options.Likelihood), context.Warn);
+            TimedFit? timed = tasks.HasTimes ? new(context) : null;
             if (!context.IsAutomatic && context.NeedsParameter)
             {
                 AutomaticFit.LearnParameter(context);
             }
 
-            FitResult result = context.IsAutomatic ? AutomaticFit.Run(context, warnings) : PlainSearch.Run(context, warnings);
+            FitResult result = context.IsAutomatic ? AutomaticFit.Run(context, warnings, timed) : PlainSearch.Run(context, warnings);
+            result.Complete(tasks.Metadata, [.. result.Warnings.Select(context.FindingOf)]);
             context.Report("Done", 1);
             SolverMetrics.Record(result.Solve, started, SolverMetrics.Train);
             return result;
@@ -41,5 +43,22 @@ public static class MultiTaskTrainer
             SolverMetrics.RecordThrown(error, started, SolverMetrics.Train);
             throw;
         }
+    }
+
+    /// <summary>
+    /// A live model that has seen no row. Until its first <see cref="LiveModel.Refresh"/> each task learns alone, and
+    /// a family's shape or power and the rates of drift keep their defaults for good, so train on rows if there are any.
+    /// </summary>
+    /// <param name="columns">Gives the features' names and levels. Any rows in it are not used.</param>
+    /// <param name="family">The distribution of the response.</param>
+    /// <param name="timeStep">The usual time between a task's rows; null if rows have no time.</param>
+    /// <param name="options">Null for rows that never fade.</param>
+    public static LiveModel CreateLiveModel(
+        TaskSetBuilder columns, Family family = Family.Gaussian, double? timeStep = null, LiveOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        return timeStep is null or (> 0 and <= Limits.LargestValue)
+            ? EmptyStart.Create(columns, Likelihood.Of(Errors.Defined(family)), timeStep, options ?? new())
+            : throw Errors.Range($"timeStep is {timeStep}, but must be finite and above 0.", nameof(timeStep));
     }
 }

@@ -50,16 +50,18 @@ public sealed class MetricsTests : IDisposable
     [Fact]
     public void LiveInstrumentsCountRowsTasksAndOperations()
     {
-        LiveMetrics.RowsObserved(3);
-        LiveMetrics.RowsRefused();
+        LiveMetrics.RowGiven(isLearned: true);
+        LiveMetrics.RowSetAside();
+        LiveMetrics.TaskChanged();
+        LiveMetrics.RowGiven(isLearned: false);
         LiveMetrics.TaskAdded();
         LiveMetrics.TaskRemoved();
         LiveMetrics.RecordCompleted(LiveMetrics.Refresh, LiveMetrics.Start());
         LiveMetrics.RecordThrown(LiveMetrics.Refresh, LiveMetrics.Start(), new OperationCanceledException());
         LiveMetrics.RecordThrown(LiveMetrics.Checkpoint, LiveMetrics.Start(), new IOException());
 
-        Assert.Equal([(3, "")], _measurements.Of("mtlrrc.live.rows.observed"));
-        Assert.All(["rows.refused", "tasks.added", "tasks.removed"], name => Assert.Equal([(1, "")], _measurements.Of($"mtlrrc.live.{name}")));
+        string[] counters = ["rows.observed", "rows.refused", "rows.set_aside", "tasks.added", "tasks.removed", "tasks.changed"];
+        Assert.All(counters, name => Assert.Equal([(1, "")], _measurements.Of($"mtlrrc.live.{name}")));
         string[] endings = ["refresh completed", "refresh cancelled", "checkpoint failed System.IO.IOException"];
         Assert.Equal(endings, _measurements.Of("mtlrrc.live.operation.count").Select(entry => entry.Tags));
         Assert.Equal(endings, _measurements.Of("mtlrrc.live.operation.duration").Select(entry => entry.Tags));
@@ -70,8 +72,8 @@ public sealed class MetricsTests : IDisposable
     {
         static void Record()
         {
-            LiveMetrics.RowsObserved();
-            LiveMetrics.RowsRefused();
+            LiveMetrics.RowGiven(isLearned: true);
+            LiveMetrics.RowGiven(isLearned: false);
             LiveMetrics.RecordCompleted(LiveMetrics.Refresh, LiveMetrics.Start());
             SolverMetrics.Record(default, SolverMetrics.Start());
         }

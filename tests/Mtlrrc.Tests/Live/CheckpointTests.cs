@@ -74,7 +74,7 @@ public sealed class CheckpointTests : IDisposable
         }
 
         Assert.Contains("after its last task", Refusal([.. whole, 0]), StringComparison.Ordinal);
-        Assert.Contains("newer", Refusal([.. whole[..8], 2, .. whole[9..]]), StringComparison.Ordinal);
+        Assert.Contains("newer", Refusal([.. whole[..8], 3, .. whole[9..]]), StringComparison.Ordinal);
         Assert.Contains("MultiTaskModel.Load", Refusal([.. "{}"u8]), StringComparison.Ordinal);
     }
 

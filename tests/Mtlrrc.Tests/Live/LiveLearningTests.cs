@@ -9,7 +9,7 @@ public sealed class LiveLearningTests
     [Theory]
     [InlineData(3)]
     [InlineData(200)]
-    public void AGaussianSummaryHasTheDevianceOfItsFadedRows(int count)
+    public void MomentsHaveTheDevianceOfTheirFadedRows(int count)
     {
         const double Decay = 0.97;
         using var scene = new LiveScene(Family.Gaussian);
@@ -17,42 +17,60 @@ public sealed class LiveLearningTests
         var random = new SeededRandom(1);
         double[] Vector() => [.. Enumerable.Range(0, design.Stride).Select(j => j < design.Width ? random.NextNormal() : 0)];
         double[] anywhere = Vector();
-        var summary = new LiveSummary(design);
-        summary.Reset(0, 0);
+        var columns = new RawColumns(design);
+        var moments = new TaskMoments(new double[TaskMoments.Length(columns.Count)], columns.Count);
+        double[] standard = new double[design.Stride];
         double deviance = 0;
         for (int index = 0; index < count; index++)
         {
-            double[] x = Vector();
-            var row = new StandardRow(x, random.NextNormal(), 0.5 + random.NextDouble(), random.NextNormal());
-            summary.Become(summary, Decay);
-            summary.Add(design, row, 0, new double[design.Stride]);
-            deviance = (Decay * deviance) + (row.Weight * Math.Pow(row.Response - row.Offset - Plain.Dot(x, anywhere), 2));
+            // The intercept's column is not 1 in an innovation.
+            double[] raw = [.. Enumerable.Range(0, columns.Length).Select(_ => random.NextNormal())];
+            double weight = 0.5 + random.NextDouble();
+            columns.Standardize(raw, raw[^1], standard);
+            double target = (raw[^2] - (raw[^1] * design.Map.Baseline)) / design.ResponseScale;
+            deviance = (Decay * deviance) + (weight * Math.Pow(target - Plain.Dot(standard, anywhere), 2));
+            moments.Fade(Decay);
+            moments.Add(raw, weight);
         }
 
+        var summary = new MomentSummary(columns);
+        summary.Load(moments, drifts: true);
         Assert.Equal(deviance, new Posterior(design.Width, design.Width).MisfitAt(summary, anywhere), 1e-12 * deviance);
     }
 
     [Theory]
     [MemberData(nameof(Families))]
-    public void EveryRowLeavesThePosteriorThatAFitOfTheSummaryWould(Family family)
+    public void EveryRowLeavesThePosteriorThatAFitOfTheMomentsWould(Family family)
     {
         using var scene = new LiveScene(family);
-        var shared = LivePopulation.Of(scene.Fit.Model.State);
-        var updater = new TaskUpdater(shared, decay: 1);
-        var judge = new TaskClassifier(shared.Design.Width, shared.Design.Width);
-        var task = new LiveTask("task", new(shared));
-        task.Page!.Summary.Reset(0, 0);
-        updater.Judge(task.Page, shared);
+
+        // Between classifications a task also learns of its centroid, which a fit does not. So that is taken as known.
+        ModelState state = scene.Fit.Model.State;
+        Population population = state.Learned!.Population;
+        population = population with
+        {
+            Clusters = Array.ConvertAll(population.Clusters, cluster => cluster with { Uncertainty = CentroidUncertainty.None }),
+            Context = population.Context with { Variance = 0 },
+        };
+        using var live = LiveModel.Create(state with { Learned = state.Learned with { Population = population } }, scene.Training, new());
+        int task = live.GetOrAddTask("task");
+        var classifier = new TaskClassifier(population.Design.Width, population.Design.Width);
+        var summary = new MomentSummary(live.Epoch.Population.Columns);
+        double[] covariance = new double[Kernels.Packed.Length(population.Design.Width)];
         (double[] x, double[] y) = scene.Rows(scene.Truths[0], 100);
         for (int row = 0; row < y.Length; row++)
         {
-            updater.Observe(task, shared, x.AsSpan(row * Features, Features), y[row], weight: 1 + (row % 2), offset: 0.1);
-            TaskPage page = task.Page!;
-            judge.Refit(shared.Population, page.Summary, page.Standing.Assignment);
-            TaskUncertainty fitted = page.Uncertainty with { Whitened = judge.Posterior.Whitened };
+            live.Observe(task, x.AsSpan(row * Features, Features), y[row], weight: 1 + (row % 2), offset: 0.1);
+            using TaskSlot slot = live.Epoch.Tasks.Lock(task);
+            summary.Load(slot.State.Moments, drifts: true);
+            classifier.Refit(population, summary, slot.State.Header.Assignment);
+            new TaskUncertainty(population, slot.State.Header.Assignment, 0, classifier.Posterior.Whitened)
+                .WriteCovariance(covariance, new double[TaskUncertainty.ScratchVectors * population.Design.Stride]);
 
-            Assert.All(judge.Posterior.Mode.Zip(page.Mode), pair => Assert.Equal(pair.First, pair.Second, 1e-10));
-            Assert.Equal(fitted.PredictorVariance(Probe), page.Uncertainty.PredictorVariance(Probe), 1e-10);
+            // Newton's method in a task's level stops within 0.02 of its mode.
+            double tolerance = family == Family.Gaussian ? 1e-10 : 0.005;
+            Assert.All(classifier.Posterior.Mode.Zip(slot.State.Mode.ToArray()), pair => Assert.Equal(pair.First, pair.Second, tolerance));
+            Assert.All(covariance.Zip(slot.State.Covariance.ToArray()), pair => Assert.Equal(pair.First, pair.Second, tolerance));
         }
     }
 

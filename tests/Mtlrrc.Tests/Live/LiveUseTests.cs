@@ -33,7 +33,7 @@ public sealed class LiveUseTests
 
     [Theory]
     [MemberData(nameof(Families))]
-    public void ABadRowIsRefusedAndChangesNothing(Family family)
+    public void ABadRowIsRefusedAndChangesOnlyTheCount(Family family)
     {
         using var scene = new LiveScene(family);
         using var measurements = new Measurements();
@@ -48,6 +48,9 @@ public sealed class LiveUseTests
         Assert.Throws<ArgumentOutOfRangeException>("task", () => live.Observe(Tasks, Probe, 1));
         Assert.Throws<OperationCanceledException>(() => live.Refresh(new CancellationToken(canceled: true)));
         Assert.False(live.Observe(0, Probe, 1, weight: 0));
+
+        // The five that threw are counted, so that the count stays a place in the caller's log.
+        before[0].Item6 += 5;
         Assert.Equal(before, Describe(live));
         Assert.Equal(7, measurements.Of("mtlrrc.live.rows.refused").Length);
     }

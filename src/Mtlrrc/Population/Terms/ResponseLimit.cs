@@ -37,6 +37,13 @@ internal readonly record struct ResponseLimit(double Least, double Most, double 
     public (double Least, double Most) At(double offset) =>
         (double.MinNative(Least, offset + LeastRate), double.MaxNative(Most, offset + MostRate));
 
+    /// <summary>The same as responses.</summary>
+    public (double Least, double Most) ResponsesAt(double offset)
+    {
+        (double least, double most) = At(offset);
+        return (double.IsFinite(least) ? Math.Exp(least) : least, Math.Exp(most));
+    }
+
     /// <summary>A linear predictor, which includes this offset, within the limit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Hold(double eta, double offset)

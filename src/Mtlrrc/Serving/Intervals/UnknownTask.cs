@@ -4,15 +4,21 @@ namespace Mtlrrc;
 
 /// <summary>How far a task with no rows may be from the coefficients that predict it: it could be in any cluster.</summary>
 /// <param name="Population">The population.</param>
-/// <param name="Mean">The coefficients that predict it, in standard units and padded to the stride.</param>
+/// <param name="Mean">The population's mean coefficients, in standard units and padded to the stride.</param>
 /// <param name="LevelVariance">The mean square of the inliers' <see cref="LevelOf"/>.</param>
 internal sealed record UnknownTask(Population Population, double[] Mean, double LevelVariance)
 {
+    // Slopes are taken to meet uncorrelated features, which says little of a task whose slopes are far off.
+    private const double MostSlopeVariance = 1;
+
+    /// <summary>What its intercept is raised by, so that it predicts the population's mean response.</summary>
+    public double MeanShift { get; init; }
+
     public static double MeanSquare(IEnumerable<double> levels) =>
         levels.Select(level => level * level).DefaultIfEmpty().Average();
 
     /// <summary>
-    /// The part of a task's intercept that no spread describes: its context's, or all of it if intercepts are free.
+    /// The part of a task's intercept that no covariance describes: its group means', or all of it if intercepts are free.
     /// </summary>
     public static double LevelOf(Population population, int cluster, double centerIntercept, double intercept)
     {
@@ -33,26 +39,64 @@ internal sealed record UnknownTask(Population Population, double[] Mean, double 
             state.CoefficientsOf(task)[^1] / scale));
     }
 
-    /// <summary>The mean square of x·(w − <see cref="Mean"/>) over the population.</summary>
-    public double Variance(ReadOnlySpan<double> x, Span<double> varying, Span<double> scratch)
+    /// <summary>
+    /// The <see cref="MeanShift"/> at which these coefficients give the mean of some tasks' mean responses. Under a
+    /// curved link that is not the response at their mean coefficients.
+    /// </summary>
+    public static double ShiftOf(Design design, ReadOnlySpan<double> mean, Matrix coefficients, int[] tasks)
+    {
+        if (design.Likelihood.IsQuadratic || !design.HasIntercept || tasks.Length == 0)
+        {
+            return 0;
+        }
+
+        int slopes = design.SlopeCount;
+        double response = 0;
+        foreach (int task in tasks)
+        {
+            double variance = Math.Min(MostSlopeVariance, Vectors.SquaredDistance(coefficients[task][..slopes], mean[..slopes]));
+            response += design.Likelihood.MomentsOfMean(design.Map.Baseline + coefficients[task][slopes], variance).Mean;
+        }
+
+        double shift = design.Likelihood.LinkOf(response / tasks.Length) - design.Map.Baseline - mean[slopes];
+        return double.IsFinite(shift) ? shift : 0;
+    }
+
+    /// <summary>The same for the inliers of an automatic fit.</summary>
+    public static double ShiftOf(ModelState state, ReadOnlySpan<double> mean) => state is { AveragesNewTasks: true, Learned: { } learned }
+        ? ShiftOf(
+            learned.Population.Design,
+            mean,
+            new(state.Coefficients, 0, state.TaskIds.Count, state.Map.Width),
+            Array.FindAll(state.Inliers(), task => state.TaskSizes[task] > 0))
+        : 0;
+
+    /// <summary>Writes the mean of (w − <see cref="Mean"/>)(w − <see cref="Mean"/>)ᵀx over the population.</summary>
+    /// <param name="x">The vector.</param>
+    /// <param name="result">Receives the product.</param>
+    /// <param name="scratch">Room for two such vectors.</param>
+    public void Times(ReadOnlySpan<double> x, Span<double> result, Span<double> scratch)
     {
         Design design = Population.Design;
-        double constant = design.HasIntercept ? x[design.SlopeCount] : 0;
+        Span<double> varying = scratch[..x.Length];
+        Span<double> part = scratch.Slice(x.Length, x.Length);
         x.CopyTo(varying);
-        if (design.HasFreeIntercepts)
-        {
-            varying[design.SlopeCount] = 0;
-        }
-
-        double predicted = Vectors.Dot(x, Mean);
-        double sum = constant * constant * LevelVariance;
+        result.Clear();
+        varying.Slice(design.SlopeCount, design.HasFreeIntercepts ? 1 : 0).Clear();
         foreach (Cluster cluster in Population.Clusters)
         {
-            double gap = Vectors.Dot(x, cluster.Centroid) - predicted;
-            cluster.Spread.Times(varying, scratch);
-            sum += cluster.Share * ((gap * gap) + Vectors.Dot(varying, scratch) + cluster.Uncertainty.Variance(varying));
+            cluster.Spread.Times(varying, part);
+            Vectors.Blend(1, result, cluster.Share, part, result);
+            cluster.Uncertainty.Times(varying, part);
+            part.Slice(design.SlopeCount, design.HasFreeIntercepts ? 1 : 0).Clear();
+            Vectors.Blend(1, result, cluster.Share, part, result);
+            Vectors.Blend(1, cluster.Centroid, -1, Mean, part);
+            Vectors.Blend(1, result, cluster.Share * Vectors.Dot(x, part), part, result);
         }
 
-        return sum;
+        if (design.HasIntercept)
+        {
+            result[design.SlopeCount] += LevelVariance * x[design.SlopeCount];
+        }
     }
 }

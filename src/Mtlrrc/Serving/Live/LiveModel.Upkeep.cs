@@ -2,95 +2,81 @@ namespace Mtlrrc;
 
 public sealed partial class LiveModel
 {
-    // Locks are taken in this order: these two, the table's, a task's, an updater's.
+    // Locks are taken in this order: these two, the table's, a task's, an updater's, the shared state's.
     private readonly Lock _refreshing = new();
 
     // Held while tasks change population. Whoever else holds it finds them all under one.
     private readonly Lock _switching = new();
 
     /// <summary>
-    /// Reads a checkpoint. On the same kind of processor, the model goes on bit for bit as the saved one would have.
-    /// </summary>
-    /// <exception cref="InvalidDataException">
-    /// The file is truncated, damaged, of a newer format, or not a checkpoint.
-    /// </exception>
-    /// <exception cref="IOException">The file cannot be read.</exception>
-    public static LiveModel Load(string path)
-    {
-        using Stream stream = AtomicFile.OpenRead(path);
-        try
-        {
-            using var records = new RecordReader(stream);
-            CheckpointHeader header = Checkpoint.ReadHeader(records.Next());
-            var live = new LiveModel(header.Shared, header.Options, header.Constants, records.Plausible(header.TaskCount));
-            for (int number = 0; number < header.TaskCount; number++)
-            {
-                LiveTask? task = Checkpoint.ReadTask(records.Next(), header.Shared);
-                ModelReader.Require(task is null || !live._tasks.TryFind(task.Id, out _), "a task appears twice");
-                live._tasks.Append(task);
-            }
-
-            records.RequireEnd();
-            return live;
-        }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or FormatException)
-        {
-            string cause = error is InvalidDataException ? error.Message.TrimEnd('.') : "a record is incomplete";
-            throw new InvalidDataException($"The checkpoint '{path}' cannot be loaded: {cause}.", error);
-        }
-    }
-
-    /// <summary>
-    /// Learns the centroids, spreads, noise and clusters again from the tasks' summaries, on the calling thread. Other
-    /// threads may go on predicting and observing, and no row is lost. If it throws, the model is as it was.
+    /// Learns the centroids, variances, noise, clusters and scaling again from the tasks' moments, on the calling
+    /// thread. Other threads may go on predicting and observing, and no row is lost. If it throws, the model is as it was.
     /// </summary>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     /// <exception cref="InvalidOperationException">The arithmetic overflowed.</exception>
-    public void Refresh(CancellationToken cancellationToken = default) => Measure(LiveMetrics.Refresh, () =>
-    {
-        lock (_refreshing)
-        {
-            ObjectDisposedException.ThrowIf(_isDisposed, this);
-            cancellationToken.ThrowIfCancellationRequested();
-            if (PopulationRefresh.Run(_shared, _tasks.List(), cancellationToken) is { } learned)
-            {
-                SwitchTo(learned);
-            }
-        }
-    });
+    public void Refresh(CancellationToken cancellationToken = default) =>
+        RefreshFrom(() => MomentSample.Of(_tasks, shardCount: 1, cancellationToken), cancellationToken);
 
     /// <summary>
     /// An immutable copy that predicts as this model does now. Its tasks and clusters are numbered afresh, without
     /// gaps.
     /// </summary>
     /// <exception cref="InvalidOperationException">There are no tasks.</exception>
-    public MultiTaskModel ToModel()
+    public MultiTaskModel ToModel() => new(WithOneEpoch(epoch => LiveSnapshot.Take(epoch)));
+
+    /// <summary>Learns the population from a sample of tasks, which need not be this model's.</summary>
+    internal void RefreshFrom(Func<MomentSample> sample, CancellationToken token) => Measure(LiveMetrics.Refresh, () =>
+    {
+        lock (_refreshing)
+        {
+            LiveEpoch epoch = Epoch;
+            token.ThrowIfCancellationRequested();
+            if (PopulationRefresh.Run(epoch.Population, sample(), epoch.Drifts, token) is { } learned)
+            {
+                SwitchTo(learned);
+            }
+        }
+    });
+
+    /// <summary>Does something while every task is of the present epoch.</summary>
+    internal T WithOneEpoch<T>(Func<LiveEpoch, T> work)
     {
         lock (_switching)
         {
-            ObjectDisposedException.ThrowIf(_isDisposed, this);
-            return new(LiveSnapshot.Take(_shared, _tasks.List()));
+            return work(Epoch);
         }
     }
 
-    /// <summary>
-    /// Writes a checkpoint while rows may go on arriving. It holds every row that was observed before the call, and each
-    /// task as it was between two of its rows. An old file is replaced in one step, or left whole on failure.
-    /// </summary>
-    /// <exception cref="IOException">The file cannot be written.</exception>
-    public void Save(string path)
+    /// <summary>Each task is classified from the moments that it has now, so rows that came during a refresh count.</summary>
+    internal void SwitchTo(LivePopulation population)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
-        Measure(LiveMetrics.Checkpoint, () =>
+        lock (_switching)
         {
-            lock (_switching)
+            LiveEpoch last = Epoch;
+            population.Epoch = last.Population.Epoch + 1;
+            var next = new LiveEpoch(population, _tasks, _shared, Options, _surprises) { KeepsUnits = HaveSameUnits(last.Population, population) };
+            lock (_tasks.Gate)
             {
-                ObjectDisposedException.ThrowIf(_isDisposed, this);
-                LiveTask?[] tasks = _tasks.List();
-                AtomicFile.Write(
-                    path, stream => Checkpoint.Write(stream, new(_shared, Options, _constants, tasks.Length), tasks));
+                _earlier = last;
+                _epoch = next;
             }
-        });
+
+            ClassifyAll(slot => slot.State.Header.Epoch != population.Epoch);
+            last.Updaters.Flush();
+            _surprises.StartPeriod();
+            using SharedState.Hold hold = _shared.Enter();
+            Array.ForEach(_shared.Categories, category => category.LearnVariance());
+        }
+    }
+
+    private static bool HaveSameUnits(LivePopulation one, LivePopulation other)
+    {
+        FeatureMap map = one.Design.Map;
+        FeatureMap otherMap = other.Design.Map;
+        return (map.Baseline, one.Design.ResponseScale) == (otherMap.Baseline, other.Design.ResponseScale)
+            && map.Kept.SequenceEqual(otherMap.Kept)
+            && map.Centers.SequenceEqual(otherMap.Centers)
+            && map.InverseScales.SequenceEqual(otherMap.InverseScales);
     }
 
     private static void Measure(string operation, Action work)
@@ -109,20 +95,16 @@ public sealed partial class LiveModel
         LiveMetrics.RecordCompleted(operation, started);
     }
 
-    // Each task is judged from the summary that it has now, so the rows that came during the refresh count.
-    private void SwitchTo(LivePopulation learned)
+    private void ClassifyAll(Func<TaskSlot, bool> isDue)
     {
-        lock (_switching)
+        LiveEpoch epoch = _epoch;
+        _tasks.Walk(null, slot =>
         {
-            _shared = learned;
-            foreach (LiveTask task in _tasks.List().OfType<LiveTask>())
+            if (!slot.IsEmpty && isDue(slot))
             {
-                lock (task)
-                {
-                    using UpdaterPool.Lease lease = _updaters.Rent();
-                    lease.Updater.Rejudge(task, learned);
-                }
+                using UpdaterPool.Lease lease = epoch.Updaters.Rent();
+                lease.Updater.Reclassify(slot, epoch.KeepsUnits);
             }
-        }
+        });
     }
 }

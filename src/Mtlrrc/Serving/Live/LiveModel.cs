@@ -4,34 +4,35 @@ namespace Mtlrrc;
 
 /// <summary>
 /// A model that learns from one row at a time and keeps none. Tasks may join and leave. Every member is safe on any
-/// thread, and predictions take no lock. Make one with <c>FitResult.CreateLiveModel</c> or <see cref="Load"/>.
+/// thread, and predictions take no lock. Make one with <c>FitResult.CreateLiveModel</c> or <see cref="Load(string)"/>.
 /// </summary>
 public sealed partial class LiveModel : IDisposable
 {
-    private readonly TaskTable _tasks = new();
-    private readonly UpdaterPool _updaters;
-    private readonly ConstantFeatures _constants;
-    private volatile LivePopulation _shared;
+    private readonly TaskTable _tasks;
+    private readonly SharedState _shared;
+    private readonly SurpriseCounts _surprises;
+    private volatile LiveEpoch _epoch;
+
+    // Tasks are of this epoch until a refresh has reached them.
+    private volatile LiveEpoch _earlier;
     private volatile bool _isDisposed;
 
-    private LiveModel(LivePopulation shared, LiveOptions options, ConstantFeatures constants, int taskCount)
+    internal LiveModel(LiveHeader header)
     {
-        Limits.CheckMemory(
-            (taskCount * TaskPage.Footprint(shared.Design)) + UpdaterPool.Footprint(shared.Design), "The live model");
         LiveMetrics.Prepare();
-        _shared = shared;
-        _constants = constants;
-        _updaters = new(shared, options.Decay);
-        Options = options;
-        Likelihood = shared.State.Likelihood;
-        FeatureNames = shared.State.FeatureNames;
+        LivePopulation population = header.Population;
+        _tasks = new(new(population.Columns, header.Shared.Timeline is not null));
+        _shared = header.Shared;
+        _surprises = header.Surprises;
+        _epoch = _earlier = new(population, _tasks, _shared, header.Options, _surprises);
+        Options = header.Options;
+        Likelihood = population.Design.Likelihood;
+        FeatureNames = population.State.FeatureNames;
         FeatureCount = FeatureNames.Count;
     }
 
     /// <summary>The distribution of the response.</summary>
     public Family Family => Likelihood.Family;
-
-    internal Likelihood Likelihood { get; }
 
     /// <summary>The number of features in a row.</summary>
     public int FeatureCount { get; }
@@ -42,26 +43,35 @@ public sealed partial class LiveModel : IDisposable
     /// <summary>The settings that it was made with.</summary>
     public LiveOptions Options { get; }
 
+    /// <summary>The metadata of the model that it was made from. A checkpoint keeps it.</summary>
+    public IReadOnlyDictionary<string, string> Metadata => _epoch.Population.State.Metadata;
+
+    /// <summary>How its tasks move in time, as of now; null if it has no time.</summary>
+    public Drift? Drift => Drift.Of(_shared.Timeline, _epoch.Population.Population);
+
     /// <summary>The number of tasks. Once some have been removed, the others' numbers may be higher than this.</summary>
     public int TaskCount => _tasks.Count;
 
     /// <summary>The number of clusters, which only <see cref="Refresh"/> changes.</summary>
-    public int ClusterCount => _shared.Population.Clusters.Length;
+    public int ClusterCount => _epoch.Population.Population.Clusters.Length;
 
     /// <summary>
-    /// What it cannot learn by itself, each a sentence: a feature that has begun to vary, or a refresh that did not
-    /// settle.
+    /// Things to know, each a sentence: rows that were set aside and tasks that changed since the refresh before last,
+    /// a feature that has begun to vary, or a refresh that did not settle.
     /// </summary>
-    public IReadOnlyList<string> Warnings =>
-    [
-        .. _constants.Warnings(FeatureNames),
-        .. _shared.Unsettled is > 0 and double nats
-            ? [FormattableString.Invariant($"The last refresh did not settle: its last pass was still gaining {nats:G2} nats.")]
-            : Array.Empty<string>(),
-    ];
+    public IReadOnlyList<string> Warnings => [.. _epoch.Population.Warnings(), .. _surprises.Warnings()];
+
+    internal Likelihood Likelihood { get; }
+
+    internal LiveEpoch Epoch => _isDisposed ? throw new ObjectDisposedException(nameof(LiveModel)) : _epoch;
 
     /// <summary>The ids of the tasks that it has now, in order of their numbers, in a new array.</summary>
-    public string[] GetTaskIds() => [.. _tasks.List().OfType<LiveTask>().Select(task => task.Id)];
+    public string[] GetTaskIds()
+    {
+        List<string> ids = [];
+        _tasks.Walk((_, count) => ids.Capacity = count, slot => ids.AddRange(slot.IsEmpty ? [] : [_tasks.IdOf(slot)]));
+        return [.. ids];
+    }
 
     /// <summary>Finds the number of a task, if the model has it.</summary>
     public bool TryGetIndex(string id, out int task)
@@ -73,7 +83,9 @@ public sealed partial class LiveModel : IDisposable
 
     /// <summary>
     /// The number of a task. A new one gets the lowest number not in use, and is predicted as the population's mean.
+    /// Where other threads remove tasks, a number may pass to another task, so use the calls that take an id.
     /// </summary>
+    /// <exception cref="InsufficientMemoryException">The heap is at its limit. The model is as it was.</exception>
     public int GetOrAddTask(string id)
     {
         if (TryGetIndex(id, out int task))
@@ -89,76 +101,70 @@ public sealed partial class LiveModel : IDisposable
                 return task;
             }
 
-            // How large it will be is not known, so its context has the usual size.
-            LivePopulation shared = _shared;
-            TaskPage page = _tasks.TakePage(shared);
-            page.BeginWriting();
-            page.Summary.Reset(0, shared.Population.Context.Mean[shared.Design.Width]);
-            Judge(page, shared);
-            task = _tasks.Add(new(id, page));
+            using TaskSlot slot = _tasks.Add(id, _epoch.NewTask);
+            task = slot.Control.Tenant - 1;
         }
 
         LiveMetrics.TaskAdded();
         return task;
     }
 
-    /// <summary>
-    /// Forgets a task. The others keep their numbers; its number and its memory go to a task that is added later.
-    /// </summary>
+    /// <summary>Forgets a task and frees its memory. The others keep their numbers, and its own goes to a later task.</summary>
     /// <exception cref="ArgumentOutOfRangeException">There is no such task.</exception>
     public void RemoveTask(int task)
     {
         lock (_tasks.Gate)
         {
-            ObjectDisposedException.ThrowIf(_isDisposed, this);
-            _tasks.Remove(task);
+            using (TaskSlot slot = Lock(task))
+            {
+                _tasks.Remove(slot);
+            }
+
+            _tasks.Trim();
         }
 
         LiveMetrics.TaskRemoved();
     }
 
-    /// <summary>
-    /// Learns from one row. The task's coefficients, cluster, noise and outlier score follow. Allocates nothing.
-    /// </summary>
-    /// <param name="task">The task's number, from <see cref="GetOrAddTask"/>.</param>
-    /// <param name="features">One value for each feature.</param>
-    /// <param name="response">The response. A binomial one is 0, 1 or a share of successes.</param>
-    /// <param name="weight">Its weight, on the scale of those in training. For a share it is the trials.</param>
-    /// <param name="offset">A term added to the linear predictor, such as log exposure.</param>
-    /// <returns>False if the row has no weight, or was set aside as a gross error, such as a lone 999999.</returns>
-    /// <exception cref="ArgumentException">
-    /// There is no such task, or a value is not finite or does not suit the family. Nothing has changed.
-    /// </exception>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Observe(int task, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0)
+    /// <summary>The same by id. Returns false if there is no such task.</summary>
+    public bool RemoveTask(string id)
     {
-        bool isLearned = false;
-        try
+        lock (_tasks.Gate)
         {
-            LiveTask entry = Find(task);
-            CheckRow(entry.Id, features, response, weight, offset);
-            lock (entry)
+            bool isThere = TryGetIndex(id, out int task);
+            if (isThere)
             {
-                if (entry.Page is null)
-                {
-                    throw TaskTable.NoSuchTask(task);
-                }
-
-                using UpdaterPool.Lease lease = _updaters.Rent();
-                isLearned = weight > 0 && lease.Updater.Observe(entry, _shared, features, response, weight, offset);
+                RemoveTask(task);
             }
 
-            if (isLearned)
-            {
-                _constants.Watch(features);
-            }
+            return isThere;
+        }
+    }
 
-            return isLearned;
-        }
-        finally
+    /// <summary>The names of the levels that a feature's codes stand for, in a new list; empty if it is a number.</summary>
+    public IReadOnlyList<string> GetLevels(int feature) => _shared.CategoryOf(Errors.Index(feature, FeatureCount))?.Names ?? [];
+
+    /// <summary>Finds the code of a level of a coded feature, if the model has it. Allocates nothing.</summary>
+    /// <exception cref="ArgumentException">The feature is not coded.</exception>
+    public bool TryGetLevel(int feature, string name, out int code)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        return CategoryOf(feature).TryFind(name, out code);
+    }
+
+    /// <summary>The code of a level. A new one gets the next code, and no effect until its rows have taught it one.</summary>
+    /// <exception cref="ArgumentException">The feature is not coded.</exception>
+    public int GetOrAddLevel(int feature, string name)
+    {
+        if (TryGetLevel(feature, name, out int code))
         {
-            Count(isLearned);
+            return code;
         }
+
+        Names.Check(name, "A level's name", nameof(name));
+        LiveCategory category = CategoryOf(feature);
+        using SharedState.Hold hold = _shared.Enter();
+        return _shared.GetOrAddLevel(category, name);
     }
 
     /// <summary>Lets go of the tasks, after any refresh or save that is under way. Later calls throw.</summary>
@@ -177,78 +183,17 @@ public sealed partial class LiveModel : IDisposable
         }
     }
 
-    /// <summary>A live model of these checked tasks, under the population of an automatic fit.</summary>
-    internal static LiveModel Create(ModelState state, TaskSet tasks, LiveOptions options)
-    {
-        var shared = LivePopulation.Of(state);
-        var live = new LiveModel(shared, options, ConstantFeatures.Of(shared.Design, tasks), tasks.Count);
-        var seeder = new TaskSeeder(shared);
-        for (int task = 0; task < tasks.Count; task++)
-        {
-            var page = new TaskPage(shared);
-            seeder.Seed(tasks.Rows(task), page.Summary);
-            live.Judge(page, shared);
-            live._tasks.Append(new(tasks.TaskIds[task], page) { RowCount = tasks.Rows(task).Active().Rows });
-        }
-
-        return live;
-    }
-
-    private static void Count(bool isLearned)
-    {
-        if (isLearned)
-        {
-            LiveMetrics.RowsObserved();
-        }
-        else
-        {
-            LiveMetrics.RowsRefused();
-        }
-    }
-
-    private static void CheckValue(string id, double value, [CallerArgumentExpression(nameof(value))] string name = "")
-    {
-        if (!(Math.Abs(value) <= Limits.LargestValue))
-        {
-            throw Errors.Argument(
-                $"Task '{id}': the {name} is {value}, but must be finite and within ±{Limits.LargestValue}.", name);
-        }
-    }
-
-    private void CheckRow(string id, ReadOnlySpan<double> features, double response, double weight, double offset)
-    {
-        if (features.Length != FeatureCount)
-        {
-            throw Errors.Argument(
-                $"Task '{id}': features has {features.Length} values, but a row needs {FeatureCount}.", nameof(features));
-        }
-
-        if (TaskRows.FindUnusable(features) is >= 0 and int feature)
-        {
-            throw Errors.Argument(
-                $"Task '{id}': feature {feature} is {features[feature]}, but must be finite and within ±{Limits.LargestValue}.",
-                nameof(features));
-        }
-
-        _shared.Design.Codes.Check(null, features, features.Length);
-        CheckValue(id, response);
-        CheckValue(id, offset);
-        Errors.NonNegative(weight);
-        if (Likelihood.BrokenRule(response, weight) is { } rule)
-        {
-            throw Errors.Argument($"Task '{id}': the response is {response}, but {rule}.", nameof(response));
-        }
-    }
-
-    private void Judge(TaskPage page, LivePopulation shared)
-    {
-        using UpdaterPool.Lease lease = _updaters.Rent();
-        lease.Updater.Judge(page, shared);
-    }
+    private LiveCategory CategoryOf(int feature) =>
+        _shared.CategoryOf(feature) ?? throw Errors.Argument($"Feature {feature} does not hold codes of levels.", nameof(feature));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private LiveTask Find(int task) => _tasks.Find(task) ?? throw Missing(task);
+    private TaskSlot Lock(int task)
+    {
+        TaskSlot slot = _tasks.Lock(task);
+        return slot.IsEmpty ? throw Missing(task) : slot;
+    }
 
-    private Exception Missing(int task) =>
-        _isDisposed ? new ObjectDisposedException(nameof(LiveModel)) : TaskTable.NoSuchTask(task);
+    private Exception Missing(int task) => _isDisposed
+        ? new ObjectDisposedException(nameof(LiveModel))
+        : Errors.Range($"The live model has no task {task}: it was removed, or never added.", nameof(task));
 }

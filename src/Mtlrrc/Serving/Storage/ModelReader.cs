@@ -10,7 +10,8 @@ internal static class ModelReader
     {
         try
         {
-            return Restore(Verify(JsonSerializer.Deserialize(stream, ModelJson.Instance.ModelDocument) ?? new()));
+            ModelDocument document = Verify(JsonSerializer.Deserialize(stream, ModelJson.Instance.ModelDocument) ?? new());
+            return ForecastStorage.Restore(Restore(document), document);
         }
         catch (JsonException error)
         {

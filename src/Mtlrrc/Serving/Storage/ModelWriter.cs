@@ -57,6 +57,7 @@ internal static class ModelWriter
             },
             Metadata = new(state.Metadata.OrderBy(entry => entry.Key, StringComparer.Ordinal)),
             Population = state.Learned is null ? null : PopulationStorage.Describe(state.Learned.Population),
+            Forecast = ForecastStorage.Describe(state),
             Tasks = [.. Enumerable.Range(0, state.TaskIds.Count).Select(task => DescribeTask(state, task))],
         };
     }
@@ -72,5 +73,6 @@ internal static class ModelWriter
         Coefficients = [.. state.CoefficientsOf(task)],
         Centroid = [.. state.CentroidOf(task)],
         Posterior = state.Learned is null ? null : PopulationStorage.Describe(state.Learned, task),
+        State = ForecastStorage.Describe(state, task),
     };
 }

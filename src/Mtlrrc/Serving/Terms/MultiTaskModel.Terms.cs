@@ -18,11 +18,7 @@ public sealed partial class MultiTaskModel
     /// limit equals it exactly. Only an automatic fit with a log link has limits; the others give infinities.
     /// </summary>
     /// <param name="offset">The row's offset, such as log exposure.</param>
-    public (double Least, double Most) GetLimits(double offset = 0)
-    {
-        (double least, double most) = (State.Learned?.Population.Design.Limit ?? ResponseLimit.None).At(offset);
-        return (double.IsFinite(least) ? Math.Exp(least) : least, Math.Exp(most));
-    }
+    public (double Least, double Most) GetLimits(double offset = 0) => (_design?.Limit ?? ResponseLimit.None).ResponsesAt(offset);
 
     private static SharedCurve[] FindCurves(Population? population) =>
     [

@@ -11,7 +11,7 @@ internal static class AutomaticFit
     // What is held at once is exceeded by this much before the collector catches up.
     private const double GarbageAllowance = 1.3;
 
-    public static FitResult Run(FitContext context, string[] earlierWarnings)
+    public static FitResult Run(FitContext context, string[] earlierWarnings, TimedFit? timed)
     {
         TaskSet tasks = context.Tasks;
         FitOptions options = context.Options;
@@ -19,13 +19,13 @@ internal static class AutomaticFit
         Design design = MakeDesign(context, weights);
         bool keepsIntervals = options.KeepIntervals ?? RootNumbers(tasks, design) <= LearnedState.MostNumbersKept;
         Limits.CheckMemory(GarbageAllowance * Footprint(tasks, design, keepsIntervals, context.Pool.Count), "The fit");
-        var plan = ScoringPlan.Of(context);
+        var plan = ScoringPlan.Of(context, timed?.Rows.HeldOutFrom);
         FittedPopulation fitted = FitterOf(context, keepsIntervals).Fit(design, weights.Noise, options.Ridge, context.FindsOutliers);
         context.Adopt(fitted.Estimate.Population.Design.Likelihood);
         (fitted, string[] bends) = TermSearch.Suggest(context, fitted);
 
         var fused = new FusedFit(context, fitted, keepsIntervals);
-        bool triesGraph = context.NeedsGraph || (plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
+        bool triesGraph = context.NeedsGraph || (timed is null && plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
         GraphSearch? graph = triesGraph ? new(context, fitted) : null;
         Choice choice = Choose(context, plan, fitted, fused.Trial, graph);
         context.Report("Fitting", 0.9);
@@ -36,7 +36,8 @@ internal static class AutomaticFit
             .. DataWarnings.Of(context, fitted.Estimate.Population.Design.Map),
             .. bends,
         ];
-        return choice.Winner == fused.Trial ? fused.Finish(choice, warnings) : graph!.Finish(choice, keepsIntervals, warnings);
+        FitResult result = choice.Winner == fused.Trial ? fused.Finish(choice, warnings) : graph!.Finish(choice, keepsIntervals, warnings);
+        return timed?.Run(fitted, result, keepsIntervals, warnings) ?? result;
     }
 
     /// <summary>Learns the family's shape or power for a fit of the paper's problem, which has no evidence to learn it by.</summary>

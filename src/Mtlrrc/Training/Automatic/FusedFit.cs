@@ -64,7 +64,7 @@ internal sealed class FusedFit
         var solved = new SolveResult(status, _fitted.Residuals.Length, _problem.Unit * cost, 0, residual);
         var learned = new LearnedState(estimate.Population, estimate.Assignments, Array.ConvertAll(estimate.Fits, fit => fit.Freedom), _fitted.Whitened);
         var model = new MultiTaskModel(Describe().ToState(learned, tasks.TaskIds, tasks.FeatureNames, _problem.Strengths, _problem.Ridge, solved));
-        return new(model, Stars(estimate), _context.BackendOf(usedEngine: false), SolverMaker(_problem, _context.FinalOptions(_problem.Ridge)))
+        return new(model, Stars(estimate.Assignments), _context.BackendOf(usedEngine: false), SolverMaker(_problem, _context.FinalOptions(_problem.Ridge)))
         {
             Structure = Trial.Setting.Structure,
             Candidates = Array.AsReadOnly(choice.Candidates),
@@ -83,11 +83,17 @@ internal sealed class FusedFit
     private static Func<TaskSet, MultiTaskSolver> SolverMaker(FusedProblem problem, SolverOptions options) =>
         tasks => new(tasks, options, new FusedCore(tasks, problem), problem.Population.Design.Codes);
 
-    private static TaskGraph Stars(Estimate estimate)
+    /// <summary>Each cluster as a star about its first inlier.</summary>
+    public static TaskGraph Stars(Assignment[] assignments)
     {
-        int[] hubs = Array.ConvertAll(estimate.Inliers(), members => members.FirstOrDefault());
-        IEnumerable<TaskEdge> edges = estimate.Assignments.Select((assignment, task) => new TaskEdge(hubs[assignment.Cluster], task, 1));
-        return TaskGraph.FromSummedEdges(estimate.Assignments.Length, [.. edges.Where(edge => edge.From != edge.To)]);
+        Dictionary<int, int> hubs = [];
+        foreach ((int task, Assignment assignment) in assignments.Index().Where(task => !task.Item.IsOutlier))
+        {
+            hubs.TryAdd(assignment.Cluster, task);
+        }
+
+        IEnumerable<TaskEdge> edges = assignments.Select((assignment, task) => new TaskEdge(hubs.GetValueOrDefault(assignment.Cluster), task, 1));
+        return TaskGraph.FromSummedEdges(assignments.Length, [.. edges.Where(edge => edge.From != edge.To)]);
     }
 
     private double ScaleOf(int column) => Math.Sqrt(_variances[column] / _typicalVariance);

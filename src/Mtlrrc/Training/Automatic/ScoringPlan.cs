@@ -34,12 +34,14 @@ internal sealed class ScoringPlan
     private readonly TaskSet _tasks;
     private readonly Holdout[] _holdouts;
 
-    private ScoringPlan(FitContext context, int[] sample)
+    private ScoringPlan(FitContext context, int[] sample, double? heldOutFrom)
     {
         _context = context;
         _sample = sample;
         _tasks = HasEveryTask ? context.Tasks : context.Tasks.Subset(sample);
-        _holdouts = Holdout.Plan(_tasks, context.Options, crossValidates: true, sorter: context.Pool);
+        _holdouts = heldOutFrom is double time && context.Options.Validation is null
+            ? Holdout.Later(_tasks, time)
+            : Holdout.Plan(_tasks, context.Options, crossValidates: true, sorter: context.Pool);
     }
 
     public bool HasEveryTask => _sample.Length == _context.Tasks.Count;
@@ -48,12 +50,12 @@ internal sealed class ScoringPlan
 
     private bool IsUsers => _context.Options is { Folds: not null } or { Validation: not null };
 
-    /// <summary>Checks the caller's folds or validation rows, or else draws folds.</summary>
-    public static ScoringPlan Of(FitContext context)
+    /// <summary>Checks the caller's folds or validation rows, or else holds out the rows from a time on, or draws folds.</summary>
+    public static ScoringPlan Of(FitContext context, double? heldOutFrom = null)
     {
         int count = context.Tasks.Count;
         bool needsAll = context.NeedsGraph || context.Options is { Folds: not null } or { Validation: not null } || context.Tasks.Codes.Features.Length > 0;
-        return new(context, TaskSample.Spread(count, needsAll ? count : Policy.SampleSize));
+        return new(context, TaskSample.Spread(count, needsAll ? count : Policy.SampleSize), heldOutFrom);
     }
 
     /// <summary>Fits each fold in turn. The spreads, the noise's prior and the number of clusters stay those of all the rows.</summary>

@@ -31,6 +31,28 @@ internal sealed class Holdout
         return plan is null ? [] : [.. plan.Labels.Select(fold => new Holdout(tasks, same, plan.Rows, fold))];
     }
 
+    /// <summary>One fold, of the rows from this time on. A task that has no earlier row keeps its first.</summary>
+    public static Holdout[] Later(TaskSet tasks, double time)
+    {
+        int[][] folds = new int[tasks.Count][];
+        for (int task = 0; task < tasks.Count; task++)
+        {
+            TaskRows rows = tasks.Rows(task);
+            folds[task] = new int[rows.Count];
+            int first = -1;
+            for (int row = 0; row < rows.Count; row++)
+            {
+                bool counts = rows.Weight(row) > 0;
+                folds[task][row] = counts && rows.Times[row] >= time ? 1 : 0;
+                first = counts && (first < 0 || rows.Times[row] < rows.Times[first]) ? row : first;
+            }
+
+            folds[task][first] = 0;
+        }
+
+        return Array.Exists(folds, rows => rows.Contains(1)) ? [new(tasks, [.. Enumerable.Range(0, tasks.Count)], folds, 1)] : [];
+    }
+
     /// <summary>Copies the rows out as the engine sees them.</summary>
     public HeldOutRows Gather(FeatureMap map, Likelihood likelihood) => Gather(new Design(likelihood, map), map.Stride, null);
 

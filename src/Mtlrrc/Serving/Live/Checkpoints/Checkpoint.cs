@@ -1,201 +1,120 @@
-using Mtlrrc.Kernels;
-using static Mtlrrc.ModelReader;
-
 namespace Mtlrrc;
 
-/// <summary>A checkpoint's first record.</summary>
-/// <param name="Shared">The population.</param>
-/// <param name="Options">The settings.</param>
-/// <param name="Constants">The features that are being watched.</param>
-/// <param name="TaskCount">The records that follow: one for each task's number, vacant ones included.</param>
-internal sealed record CheckpointHeader(
-    LivePopulation Shared, LiveOptions Options, ConstantFeatures Constants, int TaskCount);
+/// <summary>All of a live model but its tasks.</summary>
+internal sealed record LiveHeader(LivePopulation Population, SharedState Shared, LiveOptions Options, SurpriseCounts Surprises);
 
 /// <summary>The fields of a checkpoint's records, as docs/checkpoint.md lists them.</summary>
 internal static class Checkpoint
 {
-    private const string OutOfRange = "a value is out of range";
-
-    [Flags]
-    private enum Marks : byte
+    /// <summary>Every task must be of this epoch.</summary>
+    public static void Write(Stream stream, LiveEpoch epoch, LiveOptions options)
     {
-        None = 0,
-        WidePrior = 1,
-        Flagged = 2,
-    }
-
-    /// <summary>Every task must have been judged against the header's population.</summary>
-    public static void Write(Stream stream, CheckpointHeader header, LiveTask?[] tasks)
-    {
-        using var records = new RecordWriter(stream);
-        WriteHeader(records.Fields, header);
-        records.EndRecord();
-        foreach (LiveTask? task in tasks)
+        using var records = new RecordWriter(stream, RecordKind.Checkpoint);
+        void Start(int numbers, int tasks)
         {
-            // A task waits only while it is copied, never for the disk.
-            if (task is not null)
-            {
-                lock (task)
-                {
-                    WriteTask(records.Fields, task);
-                }
-            }
-
+            records.Fields.Write(numbers);
+            WriteHeader(records.Fields, epoch, options);
             records.EndRecord();
         }
+
+        // A task waits only while it is copied, never for the disk.
+        epoch.Tasks.Walk(Start, slot => WriteTask(records.Fields, epoch.Tasks, slot), records.EndRecord);
+        stream.Flush();
     }
 
-    public static CheckpointHeader ReadHeader(BinaryReader fields)
+    public static void WriteHeader(BinaryWriter fields, LiveEpoch epoch, LiveOptions options)
     {
-        int taskCount = fields.ReadInt32();
-        double halfLife = fields.ReadDouble();
-        Require(halfLife is 0 or >= 1, OutOfRange);
-        double levelVariance = ReadSize(fields);
-        double resolvedWeight = ReadSize(fields);
-        double unsettled = ReadSize(fields);
-        int length = fields.ReadInt32();
-        Require(length >= 0 && length <= fields.BaseStream.Length, OutOfRange);
-        var shared = new LivePopulation(fields.ReadBytes(length), levelVariance, resolvedWeight, unsettled);
-        int[] features = ConstantFeatures.Of(shared.Design);
-        double[] values = Array.ConvertAll(features, _ => fields.ReadDouble());
-        bool[] haveVaried = Array.ConvertAll(features, _ => fields.ReadBoolean());
-        return new(
-            shared, new() { HalfLife = halfLife == 0 ? null : halfLife }, new(features, values, haveVaried), taskCount);
+        fields.Write(options.HalfLife ?? 0);
+        fields.Write(options.ScreensRows);
+        epoch.Population.Write(fields);
+        epoch.Updaters.Flush();
+        epoch.Shared.Write(fields);
+        epoch.Surprises.Write(fields);
     }
 
-    /// <summary>The task of a record; null if it is empty, for a vacant number.</summary>
-    public static LiveTask? ReadTask(BinaryReader fields, LivePopulation shared)
+    public static LiveHeader ReadHeader(BinaryReader fields)
     {
-        if (fields.BaseStream.Length == 0)
-        {
-            return null;
-        }
-
-        var page = new TaskPage(shared);
-        var task = new LiveTask(fields.ReadString(), page)
-        {
-            RowCount = fields.ReadInt64(),
-            News = ReadSize(fields),
-            Strikes = fields.ReadByte(),
-        };
-        var marks = (Marks)fields.ReadByte();
-        var assignment = new Assignment(
-            fields.ReadInt32(), marks.HasFlag(Marks.WidePrior), ReadSize(fields), ReadSize(fields), fields.ReadDouble());
-        Require((uint)assignment.Cluster < (uint)shared.Population.Clusters.Length && assignment.Dispersion > 0, OutOfRange);
-        ReadSummary(fields, page.Summary, shared.Design.Width);
-        ReadPosterior(fields, page, new(assignment, marks.HasFlag(Marks.Flagged)));
-        return task;
+        var options = new LiveOptions { HalfLife = ReadHalfLife(fields), ScreensRows = fields.ReadBoolean() };
+        var population = LivePopulation.Read(fields);
+        var header = new LiveHeader(population, SharedState.Read(fields, population.Design), options, new());
+        header.Surprises.Read(fields);
+        return header;
     }
 
-    private static void WriteHeader(BinaryWriter fields, CheckpointHeader header)
+    public static double? ReadHalfLife(BinaryReader fields) => fields.ReadDouble() switch
     {
-        LivePopulation shared = header.Shared;
-        fields.Write(header.TaskCount);
-        Write(fields, header.Options.HalfLife ?? 0, shared.Unknown.LevelVariance, shared.ResolvedWeight, shared.Unsettled);
-        fields.Write(shared.File.Length);
-        fields.Write(shared.File);
-        Write(fields, header.Constants.Values);
-        Array.ForEach(header.Constants.HaveVaried, fields.Write);
-    }
+        0 => null,
+        >= 1 and double rows => rows,
+        _ => throw BinaryFields.OutOfRange(),
+    };
 
-    private static void WriteTask(BinaryWriter fields, LiveTask task)
+    /// <summary>Writes nothing for an empty slot.</summary>
+    public static void WriteTask(BinaryWriter fields, TaskTable tasks, TaskSlot slot)
     {
-        if (task.Page is not { } page)
+        if (slot.IsEmpty)
         {
             return;
         }
 
-        Assignment assignment = page.Standing.Assignment;
-        Marks marks = (assignment.IsOutlier ? Marks.WidePrior : Marks.None)
-            | (page.Standing.IsFlagged ? Marks.Flagged : Marks.None);
-        fields.Write(task.Id);
-        fields.Write(task.RowCount);
-        fields.Write(task.News);
-        fields.Write((byte)task.Strikes);
-        fields.Write((byte)marks);
-        fields.Write(assignment.Cluster);
-        Write(fields, assignment.Scale, assignment.Dispersion, assignment.Score);
-        WriteSummary(fields, page.Summary, page.Shared.Design.Width);
-        WritePosterior(fields, page, page.Shared.Design.Width);
-    }
-
-    private static void WritePosterior(BinaryWriter fields, TaskPage page, int width)
-    {
-        fields.Write(page.Whitened.Rows);
-        for (int row = 0; row < page.Whitened.Rows; row++)
+        fields.Write(tasks.IdOf(slot));
+        fields.Write(slot.Control.RowCount);
+        slot.State.Write(fields);
+        for (RivalKind kind = 0; (int)kind < RivalGroup.States; kind++)
         {
-            Write(fields, page.Whitened[row][..(width + 1)]);
+            RivalScore score = slot.Control.Rivals > 0 ? tasks.Rivals.Of(slot.Control).ScoreOf(kind) : default;
+            fields.Write(score.Life > 0);
+            if (score.Life > 0)
+            {
+                fields.WriteNumbers(score.Lead, score.Wins, score.Life);
+                tasks.Rivals.Of(slot.Control)[kind].Write(fields);
+            }
         }
-
-        fields.Write(page.ResidualFreedom);
-        Write(fields, page.Mode.AsSpan(0, width));
     }
+}
 
-    private static void ReadPosterior(BinaryReader fields, TaskPage page, Standing standing)
+/// <summary>One task as it was read, whole and checked, before any model is changed by it.</summary>
+internal sealed class TaskRecord(TaskLayout layout)
+{
+    private readonly double[] _state = new double[layout.Length];
+    private double[] _rivals = [];
+    private bool _hasRivals;
+
+    public string Id { get; private set; } = "";
+
+    public long RowCount { get; private set; }
+
+    public TaskState State => new(_state, layout);
+
+    /// <summary>Reads what <see cref="Checkpoint.WriteTask"/> wrote.</summary>
+    public void Read(BinaryReader fields, int epoch)
     {
-        Design design = page.Shared.Design;
-        int rows = fields.ReadInt32();
-        Require(rows >= 0 && rows <= TaskPage.MostRows(design), OutOfRange);
-        Matrix whitened = page.Resize(rows);
-        for (int row = 0; row < rows; row++)
+        ReadName(fields);
+        State.Read(fields, epoch);
+        for (RivalKind kind = 0; (int)kind < RivalGroup.States; kind++)
         {
-            Read(fields, whitened[row][..(design.Width + 1)]);
-        }
-
-        double freedom = ReadSize(fields);
-        double[] mode = new double[design.Stride];
-        Read(fields, mode.AsSpan(0, design.Width));
-        Require(page.TryShow(page.Shared, standing, freedom, mode, scratch: mode), OutOfRange);
-    }
-
-    private static void WriteSummary(BinaryWriter fields, LiveSummary summary, int width)
-    {
-        fields.Write(summary.Root.Rows);
-        Write(fields, summary.Leftover, summary.Rows, summary.Weight, summary.Count, summary.Interior);
-        Write(fields, summary.Context.AsSpan(0, width + 1));
-        for (int row = 0; row < summary.Root.Rows; row++)
-        {
-            Write(fields, summary.Root[row][row..(width + 1)]);
+            if (fields.ReadBoolean())
+            {
+                _rivals = _rivals.Length > 0 ? _rivals : new double[RivalGroup.Length(layout)];
+                var rivals = new RivalGroup(_rivals, layout);
+                rivals.Scores[..(_hasRivals ? 0 : RivalGroup.States)].Clear();
+                rivals.ScoreOf(kind) = new() { Lead = fields.ReadNumber(), Wins = fields.ReadSize(), Life = fields.ReadSize() };
+                rivals[kind].Read(fields, epoch);
+                _hasRivals = true;
+            }
         }
     }
 
-    private static void ReadSummary(BinaryReader fields, LiveSummary summary, int width)
-    {
-        int rootRows = fields.ReadInt32();
-        Require(rootRows >= 0 && rootRows <= width, OutOfRange);
-        summary.Reset(rootRows, 0);
-        summary.Leftover = fields.ReadDouble();
-        summary.Rows = ReadSize(fields);
-        summary.Weight = ReadSize(fields);
-        summary.Count = ReadSize(fields);
-        summary.Interior = ReadSize(fields);
-        Read(fields, summary.Context.AsSpan(0, width + 1));
-        for (int row = 0; row < rootRows; row++)
-        {
-            Read(fields, summary.Root[row][row..(width + 1)]);
-        }
-    }
+    /// <summary>Reads the id and the count of rows, with which a record of any format starts.</summary>
+    public void ReadName(BinaryReader fields) => (Id, RowCount, _hasRivals) = (fields.ReadString(), fields.ReadInt64(), false);
 
-    private static void Write(BinaryWriter fields, params ReadOnlySpan<double> values)
+    /// <summary>Gives a locked slot the task's count and rivals.</summary>
+    public void Complete(TaskTable tasks, TaskSlot slot)
     {
-        foreach (double value in values)
+        slot.Control.RowCount = RowCount;
+        tasks.Rivals.Return(ref slot.Control);
+        if (_hasRivals && tasks.Rivals.TryLend(ref slot.Control))
         {
-            fields.Write(value);
+            _rivals.CopyTo(tasks.Rivals.Of(slot.Control).Numbers);
         }
-    }
-
-    private static void Read(BinaryReader fields, Span<double> values)
-    {
-        foreach (ref double value in values)
-        {
-            value = fields.ReadDouble();
-        }
-    }
-
-    private static double ReadSize(BinaryReader fields)
-    {
-        double value = fields.ReadDouble();
-        Require(value >= 0 && double.IsFinite(value), OutOfRange);
-        return value;
     }
 }

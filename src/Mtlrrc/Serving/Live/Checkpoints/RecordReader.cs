@@ -10,51 +10,69 @@ internal sealed class RecordReader : IDisposable
 {
     private const string Truncated = "it is truncated or damaged";
 
+    // A record is read this much at a time, so that a damaged length cannot ask for memory that no bytes will fill.
+    private const int Chunk = 1 << 20;
+
     private readonly Stream _stream;
     private readonly MemoryStream _buffer = new();
     private readonly BinaryReader _fields;
-    private long _left;
     private uint _checksum;
 
-    public RecordReader(Stream stream)
+    private RecordReader(Stream stream, RecordKind kind)
     {
         _stream = stream;
         _fields = new(_buffer);
-        Span<byte> signature = stackalloc byte[RecordWriter.Signature.Length];
+        Span<byte> signature = stackalloc byte[kind.Signature.Length];
         stream.ReadAtLeast(signature, signature.Length, throwOnEndOfStream: false);
+        Require(signature.SequenceEqual(kind.Signature), $"it is not {kind.Name}");
+        Version = ReadWord();
+        Require(Version > 0, Truncated);
         Require(
-            signature.SequenceEqual(RecordWriter.Signature),
-            "it is not a live model's checkpoint. A model file opens with MultiTaskModel.Load");
-        _left = stream.Length - signature.Length;
-        uint version = ReadWord();
-        Require(version > 0, Truncated);
-        Require(
-            version <= RecordWriter.Version,
-            $"it has format version {version}, which is newer than this release reads ({RecordWriter.Version}); update Mtlrrc");
+            Version <= kind.Version,
+            $"it has format version {Version}, which is newer than this release reads ({kind.Version}); update Mtlrrc");
     }
 
-    /// <summary>Returns a count of records if the rest of the file has room for them.</summary>
-    public int Plausible(int count)
+    public uint Version { get; }
+
+    /// <summary>Reads a whole frame.</summary>
+    /// <exception cref="InvalidDataException">It starts with <paramref name="subject"/>, and names the cause.</exception>
+    public static T Read<T>(Stream stream, RecordKind kind, string subject, Func<RecordReader, T> read)
     {
-        Require(count >= 0 && count <= Math.Min(Limits.Tasks, _left / (2 * sizeof(uint))), Truncated);
-        return count;
+        try
+        {
+            using var records = new RecordReader(stream, kind);
+            T result = read(records);
+            Require(stream.ReadByte() < 0, "it has bytes after its last task, so it is damaged");
+            return result;
+        }
+        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or FormatException)
+        {
+            string cause = error is InvalidDataException ? error.Message.TrimEnd('.') : "a record is incomplete";
+            throw new InvalidDataException($"{subject} cannot be loaded: {cause}.", error);
+        }
     }
+
+    /// <summary>Reads a frame of one record.</summary>
+    public static T Message<T>(ReadOnlySpan<byte> bytes, RecordKind kind, string subject, Func<BinaryReader, T> read) =>
+        Read(new MemoryStream(bytes.ToArray()), kind, subject, records => read(records.Next()));
 
     /// <summary>The fields of the next record.</summary>
     public BinaryReader Next()
     {
         uint length = ReadWord();
-        Require(length <= Math.Min(_left, Array.MaxLength), Truncated);
-        _buffer.SetLength(length);
+        Require(length <= Array.MaxLength, Truncated);
+        _buffer.SetLength(0);
+        for (int done = 0; done < length; done = (int)_buffer.Length)
+        {
+            _buffer.SetLength(Math.Min(length, (long)done + Chunk));
+            Fill(_buffer.GetBuffer().AsSpan(done..(int)_buffer.Length));
+        }
+
         _buffer.Position = 0;
-        Span<byte> record = _buffer.GetBuffer().AsSpan(0, (int)length);
-        Read(record);
-        _checksum = RecordWriter.Checksum(_checksum, record);
+        _checksum = RecordWriter.Checksum(_checksum, _buffer.GetBuffer().AsSpan(0, (int)length));
         Require(ReadWord() == _checksum, "its bytes do not match their checksum, so it is damaged");
         return _fields;
     }
-
-    public void RequireEnd() => Require(_left == 0, "it has bytes after its last task, so it is damaged");
 
     public void Dispose()
     {
@@ -65,14 +83,9 @@ internal sealed class RecordReader : IDisposable
     private uint ReadWord()
     {
         Span<byte> bytes = stackalloc byte[sizeof(uint)];
-        Read(bytes);
+        Fill(bytes);
         return BinaryPrimitives.ReadUInt32LittleEndian(bytes);
     }
 
-    private void Read(Span<byte> bytes)
-    {
-        Require(bytes.Length <= _left, Truncated);
-        _stream.ReadExactly(bytes);
-        _left -= bytes.Length;
-    }
+    private void Fill(Span<byte> bytes) => Require(_stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length, Truncated);
 }

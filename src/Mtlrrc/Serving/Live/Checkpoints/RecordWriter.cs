@@ -3,26 +3,40 @@ using System.Numerics;
 
 namespace Mtlrrc;
 
+/// <summary>What a frame holds.</summary>
+/// <param name="Signature">Its first eight bytes.</param>
+/// <param name="Name">What it is called in a refusal of other bytes.</param>
+/// <param name="Version">The format that this release writes.</param>
+internal sealed record RecordKind(byte[] Signature, string Name, int Version)
+{
+    public static RecordKind Checkpoint { get; } =
+        new([.. "MTLRLIVE"u8], "a live model's checkpoint. A model file opens with MultiTaskModel.Load", 2);
+
+    public static RecordKind Task { get; } = new([.. "MTLRTASK"u8], "an exported task", 1);
+
+    public static RecordKind Population { get; } = new([.. "MTLRPOPN"u8], "an exported population", 1);
+
+    public static RecordKind Report { get; } = new([.. "MTLRRPRT"u8], "a shard's report", 1);
+
+    public static RecordKind Sums { get; } = new([.. "MTLRSUMS"u8], "a shard's sums", 1);
+}
+
 /// <summary>
 /// Writes a checkpoint's frame: a signature, a version, and records that each have a length and a checksum.
 /// </summary>
 internal sealed class RecordWriter : IDisposable
 {
-    public const int Version = 1;
-
     private readonly Stream _stream;
     private readonly MemoryStream _buffer = new();
     private uint _checksum;
 
-    public RecordWriter(Stream stream)
+    public RecordWriter(Stream stream, RecordKind kind)
     {
         _stream = stream;
         Fields = new(_buffer);
-        stream.Write(Signature);
-        WriteWord(Version);
+        stream.Write(kind.Signature);
+        WriteWord((uint)kind.Version);
     }
-
-    public static ReadOnlySpan<byte> Signature => "MTLRLIVE"u8;
 
     /// <summary>Takes the fields of the next record.</summary>
     public BinaryWriter Fields { get; }
@@ -44,6 +58,16 @@ internal sealed class RecordWriter : IDisposable
         }
 
         return ~sum;
+    }
+
+    /// <summary>A frame of one record.</summary>
+    public static byte[] Message(RecordKind kind, Action<BinaryWriter> write)
+    {
+        using var bytes = new MemoryStream();
+        using var records = new RecordWriter(bytes, kind);
+        write(records.Fields);
+        records.EndRecord();
+        return bytes.ToArray();
     }
 
     public void EndRecord()

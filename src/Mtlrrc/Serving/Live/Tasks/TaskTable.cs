@@ -1,108 +1,280 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
 
-/// <summary>A live model's tasks by number and by id. Finding one takes no lock.</summary>
-internal sealed class TaskTable
+/// <summary>
+/// A live model's tasks by number and by id, packed side by side. Removing one moves the last into its place, so
+/// memory follows their count. Finding one takes no lock.
+/// </summary>
+internal sealed class TaskTable(TaskLayout layout)
 {
-    private readonly ConcurrentDictionary<string, int> _numbers = new(StringComparer.Ordinal);
+    private readonly Slabs _slabs = new(TaskControl.Length + layout.Length);
     private readonly PriorityQueue<int, int> _vacant = new();
-    private readonly Stack<TaskPage> _sparePages = new();
-    private volatile LiveTask?[] _tasks = new LiveTask?[4];
-    private int _end;
+    private volatile TaskIds _ids = new();
 
-    /// <summary>Held by whoever adds or removes a task.</summary>
+    // One more than each number's slot; 0 where it is vacant.
+    private volatile int[] _slots = [];
+    private volatile int _count;
+    private volatile int _removals;
+    private long _walks;
+
+    public TaskLayout Layout => layout;
+
+    public RivalPool Rivals { get; } = new(layout);
+
+    /// <summary>Held by whoever adds or removes a task, and taken before any task's own gate.</summary>
     public Lock Gate { get; } = new();
 
-    public int Count => _numbers.Count;
+    public int Count => _count;
 
-    public static ArgumentOutOfRangeException NoSuchTask(int task) =>
-        Errors.Range($"The live model has no task {task}: it was removed, or never added.", nameof(task));
+    /// <summary>One more than the highest number that has been given out.</summary>
+    public int End { get; private set; }
 
+    public bool TryFind(ReadOnlySpan<char> id, out int number) => _ids.TryFind(id, out number);
+
+    /// <summary>The id of a task whose gate the caller holds.</summary>
+    public string IdOf(TaskSlot slot) => new(_ids.IdOf(slot.Control.Tenant - 1));
+
+    /// <summary>A task's slot for reading, with the version that must then be confirmed; empty if there is no such task.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public LiveTask? Find(int task)
+    public TaskSlot Open(int number, out int version)
     {
-        LiveTask?[] tasks = _tasks;
-        return (uint)task < (uint)tasks.Length ? tasks[task] : null;
+        TaskSlot slot = Locate(number, out _);
+        version = slot.IsEmpty ? 1 : Volatile.Read(ref slot.Control.Version);
+        return (version & 1) == 0 && slot.Control.Tenant == number + 1 ? slot : OpenSlowly(number, out version);
     }
 
-    public bool TryFind(string id, out int task) => _numbers.TryGetValue(id, out task);
-
-    /// <summary>The tasks by number, with null for each number that is vacant.</summary>
-    public LiveTask?[] List()
+    /// <summary>The same by id.</summary>
+    public TaskSlot Open(ReadOnlySpan<char> id, out int version)
     {
+        for (version = 0; ;)
+        {
+            int removals = _removals;
+            if (!TryFind(id, out int number))
+            {
+                return default;
+            }
+
+            TaskSlot slot = Open(number, out version);
+            if (!slot.IsEmpty && IsStillNamed(id, number, removals))
+            {
+                return slot;
+            }
+        }
+    }
+
+    /// <summary>A task's slot with its gate held, until it is disposed; empty if there is no such task.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TaskSlot Lock(int number)
+    {
+        while (true)
+        {
+            TaskSlot slot = Locate(number, out bool isVacant);
+            if (isVacant)
+            {
+                return default;
+            }
+
+            if (!slot.IsEmpty)
+            {
+                slot.Control.Gate.Enter();
+                if (slot.Control.Tenant == number + 1)
+                {
+                    return slot;
+                }
+
+                slot.Dispose();
+            }
+        }
+    }
+
+    /// <summary>The same by id.</summary>
+    public TaskSlot Lock(ReadOnlySpan<char> id)
+    {
+        while (true)
+        {
+            int removals = _removals;
+            if (!TryFind(id, out int number))
+            {
+                return default;
+            }
+
+            TaskSlot slot = Lock(number);
+            if (!slot.IsEmpty && IsStillNamed(id, number, removals))
+            {
+                return slot;
+            }
+
+            slot.Dispose();
+        }
+    }
+
+    /// <summary>
+    /// Shows each number in order, with its task locked, or with an empty slot. A task that is added meanwhile is not
+    /// shown, so one that leaves and comes back is not shown twice.
+    /// </summary>
+    /// <param name="start">Told the count of numbers that will be shown, and the most tasks among them.</param>
+    /// <param name="visit">It must not wait for anything slow.</param>
+    /// <param name="after">Called after each number, with no lock held.</param>
+    public void Walk(Action<int, int>? start, Action<TaskSlot> visit, Action? after = null)
+    {
+        long walk;
+        int end, count;
         lock (Gate)
         {
-            return _tasks[.._end];
+            (walk, end, count) = (++_walks, End, _count);
+        }
+
+        start?.Invoke(end, count);
+        for (int number = 0; number < end; number++)
+        {
+            using (TaskSlot slot = Lock(number))
+            {
+                visit(slot.IsEmpty || slot.Control.Arrival >= walk ? default : slot);
+            }
+
+            after?.Invoke();
         }
     }
 
-    /// <summary>The page of a task that was removed, or else a new one.</summary>
-    public TaskPage TakePage(LivePopulation shared)
+    /// <summary>
+    /// Adds a task in this state under the lowest vacant number, which a restarted model would give it too, or else
+    /// under the one after the last. The slot is returned locked. The caller holds the table's gate.
+    /// </summary>
+    /// <exception cref="InsufficientMemoryException">The heap is at its limit. Nothing has changed.</exception>
+    public TaskSlot Add(string id, TaskState state, bool fillsVacancy = true)
     {
-        if (_sparePages.TryPop(out TaskPage? page))
+        int number = fillsVacancy && _vacant.TryPeek(out int vacant, out _) ? vacant : End;
+        Reserve(id, number);
+        if (number < End)
         {
-            return page;
+            _vacant.Dequeue();
         }
 
-        Limits.CheckMemory(TaskPage.Footprint(shared.Design), "The task");
-        return new(shared);
+        End = Math.Max(End, number + 1);
+        var slot = new TaskSlot(_slabs[_count], layout);
+        slot.Control.Gate.Enter();
+        slot.BeginWriting();
+        state.CopyTo(slot.State);
+        slot.Control.Admit(new() { Tenant = number + 1, Arrival = _walks });
+        slot.EndWriting();
+        Volatile.Write(ref _slots[number], ++_count);
+        _ids.Add(id, number);
+        return slot;
     }
 
-    /// <summary>Gives a task the lowest vacant number, which a restarted model would give it too.</summary>
-    public int Add(LiveTask task) => _vacant.TryDequeue(out int number, out _) ? Place(number, task) : Append(task);
+    /// <summary>Leaves the number after the last vacant.</summary>
+    public void Skip() => _vacant.Enqueue(End, End++);
 
-    /// <summary>Gives a task the number after the last. Null leaves that number vacant.</summary>
-    public int Append(LiveTask? task)
+    /// <summary>Removes a task whose slot is locked. The caller holds the table's gate, and calls <see cref="Trim"/> later.</summary>
+    public void Remove(TaskSlot slot)
     {
-        if (_end == Limits.Tasks)
+        int number = slot.Control.Tenant - 1;
+        int place = _slots[number];
+        _vacant.Enqueue(number, number);
+        _ids.Remove(number);
+        _removals++;
+        Volatile.Write(ref _slots[number], 0);
+        Rivals.Return(ref slot.Control);
+        slot.BeginWriting();
+        slot.Control.Tenant = 0;
+        if (place < _count)
         {
-            throw new InvalidOperationException(
-                FormattableString.Invariant($"A live model holds at most {Limits.Tasks:N0} tasks."));
+            MoveLast(slot, place);
         }
 
-        if (_end == _tasks.Length)
-        {
-            _tasks = [.. _tasks, .. new LiveTask?[_end]];
-        }
-
-        return Place(_end++, task);
+        slot.EndWriting();
+        _count--;
     }
 
-    public void Remove(int number)
+    /// <summary>Gives back the memory of tasks that were removed.</summary>
+    public void Trim()
     {
-        LiveTask task = Find(number) ?? throw NoSuchTask(number);
-        _numbers.TryRemove(task.Id, out _);
-        Place(number, null);
-        lock (task)
-        {
-            _sparePages.Push(task.Page!);
-            task.Page = null;
-        }
+        _slabs.Trim(_count);
+        _ids.Trim();
     }
 
     /// <summary>Lets go of every task.</summary>
     public void Clear()
     {
-        _tasks = [];
-        _end = 0;
-        _numbers.Clear();
-        _sparePages.Clear();
+        // Whoever is in the middle of a task needs its id until they have finished.
+        int[] slots = _slots;
+        _slots = [];
+        foreach (int place in slots.Where(place => place > 0))
+        {
+            using var slot = new TaskSlot(_slabs[place - 1], layout);
+            slot.Control.Gate.Enter();
+            slot.Control.Tenant = 0;
+        }
+
+        (_ids, _count, End) = (new(), 0, 0);
+        _slabs.Clear();
     }
 
-    private int Place(int number, LiveTask? task)
+    private void Reserve(string id, int number)
     {
-        Volatile.Write(ref _tasks[number], task);
-        if (task is null)
+        if (number == Limits.Tasks)
         {
-            _vacant.Enqueue(number, number);
-        }
-        else
-        {
-            _numbers[task.Id] = number;
+            throw new InvalidOperationException(FormattableString.Invariant($"A live model holds at most {Limits.Tasks:N0} tasks."));
         }
 
-        return number;
+        try
+        {
+            _ids.Reserve(id.Length, number);
+            if (number >= _slots.Length)
+            {
+                int[] slots = _slots;
+                Array.Resize(ref slots, 16 + (int)(number * 5L / 4));
+                _slots = slots;
+            }
+
+            if (_count == _slabs.Capacity)
+            {
+                _slabs.Grow();
+            }
+        }
+        catch (OutOfMemoryException error) when (error is not InsufficientMemoryException)
+        {
+            throw new InsufficientMemoryException("There is no memory for another live task. Remove some, or raise the heap's limit.", error);
+        }
+    }
+
+    private void MoveLast(TaskSlot hole, int place)
+    {
+        using var last = new TaskSlot(_slabs[_count - 1], layout);
+        last.Control.Gate.Enter();
+        TaskControl moved = last.Control;
+        last.State.CopyTo(hole.State);
+        hole.Control.Admit(moved);
+        Volatile.Write(ref _slots[moved.Tenant - 1], place);
+        last.BeginWriting();
+        last.Control.Tenant = 0;
+        last.EndWriting();
+    }
+
+    // Only a removal can give a number to another task.
+    private bool IsStillNamed(ReadOnlySpan<char> id, int number, int removals) =>
+        removals == _removals || (TryFind(id, out int now) && now == number);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TaskSlot Locate(int number, out bool isVacant)
+    {
+        int[] slots = _slots;
+        int place = (uint)number < (uint)slots.Length ? Volatile.Read(ref slots[number]) : 0;
+        isVacant = place == 0;
+        return isVacant ? default : new(_slabs[place - 1], layout);
+    }
+
+    private TaskSlot OpenSlowly(int number, out int version)
+    {
+        for (SpinWait wait = default; ; wait.SpinOnce(sleep1Threshold: -1))
+        {
+            TaskSlot slot = Locate(number, out bool isVacant);
+            version = slot.IsEmpty ? 1 : Volatile.Read(ref slot.Control.Version);
+            if (isVacant || ((version & 1) == 0 && slot.Control.Tenant == number + 1))
+            {
+                return slot;
+            }
+        }
     }
 }

@@ -1,0 +1,55 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// The trend that all tasks share, by generalised least squares beside the features. Tasks feel the same shocks, so
+/// its error is not judged by their number, but by how it changes when each stretch of time is left out.
+/// </summary>
+internal static class SharedTrend
+{
+    private const int Blocks = 8, LeastBlocks = 3;
+
+    // A trend is extrapolated, so it counts only for what it has beyond this many standard errors.
+    private const double Caution = 2;
+
+    /// <param name="series">The tasks.</param>
+    /// <param name="dispersions">Each task's φ, up to a common factor.</param>
+    /// <param name="columns">The design.</param>
+    /// <param name="rates">The rates, whose own trend is not used.</param>
+    /// <param name="rows">The span of time.</param>
+    public static double Of(TaskSeries[] series, double[] dispersions, RawColumns columns, DriftRates rates, TimedRows rows)
+    {
+        if (rows.Last == rows.First)
+        {
+            return 0;
+        }
+
+        int order = columns.Count + 2;
+        Matrix blocks = Dense.Zeros(Blocks, Packed.Length(order));
+        double[] scratch = new double[TaskSeries.ScratchLength(columns)];
+        int BlockOf(double time) => Math.Min(Blocks - 1, (int)(Blocks * (time - rows.First) / (rows.Last - rows.First)));
+        foreach ((int task, TaskSeries one) in series.Index())
+        {
+            one.AddTrendProducts(rates, 1 / dispersions[task], BlockOf, blocks, scratch);
+        }
+
+        int[] used = [.. Enumerable.Range(0, Blocks).Where(block => blocks[block][Packed.Index(order - 2, order - 2)] > 0)];
+        double trend = Solve(blocks, used, order);
+        double[] without = Array.ConvertAll(used, left => Solve(blocks, Array.FindAll(used, block => block != left), order));
+        double variance = without.Sum(other => Math.Pow(other - without.Average(), 2)) * (used.Length - 1) / used.Length;
+
+        // Fewer stretches cannot show an error at all.
+        double share = used.Length < LeastBlocks ? 0 : 1 - (Caution * Caution * variance / (trend * trend));
+        return share > 0 ? share * trend : 0;
+    }
+
+    private static double Solve(Matrix blocks, int[] chosen, int order)
+    {
+        double[] sum = new double[blocks.Stride];
+        Array.ForEach(chosen, block => Vectors.Blend(1, sum, 1, blocks[block], sum));
+        Packed.Factor(sum, order);
+        double pivot = sum[Packed.Index(order - 2, order - 2)];
+        return pivot > 0 ? sum[Packed.Index(order - 1, order - 2)] / pivot : 0;
+    }
+}

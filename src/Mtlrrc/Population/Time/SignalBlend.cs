@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>
+/// The weights of the shared signals: non-negative least squares of the tasks' forecast errors on the signals that
+/// those forecasts could have used. Whoever changes it must be the only one to.
+/// </summary>
+internal sealed class SignalBlend
+{
+    // The prior on each weight is as firm as this many rows whose signal is one deviation of their error.
+    private const double PriorPrecision = 4;
+
+    // Rows of one time share their surprises, so each signal is also shrunk by what this many times say of it.
+    private const double PriorTimes = 1;
+
+    // The weights are solved for again when the rows have grown by this share.
+    private const double Growth = 0.02;
+
+    private const int Sweeps = 40;
+
+    // Where the counters lie, after the weights and the run.
+    private const int RunWeight = 0, RunError = 1, RowsAtSolve = 2, Counters = 3;
+
+    private readonly int _count;
+    private readonly double[] _priors;
+    private readonly double[] _state;
+    private readonly double[] _total;
+    private readonly double[] _next;
+
+    /// <param name="priors">Each signal's weight before any row has been seen.</param>
+    public SignalBlend(double[] priors)
+    {
+        _count = priors.Length;
+        _priors = priors;
+        _state = [.. priors, .. new double[_count + Counters]];
+        _next = new double[_count];
+        Own = new double[SumsLength];
+        Imported = new double[SumsLength];
+        _total = new double[SumsLength];
+    }
+
+    public ReadOnlySpan<double> Weights => _state.AsSpan(0, _count);
+
+    /// <summary>The signals of the present run of rows. Rows with the same signals are added up first.</summary>
+    public Span<double> Run => _state.AsSpan(_count, _count);
+
+    /// <summary>The products of the signals, packed, then with the errors, and then the rows' weight and number.</summary>
+    public double[] Own { get; }
+
+    /// <summary>The same sums from other shards.</summary>
+    public double[] Imported { get; }
+
+    /// <summary>The weight of a typical row.</summary>
+    public double MeanWeight => Rows > 0 ? (Own[^2] + Imported[^2]) / Rows : 1;
+
+    private double Rows => Own[^1] + Imported[^1];
+
+    private int SumsLength => Packed.Length(_count) + _count + 2;
+
+    private Span<double> Counter => _state.AsSpan(2 * _count);
+
+    /// <summary>Adds a row to the present run.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double weight, double error)
+    {
+        Span<double> counter = Counter;
+        counter[RunWeight] += weight;
+        counter[RunError] += weight * error;
+        Own[^2] += weight;
+        Own[^1]++;
+    }
+
+    /// <summary>Ends the present run, after which <see cref="Run"/> may be overwritten.</summary>
+    public void EndRun()
+    {
+        Span<double> counter = Counter;
+        Span<double> errors = Own.AsSpan(Packed.Length(_count), _count);
+        Packed.AddOuter(Own, counter[RunWeight], Run);
+        Vectors.Blend(1, errors, counter[RunError], Run, errors);
+        counter[RunWeight] = counter[RunError] = 0;
+    }
+
+    /// <summary>Solves for the weights if enough rows have come, by coordinate descent from the last ones.</summary>
+    /// <param name="times">The number of ticks that the rows span.</param>
+    public void Update(double times)
+    {
+        if (Rows <= (1 + Growth) * Counter[RowsAtSolve])
+        {
+            return;
+        }
+
+        Counter[RowsAtSolve] = Rows;
+        Vectors.Blend(1, Own, 1, Imported, _total);
+        Weights.CopyTo(_next);
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            for (int signal = 0; signal < _count; signal++)
+            {
+                double square = _total[Packed.Index(signal, signal)];
+                double shrinkage = square * PriorTimes / Math.Max(1, times);
+                double score = _total[Packed.Length(_count) + signal] + (PriorPrecision * _priors[signal]);
+                for (int other = 0; other < _count; other++)
+                {
+                    score -= other == signal ? 0 : _total[Packed.Index(signal, other)] * _next[other];
+                }
+
+                _next[signal] = Math.Max(0, score / (square + shrinkage + PriorPrecision));
+            }
+        }
+
+        // Forecasts read the weights meanwhile, so they are shown only the last sweep's.
+        if (double.IsFinite(Vectors.Sum(_next)))
+        {
+            _next.CopyTo(_state, 0);
+        }
+    }
+
+    public void Read(BinaryReader fields)
+    {
+        fields.ReadNumbers(_state);
+        fields.ReadNumbers(Own);
+        fields.ReadNumbers(Imported);
+    }
+
+    public void Write(BinaryWriter fields)
+    {
+        fields.WriteNumbers(_state);
+        fields.WriteNumbers(Own);
+        fields.WriteNumbers(Imported);
+    }
+}

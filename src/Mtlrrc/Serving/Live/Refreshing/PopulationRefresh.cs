@@ -1,0 +1,80 @@
+using Mtlrrc.Kernels;
+
+namespace Mtlrrc;
+
+/// <summary>Learns a population again from a sample of tasks' moments, by the learner that training uses.</summary>
+internal static class PopulationRefresh
+{
+    // A task this many times larger than the median one would drown the others in its rounding.
+    private const double LargestMagnitude = 1e12;
+
+    // A task is wild when its features, or an outlier's responses, are this many times further out than the median task's.
+    private const double WildRatio = 50;
+
+    /// <summary>The new population; null if no task has rows.</summary>
+    public static LivePopulation? Run(LivePopulation last, MomentSample sample, bool drifts, CancellationToken token)
+    {
+        if (sample.Count == 0)
+        {
+            return null;
+        }
+
+        int[] tasks = WithoutWild(last, sample, drifts);
+        var update = new DesignUpdate(last, sample, tasks, drifts);
+        Design design = update.Run();
+        NoisePrior noise = last.Population.Noise;
+        Population start = ReferenceEquals(design, last.Design)
+            ? last.Population
+            : Population.Unlearned(design, noise.IsFixed ? noise : noise with { Level = Math.Max(1, noise.Least) }, last.Population.HasOutliers);
+        var source = new MomentSource(new(design), tasks.Length, 1, (summary, task, _) => summary.Load(sample[tasks[task]], drifts));
+        using var pool = new WorkerPool(1);
+        LearnedPopulation learned = new PopulationLearner(pool, token).Learn(source, start, Array.ConvertAll(tasks, sample.AssignmentOf));
+        double[] weights = Array.ConvertAll(tasks, task => sample[task].Totals.Weight);
+        return Of(last.State with { AveragesNewTasks = true }, learned, LivePopulation.ResolvedWeightOf(weights, sample.Total))
+            .WithConstants(place => update.Measure(place).Mean);
+    }
+
+    /// <summary>What was learned, as a live model's population.</summary>
+    public static LivePopulation Of(ModelState like, LearnedPopulation learned, double resolvedWeight)
+    {
+        Estimate estimate = learned.Estimate;
+        Population population = learned.Population;
+        int[] inliers = [.. estimate.Inliers().SelectMany(members => members)];
+        double levelVariance = UnknownTask.MeanSquare(inliers.Select(task => LevelOf(estimate, task)));
+        double shift = UnknownTask.ShiftOf(population.Design, LivePopulation.MeanCentroid(population), estimate.Modes, inliers);
+        return new(like, population, levelVariance, shift) { ResolvedWeight = resolvedWeight, Unsettled = learned.Unsettled };
+    }
+
+    /// <summary>Moments cannot give back a row with an extreme cell, so its whole task is left out.</summary>
+    private static int[] WithoutWild(LivePopulation last, MomentSample sample, bool drifts)
+    {
+        var summary = new MomentSummary(last.Columns);
+        double[] reaches = new double[sample.Count];
+        double[] magnitudes = new double[sample.Count];
+        double[] perWeight = new double[sample.Count];
+        for (int task = 0; task < sample.Count; task++)
+        {
+            summary.Load(sample[task], drifts);
+            reaches[task] = Vectors.Norm(summary.Context);
+            magnitudes[task] = summary.Magnitude + sample[task].Totals.Weight;
+            perWeight[task] = magnitudes[task] / sample[task].Totals.Weight;
+        }
+
+        double farthest = WildRatio * Math.Max(1, Quantiles.Median([.. reaches]));
+        double largest = LargestMagnitude * Quantiles.Median([.. magnitudes]);
+        double wildest = WildRatio * WildRatio * Quantiles.Median([.. perWeight]);
+        bool IsTame(int task) =>
+            reaches[task] <= farthest && magnitudes[task] <= largest && !(sample.AssignmentOf(task).IsOutlier && perWeight[task] > wildest);
+        int[] all = [.. Enumerable.Range(0, sample.Count)];
+        return Array.FindAll(all, IsTame) is [_, ..] tame ? tame : all;
+    }
+
+    private static double LevelOf(Estimate estimate, int task)
+    {
+        Population population = estimate.Population;
+        int cluster = estimate.Assignments[task].Cluster;
+        int column = population.Design.Width - 1;
+        double center = population.Clusters[cluster].Centroid[column] + estimate.Fits[task].Shift;
+        return UnknownTask.LevelOf(population, cluster, center, estimate.Modes[task][column]);
+    }
+}

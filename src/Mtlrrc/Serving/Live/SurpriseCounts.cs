@@ -1,0 +1,59 @@
+namespace Mtlrrc;
+
+/// <summary>Counts the rows that were set aside and the tasks that changed, since the refresh before last.</summary>
+internal sealed class SurpriseCounts
+{
+    // The counts since the last refresh, and then those of the period before it.
+    private readonly long[] _counts = new long[4];
+
+    public void RowSetAside()
+    {
+        Interlocked.Increment(ref _counts[0]);
+        LiveMetrics.RowSetAside();
+    }
+
+    public void TaskChanged()
+    {
+        Interlocked.Increment(ref _counts[1]);
+        LiveMetrics.TaskChanged();
+    }
+
+    public void StartPeriod()
+    {
+        _counts[2] = Interlocked.Exchange(ref _counts[0], 0);
+        _counts[3] = Interlocked.Exchange(ref _counts[1], 0);
+    }
+
+    /// <summary>Forgets the counts, and returns what they were.</summary>
+    public (long SetAside, long Changed) Clear()
+    {
+        (long, long) counts = (_counts[0] + _counts[2], _counts[1] + _counts[3]);
+        Array.Clear(_counts);
+        return counts;
+    }
+
+    public IEnumerable<string> Warnings()
+    {
+        if (_counts[0] + _counts[2] is > 0 and long rows)
+        {
+            yield return FormattableString.Invariant(
+                $"{rows:N0} recent row(s) were set aside as too far from their tasks' forecasts. Rows that agree are learned after all.");
+        }
+
+        if (_counts[1] + _counts[3] is > 0 and long tasks)
+        {
+            yield return FormattableString.Invariant(
+                $"A task has changed {tasks:N0} time(s) recently: its later rows agreed with each other, and not with its earlier ones.");
+        }
+    }
+
+    public void Read(BinaryReader fields)
+    {
+        foreach (ref long count in _counts.AsSpan())
+        {
+            count = fields.ReadInt64();
+        }
+    }
+
+    public void Write(BinaryWriter fields) => Array.ForEach(_counts, fields.Write);
+}
