@@ -99,12 +99,18 @@ internal sealed class BasisBlock
             return evidence.Evidence(_variances[term]);
         }
 
-        while (kept.Where(term => isOptional(_terms[term].Basis)).Select(term => (Earned(term), term)).Order().ToArray()
-            is [(double least, int weakest), ..] && least < leastEvidence)
+        int[] dropped;
+        do
         {
-            kept.Remove(weakest);
-            _variances[weakest] = TermVariance.Least * TermVariance.Least;
+            (double Evidence, int Term)[] ranked =
+                [.. kept.Where(term => isOptional(_terms[term].Basis)).Select(term => (Earned(term), term)).Order()];
+
+            // Terms that add nothing go together. One that adds little may be sharing its credit, so it goes alone.
+            dropped = [.. ranked.TakeWhile((term, rank) => term.Evidence < (rank == 0 ? leastEvidence : 0)).Select(term => term.Term)];
+            kept.RemoveAll(dropped.Contains);
+            Array.ForEach(dropped, term => _variances[term] = TermVariance.Least * TermVariance.Least);
         }
+        while (dropped.Length > 0);
 
         _covariance = CovarianceAt(_variances);
         BasisTerm[] terms = TermsAt(Dense.Times(_covariance, _scoreAtZero));
