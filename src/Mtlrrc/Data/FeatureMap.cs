@@ -34,15 +34,20 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
 
     private int KeptCount => Kept?.Length ?? FeatureCount;
 
-    /// <summary>Scales each feature over all tasks together. Without an intercept nothing could absorb a shift, so nothing is centred.</summary>
+    /// <summary>
+    /// Scales each feature over all tasks together. Without an intercept nothing could absorb a shift, so nothing is
+    /// centred.
+    /// </summary>
     public static FeatureMap Standardizing(TaskSet tasks, InterceptMode intercept)
     {
         (double[] means, double[] variances) = Moments(tasks);
         bool centered = intercept != InterceptMode.None;
-        double[] spreads = [.. variances.Select((variance, j) => Math.Sqrt(centered ? variance : variance + (means[j] * means[j])))];
+        double[] spreads =
+            [.. variances.Select((variance, j) => Math.Sqrt(centered ? variance : variance + (means[j] * means[j])))];
 
         // A spread in the last digits of the mean is rounding, such as 0.1 + 0.2 beside 0.3.
-        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(j => spreads[j] > 1e-14 * Math.Abs(means[j]) && spreads[j] > 1e-150)];
+        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount)
+            .Where(j => spreads[j] > 1e-14 * Math.Abs(means[j]) && spreads[j] > 1e-150)];
         return new(tasks.FeatureCount, intercept)
         {
             Kept = kept,
@@ -51,7 +56,10 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         };
     }
 
-    /// <summary>Moves the origin to the pooled intercept, so that the level of the response affects neither tolerances nor the ridge.</summary>
+    /// <summary>
+    /// Moves the origin to the pooled intercept, so that the level of the response affects neither tolerances nor the
+    /// ridge.
+    /// </summary>
     public FeatureMap WithBaseline(TaskSet tasks, Likelihood likelihood)
     {
         (double response, double exposure, double total) = (0, 0, 0);
@@ -68,10 +76,14 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         }
 
         int count = (int)Math.Min(tasks.RowCount, int.MaxValue);
-        return Intercept == InterceptMode.None ? this : this with { Baseline = likelihood.RoughIntercept(response, exposure, total, count) };
+        return Intercept == InterceptMode.None
+            ? this
+            : this with { Baseline = likelihood.RoughIntercept(response, exposure, total, count) };
     }
 
-    /// <summary>A cell on its feature's scale, and filled if it is missing: the value that a slope multiplies.</summary>
+    /// <summary>
+    /// A cell on its feature's scale, and filled if it is missing: the value that a slope multiplies.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Prepare(int feature, double cell) => Scales is null ? cell : Scales[feature].Apply(cell);
 
@@ -84,7 +96,9 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         }
     }
 
-    /// <summary>The same rows with every cell prepared, and without their times; the set itself if no cell would change.</summary>
+    /// <summary>
+    /// The same rows with every cell prepared, and without their times; the set itself if no cell would change.
+    /// </summary>
     public TaskSet Prepare(TaskSet tasks)
     {
         if (Scales is null || !(tasks.HasMissing || Array.Exists(Scales, scale => scale.IsLogarithmic)))
@@ -139,7 +153,9 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
         }
     }
 
-    /// <summary>Writes a solver's vector in the user's units, and returns what it adds to the intercept there.</summary>
+    /// <summary>
+    /// Writes a solver's vector in the user's units, and returns what it adds to the intercept there.
+    /// </summary>
     public double ToOriginal(ReadOnlySpan<double> solved, Span<double> result)
     {
         double intercept = Intercept == InterceptMode.Shared ? InterceptScale * solved[KeptCount] : 0;

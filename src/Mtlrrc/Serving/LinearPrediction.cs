@@ -61,13 +61,17 @@ internal static class LinearPrediction
         for (int row = 0; row < predictions.Length; row++)
         {
             double offset = offsets.IsEmpty ? 0 : offsets[row];
-            double eta = Sum(design, intercept, coefficients, features.Slice(row * width, width), offset, withCodes: true, row);
+            double eta =
+                Sum(design, intercept, coefficients, features.Slice(row * width, width), offset, withCodes: true, row);
             predictions[row] = Mean(likelihood, design, eta, offset);
         }
     }
 
-    /// <summary>Throws unless there is a whole row, and any offset, for each prediction, and neither will be overwritten.</summary>
-    public static void CheckBatch(int width, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
+    /// <summary>
+    /// Throws unless there is a whole row, and any offset, for each prediction, and neither will be overwritten.
+    /// </summary>
+    public static void CheckBatch(
+        int width, ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
     {
         if (features.Length != (long)predictions.Length * width)
         {
@@ -77,7 +81,8 @@ internal static class LinearPrediction
         Errors.OneForEachRow(offsets, predictions.Length);
         if (features.Overlaps(predictions) || (offsets.Overlaps(predictions, out int shift) && shift != 0))
         {
-            throw Errors.Argument($"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
+            throw Errors.Argument(
+                $"predictions overlaps an input, which would be overwritten before it is read.", nameof(predictions));
         }
     }
 
@@ -95,7 +100,9 @@ internal static class LinearPrediction
         bool withCodes,
         int row)
     {
-        intercept += design is { Categories.Length: > 0 } or { BasisTerms.Length: > 0 } ? SharedEffects(design, features, withCodes) : 0;
+        intercept += design is { Categories.Length: > 0 } or { BasisTerms.Length: > 0 }
+            ? SharedEffects(design, features, withCodes)
+            : 0;
         double slopes = design?.Map.Scales is { } scales
             ? PreparedDot(scales, coefficients, features)
             : Vectors.Dot(coefficients, features);
@@ -122,7 +129,8 @@ internal static class LinearPrediction
         return design.ResponseScale * sum;
     }
 
-    private static double PreparedDot(FeatureScale[] scales, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features)
+    private static double PreparedDot(
+        FeatureScale[] scales, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features)
     {
         double sum = 0;
         for (int feature = 0; feature < features.Length; feature++)
@@ -134,10 +142,14 @@ internal static class LinearPrediction
     }
 
     private static ArgumentException WrongLength(int features, int rows, int width) =>
-        Errors.Argument($"features has {features} values, but {rows} row(s) of {width} features need {(long)rows * width}.", nameof(features));
+        Errors.Argument(
+            $"features has {features} values, but {rows} row(s) of {width} features need {(long)rows * width}.",
+            nameof(features));
 
     private static ArgumentException NotFinite(Design? design, ReadOnlySpan<double> features, double offset, int row) =>
         TaskRows.FindUnusable(features, design is { KeepsMissing: true }) is >= 0 and int feature
-            ? Errors.Argument($"Row {row}: feature {feature} is {features[feature]}, so the prediction is not finite.", nameof(features))
+            ? Errors.Argument(
+                $"Row {row}: feature {feature} is {features[feature]}, so the prediction is not finite.",
+                nameof(features))
             : Errors.Argument($"Row {row}: with offset {offset}, the prediction is not finite.", nameof(offset));
 }

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Settings of <c>MultiTaskTrainer.Fit</c>. None is needed: whatever is left out is chosen from the data.</summary>
+/// <summary>
+/// Settings of <c>MultiTaskTrainer.Fit</c>. None is needed: whatever is left out is chosen from the data.
+/// </summary>
 public sealed record FitOptions
 {
     /// <summary>The distribution of the response.</summary>
@@ -21,22 +23,31 @@ public sealed record FitOptions
     /// What the rows' weights mean to automatic fitting. If null, whole-number weights on labels or on whole counts are
     /// <see cref="Mtlrrc.WeightKind.Counts"/>, with a note among the warnings, and all others are relative.
     /// </summary>
-    public WeightKind? WeightKind { get; init => field = value is { } kind ? Errors.Defined(kind, nameof(WeightKind)) : null; }
+    public WeightKind? WeightKind
+    {
+        get;
+        init => field = value is { } kind ? Errors.Defined(kind, nameof(WeightKind)) : null;
+    }
 
     /// <summary>
-    /// Whether an automatic fit's model keeps what its intervals and standard errors need: for each task, the square of the number
-    /// of features, or rows × features if that is less. If null, it does unless that comes to over five million numbers.
+    /// Whether an automatic fit's model keeps what its intervals and standard errors need: for each task, the square of
+    /// the number of features, or rows × features if that is less. If null, it does unless that comes to over five
+    /// million numbers.
     /// </summary>
     public bool? KeepIntervals { get; init; }
 
     /// <summary>
-    /// Whether an automatic fit gives a curve, shared by all tasks, to each feature that earns one, and seasons to a date.
-    /// A prediction is then more than the coefficients' dot product.
+    /// Whether an automatic fit gives a curve, shared by all tasks, to each feature that earns one, and seasons to a
+    /// date. A prediction is then more than the coefficients' dot product.
     /// </summary>
     public bool AutoCurves { get; init; }
 
     /// <summary>The names of the features that get a shared curve, whether or not they earn one.</summary>
-    public IReadOnlyList<string> Curves { get; init => field = value ?? throw new ArgumentNullException(nameof(Curves)); } = [];
+    public IReadOnlyList<string> Curves
+    {
+        get;
+        init => field = value ?? throw new ArgumentNullException(nameof(Curves));
+    } = [];
 
     internal bool AsksForCurves => AutoCurves || Curves.Count > 0;
 
@@ -67,13 +78,21 @@ public sealed record FitOptions
     /// <summary>Whether γ is tuned when <see cref="Gamma"/> is null and the penalty has one.</summary>
     public bool TuneGamma { get; init; }
 
-    /// <summary>The ridge on the coefficients. If null, automatic fitting chooses it, and other fits have none.</summary>
+    /// <summary>
+    /// The ridge on the coefficients. If null, automatic fitting chooses it, and other fits have none.
+    /// </summary>
     public double? Ridge { get; init => field = Strength(value, nameof(Ridge)); }
 
-    /// <summary>Replaces automatic fitting with the paper's plain search: one graph, tasks weighted equally, every combination tried.</summary>
+    /// <summary>
+    /// Replaces automatic fitting with the paper's plain search: one graph, tasks weighted equally, every combination
+    /// tried.
+    /// </summary>
     public TuningGrid? Grid { get; init; }
 
-    /// <summary>Whether features are scaled over all tasks together before fitting. The model is in the data's own units either way.</summary>
+    /// <summary>
+    /// Whether features are scaled over all tasks together before fitting. The model is in the data's own units either
+    /// way.
+    /// </summary>
     public bool Standardize { get; init; } = true;
 
     /// <summary>Your own graph, or null to join each task to its nearest neighbours.</summary>
@@ -82,13 +101,17 @@ public sealed record FitOptions
     /// <summary>The neighbours of each task in a graph built from the data. The default is 5.</summary>
     public int Neighbors { get; init => field = Errors.AtLeast(1, value, nameof(Neighbors)); } = 5;
 
-    /// <summary>Rows to score candidates on, matched to tasks by id; null to cross-validate. They never enter the fit.</summary>
+    /// <summary>
+    /// Rows to score candidates on, matched to tasks by id; null to cross-validate. They never enter the fit.
+    /// </summary>
     public TaskSet? Validation { get; init; }
 
     /// <summary>The number of cross-validation folds, drawn within each task. The default is 5.</summary>
     public int FoldCount { get; init => field = Errors.AtLeast(2, value, nameof(FoldCount)); } = 5;
 
-    /// <summary>Your own folds: for each task, each row's fold number. Rows with a negative number are never held out.</summary>
+    /// <summary>
+    /// Your own folds: for each task, each row's fold number. Rows with a negative number are never held out.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<int>>? Folds { get; init; }
 
     /// <summary>Decides the folds. The same seed gives the same fit.</summary>
@@ -98,10 +121,12 @@ public sealed record FitOptions
     public SolverAlgorithm Algorithm { get; init => field = Errors.Defined(value, nameof(Algorithm)); }
 
     /// <inheritdoc cref="SolverOptions.Tolerance"/>
-    public double Tolerance { get; init => field = Errors.Tolerance(value, nameof(Tolerance)); } = SolverOptions.DefaultTolerance;
+    public double Tolerance { get; init => field = Errors.Tolerance(value, nameof(Tolerance)); } =
+        SolverOptions.DefaultTolerance;
 
     /// <inheritdoc cref="SolverOptions.MaxIterations"/>
-    public int MaxIterations { get; init => field = Errors.AtLeast(1, value, nameof(MaxIterations)); } = SolverOptions.DefaultMaxIterations;
+    public int MaxIterations { get; init => field = Errors.AtLeast(1, value, nameof(MaxIterations)); } =
+        SolverOptions.DefaultMaxIterations;
 
     /// <inheritdoc cref="SolverOptions.Threads"/>
     public int Threads { get; init => field = Errors.AtLeast(0, value, nameof(Threads)); }
@@ -109,5 +134,6 @@ public sealed record FitOptions
     /// <inheritdoc cref="SolverOptions.Lapack"/>
     public string? Lapack { get; init; }
 
-    private static double? Strength(double? value, string name) => value is double given ? Errors.NonNegative(given, name) : null;
+    private static double? Strength(double? value, string name) =>
+        value is double given ? Errors.NonNegative(given, name) : null;
 }

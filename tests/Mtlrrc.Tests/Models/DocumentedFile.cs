@@ -5,7 +5,9 @@ using System.Text.Json.Nodes;
 
 namespace Mtlrrc.Tests;
 
-/// <summary>Reads a model file as docs/model-file.md tells another program to, with none of the library's code.</summary>
+/// <summary>
+/// Reads a model file as docs/model-file.md tells another program to, with none of the library's code.
+/// </summary>
 internal sealed class DocumentedFile(byte[] file)
 {
     private static readonly string[] LastMembers = ["population", "likelihood"];
@@ -93,8 +95,10 @@ internal sealed class DocumentedFile(byte[] file)
             "missing" => Plain.Sum(features.Length, index => double.IsNaN(x[features[index]]) ? effects[index] : 0),
             _ when double.IsNaN(x[features[0]]) => 0,
             "season" => Plain.Sum(effects.Length / 2, k =>
-                ((effects[2 * k] * Math.Cos((k + 1) * angle)) + (effects[(2 * k) + 1] * Math.Sin((k + 1) * angle))) / (k + 1)),
-            _ => NaturalSpline(Numbers(basis["knots"]), Numbers(basis["values"]), z[features[0]], (bool)basis["ripples"]!),
+                ((effects[2 * k] * Math.Cos((k + 1) * angle)) + (effects[(2 * k) + 1] * Math.Sin((k + 1) * angle)))
+                / (k + 1)),
+            _ => NaturalSpline(
+                Numbers(basis["knots"]), Numbers(basis["values"]), z[features[0]], (bool)basis["ripples"]!),
         };
     }
 
@@ -115,7 +119,8 @@ internal sealed class DocumentedFile(byte[] file)
             int pivot = Enumerable.Range(column, rows.Length - column).MaxBy(row => Math.Abs(rows[row][column]));
             (rows[column], rows[pivot]) = (rows[pivot], rows[column]);
             double[] unit = Array.ConvertAll(rows[column], entry => entry / rows[column][column]);
-            rows = [.. rows.Select((row, i) => i == column ? unit : [.. row.Zip(unit, (entry, part) => entry - (row[column] * part))])];
+            rows = [.. rows.Select(
+                (row, i) => i == column ? unit : [.. row.Zip(unit, (entry, part) => entry - (row[column] * part))])];
         }
 
         return Array.ConvertAll(rows, row => row[^1]);
@@ -140,7 +145,8 @@ internal sealed class DocumentedFile(byte[] file)
         {
             JsonValueKind.Number => Bytes(double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture)),
             JsonValueKind.String when name is "uncertainty" or "whitened" => Packed((string)node!),
-            JsonValueKind.String when name == "noiseFreedom" || node.GetPath().Contains(".limit[", StringComparison.Ordinal) =>
+            JsonValueKind.String when name == "noiseFreedom"
+                || node.GetPath().Contains(".limit[", StringComparison.Ordinal) =>
                 Bytes((string)node! == "-Infinity" ? double.NegativeInfinity : double.PositiveInfinity),
             JsonValueKind.String => Bytes((string)node!),
             _ => Bytes((bool)node ? 1 : 0),

@@ -17,7 +17,8 @@ public sealed class PopulationFileTests
         ["diagonal"] = () => Fit(Plainest with { Tasks = 60, SlopeSpread = 0.5, Outliers = 2, NoiseSpread = 0.5 }),
         ["full"] = () => Fit(Kinds.Single["growth curves"] with { Rows = 10 }),
         ["own"] = FitUnlikeClusters,
-        ["codes"] = () => Fit(Scenario.Of(Family.Poisson) with { Tasks = 12, Categories = [new(30, 0.3), new(4, 0.3)] }),
+        ["codes"] = () =>
+            Fit(Scenario.Of(Family.Poisson) with { Tasks = 12, Categories = [new(30, 0.3), new(4, 0.3)] }),
         ["one-hot"] = () =>
             Fit(Scenario.Of(Family.Binomial) with { Tasks = 12, Categories = [new(30) { IsOneHot = true }] }),
         ["curves"] = () => Fit(Plainest, new() { Curves = ["x1", "x2"], KeepMissing = true, ScreensRows = false }),
@@ -92,7 +93,8 @@ public sealed class PopulationFileTests
     public void AFileOfFormat2StillLoads()
     {
         MultiTaskModel model = MultiTaskModel.Load(FixturePath);
-        Plain.Close(task => model.Predict(task, [1, -2, 1]), [23.28633756055286, 2.3689990670939896, 1.9397438178101227]);
+        Plain.Close(
+            task => model.Predict(task, [1, -2, 1]), [23.28633756055286, 2.3689990670939896, 1.9397438178101227]);
         Assert.Equal(["level 0", "level 1", "level 2"], model.GetLevels(2));
         Assert.Equal([0], Enumerable.Range(0, model.TaskCount).Where(model.IsOutlier));
         Assert.True(model.FitNewTask([1, 0, 0, -1, 0, 1, 0, 1, 2, 2, 1, 0], [20, -20, 0, 40]).IsOutlier);

@@ -39,7 +39,8 @@ public sealed class MissingCellTests
         MultiTaskModel curved = world.Fit(rows, new() { Curves = ["x1"] }).Model;
         MultiTaskModel keeping = world.Fit(rows, new() { Curves = ["x1"], KeepMissing = true }).Model;
 
-        Assert.Contains("feature 0 is NaN", Assert.Throws<ArgumentException>(() => curved.Predict(0, [double.NaN, 0, 0])).Message);
+        Assert.Contains(
+            "feature 0 is NaN", Assert.Throws<ArgumentException>(() => curved.Predict(0, [double.NaN, 0, 0])).Message);
         double[] infinite = [double.NaN, double.PositiveInfinity, 0];
         Assert.Contains("feature 1 is", Assert.Throws<ArgumentException>(() => keeping.Predict(0, infinite)).Message);
     }
@@ -66,11 +67,13 @@ public sealed class MissingCellTests
         Row[] rows = world.Rows(4);
         FitResult result = world.Fit(rows, new() { AutoCurves = true, KeepMissing = true });
         MultiTaskModel model = Reloaded(result.Model);
-        double ownMeans = Math.Sqrt(rows.GroupBy(row => row.Task).Average(task => Math.Pow(task.Average(row => row.Y - row.Mean), 2)));
+        double ownMeans = Math.Sqrt(
+            rows.GroupBy(row => row.Task).Average(task => Math.Pow(task.Average(row => row.Y - row.Mean), 2)));
 
         Assert.InRange(Rmse(model, rows), 0, ownMeans);
         Assert.InRange(Coverage(model, world.Rows(10)), 0.86, 1);
         Assert.Single(model.Explain(Build(rows)).Effects);
-        Assert.Equal(model.Predict(0, []), result.CreateLiveModel(Build(rows)).Predict(0, []), 0.05 * Math.Abs(model.Predict(0, [])));
+        double live = result.CreateLiveModel(Build(rows)).Predict(0, []);
+        Assert.Equal(model.Predict(0, []), live, 0.05 * Math.Abs(live));
     }
 }

@@ -44,7 +44,8 @@ public sealed class SharedCurveTests
         MultiTaskModel curved = world.Fit(rows, Auto).Model;
 
         Assert.Equal([1], plain.Model.SuggestedCurves);
-        Assert.Contains(plain.Warnings, warning => warning.Contains("'x2' is clearly not a straight", StringComparison.Ordinal));
+        Assert.Contains(
+            plain.Warnings, warning => warning.Contains("'x2' is clearly not a straight", StringComparison.Ordinal));
         Assert.Empty(plain.Model.Curves);
         Assert.Equal(1, Assert.Single(curved.Curves).Feature);
         Assert.InRange(Rmse(curved, later) / Rmse(plain.Model, later), 0, 0.65);
@@ -143,7 +144,8 @@ public sealed class SharedCurveTests
     public void AFeatureThatCannotBendIsRefusedByName(string name, string cause)
     {
         var world = new TermWorld(7) { Features = x => [x[0], 4, x[2] > 0 ? 2 : 5] };
-        string message = Assert.Throws<ArgumentException>(() => world.Fit(world.Rows(10), new() { Curves = [name] })).Message;
+        string message =
+            Assert.Throws<ArgumentException>(() => world.Fit(world.Rows(10), new() { Curves = [name] })).Message;
         Assert.Matches($"'{name}'.*{cause}", message);
     }
 }

@@ -2,7 +2,9 @@ using static Mtlrrc.Tests.TermWorld;
 
 namespace Mtlrrc.Tests;
 
-/// <summary>A model that has every kind of shared term at once: a category, a curve, a logarithm and missing cells.</summary>
+/// <summary>
+/// A model that has every kind of shared term at once: a category, a curve, a logarithm and missing cells.
+/// </summary>
 [Trait("Category", "Numerical")]
 public sealed class SharedSystemTests
 {
@@ -24,17 +26,21 @@ public sealed class SharedSystemTests
             .. design.BasisTerms.SelectMany(term => term.Effects.Select(_ => term.Variance)),
             .. learned.Population.Prior.Variances[..design.Width],
         ];
-        double[][] precision = Textbook.Make(variances.Length, variances.Length, (i, j) => i == j ? 1 / variances[i] : 0);
+        double[][] precision =
+            Textbook.Make(variances.Length, variances.Length, (i, j) => i == j ? 1 / variances[i] : 0);
         double[] score = new double[variances.Length];
-        foreach (IGrouping<int, Row> task in Rows.GroupBy(row => row.Task).Where(task => !Fitted.Model.IsOutlier(task.Key)))
+        foreach (IGrouping<int, Row> task in Rows.GroupBy(row => row.Task)
+            .Where(task => !Fitted.Model.IsOutlier(task.Key)))
         {
             Assignment assignment = learned.Assignments[task.Key];
-            double shift = (Fitted.Model.State.CentroidOf(task.Key)[^1] / design.ResponseScale) - cluster.Centroid[design.SlopeCount];
+            double center = Fitted.Model.State.CentroidOf(task.Key)[^1] / design.ResponseScale;
+            double shift = center - cluster.Centroid[design.SlopeCount];
             double[][] all = [.. task.Select(row => ColumnsOf(design, row.X))];
             double[][] own = Array.ConvertAll(all, columns => columns[effects.Length..]);
             double[][] spread = Textbook.Written(cluster.Spread, design.Width, assignment.Scale);
             double[][] between = Textbook.Times(Textbook.Times(own, spread), Textbook.Transpose(own));
-            double[][] marginal = Textbook.Make(own.Length, own.Length, (i, j) => between[i][j] + (i == j ? assignment.Dispersion : 0));
+            double[][] marginal =
+                Textbook.Make(own.Length, own.Length, (i, j) => between[i][j] + (i == j ? assignment.Dispersion : 0));
             double[][] weighted = Textbook.Times(Textbook.Transpose(all), Textbook.Invert(marginal).Inverse);
             double[] targets = [.. task.Select(row => ((row.Y - design.Map.Baseline) / design.ResponseScale) - shift)];
             score = [.. score.Zip(Textbook.Times(weighted, targets), (sum, part) => sum + part)];
@@ -45,17 +51,21 @@ public sealed class SharedSystemTests
         double[][] covariance = Textbook.Invert(precision).Inverse;
         double[] expected = Textbook.Times(covariance, score);
         Assert.All(effects.Index(), effect =>
-            Assert.Equal(expected[effect.Index], effect.Item, 0.05 * Math.Sqrt(covariance[effect.Index][effect.Index])));
+            Assert.Equal(
+                expected[effect.Index], effect.Item, 0.05 * Math.Sqrt(covariance[effect.Index][effect.Index])));
 
         // The stored covariances take the levels' effects as known.
-        double[] stored = [.. design.BasisTerms.SelectMany(term => term.Effects.Select((_, j) => term.Covariance[j * (term.Effects.Length + 1)]))];
-        Assert.All(stored.Index(), entry => Assert.InRange(entry.Item / covariance[Levels + entry.Index][Levels + entry.Index], 0.9, 1.01));
+        double[] stored = [.. design.BasisTerms
+            .SelectMany(term => term.Effects.Select((_, j) => term.Covariance[j * (term.Effects.Length + 1)]))];
+        Assert.All(stored.Index(), entry =>
+            Assert.InRange(entry.Item / covariance[Levels + entry.Index][Levels + entry.Index], 0.9, 1.01));
     }
 
     [Fact]
     public void EveryKindOfTermIsThere()
     {
-        Assert.Equal([(0, false), (2, true)], Fitted.Model.Curves.Select(curve => (curve.Feature, curve.IsLogarithmic)));
+        Assert.Equal(
+            [(0, false), (2, true)], Fitted.Model.Curves.Select(curve => (curve.Feature, curve.IsLogarithmic)));
         Assert.Contains(Fitted.Model.State.Learned!.Population.Design.BasisTerms, term => term.Basis is MissingBasis);
     }
 
@@ -65,7 +75,8 @@ public sealed class SharedSystemTests
         MultiTaskModel model = Fitted.Model;
         foreach (MultiTaskModel other in (MultiTaskModel[])[Reloaded(model), Fit(threads: 3).Model])
         {
-            Assert.All(Rows, row => Assert.Equal(model.PredictInterval(row.Task, row.X, 0.9), other.PredictInterval(row.Task, row.X, 0.9)));
+            Assert.All(Rows, row =>
+                Assert.Equal(model.PredictInterval(row.Task, row.X, 0.9), other.PredictInterval(row.Task, row.X, 0.9)));
         }
 
         double[] batch = new double[Rows.Length];
@@ -77,7 +88,8 @@ public sealed class SharedSystemTests
     public void TheDocumentedFormulasGiveThePredictions()
     {
         var file = new DocumentedFile(Fitted.Model.ToBytes());
-        double[][] rows = [.. Rows.Take(50).Select(row => row.X), [7, 0, 1e5, 1], [-7, 0, -3, -1], [double.NaN, 0, double.NaN, 2]];
+        double[][] rows =
+            [.. Rows.Take(50).Select(row => row.X), [7, 0, 1e5, 1], [-7, 0, -3, -1], [double.NaN, 0, double.NaN, 2]];
         Assert.All(rows, row => Assert.Equal(Fitted.Model.Predict(1, row), file.Predict(1, row), 1e-8));
         Assert.Equal((string)file.Root["checksum"]!, file.Checksum());
     }
@@ -140,7 +152,8 @@ public sealed class SharedSystemTests
         world.RemoveSlope(2);
         world.Features = x => [x[0], x[1], Math.Exp(1.5 * x[2]), world.Random.Next(Levels)];
         world.Shared = x => Math.Cos(2 * x[0]) + Math.Log(x[2]) + Math.Sin(x[3]);
-        world.Recorded = x => [x[0], x[1] is > 0.5 and < 1.5 && world.Random.Next(2) == 0 ? double.NaN : x[1], x[2], x[3]];
+        world.Recorded = x =>
+            [x[0], x[1] is > 0.5 and < 1.5 && world.Random.Next(2) == 0 ? double.NaN : x[1], x[2], x[3]];
         return world.Rows(25);
     }
 
@@ -151,5 +164,6 @@ public sealed class SharedSystemTests
         return Build(Rows, builder);
     }
 
-    private static FitResult Fit(int threads) => MultiTaskTrainer.Fit(Tasks(), new() { AutoCurves = true, Threads = threads });
+    private static FitResult Fit(int threads) =>
+        MultiTaskTrainer.Fit(Tasks(), new() { AutoCurves = true, Threads = threads });
 }

@@ -14,7 +14,8 @@ internal sealed class TermWorld
         double level = family == Family.Binomial ? 0 : 1.5;
         double[] centroid = [1, -1, 0.5];
         _intercepts = [.. Enumerable.Range(0, tasks).Select(_ => level + (size * Random.NextNormal()))];
-        _slopes = [.. _intercepts.Select(_ => Array.ConvertAll(centroid, slope => size * (slope + (0.3 * Random.NextNormal()))))];
+        _slopes = [.. _intercepts
+            .Select(_ => Array.ConvertAll(centroid, slope => size * (slope + (0.3 * Random.NextNormal()))))];
     }
 
     public SeededRandom Random { get; }
@@ -35,7 +36,9 @@ internal sealed class TermWorld
         Math.Sqrt(rows.Average(row => Math.Pow(model.Predict(row.Task, row.X) - row.Mean, 2)));
 
     public static double Coverage(MultiTaskModel model, IEnumerable<Row> rows) => rows.Average(row =>
-        model.PredictInterval(row.Task, row.X, 0.9) is var bounds && bounds.Lower <= row.Y && row.Y <= bounds.Upper ? 1 : 0);
+        model.PredictInterval(row.Task, row.X, 0.9) is var bounds && bounds.Lower <= row.Y && row.Y <= bounds.Upper
+            ? 1
+            : 0);
 
     public static TaskSet Build(Row[] rows, TaskSetBuilder? builder = null)
     {
@@ -52,7 +55,8 @@ internal sealed class TermWorld
 
     public void RemoveSlope(int feature) => Array.ForEach(_slopes, slopes => slopes[feature] = 0);
 
-    public Row[] Rows(int each) => [.. Enumerable.Range(0, _intercepts.Length * each).Select(index => Draw(index / each))];
+    public Row[] Rows(int each) =>
+        [.. Enumerable.Range(0, _intercepts.Length * each).Select(index => Draw(index / each))];
 
     public FitResult Fit(Row[] rows, FitOptions? options = null) =>
         MultiTaskTrainer.Fit(Build(rows), (options ?? new()) with { Family = Family });
@@ -62,7 +66,9 @@ internal sealed class TermWorld
         double[] x = Features([Random.NextNormal(), Random.NextNormal(), Random.NextNormal()]);
         double eta = _intercepts[task] + Plain.Dot(_slopes[task], x) + Shared(x);
         double mean = Likelihood.Of(Family).Mean(eta);
-        double y = Family == Family.Gaussian ? mean + (Noise * Random.NextNormal()) : Responses.Draw(Family, mean, Random);
+        double y = Family == Family.Gaussian
+            ? mean + (Noise * Random.NextNormal())
+            : Responses.Draw(Family, mean, Random);
         return new(task, Recorded(x), y, mean);
     }
 

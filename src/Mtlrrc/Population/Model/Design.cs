@@ -4,8 +4,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// How a user's row becomes the model's: standardised columns that end with the intercept's, categories whose effects join the offset,
-/// and a response and weight in standard units. Immutable.
+/// How a user's row becomes the model's: standardised columns that end with the intercept's, categories whose effects
+/// join the offset, and a response and weight in standard units. Immutable.
 /// </summary>
 /// <param name="Likelihood">The distribution of the response.</param>
 /// <param name="Map">The columns.</param>
@@ -15,29 +15,37 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     private int[][]? _slopeGroups;
     private int[]? _learnedColumns;
 
-    /// <summary>The columns. Its intercept is a column whenever there is one, and its baseline is in the response's units.</summary>
+    /// <summary>
+    /// The columns. Its intercept is a column whenever there is one, and its baseline is in the response's units.
+    /// </summary>
     public FeatureMap Map
     {
         get;
-        init => (field, Width, HasIntercept, _learnedColumns) = (value, value.Width, value.Intercept != InterceptMode.None, null);
+        init => (field, Width, HasIntercept, _learnedColumns) =
+            (value, value.Width, value.Intercept != InterceptMode.None, null);
     } = Map;
 
     /// <summary>Whether the intercepts have a vague prior, in place of a learned one.</summary>
     public bool HasFreeIntercepts { get; init => (field, _learnedColumns) = (value, null); }
 
-    /// <summary>The columns that vary within some task. Any other column only moves intercepts, and its slope is shared.</summary>
+    /// <summary>
+    /// The columns that vary within some task. Any other column only moves intercepts, and its slope is shared.
+    /// </summary>
     public int[] VaryingSlopes
     {
         get;
         init => (field, _slopeGroups, _learnedColumns) = (value, null, null);
     } = [];
 
-    /// <summary>For each varying slope, 0 if it is a number's, and else the number of the small category whose level it is.</summary>
+    /// <summary>
+    /// For each varying slope, 0 if it is a number's, and else the number of the small category whose level it is.
+    /// </summary>
     public int[] SlopeKinds { get; init => (field, _slopeGroups) = (value, null); } = [];
 
     /// <summary>The places in <see cref="VaryingSlopes"/> of each kind's slopes.</summary>
     public int[][] SlopeGroups => _slopeGroups ??=
-        [.. Enumerable.Range(0, VaryingSlopes.Length).GroupBy(place => SlopeKinds.ElementAtOrDefault(place)).Select(group => group.ToArray())];
+        [.. Enumerable.Range(0, VaryingSlopes.Length).GroupBy(place => SlopeKinds.ElementAtOrDefault(place))
+            .Select(group => group.ToArray())];
 
     /// <summary>What a Gaussian response is divided by; 1 for the other families.</summary>
     public double ResponseScale { get; init; } = 1;
@@ -63,7 +71,9 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     /// <summary>The curves, the seasons and the effects of missing cells.</summary>
     public BasisTerm[] BasisTerms { get; init; } = [];
 
-    /// <summary>Whether a row's offset has effects to be learned, which takes the rows and not just their summaries.</summary>
+    /// <summary>
+    /// Whether a row's offset has effects to be learned, which takes the rows and not just their summaries.
+    /// </summary>
     public bool HasSharedTerms => BasisTerms.Length > 0 || Array.Exists(Categories, category => category.HasContrasts);
 
     /// <summary>Whether NaN stands for a missing feature.</summary>
@@ -76,10 +86,14 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
 
     public CodedFeatures Codes { get; init; } = CodedFeatures.None;
 
-    /// <summary>The values that are not extreme: of each feature, and then of the response, less any offset if it is Gaussian.</summary>
+    /// <summary>
+    /// The values that are not extreme: of each feature, and then of the response, less any offset if it is Gaussian.
+    /// </summary>
     public ColumnRange[] Fences { get; init; } = [];
 
-    /// <summary>The share of the training rows' degrees of freedom that the categories' effects have not used up.</summary>
+    /// <summary>
+    /// The share of the training rows' degrees of freedom that the categories' effects have not used up.
+    /// </summary>
     public double FreedomKept { get; init; } = 1;
 
     /// <summary>p, the number of coefficients.</summary>
@@ -94,7 +108,8 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     public bool LearnsIntercepts => HasIntercept && !HasFreeIntercepts;
 
     /// <summary>The columns whose spread is learned: the varying slopes, and then perhaps the intercept.</summary>
-    public int[] LearnedColumns => _learnedColumns ??= LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
+    public int[] LearnedColumns =>
+        _learnedColumns ??= LearnsIntercepts ? [.. VaryingSlopes, SlopeCount] : VaryingSlopes;
 
     public int Stride => StrideFor(Width);
 
@@ -102,15 +117,16 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     public static int StrideFor(int width) => Dense.StrideFor(width + 1);
 
     /// <summary>
-    /// About what a pass over one task costs, in multiply-adds. Small tasks cost mostly their calls, and tasks that are not
-    /// Gaussian must be expanded again each time.
+    /// About what a pass over one task costs, in multiply-adds. Small tasks cost mostly their calls, and tasks that are
+    /// not Gaussian must be expanded again each time.
     /// </summary>
     public static long WorkPerTask(Likelihood likelihood, int rootRows, int stride) =>
         (5_000 + ((rootRows + 8L) * (rootRows + 8) * (stride + 8))) * (likelihood.IsQuadratic ? 1 : 3);
 
     /// <summary>
-    /// n, the expected deviance over φ of this many rows, of which <paramref name="interior"/> are not at an end of the response's range.
-    /// Sparse counts are mostly zero and have little deviance: about 2μ log(1 + 1/μ) a row, μ being the mean that gives so many zeros.
+    /// n, the expected deviance over φ of this many rows, of which <paramref name="interior"/> are not at an end of the
+    /// response's range. Sparse counts are mostly zero and have little deviance: about 2μ log(1 + 1/μ) a row, μ being
+    /// the mean that gives so many zeros.
     /// </summary>
     public static double RowsOfNoise(double rows, double interior)
     {
@@ -166,12 +182,15 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
 
         return this with
         {
-            Categories = Array.ConvertAll(Categories, category => category.FirstFeature == feature ? changed : category),
+            Categories =
+                Array.ConvertAll(Categories, category => category.FirstFeature == feature ? changed : category),
             Codes = codes,
         };
     }
 
-    /// <summary>Writes coefficients in the user's units, and returns their whole intercept there. Coded features get 0.</summary>
+    /// <summary>
+    /// Writes coefficients in the user's units, and returns their whole intercept there. Coded features get 0.
+    /// </summary>
     public double ToOriginal(ReadOnlySpan<double> standard, Span<double> result)
     {
         double intercept = ResponseScale * Map.ToOriginal(standard, result);
@@ -179,7 +198,10 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         return Map.Baseline + intercept + WriteOneHotEffects(result);
     }
 
-    /// <summary>Writes the coefficients of the one-hot categories' columns in the user's units, and returns what they add to the intercept.</summary>
+    /// <summary>
+    /// Writes the coefficients of the one-hot categories' columns in the user's units, and returns what they add to the
+    /// intercept.
+    /// </summary>
     public double WriteOneHotEffects(Span<double> coefficients)
     {
         double intercept = 0;
@@ -196,7 +218,9 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         return intercept;
     }
 
-    /// <summary>A row's deviance for a weight of one, in standard units, at a linear predictor in standard units.</summary>
+    /// <summary>
+    /// A row's deviance for a weight of one, in standard units, at a linear predictor in standard units.
+    /// </summary>
     public double Deviance(double eta, double response) => 2 * Likelihood.HalfDeviance(eta, response / ResponseScale);
 
     /// <summary>The first feature of a row that is past its fence; −1 if there is none.</summary>
@@ -215,10 +239,13 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         return -1;
     }
 
-    public bool IsExtremeResponse(double response, double offset) => Fences[^1].Excludes(Likelihood.IsQuadratic ? response - offset : response);
+    public bool IsExtremeResponse(double response, double offset) =>
+        Fences[^1].Excludes(Likelihood.IsQuadratic ? response - offset : response);
 }
 
-/// <summary>The values of a column that are not extreme: those within <paramref name="Reach"/> of <paramref name="Median"/>.</summary>
+/// <summary>
+/// The values of a column that are not extreme: those within <paramref name="Reach"/> of <paramref name="Median"/>.
+/// </summary>
 internal readonly record struct ColumnRange(double Median, double Reach)
 {
     public static ColumnRange All => new(0, double.MaxValue);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
 
-/// <summary>Measures a task set's columns, response and weights, in ways that a few extreme cells cannot sway.</summary>
+/// <summary>
+/// Measures a task set's columns, response and weights, in ways that a few extreme cells cannot sway.
+/// </summary>
 internal static class DesignMaker
 {
     // Whole tasks are read until there are about this many rows, which is plenty for a median and a ninth decile.
@@ -29,8 +31,10 @@ internal static class DesignMaker
         Grouping[] small = Array.FindAll(runs, run => run.ColumnCount <= Policy.MostVaryingLevels);
         Category[] categories =
         [
-            .. tasks.Codes.Features.Select(feature => Category.Unfitted(feature, 0, tasks.Codes.LevelsOf(feature).Count)),
-            .. runs.Except(small).Select(run => Category.Unfitted(run.FirstFeature, run.ColumnCount, run.ColumnCount + 1)),
+            .. tasks.Codes.Features
+                .Select(feature => Category.Unfitted(feature, 0, tasks.Codes.LevelsOf(feature).Count)),
+            .. runs.Except(small)
+                .Select(run => Category.Unfitted(run.FirstFeature, run.ColumnCount, run.ColumnCount + 1)),
         ];
         bool[] isShared = new bool[tasks.FeatureCount];
         Array.ForEach(categories, category => isShared.AsSpan(category.Features).Fill(true));
@@ -39,20 +43,25 @@ internal static class DesignMaker
         bool centers = intercept != InterceptMode.None;
         var map = new FeatureMap(tasks.FeatureCount, centers ? InterceptMode.Shared : InterceptMode.None)
         {
-            Scales = scales?.Select((scale, feature) => isShared[feature] && scale.Fill is not null ? new(0, 0, 0) : scale).ToArray(),
+            Scales = scales?.Select((scale, feature) =>
+                isShared[feature] && scale.Fill is not null ? new(0, 0, 0) : scale).ToArray(),
         };
         TaskSet prepared = map.Prepare(tasks);
         ColumnRange[] ranges = RangesOf(prepared, likelihood, isShared, pool);
         ColumnMoments moments = ColumnMoments.Of(prepared, likelihood, ranges, pool);
-        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount).Where(feature => !isShared[feature] && moments.Spread(feature, centers) > 0)];
+        int[] kept = [.. Enumerable.Range(0, tasks.FeatureCount)
+            .Where(feature => !isShared[feature] && moments.Spread(feature, centers) > 0)];
         map = map with
         {
             Kept = kept,
             Centers = [.. kept.Select(feature => centers ? moments.Mean(feature) : 0)],
             InverseScales = [.. kept.Select(feature => 1 / moments.Spread(feature, centers))],
-            Baseline = !centers ? 0 : likelihood.IsQuadratic ? moments.Mean(tasks.FeatureCount) : moments.PooledIntercept(likelihood),
+            Baseline = !centers ? 0
+                : likelihood.IsQuadratic ? moments.Mean(tasks.FeatureCount)
+                : moments.PooledIntercept(likelihood),
         };
-        int[] varying = [.. Enumerable.Range(0, kept.Length).Where(column => !centers || moments.VariesWithinTasks(kept[column]))];
+        int[] varying =
+            [.. Enumerable.Range(0, kept.Length).Where(column => !centers || moments.VariesWithinTasks(kept[column]))];
         int[] kinds = KindsOf(small, tasks.FeatureCount);
         return new(likelihood, map)
         {
@@ -63,7 +72,8 @@ internal static class DesignMaker
             WeightScale = weights.Scale,
             WeightsRepeatRows = weights.RepeatRows,
             Categories = categories,
-            SmallCategories = [.. small.Select(run => run with { HasSpareCodes = tasks.Codes.LevelsOf(run.Features.End.Value).Count == 1 })],
+            SmallCategories = [.. small
+                .Select(run => run with { HasSpareCodes = tasks.Codes.LevelsOf(run.Features.End.Value).Count == 1 })],
             BasisTerms = MissingCells.Terms(tasks),
             Codes = tasks.Codes,
             Limit = ResponseLimit.Of(likelihood, tasks),
@@ -86,7 +96,8 @@ internal static class DesignMaker
 
     private static ColumnRange[] RangesOf(TaskSet tasks, Likelihood likelihood, bool[] isShared, WorkerPool pool)
     {
-        int wanted = (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
+        int wanted =
+            (int)Math.Clamp(QuantileRows * (long)tasks.Count / tasks.RowCount, Math.Min(tasks.Count, 16), tasks.Count);
         TaskSet sample = tasks.Subset(TaskSample.Spread(tasks.Count, wanted));
         var ranges = new ColumnRange[tasks.FeatureCount + 1];
         double[]?[] buffers = new double[pool.Count][];
@@ -109,7 +120,9 @@ internal static class DesignMaker
             TaskRows rows = sample.Rows(task);
             for (int row = 0; row < rows.Count; row++)
             {
-                buffer[count] = column < rows.FeatureCount ? rows.X[(row * rows.FeatureCount) + column] : ColumnMoments.ResponseOf(likelihood, rows, row);
+                buffer[count] = column < rows.FeatureCount
+                    ? rows.X[(row * rows.FeatureCount) + column]
+                    : ColumnMoments.ResponseOf(likelihood, rows, row);
                 count += rows.Weight(row) > 0 ? 1 : 0;
             }
         }
@@ -122,6 +135,7 @@ internal static class DesignMaker
             apart += buffer[apart] > 1e-12 * Math.Abs(median) ? 1 : 0;
         }
 
-        return new(median, apart == 0 ? double.MaxValue : Policy.ExtremeCell * Quantiles.Select(buffer.AsSpan(0, apart), 9 * apart / 10));
+        double decile = apart == 0 ? 0 : Quantiles.Select(buffer.AsSpan(0, apart), 9 * apart / 10);
+        return new(median, apart == 0 ? double.MaxValue : Policy.ExtremeCell * decile);
     }
 }

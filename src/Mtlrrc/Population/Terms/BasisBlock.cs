@@ -3,8 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The dense corner of a <see cref="SharedSystem"/>: the basis terms' coefficients and the centroids. With the centroids
-/// eliminated it is a small Gaussian model of those coefficients, in which each term's τ² is learned.
+/// The dense corner of a <see cref="SharedSystem"/>: the basis terms' coefficients and the centroids. With the
+/// centroids eliminated it is a small Gaussian model of those coefficients, in which each term's τ² is learned.
 /// </summary>
 internal sealed class BasisBlock
 {
@@ -28,7 +28,8 @@ internal sealed class BasisBlock
     /// <param name="sums">What the rows say.</param>
     /// <param name="centroidPrecisions">The prior's.</param>
     /// <param name="centroidGradients">A row for each cluster, with the prior's part.</param>
-    public BasisBlock(Population population, BasisSums sums, ReadOnlySpan<double> centroidPrecisions, Matrix centroidGradients)
+    public BasisBlock(
+        Population population, BasisSums sums, ReadOnlySpan<double> centroidPrecisions, Matrix centroidGradients)
     {
         Sums = sums;
         _terms = population.Design.BasisTerms;
@@ -106,7 +107,8 @@ internal sealed class BasisBlock
                 [.. kept.Where(term => isOptional(_terms[term].Basis)).Select(term => (Earned(term), term)).Order()];
 
             // Terms that add nothing go together. One that adds little may be sharing its credit, so it goes alone.
-            dropped = [.. ranked.TakeWhile((term, rank) => term.Evidence < (rank == 0 ? leastEvidence : 0)).Select(term => term.Term)];
+            dropped = [.. ranked.TakeWhile((term, rank) => term.Evidence < (rank == 0 ? leastEvidence : 0))
+                .Select(term => term.Term)];
             kept.RemoveAll(dropped.Contains);
             Array.ForEach(dropped, term => _variances[term] = TermVariance.Least * TermVariance.Least);
         }
@@ -118,7 +120,8 @@ internal sealed class BasisBlock
     }
 
     /// <summary>Solves this corner exactly.</summary>
-    public void Solve(ReadOnlySpan<double> effects, Matrix centroids, Span<double> solvedEffects, Matrix solvedCentroids)
+    public void Solve(
+        ReadOnlySpan<double> effects, Matrix centroids, Span<double> solvedEffects, Matrix solvedCentroids)
     {
         MatrixVector.CombineRows(_covariance, Eliminated(effects, centroids), default, solvedEffects);
         for (int cluster = 0; cluster < centroids.Rows; cluster++)
@@ -136,7 +139,8 @@ internal sealed class BasisBlock
         .. _terms.Select((term, index) => term with
         {
             Effects = effects[Sums.Starts[index]..Sums.Starts[index + 1]],
-            Covariance = [.. from row in PlacesOf(index) from column in PlacesOf(index) select _covariance[row][column]],
+            Covariance =
+                [.. from row in PlacesOf(index) from column in PlacesOf(index) select _covariance[row][column]],
             Variance = _variances[index],
         }),
     ];
@@ -192,7 +196,9 @@ internal sealed class BasisBlock
         return result;
     }
 
-    /// <summary>What the rows say of one term with the others integrated out, along axes that they measure independently.</summary>
+    /// <summary>
+    /// What the rows say of one term with the others integrated out, along axes that they measure independently.
+    /// </summary>
     private TermVariance Conditional(int term)
     {
         // Its prior is put in and taken out again, so it must be too weak to swamp the rows in rounding.

@@ -147,7 +147,9 @@ internal sealed class BasisSums
         }
     }
 
-    /// <summary>With Z = XᵀHB, the centroid feels (I − WᵀW tΣ)Z, and the task's coefficients respond by tΣ times that.</summary>
+    /// <summary>
+    /// With Z = XᵀHB, the centroid feels (I − WᵀW tΣ)Z, and the task's coefficients respond by tΣ times that.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void IntegrateOut(InlierRows task)
     {

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>A category whose levels each have one effect, shared by all tasks and drawn from N(0, τ²). Immutable.</summary>
+/// <summary>
+/// A category whose levels each have one effect, shared by all tasks and drawn from N(0, τ²). Immutable.
+/// </summary>
 /// <param name="FirstFeature">The feature that holds its codes, or the first of its one-hot columns.</param>
 /// <param name="ColumnCount">The number of one-hot columns; 0 for codes.</param>
 /// <param name="Effects">Each level's effect, in standard units. One-hot columns have one more, for none hot.</param>
@@ -18,7 +20,8 @@ internal sealed record Category(
         new(firstFeature, columnCount, new double[levels], new double[levels], Variance: 0.25);
 
     /// <summary>A row's place in <see cref="Effects"/>; −1 if its level has none.</summary>
-    public int PlaceOf(ReadOnlySpan<double> features) => LevelOf(features) is int level && level < Effects.Length ? level : -1;
+    public int PlaceOf(ReadOnlySpan<double> features) =>
+        LevelOf(features) is int level && level < Effects.Length ? level : -1;
 
     /// <summary>A row's effect. One-hot columns are read as numbers, since a later row may have several hot.</summary>
     public double EffectOf(ReadOnlySpan<double> features)

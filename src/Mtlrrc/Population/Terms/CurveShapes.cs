@@ -32,7 +32,8 @@ internal static class CurveShapes
         }
 
         double origin = skewness > 0 ? sorted[0] : sorted[^1];
-        double[] distances = [.. sorted.Select(cell => Math.Abs(cell - origin)).Where(distance => distance > 0).Order()];
+        double[] distances =
+            [.. sorted.Select(cell => Math.Abs(cell - origin)).Where(distance => distance > 0).Order()];
         var scale = new FeatureScale(origin, distances[(int)(StraightShare * distances.Length)]);
 
         // A smaller unit bends harder, so the first that does not overshoot into the opposite skew is taken.
@@ -55,11 +56,13 @@ internal static class CurveShapes
 
         // A value that many rows share is one knot however many they are, which leaves the other knots to the rest.
         int mostCopies = Math.Max(1, sorted.Length / wanted);
-        double[] values = [.. sorted.Where((cell, index) => index < mostCopies || sorted[index - mostCopies] != cell).Select(scale.Apply)];
+        double[] values = [.. sorted.Where((cell, index) => index < mostCopies || sorted[index - mostCopies] != cell)
+            .Select(scale.Apply)];
         double[] distinct = [.. values.Distinct()];
         IEnumerable<double> quantiles = distinct.Length <= wanted
             ? distinct
-            : Enumerable.Range(0, wanted).Select(knot => values[(int)Math.Round((values.Length - 1) * Share(knot, wanted))]);
+            : Enumerable.Range(0, wanted)
+                .Select(knot => values[(int)Math.Round((values.Length - 1) * Share(knot, wanted))]);
         List<double> knots = [];
         foreach (double knot in quantiles)
         {

@@ -11,7 +11,8 @@ internal record Grouping(int FirstFeature, int ColumnCount)
     public bool IsComplete { get; init; }
 
     /// <summary>
-    /// Whether the next feature is coded and was trained with one level, so that it can take the levels that come later.
+    /// Whether the next feature is coded and was trained with one level, so that it can take the levels that come
+    /// later.
     /// </summary>
     public bool HasSpareCodes { get; init; }
 

@@ -38,13 +38,15 @@ internal sealed record InlierRows(int Task, RowSummary Rows, Matrix Whitened, in
             {
                 // W must come from the same curvatures as the rest, or the system need not be positive definite.
                 rows.ExpandAt(estimate.Modes[task]);
-                posterior.Factor(rows, population.Clusters[assignment.Cluster].Spread, assignment.Scale, assignment.Dispersion);
+                posterior.Factor(
+                    rows, population.Clusters[assignment.Cluster].Spread, assignment.Scale, assignment.Dispersion);
             }
 
             Vectors.Scale(-1 / assignment.Dispersion, rows.Slopes, rows.Slopes);
             Vectors.Scale(1 / assignment.Dispersion, rows.Curvatures, rows.Curvatures);
             int[][] levels = LevelsOf(population.Design, starts, source.Rows(task), rows);
-            inliers[task] = new(task, rows, Dense.Copy(posterior.Whitened), assignment.Cluster, assignment.Scale, levels);
+            inliers[task] =
+                new(task, rows, Dense.Copy(posterior.Whitened), assignment.Cluster, assignment.Scale, levels);
         });
         return [.. inliers.OfType<InlierRows>()];
     }

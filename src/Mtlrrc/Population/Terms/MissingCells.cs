@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>A missing cell is filled with its feature's mean, and that it was missing has an effect of its own.</summary>
+/// <summary>
+/// A missing cell is filled with its feature's mean, and that it was missing has an effect of its own.
+/// </summary>
 internal static class MissingCells
 {
     /// <summary>These scales, each with a fill.</summary>
@@ -10,7 +12,9 @@ internal static class MissingCells
         return [.. scales.Select((scale, feature) => scale with { Fill = Mean(tasks, sample, feature, scale) })];
     }
 
-    /// <summary>The term for the features that are ever missing, or for as many as a basis holds; none if no cell is.</summary>
+    /// <summary>
+    /// The term for the features that are ever missing, or for as many as a basis holds; none if no cell is.
+    /// </summary>
     public static BasisTerm[] Terms(TaskSet tasks)
     {
         long[] counts = new long[tasks.FeatureCount];
@@ -32,7 +36,9 @@ internal static class MissingCells
     private static double Mean(TaskSet tasks, RowSample sample, int feature, FeatureScale scale)
     {
         double[] values = Array.ConvertAll(sample.Sorted(feature), scale.Apply);
-        return values is [] ? scale.Apply(AnyCell(tasks, feature)) : Math.Clamp(values.Average(), values[0], values[^1]);
+        return values is []
+            ? scale.Apply(AnyCell(tasks, feature))
+            : Math.Clamp(values.Average(), values[0], values[^1]);
     }
 
     private static double AnyCell(TaskSet tasks, int feature)

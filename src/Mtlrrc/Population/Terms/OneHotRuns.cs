@@ -6,8 +6,8 @@ namespace Mtlrrc;
 internal static class OneHotRuns
 {
     /// <summary>
-    /// The runs that the schema declares. With no schema, a run is two or more columns of zeros and ones, no two of which
-    /// are hot in one row. Runs that have a hot column in every row are taken first.
+    /// The runs that the schema declares. With no schema, a run is two or more columns of zeros and ones, no two of
+    /// which are hot in one row. Runs that have a hot column in every row are taken first.
     /// </summary>
     public static Grouping[] Find(TaskSet tasks)
     {
@@ -78,7 +78,8 @@ internal static class OneHotRuns
             }
 
             // Most data is cleared by its first task, so the count is only taken at doubling intervals.
-            if (int.IsPow2(task + 1) && !Enumerable.Range(0, rivals.Length).Any(start => ExclusiveLength(rivals, start) > 1))
+            if (int.IsPow2(task + 1)
+                && !Enumerable.Range(0, rivals.Length).Any(start => ExclusiveLength(rivals, start) > 1))
             {
                 break;
             }

@@ -3,7 +3,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A quick look for bends that a fit has missed: a score test of its residuals in eighths of a feature.</summary>
+/// <summary>
+/// A quick look for bends that a fit has missed: a score test of its residuals in eighths of a feature.
+/// </summary>
 internal sealed class ResidualScreen
 {
     private const int Bins = 8, CellsPerBin = 8;
@@ -38,12 +40,14 @@ internal sealed class ResidualScreen
             (int task, int row) = _sample.Rows[index];
             TaskRows rows = tasks.Rows(task);
             design.Map.Apply(rows.Features(row), 1, columns);
-            double eta = design.Offset(rows.Features(row), rows.Offset(row)) + Vectors.Dot(columns, estimate.Modes[task]);
+            double eta =
+                design.Offset(rows.Features(row), rows.Offset(row)) + Vectors.Dot(columns, estimate.Modes[task]);
             double mean = likelihood.Mean(eta);
             double weight = rows.Weight(row) * design.WeightScale / estimate.Assignments[task].Dispersion;
             _information[index] = weight * likelihood.Information(mean);
             double farthest = likelihood.IsQuadratic ? Farthest * Math.Sqrt(weight) : double.MaxValue;
-            _scores[index] = Math.Clamp(weight * likelihood.Score(mean, rows.Y[row] / design.ResponseScale), -farthest, farthest);
+            _scores[index] =
+                Math.Clamp(weight * likelihood.Score(mean, rows.Y[row] / design.ResponseScale), -farthest, farthest);
         }
     }
 
@@ -54,7 +58,8 @@ internal sealed class ResidualScreen
     /// <summary>The features without a curve for which one would clearly help, the most promising first.</summary>
     public int[] ClearlyBent(Design design)
     {
-        IEnumerable<int> curved = design.BasisTerms.Select(term => term.Basis).OfType<CurveBasis>().Select(basis => basis.Feature);
+        IEnumerable<int> curved =
+            design.BasisTerms.Select(term => term.Basis).OfType<CurveBasis>().Select(basis => basis.Feature);
         double least = Math.Max(Significant, Bins + (Worthwhile * _scores.Length));
         return
         [
@@ -66,9 +71,14 @@ internal sealed class ResidualScreen
         ];
     }
 
-    /// <summary>About χ² on 7 degrees of freedom, or less, if the feature is straight. A date is tried by its seasons.</summary>
+    /// <summary>
+    /// About χ² on 7 degrees of freedom, or less, if the feature is straight. A date is tried by its seasons.
+    /// </summary>
     public double Statistic(int feature) => _tasks.Marks?.Dates.Contains(feature) == true
-        ? CurveShapes.Seasons(feature, _sample.Sorted(feature)).Select(season => Statistic(feature, season.Period)).Append(0).Max()
+        ? CurveShapes.Seasons(feature, _sample.Sorted(feature))
+            .Select(season => Statistic(feature, season.Period))
+            .Append(0)
+            .Max()
         : Statistic(feature, period: 0);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -6,8 +6,8 @@ internal static class RowModel
     private const int MostRounds = 10;
 
     /// <summary>
-    /// Alternates the shared terms with the rest of the population until neither gains. If the rounds run out first, the
-    /// estimate's last gain says so.
+    /// Alternates the shared terms with the rest of the population until neither gains. If the rounds run out first,
+    /// the estimate's last gain says so.
     /// </summary>
     public static Estimate Fit(Learner learner, RowSource source, Estimate estimate, bool learnsSpread)
     {

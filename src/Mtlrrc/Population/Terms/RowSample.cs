@@ -44,7 +44,8 @@ internal sealed class RowSample
 
     private double[] Sort(int feature)
     {
-        double[] cells = [.. Enumerable.Range(0, Rows.Length).Select(index => Cell(index, feature)).Where(double.IsFinite)];
+        double[] cells =
+            [.. Enumerable.Range(0, Rows.Length).Select(index => Cell(index, feature)).Where(double.IsFinite)];
         Array.Sort(cells);
         int trimmed = (int)Math.Round(Trimmed * cells.Length);
         return cells[trimmed..^trimmed];

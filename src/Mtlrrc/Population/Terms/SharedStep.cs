@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>One Newton step of the categories, the basis terms and the centroids together, and one of each term's τ².</summary>
+/// <summary>
+/// One Newton step of the categories, the basis terms and the centroids together, and one of each term's τ².
+/// </summary>
 internal static class SharedStep
 {
     private const double LeastFreedomKept = 0.05;
@@ -12,7 +14,8 @@ internal static class SharedStep
     /// <param name="source">The rows. It is given the new design.</param>
     /// <param name="estimate">The present estimate, whose centroids have been fitted at least once.</param>
     /// <param name="learnsVariances">Whether each term's τ² is stepped too.</param>
-    public static (Estimate Estimate, double Gain) Take(Learner learner, RowSource source, Estimate estimate, bool learnsVariances)
+    public static (Estimate Estimate, double Gain) Take(
+        Learner learner, RowSource source, Estimate estimate, bool learnsVariances)
     {
         Population population = estimate.Population;
         Design design = population.Design;
@@ -35,7 +38,8 @@ internal static class SharedStep
             FreedomKept = Math.Clamp(1 - (freedom / Math.Max(1, rows)), LeastFreedomKept, 1),
         };
         Matrix centroids = system.CentroidsIn(values);
-        Cluster[] clusters = [.. population.Clusters.Select((cluster, k) => cluster with { Centroid = [.. centroids[k]] })];
+        Cluster[] clusters =
+            [.. population.Clusters.Select((cluster, k) => cluster with { Centroid = [.. centroids[k]] })];
         population = population with { Design = source.Design, Clusters = clusters };
         return (estimate with { Population = population }, gain + stepGain + fitted.Sum(levels => levels.Gain));
     }
@@ -49,7 +53,8 @@ internal static class SharedStep
     }
 
     /// <summary>Learns τ² with each level taken on its own, and shrinks the solved effects to match.</summary>
-    private static FittedLevels FitLevels(Design design, Category before, SharedSystem system, Range places, bool learnsVariance)
+    private static FittedLevels FitLevels(
+        Design design, Category before, SharedSystem system, Range places, bool learnsVariance)
     {
         if (!before.HasContrasts)
         {
@@ -74,9 +79,11 @@ internal static class SharedStep
         // A level that takes over from its tasks' coefficients costs the rows no freedom that was not spent already.
         int first = places.Start.Value;
         double freedom = information
-            .Select((known, level) => known > 0 ? known * uncertainties[level] * known / system.RowInformation[first + level] : 0)
+            .Select((known, level) =>
+                known > 0 ? known * uncertainties[level] * known / system.RowInformation[first + level] : 0)
             .Sum();
-        return new(before with { Effects = effects, Uncertainties = uncertainties, Variance = variance }, freedom, gain);
+        return new(
+            before with { Effects = effects, Uncertainties = uncertainties, Variance = variance }, freedom, gain);
     }
 
     private readonly record struct FittedLevels(Category Category, double Freedom, double Gain);

@@ -63,7 +63,9 @@ internal sealed class SharedSystem : ILinearSystem
     /// <summary>Null where there are no basis terms.</summary>
     public BasisBlock? Bases { get; }
 
-    /// <summary>The information about each level's effect, once its tasks' coefficients have taken up what they can.</summary>
+    /// <summary>
+    /// The information about each level's effect, once its tasks' coefficients have taken up what they can.
+    /// </summary>
     public double[] LevelInformation { get; }
 
     /// <summary>The same with their coefficients held.</summary>
@@ -71,7 +73,8 @@ internal sealed class SharedSystem : ILinearSystem
 
     public Span<double> BasesIn(Span<double> vector) => vector[_levelCount.._firstCentroid];
 
-    public Matrix CentroidsIn(double[] vector) => new(vector, _firstCentroid, _population.Clusters.Length, _design.Stride);
+    public Matrix CentroidsIn(double[] vector) =>
+        new(vector, _firstCentroid, _population.Clusters.Length, _design.Stride);
 
     /// <summary>Newton's step, and the log posterior that it is expected to gain.</summary>
     public (double[] Step, double Gain) Solve()
@@ -79,7 +82,8 @@ internal sealed class SharedSystem : ILinearSystem
         Bases?.Precisions.CopyTo(BasesIn(_precisions));
         double[] step = new double[Values.Length];
         Matrix scratch = Dense.Zeros(2, step.Length);
-        var solver = new ConjugateGradients(this, AsRow(Gradient()), AsRow(step), scratch.Slice(0, 1), scratch.Slice(1, 1));
+        var solver =
+            new ConjugateGradients(this, AsRow(Gradient()), AsRow(step), scratch.Slice(0, 1), scratch.Slice(1, 1));
         solver.Solve(MostIterations, Leftover, floor: Leftover);
         return (step, 0.5 * solver.Decrement);
     }
@@ -103,7 +107,9 @@ internal sealed class SharedSystem : ILinearSystem
         }
     }
 
-    /// <summary>A move v of a task's rows changes their scores by −h(v − X V Xᵀ h v), since its coefficients give way.</summary>
+    /// <summary>
+    /// A move v of a task's rows changes their scores by −h(v − X V Xᵀ h v), since its coefficients give way.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Multiply(Matrix vector, Matrix result)
     {
@@ -137,7 +143,8 @@ internal sealed class SharedSystem : ILinearSystem
             AddCoupling(sums.WithLevels, 0, moves, result.Span);
             for (int cluster = 0; cluster < sums.WithCentroids.Length; cluster++)
             {
-                AddCoupling(sums.WithCentroids[cluster], _firstCentroid + (cluster * _design.Stride), moves, result.Span);
+                AddCoupling(
+                    sums.WithCentroids[cluster], _firstCentroid + (cluster * _design.Stride), moves, result.Span);
             }
         }
     }
@@ -155,7 +162,8 @@ internal sealed class SharedSystem : ILinearSystem
             first += category.Effects.Length;
         }
 
-        double[] precisions = Array.ConvertAll(_population.Prior.Variances, variance => variance > 0 ? 1 / variance : 0);
+        double[] precisions =
+            Array.ConvertAll(_population.Prior.Variances, variance => variance > 0 ? 1 / variance : 0);
         for (int cluster = 0; cluster < _population.Clusters.Length; cluster++)
         {
             _population.Clusters[cluster].Centroid.CopyTo(CentroidIn(Values, cluster));
@@ -164,7 +172,8 @@ internal sealed class SharedSystem : ILinearSystem
     }
 
     private Matrix CentroidsIn(Matrix row) =>
-        row.Reshape(row.Stride, 1).Slice(_firstCentroid, row.Stride - _firstCentroid).Reshape(_population.Clusters.Length, _design.Stride);
+        row.Reshape(row.Stride, 1).Slice(_firstCentroid, row.Stride - _firstCentroid)
+            .Reshape(_population.Clusters.Length, _design.Stride);
 
     private Span<double> CentroidIn(Span<double> vector, int cluster) =>
         vector.Slice(_firstCentroid + (cluster * _design.Stride), _design.Stride);
@@ -177,7 +186,9 @@ internal sealed class SharedSystem : ILinearSystem
         return gradient;
     }
 
-    /// <summary>Adds both products with the block that joins the basis terms to the entries from <paramref name="first"/> on.</summary>
+    /// <summary>
+    /// Adds both products with the block that joins the basis terms to the entries from <paramref name="first"/> on.
+    /// </summary>
     private void AddCoupling(Matrix coupling, int first, Span<double> vector, Span<double> result)
     {
         MatrixVector.CombineRows(coupling, vector[first..], BasesIn(result), BasesIn(result));
@@ -217,7 +228,9 @@ internal sealed class SharedSystem : ILinearSystem
         MatrixVector.CombineRows(task.Rows.Columns, scores, centroid, centroid);
     }
 
-    /// <summary>Adds what a task says about each of its levels: little if the level covers the task, whose intercept gives way.</summary>
+    /// <summary>
+    /// Adds what a task says about each of its levels: little if the level covers the task, whose intercept gives way.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddInformation(InlierRows task, int[] levels, int[] sortedLevels, int[] sortedRows)
     {

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>What a row's linear predictor owes to anything but its task's coefficients. Nothing here allocates.</summary>
+/// <summary>
+/// What a row's linear predictor owes to anything but its task's coefficients. Nothing here allocates.
+/// </summary>
 internal static class SharedVariances
 {
     // The variance between a few levels is itself a guess, so it is widened as Student's bounds at this level are.
@@ -10,7 +12,8 @@ internal static class SharedVariances
     /// The posterior variance of <see cref="Design.Offset(ReadOnlySpan{double}, bool)"/>, with that of an unseen level
     /// of a small category and of the values that missing cells had. It is in standard units.
     /// </summary>
-    public static double SharedVariance(this Population population, ReadOnlySpan<double> features, bool withCodes = true)
+    public static double SharedVariance(
+        this Population population, ReadOnlySpan<double> features, bool withCodes = true)
     {
         Design design = population.Design;
         double sum = 0;
@@ -45,14 +48,19 @@ internal static class SharedVariances
         {
             int feature = category.Features.End.Value;
             Category spare = design.CategoryOf(feature);
-            double variance = LevelVariances(population, category).Between is > 0 and double between ? between : spare.Variance;
-            design = design.WithLevels(feature, design.Codes.LevelsOf(feature), spare.Effects, spare.Uncertainties, variance);
+            double variance = LevelVariances(population, category).Between is > 0 and double between
+                ? between
+                : spare.Variance;
+            design = design.WithLevels(
+                feature, design.Codes.LevelsOf(feature), spare.Effects, spare.Uncertainties, variance);
         }
 
         return design;
     }
 
-    /// <summary>The variance of a new level's effect, and of a task's own share of it, going by the levels' slopes.</summary>
+    /// <summary>
+    /// The variance of a new level's effect, and of a task's own share of it, going by the levels' slopes.
+    /// </summary>
     private static (double Between, double Within) LevelVariances(Population population, Grouping category)
     {
         FeatureMap map = population.Design.Map;
@@ -84,7 +92,8 @@ internal static class SharedVariances
             between += cluster.Share * ((variance * (1 + (1.0 / count))) + (mean * mean));
         }
 
-        double widening = Distributions.StudentCritical(UsualLevel, count - 1) / Distributions.NormalCritical(UsualLevel);
+        double widening =
+            Distributions.StudentCritical(UsualLevel, count - 1) / Distributions.NormalCritical(UsualLevel);
         return (Math.Min(Policy.VagueVariance(population.Design.Likelihood), widening * widening * between), within);
     }
 

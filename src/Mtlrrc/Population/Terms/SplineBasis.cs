@@ -53,7 +53,8 @@ internal sealed record SplineBasis : CurveBasis
     public override int Count => Knots.Length - 2;
 
     /// <summary>
-    /// The same basis, told whether this curve ripples. The tangent at the end of a ripple says nothing of what follows.
+    /// The same basis, told whether this curve ripples. The tangent at the end of a ripple says nothing of what
+    /// follows.
     /// </summary>
     public SplineBasis For(double[] effects)
     {
@@ -67,7 +68,9 @@ internal sealed record SplineBasis : CurveBasis
         {
             lowest = Math.Min(lowest, value);
             highest = Math.Max(highest, value);
-            int moved = direction <= 0 && value > lowest + swing ? 1 : direction >= 0 && value < highest - swing ? -1 : 0;
+            int moved = direction <= 0 && value > lowest + swing ? 1
+                : direction >= 0 && value < highest - swing ? -1
+                : 0;
             if (moved != 0)
             {
                 turns += Math.Abs(direction);
@@ -80,7 +83,8 @@ internal sealed record SplineBasis : CurveBasis
     }
 
     /// <summary>The values at the knots of the curve that has these coefficients.</summary>
-    public double[] AtKnots(double[] effects) => [.. Knots.Select((_, knot) => Vectors.Dot(_values[knot][..Count], effects))];
+    public double[] AtKnots(double[] effects) =>
+        [.. Knots.Select((_, knot) => Vectors.Dot(_values[knot][..Count], effects))];
 
     /// <summary>
     /// Past an outer knot the true curve may take new bends, and may keep one of the usual size. Ripples stay within
@@ -143,7 +147,8 @@ internal sealed record SplineBasis : CurveBasis
             double gap = Gap(knot);
             double bend = _bends[knot][function];
             double next = _bends[knot + 1][function];
-            _values[knot + 1][function] = _values[knot][function] + (gap * slope) + (gap * gap * ((2 * bend) + next) / 6);
+            _values[knot + 1][function] =
+                _values[knot][function] + (gap * slope) + (gap * gap * ((2 * bend) + next) / 6);
             slope += gap * (bend + next) / 2;
         }
     }

@@ -22,7 +22,9 @@ internal readonly record struct TermVariance(double[] Scores, double[] Informati
         return 0.5 * sum;
     }
 
-    /// <summary>MacKay's iteration: τ² is the effects' sum of squares over their effective degrees of freedom.</summary>
+    /// <summary>
+    /// MacKay's iteration: τ² is the effects' sum of squares over their effective degrees of freedom.
+    /// </summary>
     public double Learn(double variance, double most)
     {
         for (int round = 0; round < Rounds; round++)

@@ -140,7 +140,8 @@ internal sealed class EffectMeter
             Assignment assignment = _learned.Assignments[task];
             Part part = parts[assignment.Cluster];
             parts[assignment.Cluster] = new(
-                assignment.Cluster, part.Share + (1.0 / tasks.Length), part.ScaledShare + (assignment.Scale / tasks.Length));
+                assignment.Cluster, part.Share + (1.0 / tasks.Length),
+                part.ScaledShare + (assignment.Scale / tasks.Length));
         }
 
         return Array.FindAll(parts, part => part.Share > 0);
@@ -155,7 +156,8 @@ internal sealed class EffectMeter
         foreach (Part part in parts)
         {
             within += part.ScaledShare * VarianceWithin(term, part.Cluster);
-            chance += part.Share * (1 - part.Share) * (_contrasts[term]?.Variance(clusters[part.Cluster].Uncertainty) ?? 0);
+            double uncertainty = _contrasts[term]?.Variance(clusters[part.Cluster].Uncertainty) ?? 0;
+            chance += part.Share * (1 - part.Share) * uncertainty;
         }
 
         return within + Math.Max(0, betweenCentroids - Math.Max(0, chance));

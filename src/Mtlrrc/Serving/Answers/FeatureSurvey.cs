@@ -104,7 +104,8 @@ internal sealed class FeatureSurvey
         foreach (BasisTerm term in design.BasisTerms)
         {
             int? curved = (term.Basis as CurveBasis)?.Feature;
-            if (curved is int extreme && design.Fences[extreme].Excludes(design.Map.Prepare(extreme, features[extreme])))
+            if (curved is int extreme
+                && design.Fences[extreme].Excludes(design.Map.Prepare(extreme, features[extreme])))
             {
                 continue;
             }

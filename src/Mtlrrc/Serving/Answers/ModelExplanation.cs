@@ -1,8 +1,8 @@
 namespace Mtlrrc;
 
 /// <summary>
-/// What matters in a model, how its clusters differ and why a task is odd. Made by <see cref="MultiTaskModel.Explain"/>.
-/// Each figure is worked out when it is asked for. Safe to share between threads.
+/// What matters in a model, how its clusters differ and why a task is odd. Made by
+/// <see cref="MultiTaskModel.Explain"/>. Each figure is worked out when it is asked for. Safe to share between threads.
 /// </summary>
 public sealed class ModelExplanation
 {
@@ -68,9 +68,9 @@ public sealed class ModelExplanation
     }
 
     /// <summary>
-    /// How a task departs from its centroid, the strongest reason first. After automatic fitting a departure is measured
-    /// against what an ordinary task of its size would show, and the noise can be one. Otherwise it is measured per
-    /// standard deviation of the feature.
+    /// How a task departs from its centroid, the strongest reason first. After automatic fitting a departure is
+    /// measured against what an ordinary task of its size would show, and the noise can be one. Otherwise it is
+    /// measured per standard deviation of the feature.
     /// </summary>
     public IReadOnlyList<EffectDifference> GetTaskDifferences(int task)
     {
@@ -136,9 +136,11 @@ public sealed class ModelExplanation
     {
         Design design = learned.Population.Design;
         Assignment assignment = learned.Assignments[task];
-        double information = design.WeightScale * _model.State.TaskSizes[task] * _model.Likelihood.Information(_meanResponse);
+        double information =
+            design.WeightScale * _model.State.TaskSizes[task] * _model.Likelihood.Information(_meanResponse);
         double unit = design.ResponseScale / _meter.Terms[term].Scale;
-        return Math.Sqrt(_meter.VarianceWithin(term, assignment.Cluster) + (unit * unit * assignment.Dispersion / information));
+        return Math.Sqrt(
+            _meter.VarianceWithin(term, assignment.Cluster) + (unit * unit * assignment.Dispersion / information));
     }
 
     private int[] MembersOf(int cluster)

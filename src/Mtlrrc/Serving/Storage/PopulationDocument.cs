@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Mtlrrc;
 
-/// <summary>A population in a file, member for member, in standard units. The scaling of its columns is stored beside it.</summary>
+/// <summary>
+/// A population in a file, member for member, in standard units. The scaling of its columns is stored beside it.
+/// </summary>
 internal sealed class PopulationDocument
 {
     public double ResponseScale { get; set; }
@@ -61,8 +63,10 @@ internal sealed class PopulationDocument
 
     public void AddTo(ModelChecksum sum)
     {
-        sum.Numbers(ResponseScale, WeightScale, WeightsRepeatRows ? 1 : 0, HasFreeIntercepts ? 1 : 0, HasOutliers ? 1 : 0);
-        sum.List([.. VaryingSlopes]).List([.. SlopeKinds]).List(FenceMedians).List(FenceReaches).Numbers(FreedomKept, Categories.Length);
+        sum.Numbers(
+            ResponseScale, WeightScale, WeightsRepeatRows ? 1 : 0, HasFreeIntercepts ? 1 : 0, HasOutliers ? 1 : 0);
+        sum.List([.. VaryingSlopes]).List([.. SlopeKinds]).List(FenceMedians).List(FenceReaches)
+            .Numbers(FreedomKept, Categories.Length);
         foreach (CategorySection category in Categories)
         {
             sum.Numbers(category.Feature, category.Columns, category.Levels.Length);
@@ -70,8 +74,10 @@ internal sealed class PopulationDocument
             sum.List(category.Effects).List(category.Uncertainties).Numbers(category.Variance);
         }
 
-        sum.Numbers(NoiseLevel, NoiseFreedom, LeastNoise, Coupling).List(ContextMean).List(ContextEffects).Numbers(ContextVariance);
-        sum.List(PriorVariances).Numbers(TypicalPriorVariance, IsPriorLearned ? 1 : 0).Text(Form).Numbers(Spreads.Length);
+        sum.Numbers(NoiseLevel, NoiseFreedom, LeastNoise, Coupling).List(ContextMean).List(ContextEffects)
+            .Numbers(ContextVariance);
+        sum.List(PriorVariances).Numbers(TypicalPriorVariance, IsPriorLearned ? 1 : 0).Text(Form)
+            .Numbers(Spreads.Length);
         Array.ForEach(Spreads, spread => sum.List(spread));
         sum.Numbers(Clusters.Length);
         foreach (ClusterSection cluster in Clusters)
@@ -130,6 +136,7 @@ internal sealed class PopulationDocument
 
         public byte[]? Whitened { get; set; }
 
-        public void AddTo(ModelChecksum sum) => sum.Numbers(Cluster, IsOutlier ? 1 : 0, Scale, Dispersion, Freedom, Score).Bytes(Whitened);
+        public void AddTo(ModelChecksum sum) =>
+            sum.Numbers(Cluster, IsOutlier ? 1 : 0, Scale, Dispersion, Freedom, Score).Bytes(Whitened);
     }
 }

@@ -43,8 +43,12 @@ internal static class PopulationStorage
             TypicalPriorVariance = population.Prior.Typical,
             IsPriorLearned = population.Prior.IsLearned,
             Form = ModelJson.NameOf(population.Form),
-            Spreads = [.. population.Clusters.Take(population.Form == CovarianceForm.Own ? int.MaxValue : 1).Select(cluster =>
-                cluster.Spread.IsFull ? ModelSnapshot.Unpadded(cluster.Spread.Full, width) : cluster.Spread.Variances[..width])],
+            Spreads = [.. population.Clusters
+                .Take(population.Form == CovarianceForm.Own ? int.MaxValue : 1)
+                .Select(cluster => cluster.Spread)
+                .Select(spread => spread.IsFull
+                    ? ModelSnapshot.Unpadded(spread.Full, width)
+                    : spread.Variances[..width])],
             Clusters = Array.ConvertAll(population.Clusters, cluster => new PopulationDocument.ClusterSection
             {
                 Share = cluster.Share,
@@ -73,46 +77,84 @@ internal static class PopulationStorage
         Design design = RestoreDesign(document, likelihood, map);
         design = document.Terms?.AddTo(design) ?? design;
         CovarianceForm form = Parse<CovarianceForm>(document.Form, "form of spread");
-        Require(document.Clusters.Length > 0 && document.Spreads.Length == (form == CovarianceForm.Own ? document.Clusters.Length : 1), "its clusters and spreads do not match");
-        Require(ArePositive([document.NoiseLevel, document.LeastNoise, document.TypicalPriorVariance, .. document.PriorVariances]), "a variance is not positive");
-        Require(document is { NoiseFreedom: > 0, Coupling: >= 0 and <= 1, ContextVariance: >= 0 }, "its noise or context is out of range");
+        Require(
+            document.Clusters.Length > 0
+                && document.Spreads.Length == (form == CovarianceForm.Own ? document.Clusters.Length : 1),
+            "its clusters and spreads do not match");
+        Require(
+            ArePositive(document.NoiseLevel, document.LeastNoise, document.TypicalPriorVariance)
+                && ArePositive(document.PriorVariances),
+            "a variance is not positive");
+        Require(
+            document is { NoiseFreedom: > 0, Coupling: >= 0 and <= 1, ContextVariance: >= 0 },
+            "its noise or context is out of range");
         Covariance[] spreads = Array.ConvertAll(document.Spreads, values => RestoreSpread(values, form, design));
-        Cluster[] clusters = [.. document.Clusters.Select((cluster, k) => RestoreCluster(cluster, spreads[Math.Min(k, spreads.Length - 1)], design))];
-        var context = new GroupMeanEffects(Padded(document.ContextMean, design.Width + 1, design), Padded(document.ContextEffects, design.Width + 1, design), document.ContextVariance)
+        Cluster[] clusters = [.. document.Clusters
+            .Select((cluster, k) => RestoreCluster(cluster, spreads[Math.Min(k, spreads.Length - 1)], design))];
+        double[] means = Padded(document.ContextMean, design.Width + 1, design);
+        double[] effects = Padded(document.ContextEffects, design.Width + 1, design);
+        var context = new GroupMeanEffects(means, effects, document.ContextVariance)
         {
             Columns = GroupMeanEffects.ColumnsOf(design),
         };
-        var prior = new CentroidPrior(Padded(document.PriorVariances, design.Width, design), document.TypicalPriorVariance, document.IsPriorLearned);
+        double[] priorVariances = Padded(document.PriorVariances, design.Width, design);
+        var prior = new CentroidPrior(priorVariances, document.TypicalPriorVariance, document.IsPriorLearned);
         var noise = new NoisePrior(document.NoiseLevel, document.NoiseFreedom, document.LeastNoise);
-        return new(design, clusters, form, noise, context, prior, document.HasOutliers) { Coupling = document.Coupling };
+        return new(design, clusters, form, noise, context, prior, document.HasOutliers)
+        {
+            Coupling = document.Coupling,
+        };
     }
 
     public static LearnedState Restore(Population population, PopulationDocument.PosteriorSection?[] sections)
     {
         Require(!sections.Contains(null), "a task has no posterior");
         PopulationDocument.PosteriorSection[] tasks = sections!;
-        Require(tasks.All(task => (uint)task.Cluster < (uint)population.Clusters.Length), "a task's posterior has a cluster out of range");
-        Require(tasks.All(task => ArePositive(task.Scale, task.Dispersion) && task.Freedom >= 0), "a task's posterior is out of range");
+        Require(
+            tasks.All(task => (uint)task.Cluster < (uint)population.Clusters.Length),
+            "a task's posterior has a cluster out of range");
+        Require(
+            tasks.All(task => ArePositive(task.Scale, task.Dispersion) && task.Freedom >= 0),
+            "a task's posterior is out of range");
         return new(
             population,
-            Array.ConvertAll(tasks, task => new Assignment(task.Cluster, task.IsOutlier, task.Scale, task.Dispersion, task.Score)),
+            Array.ConvertAll(
+                tasks, task => new Assignment(task.Cluster, task.IsOutlier, task.Scale, task.Dispersion, task.Score)),
             Array.ConvertAll(tasks, task => task.Freedom),
-            tasks.Any(task => task.Whitened is null) ? null : Array.ConvertAll(tasks, task => Unpack(task.Whitened!, population.Design)));
+            tasks.Any(task => task.Whitened is null)
+                ? null
+                : Array.ConvertAll(tasks, task => Unpack(task.Whitened!, population.Design)));
     }
 
     private static Design RestoreDesign(PopulationDocument document, Likelihood likelihood, FeatureMap map)
     {
         int[] kept = map.Kept ?? throw new InvalidDataException("its population has no scaling");
-        Require(map is { Intercept: not InterceptMode.Free, InterceptScale: 1 }, "its population's scaling is out of range");
-        Require(ArePositive(document.ResponseScale, document.WeightScale, document.FreedomKept), "a scale is not positive");
-        Require(document.VaryingSlopes.Select((slope, i) => slope < kept.Length && slope > (i > 0 ? document.VaryingSlopes[i - 1] : -1)).All(ok => ok), "the varying slopes are out of range or order");
-        Require(document.FenceMedians.Length == map.FeatureCount + 1 && document.FenceReaches.Length == map.FeatureCount + 1, "the fences do not match the features");
+        Require(
+            map is { Intercept: not InterceptMode.Free, InterceptScale: 1 },
+            "its population's scaling is out of range");
+        Require(
+            ArePositive(document.ResponseScale, document.WeightScale, document.FreedomKept),
+            "a scale is not positive");
+        Require(
+            document.VaryingSlopes
+                .Select((slope, i) => slope < kept.Length && slope > (i > 0 ? document.VaryingSlopes[i - 1] : -1))
+                .All(ok => ok),
+            "the varying slopes are out of range or order");
+        Require(
+            document.FenceMedians.Length == map.FeatureCount + 1
+                && document.FenceReaches.Length == map.FeatureCount + 1,
+            "the fences do not match the features");
         CodedFeatures codes = CodedFeatures.None;
         foreach (PopulationDocument.CategorySection category in document.Categories)
         {
             int levels = category.Columns == 0 ? category.Levels.Length : category.Columns + 1;
-            Require(category is { Feature: >= 0, Columns: >= 0, Variance: > 0 } && (long)category.Feature + Math.Max(1, category.Columns) <= map.FeatureCount, "a category is out of range");
-            Require(category.Effects.Length == levels && category.Uncertainties.Length == levels, "a category's effects do not match its levels");
+            Require(
+                category is { Feature: >= 0, Columns: >= 0, Variance: > 0 }
+                    && (long)category.Feature + Math.Max(1, category.Columns) <= map.FeatureCount,
+                "a category is out of range");
+            Require(
+                category.Effects.Length == levels && category.Uncertainties.Length == levels,
+                "a category's effects do not match its levels");
             codes = category.Columns == 0 ? codes.With(category.Feature, category.Levels) : codes;
         }
 
@@ -124,10 +166,12 @@ internal static class PopulationStorage
             HasFreeIntercepts = document.HasFreeIntercepts,
             VaryingSlopes = document.VaryingSlopes,
             SlopeKinds = document.SlopeKinds,
-            Fences = [.. document.FenceMedians.Zip(document.FenceReaches, (median, reach) => new ColumnRange(median, reach))],
+            Fences = [.. document.FenceMedians
+                .Zip(document.FenceReaches, (median, reach) => new ColumnRange(median, reach))],
             FreedomKept = document.FreedomKept,
             Categories = Array.ConvertAll(document.Categories, category =>
-                new Category(category.Feature, category.Columns, category.Effects, category.Uncertainties, category.Variance)),
+                new Category(
+                    category.Feature, category.Columns, category.Effects, category.Uncertainties, category.Variance)),
             Codes = codes,
         };
     }
@@ -137,28 +181,40 @@ internal static class PopulationStorage
         if (form != CovarianceForm.Full)
         {
             double[] variances = Padded(values, design.Width, design);
-            Require(values.Min() >= 0 && design.LearnedColumns.All(column => variances[column] > 0), "a variance is not positive");
+            Require(
+                values.Min() >= 0 && design.LearnedColumns.All(column => variances[column] > 0),
+                "a variance is not positive");
             return new(variances);
         }
 
         Require(values.Length == (long)design.Width * design.Width, "a covariance has the wrong size");
         Matrix full = Padded(values, design);
-        Require(design.VaryingSlopes.Length > 0 && Cholesky.TryFactor(Dense.Select(full, design.LearnedColumns)), "a covariance is not positive definite");
+        Require(
+            design.VaryingSlopes.Length > 0 && Cholesky.TryFactor(Dense.Select(full, design.LearnedColumns)),
+            "a covariance is not positive definite");
         return Covariance.Of(full);
     }
 
     private static Cluster RestoreCluster(PopulationDocument.ClusterSection cluster, Covariance spread, Design design)
     {
         Require(cluster.Share is > 0 and <= 1, "a cluster's share is out of range");
-        double[] variances = cluster.UncertaintyBase.Length == 0 ? [] : Padded(cluster.UncertaintyBase, design.Width, design);
-        return new(Padded(cluster.Centroid, design.Width, design), spread, cluster.Share) { Uncertainty = new(Unpack(cluster.Uncertainty, design), variances) };
+        double[] variances = cluster.UncertaintyBase.Length == 0
+            ? []
+            : Padded(cluster.UncertaintyBase, design.Width, design);
+        return new(Padded(cluster.Centroid, design.Width, design), spread, cluster.Share)
+        {
+            Uncertainty = new(Unpack(cluster.Uncertainty, design), variances),
+        };
     }
 
-    private static bool ArePositive(params double[] values) => Array.TrueForAll(values, value => value > 0 && double.IsFinite(value));
+    private static bool ArePositive(params double[] values) =>
+        Array.TrueForAll(values, value => value > 0 && double.IsFinite(value));
 
     private static double[] Padded(double[] values, int length, Design design)
     {
-        Require(values.Length == length && Array.TrueForAll(values, double.IsFinite), "a vector of its population has the wrong length or is not finite");
+        Require(
+            values.Length == length && Array.TrueForAll(values, double.IsFinite),
+            "a vector of its population has the wrong length or is not finite");
         return [.. values, .. new double[design.Stride - length]];
     }
 
@@ -190,7 +246,9 @@ internal static class PopulationStorage
     private static Matrix Unpack(byte[] bytes, Design design)
     {
         int rowBytes = design.Width * sizeof(double);
-        Require(bytes.Length % rowBytes == 0 && bytes.Length / rowBytes <= design.Width, "a matrix of its population has the wrong size");
+        Require(
+            bytes.Length % rowBytes == 0 && bytes.Length / rowBytes <= design.Width,
+            "a matrix of its population has the wrong size");
         double[] values = new double[bytes.Length / sizeof(double)];
         for (int i = 0; i < values.Length; i++)
         {

@@ -3,7 +3,9 @@ using static Mtlrrc.ModelReader;
 
 namespace Mtlrrc;
 
-/// <summary>What format 3 adds to a population: the features' scales, the curves and the limit. Reading trusts none of it.</summary>
+/// <summary>
+/// What format 3 adds to a population: the features' scales, the curves and the limit. Reading trusts none of it.
+/// </summary>
 internal sealed class PopulationTerms
 {
     private const string Spline = "spline", Season = "season", Missing = "missing";
@@ -29,7 +31,8 @@ internal sealed class PopulationTerms
     /// <summary>Null for a design that format 2 holds whole.</summary>
     public static PopulationTerms? Describe(Design design)
     {
-        if (design is { ScreensRows: true, Map.Scales: null, SmallCategories: [], BasisTerms: [] } && design.Limit == ResponseLimit.None)
+        if (design is { ScreensRows: true, Map.Scales: null, SmallCategories: [], BasisTerms: [] }
+            && design.Limit == ResponseLimit.None)
         {
             return null;
         }
@@ -58,12 +61,15 @@ internal sealed class PopulationTerms
 
     public void AddTo(ModelChecksum sum)
     {
-        sum.Numbers(ScreensRows ? 1 : 0).List(Limit).List(Origins).List(Units).List(Fills).Numbers(SmallCategories.Length);
-        Array.ForEach(SmallCategories, run => sum.Numbers(run.Feature, run.Columns, run.IsComplete ? 1 : 0, run.HasSpareCodes ? 1 : 0));
+        sum.Numbers(ScreensRows ? 1 : 0).List(Limit).List(Origins).List(Units).List(Fills)
+            .Numbers(SmallCategories.Length);
+        Array.ForEach(SmallCategories, run =>
+            sum.Numbers(run.Feature, run.Columns, run.IsComplete ? 1 : 0, run.HasSpareCodes ? 1 : 0));
         sum.Numbers(Bases.Length);
         foreach (BasisSection basis in Bases)
         {
-            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).List(basis.Values).Numbers(basis.Ripples ? 1 : 0, basis.Period);
+            sum.Text(basis.Kind).List([.. basis.Features]).List(basis.Knots).List(basis.Values)
+                .Numbers(basis.Ripples ? 1 : 0, basis.Period);
             sum.List(basis.Effects).List(basis.Covariance).Numbers(basis.Variance);
         }
     }
@@ -76,7 +82,9 @@ internal sealed class PopulationTerms
         foreach (RunSection run in SmallCategories)
         {
             bool fits = run is { Feature: >= 0, Columns: > 0 } && (long)run.Feature + run.Columns <= map.FeatureCount;
-            Require(fits && (!run.HasSpareCodes || design.Codes.Features.Contains(run.Feature + run.Columns)), "a category is out of range");
+            Require(
+                fits && (!run.HasSpareCodes || design.Codes.Features.Contains(run.Feature + run.Columns)),
+                "a category is out of range");
         }
 
         return design with
@@ -110,34 +118,45 @@ internal sealed class PopulationTerms
     {
         int count = section.Effects.Length;
         Require(count is > 0 and <= Basis.MostFunctions, "a shared term has too few or too many effects");
-        Require(Array.TrueForAll(section.Features, feature => (uint)feature < map.FeatureCount), "a shared term's feature is out of range");
+        Require(
+            Array.TrueForAll(section.Features, feature => (uint)feature < map.FeatureCount),
+            "a shared term's feature is out of range");
         Require(AreFinite(section.Effects) && AreFinite(section.Covariance), "a shared term is not finite");
         Require(section.Variance > 0 && double.IsFinite(section.Variance), "a variance is not positive");
         Basis basis = section switch
         {
             { Kind: Missing } => new MissingBasis(section.Features),
-            { Kind: Season, Features: [int feature], Period: > 0 } => new SeasonBasis(feature, section.Period, count / 2),
+            { Kind: Season, Features: [int feature], Period: > 0 } =>
+                new SeasonBasis(feature, section.Period, count / 2),
             { Kind: Spline, Features: [int feature] } when section.Knots.Length == count + 2 && Rise(section.Knots) =>
                 new SplineBasis(feature, map.Scales?[feature] ?? default, section.Knots) { Ripples = section.Ripples },
-            _ => throw new InvalidDataException($"its shared term '{section.Kind}' is unknown to this release or out of range"),
+            _ => throw new InvalidDataException(
+                $"its shared term '{section.Kind}' is unknown to this release or out of range"),
         };
-        Require(basis.Count == count && section.Covariance.Length == count * count, "a shared term's effects do not match its basis");
+        Require(
+            basis.Count == count && section.Covariance.Length == count * count,
+            "a shared term's effects do not match its basis");
         return new(basis, section.Effects, section.Covariance, section.Variance);
     }
 
     private static bool AreFinite(double[] values) => Array.TrueForAll(values, double.IsFinite);
 
-    private static bool Rise(double[] knots) => AreFinite(knots) && knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second);
+    private static bool Rise(double[] knots) =>
+        AreFinite(knots) && knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second);
 
     private FeatureScale[]? RestoreScales(int featureCount)
     {
         int count = Origins.Length;
-        bool match = (count == 0 || count == featureCount) && Units.Length == count && (Fills.Length == 0 || Fills.Length == count);
+        bool match = (count == 0 || count == featureCount) && Units.Length == count
+            && (Fills.Length == 0 || Fills.Length == count);
         Require(match, "the features' scales do not match the features");
-        Require(AreFinite([.. Origins, .. Units, .. Fills]) && Array.TrueForAll(Units, unit => unit >= 0), "a feature's scale is out of range");
+        Require(
+            AreFinite([.. Origins, .. Units, .. Fills]) && Array.TrueForAll(Units, unit => unit >= 0),
+            "a feature's scale is out of range");
         return count == 0
             ? null
-            : [.. Origins.Select((origin, feature) => new FeatureScale(origin, Units[feature], Fills is [] ? null : Fills[feature]))];
+            : [.. Origins.Select(
+                (origin, feature) => new FeatureScale(origin, Units[feature], Fills is [] ? null : Fills[feature]))];
     }
 
     internal sealed class RunSection

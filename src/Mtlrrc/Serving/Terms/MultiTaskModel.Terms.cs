@@ -2,13 +2,17 @@ namespace Mtlrrc;
 
 public sealed partial class MultiTaskModel
 {
-    /// <summary>The curves and seasons that all tasks share; empty unless the fit asked for them and kept some.</summary>
+    /// <summary>
+    /// The curves and seasons that all tasks share; empty unless the fit asked for them and kept some.
+    /// </summary>
     public IReadOnlyList<SharedCurve> Curves => field ??= Array.AsReadOnly(FindCurves(State.Learned?.Population));
 
     /// <summary>
-    /// The features whose effects the fit found to be clearly bent, but was not asked to give curves. They are not saved.
+    /// The features whose effects the fit found to be clearly bent, but was not asked to give curves. They are not
+    /// saved.
     /// </summary>
-    public IReadOnlyList<int> SuggestedCurves => Array.AsReadOnly(State.Learned?.Population.Design.SuggestedCurves ?? []);
+    public IReadOnlyList<int> SuggestedCurves =>
+        Array.AsReadOnly(State.Learned?.Population.Design.SuggestedCurves ?? []);
 
     /// <summary>Whether a feature that is not coded may be NaN, for a missing cell.</summary>
     public bool KeepsMissing => State.Learned?.Population.Design.KeepsMissing ?? false;

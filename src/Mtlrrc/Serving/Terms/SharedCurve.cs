@@ -59,7 +59,9 @@ public sealed class SharedCurve
         return _population.Design.ResponseScale * sum;
     }
 
-    /// <summary>The standard error of <see cref="Effect"/>. Two of them on each side make a pointwise 95% band.</summary>
+    /// <summary>
+    /// The standard error of <see cref="Effect"/>. Two of them on each side make a pointwise 95% band.
+    /// </summary>
     /// <exception cref="ArgumentException">The value is not finite.</exception>
     public double StandardError(double value)
     {

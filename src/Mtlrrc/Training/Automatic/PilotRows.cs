@@ -5,7 +5,9 @@ internal static class PilotRows
 {
     private const int LeastTasks = 16;
 
-    /// <summary>Some tasks with about this many rows in all, among which are the given ones. Large tasks are thinned.</summary>
+    /// <summary>
+    /// Some tasks with about this many rows in all, among which are the given ones. Large tasks are thinned.
+    /// </summary>
     public static TaskSet Of(TaskSet tasks, int rows, params (int Task, int Row)[] included)
     {
         int wanted = (int)Math.Clamp(rows * (long)tasks.Count / tasks.RowCount, LeastTasks, Policy.SampleSize);
@@ -16,17 +18,20 @@ internal static class PilotRows
             return some;
         }
 
-        var builder = new TaskSetBuilder(tasks.FeatureNames) { AllowsMissing = tasks.AllowsMissing, Marks = tasks.Marks };
+        var builder =
+            new TaskSetBuilder(tasks.FeatureNames) { AllowsMissing = tasks.AllowsMissing, Marks = tasks.Marks };
         Array.ForEach(tasks.Codes.Features, feature => builder.SetLevels(feature, tasks.Codes.LevelsOf(feature)));
         int mostEach = rows / Math.Min(chosen.Length, LeastTasks);
         foreach (int task in chosen)
         {
-            int[] active = [.. Enumerable.Range(0, tasks.Rows(task).Count).Where(row => tasks.Rows(task).Weight(row) > 0)];
+            int[] active =
+                [.. Enumerable.Range(0, tasks.Rows(task).Count).Where(row => tasks.Rows(task).Weight(row) > 0)];
             IEnumerable<int> forced = included.Where(row => row.Task == task).Select(row => row.Row);
             int[] kept = [.. TaskSample.Of(active, mostEach).Union(forced)];
             TaskRows all = tasks.Rows(task);
             builder.Add(
-                tasks.TaskIds[task], Pick(all.X, kept, all.FeatureCount), Pick(all.Y, kept), Pick(all.Weights, kept), Pick(all.Offsets, kept));
+                tasks.TaskIds[task], Pick(all.X, kept, all.FeatureCount), Pick(all.Y, kept), Pick(all.Weights, kept),
+                Pick(all.Offsets, kept));
         }
 
         return builder.Build();

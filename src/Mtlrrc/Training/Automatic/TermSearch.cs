@@ -22,7 +22,9 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
 
     private RowSample Sample => field ??= new(_tasks);
 
-    /// <summary>Completes a fit's design, and says there and in a warning which features a curve would clearly help.</summary>
+    /// <summary>
+    /// Completes a fit's design, and says there and in a warning which features a curve would clearly help.
+    /// </summary>
     public static (FittedPopulation Fitted, string[] Warnings) Suggest(FitContext context, FittedPopulation fitted)
     {
         Estimate estimate = fitted.Estimate;
@@ -32,7 +34,9 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         string names = string.Join(", ", bent.Select(feature => $"'{context.Tasks.FeatureNames[feature]}'"));
         return (
             fitted with { Estimate = estimate with { Population = estimate.Population with { Design = design } } },
-            bent is [] ? [] : [$"The effect of {names} is clearly not a straight line, so a shared curve would predict better."]);
+            bent is []
+                ? []
+                : [$"The effect of {names} is clearly not a straight line, so a shared curve would predict better."]);
     }
 
     /// <exception cref="ArgumentException">A feature that was named cannot have a curve.</exception>
@@ -54,8 +58,12 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         design = WithCurves(design, scales, candidates, named);
 
         // A log link would raise a raw curve's tangent to a power, far out in a skewed feature's tail.
-        int[] risky = [.. design.BasisTerms.Select(term => term.Basis).OfType<SplineBasis>().Select(spline => spline.Feature)
-            .Where(feature => design.Likelihood.HasExposures && logarithms[feature] != scales[feature])];
+        int[] risky =
+        [
+            .. from spline in design.BasisTerms.Select(term => term.Basis).OfType<SplineBasis>()
+               where design.Likelihood.HasExposures && logarithms[spline.Feature] != scales[spline.Feature]
+               select spline.Feature,
+        ];
         Array.ForEach(risky, feature => scales[feature] = logarithms[feature]);
         return risky is [] ? design : WithCurves(design, scales, candidates, named);
     }
@@ -103,18 +111,22 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         return design with { ScreensRows = _options.ScreensRows };
     }
 
-    /// <summary>A date has seasons. A curve along it would be carried into every forecast, so it has one only by name.</summary>
+    /// <summary>
+    /// A date has seasons. A curve along it would be carried into every forecast, so it has one only by name.
+    /// </summary>
     private IEnumerable<CurveBasis> BasesOf(int feature, FeatureScale scale, bool isCertain)
     {
         double[] sorted = Sample.Sorted(feature);
         IEnumerable<CurveBasis> seasons = IsDate(feature) ? CurveShapes.Seasons(feature, sorted) : [];
         bool bends = isCertain || !IsDate(feature);
-        return bends && CurveShapes.Spline(feature, scale, sorted, _tasks.RowCount) is { } spline ? seasons.Append(spline) : seasons;
+        return bends && CurveShapes.Spline(feature, scale, sorted, _tasks.RowCount) is { } spline
+            ? seasons.Append(spline)
+            : seasons;
     }
 
     /// <summary>
-    /// Sets logarithms for all skewed features against none, and then lets each feature change sides if it clearly gains.
-    /// So where logarithms are needed, a feature that tells nothing either way gets one too, which is the safer.
+    /// Sets logarithms for all skewed features against none, and then lets each feature change sides if it clearly
+    /// gains. So where logarithms are needed, a feature that tells nothing either way gets one too, which is the safer.
     /// </summary>
     private FeatureScale[] ChooseScales(FeatureScale[] logarithms)
     {
@@ -128,17 +140,22 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         // Scales differ most in the tails, so the rows that lie furthest out take part. Evidence can only be compared
         // on the same rows, so none is discounted.
         TaskSet some = PilotRows.Of(
-            _tasks, ScaleRows, [.. skewed.Select(feature => PilotRows.Furthest(_tasks, feature, logarithms[feature].Origin))]);
+            _tasks, ScaleRows,
+            [.. skewed.Select(feature => PilotRows.Furthest(_tasks, feature, logarithms[feature].Origin))]);
         double EvidenceOf(FeatureScale[] scales) =>
-            Fit(some, Make(some, scales) with { ScreensRows = false, Categories = [], BasisTerms = [] }).Estimate.Evidence;
+            Fit(some, Make(some, scales) with { ScreensRows = false, Categories = [], BasisTerms = [] })
+                .Estimate.Evidence;
 
         FeatureScale[] best = plain;
         double bestEvidence = EvidenceOf(plain);
-        int[][] singles = skewed.Length > 1 ? [.. skewed.Chunk((skewed.Length + MostScaleTrials - 1) / MostScaleTrials)] : [];
+        int[][] singles = skewed.Length > 1
+            ? [.. skewed.Chunk((skewed.Length + MostScaleTrials - 1) / MostScaleTrials)]
+            : [];
         foreach (int[] features in singles.Prepend(skewed))
         {
             FeatureScale[] tried = [.. best];
-            Array.ForEach(features, feature => tried[feature] = best[feature].IsLogarithmic ? default : logarithms[feature]);
+            Array.ForEach(
+                features, feature => tried[feature] = best[feature].IsLogarithmic ? default : logarithms[feature]);
             double evidence = EvidenceOf(tried);
             if (evidence > bestEvidence + Math.Log(PriorOdds * (singles.Length + 1)))
             {
@@ -176,7 +193,9 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
             kept, term => term.Basis is SplineBasis spline ? term with { Basis = spline.For(term.Effects) } : term);
     }
 
-    /// <summary>One cluster with no outliers. The first such fit learns any shape or power, and the later ones hold it.</summary>
+    /// <summary>
+    /// One cluster with no outliers. The first such fit learns any shape or power, and the later ones hold it.
+    /// </summary>
     private (Estimate Estimate, RowSource Source) Fit(TaskSet tasks, Design design)
     {
         bool learnsParameter = _pilotLikelihood is null && design.Likelihood.Parameter is not null;
@@ -195,7 +214,8 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         int[]?[] farRows = FarCells.RowsOf(tasks, design, context.Pool);
         var source = new RowSource(tasks, design, farRows, context.Pool.Count, keeps: true) { LikelihoodStep = step };
         var search = new StructureSearch(new(source, design, context.Pool, context.Token));
-        Estimate start = search.Start(design, weights.Noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
+        Estimate start =
+            search.Start(design, weights.Noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
         var settler = new PopulationLearner(context.Pool, context.Token) { Scope = LearningScope.Variances };
         return (settler.Learn(source, start).Estimate, source);
     }
