@@ -52,7 +52,7 @@ internal sealed class RowStream : IDisposable
             _taskResponses = _request.Learns ? ModelTable.TaskResponses(_table, _schema)
                 : _schema.IsWide ? _schema.Roles.Response
                 : null;
-            _encoders = ColumnEncoder.Of(schema.Columns, _request.Live as object as IGrowingLevels);
+            _encoders = ColumnEncoder.Of(schema.Columns, _request.Live);
             _rows = ModelTable.Rows(_table, _schema, _roles, _encoders);
             _rows.LearnsLevels = _request.Learns;
             _keptColumns = _table.Header.RequireAll(_request.Keep, "Check --keep.");

@@ -3,9 +3,9 @@ namespace Mtlrrc;
 /// <summary>The levels of a model whose coded features can gain more.</summary>
 internal interface IGrowingLevels
 {
-    bool TryGetLevel(int feature, string level, out int code);
+    bool TryGetLevel(int feature, string name, out int code);
 
-    int GetOrAddLevel(int feature, string level);
+    int GetOrAddLevel(int feature, string name);
 }
 
 /// <summary>

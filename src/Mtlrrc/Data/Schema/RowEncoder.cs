@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Mtlrrc;
 
 /// <summary>What a row holds beside its features, as a model's methods take it.</summary>
@@ -57,10 +55,9 @@ public sealed class RowEncoder
             throw SeveralResponses();
         }
 
-        int[] positions = ArrayPool<int>.Shared.Rent(_reader.SlotCount);
-        _reader.Locate(row, positions.AsSpan(0, _reader.SlotCount));
-        string group = _reader.ReadTask(row, positions);
-        ArrayPool<int>.Shared.Return(positions);
+        using var positions = new PooledArray<int>(_reader.SlotCount);
+        _reader.Locate(row, positions.Span);
+        string group = _reader.ReadTask(row, positions.Span);
         return Spellings.MatchTask(_schema.IsWide ? Spellings.WithResponse(group, response!) : group, _hasTask);
     }
 
@@ -98,10 +95,11 @@ public sealed class RowEncoder
             throw Errors.Argument($"There is room for {features.Length} features, not {FeatureCount}.", nameof(features));
         }
 
-        // A refused row leaves its arrays to the collector.
-        int[] positions = ArrayPool<int>.Shared.Rent(_reader.SlotCount);
-        double[] values = ArrayPool<double>.Shared.Rent(_reader.SlotCount);
-        _reader.Locate(row, positions.AsSpan(0, _reader.SlotCount));
+        using var positionBuffer = new PooledArray<int>(_reader.SlotCount);
+        using var valueBuffer = new PooledArray<double>(_reader.SlotCount);
+        Span<int> positions = positionBuffer.Span;
+        Span<double> values = valueBuffer.Span;
+        _reader.Locate(row, positions);
         _reader.Read(row, positions, values, learns);
         string? unknown = null;
         for (int slot = 0; slot < _columns.Length; slot++)
@@ -115,10 +113,7 @@ public sealed class RowEncoder
         }
 
         ColumnEncoder.Write(_columns, values, features);
-        EncodedRow encoded = Describe(values, learns) with { UnknownLevelColumn = unknown };
-        ArrayPool<int>.Shared.Return(positions);
-        ArrayPool<double>.Shared.Return(values);
-        return encoded;
+        return Describe(values, learns) with { UnknownLevelColumn = unknown };
     }
 
     private EncodedRow Describe(ReadOnlySpan<double> values, bool learns)

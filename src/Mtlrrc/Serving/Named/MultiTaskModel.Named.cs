@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Mtlrrc;
 
 public sealed partial class MultiTaskModel
@@ -21,16 +19,15 @@ public sealed partial class MultiTaskModel
     public double PredictRow(ReadOnlySpan<NamedValue> row)
     {
         int task = IndexOf(Encoder.GetTaskId(row));
-        double[] buffer = ArrayPool<double>.Shared.Rent(FeatureCount);
-        Span<double> features = buffer.AsSpan(0, FeatureCount);
-        EncodedRow encoded = Encoder.Encode(row, features);
+        using var features = new PooledArray<double>(FeatureCount);
+        EncodedRow encoded = Encoder.Encode(row, features.Span);
         if (encoded.UnknownLevelColumn is string column)
         {
             throw Encoder.UnknownLevel(row, column, "To give it no effect, predict what Encoder.Encode writes.");
         }
 
-        double mean = double.IsNegativeInfinity(encoded.Offset) ? 0 : Predict(task, features, encoded.Offset);
-        ArrayPool<double>.Shared.Return(buffer);
-        return mean;
+        return double.IsNegativeInfinity(encoded.Offset) ? 0
+            : encoded.Time is double time ? PredictAt(task, time, features.Span, encoded.Offset)
+            : Predict(task, features.Span, encoded.Offset);
     }
 }
