@@ -31,14 +31,14 @@ internal sealed class FitCommand : ToolCommand
             result = terminal.Track(
                 "Fitting", progress => MultiTaskTrainer.Fit(tasks, options, progress, terminal.Cancellation));
         }
-        catch (ArgumentException e) when (Advice.ForRefusal(e, file?.Schema) is string advice)
+        catch (ArgumentException e) when (Diagnostic.Behind(e) is Diagnostic finding)
         {
-            throw new InputException($"{Wording.Reason(e)} {advice}");
+            throw new InputException(Advice.Word(finding, file));
         }
 
         var answers = new FitAnswers(tasks, result, file?.Schema ?? result.Model.Schema)
         {
-            Warnings = Advice.Warnings(result, file?.Lines),
+            Warnings = Advice.Warnings(result, file),
         };
         SolverFlags.Report(result.Solve.Status, answers.Warnings, terminal);
         return answers;
@@ -49,11 +49,10 @@ internal sealed class FitCommand : ToolCommand
         bool isOutputFree = _flags.CheckOutputs(parsed);
         (TrainingData data, FitOptions options) = _flags.Read(parsed, terminal, _flags.Columns(parsed));
         FitAnswers answers = Fit(data.Tasks, data, options, terminal);
-        MultiTaskModel model = answers.Model.WithMetadata(DataSchema.MetadataKey, data.Schema.ToJson());
-        _flags.SaveModel(parsed, terminal, model, task => answers.Result.OutlierScores[task]);
+        _flags.SaveModel(parsed, terminal, answers.Model, task => answers.Result.OutlierScores[task]);
         if (_flags.SavesLive(parsed))
         {
-            using LiveModel live = answers.Result.CreateLiveModel(data.Tasks);
+            using LiveModel live = answers.CreateLiveModel(options);
             _flags.SaveLive(parsed, terminal, live);
         }
 

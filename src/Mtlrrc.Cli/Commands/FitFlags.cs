@@ -16,6 +16,9 @@ internal sealed class FitFlags(Command command, string rows, string json)
     private readonly Option<string[]> _curve = command.AddColumns(
         "--curve", $"Columns whose effects may bend, along a curve that all tasks share; {EveryCurve} finds them.");
 
+    private readonly Option<bool> _keepsExtremes = command.AddSwitch(
+        "--no-screening", "Fit every row, even one that looks like a gross error, such as a lone 999999.");
+
     private readonly ReadFlags _reading = new(command);
     private readonly Option<string?> _model = command.AddText(
         "--model", "OUT.json", "Save the model, for predict and evaluate.");
@@ -78,12 +81,19 @@ internal sealed class FitFlags(Command command, string rows, string json)
         TrainingData data = Read(reading => Cli.DataFile.ReadTraining(DataFile(parsed), columns, reading));
         (TaskSet tasks, DataSchema schema) = data;
         string[] curves = CurveNames(parsed.GetValue(_curve) ?? [], schema);
+        string? automatic = tasks.HasTimes ? "--time" : curves is not [] ? "--curve" : schema.AllowsMissing ? "--keep-missing" : null;
+        if (automatic is not null && !columns.AllowsCodes)
+        {
+            throw new InputException($"{automatic} needs an automatic fit. {TuningFlags.ToBeAutomatic}");
+        }
+
         FitOptions options = _tuning.Get(parsed) with
         {
             Family = columns.Family,
             WeightKind = columns.WeightKind,
             KeepIntervals = parsed.GetValue(_keepIntervals) ? true : null,
             KeepMissing = schema.AllowsMissing,
+            ScreensRows = !parsed.GetValue(_keepsExtremes),
             AutoCurves = curves.Contains(EveryCurve),
             Curves = [.. curves.Where(name => name != EveryCurve).Select(name => FeatureOf(name, schema))],
             Graph = graph is null ? null : Read(reading => EdgeFile.ReadForTasks(graph, tasks.TaskIds, reading)),

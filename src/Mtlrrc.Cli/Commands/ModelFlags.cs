@@ -32,20 +32,25 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
             terminal.Warn($"{ModelFile(parsed)} comes from a fit that had not converged ({model.Status.Spelling()}).");
         }
 
-        return new SavedModel(model, Rename(schema, parsed));
+        return new SavedModel(model, Rename(schema, model.Drift, parsed));
     }
 
     public (LiveModel Live, DataSchema Schema) LoadLive(ParseResult parsed)
     {
         (LiveModel live, DataSchema schema) = SavedModel.LoadCheckpoint(ModelFile(parsed));
-        return (live, Rename(schema, parsed));
+        return (live, Rename(schema, live.Drift, parsed));
     }
 
     private static Option<string?> AddRole(Command command, string role) =>
         command.AddText($"--{role}", "COL", $"The {role} column. {AsInFitting}");
 
-    private DataSchema Rename(DataSchema schema, ParseResult parsed)
+    private DataSchema Rename(DataSchema schema, Drift? drift, ParseResult parsed)
     {
+        if (parsed.GetValue(_time) is not null && drift is null)
+        {
+            throw InputException.In(ModelFile(parsed), "the model has no time. Leave out --time, or fit it again with that.");
+        }
+
         RoleNames roles = Rename(schema.Roles, parsed);
         ColumnFlags.CheckFamily(schema.Family, roles);
 

@@ -47,8 +47,7 @@ internal sealed class PredictCommand : ToolCommand
         {
             throw InputException.In(
                 _files.ModelFile(parsed),
-                "the model has no intervals. Fit it again with --keep-intervals, and leave out --grid, --solver, "
-                + "--lambda1, --lambda2 and --lambda3.");
+                $"the model has no intervals. Fit it again with --keep-intervals. {TuningFlags.ToBeAutomatic}");
         }
 
         // Nothing is printed until every row has been read, so that a fault cannot pass for the end of the file.

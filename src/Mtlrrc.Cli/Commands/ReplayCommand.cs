@@ -35,7 +35,7 @@ internal sealed class ReplayCommand : ToolCommand
         CheckCanBeReadTwice(data);
         (TrainingData training, FitOptions options) = _fit.Read(parsed, terminal, columns);
         FitAnswers fit = FitCommand.Fit(training.Tasks, training, options, terminal);
-        using LiveModel live = fit.Result.CreateLiveModel(fit.Tasks);
+        using LiveModel live = fit.CreateLiveModel(options);
         double? asked = parsed.GetValue(_interval);
         bool printsJson = _fit.PrintsJson(parsed);
         var replay = new Replay(fit, live, printsJson || report is not null ? asked ?? TaskHistory.UsualLevel : asked);

@@ -38,9 +38,7 @@ internal sealed class SolverFlags(Command command)
 
         foreach (string warning in warnings)
         {
-            // The library does not know the tool's options.
-            bool asksForKind = warning.Contains("weight kind", StringComparison.Ordinal);
-            terminal.Warn(asksForKind ? $"{warning} Pass --weight-kind relative or --weight-kind counts." : warning);
+            terminal.Warn(warning);
         }
 
         if (status != SolveStatus.Converged)

@@ -5,6 +5,8 @@ namespace Mtlrrc.Cli;
 /// <summary>The options that shape the model and its tuning.</summary>
 internal sealed class TuningFlags(Command command)
 {
+    public const string ToBeAutomatic = "Leave out --grid, --solver, --lambda1, --lambda2 and --lambda3.";
+
     private static readonly FitOptions Defaults = new();
 
     private readonly Choice<PenaltyKind> _penalty = command.AddChoice(

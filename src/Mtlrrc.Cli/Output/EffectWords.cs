@@ -34,9 +34,10 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
     public string Observed =>
         schema.Roles.Exposure is null ? Response : Wording.Name(string.Join(", ", schema.Roles.Response), LongestName);
 
-    /// <summary>The family, with any parameter of its own.</summary>
+    /// <summary>The family, with its shape or power.</summary>
     public string Distribution => model.Family.Spelling()
-        + (model.Likelihood.Parameter is { } own ? $" with {own.Name} {Figures.Estimate(own.Value)}" : "");
+        + (model.Shape is double shape ? $" with shape {Figures.Estimate(shape)}" : "")
+        + (model.Power is double power ? $" with power {Figures.Estimate(power)}" : "");
 
     /// <summary>What the linear predictor is, which is what an effect changes.</summary>
     public string Predictor => model.Family switch

@@ -57,6 +57,9 @@ internal sealed class FitAnswers(TaskSet tasks, FitResult result, DataSchema sch
     /// <summary>Whether the strengths were derived from a learned population, and not given or searched for.</summary>
     public bool IsFused => result.Structure is TaskStructure.OneCentroid or TaskStructure.Groups;
 
+    public LiveModel CreateLiveModel(FitOptions options) =>
+        result.CreateLiveModel(tasks, new LiveOptions { ScreensRows = options.ScreensRows });
+
     /// <summary>The clusters to list, in the order of their numbers.</summary>
     public IGrouping<int, int>[] ListedClusters(int most) => TaskGroup.Listed(Clusters, most);
 

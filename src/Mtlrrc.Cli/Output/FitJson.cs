@@ -14,6 +14,8 @@ internal static class FitJson
         json.WriteNumber("iterations", result.Solve.Iterations);
         json.WriteString("backend", result.Backend.Name);
         json.WriteString("family", model.Family.Spelling());
+        json.WriteFigure("shape", model.Shape);
+        json.WriteFigure("power", model.Power);
         json.WriteString("penalty", model.Regularization.Penalty.Kind.Spelling());
         json.WriteFigure("lambda1", model.Regularization.Lambda1);
         json.WriteFigure("lambda2", model.Regularization.Lambda2);

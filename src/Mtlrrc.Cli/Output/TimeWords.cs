@@ -30,18 +30,27 @@ internal sealed class TimeWords(DataSchema schema)
         }
 
         yield return $"of each task's own level in {predictor}, up to {Spell(drift.LastTime)}; a step is {Span(drift.Step)}";
-        yield return drift.WalkDeviation > 0
-            ? $"lasting changes: sd {Figures.Rough(drift.WalkDeviation)} in one step, "
-                + $"{Figures.Rough(drift.WalkDeviation * Math.Sqrt(10))} in ten"
-            : "lasting changes: none found";
-        yield return drift.SpellDeviation > 0
-            ? $"passing spells: sd {Figures.Rough(drift.SpellDeviation)}, "
-                + $"halving in {Figures.Rough(Math.Log(2) * drift.SpellDuration / drift.Step)} steps"
-            : "passing spells: none found";
+        yield return drift.WalkDeviation + drift.SpellDeviation > 0
+            ? $"it moves by sd {Figures.Rough(Change(drift, 1))} in one step, and {Figures.Rough(Change(drift, 10))} in ten"
+            : "none was found";
+        if (drift.SpellDeviation > 0)
+        {
+            yield return $"{(drift.WalkDeviation > 0 ? "part" : "all")} of that is in passing spells, of sd "
+                + $"{Figures.Rough(drift.SpellDeviation)}, which halve in "
+                + $"{Figures.Rough(Math.Log(2) * drift.SpellDuration / drift.Step)} steps";
+        }
+
         if (drift.Trend != 0)
         {
             yield return $"trend of all tasks: {Figures.Signed(drift.Trend * drift.Step)} in one step";
         }
+    }
+
+    /// <summary>The deviation of a level's change over some steps. Rows fix it better than its split into two parts.</summary>
+    private static double Change(Drift drift, int steps)
+    {
+        double faded = drift.SpellDeviation > 0 ? 1 - Math.Exp(-steps * drift.Step / drift.SpellDuration) : 0;
+        return Math.Sqrt((steps * Math.Pow(drift.WalkDeviation, 2)) + (2 * faded * Math.Pow(drift.SpellDeviation, 2)));
     }
 
     private static string Count(double count, string unit) =>
