@@ -18,9 +18,6 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
     // A fit leans towards its own rows, so they are suspected well before they could be junk: at four deviations.
     private const double SuspectDeviance = 16;
 
-    // A row this far from even an outlier's fit, 2.5 deviations, is in the noise's tail.
-    private const double TailDeviance = 6.25;
-
     // The median of a chi-square on one degree of freedom.
     private const double MedianDeviance = 0.455;
 
@@ -109,8 +106,7 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         int settled = 0;
         for (int round = 0; round < MostRounds; round++)
         {
-            // Measured from the task's fit as an inlier, since an outlier's fit can bend to pass through one row.
-            if (AddSuspects(task, Judge.InlierMode, assignment, SuspectDeviance) || AddLever(task, assignment))
+            if (AddSuspects(task, assignment) || AddLever(task, assignment))
             {
                 assignment = Classify(task);
             }
@@ -132,12 +128,14 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         return _junk.Count > 1 ? BestOfBoth(task, assignment) : assignment;
     }
 
-    /// <summary>Suspects the rows whose deviance at these coefficients is this many times φ, unless they are half of the rows.</summary>
-    private bool AddSuspects(ScreenedTask task, ReadOnlySpan<double> coefficients, Assignment assignment, double ratio)
+    /// <summary>Suspects the rows whose deviance is many times φ, unless they are half of the rows.</summary>
+    private bool AddSuspects(ScreenedTask task, Assignment assignment)
     {
+        // Measured from the task's fit as an inlier, since an outlier's fit can bend to pass through one row.
+        double[] coefficients = Judge.InlierMode;
         RowSummary summary = task.Summary;
         Span<double> deviances = summary.RowDeviances(coefficients);
-        double bound = ratio * Math.Min(assignment.Dispersion, task.Population.Noise.Level);
+        double bound = SuspectDeviance * Math.Min(assignment.Dispersion, task.Population.Noise.Level);
         if (deviances.IndexOfAnyExceptInRange(double.NegativeInfinity, bound) < 0)
         {
             return false;
@@ -145,7 +143,7 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
 
         // The rows that are sought inflate φ, but not the median.
         double typical = Math.Max(task.Population.Noise.Level, Quantiles.Select(deviances, deviances.Length / 2) / MedianDeviance);
-        bound = ratio * Math.Min(assignment.Dispersion, typical);
+        bound = SuspectDeviance * Math.Min(assignment.Dispersion, typical);
         deviances = summary.RowDeviances(coefficients);
         int before = _junk.Count;
         for (int row = 0; row < deviances.Length; row++)
@@ -239,24 +237,21 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         return with;
     }
 
-    /// <summary>An outlier must still be one without its most surprising row, and without the rows in the noise's tails.</summary>
+    /// <summary>An outlier must still be one without its most surprising row, as judged by its fit or by its centre.</summary>
     private Assignment Confirmed(ScreenedTask task, Assignment outlier)
     {
         RowSummary summary = task.Summary;
         Population population = task.Population;
         int byFit = summary.SourceRows[Worst(task, Judge.InlierMode)];
         int byCenter = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
-        int junkCount = _junk.Count;
-        AddSuspects(task, Judge.Posterior.Mode, outlier, TailDeviance);
         Assignment trimmed = ClassifyWithout(task, byFit);
         trimmed = trimmed.IsOutlier && byCenter != byFit ? ClassifyWithout(task, byCenter) : trimmed;
-        _junk.RemoveRange(junkCount, _junk.Count - junkCount);
         if (trimmed.IsOutlier)
         {
             return Classify(task);
         }
 
-        // The rows are sound, so they count in the fit, and in its φ.
+        // The row is sound, so it counts in the fit, and in its φ.
         Load(task);
         Assignment inlier = trimmed with { Dispersion = Math.Max(trimmed.Dispersion, outlier.Dispersion) };
         Judge.Refit(population, summary, inlier);
@@ -265,7 +260,7 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         return inlier with { Evidence = Judge.Evidence(population, isOutlier: false) };
     }
 
-    /// <summary>Classifies the task without its suspects and one more row, unless that row stands for many.</summary>
+    /// <summary>Classifies the task without its junk and one more row, unless that row stands for many.</summary>
     private Assignment ClassifyWithout(ScreenedTask task, int row)
     {
         Design current = task.Population.Design;

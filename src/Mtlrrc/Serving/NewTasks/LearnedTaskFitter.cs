@@ -38,6 +38,12 @@ internal sealed class LearnedTaskFitter
         bool failed = !double.IsFinite(assignment.Evidence);
         double[] standard = failed ? _population.Clusters[assignment.Cluster].Centroid : judge.Posterior.Mode;
         Population widened = _population with { Design = design with { Limit = design.Limit.Including(rows) } };
+        if (assignment.IsOutlier)
+        {
+            // Made now, so that its intervals allocate nothing.
+            widened.OutlierCovariance(assignment.Cluster);
+        }
+
         var fit = new NewTaskFit(_state with { Learned = _state.Learned! with { Population = widened } }, Array.ConvertAll(standard, value => value * design.ResponseScale), 0)
         {
             Cluster = _modelClusters[assignment.Cluster],
