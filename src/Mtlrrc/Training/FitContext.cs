@@ -93,6 +93,8 @@ internal sealed class FitContext : IDisposable
     public SolverOptions FinalOptions(double ridge) => new()
     {
         Family = Options.Family,
+        Shape = Options.Shape,
+        Power = Options.Power,
         Intercept = Options.Intercept,
         Weighting = IsAutomatic ? TaskWeighting.ByRows : TaskWeighting.Equal,
         Ridge = ridge,

@@ -68,7 +68,7 @@ public sealed class JunkRowTests
     [MemberData(nameof(NumericFamilies))]
     public void OneLargeResponseNeverMakesAnOutlierOrATrend(Family family)
     {
-        foreach ((int rows, double factor, bool screens) in from rows in (int[])[4, 20] from factor in (double[])[3, 30, 1e4] from screens in (bool[])[true, false] select (rows, factor, screens))
+        foreach ((int rows, double factor, bool screens) in from rows in (int[])[4, 6, 20] from factor in (double[])[3, 10, 1e4] from screens in (bool[])[true, false] select (rows, factor, screens))
         {
             var world = new World(family, seed: rows);
             WorldRow[] train = world.Rows(rows);
@@ -133,6 +133,25 @@ public sealed class JunkRowTests
             Assert.DoesNotContain(fit.Warnings, warning => warning.StartsWith("Task 't0'", StringComparison.Ordinal));
             Assert.InRange(World.Error(fit.Model, world.Rows(20, () => 1)[..20]), 0, 0.1 * Math.Min(20, lift) + 0.5);
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void AFitThatLosesBadlyToThePooledOneFallsBack(Family family)
+    {
+        // A third of the tasks had other slopes in training than they have in the rows that are held out.
+        var world = new World(family, seed: 1);
+        WorldRow[] later = world.Rows(60);
+        WorldRow[] lasting = world.Rows(60);
+        Array.ForEach(world.Slopes[..13], slopes => (slopes[0], slopes[1]) = (slopes[0] + (2 * world.Random.NextNormal()), slopes[1] + (2 * world.Random.NextNormal())));
+        var options = new FitOptions { Validation = World.Build(later) };
+        FitResult fit = world.Fit(world.Rows(60), options);
+
+        Assert.Contains(fit.Warnings, warning => warning.Contains("This is a simpler fit", StringComparison.Ordinal));
+        Assert.Equal(1, fit.Model.ClusterCount);
+        Assert.DoesNotContain(true, Enumerable.Range(0, 40).Select(fit.Model.IsOutlier));
+        Assert.InRange(fit.HeldOut!.Value.Chosen / fit.HeldOut.Value.Pooled, 0, 1.25);
+        Assert.DoesNotContain(world.Fit(lasting, options).Warnings, warning => warning.Contains("simpler", StringComparison.Ordinal));
     }
 
     [Theory]

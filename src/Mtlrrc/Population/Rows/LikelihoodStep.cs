@@ -21,14 +21,47 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     /// <summary>The forecasts of the last step.</summary>
     public RowForecast[] Forecasts { get; private set; } = [];
 
-    /// <summary>Alternates the parameter with the population's variances, and then learns the tails.</summary>
+    /// <summary>Learns the likelihood and sets junk aside by it. Whatever either changes is followed by a fit of the variances.</summary>
     public Estimate Take(Learner learner, RowSource source, Estimate estimate)
     {
-        Likelihood likelihood = estimate.Population.Design.Likelihood;
-        if (likelihood.HasClasses && estimate.Population.Noise.IsFixed)
+        Design design = estimate.Population.Design;
+        if (design.Likelihood.HasClasses && estimate.Population.Noise.IsFixed)
         {
             return estimate;
         }
+
+        estimate = Learn(learner, source, estimate);
+        return design.ScreensRows && Screen(learner, source, estimate) ? Learn(learner, source, learner.Settle(estimate)) : estimate;
+    }
+
+    /// <summary>Screens the rows of the tasks that may hold junk, and says whether that changed which rows count.</summary>
+    private static bool Screen(Learner learner, RowSource source, Estimate estimate)
+    {
+        Population population = estimate.Population;
+        int[] suspects = [.. Enumerable.Range(0, source.Count).Where(task =>
+            source.SetAside[task] is not null || RowScreen.IsStrained(population, estimate.Assignments[task], estimate.Fits[task]))];
+        bool hasChanged = false;
+        learner.ForEachTask(suspects, (task, worker) =>
+        {
+            (Assignment before, int[]? setAside) = (estimate.Assignments[task], source.SetAside[task]);
+            ClassifiedTask screened = source.Classify(population, task, before.Cluster, worker, learner.ClassifierOf(worker));
+            if (source.SetAside[task] != setAside)
+            {
+                // A task that only its junk made an outlier is an inlier again. Finding new outliers is left to the search.
+                hasChanged = true;
+                bool isNewOutlier = screened.Assignment.IsOutlier && !before.IsOutlier;
+                estimate.Assignments[task] = isNewOutlier ? before : screened.Assignment;
+                estimate.Fits[task] = screened.Classifier.LastFit;
+                screened.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            }
+        });
+        return hasChanged;
+    }
+
+    /// <summary>Alternates the parameter with the population's variances, and then learns the tails.</summary>
+    private Estimate Learn(Learner learner, RowSource source, Estimate estimate)
+    {
+        Likelihood likelihood = estimate.Population.Design.Likelihood;
 
         // A family of amounts has an exact density at any φ. Counts and Gaussian rows get theirs from the deviance alone.
         bool isFitted = likelihood.Parameter is not null || !(likelihood.IsQuadratic || likelihood.HasCounts);

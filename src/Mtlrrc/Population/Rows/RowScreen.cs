@@ -18,6 +18,9 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
     // A fit leans towards its own rows, so they are suspected well before they could be junk: at four deviations.
     private const double SuspectDeviance = 16;
 
+    // A task's φ over the population's, past which one row may be the cause.
+    private const double SuspectNoise = 3;
+
     // The median of a chi-square on one degree of freedom.
     private const double MedianDeviance = 0.455;
 
@@ -42,6 +45,12 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
 
     /// <summary>The last task's rows that are set aside, in order.</summary>
     public ReadOnlySpan<int> SetAside => CollectionsMarshal.AsSpan(_withheld);
+
+    /// <summary>Whether a task is far from its centre or very noisy, as a junk row would make it.</summary>
+    public static bool IsStrained(Population population, Assignment assignment, TaskFit fit) =>
+        assignment.IsOutlier
+        || fit.SquaredDistance > fit.FittedCount + SuspectDeviance
+        || assignment.Dispersion > SuspectNoise * population.Noise.Level;
 
     /// <summary>Makes room for a root of this many rows.</summary>
     public void Reserve(int rootRows)
@@ -162,11 +171,10 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         return _junk.Count > before;
     }
 
-    /// <summary>A task of few rows can bend to fit a junk row. It is then far from its centre, and that row is the furthest from it.</summary>
+    /// <summary>A task of few rows can bend to fit a junk row. That row is then the furthest from the task's centre.</summary>
     private bool AddLever(ScreenedTask task, Assignment assignment)
     {
-        bool isBent = assignment.IsOutlier || Judge.Posterior.SquaredDistance > Judge.Posterior.FittedCount + SuspectDeviance;
-        if (!isBent || 2 * (_junk.Count + 1) >= task.Summary.Count + _junk.Count)
+        if (!IsStrained(task.Population, assignment, Judge.LastFit) || 2 * (_junk.Count + 1) >= task.Summary.Count + _junk.Count)
         {
             return false;
         }

@@ -37,6 +37,9 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     /// <summary>False if the family's shape or power was given.</summary>
     public bool LearnsParameter { get; init; } = true;
 
+    /// <summary>False to keep all tasks in one cluster.</summary>
+    public bool FindsClusters { get; init; } = true;
+
     /// <summary>Where summaries borrow their room. The <see cref="FittedPopulation.Source"/> is good until it is returned.</summary>
     public Rentals? Rentals { get; init; }
 
@@ -60,6 +63,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         {
             Tolerance = Tolerance,
             MostPasses = MostPasses,
+            FindsClusters = FindsClusters,
             Ridge = ridge * tasks.RowCount,
             Whitened = KeepsWhitened ? new(tasks, design) : null,
             Restriction = Restriction,

@@ -55,7 +55,7 @@ internal sealed class RowSource : ITaskSource
     /// <summary>Each task's junk when it was last classified, or null.</summary>
     public JunkRow[]?[] Junk { get; }
 
-    public bool NeedsEveryTask => Design.HasSharedTerms;
+    public bool NeedsEveryTask => Array.Exists(Design.Categories, category => category.HasContrasts);
 
     public int Count => Tasks.Count;
 

@@ -112,8 +112,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Evaluate(ReadOnlySpan<double> coefficients)
     {
-        MatrixVector.DotRows(Columns, coefficients, Predictors);
-        Vectors.Blend(1, Predictors, 1, Offsets, Predictors);
+        Predict(coefficients, Predictors);
         return 2 * (_likelihood.Loss.Evaluate(Predictors, Responses, Weights, Slopes, Curvatures) - _leastLoss);
     }
 
@@ -124,8 +123,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         Span<double> deviances = _vectors[6][..Count];
         Span<double> responses = Responses;
         Span<double> weights = Weights;
-        MatrixVector.DotRows(Columns, coefficients, deviances);
-        Vectors.Blend(1, deviances, 1, Offsets, deviances);
+        Predict(coefficients, deviances);
         for (int row = 0; row < deviances.Length; row++)
         {
             deviances[row] = 2 * _likelihood.HalfDeviance(deviances[row], responses[row]) * (design.WeightsRepeatRows ? 1 : weights[row]);
@@ -172,8 +170,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
 
         Span<double> moved = _vectors[6][..Count];
         Span<double> predictors = Predictors;
-        MatrixVector.DotRows(Columns, coefficients, moved);
-        Vectors.Blend(1, moved, 1, Offsets, moved);
+        Predict(coefficients, moved);
         Span<double> responses = Responses;
         double highest = _likelihood.Range.Most;
         double most = 0;
@@ -189,6 +186,12 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         return most;
     }
 
+    public override double Movement(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
+    {
+        Predict(from, Predictors);
+        return Movement(to);
+    }
+
     /// <summary>
     /// What counts of the step of a row whose response is at an end of its range: the part that is not spent where it is certain to be right.
     /// A step back out of certainty is scaled so that, once cut to a trusted length, it ends that far past the border.
@@ -198,6 +201,13 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double MovementNearEnd(double margin, double step) =>
         margin >= 0 ? Math.Abs(double.MaxNative(step, -margin)) : step <= -margin ? 0 : step * LongestMove / (LongestMove - margin);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Predict(ReadOnlySpan<double> coefficients, Span<double> predictors)
+    {
+        MatrixVector.DotRows(Columns, coefficients, predictors);
+        Vectors.Blend(1, predictors, 1, Offsets, predictors);
+    }
 
     /// <summary>Works out the size, the context and the rows of noise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -8,6 +8,9 @@ internal static class AutomaticFit
     // A graph's clusters are often fragments, so it must predict better by this many standard errors.
     private const double GraphCaution = 2;
 
+    // A fit whose held-out deviance is this many times the pooled fit's gives way to a simpler one that does as much better.
+    private const double BadLoss = 1.25;
+
     // What is held at once is exceeded by this much before the collector catches up.
     private const double GarbageAllowance = 1.3;
 
@@ -22,21 +25,30 @@ internal static class AutomaticFit
         var plan = ScoringPlan.Of(context, timed?.Rows.HeldOutFrom);
         FittedPopulation fitted = FitterOf(context, keepsIntervals).Fit(design, weights.Noise, options.Ridge, context.FindsOutliers);
         context.Adopt(fitted.Estimate.Population.Design.Likelihood);
-        (fitted, string[] bends) = TermSearch.Suggest(context, fitted);
+        ScoredFit scored = Score(context, plan, fitted, keepsIntervals, mayUseGraph: timed is null);
+        Diagnostic[] fallback = [];
+        if (!context.NeedsGraph && scored.Choice.Baselines?.Pooled.Score * BadLoss < scored.Choice.Winner.Score)
+        {
+            ScoredFit simpler = Score(context, plan, Simpler(context, weights, fitted, keepsIntervals), keepsIntervals, mayUseGraph: false);
+            if (simpler.Choice.Winner.Score * BadLoss < scored.Choice.Winner.Score)
+            {
+                fallback = [FellBack(scored.Choice)];
+                scored = simpler;
+            }
+        }
 
-        var fused = new FusedFit(context, fitted, keepsIntervals);
-        bool triesGraph = context.NeedsGraph || (timed is null && plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
-        GraphSearch? graph = triesGraph ? new(context, fitted) : null;
-        Choice choice = Choose(context, plan, fitted, fused.Trial, graph);
         context.Report("Fitting", 0.9);
+        (fitted, Choice choice) = (scored.Fitted, scored.Choice);
         string[] warnings =
         [
             .. earlierWarnings,
-            .. Findings(context, weights, fitted).Select(context.Warn),
+            .. fallback.Concat(Findings(context, weights, fitted)).Select(context.Warn),
             .. DataWarnings.Of(context, fitted.Estimate.Population.Design.Map),
-            .. bends,
+            .. scored.Bends,
         ];
-        FitResult result = choice.Winner == fused.Trial ? fused.Finish(choice, warnings) : graph!.Finish(choice, keepsIntervals, warnings);
+        FitResult result = choice.Winner == scored.Fused.Trial
+            ? scored.Fused.Finish(choice, warnings)
+            : scored.Graph!.Finish(choice, keepsIntervals, warnings);
         return timed?.Run(fitted, result, keepsIntervals, warnings) ?? result;
     }
 
@@ -55,8 +67,9 @@ internal static class AutomaticFit
         return design with { Likelihood = design.Likelihood with { DeviancePerRow = weights.DeviancePerRow } };
     }
 
-    private static PopulationFitter FitterOf(FitContext context, bool keepsIntervals) => new(context.Tasks, context.Pool, context.Token)
+    private static PopulationFitter FitterOf(FitContext context, bool keepsIntervals, bool findsClusters = true) => new(context.Tasks, context.Pool, context.Token)
     {
+        FindsClusters = findsClusters,
         Tolerance = context.Options.Tolerance,
         MostPasses = context.Options.MaxIterations,
         LearnsParameter = context.NeedsParameter,
@@ -67,6 +80,30 @@ internal static class AutomaticFit
             : null,
         Report = fraction => context.Report("Learning the population", 0.7 * fraction),
     };
+
+    /// <summary>One cluster with no outliers, whose tasks differ only in their intercepts.</summary>
+    private static FittedPopulation Simpler(FitContext context, RowWeights weights, FittedPopulation fitted, bool keepsIntervals)
+    {
+        Design design = fitted.Estimate.Population.Design;
+        design = design.LearnsIntercepts ? design.WithSharedSlopes() : design;
+        return FitterOf(context, keepsIntervals, findsClusters: false).Fit(design, weights.Noise, context.Options.Ridge, hasOutliers: false);
+    }
+
+    private static Diagnostic FellBack(Choice choice) => new(
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"The full fit predicted held-out rows far worse than one pooled fit of all tasks: its mean deviance was "
+            + $"{choice.Winner.Score:G4} against {choice.Baselines!.Pooled.Score:G4}. This is a simpler fit, with no clusters or outliers."),
+        DiagnosticKind.SimplerFit);
+
+    private static ScoredFit Score(FitContext context, ScoringPlan plan, FittedPopulation fitted, bool keepsIntervals, bool mayUseGraph)
+    {
+        (fitted, string[] bends) = TermSearch.Suggest(context, fitted);
+        var fused = new FusedFit(context, fitted, keepsIntervals);
+        bool triesGraph = context.NeedsGraph || (mayUseGraph && plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
+        GraphSearch? graph = triesGraph ? new(context, fitted) : null;
+        return new(fitted, fused, graph, Choose(context, plan, fitted, fused.Trial, graph), bends);
+    }
 
     private static Choice Choose(FitContext context, ScoringPlan plan, FittedPopulation fitted, Trial fused, GraphSearch? graph)
     {
@@ -137,4 +174,7 @@ internal static class AutomaticFit
         double perTask = (4.0 * design.Stride) + tasks.FeatureCount + 40;
         return (2 * sampled * kept) + (2 * workers * largest) + (tasks.Count * perTask) + (((keepsIntervals ? 1 : 0) + (ClusterSums.IsDense(design) ? 0 : 4)) * roots);
     }
+
+    /// <summary>A population, the ways to make a result of it, the choice between them, and its warnings about curves.</summary>
+    private sealed record ScoredFit(FittedPopulation Fitted, FusedFit Fused, GraphSearch? Graph, Choice Choice, string[] Bends);
 }
