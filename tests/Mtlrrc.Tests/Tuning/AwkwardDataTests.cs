@@ -3,7 +3,7 @@ namespace Mtlrrc.Tests;
 /// <summary>Ordinary data that breaks fitters.</summary>
 public sealed class AwkwardDataTests
 {
-    public static TheoryData<Family> Families => [Family.Gaussian, Family.Binomial, Family.Poisson];
+    public static TheoryData<Family> Families => [.. Enum.GetValues<Family>()];
 
     public static TheoryData<Family, InterceptMode> FamiliesAndIntercepts
     {
@@ -126,6 +126,11 @@ public sealed class AwkwardDataTests
     [InlineData(Family.Binomial, 1)]
     [InlineData(Family.Poisson, 0)]
     [InlineData(Family.Poisson, 7)]
+    [InlineData(Family.NegativeBinomial, 0)]
+    [InlineData(Family.NegativeBinomial, 7)]
+    [InlineData(Family.Gamma, 0.3)]
+    [InlineData(Family.Tweedie, 0)]
+    [InlineData(Family.Tweedie, 7.5)]
     public void AConstantResponseIsPredicted(Family family, double y)
     {
         RowsOfTask[] rows = [.. new GroupedRows(family).Rows().Select(task => task with { Y = [.. task.Y.Select(_ => y)] })];
