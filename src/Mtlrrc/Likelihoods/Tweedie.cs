@@ -11,12 +11,22 @@ internal sealed record Tweedie : LogLinkLikelihood
     // Terms of the series that are this far below its largest, in their logarithms, are dropped.
     private const double NegligibleTerm = 16;
 
+    // Short of ManyAmounts, every later term is negligible.
+    private const int MostTerms = 80;
+
     private readonly double _power;
+
+    // log(j! Γ(jα)) for j amounts of shape α.
+    private readonly double[] _logDivisors = new double[MostTerms];
 
     public Tweedie(double power)
     {
         _power = power;
         Loss = GlmLoss.Tweedie(power);
+        for (int j = 1; j < MostTerms; j++)
+        {
+            _logDivisors[j] = Distributions.LogGamma(j + 1) + Distributions.LogGamma(j * AmountShape);
+        }
     }
 
     public override Family Family => Family.Tweedie;
@@ -24,6 +34,9 @@ internal sealed record Tweedie : LogLinkLikelihood
     public override GlmLoss Loss { get; }
 
     public override FamilyParameter? Parameter => new("power", _power, 1.05, 1.95);
+
+    /// <summary>α, the shape of each amount in the sum.</summary>
+    private double AmountShape => (2 - _power) / (_power - 1);
 
     public override Likelihood WithParameter(double value) => new Tweedie(value) { Tails = Tails, DeviancePerRow = DeviancePerRow };
 
@@ -88,16 +101,16 @@ internal sealed record Tweedie : LogLinkLikelihood
     /// </summary>
     private double LogSeries(double amounts)
     {
-        double shape = (2 - _power) / (_power - 1);
+        double shape = AmountShape;
         double logRate = Math.Log(amounts) + (shape * Math.Log(shape * amounts));
-        double LogTerm(int j) => (j * logRate) - Distributions.LogGamma(j + 1) - Distributions.LogGamma(j * shape);
+        double LogTerm(int j) => (j * logRate) - _logDivisors[j];
 
         int middle = Math.Max(1, (int)Math.Round(amounts));
         double peak = LogTerm(middle);
         double sum = 1;
         foreach (int step in (ReadOnlySpan<int>)[-1, 1])
         {
-            for (int j = middle + step; j > 0 && LogTerm(j) - peak is > -NegligibleTerm and var term; j += step)
+            for (int j = middle + step; j is > 0 and < MostTerms && LogTerm(j) - peak is > -NegligibleTerm and var term; j += step)
             {
                 sum += Math.Exp(term);
             }

@@ -139,11 +139,15 @@ public sealed class JunkRowTests
     [MemberData(nameof(Families))]
     public void AFitThatLosesBadlyToThePooledOneFallsBack(Family family)
     {
-        // A third of the tasks had other slopes in training than they have in the rows that are held out.
+        // The tasks fall into two clusters in training, and into none in the rows that are held out.
         var world = new World(family, seed: 1);
         WorldRow[] later = world.Rows(60);
         WorldRow[] lasting = world.Rows(60);
-        Array.ForEach(world.Slopes[..13], slopes => (slopes[0], slopes[1]) = (slopes[0] + (2 * world.Random.NextNormal()), slopes[1] + (2 * world.Random.NextNormal())));
+        for (int task = 0; task < world.Slopes.Length; task++)
+        {
+            world.Slopes[task][2] += (task % 2 == 0 ? 1 : -1) * (family is Family.Gaussian or Family.Binomial ? 3 : 1);
+        }
+
         var options = new FitOptions { Validation = World.Build(later) };
         FitResult fit = world.Fit(world.Rows(60), options);
 

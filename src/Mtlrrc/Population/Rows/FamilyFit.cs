@@ -11,29 +11,18 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
 
     private const double DispersionProbe = 0.1, FurthestDispersion = 15;
 
-    /// <param name="start">The family.</param>
-    /// <param name="dispersion">φ, which stays if the family fixes it.</param>
-    /// <param name="rows">The rows, of which there is at least one.</param>
-    /// <param name="learnsParameter">False to hold the parameter.</param>
-    public static FamilyFit Of(Likelihood start, double dispersion, RowForecast[] rows, bool learnsParameter)
+    /// <summary>The fit with the parameter held, to one row or more. φ moves from its start unless the family fixes it.</summary>
+    public static FamilyFit Of(Likelihood likelihood, double dispersion, RowForecast[] rows)
     {
-        double typical = TypicalMean(start, rows);
-        FamilyFit fit = At(start, dispersion, rows).WithBestDispersion(rows);
-        if (!learnsParameter || start.Parameter is not { } parameter)
+        if (likelihood.FixesDispersion)
         {
-            return fit;
+            return At(likelihood, dispersion, rows);
         }
 
-        // φ moves with the parameter so as to keep a typical row's variance, which leaves the two nearly independent.
-        FamilyFit Moved(double logValue)
-        {
-            Likelihood moved = start.WithParameter(Math.Exp(logValue));
-            return At(moved, fit.Dispersion * DispersionRatio(start, moved, typical), rows);
-        }
-
-        (double least, double most) = (Math.Log(parameter.Least), Math.Log(parameter.Most));
-        var climb = new LineClimb(least + 1e-9, most - 1e-9, (most - least) / ProbesInRange);
-        return Moved(climb.From(Math.Log(parameter.Value), value => Moved(value).LogLikelihood).Point).WithBestDispersion(rows);
+        double start = Math.Log(dispersion);
+        var climb = new LineClimb(start - FurthestDispersion, start + FurthestDispersion, DispersionProbe);
+        (double best, double value) = climb.From(start, point => At(likelihood, Math.Exp(point), rows).LogLikelihood);
+        return new(likelihood, Math.Exp(best), value);
     }
 
     /// <summary>The mean at the rows' mean linear predictor.</summary>
@@ -42,18 +31,6 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
     /// <summary>What φ must be multiplied by for a row of this mean to keep its variance under another likelihood.</summary>
     public static double DispersionRatio(Likelihood from, Likelihood to, double mean) =>
         to.FixesDispersion ? 1 : from.Variance(mean) / to.Variance(mean);
-
-    /// <summary>The fit at a given parameter and φ.</summary>
-    public static FamilyFit At(Likelihood likelihood, double dispersion, RowForecast[] rows)
-    {
-        double sum = 0;
-        foreach (RowForecast row in rows)
-        {
-            sum += row.Count * LogDensity(likelihood, row, dispersion / row.Precision);
-        }
-
-        return new(likelihood, dispersion, sum);
-    }
 
     /// <summary>The log-density of one row whose noise has this dispersion.</summary>
     public static double LogDensity(Likelihood likelihood, RowForecast row, double dispersion)
@@ -76,17 +53,32 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
         return sum / rows.Sum(row => row.Count);
     }
 
-    private FamilyFit WithBestDispersion(RowForecast[] rows)
+    /// <summary>The fit with the parameter learned too.</summary>
+    public FamilyFit WithBestParameter(RowForecast[] rows)
     {
-        if (Likelihood.FixesDispersion)
+        if (Likelihood.Parameter is not { } parameter)
         {
             return this;
         }
 
-        Likelihood likelihood = Likelihood;
-        double start = Math.Log(Dispersion);
-        var climb = new LineClimb(start - FurthestDispersion, start + FurthestDispersion, DispersionProbe);
-        (double best, double value) = climb.From(start, point => At(likelihood, Math.Exp(point), rows).LogLikelihood);
-        return new(likelihood, Math.Exp(best), value);
+        // φ moves with the parameter so as to keep a typical row's variance, which leaves the two nearly independent.
+        (Likelihood start, double dispersion, double typical) = (Likelihood, Dispersion, TypicalMean(Likelihood, rows));
+        double DispersionFor(Likelihood moved) => dispersion * DispersionRatio(start, moved, typical);
+        double LogLikelihoodAt(double logValue)
+        {
+            Likelihood moved = start.WithParameter(Math.Exp(logValue));
+            return At(moved, DispersionFor(moved), rows).LogLikelihood;
+        }
+
+        // The margins keep the exponential's rounding from leaving the range.
+        (double least, double most) = (Math.Log(parameter.Least), Math.Log(parameter.Most));
+        var climb = new LineClimb(least + 1e-9, most - 1e-9, (most - least) / ProbesInRange);
+        double first = Math.Log(parameter.Value);
+        double last = climb.From(first, LogLikelihoodAt).Point;
+        Likelihood best = start.WithParameter(Math.Exp(last));
+        return last == first ? this : Of(best, DispersionFor(best), rows);
     }
+
+    private static FamilyFit At(Likelihood likelihood, double dispersion, RowForecast[] rows) =>
+        new(likelihood, dispersion, rows.Sum(row => row.Count * LogDensity(likelihood, row, dispersion / row.Precision)));
 }

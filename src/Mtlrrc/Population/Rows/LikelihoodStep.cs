@@ -9,8 +9,8 @@ internal sealed class LikelihoodStep(bool learnsParameter)
 
     private const int MostRounds = 8;
 
-    // The population is fitted again until the parameter gains less than this, which is a third of its standard error.
-    private const double SettledGain = 0.05;
+    // The population is fitted again until the parameter gains less than this, which is a seventh of its standard error.
+    private const double SettledGain = 0.01;
 
     // The deviance of a row is taken as measured once it moves by less than this share.
     private const double SettledDeviance = 0.02;
@@ -106,8 +106,8 @@ internal sealed class LikelihoodStep(bool learnsParameter)
             return null;
         }
 
-        FamilyFit held = FamilyFit.Of(likelihood, population.Noise.Level, sound, learnsParameter: false);
-        FamilyFit best = learnsParameter ? FamilyFit.Of(likelihood, held.Dispersion, sound, learnsParameter: true) : held;
+        FamilyFit held = FamilyFit.Of(likelihood, population.Noise.Level, sound);
+        FamilyFit best = learnsParameter ? held.WithBestParameter(sound) : held;
         bool measuresDeviance = !likelihood.FixesDispersion && sound.Length >= LeastRowsForDeviance;
         double deviance = measuresDeviance ? Math.Clamp(best.DeviancePerRow(sound), 0.01, 2) : likelihood.DeviancePerRow;
         bool hasMoved = best.LogLikelihood - held.LogLikelihood > SettledGain

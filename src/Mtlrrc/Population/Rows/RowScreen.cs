@@ -250,12 +250,24 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
     {
         RowSummary summary = task.Summary;
         Population population = task.Population;
-        int byFit = summary.SourceRows[Worst(task, Judge.InlierMode)];
-        int byCenter = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
-        Assignment trimmed = ClassifyWithout(task, byFit);
-        trimmed = trimmed.IsOutlier && byCenter != byFit ? ClassifyWithout(task, byCenter) : trimmed;
+        int row = summary.SourceRows[Worst(task, Judge.InlierMode)];
+        int other = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
+        Assignment trimmed = ClassifyWithout(task, row);
+        if (trimmed.IsOutlier && other != row)
+        {
+            row = other;
+            trimmed = ClassifyWithout(task, row);
+        }
+
         if (trimmed.IsOutlier)
         {
+            return Classify(task);
+        }
+
+        // A task may have too few rows for any to have been suspected.
+        if (population.Design.ScreensRows && Forecast(task, trimmed, row).Evidence(population.Design.Likelihood).IsJunk)
+        {
+            _junk.Add(new(row, -1));
             return Classify(task);
         }
 
@@ -265,7 +277,9 @@ internal sealed partial class RowScreen(Design design, int mostRootRows)
         Judge.Refit(population, summary, inlier);
         inlier = inlier with { Dispersion = population.NextDispersion(Judge.LastFit) };
         Judge.Refit(population, summary, inlier);
-        return inlier with { Evidence = Judge.Evidence(population, isOutlier: false) };
+
+        // Where no inlier's fit can reach the row, only the flag keeps it from the other tasks.
+        return Judge.HasSettled ? inlier with { Evidence = Judge.Evidence(population, isOutlier: false) } : Classify(task);
     }
 
     /// <summary>Classifies the task without its junk and one more row, unless that row stands for many.</summary>

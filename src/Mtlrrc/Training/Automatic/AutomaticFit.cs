@@ -8,7 +8,7 @@ internal static class AutomaticFit
     // A graph's clusters are often fragments, so it must predict better by this many standard errors.
     private const double GraphCaution = 2;
 
-    // A fit whose held-out deviance is this many times the pooled fit's gives way to a simpler one that does as much better.
+    // A fit whose held-out deviance is this many times the pooled fit's gives way to a simpler one that does better.
     private const double BadLoss = 1.25;
 
     // What is held at once is exceeded by this much before the collector catches up.
@@ -30,7 +30,7 @@ internal static class AutomaticFit
         if (!context.NeedsGraph && scored.Choice.Baselines?.Pooled.Score * BadLoss < scored.Choice.Winner.Score)
         {
             ScoredFit simpler = Score(context, plan, Simpler(context, weights, fitted, keepsIntervals), keepsIntervals, mayUseGraph: false);
-            if (simpler.Choice.Winner.Score * BadLoss < scored.Choice.Winner.Score)
+            if (simpler.Choice.Winner.Score < scored.Choice.Winner.Score)
             {
                 fallback = [FellBack(scored.Choice)];
                 scored = simpler;

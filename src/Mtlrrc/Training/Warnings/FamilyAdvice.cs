@@ -47,7 +47,7 @@ internal static class FamilyAdvice
             rows = Array.ConvertAll(rows, row => OnLogScale(row, LeastMean * mean, unit));
         }
 
-        FamilyFit best = FamilyFit.Of(rival, StartingDispersion(fitted, rival, noise, mean), rows, learnsParameter: true);
+        FamilyFit best = FamilyFit.Of(rival, StartingDispersion(fitted, rival, noise, mean), rows).WithBestParameter(rows);
         double gain = best.LogLikelihood - before;
         bool isPoissonLike = !fitted.IsQuadratic && best.Likelihood.Power < PoissonLikePower;
         return gain > LeastGain && gain > LeastGainPerRow * rows.Sum(row => row.Count) && !isPoissonLike ? Advise(fitted, rival) : null;
@@ -79,7 +79,7 @@ internal static class FamilyAdvice
     private static double PoissonLogLikelihood(Likelihood fitted, Likelihood rival, RowForecast[] rows, double noise, double mean)
     {
         Likelihood law = rival is { HasCounts: true, Parameter.Most: var largest } ? rival.WithParameter(largest) : new Tweedie(PoissonLikePower);
-        return FamilyFit.Of(law, StartingDispersion(fitted, law, noise, mean), rows, learnsParameter: false).LogLikelihood;
+        return FamilyFit.Of(law, StartingDispersion(fitted, law, noise, mean), rows).LogLikelihood;
     }
 
     private static RowForecast OnLogScale(RowForecast row, double leastMean, double unit)
