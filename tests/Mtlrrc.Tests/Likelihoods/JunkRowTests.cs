@@ -149,12 +149,13 @@ public sealed class JunkRowTests
         }
 
         var options = new FitOptions { Validation = World.Build(later) };
-        FitResult fit = world.Fit(world.Rows(60), options);
+        WorldRow[] rows = world.Rows(60);
+        FitResult fit = world.Fit(rows, options);
 
         Assert.Contains(fit.Warnings, warning => warning.Contains("This is a simpler fit", StringComparison.Ordinal));
         Assert.Equal(1, fit.Model.ClusterCount);
         Assert.DoesNotContain(true, Enumerable.Range(0, 40).Select(fit.Model.IsOutlier));
-        Assert.InRange(fit.HeldOut!.Value.Chosen / fit.HeldOut.Value.Pooled, 0, 1.25);
+        Assert.InRange(World.Error(fit.Model, later) / World.Error(world.Fit(rows).Model, later), 0, 0.7);
         Assert.DoesNotContain(world.Fit(lasting, options).Warnings, warning => warning.Contains("simpler", StringComparison.Ordinal));
     }
 

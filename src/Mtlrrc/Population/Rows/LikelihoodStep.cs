@@ -18,6 +18,9 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     // Fewer rows than this would measure it worse than the guess of 1 does.
     private const int LeastRowsForDeviance = 30;
 
+    // A task of zeros is fitted exactly, which would drag φ to nothing. So no φ may be below this share of the common one.
+    private const double LeastDispersionShare = 0.2;
+
     /// <summary>The forecasts of the last step.</summary>
     public RowForecast[] Forecasts { get; private set; } = [];
 
@@ -69,18 +72,20 @@ internal sealed class LikelihoodStep(bool learnsParameter)
         {
             Forecasts = RowForecaster.Sample(learner, source, estimate, MostRows);
             likelihood = likelihood with { Tails = TailFit.Of(likelihood, Forecasts) };
-            if (!isFitted || round == MostRounds || Improved(estimate.Population, likelihood) is not { } better)
+            estimate = WithLikelihood(source, estimate, likelihood, estimate.Population.Noise);
+            if (!isFitted || round == MostRounds || Improved(estimate.Population) is not var (better, noise))
             {
-                return WithLikelihood(source, estimate, likelihood, 1);
+                return estimate;
             }
 
-            double ratio = FamilyFit.DispersionRatio(likelihood, better, FamilyFit.TypicalMean(likelihood, Forecasts));
-            estimate = learner.Settle(WithLikelihood(source, estimate, better, ratio));
+            double ratio = noise.Level / estimate.Population.Noise.Level;
+            Assignment[] rescaled = Array.ConvertAll(estimate.Assignments, task => task with { Dispersion = ratio * task.Dispersion });
+            estimate = learner.Settle(WithLikelihood(source, estimate with { Assignments = rescaled }, better, noise));
             likelihood = better;
         }
     }
 
-    private static Estimate WithLikelihood(RowSource source, Estimate estimate, Likelihood likelihood, double dispersionRatio)
+    private static Estimate WithLikelihood(RowSource source, Estimate estimate, Likelihood likelihood, NoisePrior noise)
     {
         Population population = estimate.Population;
         if (likelihood == population.Design.Likelihood)
@@ -89,29 +94,39 @@ internal sealed class LikelihoodStep(bool learnsParameter)
         }
 
         source.Adopt(population.Design with { Likelihood = likelihood });
-        NoisePrior noise = population.Noise with { Level = Math.Max(population.Noise.Least, dispersionRatio * population.Noise.Level) };
-        return estimate with
-        {
-            Population = population with { Design = source.Design, Noise = noise },
-            Assignments = Array.ConvertAll(estimate.Assignments, task => task with { Dispersion = dispersionRatio * task.Dispersion }),
-        };
+        return estimate with { Population = population with { Design = source.Design, Noise = noise } };
     }
 
-    /// <summary>A likelihood that suits the sound rows clearly better; null if there is none.</summary>
-    private Likelihood? Improved(Population population, Likelihood likelihood)
+    /// <summary>A likelihood that suits the sound rows clearly better, and the noise in its units; null if there is none.</summary>
+    private (Likelihood Likelihood, NoisePrior Noise)? Improved(Population population)
     {
-        RowForecast[] sound = population.Design.ScreensRows ? Array.FindAll(Forecasts, row => !row.Evidence(likelihood).IsJunk) : Forecasts;
-        if (sound.Length == 0)
+        Likelihood likelihood = population.Design.Likelihood;
+        RowForecast[] sound = Array.FindAll(Forecasts, row => !(population.Design.ScreensRows && row.Evidence(likelihood).IsJunk));
+        int zeros = sound.Count(row => likelihood.IsAtEndOfRange(row.Response));
+        if (zeros == sound.Length)
         {
             return null;
         }
 
-        FamilyFit held = FamilyFit.Of(likelihood, population.Noise.Level, sound);
+        NoisePrior noise = population.Noise;
+        FamilyFit held = FamilyFit.Of(likelihood, noise.Level, sound);
         FamilyFit best = learnsParameter ? held.WithBestParameter(sound) : held;
-        bool measuresDeviance = !likelihood.FixesDispersion && sound.Length >= LeastRowsForDeviance;
+        bool measuresDeviance = !noise.IsFixed && sound.Length >= LeastRowsForDeviance;
         double deviance = measuresDeviance ? Math.Clamp(best.DeviancePerRow(sound), 0.01, 2) : likelihood.DeviancePerRow;
         bool hasMoved = best.LogLikelihood - held.LogLikelihood > SettledGain
             || Math.Abs(deviance - likelihood.DeviancePerRow) > SettledDeviance * deviance;
-        return hasMoved ? best.Likelihood with { DeviancePerRow = deviance } : null;
+        if (!hasMoved)
+        {
+            return null;
+        }
+
+        if (!noise.IsFixed)
+        {
+            double ratio = FamilyFit.DispersionRatio(likelihood, best.Likelihood, FamilyFit.TypicalMean(likelihood, sound));
+            double least = zeros > 0 ? LeastDispersionShare * best.Dispersion : ratio * noise.Least;
+            noise = noise with { Level = Math.Max(least, ratio * noise.Level), Least = least };
+        }
+
+        return (best.Likelihood with { DeviancePerRow = deviance }, noise);
     }
 }

@@ -8,9 +8,6 @@ internal static class AutomaticFit
     // A graph's clusters are often fragments, so it must predict better by this many standard errors.
     private const double GraphCaution = 2;
 
-    // A fit whose held-out deviance is this many times the pooled fit's gives way to a simpler one that does better.
-    private const double BadLoss = 1.25;
-
     // What is held at once is exceeded by this much before the collector catches up.
     private const double GarbageAllowance = 1.3;
 
@@ -27,7 +24,7 @@ internal static class AutomaticFit
         context.Adopt(fitted.Estimate.Population.Design.Likelihood);
         ScoredFit scored = Score(context, plan, fitted, keepsIntervals, mayUseGraph: timed is null);
         Diagnostic[] fallback = [];
-        if (!context.NeedsGraph && scored.Choice.Baselines?.Pooled.Score * BadLoss < scored.Choice.Winner.Score)
+        if (!context.NeedsGraph && scored.Choice.Baselines?.IsFarBehindPooled(scored.Choice.Winner) == true)
         {
             ScoredFit simpler = Score(context, plan, Simpler(context, weights, fitted, keepsIntervals), keepsIntervals, mayUseGraph: false);
             if (simpler.Choice.Winner.Score < scored.Choice.Winner.Score)

@@ -10,6 +10,13 @@ internal sealed record Baselines(Trial Separate, Trial Pooled)
     // A loss is reported when it is this many standard errors and this share of the loss, so that a tie is not.
     private const double Errors = 2, Share = 0.02;
 
+    // A loss is bad at this many times the pooled fit's if it is also clear, and at the second even if one row made it.
+    private const double BadRatio = 1.25, RuinousRatio = 3;
+
+    /// <summary>Whether a fit loses so badly to the pooled one that something simpler should be tried.</summary>
+    public bool IsFarBehindPooled(Trial chosen) =>
+        chosen.Score > (Race.Beats(Pooled, chosen, Errors) ? BadRatio : RuinousRatio) * Pooled.Score;
+
     public HeldOutLoss? Beside(Trial chosen) => chosen.Folds == 0 ? null : new(chosen.Score, Separate.Score, Pooled.Score);
 
     /// <summary>A sentence for each baseline that clearly predicts better than the chosen fit.</summary>
