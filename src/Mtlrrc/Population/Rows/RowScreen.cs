@@ -13,7 +13,7 @@ internal readonly record struct JunkRow(int Row, int Feature);
 /// are left out, and come back if the other rows make them sound, or if they bear each other out. It holds one
 /// thread's scratch, and allocates only to grow.
 /// </summary>
-internal sealed partial class RowScreen(Design design, int mostRootRows)
+internal sealed class RowScreen(Design design, int mostRootRows)
 {
     // A fit leans towards its own rows, so they are suspected well before they could be junk: at four deviations.
     private const double SuspectDeviance = 16;
