@@ -16,9 +16,6 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     /// <summary>For every feature, what comes before its centring; null when no cell is filled or rescaled.</summary>
     public FeatureScale[]? Scales { get; init; }
 
-    /// <summary>Whether <see cref="Prepare(int, double)"/> can change a cell.</summary>
-    public bool Prepares => Scales is not null;
-
     public double[] Centers { get; init; } = [];
 
     public double[] InverseScales { get; init; } = [];
@@ -86,15 +83,6 @@ internal sealed record FeatureMap(int FeatureCount, InterceptMode Intercept)
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Prepare(int feature, double cell) => Scales is null ? cell : Scales[feature].Apply(cell);
-
-    /// <summary>Writes a row with every cell prepared.</summary>
-    public void Prepare(ReadOnlySpan<double> features, Span<double> result)
-    {
-        for (int feature = 0; feature < features.Length; feature++)
-        {
-            result[feature] = Prepare(feature, features[feature]);
-        }
-    }
 
     /// <summary>
     /// The same rows with every cell prepared, and without their times; the set itself if no cell would change.

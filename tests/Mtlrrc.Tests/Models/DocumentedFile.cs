@@ -10,7 +10,7 @@ namespace Mtlrrc.Tests;
 /// </summary>
 internal sealed class DocumentedFile(byte[] file)
 {
-    private static readonly string[] LastMembers = ["population", "likelihood"];
+    private static readonly string[] LastMembers = ["population", "likelihood", "forecast"];
 
     public JsonNode Root { get; } = JsonNode.Parse(file)!;
 
@@ -65,8 +65,8 @@ internal sealed class DocumentedFile(byte[] file)
     }
 
     /// <summary>
-    /// Members are taken in the order in which the library writes them, which is that of the tables, but the population
-    /// and the likelihood come last.
+    /// Members are taken in the order in which the library writes them, which is that of the tables, but the population,
+    /// the likelihood and the forecast come last.
     /// </summary>
     public string Checksum()
     {
@@ -144,6 +144,7 @@ internal sealed class DocumentedFile(byte[] file)
         _ => node.GetValueKind() switch
         {
             JsonValueKind.Number => Bytes(double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture)),
+            JsonValueKind.String when name is "forecast" or "state" => [.. Bytes(name), .. Packed((string)node!)],
             JsonValueKind.String when name is "uncertainty" or "whitened" => Packed((string)node!),
             JsonValueKind.String when name == "noiseFreedom"
                 || node.GetPath().Contains(".limit[", StringComparison.Ordinal) =>

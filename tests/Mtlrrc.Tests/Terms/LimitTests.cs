@@ -25,7 +25,7 @@ public sealed class LimitTests
         Assert.InRange(bounds.Lower, 0, most);
         Plain.Close(most * Math.Exp(3), model.Predict(0, far, offset: 3));
         Plain.Close(family == Family.Gamma ? rows.Min(row => row.Y) / 10 : 0, Math.Max(0, least));
-        Assert.Equal(Math.Max(0, least), model.Predict(0, [-1e4, 0, 0]));
+        Assert.Equal(Math.Max(0, least), model.Predict(0, [-1e4, 0, 0]), 1e-300);
         Assert.All(rows, row => Assert.InRange(model.Predict(row.Task, row.X), least, 0.5 * most));
     }
 

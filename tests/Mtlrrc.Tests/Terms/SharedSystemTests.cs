@@ -118,6 +118,7 @@ public sealed class SharedSystemTests
         solver.Solve(Fitted.Model.Regularization);
         MultiTaskModel refitted = solver.ToModel();
         LiveModel live = Fitted.CreateLiveModel(Tasks());
+        Assert.All(own, row => Assert.Equal(Fitted.Model.Predict(0, row.X), live.Predict(0, row.X), 0.01));
         int fresh = live.GetOrAddTask("fresh");
         Array.ForEach(own, row => live.Observe(fresh, row.X, row.Y));
 
@@ -126,7 +127,6 @@ public sealed class SharedSystemTests
             double expected = Fitted.Model.Predict(0, row.X);
             Assert.Equal(expected, added.Predict(row.X), 0.05);
             Assert.Equal(expected, refitted.Predict(0, row.X), 0.05);
-            Assert.Equal(expected, live.Predict(0, row.X), 0.05);
             Assert.Equal(expected, live.Predict(fresh, row.X), 0.2);
         });
     }

@@ -218,11 +218,6 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         return intercept;
     }
 
-    /// <summary>
-    /// A row's deviance for a weight of one, in standard units, at a linear predictor in standard units.
-    /// </summary>
-    public double Deviance(double eta, double response) => 2 * Likelihood.HalfDeviance(eta, response / ResponseScale);
-
     /// <summary>The first feature of a row that is past its fence; −1 if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int ExtremeFeature(ReadOnlySpan<double> features)
