@@ -91,8 +91,9 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
     public string Subject(EffectTerm term) => term.Kind != EffectKind.Baseline ? $"the effect of {Name(term)}"
         : model.Family switch
         {
+            Family.Gaussian => "the baseline",
             Family.Binomial => "the baseline probability",
-            _ => model.Likelihood.HasCounts ? "the baseline rate" : "the baseline",
+            _ => model.Likelihood.HasCounts ? "the baseline rate" : "the baseline mean",
         };
 
     /// <summary>The value of a <see cref="Subject"/>: a baseline is told on the response's scale.</summary>

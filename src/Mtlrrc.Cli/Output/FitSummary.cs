@@ -24,7 +24,7 @@ internal static class FitSummary
     public static Fact DescribeData(FitAnswers fit) => new(
         "Response",
         $"{fit.Words.Response}, {fit.Words.Distribution}; {Wording.Count(fit.Tasks.Count, "task")}, "
-        + $"{Wording.Count(fit.Tasks.RowCount, "row")}, {Wording.Count(fit.Tasks.FeatureCount, "feature")}");
+        + $"{Wording.Count(fit.Tasks.RowCount, "row")}, {Wording.Count(fit.Schema.Columns.Count, "feature")}");
 
     public static Fact[] DescribeDrift(FitAnswers fit) => Labelled("Drift", fit.Time.Describe(fit.Model, fit.Words.Predictor));
 
@@ -83,7 +83,7 @@ internal static class FitSummary
         int more = fit.Ranking.Length - shown.Length;
         return
         [
-            table.Introduction + ", most important first",
+            shown is [] ? "there is no feature that varies" : table.Introduction + ", most important first",
             .. TextTable.Align([table.Header, .. shown.Select(table.Row), table.Baseline]),
             .. shown.Where(column => column.Levels.Length > 1).Select(DescribeCategory),
             .. table.Notes,

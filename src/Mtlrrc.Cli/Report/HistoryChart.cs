@@ -3,7 +3,7 @@ namespace Mtlrrc.Cli;
 /// <summary>One task's responses over time, with forecasts and bounds for the later ones.</summary>
 internal static class HistoryChart
 {
-    private const int MostDots = 400, MostSteps = 200;
+    private const int MostDots = 400, MostSteps = 200, LongestName = 24;
 
     /// <summary>Writes a section of these histories, with a sentence on how they were forecast.</summary>
     public static void WriteAll(Html html, FitAnswers fit, TaskHistory[] histories, double level, string method)
@@ -21,8 +21,8 @@ internal static class HistoryChart
         foreach (TaskHistory history in histories)
         {
             (Outcome Row, Forecast Said)[][] steps = Steps(history);
-            string caption = FitSummary.NameTask(Wording.Name(history.Id))
-                + (Array.Exists(steps, step => step.Length > 1) ? ". Forecasts and bounds of nearby rows are averaged." : "");
+            string caption =
+                Array.Exists(steps, step => step.Length > 1) ? "Forecasts and bounds of nearby rows are averaged." : "";
             html.Figure("chart", caption, output => Draw(output, fit, history, steps));
         }
     }
@@ -57,7 +57,8 @@ internal static class HistoryChart
             ? [(x[only.Time] - 5, only.Said), (x[only.Time] + 5, only.Said)]
             : Array.ConvertAll(line, step => (x[step.Time], step.Said));
         svg.Band([.. points.Select(point => (point.X, y[point.Said.Lower], y[point.Said.Upper]))], "series1");
-        double start = x[steps[0][0].Row.Time!.Value] - 3;
+        double first = steps[0][0].Row.Time!.Value;
+        double start = x[(first + (history.Earlier.Max(row => row.Time) ?? first)) / 2];
         svg.Line(start, Plot.Area.Top, start, Plot.Area.Bottom, "muted dashed");
         svg.Path(points.Select(point => (point.X, y[point.Said.Mean])), "series1");
         foreach (Outcome row in dots)
@@ -65,6 +66,7 @@ internal static class HistoryChart
             svg.Dot(x[row.Time!.Value], y[row.Response], dots.Length > MostDots / 4 ? 1.4 : 2.4, "series0");
         }
 
-        Plot.DrawKey(svg, [("response", "series0"), ("forecast and bounds", "series1")]);
+        Plot.DrawKey(svg, [("response", "series0"), ("forecast", "series1")]);
+        svg.Text(Plot.Area.Right, Plot.Area.Top - 18, FitSummary.NameTask(Wording.Name(history.Id, LongestName)), "end title");
     }
 }

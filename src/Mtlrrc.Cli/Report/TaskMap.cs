@@ -27,8 +27,9 @@ internal sealed class TaskMap
         }
     }
 
-    public string Caption =>
-        "Each row is a task and each column a feature, the most important first and levels last. "
+    public string Caption => _columns.Count == 0
+        ? "Each row is a task. Its colour is its baseline, less the mean one."
+        : "Each row is a task and each column a feature, the most important first and levels last. "
         + $"A colour is the change in {_fit.Words.Predictor} for one standard deviation of the feature; "
         + "the baseline is drawn less its mean. "
         + "A task's coefficients are its centroid, plus a small deviation, "
@@ -50,6 +51,13 @@ internal sealed class TaskMap
         _bands.ForEach(band => DrawNames(svg, band));
         DrawBands(svg, Left, BaselineWidth, 1, (task, _) => _columns.Baseline(task));
         svg.UprightText(Left + (BaselineWidth / 2), Bottom + 5, _columns.Label(_columns.Count), "end small");
+        DrawColorKey(svg, Panel(0).Middle, keyTop);
+        if (_columns.Count == 0)
+        {
+            DrawScores(svg, Panel(0));
+            return;
+        }
+
         DrawPanel(svg, Panel(0), "Coefficients W", _columns.Coefficient);
         DrawPanel(svg, Panel(1), "Centroids U", _columns.Centroid);
         DrawPanel(svg, Panel(2), "Outlier vectors O", _columns.Outlier);
@@ -58,7 +66,6 @@ internal sealed class TaskMap
             svg.Text(Panel(2).Middle, Top + (_bands[0].Height / 2), "no task is an outlier", "middle muted");
         }
 
-        DrawColorKey(svg, Panel(0).Middle, keyTop);
         DrawScores(svg, Panel(3) with { Width = Width - Panel(3).Left - Gap });
     }
 
@@ -113,7 +120,7 @@ internal sealed class TaskMap
 
     private void DrawBands(Svg svg, double left, double width, int columns, Func<int, int, double> value)
     {
-        foreach (Band band in columns > 0 ? _bands : [])
+        foreach (Band band in _bands)
         {
             double Mean(int line, int column) => band.TasksOn(line).Average(task => value(task, column));
             byte[] image = HeatImage.Encode(band.Lines, columns, Mean, _columns.Scale.Limit);

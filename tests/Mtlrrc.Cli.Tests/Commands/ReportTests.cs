@@ -29,7 +29,11 @@ public sealed class ReportTests : CommandTest
         Run($"fit data.csv {Strengths} --max-iterations 50 --report report.html");
         string page = ReadReport();
 
-        AssertContains(page, "Coefficients W", "Centroids U", "Outlier vectors O", "Outlier score");
+        // One row leaves no feature that varies, and so no columns to draw.
+        bool hasColumns = !size.EndsWith("--rows 1", StringComparison.Ordinal);
+        AssertContains(page, "Outlier score");
+        Assert.All(["Coefficients W", "Centroids U", "Outlier vectors O"], panel =>
+            Assert.Equal(hasColumns, page.Contains(panel, StringComparison.Ordinal)));
         Assert.InRange(page.Length, 1, 500_000);
     }
 
