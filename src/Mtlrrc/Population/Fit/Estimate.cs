@@ -11,6 +11,9 @@ namespace Mtlrrc;
 /// <param name="Dispersion">The φ that it was fitted with.</param>
 internal readonly record struct TaskFit(double Misfit, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
 {
+    /// <summary>Its <see cref="NoisePrior.OwnDispersion"/> over s², where a pass has found it.</summary>
+    public double ShownRatio { get; init; } = 1;
+
     /// <summary>n.</summary>
     public double Rows => Freedom + FittedCount;
 

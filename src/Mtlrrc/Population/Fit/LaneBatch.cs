@@ -43,7 +43,7 @@ internal sealed class LaneBatch(Design design)
                 _lanes.Read(Vector.Score, lane, _work);
                 _lanes.Read(Vector.LastColumn, lane, sums.NextInterceptColumn);
                 sums.AddScore(_work, _lanes[Number.Scale][lane], population.Context, _groupMeans[lane]);
-                TaskFit fit = FitOf(lane);
+                TaskFit fit = FitOf(lane) with { ShownRatio = _loaded[lane].ShownRatio };
                 double evidence = LogLikelihood(lane) + population.NoiseOf(_loaded[lane].Rows).LogPrior(fit.Dispersion);
                 sums.Add(_loaded[lane].RootRows, fit, evidence);
                 estimate.Keep(batch[lane], fit);
@@ -58,7 +58,7 @@ internal sealed class LaneBatch(Design design)
     private void Load(int lane, Population population, TaskSummary summary, in Assignment assignment)
     {
         double shift = population.Context.Shift(summary.Context);
-        _loaded[lane] = new(summary.Root.Rows, summary.Rows, summary.Leftover, summary.LogDeterminant, shift);
+        _loaded[lane] = new(summary.Root.Rows, summary.Rows, summary.Leftover, summary.LogDeterminant, shift, population.ShownRatio(summary));
         summary.Context.CopyTo(_groupMeans[lane]);
         population.WriteCenter(assignment.Cluster, shift, _work);
         _lanes.Load(lane, summary.Root, summary.IsTriangular);
@@ -86,5 +86,5 @@ internal sealed class LaneBatch(Design design)
         return (2 * Math.Log(_lanes[Number.Shrinkage][lane])) - (0.5 * deviance);
     }
 
-    private readonly record struct Loaded(int RootRows, double Rows, double Leftover, double LogDeterminant, double Shift);
+    private readonly record struct Loaded(int RootRows, double Rows, double Leftover, double LogDeterminant, double Shift, double ShownRatio);
 }

@@ -14,21 +14,14 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     public Hyperpriors Priors { get; init; } = Hyperpriors.Default;
 
+    /// <summary>Multiplies the tolerance.</summary>
+    public double Precision { get; init; } = 1;
+
     /// <summary>Shown the objective before and after each step that is accepted.</summary>
     public Action<Objective, Objective>? Accepted { get; init; }
 
     /// <summary>The gain that is not worth another step.</summary>
-    public double Tolerance(Estimate estimate)
-    {
-        double count = design.LearnedColumns.Length;
-        return Tolerances.Gain(source.Count, estimate.Population.Form switch
-        {
-            CovarianceForm.Level => 1,
-            CovarianceForm.Full => count * (count + 1) / 2,
-            CovarianceForm.Own => count * estimate.ClusterCount,
-            _ => count,
-        });
-    }
+    public double Tolerance(Estimate estimate) => Tolerance(estimate.Objective);
 
     /// <summary>What was left to gain, if that is too much to call the estimate settled; else 0.</summary>
     public double UnsettledGain(Estimate estimate) => estimate.LastGain > 1 + Tolerance(estimate) ? estimate.LastGain : 0;
@@ -51,22 +44,23 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         return Objective.Evaluate(_pass, estimate, Priors);
     }
 
-    /// <summary>Steps the variances and the noise until little is left to gain. No task's cluster or flag changes.</summary>
+    /// <summary>
+    /// Steps the variances and the noise until a step is expected to gain little, or cannot be shortened into one that gains.
+    /// No task's cluster or flag changes.
+    /// </summary>
     /// <param name="estimate">The start.</param>
-    /// <param name="enough">A gain at which to stop; by default the <see cref="Tolerance"/>.</param>
-    public Estimate Settle(Estimate estimate, double enough = 0) => Maximize(estimate, Math.Max(enough, Tolerance(estimate)));
-
-    /// <summary>Steps until a step is expected to gain less than the tolerance, or cannot be shortened into one that gains.</summary>
-    public Estimate Maximize(Estimate estimate, double tolerance)
+    /// <param name="enough">A gain at which to stop, if that is more than the tolerance.</param>
+    public Estimate Settle(Estimate estimate, double enough = 0)
     {
         Objective point = Evaluate(estimate);
         for (int steps = 1; ; steps++)
         {
             var step = new ScoringStep(point, Priors);
+            double tolerance = Math.Max(enough, Tolerance(point));
 
             // Scores about a centroid that was far off would pass for variance, by about this much.
             double bias = point.Centroids.Gain * point.Centroids.Gain / Math.Max(1, point.Sums.Count);
-            bool isCentered = bias <= 0.25 * Math.Max(step.Gain, tolerance);
+            bool isCentered = bias <= 0.25 * Math.Max(Math.Min(step.Gain, point.Sums.RootRows), tolerance);
             Objective? next = isCentered && step.Gain > tolerance ? TryStep(estimate, point, step) : null;
             estimate = estimate with { Population = (next ?? point).Population };
             double unsettled = _expansions?.Restrain(_pass, estimate) ?? 0;
@@ -108,6 +102,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         });
         return changes;
     }
+
+    private double Tolerance(Objective? point) => Precision * Tolerances.Gain(source.Count, point?.EffectiveCount ?? 0);
 
     /// <summary>The objective after the step, shortened until it does not lose; null, with the tasks as they were, if it always does.</summary>
     private Objective? TryStep(Estimate estimate, Objective point, ScoringStep step)

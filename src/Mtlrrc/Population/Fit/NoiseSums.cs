@@ -34,6 +34,9 @@ internal struct NoiseSums
     /// <summary>For α.</summary>
     public readonly Derivatives Coupling => _coupling + new Derivatives(-_distance * Math.Log(Center), 0);
 
+    /// <summary>For α, from the part of each φ that spare rows show. Lying far out raises the rest by itself.</summary>
+    public Derivatives ShownCoupling { get; private set; }
+
     private readonly double Center => _weight > 0 ? _weight / _weightedPrecision : 1;
 
     /// <summary>Adds a task, from its fit with the centroids' <see cref="Leverage"/> taken off its degrees of freedom.</summary>
@@ -51,11 +54,13 @@ internal struct NoiseSums
         // A φ that is held at its least counts as if its misfit had put it there.
         double misfit = fit.Misfit + (best > noise.Least ? 0 : (best * total) - (noise.Freedom * noise.Level) - noisy.Misfit);
         double freedomInformation = 0.5 * noisy.Freedom * (noisy.Freedom + 2) / Square(noise.Freedom * (total + 2));
-        double couplingInformation = 0.5 * double.MaxNative(fit.SquaredDistance, fit.FittedCount) * Square(logRatio);
+        double distanceInformation = 0.5 * double.MaxNative(fit.SquaredDistance, fit.FittedCount);
+        double shown = Math.Log(fit.ShownRatio);
+        ShownCoupling += new Derivatives(distance * shown, distanceInformation * Square(shown));
         Level += new Derivatives(0.5 * ((misfit / fit.Dispersion) - fit.Freedom), 0.5 * fit.Freedom);
         Gain += total * change * change;
         _freedom += new Derivatives(noise.LogVolumeSlope(noisy.Freedom) - (0.5 * logRatio), freedomInformation);
-        _coupling += new Derivatives((distance * logRatio) - (0.5 * fit.FittedCount / total), couplingInformation);
+        _coupling += new Derivatives((distance * logRatio) - (0.5 * fit.FittedCount / total), distanceInformation * Square(logRatio));
         _count++;
         _distance += distance;
         _precision += 1 / ratio;
@@ -72,6 +77,7 @@ internal struct NoiseSums
         _freedom += other._freedom;
         _coupling += other._coupling;
         _count += other._count;
+        ShownCoupling += other.ShownCoupling;
         _distance += other._distance;
         _precision += other._precision;
         _weight += other._weight;

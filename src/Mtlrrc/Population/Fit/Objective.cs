@@ -35,6 +35,8 @@ internal sealed class Objective
         _freedomKept = Sums.ResidualFreedom > 0 ? Math.Max(0, 1 - (leverage.Noise / Sums.ResidualFreedom)) : 0;
         _fittedKept = Sums.FittedCount > 0 ? Math.Max(0, 1 - (leverage.Covariance / Sums.FittedCount)) : 0;
         Noise = given.Noise.IsFixed ? default : SumNoise(estimate);
+        Derivatives shown = Noise.ShownCoupling + new Derivatives(-priors.CouplingPrecision * given.Coupling, priors.CouplingPrecision);
+        MostCoupling = Math.Clamp(given.Coupling + (shown.Score / shown.Information), 0, 1);
         Value = ValueOf(this, estimate.Assignments, estimate.Fits);
     }
 
@@ -53,12 +55,16 @@ internal sealed class Objective
         get
         {
             double volume = Covariances.Sum(term => term.LogVolume) + Volume(CentroidVariances) + Volume(EffectVariance);
-            int form = Population.Form switch { CovarianceForm.Level => -1, CovarianceForm.Diagonal => 0, _ => 1 };
-            return Value + volume - (_priors.StructurePrice * (Population.Clusters.Length - 1 + form));
+            int form = Population.Form switch { CovarianceForm.Level or CovarianceForm.Diagonal => 0, _ => 1 };
+            return Value + WallAt(Population.Coupling) + volume - (_priors.StructurePrice * (Population.Clusters.Length - 1 + form));
 
             static double Volume(VarianceTerm? term) => term?.LogVolume(term.Scores.Information) ?? 0;
         }
     }
+
+    /// <summary>About the number of variances and correlations that the rows decide.</summary>
+    public double EffectiveCount => (CentroidVariances?.EffectiveCount ?? 0)
+        + Covariances.Sum(term => term.Variances.EffectiveCount * (term.Correlations is null ? 1 : 0.5 * (term.Columns.Length + 1)));
 
     /// <summary>The gradients below are taken at the centroids that were given, so they are exact when its gain is zero.</summary>
     public CentroidSolution Centroids { get; }
@@ -78,18 +84,24 @@ internal sealed class Objective
     /// <summary>Zero where φ is fixed.</summary>
     public NoiseSums Noise { get; }
 
+    /// <summary>The α that spare rows bear out. Its prior falls steeply past this, or distance would earn its own allowance.</summary>
+    public double MostCoupling { get; }
+
+    /// <summary>That prior's precision.</summary>
+    public double CouplingWall => _priors.CouplingWall * Sums.Count;
+
     /// <summary>Makes one pass. It leaves each inlier's fit and mode in the estimate, and depends on neither.</summary>
     public static Objective Evaluate(TaskPass pass, Estimate estimate, Hyperpriors priors) => new(pass, estimate, priors);
 
     /// <summary>
     /// The value at another point of this structure. What Laplace's method takes from this point is held: the degrees of freedom in its
-    /// <paramref name="fits"/>, and each group's ω.
+    /// <paramref name="fits"/>, the variances' precisions and <see cref="MostCoupling"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double ValueOf(Objective point, Assignment[] assignments, TaskFit[] fits)
     {
         Population other = point.Population;
-        double value = point.LogLikelihood - (0.5 * _priors.CouplingPrecision * other.Coupling * other.Coupling);
+        double value = point.LogLikelihood - (0.5 * _priors.CouplingPrecision * other.Coupling * other.Coupling) - WallAt(other.Coupling);
         for (int task = 0; task < fits.Length && !other.Noise.IsFixed; task++)
         {
             double freedom = Restricted(fits[task]).ForNoise(other.Coupling).Freedom;
@@ -135,10 +147,13 @@ internal sealed class Objective
         return sums;
     }
 
+    private double WallAt(double coupling) => 0.5 * CouplingWall * Math.Pow(Math.Max(0, coupling - MostCoupling), 2);
+
     // The centroids are to their prior what tasks are to Σ.
     private VarianceTerm CentroidTerm()
     {
         int count = Population.Design.SlopeCount;
+        double share = Math.Min(1, Centroids.Determined.Sum(shares => shares.Sum()) / Math.Max(1, Sums.RootRows));
         var scores = new VarianceScores(Population.Prior.Variances[..count], new double[count], new double[count], new double[count]);
         foreach ((Cluster cluster, double[] determined) in Population.Clusters.Zip(Centroids.Determined))
         {
@@ -146,7 +161,7 @@ internal sealed class Objective
             {
                 scores.Score[j] += 0.5 * ((cluster.Centroid[j] * cluster.Centroid[j] / scores.Variances[j]) - determined[j]);
                 scores.Information[j] += 0.5 * determined[j] * determined[j];
-                scores.Totals[j] += 0.5 * determined[j];
+                scores.Totals[j] += 0.5 * determined[j] * Math.Max(determined[j], share);
             }
         }
 

@@ -173,8 +173,10 @@ internal sealed class ScoringStep
     {
         double coupling = _at.Population.Coupling;
         (double score, double information) = _at.Noise.Coupling + new Derivatives(-priors.CouplingPrecision * coupling, priors.CouplingPrecision);
-        double change = Math.Clamp(coupling + (score / information), 0, 1) - coupling;
-        Gain += 0.5 * score * change;
+        double free = coupling + (score / information);
+        double held = ((information * free) + (_at.CouplingWall * _at.MostCoupling)) / (information + _at.CouplingWall);
+        double change = Math.Clamp(Math.Min(free, held), 0, 1) - coupling;
+        Gain += 0.5 * (score - (_at.CouplingWall * Math.Max(0, coupling - _at.MostCoupling))) * change;
         return change;
     }
 }

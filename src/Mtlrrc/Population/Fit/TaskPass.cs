@@ -110,7 +110,7 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
             Span<double> mode = estimate.Modes.Rows > 0 ? estimate.Modes[task] : classifier.InlierMode;
             unsettled += TaskClassifier.Unsettled(classifier.Step(population, summary, estimate.Assignments[task], mode));
             sums.Add(classifier.Posterior, population.Context, summary.Context);
-            TaskFit fit = classifier.LastFit;
+            TaskFit fit = classifier.LastFit with { ShownRatio = population.ShownRatio(summary) };
             double evidence = classifier.Posterior.LogLikelihood + population.NoiseOf(summary.Rows).LogPrior(fit.Dispersion);
             sums.Add(summary.Root.Rows, fit, evidence);
             estimate.Keep(task, fit);

@@ -13,10 +13,16 @@ internal sealed record VarianceScores(double[] Variances, double[] Score, double
 /// <summary>The objective's part for some learned variances: those of a Σ, of the centroids' slopes or of the group means' effects.</summary>
 internal sealed class VarianceTerm : ILinearSystem
 {
+    private const int ScatterRounds = 6;
+
     private static readonly double LongestChange = Math.Log(Tolerances.LongestStep);
 
     private readonly VariancePrior _prior;
+
+    // Student's law is a normal one with a precision for each variance: 1/ω² times a weight. Each group's are held in a step.
+    private readonly double[] _scatters;
     private readonly double[] _precisions;
+    private readonly double[] _shares;
     private readonly double[] _priorCurvatures;
     private readonly double[] _dampings;
 
@@ -26,30 +32,27 @@ internal sealed class VarianceTerm : ILinearSystem
     /// <param name="isHeld">Whether something else holds the variances too, so that their scores do not say where they will go.</param>
     public VarianceTerm(VarianceScores scores, int[][] groups, VariancePrior prior, bool isHeld = false)
     {
-        Scores = scores;
-        Groups = groups;
-        _prior = prior;
+        double[] Zeros() => new double[scores.Variances.Length];
+        (Scores, Groups, _prior) = (scores, groups, prior);
+        (_precisions, _shares, _priorCurvatures, _dampings) = (Zeros(), Zeros(), Zeros(), Zeros());
+        (PriorGradient, Gradient) = (Zeros(), Zeros());
         double[] logs = Array.ConvertAll(scores.Variances, Math.Log);
-        _precisions = Array.ConvertAll(groups, members => 1 / ScatterOf(members, logs, isHeld));
-        _priorCurvatures = new double[Count];
-        _dampings = new double[Count];
-        PriorGradient = new double[Count];
-        Gradient = new double[Count];
-        foreach ((int group, int[] members) in groups.Index())
+        _scatters = Array.ConvertAll(groups, members => LearnScatter(members, logs, isHeld));
+        foreach (int[] members in groups)
         {
-            double mean = Mean(logs, members);
-            double share = 1.0 / members.Length;
-            double totalSlope = prior.Power - (1 / (1 + (share * Math.Exp(-mean))));
+            double center = Center(logs, members);
+            double totalSlope = prior.Power - (1 / (1 + (Math.Exp(-center) / members.Length)));
             foreach (int i in members)
             {
-                PriorGradient[i] = prior.Weight * ((_precisions[group] * (mean - logs[i])) + (share * totalSlope));
+                double pull = _precisions[i] * (center - logs[i]);
+                PriorGradient[i] = prior.Weight * (pull + (_shares[i] * totalSlope));
                 Gradient[i] = scores.Score[i] + PriorGradient[i];
 
-                // Near zero the rows' evidence is linear in the variance, so its curvature in the logarithm equals its slope.
+                // Where the prior holds a variance against the rows, their evidence has as much curvature as slope.
                 // And a variance that is heading for zero cannot pass it, so the others must not count on its doing so.
-                double resisted = Math.Max(0, Math.Min(-scores.Score[i], _precisions[group] * (mean - logs[i])));
+                double resisted = pull * scores.Score[i] < 0 ? Math.Min(Math.Abs(scores.Score[i]), Math.Abs(pull)) : 0;
                 _dampings[i] = resisted + Math.Max(0, -Gradient[i] - scores.Totals[i]);
-                _priorCurvatures[i] = resisted + (_precisions[group] * (1 - share)) + (MeanCurvature * share * share);
+                _priorCurvatures[i] = resisted + (_precisions[i] * (1 - _shares[i])) + (TotalCurvature * _shares[i] * _shares[i]);
             }
         }
     }
@@ -63,46 +66,50 @@ internal sealed class VarianceTerm : ILinearSystem
     /// <summary>The objective's gradient in the log-variances.</summary>
     public double[] Gradient { get; }
 
+    /// <summary>The number of the variances that the rows decide.</summary>
+    public double EffectiveCount => Scores.Information.Zip(_priorCurvatures, (rows, prior) => rows / (rows + prior)).Sum();
+
     private int Count => Scores.Variances.Length;
 
     // About the curvature that a total's prior and weak evidence have together at their mode.
-    private double MeanCurvature => _prior.Power;
+    private double TotalCurvature => _prior.Power;
 
-    /// <summary>The log prior of any variances, with each ω held.</summary>
+    /// <summary>The log prior of any variances, with the precisions held.</summary>
     public double LogPrior(double[] variances)
     {
         double[] logs = Array.ConvertAll(variances, Math.Log);
         double sum = 0;
-        foreach ((int group, int[] members) in Groups.Index())
+        foreach (int[] members in Groups)
         {
-            double mean = Mean(logs, members);
-            double total = members.Length * Math.Exp(mean);
+            double center = Center(logs, members);
+            double total = members.Length * Math.Exp(center);
             sum += (_prior.Power * Math.Log(total)) - Math.Log(1 + total);
             foreach (int i in members)
             {
-                sum -= 0.5 * _precisions[group] * (logs[i] - mean) * (logs[i] - mean);
+                sum -= 0.5 * _precisions[i] * (logs[i] - center) * (logs[i] - center);
             }
         }
 
         return _prior.Weight * sum;
     }
 
-    /// <summary>What integrating the variances out adds by Laplace's method, given the information about each.</summary>
+    /// <summary>The log prior of the precisions, and what integrating the variances out adds by Laplace's method.</summary>
+    /// <param name="information">The information about each log-variance.</param>
     public double LogVolume(double[] information)
     {
         double sum = 0;
-        foreach ((int group, int[] members) in Groups.Index())
+        foreach ((int[] members, double scatter) in Groups.Zip(_scatters))
         {
             double together = 0;
             foreach (int i in members)
             {
-                double narrowing = members.Length > 1 ? 1 + (information[i] / _precisions[group]) : 1;
-                sum -= 0.5 * Math.Log(narrowing);
+                double narrowing = members.Length > 1 ? 1 + (information[i] / _precisions[i]) : 1;
+                sum += NoisePrior.LogDensity(_precisions[i] * scatter, _prior.TailFreedom) - (0.5 * Math.Log(narrowing));
                 together += information[i] / narrowing;
             }
 
-            sum += 0.5 * Math.Log(2 / (Math.PI * (together + MeanCurvature)));
-            sum += NoisePrior.LogDensity(_precisions[group] * _prior.Deviation * _prior.Deviation, _prior.Freedom);
+            sum += 0.5 * Math.Log(2 / (Math.PI * (together + TotalCurvature)));
+            sum += NoisePrior.LogDensity(_prior.Deviation * _prior.Deviation / scatter, _prior.Freedom);
         }
 
         return sum;
@@ -123,9 +130,9 @@ internal sealed class VarianceTerm : ILinearSystem
         double[] changes = new double[Count];
         foreach (int[] members in Groups)
         {
-            double common = Mean(steps, members);
-            double known = members.Length * Mean(Scores.Totals, members);
-            double together = LogChange(common, known / (known + MeanCurvature));
+            double common = Center(steps, members);
+            double known = members.Length * Center(Scores.Totals, members);
+            double together = LogChange(common, known / (known + TotalCurvature));
             foreach (int i in members)
             {
                 double share = Scores.Information[i] / (Scores.Information[i] + _priorCurvatures[i]);
@@ -150,15 +157,15 @@ internal sealed class VarianceTerm : ILinearSystem
             weight += totals[i] - information[i];
         }
 
-        foreach ((int group, int[] members) in Groups.Index())
+        foreach (int[] members in Groups)
         {
-            double mean = Mean(x, members);
+            double center = Center(x, members);
             foreach (int i in members)
             {
                 double rows = joint.Rows > 0
                     ? Vectors.Dot(joint[i][..Count], x)
                     : (information[i] * x[i]) + (weight > 0 ? (totals[i] - information[i]) * along / weight : 0);
-                product[i] = rows + (_dampings[i] * x[i]) + (_precisions[group] * (x[i] - mean)) + (MeanCurvature * mean / members.Length);
+                product[i] = rows + (_dampings[i] * x[i]) + (_precisions[i] * (x[i] - center)) + (TotalCurvature * _shares[i] * center);
             }
         }
     }
@@ -176,42 +183,51 @@ internal sealed class VarianceTerm : ILinearSystem
         ? Math.Min(Math.Log(1 + step), LongestChange)
         : Math.Max(Math.Log(Math.Max(0, 1 + (share * step))) + ((1 - share) * step), -LongestChange);
 
-    private static double Mean(ReadOnlySpan<double> values, int[] members)
+    /// <summary>The mean over a group, weighted by the precisions.</summary>
+    private double Center(ReadOnlySpan<double> values, int[] members)
     {
         double sum = 0;
         foreach (int i in members)
         {
-            sum += values[i];
+            sum += _shares[i] * values[i];
         }
 
-        return sum / members.Length;
+        return sum;
     }
 
-    /// <summary>ω² = (the squared deviations + the prior's) / (the number of them that the rows decide + the prior's freedom), iterated.</summary>
-    private double ScatterOf(int[] members, double[] logs, bool isHeld)
+    /// <summary>
+    /// Sets a group's precisions and shares for where its variances are heading, and returns
+    /// ω² = (the weighted squared deviations + the prior's) / (the number of them that the rows decide + the prior's freedom).
+    /// </summary>
+    private double LearnScatter(int[] members, double[] logs, bool isHeld)
     {
-        double mean = Mean(logs, members);
-        double common = Mean(Scores.Score, members) / (Mean(Scores.Information, members) + (MeanCurvature / members.Length));
-        double variance = _prior.Deviation * _prior.Deviation;
-        for (int round = 0; round < 6 && members.Length > 1; round++)
+        double scatter = _prior.Deviation * _prior.Deviation;
+        double common = members.Sum(i => Scores.Score[i]) / (members.Sum(i => Scores.Information[i]) + TotalCurvature);
+        Array.ForEach(members, i => (_precisions[i], _shares[i]) = (1 / scatter, 1.0 / members.Length));
+        for (int round = 0; round < ScatterRounds && members.Length > 1; round++)
         {
+            double center = Center(logs, members);
             double squares = _prior.Freedom * _prior.Deviation * _prior.Deviation;
             double decided = _prior.Freedom;
+            double weights = 0;
             foreach (int i in members)
             {
                 double information = Scores.Information[i];
-                double present = logs[i] - mean;
-                double uncertainty = variance / (1 + (information * variance));
                 double score = Scores.Score[i] - (common * information);
-                double next = isHeld ? present : present + ((score - (present / variance)) / (Math.Max(information, -score) + (1 / variance)));
-                next = Math.Clamp(next, present - LongestChange, present + LongestChange);
-                squares += next * next;
+                double deviation = logs[i] - center;
+                double move = isHeld ? 0 : (score - (_precisions[i] * deviation)) / (Math.Max(information, Math.Abs(score)) + _precisions[i]);
+                deviation += Math.Clamp(move, -LongestChange, LongestChange);
+                double uncertainty = 1 / (information + _precisions[i]);
+                _shares[i] = (_prior.TailFreedom + 1) / (_prior.TailFreedom + (((deviation * deviation) + uncertainty) / scatter));
+                squares += _shares[i] * deviation * deviation;
                 decided += information * uncertainty * (members.Length - 1) / members.Length;
+                weights += _shares[i];
             }
 
-            variance = squares / decided;
+            scatter = squares / decided;
+            Array.ForEach(members, i => (_precisions[i], _shares[i]) = (_shares[i] / scatter, _shares[i] / weights));
         }
 
-        return variance;
+        return scatter;
     }
 }

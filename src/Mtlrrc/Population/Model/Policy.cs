@@ -19,7 +19,7 @@ internal static class Policy
     public const double MostNoiseFreedom = 200;
 
     /// <summary>A task with this many rows, none of them to spare, has one more degree of freedom in the prior of its noise.</summary>
-    public const double UnresolvedRows = 8;
+    public const double UnresolvedRows = 5;
 
     /// <summary>The least φ, as a share of its scale, which keeps noiseless data within double precision.</summary>
     public const double LeastDispersion = 1e-11;
@@ -41,6 +41,9 @@ internal static class Policy
 
     /// <summary>Fewer tasks than this are outliers rather than a cluster: two do not show a spread.</summary>
     public const int LeastClusterSize = 3;
+
+    /// <summary>That rises to this for tasks with fewer rows than coefficients.</summary>
+    public const int LeastPartialClusterSize = 7;
 
     /// <summary>A category with more levels has one effect for all tasks. Hours of the day and months may still vary by task.</summary>
     public const int MostVaryingLevels = 24;

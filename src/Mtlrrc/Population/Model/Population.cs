@@ -70,7 +70,7 @@ internal sealed record Population(
         {
             Columns = GroupMeanEffects.ColumnsOf(design),
         };
-        var prior = CentroidPrior.Even(design, 1, isLearned: true);
+        var prior = CentroidPrior.Even(design, Math.Min(1, 4.0 / design.Width), isLearned: true);
         return new(design, [cluster], CovarianceForm.Diagonal, noise, groupMeans, prior, hasOutliers);
     }
 
@@ -93,6 +93,9 @@ internal sealed record Population(
         double unresolved = double.MaxNative(0, double.MinNative(rows, (2 * Design.Width) - rows)) / Policy.UnresolvedRows;
         return Noise with { Freedom = Noise.Freedom + (unresolved * unresolved * unresolved) };
     }
+
+    /// <summary>The part of a task's φ/s² that its spare rows show.</summary>
+    public double ShownRatio(TaskSummary summary) => Design.Likelihood.IsQuadratic ? Noise.OwnDispersion(summary) / Noise.Level : 1;
 
     /// <summary>Writes the centre of a task's prior: its cluster's centroid, with the intercept moved by its context.</summary>
     public void WriteCenter(int cluster, double shift, Span<double> center)

@@ -1,14 +1,15 @@
 namespace Mtlrrc;
 
 /// <summary>
-/// The prior of a group of variances. Their logarithms scatter normally about their mean by a learned ω, so equal and unequal variances
+/// The prior of a group of variances. Their logarithms scatter about a centre with a learned scale ω, so equal and unequal variances
 /// need no separate forms. The logarithm of their total v has the density v^a / (1 + v). For a = ½ that is a half-Cauchy deviation.
 /// </summary>
 /// <param name="Deviation">The expected ω.</param>
 /// <param name="Power">a. A total that the rows cannot measure keeps 2a degrees of freedom, and does not collapse.</param>
 /// <param name="Freedom">The variances that the expected ω is worth, so that a few keep it and many learn their own.</param>
+/// <param name="TailFreedom">The degrees of freedom of the scatter, so that a few variances can stand far from the rest.</param>
 /// <param name="Weight">1, or 0 for a flat prior, which leaves restricted maximum likelihood.</param>
-internal sealed record VariancePrior(double Deviation, double Power, double Freedom = 2, double Weight = 1);
+internal sealed record VariancePrior(double Deviation, double Power, double Freedom = 2, double TailFreedom = 4, double Weight = 1);
 
 /// <summary>The priors of the learned variances and noise. Variances are in standard units.</summary>
 internal sealed record Hyperpriors
@@ -30,10 +31,13 @@ internal sealed record Hyperpriors
     /// <summary>The precision of the prior on α about 0, which spans its range.</summary>
     public double CouplingPrecision { get; init; } = 1;
 
+    /// <summary>Its precision past what spare rows bear out, for each task.</summary>
+    public double CouplingWall { get; init; } = 3;
+
     /// <summary>The range of ν. At the top, tasks' noise levels differ by a tenth, and no prediction can tell more.</summary>
     public (double Least, double Most) NoiseFreedom { get; init; } = (1, Policy.MostNoiseFreedom);
 
-    /// <summary>The log prior odds against each further cluster, and against each richer form of Σ.</summary>
+    /// <summary>The log prior odds against each further cluster, and against a full Σ or one for each cluster.</summary>
     public double StructurePrice { get; init; } = 0.5;
 }
 
@@ -65,5 +69,5 @@ internal static class Tolerances
     public const int MostExactLeverage = 24;
 
     /// <summary>The gain that is not worth another step. Sampling alone costs a half for each parameter.</summary>
-    public static double Gain(int tasks, double parameters) => (0.05 * Math.Sqrt(1 + (tasks / 100.0))) + (0.01 * parameters);
+    public static double Gain(int tasks, double parameters) => (0.05 * Math.Sqrt(1 + (tasks / 100.0))) + (0.02 * parameters);
 }

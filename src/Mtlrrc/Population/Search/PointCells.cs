@@ -43,27 +43,6 @@ internal static class PointCells
         return labels;
     }
 
-    /// <summary>Labels for the two sides of the axis along which centred points have the least kurtosis, as two groups would.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int[] CutFlattest(Matrix points, int dimensions)
-    {
-        double[] squares = new double[dimensions];
-        double[] fourths = new double[dimensions];
-        for (int point = 0; point < points.Rows; point++)
-        {
-            Span<double> values = points[point];
-            for (int axis = 0; axis < dimensions; axis++)
-            {
-                double square = values[axis] * values[axis];
-                squares[axis] += square;
-                fourths[axis] += square * square;
-            }
-        }
-
-        int flattest = Enumerable.Range(0, dimensions).MaxBy(axis => squares[axis] > Faint * points.Rows ? squares[axis] * squares[axis] / fourths[axis] : 0);
-        return [.. Enumerable.Range(0, points.Rows).Select(point => points[point][flattest] > 0 ? 1 : 0)];
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (Matrix Means, int[] Sizes) Means(Matrix points, int[] labels)
     {

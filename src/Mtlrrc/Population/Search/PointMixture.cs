@@ -25,10 +25,10 @@ internal sealed class PointMixture
     private int Count => _points.Rows;
 
     /// <summary>
-    /// Each point's group, from 0, and the nats a point by which they lead one group; null if they trail it by more than the slack.
+    /// Each point's group, from 0; null if their mean log-likelihood trails that of one group by more than the slack.
     /// The points are overwritten.
     /// </summary>
-    public static (int[] Labels, double Lead)? Propose(Matrix points, int dimensions, double slack, WorkerPool pool)
+    public static int[]? Propose(Matrix points, int dimensions, double slack, WorkerPool pool)
     {
         if (points.Rows < 2 * Policy.LeastClusterSize || dimensions == 0)
         {
@@ -40,16 +40,10 @@ internal sealed class PointMixture
         PrincipalAxes.Center(points);
         var mixture = new PointMixture(kept < dimensions ? PrincipalAxes.Project(points, kept) : points, kept);
 
-        // Merging finds many groups, and plain cuts find two or three that overlap.
+        // Merging finds many groups, and a plain cut finds two that overlap.
         int cellCount = (int)Math.Min(points.Rows / 3, 4 * Math.Sqrt(points.Rows));
         Matrix projected = mixture._points;
-        Func<int[]>[] starts =
-        [
-            () => mixture.Merge(PointCells.Cut(projected, cellCount)),
-            () => PointCells.Cut(projected, 2),
-            () => PointCells.Cut(projected, 3),
-            () => PointCells.CutFlattest(projected, kept),
-        ];
+        Func<int[]>[] starts = [() => mixture.Merge(PointCells.Cut(projected, cellCount)), () => PointCells.Cut(projected, 2)];
         var candidates = new (int[] Labels, double Score)[starts.Length];
         pool.Run(starts.Length, (start, _) => candidates[start] = mixture.Polished(starts[start]()));
         (int[] labels, double score) = candidates.MaxBy(candidate => candidate.Score);
@@ -61,7 +55,7 @@ internal sealed class PointMixture
 
         mixture.Reassign(labels, Policy.LeastClusterSize);
         int[] used = [.. labels.Distinct()];
-        return used.Length < 2 ? null : (Array.ConvertAll(labels, label => Array.IndexOf(used, label)), lead);
+        return used.Length < 2 ? null : Array.ConvertAll(labels, label => Array.IndexOf(used, label));
     }
 
     /// <summary>Disjoint pairs of groups that are among the cheapest to merge by Ward's rule, the cheapest first.</summary>

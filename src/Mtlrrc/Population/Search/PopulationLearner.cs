@@ -126,7 +126,11 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         Population population = estimate.Population;
         double vague = Policy.VagueVariance(population.Design.Likelihood);
         int slopes = population.Design.SlopeCount;
-        double removed = estimate.Objective!.Centroids.Determined.Average(shares => slopes - shares.Take(slopes).Sum());
+        Objective objective = estimate.Objective!;
+        double removed = objective.Centroids.Determined.Average(shares => slopes - shares.Take(slopes).Sum());
+
+        // What a task's own rows decide, they win back from the ridge.
+        removed *= 1 - (objective.Sums.FittedCount / Math.Max(1, objective.Sums.RootRows));
         return population.Prior.IsLearned && removed < Policy.LeastShrinkage
             ? population with { Prior = CentroidPrior.Even(population.Design, vague, isLearned: false) }
             : population;
@@ -224,7 +228,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>A given ridge stays. A learned prior starts wide enough to reach tasks that have moved since the units were chosen.</summary>
     private CentroidPrior StartingPrior(ITaskSource sampled, Population start)
     {
-        var usual = CentroidPrior.Even(start.Design, 1, isLearned: true);
+        var usual = Population.Unlearned(start.Design, start.Noise, start.HasOutliers).Prior;
         if (start.Clusters[0].Uncertainty == CentroidUncertainty.None)
         {
             return usual;

@@ -9,42 +9,33 @@ internal static class Splits
     /// The nats a task by which groups of points may trail one group and still be proposed. A task's own likelihood is sharper than
     /// its point, so some slack pays; halving one normal cloud trails by 0.19.
     /// </summary>
-    public const double Plain = 0, Likely = 0.1, Any = double.PositiveInfinity;
+    public const double Plain = 0, Likely = 0.1;
 
     private const double InterceptSize = 0.4;
-
-    // Splits that fail together are tried alone, up to this many.
-    private const int MostTriedAlone = 2;
 
     // A task that knows less than this share of what the best quarter do is shrunk into the gaps between groups, so it only follows.
     private const double Informed = 0.9;
 
     /// <summary>
     /// The estimate with every cluster's split that is within the slack; then with one split that cuts across all clusters, which may
-    /// each be too small to show it; and then with each of the most promising splits alone.
+    /// each be too small to show it.
     /// </summary>
     public static IEnumerable<Estimate> Of(Estimate estimate, double slack, WorkerPool pool)
     {
         int[][] inliers = estimate.Inliers();
-        Split[] splits = [.. inliers.Select(members => SplitOf(estimate, members, slack, pool)).OfType<Split>()];
-        if (splits.Length > 0)
+        int[][] groups = [.. inliers.SelectMany(members => SplitOf(estimate, members, slack, pool) ?? [])];
+        if (groups.Length > 0)
         {
-            yield return Moves.Founding(estimate, [.. splits.SelectMany(split => split.Groups)]);
+            yield return Moves.Founding(estimate, groups);
         }
 
-        if (inliers.Length > 1 && SplitOf(estimate, [.. inliers.SelectMany(members => members)], Math.Min(slack, Likely), pool) is { } across)
+        if (inliers.Length > 1 && SplitOf(estimate, [.. inliers.SelectMany(members => members)], slack, pool) is { } across)
         {
-            yield return Moves.Founding(estimate, across.Groups);
-        }
-
-        IEnumerable<Split> promising = splits.Where(split => split.Lead > 0 || slack == Any).OrderByDescending(split => split.Lead);
-        foreach (Split split in promising.Take(splits.Length > 1 ? MostTriedAlone : 0))
-        {
-            yield return Moves.Founding(estimate, split.Groups);
+            yield return Moves.Founding(estimate, across);
         }
     }
 
-    private static Split? SplitOf(Estimate estimate, int[] members, double slack, WorkerPool pool)
+    private static int[][]? SplitOf(Estimate estimate, int[] members, double slack, WorkerPool pool)
     {
         if (members.Length < 2 * Policy.LeastClusterSize)
         {
@@ -57,7 +48,7 @@ internal static class Splits
         double[] ranked = [.. known];
         double least = Math.Min(Quantiles.Select(ranked, known.Length / 2), Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
         int[] informed = [.. Enumerable.Range(0, members.Length).Where(member => known[member] >= least)];
-        if (PointMixture.Propose(Dense.Rows(points, informed), design.LearnedColumns.Length, slack, pool) is not (int[] found, double lead))
+        if (PointMixture.Propose(Dense.Rows(points, informed), design.LearnedColumns.Length, slack, pool) is not { } found)
         {
             return null;
         }
@@ -72,7 +63,7 @@ internal static class Splits
 
         IEnumerable<IGrouping<(int, int), int>> groups =
             members.Index().GroupBy(member => (estimate.Assignments[member.Item].Cluster, labels[member.Index]), member => member.Item);
-        return new([.. groups.Select(group => group.ToArray())], lead);
+        return [.. groups.Select(group => group.ToArray())];
     }
 
     /// <summary>
@@ -101,7 +92,4 @@ internal static class Splits
 
         return points;
     }
-
-    /// <summary>A cluster's inliers in groups, and the nats a task by which those lead one group as points.</summary>
-    private sealed record Split(int[][] Groups, double Lead);
 }

@@ -93,20 +93,12 @@ internal sealed class StructureSearch(Learner learner)
         return challenger;
     }
 
-    /// <summary>
-    /// From a diagonal estimate: adds clusters, chooses the form, and merges. Correlations may be clusters that were too faint
-    /// to propose, so a full Σ is followed by bolder splits.
-    /// </summary>
+    /// <summary>From a diagonal estimate: adds clusters, chooses the form, and merges.</summary>
     private Estimate Finish(Estimate best)
     {
         bool isUntried = best.ClusterCount > 1 || best.Outliers().Length > 0;
         best = WithBestForm(isUntried ? Climb(best, from => SplitsOf(from, Splits.Likely).Concat(Gathered(from))) : best);
         int count = best.ClusterCount;
-        if (best.Population.Form == CovarianceForm.Full)
-        {
-            best = Climb(best, from => SplitsOf(from, from.ClusterCount > 1 ? Splits.Any : Splits.Likely));
-        }
-
         best = Climb(best, from => Moves.Merge(from) is { } merged ? [merged] : []);
         return best.ClusterCount == count ? best : Better(best, WithBestForm(learner.Settle(Diagonalized(best))));
     }
@@ -137,6 +129,13 @@ internal sealed class StructureSearch(Learner learner)
         }
     }
 
+    /// <summary>A centroid can be bent to fit any few tasks that each show only a part of it, so more of those are needed.</summary>
+    private int LeastClusterSize(Design design)
+    {
+        double parts = (double)design.Width / Math.Max(1, learner.Source.MostRootRows);
+        return (int)Math.Min(Math.Ceiling(Policy.LeastClusterSize * parts * parts), Policy.LeastPartialClusterSize);
+    }
+
     private Estimate Refine(Estimate estimate) => Unmasked(Stabilize(learner.Settle(estimate, Rough)));
 
     private Estimate Unmasked(Estimate holder) => Unmasking.Of(holder)
@@ -150,7 +149,7 @@ internal sealed class StructureSearch(Learner learner)
         {
             int changes = learner.Review(estimate);
             int[] sizes = Array.ConvertAll(estimate.Inliers(), tasks => tasks.Length);
-            int least = Math.Min(Policy.LeastClusterSize, sizes.Max());
+            int least = Math.Min(LeastClusterSize(estimate.Population.Design), sizes.Max());
             if (sizes.Any(size => size < least))
             {
                 estimate = estimate.Keeping([.. Enumerable.Range(0, sizes.Length).Where(cluster => sizes[cluster] >= least)]);

@@ -3,9 +3,6 @@ namespace Mtlrrc;
 /// <summary>Outliers can hide by widening the spread or the noise that they are judged by. These proposals set them aside, so that both can narrow.</summary>
 internal static class Unmasking
 {
-    // An inlier with this share of all the squared distances has moved the spread by itself.
-    private const double Influence = 0.1;
-
     public static IEnumerable<Estimate> Of(Estimate estimate)
     {
         int[] inliers = [.. estimate.Inliers().SelectMany(tasks => tasks)];
@@ -14,53 +11,37 @@ internal static class Unmasking
             yield break;
         }
 
-        if (inliers.Length >= (2 * Policy.LeastClusterSize) - 1 && StrangerHalf(estimate, inliers) is { } half)
+        // A task on another scale widens the prior of the noise until it fits in.
+        double usual = Quantiles.Select(Array.ConvertAll(inliers, task => estimate.Assignments[task].Dispersion), inliers.Length / 2);
+        int[] noisy = Array.FindAll(inliers, task => estimate.Assignments[task].Dispersion > Policy.OutlierWidening * Policy.OutlierWidening * usual);
+        if (noisy.Length > 0)
         {
-            Population population = estimate.Population;
-            NoisePrior evenNoise = population.Noise.IsFixed ? population.Noise : population.Noise with { Freedom = Policy.MostNoiseFreedom };
-            yield return Flagging(estimate with { Population = population with { Noise = evenNoise, Coupling = 0 } }, half).WithoutEmptyClusters();
+            yield return Flagging(estimate, noisy);
         }
 
-        double total = inliers.Sum(task => estimate.Fits[task].SquaredDistance);
-        int[] influential = Array.FindAll(inliers, task => estimate.Fits[task].SquaredDistance > Influence * total && IsStrange(estimate, task));
-        if (influential.Length > 0 && inliers.Length - influential.Length >= Policy.LeastClusterSize)
+        if (inliers.Length >= (2 * Policy.LeastClusterSize) - 1 && FartherHalf(estimate, inliers) is { } half)
         {
-            yield return Flagging(estimate, influential);
+            yield return Flagging(estimate, half);
         }
     }
 
-    // Even against the spread that it has widened, it leans to being an outlier, or lies four deviations of a chi-square out.
-    private static bool IsStrange(Estimate estimate, int task) =>
-        estimate.Assignments[task].Score > 0
-        || (estimate.Fits[task] is var fit && fit.SquaredDistance > fit.FittedCount + (4 * Math.Sqrt(2 * Math.Max(1, fit.FittedCount))));
-
-    /// <summary>The stranger half of the inliers, if the rest are far tighter than the population has them.</summary>
-    private static int[]? StrangerHalf(Estimate estimate, int[] inliers)
+    /// <summary>The farther half of the inliers, if the rest are far tighter than the population has them.</summary>
+    private static int[]? FartherHalf(Estimate estimate, int[] inliers)
     {
-        double[] strains = new double[inliers.Length];
-        double[] counts = new double[inliers.Length];
-        for (int index = 0; index < inliers.Length; index++)
-        {
-            TaskFit fit = estimate.Fits[inliers[index]];
-            strains[index] = fit.SquaredDistance / Math.Max(fit.FittedCount, 1e-9);
-            counts[index] = Math.Max(1, fit.FittedCount);
-        }
+        double[] ratios = Array.ConvertAll(inliers, task => estimate.Fits[task].SquaredDistance / Math.Max(estimate.Fits[task].FittedCount, 1e-9));
+        double[] counts = Array.ConvertAll(inliers, task => Math.Max(1, estimate.Fits[task].FittedCount));
 
-        // A strain is a chi-square over its degrees of freedom, whose median is Wilson and Hilferty's.
-        double median = Quantiles.Select([.. strains], (strains.Length - 1) / 2);
+        // Each ratio is a chi-square over its degrees of freedom, whose median is Wilson and Hilferty's.
+        double median = Quantiles.Select([.. ratios], (ratios.Length - 1) / 2);
         double expected = Math.Pow(1 - (2 / (9 * Quantiles.Select(counts, counts.Length / 2))), 3);
-        return median > 0.5 * expected ? null : [.. inliers.Where((_, index) => strains[index] > median)];
+        return median > 0.5 * expected ? null : [.. inliers.Where((_, index) => ratios[index] > median)];
     }
 
     /// <summary>A copy in which these tasks are outliers.</summary>
     private static Estimate Flagging(Estimate estimate, int[] tasks)
     {
         Estimate flagged = estimate.Copy();
-        foreach (int task in tasks)
-        {
-            flagged.Assignments[task] = flagged.Assignments[task] with { IsOutlier = true };
-        }
-
-        return flagged;
+        Array.ForEach(tasks, task => flagged.Assignments[task] = flagged.Assignments[task] with { IsOutlier = true });
+        return flagged.WithoutEmptyClusters();
     }
 }

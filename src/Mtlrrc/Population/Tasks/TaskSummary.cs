@@ -25,7 +25,7 @@ internal class TaskSummary(int stride)
     /// </summary>
     public double LogDeterminant { get; set; }
 
-    /// <summary>n, the degrees of freedom of the deviance. See <see cref="Design.RowsOfNoise"/>.</summary>
+    /// <summary>n, the degrees of freedom of the deviance. See <see cref="Likelihood.RowsOfNoise"/>.</summary>
     public double Rows { get; set; }
 
     /// <summary>The mean of each column over the rows, and then the log of the number of rows.</summary>

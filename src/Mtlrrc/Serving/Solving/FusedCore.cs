@@ -139,22 +139,19 @@ internal sealed class FusedCore : LearnedCore
     }
 
     /// <summary>
-    /// Sets a task's link weight from its distance. The evidence has set it under the fit's own penalty and λ2, so others count only
-    /// for how much less they hold. λ2 is the most that a task's edge to its cluster can hold.
+    /// Sets a task's link weight from its distance. The evidence has already weighed it, so only a penalty or a λ2 that lets go
+    /// sooner than the fit's own applies. λ2 is the most that a task's edge to its cluster can hold.
     /// </summary>
     private double Reweigh(int task, double distance)
     {
-        Regularization own = _problem.Strengths;
-        double Relative(double given, double fitted) => given < fitted ? given / fitted : 1;
-
-        double ownLink = Link.Of(new(Strengths.Lambda1, own.Lambda2, own.Penalty)).Weight(distance);
-        double linked = Relative(Link.Of(Strengths).Weight(distance), ownLink);
-        double held = Relative(Strengths.Lambda2, Math.Min(own.Lambda2, Strengths.Lambda1 * distance));
+        bool isStricter = _problem.Strengths.Penalty.Kind == PenaltyKind.None || Strengths.Penalty.Lambda3 < _problem.Strengths.Penalty.Lambda3;
+        double linked = isStricter ? Link.Of(Strengths).Weight(distance) : 1;
+        double held = Strengths.Lambda2 < _problem.Strengths.Lambda2 && distance > 0 ? Strengths.Lambda2 / (Strengths.Lambda1 * distance) : 1;
         double weight = Math.Max(LeastWeight, held < linked ? held : linked);
         double change = Math.Abs(weight - _linkWeights[task]) / Math.Max(weight, _linkWeights[task]);
         _unfusedShares[task] = held < linked ? 1 - weight : 0;
         Solution.OutlierShares[task] = held < linked ? 0 : 1 - weight;
-        Solution.Outliers[task] = linked < 1 && held >= linked && distance > Strengths.Threshold;
+        Solution.Outliers[task] = isStricter && held >= linked && distance > Strengths.Threshold;
         _linkWeights[task] = change > SettledWeight ? weight : _linkWeights[task];
         return change > SettledWeight ? 1 : 0;
     }
