@@ -72,7 +72,8 @@ internal static class ModelTable
         const string Fix = "The model needs it as a feature.";
         ColumnSurvey[] surveys =
             ColumnSurvey.Take(table, schema.Columns.Select(column => table.Header.Require(column.Name, Fix)));
-        FeatureReader[] features = [.. surveys.Zip(encoders, (survey, known) => FeatureReader.Match(table, survey, known))];
+        FeatureReader[] features =
+            [.. surveys.Zip(encoders, (survey, known) => FeatureReader.Match(table, survey, known))];
         return new RowReader(table, roles, features, ResponseRule.Of(schema), schema);
     }
 }

@@ -9,7 +9,7 @@ internal sealed record RowRequest
     /// <summary>Whether to read each row's trials or weight for an interval.</summary>
     public bool ReadsSize { get; init; }
 
-    /// <summary>Whether rows are to be learned from: they need their responses, and their new levels are added.</summary>
+    /// <summary>Whether rows are to be learned from: they need responses, and their new levels are added.</summary>
     public bool Learns { get; init; }
 
     /// <summary>Whether the model has a task, whose spelling an id such as <c>1.0</c> then takes.</summary>

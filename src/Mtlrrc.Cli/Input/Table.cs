@@ -28,7 +28,8 @@ internal sealed class Table : IDisposable
             if (names is null)
             {
                 string[] first = _source.MoveNext() ? Current.ToStrings() : throw Error("the file is empty.");
-                _firstRowIsHeader = expectedNames.Count > 0 || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
+                _firstRowIsHeader =
+                    expectedNames.Count > 0 || (options.HasHeader ?? IsHeader(first, possibleNames ?? []));
                 _holdsUnreadRow = !_firstRowIsHeader;
                 _repeats = _firstRowIsHeader ? RepeatedHeaders.Of(first) : null;
                 names = !_firstRowIsHeader ? NumberColumns(first) : LacksNameOfRowNames(first) ? ["", .. first] : first;

@@ -126,7 +126,7 @@ public sealed class TaskSetBuilder
         _known.Add(id);
     }
 
-    /// <summary>Gives times to the rows of the task that was added last. Either every task has times, or none.</summary>
+    /// <summary>Gives times to the rows of the task added last. Either every task has times, or none.</summary>
     /// <param name="times">One time for each row, in any one unit and in any order.</param>
     /// <exception cref="ArgumentException">The length is wrong, or a time is not finite.</exception>
     /// <exception cref="InvalidOperationException">No task was added, or the last has times already.</exception>
@@ -229,7 +229,9 @@ public sealed class TaskSetBuilder
     }
 
     private static int CheckFeatureCount(int count, string parameter) =>
-        count is >= 0 and <= Limits.Features ? count : throw Errors.Range($"There are {count} features; the limits are 0 and {Limits.Features:N0}.", parameter);
+        count is >= 0 and <= Limits.Features
+            ? count
+            : throw Errors.Range($"There are {count} features; the limits are 0 and {Limits.Features:N0}.", parameter);
 
     private static void CheckLength(string id, ReadOnlySpan<double> values, int rows, string name)
     {

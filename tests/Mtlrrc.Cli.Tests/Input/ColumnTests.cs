@@ -130,7 +130,8 @@ public sealed class ColumnTests : ReaderTest
             Assert.False(rows.MoveNext());
         }
 
-        AssertRefused(() => new RowStream(Write("task,region\ns,north\n"), schema, Options).Dispose(), "no column is named 'a'");
+        AssertRefused(
+            () => new RowStream(Write("task,region\ns,north\n"), schema, Options).Dispose(), "no column is named 'a'");
     }
 
     [Theory]
@@ -139,7 +140,8 @@ public sealed class ColumnTests : ReaderTest
     [InlineData("null", "damaged")]
     [InlineData("""{"version":1,"task":"t","response":"y","weight":null,"offset":null,"positive":null,"columns":[{"name":"a","levels":["x","x"]}]}""", "damaged")]
     public void ABadSchemaIsRefused(string json, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => SchemaJson.Parse(json)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause, Assert.Throws<InvalidDataException>(() => SchemaJson.Parse(json)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void SchemaVersionOneStaysReadable()

@@ -24,7 +24,8 @@ public sealed class EncoderTests : CommandTest
             DateTimeOffset seen = start.AddMilliseconds(random.Next(1_000_000_000));
             var wait = TimeSpan.FromSeconds(random.Next(200_000));
             int y = random.Next(hours * (task + 2));
-            lines.Add(FormattableString.Invariant($"{task}.0;{y};${price};{cut * 100}%;{region};i{item};{seen:o};{wait:c};{hours}"));
+            lines.Add(FormattableString.Invariant(
+                $"{task}.0;{y};${price};{cut * 100}%;{region};i{item};{seen:o};{wait:c};{hours}"));
             rows.Add(
             [
                 new("task", task), new("price", price), new("cut", cut), new("region", region), new("item", $"i{item}"),
@@ -62,5 +63,6 @@ public sealed class EncoderTests : CommandTest
             : new(column, cell.TrimStart('$'));
     }
 
-    private double[] Predictions(string files) => [.. Cells(Succeed($"predict {files}")).Skip(1).Select(row => Number(row[1]))];
+    private double[] Predictions(string files) =>
+        [.. Cells(Succeed($"predict {files}")).Skip(1).Select(row => Number(row[1]))];
 }

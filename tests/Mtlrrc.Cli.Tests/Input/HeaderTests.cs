@@ -39,7 +39,8 @@ public sealed class HeaderTests : ReaderTest
 
         (TaskSet tasks, DataSchema schema) = Read(Text.Replace("oops", "6", StringComparison.Ordinal));
         Assert.Equal("week a_min a_max | s: 3 6 <- 0 1 2 7 4 5", Dump(tasks));
-        Assert.Equal("week a_min a_max | s: 3 <- 0 1 2", Dump(ReadLater(Text[..Text.LastIndexOf("s,7", StringComparison.Ordinal)], schema)));
+        string later = Text[..Text.LastIndexOf("s,7", StringComparison.Ordinal)];
+        Assert.Equal("week a_min a_max | s: 3 <- 0 1 2", Dump(ReadLater(later, schema)));
     }
 
     [Theory]

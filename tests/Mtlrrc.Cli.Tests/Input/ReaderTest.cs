@@ -34,7 +34,8 @@ public abstract class ReaderTest : Scratch
 
     /// <summary>Reads a file against a schema that has been through a model file.</summary>
     private protected TaskSet ReadLater(string text, DataSchema schema) =>
-        DataFile.ReadWithSchema(Write(text), SchemaJson.Parse(schema.ToJson()) with { Family = schema.Family }, [], Options);
+        DataFile.ReadWithSchema(
+            Write(text), SchemaJson.Parse(schema.ToJson()) with { Family = schema.Family }, [], Options);
 
     private protected TrainingData Read(byte[] bytes) => DataFile.ReadTraining(Write(bytes), Training, Options);
 }

@@ -36,7 +36,8 @@ public sealed class RowStreamTests : ReaderTest
             Exposure = role == "exposure" ? "n" : null,
         };
         Training = new() { Family = family, Roles = roles };
-        string text = "task,at,x,y,n\n" + string.Concat(responsesAndSizes.Select((row, i) => $"s,{i * i},{-i},{row}\n"));
+        string text = "task,at,x,y,n\n"
+            + string.Concat(responsesAndSizes.Select((row, i) => $"s,{i * i},{-i},{row}\n"));
         (TaskSet tasks, DataSchema schema) = Read(text);
 
         using var rows = new RowStream(Write(text), schema, Options, new RowRequest { Learns = true });
@@ -60,7 +61,8 @@ public sealed class RowStreamTests : ReaderTest
     public void ALabelledTotalIsNotLearned()
     {
         const string Rows = "task,y,x\ns,1,2\nt,3,5\ns,7,1\n";
-        using var rows = new RowStream(Write(Rows + "Total,11,8\n", "new.csv"), Read(Rows).Schema, Options, new() { Learns = true });
+        string file = Write(Rows + "Total,11,8\n", "new.csv");
+        using var rows = new RowStream(file, Read(Rows).Schema, Options, new() { Learns = true });
         List<string> tasks = [];
         while (rows.MoveNext())
         {

@@ -2,7 +2,8 @@ namespace Mtlrrc.Cli.Tests;
 
 public sealed class TimeAndMissingTests : ReaderTest
 {
-    private const string Weeks = "task,week,y,zone\ns,13/01/1970,1,a\nt,03/01/1970,2,b\ns,02/01/1970,3,a\nu,20/01/1970,4,c\n";
+    private const string Weeks =
+        "task,week,y,zone\ns,13/01/1970,1,a\nt,03/01/1970,2,b\ns,02/01/1970,3,a\nu,20/01/1970,4,c\n";
     private const string Gaps = "task,y,x,zone,day\ns,1,,a,1970-01-03\ns,2,5,NA,\ns,3,6,b,1970-01-04\n";
 
     private static readonly TrainingOptions Timed = new() { Roles = new() { Time = "week" }, AllowsCodes = true };

@@ -96,11 +96,12 @@ public sealed class WorkbookTests : ReaderTest
                 new XAttribute("name", sheets[number - 1].Name),
                 new XAttribute("sheetId", number),
                 new XAttribute(Links + "id", $"r{number}"))))));
-            Add("xl/_rels/workbook.xml.rels", new XElement(Package + "Relationships", numbers.Select(number => new XElement(
+            IEnumerable<XElement> links = numbers.Select(number => new XElement(
                 Package + "Relationship",
                 new XAttribute("Id", $"r{number}"),
                 new XAttribute("Type", $"{Links}/worksheet"),
-                new XAttribute("Target", $"worksheets/sheet{number}.xml")))));
+                new XAttribute("Target", $"worksheets/sheet{number}.xml")));
+            Add("xl/_rels/workbook.xml.rels", new XElement(Package + "Relationships", links));
             Add("xl/styles.xml", Element("styleSheet", Element("cellXfs", Formats.Select(
                 format => Element("xf", new XAttribute("numFmtId", format), new XAttribute("applyNumberFormat", 1))))));
             foreach (int number in numbers)

@@ -6,7 +6,10 @@ public class NamedValueTests
 
     private static readonly DataSchema Schema = new(
         new RoleNames { Task = ["store"], Response = ["sales"] },
-        [FeatureColumn.Number("price"), FeatureColumn.Category("region"), FeatureColumn.Category("item"), FeatureColumn.Date("day")]);
+        [
+            FeatureColumn.Number("price"), FeatureColumn.Category("region"),
+            FeatureColumn.Category("item"), FeatureColumn.Date("day"),
+        ]);
 
     private static readonly TaskSet Tasks = Collect(Schema, new Random(1), rows: 400);
     private static readonly FitResult Fit = MultiTaskTrainer.Fit(Tasks);
@@ -31,17 +34,23 @@ public class NamedValueTests
     [Fact]
     public void EveryFormOfAValueEncodesAlike()
     {
+        const string Iso = "2024-03-04T14:30:00.25+02:00";
         var instant = new DateTimeOffset(2024, 3, 4, 14, 30, 0, 250, TimeSpan.FromHours(2));
         NamedValue[][] rows =
         [
             [new("price", 2.49), new("region", "north"), new("item", 7), new("day", instant)],
-            [new("PRICE", 2.49m), new("region", " north "), new("item", 7.0), new("day", instant.UtcDateTime), new("other", 1)],
-            [new("price", "2.49"), new("region", "north"), new("item", "7.0"), new("day", "2024-03-04T14:30:00.25+02:00")],
-            [NamedValue.From("price", 2.49f), new("region", "north"), NamedValue.From("item", (byte)7), new("day", "2024-03-04 12:30:00.250")],
+            [new("PRICE", 2.49m), new("region", " north "), new("item", 7.0), new("day", instant.UtcDateTime)],
+            [new("price", "2.49"), new("region", "north"), new("item", "7.0"), new("day", Iso), new("other", 1)],
+            [
+                NamedValue.From("price", 2.49f), new("region", "north"),
+                NamedValue.From("item", (byte)7), new("day", "2024-03-04 12:30:00.250"),
+            ],
         ];
-        double[] expected = [2.49, 1, 0, 0, Fit.Model.Schema.Columns[2].Levels!.ToList().IndexOf("7"), 19786 + (45000.25 / 86400)];
+        int item = Fit.Model.Schema.Columns[2].Levels!.ToList().IndexOf("7");
+        double[] expected = [2.49, 1, 0, 0, item, 19786 + (45000.25 / 86400)];
         double[] features = new double[expected.Length];
-        foreach (NamedValue[] row in rows.Concat(rows.Select(row => Array.ConvertAll(row, cell => NamedValue.From(cell.Name, cell.Value)))))
+        var copies = rows.Select(row => Array.ConvertAll(row, cell => NamedValue.From(cell.Name, cell.Value)));
+        foreach (NamedValue[] row in rows.Concat(copies))
         {
             Fit.Model.Encoder.Encode(row, features);
             Assert.Equal(expected, features);
@@ -59,8 +68,12 @@ public class NamedValueTests
             ReadOnlySpan<NamedValue> row =
                 [new("store", "s1"), new("price", 2.49m), new("region", "north"), new("item", 7), new("day", Opening)];
             ReadOnlySpan<NamedValue> text =
-                [new("sales", "3"), new("price", "2.49"), new("region", "east"), new("item", "7"), new("day", "2024-03-04T14:30:00Z")];
-            return Fit.Model.PredictRow(row) + live.PredictRow(row) + live.Encoder.EncodeObservation(text, features).Response;
+            [
+                new("sales", "3"), new("price", "2.49"), new("region", "east"),
+                new("item", "7"), new("day", "2024-03-04T14:30:00Z"),
+            ];
+            return Fit.Model.PredictRow(row) + live.PredictRow(row)
+                + live.Encoder.EncodeObservation(text, features).Response;
         }
 
         double first = Run();
@@ -79,7 +92,8 @@ public class NamedValueTests
         NamedValue[] plain = Row(random);
         NamedValue[] probe = With(plain, column, "new");
         using LiveModel live = Fit.CreateLiveModel(Tasks);
-        Assert.Contains("'new', a level", Assert.Throws<ArgumentException>(() => Fit.Model.PredictRow(probe)).Message, StringComparison.Ordinal);
+        Exception refusal = Assert.Throws<ArgumentException>(() => Fit.Model.PredictRow(probe));
+        Assert.Contains("'new', a level", refusal.Message, StringComparison.Ordinal);
         double unseen = live.PredictRow(probe);
         Assert.Equal(column, live.Encoder.Encode(probe, new double[live.FeatureCount]).UnknownLevelColumn);
 
@@ -122,11 +136,13 @@ public class NamedValueTests
     [Fact]
     public void ACategoryThatCannotGrowRefusesToLearnANewLevel()
     {
-        TaskSet tasks = Collect(Schema with { Columns = [Schema.Columns[1]] }, new Random(5), rows: 60, oneHotOnly: true);
+        DataSchema regions = Schema with { Columns = [Schema.Columns[1]] };
+        TaskSet tasks = Collect(regions, new Random(5), rows: 60, oneHotOnly: true);
         using LiveModel live = MultiTaskTrainer.Fit(tasks).CreateLiveModel(tasks);
         NamedValue[] row = With(With(Row(new Random(6)), "region", "east"), "store", "other");
 
-        Assert.Contains("cannot grow", Assert.Throws<ArgumentException>(() => live.ObserveRow(row)).Message, StringComparison.Ordinal);
+        Exception refusal = Assert.Throws<ArgumentException>(() => live.ObserveRow(row));
+        Assert.Contains("cannot grow", refusal.Message, StringComparison.Ordinal);
         Assert.Equal(tasks.Count, live.TaskCount);
     }
 

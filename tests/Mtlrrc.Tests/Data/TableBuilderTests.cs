@@ -90,11 +90,13 @@ public class TableBuilderTests
         var builder = new TableBuilder(new(Roles with { Trials = "n", Exposure = "days" }, []));
         builder.Add([new("store", "a"), new("sales", 1), new("n", 4), new("days", 7)]);
         builder.Add([new("store", "b"), new("sales", 0), new("n", 0), new("days", 7)]);
-        AssertRefused(() => builder.Add([new("store", "a"), new("sales", 5), new("n", 4), new("days", 7)]), "from 0 to 4");
+        AssertRefused(
+            () => builder.Add([new("store", "a"), new("sales", 5), new("n", 4), new("days", 7)]), "from 0 to 4");
         TaskSet tasks = builder.Build();
 
         Assert.Equal(["a"], tasks.TaskIds);
-        Assert.Equal((0.25, 4, Math.Log(7)), (tasks.GetResponses(0)[0], tasks.GetWeights(0)[0], tasks.GetOffsets(0)[0]));
+        Assert.Equal(
+            (0.25, 4, Math.Log(7)), (tasks.GetResponses(0)[0], tasks.GetWeights(0)[0], tasks.GetOffsets(0)[0]));
     }
 
     [Fact]
@@ -110,12 +112,13 @@ public class TableBuilderTests
     [Fact]
     public void LabelsAndListedLevelsAreHeldTo()
     {
-        var schema = new DataSchema(Roles, [FeatureColumn.Category("size", ["small", "large"])]) { Labels = new("lost", "won") };
-        var builder = new TableBuilder(schema) { OneHotOnly = true };
+        var schema = new DataSchema(Roles, [FeatureColumn.Category("size", ["small", "large"])]);
+        var builder = new TableBuilder(schema with { Labels = new("lost", "won") }) { OneHotOnly = true };
         builder.Add([new("store", "a"), new("sales", "Won"), new("size", "large")]);
         builder.Add([new("store", "a"), new("sales", false), new("size", "large")]);
 
-        AssertRefused(() => builder.Add([new("store", "a"), new("sales", "drawn"), new("size", "large")]), "'lost' or 'won'");
+        AssertRefused(
+            () => builder.Add([new("store", "a"), new("sales", "drawn"), new("size", "large")]), "'lost' or 'won'");
         AssertRefused(() => builder.Add([new("store", "a"), new("sales", "won"), new("size", "huge")]), "'huge'");
         Assert.Equal([1, 0], builder.Build().GetResponses(0).ToArray());
         Assert.Equal([0, 1, 0, 1], builder.Build().GetFeatures(0).ToArray());
@@ -134,16 +137,18 @@ public class TableBuilderTests
     {
         using var database = new SqliteConnection("Data Source=:memory:");
         database.Open();
-        Query(database, "CREATE TABLE rows (photo BLOB, Store TEXT, sales INTEGER, price REAL, region TEXT, opened TEXT, week TEXT, w)").Dispose();
+        const string Columns = "photo BLOB, Store TEXT, sales INT, price REAL, region TEXT, opened TEXT, week TEXT, w";
+        Query(database, $"CREATE TABLE rows ({Columns})").Dispose();
         var direct = new TableBuilder(Shops);
         var random = new Random(5);
         for (int i = 0; i < 120; i++)
         {
             double price = random.NextDouble();
-            NamedValue[] row = Shop($"s{random.Next(4)}", (int)(30 - (10 * price)) + random.Next(3), price, i % 3 == 0 ? "north" : "south");
+            NamedValue[] row = Shop($"s{random.Next(4)}", random.Next(30), price, i % 3 == 0 ? "north" : "south");
             direct.Add(row);
             using SqliteCommand insert = database.CreateCommand();
-            insert.CommandText = "INSERT INTO rows VALUES (x'00ff', $store, $sales, $price, $region, $opened, $week, $w)";
+            insert.CommandText =
+                "INSERT INTO rows VALUES (x'00ff', $store, $sales, $price, $region, $opened, $week, $w)";
             Array.ForEach(row, cell => insert.Parameters.AddWithValue($"${cell.Name}", cell.Value));
             insert.ExecuteNonQuery();
         }

@@ -9,7 +9,8 @@ public class TimeAndMissingRowTests
         builder.Add("a", [], [1, 2]);
         builder.SetTimes([9, -3]);
         builder.Add("b", [], [3]);
-        Assert.Contains("'b' has no times", Assert.Throws<InvalidOperationException>(builder.Build).Message, StringComparison.Ordinal);
+        Exception refusal = Assert.Throws<InvalidOperationException>(builder.Build);
+        Assert.Contains("'b' has no times", refusal.Message, StringComparison.Ordinal);
         Assert.Throws<ArgumentException>(() => builder.SetTimes([1, 2]));
         Assert.Throws<ArgumentException>(() => builder.SetTimes([double.NaN]));
         builder.SetTimes([4]);

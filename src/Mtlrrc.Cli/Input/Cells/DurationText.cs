@@ -4,7 +4,8 @@ using System.Text.RegularExpressions;
 namespace Mtlrrc.Cli;
 
 /// <summary>
-/// The ways a duration is spelled: <c>1 days 10:00:00</c>, <c>1.10:00:00</c>, <c>34:00:00</c>, <c>P1DT10H</c>, <c>1d 10h</c>.
+/// The ways a duration is spelled: <c>1 days 10:00:00</c>, <c>1.10:00:00</c>, <c>34:00:00</c>,
+/// <c>P1DT10H</c>, <c>1d 10h</c>.
 /// </summary>
 internal static partial class DurationText
 {
@@ -13,7 +14,8 @@ internal static partial class DurationText
 
     private static readonly (string Group, long Ticks)[] Parts =
     [
-        ("d", TimeSpan.TicksPerDay), ("h", TimeSpan.TicksPerHour), ("m", TimeSpan.TicksPerMinute), ("s", TimeSpan.TicksPerSecond),
+        ("d", TimeSpan.TicksPerDay), ("h", TimeSpan.TicksPerHour),
+        ("m", TimeSpan.TicksPerMinute), ("s", TimeSpan.TicksPerSecond),
     ];
 
     /// <param name="cell">The text.</param>

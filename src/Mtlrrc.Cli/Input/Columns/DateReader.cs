@@ -10,7 +10,9 @@ internal sealed class DateReader(Table table, ColumnSurvey survey, FeatureColumn
 
     // The orders that fit every cell so far.
     private readonly List<DateOrder> _orders =
-        table.Options.DateOrder is DateOrder given ? [given] : survey.Dates.Orders(DateText.OrderNamed(known?.DateOrder));
+        table.Options.DateOrder is DateOrder given
+            ? [given]
+            : survey.Dates.Orders(DateText.OrderNamed(known?.DateOrder));
 
     /// <summary>The order that the cells turned out to have, if they needed one.</summary>
     public DateOrder? Order => _orders is [DateOrder only] ? only : null;

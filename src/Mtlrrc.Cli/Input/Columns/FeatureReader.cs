@@ -110,7 +110,8 @@ internal sealed class FeatureReader
     {
         if (_missing > 0)
         {
-            _table.Notify($"column {Wording.Quote(Name)} is missing in {Wording.Count(_missing, "row")}, which are kept.");
+            _table.Notify(
+                $"column {Wording.Quote(Name)} is missing in {Wording.Count(_missing, "row")}, which are kept.");
         }
 
         if (Category is not null)

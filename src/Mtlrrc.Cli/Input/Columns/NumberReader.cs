@@ -83,7 +83,7 @@ internal sealed class NumberReader
         if (_storedColumns.Add(column))
         {
             _table.Notify(
-                $"column {Wording.Quote(_table.Header[column])} holds times, but the model was fitted on plain numbers, "
+                $"column {Wording.Quote(_table.Header[column])} holds times, but the model was fitted on numbers, "
                 + $"so the file's stored integers are used: {Wording.Quote(_table[column])} is {stored}.");
         }
 
@@ -109,7 +109,8 @@ internal sealed class NumberReader
     /// <summary>The cell's value, if it is typed or is the text of a duration.</summary>
     private CellValue? TypedValue(int column) =>
         _table.Current.TryGetValue(column, out CellValue value) ? value
-        : _holdsDurations[column] && DurationText.TryParse(_table[column], out TimeSpan span, out _) ? CellValue.Of(span)
+        : _holdsDurations[column] && DurationText.TryParse(_table[column], out TimeSpan span, out _)
+            ? CellValue.Of(span)
         : null;
 
     private double ReadText(int column, string fix)

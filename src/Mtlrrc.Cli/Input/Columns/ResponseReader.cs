@@ -113,8 +113,8 @@ internal sealed class ResponseReader(Table table, NumberReader numbers, Response
         }
 
         double share = numbers.Read(column);
-        if (double.IsInteger(weight)
-            && Math.Abs(RowLayout.Successes(share, weight) - (share * weight)) > weight * Math.Max(numbers.Resolution(column), 1e-6))
+        double rounding = Math.Abs(RowLayout.Successes(share, weight) - (share * weight));
+        if (double.IsInteger(weight) && rounding > weight * Math.Max(numbers.Resolution(column), 1e-6))
         {
             throw Error(
                 column,

@@ -66,7 +66,8 @@ internal sealed record CsvLayout(char Separator, HeaderPlace Header, int HeaderL
             separators.Length == 1 ? separators[0] : commasAreDecimal ? ';' : ',');
 
         int firstData = lines.FindIndex(
-            line => !line.Text.StartsWith("# ", StringComparison.Ordinal) && HeaderSearch.HasNumber(Cells(line, separator)));
+            line => !line.Text.StartsWith("# ", StringComparison.Ordinal)
+                && HeaderSearch.HasNumber(Cells(line, separator)));
         if (firstData <= 0)
         {
             return (separator, 0);

@@ -21,7 +21,8 @@ internal sealed class CsvRecords(
 
     public override int Count => _count;
 
-    public override ReadOnlySpan<char> this[int cell] => _cells.AsSpan(_bounds[cell], _bounds[cell + 1] - _bounds[cell]);
+    public override ReadOnlySpan<char> this[int cell] =>
+        _cells.AsSpan(_bounds[cell], _bounds[cell + 1] - _bounds[cell]);
 
     public bool MoveNext()
     {

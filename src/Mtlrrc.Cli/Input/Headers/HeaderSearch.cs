@@ -45,7 +45,7 @@ internal sealed class HeaderSearch(IEnumerable<string> expectedNames)
     /// <summary>Whether a row has the expected names. One match proves little: y is also a label.</summary>
     public bool IsHeader(string[] cells) => ExpectsNames && Matches(cells) >= Math.Min(2, _expected.Count);
 
-    /// <summary>Widens the row that looks most like the header to a header of several rows, if it is part of one.</summary>
+    /// <summary>Widens the likeliest header row to the header of several rows that it may be part of.</summary>
     /// <param name="likeliest">That row's number.</param>
     /// <param name="count">The number of rows.</param>
     /// <param name="cellsOf">The cells of a row.</param>

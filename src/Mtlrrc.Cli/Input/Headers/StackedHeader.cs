@@ -59,7 +59,8 @@ internal static class StackedHeader
         }
 
         int[] filled = [.. Enumerable.Range(0, cells.Length).Where(column => cells[column] != "")];
-        return filled.All(column => above[column] != "") && filled.Any(column => NumberText.LooksNumeric(below[column]));
+        return filled.All(column => above[column] != "")
+            && filled.Any(column => NumberText.LooksNumeric(below[column]));
     }
 
     /// <summary>A column goes by its top name, and by all of them where that is shared: <c>price_mean</c>.</summary>

@@ -27,7 +27,7 @@ internal sealed class TableHeader
     /// <summary>Whether the first column has no name, like the row numbers or row names that R and pandas write.</summary>
     public bool HasIndex { get; }
 
-    /// <summary>The named columns that the file marks as its index. They are used only where they are asked for.</summary>
+    /// <summary>The named columns that the file marks as its index. They are used only on request.</summary>
     public IReadOnlyList<string> IndexNames { get; }
 
     public string this[int column] => _names[column];

@@ -89,5 +89,6 @@ internal static class PageChecksums
         return value;
     }
 
-    private static int ReadByte(Stream file) => file.ReadByte() is >= 0 and int next ? next : throw new EndOfStreamException();
+    private static int ReadByte(Stream file) =>
+        file.ReadByte() is >= 0 and int next ? next : throw new EndOfStreamException();
 }

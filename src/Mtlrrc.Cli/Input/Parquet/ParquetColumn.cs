@@ -38,7 +38,8 @@ internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?
             : throw new NotSupportedException($"it has the type {type.Name}");
     }
 
-    private static ColumnMetaData Chunk(ParquetRowGroupReader rows, DataField field) => rows.GetMetadata(field)!.MetaData!;
+    private static ColumnMetaData Chunk(ParquetRowGroupReader rows, DataField field) =>
+        rows.GetMetadata(field)!.MetaData!;
 
     private static async Task<Func<int, T?>> ReadValues<T>(ParquetRowGroupReader rows, DataField field)
         where T : struct
@@ -55,7 +56,8 @@ internal sealed record ParquetColumn(Func<int, CellValue> Value, Func<int, long?
         return row => optional[row];
     }
 
-    private static async Task<ParquetColumn> Read<T>(ParquetRowGroupReader rows, DataField field, Func<T, CellValue> convert)
+    private static async Task<ParquetColumn> Read<T>(
+        ParquetRowGroupReader rows, DataField field, Func<T, CellValue> convert)
         where T : struct
     {
         Func<int, T?> values = await ReadValues<T>(rows, field);

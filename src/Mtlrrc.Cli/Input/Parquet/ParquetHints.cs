@@ -80,7 +80,8 @@ internal sealed class ParquetHints
                 int name = buffer.Follow(buffer.Member(field, NameOfField)!.Value);
                 int type = buffer.Follow(buffer.Member(field, TypeOfField)!.Value);
                 int unit = buffer.Member(type, UnitOfDuration) is int at ? buffer.UInt16(at) : DefaultUnit;
-                _durations[Encoding.UTF8.GetString(buffer.Bytes, name + sizeof(int), buffer.Int32(name))] = Units[unit].PerSecond;
+                string column = Encoding.UTF8.GetString(buffer.Bytes, name + sizeof(int), buffer.Int32(name));
+                _durations[column] = Units[unit].PerSecond;
             }
         }
     }

@@ -4,7 +4,7 @@ using Parquet.Schema;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>The rows of a Parquet file. A column is decoded when it is first asked for, a row group at a time.</summary>
+/// <summary>The rows of a Parquet file. A column is decoded when first asked for, a row group at a time.</summary>
 internal sealed class ParquetSource : TableSource
 {
     // A nullable double, and the library's buffers beside it.

@@ -19,7 +19,7 @@ internal sealed record StoredType
     /// <summary>Whether it is a duration or a time of day.</summary>
     public bool IsSpan { get; private init; }
 
-    /// <summary>Takes the annotation off a column whose values are converted here; null if Parquet.Net does it.</summary>
+    /// <summary>Takes the annotation off a column whose values are converted here; otherwise null.</summary>
     /// <param name="element">The column, before Parquet.Net has built its schema.</param>
     /// <param name="durationUnits">For a column that its writer marks as durations, its units in a second.</param>
     public static StoredType? TakeFrom(SchemaElement element, long? durationUnits)
@@ -41,7 +41,8 @@ internal sealed record StoredType
     {
         LogicalType? logical = element.LogicalType;
         ConvertedType? converted = element.ConvertedType;
-        long? clockUnits = UnitsOf(logical?.TIME?.Unit, converted, ConvertedType.TIME_MILLIS, ConvertedType.TIME_MICROS);
+        long? clockUnits =
+            UnitsOf(logical?.TIME?.Unit, converted, ConvertedType.TIME_MILLIS, ConvertedType.TIME_MICROS);
         if ((clockUnits ?? durationUnits) is long units)
         {
             Func<long, CellValue> convert = durationUnits is null
@@ -68,11 +69,13 @@ internal sealed record StoredType
         }
 
         bool isNarrow = logical?.INTEGER?.BitWidth < 32
-            || converted is ConvertedType.INT_8 or ConvertedType.INT_16 or ConvertedType.UINT_8 or ConvertedType.UINT_16;
+            || converted is ConvertedType.INT_8 or ConvertedType.INT_16
+                or ConvertedType.UINT_8 or ConvertedType.UINT_16;
         return isNarrow ? new StoredType() : null;
     }
 
-    private static long? UnitsOf(TimeUnit? unit, ConvertedType? converted, ConvertedType millis, ConvertedType micros) =>
+    private static long? UnitsOf(
+        TimeUnit? unit, ConvertedType? converted, ConvertedType millis, ConvertedType micros) =>
         unit?.MILLIS is not null || converted == millis ? Milli
         : unit?.MICROS is not null || converted == micros ? Micro
         : unit?.NANOS is not null ? Nano

@@ -74,7 +74,7 @@ internal sealed class RowReader
     /// <summary>If set, rows of this time or later are passed over, and teach the reader no task or level.</summary>
     public double? Before { get; set; }
 
-    /// <summary>Whether a level that the model lacks is left for <see cref="AddNewLevels"/>, where it can grow.</summary>
+    /// <summary>Whether a new level is left for <see cref="AddNewLevels"/>, where the model can take it.</summary>
     public bool LearnsLevels { get; set; }
 
     /// <summary>The texts of the task columns. Each is a task's id, unless the response columns name tasks too.</summary>

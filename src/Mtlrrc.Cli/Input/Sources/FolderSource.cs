@@ -12,6 +12,8 @@ internal sealed partial class FolderSource : TableSource
     // Each of them stays open until the cursor has passed it.
     private const int MostPartsPreviewed = 100;
 
+    private static readonly string[] Extensions = ["", ".parquet", ".parq", ".pq", ".csv", ".tsv", ".gz"];
+
     private readonly string _folder;
     private readonly IReadOnlyList<string> _expectedNames;
     private readonly ReadOptions _options;
@@ -31,11 +33,12 @@ internal sealed partial class FolderSource : TableSource
         Names = first.Names;
         IndexNames = first.Table.Header.IndexNames;
         Separator = first.Table.Separator;
-        options.Notify(folder, $"read as one table of {Wording.Count(_files.Length, "file")}, whose lines are counted on.");
+        options.Notify(folder, $"read as one table of {Wording.Count(_files.Length, "file")}.");
     }
 
     public override Row Current => PartAt(_current).Row;
 
+    /// <summary>The lines run on from file to file.</summary>
     public override long Line => _line;
 
     public override bool MoveNext()
@@ -94,7 +97,7 @@ internal sealed partial class FolderSource : TableSource
         ILookup<bool, string> byKind = files
             .Where(file => !Steps(folder, file).Any(step => step[0] is '_' or '.' && !step.Contains('=')))
             .Where(file => new FileInfo(file).Length > 0)
-            .ToLookup(file => Path.GetExtension(file).ToLowerInvariant() is "" or ".parquet" or ".parq" or ".pq" or ".csv" or ".tsv" or ".gz");
+            .ToLookup(file => Extensions.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase));
         if (!byKind.Contains(true))
         {
             throw InputException.In(folder, "this is a folder with no Parquet or CSV file in it; name a file.");
@@ -102,11 +105,15 @@ internal sealed partial class FolderSource : TableSource
 
         if (byKind.Contains(false))
         {
-            options.Notify(folder, $"other files are passed over: {Wording.List([.. byKind[false].Select(file => Path.GetFileName(file))])}.");
+            string[] others = [.. byKind[false].Select(file => Path.GetFileName(file))];
+            options.Notify(folder, $"other files are passed over: {Wording.List(others)}.");
         }
 
-        return [.. byKind[true].OrderBy(file => Digits().Replace(file, run => run.Value.PadLeft(20, '0')), StringComparer.Ordinal)];
+        return [.. byKind[true].OrderBy(PadNumbers, StringComparer.Ordinal)];
     }
+
+    // So that part-2 comes before part-10.
+    private static string PadNumbers(string file) => Digits().Replace(file, run => run.Value.PadLeft(20, '0'));
 
     private static string[] Steps(string folder, string file) =>
         Path.GetRelativePath(folder, file).Split(Path.DirectorySeparatorChar);
@@ -148,7 +155,7 @@ internal sealed partial class FolderSource : TableSource
 
     private sealed record Part(Table Table, string[] Names, PartRow Row);
 
-    /// <summary>A file's row in the folder's order of columns, where those past the file's own are partitions.</summary>
+    /// <summary>A file's row in the folder's order of columns. Those past the file's own are partitions.</summary>
     private sealed class PartRow(Row row, int[] columns, int ownColumns, string[] partitions) : Row
     {
         public override int Count => columns.Length;

@@ -1,6 +1,6 @@
 namespace Mtlrrc.Cli;
 
-/// <summary>One row of a table. Every cell has text, and a typed file's may have a value that needs no parsing.</summary>
+/// <summary>One row of a table. Every cell has text, and a typed file's may have a value as well.</summary>
 internal abstract class Row
 {
     public abstract int Count { get; }

@@ -28,13 +28,14 @@ internal sealed class TableStream(string file, ReadOptions options) : IDisposabl
         return _start switch
         {
             // The fifth byte tells Parquet from a header whose first name starts with PAR1.
-            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13) or (byte)'&'] => TableFormat.Parquet,
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13) or (byte)'&'] =>
+                TableFormat.Parquet,
             [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => TableFormat.Workbook,
             _ => TableFormat.Text,
         };
     }
 
-    /// <summary>The whole file, for a format that keeps its index at the end. A pipe has to be held in memory.</summary>
+    /// <summary>The whole file, for a format that keeps its index at the end. A pipe is held in memory.</summary>
     public Stream Seekable() => Guard<Stream>(() =>
     {
         if (_raw.CanSeek)
@@ -62,7 +63,8 @@ internal sealed class TableStream(string file, ReadOptions options) : IDisposabl
         if (count < buffer.Length && !_rawEnded)
         {
             throw InputException.In(
-                file, "this gzip file has other bytes between or after its parts. Unpack the parts, or compress it again.");
+                file,
+                "this gzip file has other bytes between or after its parts. Unpack the parts, or compress it again.");
         }
 
         if (_raw.CanSeek && _raw.Length > 0)
@@ -99,7 +101,9 @@ internal sealed class TableStream(string file, ReadOptions options) : IDisposabl
         try
         {
             // A read from an idle pipe cannot be interrupted, but the wait for it can.
-            return _raw.CanSeek ? read() : Task.Run(read, cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
+            return _raw.CanSeek
+                ? read()
+                : Task.Run(read, cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
         }
         catch (InvalidDataException)
         {

@@ -93,7 +93,7 @@ internal sealed class WorkbookSource : TableSource
         return data <= 0 ? 0 : HeaderSearch.IsTitle(rows[data - 1], rows[data]) ? data : data - 1;
     }
 
-    /// <summary>Moves to the sheet asked for; or the first with the expected names; or the first that is not empty.</summary>
+    /// <summary>Moves to the sheet asked for, or the first with the expected names, or with anything.</summary>
     private bool ChooseSheet(HeaderSearch search)
     {
         List<string> names = [];
@@ -123,7 +123,9 @@ internal sealed class WorkbookSource : TableSource
         if (_options.Sheet is null && names.Count > 1)
         {
             _options.Notify(
-                _file, $"the sheet {Wording.Quote(names[chosen])} is read, of {Wording.List(names)}. For another, pass --sheet.");
+                _file,
+                $"the sheet {Wording.Quote(names[chosen])} is read, of {Wording.List(names)}. "
+                + "For another, pass --sheet.");
         }
 
         _reader.Reset();

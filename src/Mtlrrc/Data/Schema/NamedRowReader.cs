@@ -73,7 +73,7 @@ internal sealed class NamedRowReader
     /// <summary>Fills every slot but the categories', whose cells are only checked.</summary>
     /// <param name="row">The named values.</param>
     /// <param name="positions">From <see cref="Locate"/>.</param>
-    /// <param name="values">Receives the numbers, with NaN for a missing feature, time or one of several responses.</param>
+    /// <param name="values">Receives the numbers, with NaN for any that may be missing and is.</param>
     /// <param name="learns">Whether the row is to be learned from, and so needs its response, size and time.</param>
     public void Read(ReadOnlySpan<NamedValue> row, ReadOnlySpan<int> positions, Span<double> values, bool learns)
     {
@@ -83,7 +83,8 @@ internal sealed class NamedRowReader
             FeatureKind kind = _schema.Columns[slot].Kind;
             CellValue cell = Cell(row, positions, slot);
             values[slot] = kind == FeatureKind.Category ? double.NaN : ReadNumber(slot, cell, kind);
-            if (!_schema.AllowsMissing && (kind == FeatureKind.Category ? cell.Kind == CellKind.Missing : double.IsNaN(values[slot])))
+            bool isMissing = kind == FeatureKind.Category ? cell.Kind == CellKind.Missing : double.IsNaN(values[slot]);
+            if (isMissing && !_schema.AllowsMissing)
             {
                 throw Fault(slot, $"has a missing value, and the schema does not allow missing features");
             }
@@ -118,7 +119,8 @@ internal sealed class NamedRowReader
             return double.NaN;
         }
 
-        if (value.Kind == CellKind.Text || (kind is not null && kind == FeatureKind.Date != (value.Kind == CellKind.Date)))
+        FeatureKind given = value.Kind == CellKind.Date ? FeatureKind.Date : FeatureKind.Number;
+        if (value.Kind == CellKind.Text || given != (kind ?? given))
         {
             throw Fault(slot, $"is '{cell}', but must be a {(kind == FeatureKind.Date ? "date" : "number")}");
         }

@@ -69,7 +69,8 @@ public readonly struct NamedValue
 
     /// <summary>
     /// The value in a form that <see cref="From"/> takes back unchanged: null, or a <see cref="string"/>,
-    /// <see cref="bool"/>, <see cref="long"/>, <see cref="double"/>, <see cref="DateTimeOffset"/> or <see cref="TimeSpan"/>.
+    /// <see cref="bool"/>, <see cref="long"/>, <see cref="double"/>, <see cref="DateTimeOffset"/> or
+    /// <see cref="TimeSpan"/>.
     /// </summary>
     public object? Value => Cell.Boxed();
 

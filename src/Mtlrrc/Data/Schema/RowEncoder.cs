@@ -6,10 +6,10 @@ public readonly struct EncodedRow
     /// <summary>The row's time; null if the schema has none, or the row's is missing.</summary>
     public double? Time { get; internal init; }
 
-    /// <summary>The offset, with the logarithm of any exposure. It is −∞ for a row to predict with no exposure.</summary>
+    /// <summary>The offset, with the logarithm of any exposure. A row to predict with none has −∞.</summary>
     public double Offset { get; internal init; }
 
-    /// <summary>The weight times the trials; each is 1 if absent. It is 0 for an observation with no exposure.</summary>
+    /// <summary>The weight times the trials; each is 1 if absent. An observation with no exposure has 0.</summary>
     public double Weight { get; internal init; }
 
     /// <summary>An observation's response: a label as 0 or 1, and successes as their share. Otherwise NaN.</summary>
@@ -47,7 +47,7 @@ public sealed class RowEncoder
     /// </summary>
     /// <param name="row">The named values, of which only the task's are read.</param>
     /// <param name="response">Which response is meant, where the schema has several and each is a task.</param>
-    /// <exception cref="ArgumentException">A task column is absent or missing, or the response is not named.</exception>
+    /// <exception cref="ArgumentException">A task column is absent or missing, or no response is named.</exception>
     public string GetTaskId(ReadOnlySpan<NamedValue> row, string? response = null)
     {
         if (_schema.IsWide && !_schema.Roles.Response.Contains(response))
@@ -59,6 +59,13 @@ public sealed class RowEncoder
         _reader.Locate(row, positions.Span);
         string group = _reader.ReadTask(row, positions.Span);
         return Spellings.MatchTask(_schema.IsWide ? Spellings.WithResponse(group, response!) : group, _hasTask);
+    }
+
+    /// <summary>The ids that <see cref="GetTaskId"/> takes for this one, such as <c>7.0</c> for <c>7</c>.</summary>
+    public static IEnumerable<string> GetSpellings(string id)
+    {
+        ArgumentNullException.ThrowIfNull(id);
+        return Spellings.OfTask(id);
     }
 
     /// <summary>Encodes a row to predict, which needs no response, weight or trials. Allocates nothing.</summary>
@@ -92,7 +99,8 @@ public sealed class RowEncoder
     {
         if (features.Length != FeatureCount)
         {
-            throw Errors.Argument($"There is room for {features.Length} features, not {FeatureCount}.", nameof(features));
+            throw Errors.Argument(
+                $"There is room for {features.Length} features, not {FeatureCount}.", nameof(features));
         }
 
         using var positionBuffer = new PooledArray<int>(_reader.SlotCount);

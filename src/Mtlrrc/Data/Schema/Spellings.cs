@@ -15,7 +15,7 @@ internal static class Spellings
     public static string WithResponse(string group, string response) =>
         group == "" ? response : $"{group}{Separator}{Escape(response)}";
 
-    /// <summary>One spelling for a value that has several: <c>1</c> for <c>1.0</c>, and <c>true</c> for <c>TRUE</c>.</summary>
+    /// <summary>One spelling of several: <c>1</c> for <c>1.0</c>, and <c>true</c> for <c>TRUE</c>.</summary>
     public static ReadOnlySpan<char> Canonical(ReadOnlySpan<char> name) =>
         name.TrimEnd('0') is [.. var whole, '.'] && whole.Length + 1 < name.Length && IsWhole(whole) ? whole
         : name.Equals("true", StringComparison.OrdinalIgnoreCase) ? "true"
@@ -24,9 +24,10 @@ internal static class Spellings
 
     /// <summary>The spelling by which a model knows a task; the id itself, if it knows that or none.</summary>
     public static string MatchTask(string id, Func<string, bool>? isKnown) =>
-        isKnown is null || isKnown(id) ? id : Respellings(id).FirstOrDefault(isKnown) ?? id;
+        isKnown is null || isKnown(id) || HasOneSpelling(id) ? id : OfTask(id).FirstOrDefault(isKnown) ?? id;
 
-    private static IEnumerable<string> Respellings(string id)
+    /// <summary>The usual spellings of an id.</summary>
+    public static IEnumerable<string> OfTask(string id)
     {
         string[] parts = id.Split(Separator, MostPartsRespelled);
         IEnumerable<string> ids = SpellingsOf(parts[0]);
@@ -37,6 +38,10 @@ internal static class Spellings
 
         return ids;
     }
+
+    // Most ids have, and are then matched without allocating.
+    private static bool HasOneSpelling(string id) =>
+        !id.Contains(Separator) && Canonical(id) is not ("true" or "false") and var name && !IsWhole(name);
 
     private static string[] SpellingsOf(string part) => Canonical(part).ToString() switch
     {

@@ -22,7 +22,7 @@ internal sealed class StoredTask(string id, RowLayout layout)
 
     public void Remove(int row) => (_removed ??= []).Add(row);
 
-    /// <param name="released">If given, the rows are let go of as they pass, as by <see cref="RowStore.Drain"/>.</param>
+    /// <param name="released">If given, the rows are let go of, as by <see cref="RowStore.Drain"/>.</param>
     public IEnumerable<ReadOnlyMemory<double>> Rows(Action<int>? released = null)
     {
         IEnumerable<ReadOnlyMemory<double>> rows = released is null ? _store.Rows() : _store.Drain(released);

@@ -46,7 +46,7 @@ public sealed class TableBuilder
     public bool OneHotOnly { get; init; }
 
     /// <summary>Adds one row. If it is refused, the builder is as it was.</summary>
-    /// <param name="row">A value for each column of the schema. A row with no trials or exposure is passed over.</param>
+    /// <param name="row">A value for each column. A row with no trials or exposure is passed over.</param>
     /// <exception cref="ArgumentException">A column is absent, or its value does not suit it.</exception>
     public void Add(ReadOnlySpan<NamedValue> row)
     {
@@ -156,7 +156,8 @@ public sealed class TableBuilder
             if (_seen[slot] is { } seen)
             {
                 CellValue cell = row[_positions[slot]].Cell;
-                ReadOnlySpan<char> level = cell.Kind == CellKind.Missing ? FeatureColumn.MissingLevel : cell.Spell(buffer);
+                ReadOnlySpan<char> level =
+                    cell.Kind == CellKind.Missing ? FeatureColumn.MissingLevel : cell.Spell(buffer);
                 var numbers = seen.GetAlternateLookup<ReadOnlySpan<char>>();
                 _values[slot] = numbers.TryGetValue(level, out int number) ? number : numbers[level] = seen.Count;
             }
@@ -180,7 +181,8 @@ public sealed class TableBuilder
     {
         foreach (ref readonly NamedValue value in row)
         {
-            if (value.Cell.Kind == CellKind.Duration && !_schema.Units.ContainsKey(value.Name) && _reader.SlotOf(value.Name) >= 0)
+            if (value.Cell.Kind == CellKind.Duration && !_schema.Units.ContainsKey(value.Name)
+                && _reader.SlotOf(value.Name) >= 0)
             {
                 var units = new Dictionary<string, string>(_schema.Units, StringComparer.OrdinalIgnoreCase);
                 units[value.Name] = CellValue.DurationUnit;

@@ -11,13 +11,15 @@ internal sealed class TaskEncoder
     private readonly int _width;
     private readonly double[] _values, _x, _y, _weights, _offsets, _trials, _times;
 
-    private TaskEncoder(DataSchema schema, RowLayout layout, Func<int, IReadOnlyList<string>?> storedLevels, int longest)
+    private TaskEncoder(
+        DataSchema schema, RowLayout layout, Func<int, IReadOnlyList<string>?> storedLevels, int longest)
     {
         _layout = layout;
         _builder = schema.StartTasks();
         _width = _builder.FeatureNames.Count;
         _columns = ColumnEncoder.Of(schema.Columns);
-        _levelNumbers = [.. _columns.Select((column, i) => storedLevels(i)?.Select(name => column.Find(name)).ToArray())];
+        _levelNumbers =
+            [.. _columns.Select((column, i) => storedLevels(i)?.Select(name => column.Find(name)).ToArray())];
         Limits.CheckArray((long)longest * _width, "The largest task");
         Limits.CheckMemory((double)longest * _width, "The largest task");
 
