@@ -8,7 +8,7 @@ namespace Mtlrrc.Samples;
 internal static class KillTrial
 {
     // Enough tasks that a save can be caught half done.
-    private const int Tasks = 10_000, MostKills = 10;
+    private const int Tasks = 30_000, MostKills = 10;
 
     public static async Task<bool> RunAsync(string folder, CancellationToken token)
     {
@@ -29,15 +29,17 @@ internal static class KillTrial
         throw new InvalidOperationException($"None of {MostKills} kills came in mid-save.");
     }
 
-    private static bool HasDraft(string folder) => Directory.GetFiles(folder, Upkeep.Drafts).Length > 0;
+    private static string CheckpointIn(string folder) => Path.Combine(folder, "live.checkpoint");
+
+    private static bool HasDraft(string folder) => Directory.GetFiles(folder, ".mtlrrc-*.tmp").Length > 0;
 
     private static async Task KillWhileSavingAsync(string folder, CancellationToken token)
     {
         using var service = new ServiceProcess(folder, period: "0.2");
         using HttpClient client = await service.ConnectAsync(token);
         var random = new Random(1);
-        Row[] rows = [.. Enumerable.Range(0, Tasks).Select(task =>
-            new Row($"new-{task}", [random.NextDouble(), 0, 1], random.NextDouble()))];
+        LiveRow[] rows = [.. Enumerable.Range(0, Tasks).Select(task =>
+            new LiveRow($"new-{task}", [random.NextDouble(), 0, 1], random.NextDouble()))];
         using HttpResponseMessage response = await client.PostAsJsonAsync("/rows", rows, token);
         response.EnsureSuccessStatusCode();
         while (!HoldsEveryRow(folder))
@@ -55,19 +57,19 @@ internal static class KillTrial
     private static bool HoldsEveryRow(string folder)
     {
         using LiveModel? saved =
-            File.Exists(Upkeep.CheckpointIn(folder)) ? LiveModel.Load(Upkeep.CheckpointIn(folder)) : null;
+            File.Exists(CheckpointIn(folder)) ? LiveModel.Load(CheckpointIn(folder)) : null;
         return saved is not null && saved.TryGetIndex($"new-{Tasks - 1}", out int task) && saved.GetRowCount(task) > 0;
     }
 
     private static async Task<bool> RestartAgreesAsync(string folder, CancellationToken token)
     {
-        using var saved = LiveModel.Load(Upkeep.CheckpointIn(folder));
+        using var saved = LiveModel.Load(CheckpointIn(folder));
         using var service = new ServiceProcess(folder, period: "3600");
         using HttpClient client = await service.ConnectAsync(token);
         bool agrees = !HasDraft(folder);
         foreach (string id in saved.GetTaskIds().Where((_, index) => index % 100 == 0))
         {
-            var question = new Question(id, [1, -2, 0.5]);
+            var question = new LiveQuestion(id, [1, -2, 0.5]);
             using HttpResponseMessage response = await client.PostAsJsonAsync("/predict", question, token);
             PredictionInterval said =
                 await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<PredictionInterval>(token);

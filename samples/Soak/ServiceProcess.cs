@@ -7,9 +7,10 @@ internal sealed class ServiceProcess(string folder, string period) : IDisposable
 {
     private const string Announcement = "Now listening on: ";
 
+    private static readonly string Program = Path.Combine(AppContext.BaseDirectory, "Mtlrrc.Samples.Service.dll");
+
     private readonly Process _process = Process.Start(
-        new ProcessStartInfo(
-            "dotnet", [typeof(Row).Assembly.Location, "--urls", "http://127.0.0.1:0", "--state", folder, "--period", period])
+        new ProcessStartInfo("dotnet", [Program, "--urls", "http://127.0.0.1:0", "--state", folder, "--period", period])
         {
             RedirectStandardOutput = true,
         })!;

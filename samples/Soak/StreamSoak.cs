@@ -58,7 +58,7 @@ internal sealed class StreamSoak : IDisposable
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     // The first quarter is the runtime warming up.
-    private static bool IsFlat(string name, long[] bytes)
+    internal static bool IsFlat(string name, long[] bytes)
     {
         long[] peaks = [.. bytes.Index().GroupBy(sample => 4 * sample.Index / bytes.Length)
             .Select(quarter => quarter.Max(sample => sample.Item))];
