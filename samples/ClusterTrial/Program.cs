@@ -1,0 +1,43 @@
+using Mtlrrc.Samples;
+
+const string Usage = """
+    Starts redis-server and three nodes of samples/Cluster on loopback, and tries them.
+      faults [kill] [freeze] [redis] [all]   Counts every row through these faults, or through all four
+      speed                                  Times writes against samples/Service, and predictions
+      memory                                 Measures each node's memory, and the traffic to storage
+      stream CHECKPOINT ROWS.csv PERIOD      Replays a stream through the cluster and through one process
+    """;
+
+Func<Rig, Task<bool>>? trial = args switch
+{
+    ["faults", .. string[] faults] when faults.All(FaultTrial.Faults.Contains) =>
+        rig => new FaultTrial(rig).RunAsync(faults is [] ? FaultTrial.Faults : faults),
+    ["speed"] => SpeedTrial.RunAsync,
+    ["memory"] => MemoryTrial.RunAsync,
+    ["stream", string checkpoint, string rows, string period] => rig => StreamTrial.RunAsync(rig, checkpoint, rows, period),
+    _ => null,
+};
+if (trial is null)
+{
+    Console.Error.WriteLine(Usage);
+    return 2;
+}
+
+using var rig = new Rig(TimeSpan.FromMinutes(10));
+bool passed = false;
+try
+{
+    passed = await trial(rig);
+}
+catch (Exception error)
+{
+    Console.Error.WriteLine($"The trial did not finish: {error}");
+}
+
+if (!passed)
+{
+    rig.PrintLogs();
+}
+
+Console.WriteLine(passed ? "Passed." : "Failed.");
+return passed ? 0 : 1;
