@@ -46,53 +46,71 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
 
     private double TailShare { get; init; } = 1;
 
+    /// <summary>Whether failures are the rarer class, and so the one to count.</summary>
+    private bool IsMirrored => Eta > 0 && Likelihood.HasClasses;
+
     /// <summary>The bounds that hold this share of responses, with half of the rest on each side.</summary>
     public (double Lower, double Upper) Bounds(double level)
     {
+        if (IsMirrored)
+        {
+            (double least, double most) = Mirror().Bounds(level);
+            return (Rounded(1 - most), Rounded(1 - least));
+        }
+
         double mean = Likelihood.Mean(Eta);
-        double share = NoiseShare(mean);
+        if (IsCoarse(mean))
+        {
+            (double least, double most) = SkewedResponse.Counts(this, 0.5 * (1 + level), 0.5 * (1 - level));
+            return (Rounded(least), Rounded(most));
+        }
+
+        double share = TailShare * NoiseShare(mean);
         double above = Tails.Upper.OfForecast(share, Noise.Freedom).Critical(level);
         double below = Tails.Lower == Tails.Upper ? above : Tails.Lower.OfForecast(share, Noise.Freedom).Critical(level);
-        double lower = At(mean, -below, 0.5 * (1 + level));
-        double upper = At(mean, above, 0.5 * (1 - level));
+        double lower = At(mean, -below);
+        double upper = At(mean, above);
         return (Math.Min(lower, upper), Math.Max(lower, upper));
     }
 
     /// <summary>The least response that is not exceeded with this probability.</summary>
     public double Quantile(double probability)
     {
+        if (IsMirrored)
+        {
+            return Rounded(1 - Mirror().Quantile(1 - probability));
+        }
+
         double mean = Likelihood.Mean(Eta);
+        if (IsCoarse(mean))
+        {
+            return Rounded(SkewedResponse.Quantile(this, 1 - probability));
+        }
+
         double side = probability - 0.5;
         double level = Math.Min(2 * Math.Abs(side), Math.BitDecrement(1));
-        double critical = side == 0 ? 0 : Tails.On(side).OfForecast(NoiseShare(mean), Noise.Freedom).Critical(level);
-        return At(mean, Math.CopySign(critical, side), 1 - probability);
+        double critical = side == 0 ? 0 : Tails.On(side).OfForecast(TailShare * NoiseShare(mean), Noise.Freedom).Critical(level);
+        return At(mean, Math.CopySign(critical, side));
     }
 
-    private double NoiseShare(double mean) =>
-        TailShare * Noise.Dispersion / (Noise.Dispersion + (EtaVariance * Likelihood.Information(mean)));
+    /// <summary>The distribution of the share of failures.</summary>
+    private Predictive Mirror() => this with { Eta = -Eta, Tails = new(Tails.Upper, Tails.Lower) };
 
-    /// <summary>The response at a standardised residual, which is exceeded with the probability <paramref name="above"/>.</summary>
-    private double At(double mean, double critical, double above)
+    /// <summary>Whether the response is a count too small to show the uncertainty of φ, and has no learned tails.</summary>
+    private bool IsCoarse(double mean) => Noise.Divisor > 0 && Variation(mean) > MostSmoothVariation && Tails == Tails.Normal;
+
+    private double NoiseShare(double mean) => Noise.Dispersion / (Noise.Dispersion + (EtaVariance * Likelihood.Information(mean)));
+
+    /// <summary>The response at a standardised residual.</summary>
+    private double At(double mean, double critical)
     {
         if (Likelihood.IsQuadratic)
         {
             return Eta + (critical * Math.Sqrt(Noise.Dispersion + EtaVariance));
         }
 
-        if (Likelihood.HasClasses && Eta > 0)
-        {
-            // The rarer class is the one to count.
-            return Rounded(1 - (this with { Eta = -Eta }).At(Likelihood.Mean(-Eta), -critical, 1 - above));
-        }
-
-        if (Variation(mean) <= MostSmoothVariation)
-        {
-            return Rounded(Smooth(mean, critical));
-        }
-
-        // Small counts are too coarse to show the uncertainty of φ.
-        bool isPlain = Noise.Divisor > 0 && Tails.On(critical) == Tail.Normal;
-        return Rounded(SkewedResponse.Quantile(this, isPlain ? above : SpecialFunctions.NormalTail(critical)));
+        bool isSmooth = Variation(mean) <= MostSmoothVariation;
+        return Rounded(isSmooth ? Smooth(mean, critical) : SkewedResponse.Quantile(this, SpecialFunctions.NormalTail(critical)));
     }
 
     private double Rounded(double response)
@@ -113,7 +131,7 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     /// </summary>
     private double Smooth(double mean, double critical)
     {
-        double share = Noise.Dispersion / (Noise.Dispersion + (EtaVariance * Likelihood.Information(mean)));
+        double share = NoiseShare(mean);
         double moved = Likelihood.Mean(Eta + (critical * Math.Sqrt(EtaVariance * (1 - share))));
         bool isMirrored = Likelihood.HasClasses && moved > 0.5;
         double residual = critical * Math.Sqrt(share);

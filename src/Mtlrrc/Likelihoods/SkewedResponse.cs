@@ -11,49 +11,74 @@ internal static class SkewedResponse
 
     private const int MostSteps = 100;
 
+    // The logarithm of the largest value that a response may have.
+    private const double Furthest = 230;
+
     // A part that varied less would be a step, on which Newton's method has no grip.
     private const double LeastVariation = 1e-4;
 
     /// <summary>The least response that is exceeded with at most the probability <paramref name="above"/>.</summary>
     public static double Quantile(in Predictive predictive, double above)
     {
-        // One law with the right moments serves for counts. It would misplace the lower tail of amounts.
-        bool isNarrow = predictive.EtaVariance < (predictive.Noise.Divisor > 0 ? 1 : 0.05) * NormalGrid.NarrowVariance;
-        ReadOnlySpan<(double Point, double Weight)> grid = NormalGrid.For(predictive.EtaVariance);
-        Span<Part> parts = stackalloc Part[isNarrow ? 1 : grid.Length];
-        if (isNarrow)
+        if (predictive.Noise.Divisor > 0)
         {
-            (double mean, double variance) = predictive.Moments();
-            parts[0] = Part.Of(1, mean, variance);
+            return Counts(predictive, above, above).Lower;
         }
 
-        double deviation = Math.Sqrt(predictive.EtaVariance);
-        for (int index = 0; !isNarrow && index < grid.Length; index++)
+        Span<Part> parts = stackalloc Part[PartCount(predictive)];
+        WriteParts(predictive, parts);
+        return Amount(predictive, parts, above);
+    }
+
+    /// <summary>The two quantiles of a count that are exceeded with these probabilities, the greater first.</summary>
+    public static (double Lower, double Upper) Counts(in Predictive predictive, double aboveLower, double aboveUpper)
+    {
+        if (predictive.Likelihood.HasClasses && predictive.Noise.Divisor == 1)
         {
-            double mean = predictive.Likelihood.Mean(predictive.Eta + (deviation * grid[index].Point));
+            double chance = predictive.Likelihood.MomentsOfMean(predictive.Eta, predictive.EtaVariance).Mean;
+            return (chance > aboveLower ? 1 : 0, chance > aboveUpper ? 1 : 0);
+        }
+
+        Span<Part> parts = stackalloc Part[PartCount(predictive)];
+        WriteParts(predictive, parts);
+        double divisor = predictive.Noise.Divisor;
+        (int lower, int upper) = Sum(parts, divisor, aboveLower, aboveUpper);
+        return (
+            lower < MostCount ? lower / divisor : Math.Max(MostCount / divisor, Amount(predictive, parts, aboveLower)),
+            upper < MostCount ? upper / divisor : Math.Max(MostCount / divisor, Amount(predictive, parts, aboveUpper)));
+    }
+
+    // One law with the right moments serves for counts. It would misplace the lower tail of amounts.
+    private static int PartCount(in Predictive predictive) =>
+        predictive.EtaVariance < (predictive.Noise.Divisor > 0 ? 1 : 0.05) * NormalGrid.NarrowVariance
+            ? 1
+            : NormalGrid.For(predictive.EtaVariance).Length;
+
+    private static void WriteParts(in Predictive predictive, Span<Part> parts)
+    {
+        // A mean that underflowed would have no variance.
+        double eta = Math.Clamp(predictive.Eta, -Furthest, Furthest);
+        if (parts.Length == 1)
+        {
+            (double mean, double variance) = (predictive with { Eta = eta }).Moments();
+            parts[0] = Part.Of(1, mean, variance);
+            return;
+        }
+
+        ReadOnlySpan<(double Point, double Weight)> grid = NormalGrid.For(predictive.EtaVariance);
+        double deviation = Math.Sqrt(predictive.EtaVariance);
+        for (int index = 0; index < grid.Length; index++)
+        {
+            double mean = predictive.Likelihood.Mean(Math.Clamp(predictive.Eta + (deviation * grid[index].Point), -Furthest, Furthest));
             parts[index] = Part.Of(grid[index].Weight, mean, predictive.Noise.Dispersion * predictive.Likelihood.Variance(mean));
         }
-
-        double divisor = predictive.Noise.Divisor;
-        if (divisor == 0)
-        {
-            return Amount(predictive, parts, above);
-        }
-
-        if (predictive.Likelihood.HasClasses && divisor == 1)
-        {
-            return predictive.Likelihood.MomentsOfMean(predictive.Eta, predictive.EtaVariance).Mean > above ? 1 : 0;
-        }
-
-        int count = Count(parts, divisor, above);
-        return count < MostCount ? count / divisor : Math.Max(MostCount / divisor, Amount(predictive, parts, above));
     }
 
     /// <summary>
     /// Binomial, Poisson and negative binomial counts all have P(k + 1) = P(k) (a + bk)/(k + 1), and their mean and
     /// variance give a and b.
     /// </summary>
-    private static int Count(ReadOnlySpan<Part> parts, double divisor, double above)
+    private static (int Lower, int Upper) Sum(ReadOnlySpan<Part> parts, double divisor, double aboveLower, double aboveUpper)
     {
         Span<(double Chance, double A, double B)> laws = stackalloc (double, double, double)[parts.Length];
         for (int index = 0; index < parts.Length; index++)
@@ -67,6 +92,7 @@ internal static class SkewedResponse
         }
 
         double left = 1;
+        int lower = MostCount;
         for (int count = 0; count < MostCount; count++)
         {
             double step = 1.0 / (count + 1);
@@ -77,13 +103,14 @@ internal static class SkewedResponse
             }
 
             // The margin stops a search that rounding alone would keep going.
-            if (left <= above + 1e-14)
+            lower = left <= aboveLower + 1e-14 ? Math.Min(lower, count) : lower;
+            if (left <= aboveUpper + 1e-14)
             {
-                return count;
+                return (lower, count);
             }
         }
 
-        return MostCount;
+        return (lower, MostCount);
     }
 
     /// <summary>Each part is zero with the family's chance of that, and otherwise the gamma variable that gives it its moments.</summary>
@@ -140,11 +167,8 @@ internal static class SkewedResponse
     /// <param name="Variation">Its variance over the square of its mean.</param>
     private readonly record struct Part(double Weight, double Mean, double Variation)
     {
-        public static Part Of(double weight, double mean, double variance)
-        {
-            mean = Math.Clamp(mean, 1 / Limits.LargestValue, Limits.LargestValue);
-            return new(weight, mean, Math.Clamp(variance / (mean * mean), 1 / Limits.LargestValue, Limits.LargestValue));
-        }
+        public static Part Of(double weight, double mean, double variance) =>
+            new(weight, mean, Math.Max(variance / (mean * mean), 1 / Limits.LargestValue));
     }
 
     private readonly record struct GammaPart(double Weight, double Shape, double Rate, double LogGamma);

@@ -48,6 +48,17 @@ public sealed class PredictiveTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void AForecastThatKnowsNothingHasBoundsAsWideAsTheFamilyAllows(Family family)
+    {
+        Predictive predictive = Of(family, 6, 1e6);
+        (double lower, double upper) = predictive.Bounds(0.99);
+
+        Assert.InRange(lower, double.MinValue, 1e-9);
+        Assert.InRange(upper, Math.Min(2000, predictive.Likelihood.Range.Most), double.MaxValue);
+    }
+
     [Fact]
     public void ALargeUncertainRateGivesLogNormalBounds()
     {
