@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>
@@ -37,85 +39,119 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
         double dispersion = Math.Max(variance / family.Variance(mean), 1 / Limits.LargestValue);
         return new(family, family.LinkOf(mean), 0, noise with { Dispersion = dispersion })
         {
-            Tails = likelihood.Tails,
+            Tailed = likelihood,
             TailShare = 1 / Math.Sqrt(Math.Max(1, rows)),
         };
     }
 
-    private Tails Tails { get; init; } = Likelihood.Tails;
+    /// <summary>The likelihood whose tails apply.</summary>
+    private Likelihood Tailed { get; init; } = Likelihood;
 
     private double TailShare { get; init; } = 1;
 
     /// <summary>Whether failures are the rarer class, and so the one to count.</summary>
     private bool IsMirrored => Eta > 0 && Likelihood.HasClasses;
 
+    /// <summary>Whether the response is a count with no learned tails. If small, it cannot show the uncertainty of φ either.</summary>
+    private bool IsPlainCount => Noise.Divisor > 0 && Tailed.Tails.AreNormal;
+
+    /// <summary>The distribution of what is counted.</summary>
+    private Predictive Rarer => IsMirrored ? this with { Eta = -Eta } : this;
+
+    private double RarerMean => Likelihood.Mean(IsMirrored ? -Eta : Eta);
+
     /// <summary>The bounds that hold this share of responses, with half of the rest on each side.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Lower, double Upper) Bounds(double level)
     {
-        if (IsMirrored)
+        if (!Likelihood.IsQuadratic)
         {
-            (double least, double most) = Mirror().Bounds(level);
-            return (Rounded(1 - most), Rounded(1 - least));
+            return SkewedBounds(level);
         }
 
-        double mean = Likelihood.Mean(Eta);
-        if (IsCoarse(mean))
-        {
-            (double least, double most) = SkewedResponse.Counts(this, 0.5 * (1 + level), 0.5 * (1 - level));
-            return (Rounded(least), Rounded(most));
-        }
-
-        double share = TailShare * NoiseShare(mean);
-        double above = Tails.Upper.OfForecast(share, Noise.Freedom).Critical(level);
-        double below = Tails.Lower == Tails.Upper ? above : Tails.Lower.OfForecast(share, Noise.Freedom).Critical(level);
-        double lower = At(mean, -below);
-        double upper = At(mean, above);
-        return (Math.Min(lower, upper), Math.Max(lower, upper));
+        double variance = Noise.Dispersion + EtaVariance;
+        double deviation = Math.Sqrt(variance);
+        (double below, double above) = Criticals(level, Noise.Dispersion / variance);
+        return (Eta - (below * deviation), Eta + (above * deviation));
     }
 
     /// <summary>The least response that is not exceeded with this probability.</summary>
     public double Quantile(double probability)
     {
-        if (IsMirrored)
+        double mean = RarerMean;
+        bool isSmooth = Likelihood.IsQuadratic || Variation(mean) <= MostSmoothVariation;
+        if (!isSmooth && IsPlainCount)
         {
-            return Rounded(1 - Mirror().Quantile(1 - probability));
-        }
-
-        double mean = Likelihood.Mean(Eta);
-        if (IsCoarse(mean))
-        {
-            return Rounded(SkewedResponse.Quantile(this, 1 - probability));
+            return Finished(SkewedResponse.Quantile(Rarer, IsMirrored ? probability : 1 - probability));
         }
 
         double side = probability - 0.5;
         double level = Math.Min(2 * Math.Abs(side), Math.BitDecrement(1));
-        double critical = side == 0 ? 0 : Tails.On(side).OfForecast(TailShare * NoiseShare(mean), Noise.Freedom).Critical(level);
-        return At(mean, Math.CopySign(critical, side));
+        double share = NoiseShare(mean);
+        Tail tail = Tailed.Tails.On(side).OfForecast(TailShare * share, Noise.Freedom);
+        double critical = side == 0 ? 0 : Math.CopySign(tail.Critical(level), side);
+        return Likelihood.IsQuadratic ? Eta + (critical * Math.Sqrt(Noise.Dispersion + EtaVariance)) : At(critical, share, isSmooth);
     }
 
-    /// <summary>The distribution of the share of failures.</summary>
-    private Predictive Mirror() => this with { Eta = -Eta, Tails = new(Tails.Upper, Tails.Lower) };
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Lower, double Upper) SkewedBounds(double level)
+    {
+        double mean = RarerMean;
+        double outside = 0.5 * (1 - level);
+        if (Likelihood.HasClasses && Noise.Divisor == 1 && mean > outside)
+        {
+            // Uncertainty only makes the rarer label likelier still.
+            return (0, 1);
+        }
 
-    /// <summary>Whether the response is a count too small to show the uncertainty of φ, and has no learned tails.</summary>
-    private bool IsCoarse(double mean) => Noise.Divisor > 0 && Variation(mean) > MostSmoothVariation && Tails == Tails.Normal;
+        double first, second;
+        bool isSmooth = Variation(mean) <= MostSmoothVariation;
+        if (!isSmooth && IsPlainCount)
+        {
+            (first, second) = SkewedResponse.Counts(Rarer, 1 - outside, outside);
+            (first, second) = (Finished(first), Finished(second));
+        }
+        else
+        {
+            double share = NoiseShare(mean);
+            (double below, double above) = Criticals(level, share);
+            (first, second) = (At(-below, share, isSmooth), At(above, share, isSmooth));
+        }
+
+        return first < second ? (first, second) : (second, first);
+    }
+
+    /// <summary>The standardised residuals that bound this share of responses, below and above.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Below, double Above) Criticals(double level, double noiseShare)
+    {
+        Tails tails = Tailed.Tails;
+        if (tails.AreNormal)
+        {
+            double critical = Distributions.StudentCritical(level, Noise.Freedom);
+            return (critical, critical);
+        }
+
+        return (
+            tails.Lower.OfForecast(TailShare * noiseShare, Noise.Freedom).Critical(level),
+            tails.Upper.OfForecast(TailShare * noiseShare, Noise.Freedom).Critical(level));
+    }
 
     private double NoiseShare(double mean) => Noise.Dispersion / (Noise.Dispersion + (EtaVariance * Likelihood.Information(mean)));
 
-    /// <summary>The response at a standardised residual.</summary>
-    private double At(double mean, double critical)
+    /// <summary>The response at a standardised residual, in a family that is skewed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double At(double critical, double noiseShare, bool isSmooth)
     {
-        if (Likelihood.IsQuadratic)
-        {
-            return Eta + (critical * Math.Sqrt(Noise.Dispersion + EtaVariance));
-        }
-
-        bool isSmooth = Variation(mean) <= MostSmoothVariation;
-        return Rounded(isSmooth ? Smooth(mean, critical) : SkewedResponse.Quantile(this, SpecialFunctions.NormalTail(critical)));
+        critical = IsMirrored ? -critical : critical;
+        return Finished(isSmooth ? Smooth(critical, noiseShare) : SkewedResponse.Quantile(Rarer, SpecialFunctions.NormalTail(critical)));
     }
 
-    private double Rounded(double response)
+    /// <summary>From a response of <see cref="Rarer"/>, the row's own: within the range, and whole if it is a count.</summary>
+    private double Finished(double response)
     {
-        response = Math.Clamp(response, 0, Math.Min(Likelihood.Range.Most, LargestResponse));
+        response = double.MinNative(response, Likelihood.HasClasses ? 1 : LargestResponse);
+        response = IsMirrored ? 1 - response : response;
         return Noise.Divisor > 0 ? Math.Round(response * Noise.Divisor) / Noise.Divisor : response;
     }
 
@@ -129,16 +165,17 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     /// The residual is split between the linear predictor and the noise in proportion to what each moves the response,
     /// which gives the furthest response that a residual of this size can reach.
     /// </summary>
-    private double Smooth(double mean, double critical)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Smooth(double critical, double share)
     {
-        double share = NoiseShare(mean);
-        double moved = Likelihood.Mean(Eta + (critical * Math.Sqrt(EtaVariance * (1 - share))));
+        double moved = Likelihood.Mean((IsMirrored ? -Eta : Eta) + (critical * Math.Sqrt(EtaVariance * (1 - share))));
         bool isMirrored = Likelihood.HasClasses && moved > 0.5;
         double residual = critical * Math.Sqrt(share);
         return isMirrored ? 1 - OfNoise(1 - moved, -residual) : OfNoise(moved, residual);
     }
 
     /// <summary>The response whose noise about this mean has this residual, by the power λ of it that has no skew.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double OfNoise(double mean, double residual)
     {
         double variation = Variation(mean);
@@ -149,8 +186,8 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
             power = Math.Max(0, 2 - ((2 - power) / (Noise.Dispersion * Noise.Divisor)));
         }
 
-        double lambda = 1 - (power / 3);
-        double root = 1 + (lambda * ((residual * Math.Sqrt(variation)) - (power * variation / 6)));
+        double lambda = 1 - (power * (1.0 / 3));
+        double root = 1 + (lambda * ((residual * Math.Sqrt(variation)) - (power * variation * (1.0 / 6))));
         return root > 0 ? mean * Math.Exp(Math.Log(root) / lambda) : 0;
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>
@@ -10,6 +12,9 @@ internal static class SkewedResponse
     private const int MostCount = 60;
 
     private const int MostSteps = 100;
+
+    // Newton's method leaves an error of about the square of its last step.
+    private const double LastStep = 0.01;
 
     // The logarithm of the largest value that a response may have.
     private const double Furthest = 230;
@@ -78,6 +83,7 @@ internal static class SkewedResponse
     /// Binomial, Poisson and negative binomial counts all have P(k + 1) = P(k) (a + bk)/(k + 1), and their mean and
     /// variance give a and b.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (int Lower, int Upper) Sum(ReadOnlySpan<Part> parts, double divisor, double aboveLower, double aboveUpper)
     {
         Span<(double Chance, double A, double B)> laws = stackalloc (double, double, double)[parts.Length];
@@ -128,11 +134,11 @@ internal static class SkewedResponse
             logSum += laws[index].Weight * Math.Log(part.Mean / chance);
         }
 
-        return positive <= above ? 0 : Solve(laws, Math.Max(above, 1e-300), logSum / positive);
+        return positive <= above ? 0 : Solve(laws, positive, Math.Max(above, 1e-300), logSum / positive);
     }
 
-    /// <summary>Newton's method on the log of the tail against the log of the amount, kept within a bracket.</summary>
-    private static double Solve(ReadOnlySpan<GammaPart> laws, double above, double logAmount)
+    /// <summary>Newton's method on the tail's log-odds against the log of the amount, which is nearly a line, within a bracket.</summary>
+    private static double Solve(ReadOnlySpan<GammaPart> laws, double positive, double above, double logAmount)
     {
         (double low, double high, double reach) = (-690.0, 690.0, 2.0);
         for (int round = 0; round < MostSteps && high - low > 1e-6; round++)
@@ -147,8 +153,10 @@ internal static class SkewedResponse
             }
 
             (low, high) = tail > above ? (logAmount, high) : (low, logAmount);
-            double step = tail > 0 && slope > 0 ? Math.Log(tail / above) * tail / slope : tail > above ? reach : -reach;
-            if (Math.Abs(step) < 1e-3)
+            double rest = positive - tail;
+            double gap = Math.Log(tail / above * ((positive - above) / rest));
+            double step = slope > 0 && double.IsFinite(gap) ? gap * tail * rest / (positive * slope) : tail > above ? reach : -reach;
+            if (Math.Abs(step) < LastStep)
             {
                 return Math.Exp(logAmount + step);
             }

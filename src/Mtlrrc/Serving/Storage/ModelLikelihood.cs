@@ -20,7 +20,7 @@ internal sealed class ModelLikelihood
 
     /// <summary>Null where the family's name says it all.</summary>
     public static ModelLikelihood? Describe(Likelihood likelihood) =>
-        likelihood is { Parameter: null, DeviancePerRow: 0 } && likelihood.Tails == Tails.Normal ? null : new()
+        likelihood is { Parameter: null, DeviancePerRow: 0, Tails.AreNormal: true } ? null : new()
         {
             Parameter = likelihood.Parameter?.Value ?? 0,
             DeviancePerRow = likelihood.DeviancePerRow,
