@@ -4,7 +4,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// How a user's row becomes the model's: standardised columns that end with the intercept's, categories whose effects
+/// How a user's row becomes the model's: standardised columns that end with the intercept's, shared terms whose effects
 /// join the offset, and a response and weight in standard units. Immutable.
 /// </summary>
 /// <param name="Likelihood">The distribution of the response.</param>
@@ -92,7 +92,7 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     public ColumnRange[] Fences { get; init; } = [];
 
     /// <summary>
-    /// The share of the training rows' degrees of freedom that the categories' effects have not used up.
+    /// The share of the training rows' degrees of freedom that the shared terms have not used up.
     /// </summary>
     public double FreedomKept { get; init; } = 1;
 
@@ -122,23 +122,6 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     /// </summary>
     public static long WorkPerTask(Likelihood likelihood, int rootRows, int stride) =>
         (5_000 + ((rootRows + 8L) * (rootRows + 8) * (stride + 8))) * (likelihood.IsQuadratic ? 1 : 3);
-
-    /// <summary>
-    /// n, the expected deviance over φ of this many rows, of which <paramref name="interior"/> are not at an end of the
-    /// response's range. Sparse counts are mostly zero and have little deviance: about 2μ log(1 + 1/μ) a row, μ being
-    /// the mean that gives so many zeros.
-    /// </summary>
-    public static double RowsOfNoise(double rows, double interior)
-    {
-        if (interior >= 0.5 * rows)
-        {
-            return rows;
-        }
-
-        double mean = -Math.Log(1 - (interior / rows));
-        double perRow = mean > 0 ? 2 * mean * Math.Log(1 + (1 / mean)) : 0;
-        return Math.Clamp(perRow * rows, Math.Min(1, rows), rows);
-    }
 
     /// <summary>The part of a row's linear predictor that is the same for every task, in standard units.</summary>
     public double Offset(ReadOnlySpan<double> features, double offset, bool withCodes = true) =>
