@@ -42,6 +42,7 @@ internal static class DataFile
         {
             Family = training.Family,
             TimeColumn = rows.Time?.Finish(),
+            AllowsSeasons = training.WantsSeasons && rows.Time is { IsNumeric: false },
             AllowsMissing = options.KeepsMissing,
             Labels = rows.Response.Finish(),
             HasShares = rows.Response.HasShares,

@@ -45,8 +45,10 @@ internal static class ModelTable
         return null;
     }
 
-    public static string? OptionalTime(Table table, DataSchema schema) =>
-        Optional(table, schema.Roles.Time, "time", "every row is predicted as of the model's last time");
+    /// <summary>Only a model with seasons cannot predict without the time.</summary>
+    public static string? OptionalTime(Table table, DataSchema schema) => schema.AllowsSeasons
+        ? schema.Roles.Time
+        : Optional(table, schema.Roles.Time, "time", "every row is predicted as of the model's last time");
 
     /// <summary>The roles of a file that has responses, but for the time.</summary>
     public static RoleNames ScoringRoles(Table table, DataSchema schema) => schema.Roles with

@@ -63,7 +63,7 @@ internal sealed class RowStream : IDisposable
             throw;
         }
 
-        _features = new double[schema.Columns.Sum(column => column.Width)];
+        _features = new double[schema.FeatureCount];
     }
 
     public long Line => _table.Line;
@@ -116,7 +116,7 @@ internal sealed class RowStream : IDisposable
 
         if (_holdsRow)
         {
-            ColumnEncoder.Write(_encoders, _rows.Values, _features);
+            ColumnEncoder.Write(_encoders, _rows.Values, _schema.AllowsSeasons ? Time : null, _features);
         }
 
         return _holdsRow;

@@ -27,6 +27,9 @@ internal sealed record TrainingOptions
     /// <summary>Whether the model is to go live, so that its small categories must be able to gain levels.</summary>
     public bool IsLive { get; init; }
 
+    /// <summary>Whether a time that is a date is also to be a feature, for a curve of seasons.</summary>
+    public bool WantsSeasons { get; init; }
+
     /// <summary>If given, only rows before this time are read. It is spelled as the time column is.</summary>
     public string? Before { get; init; }
 }

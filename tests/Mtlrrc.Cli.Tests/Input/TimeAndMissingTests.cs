@@ -23,6 +23,24 @@ public sealed class TimeAndMissingTests : ReaderTest
     }
 
     [Fact]
+    public void ForSeasonsADateIsRepeatedAsTheLastFeature()
+    {
+        Training = Timed with { WantsSeasons = true };
+        (TaskSet tasks, DataSchema schema) = Read(Weeks);
+        using var rows = new RowStream(Write(Weeks), schema, Options);
+        double[] named = new double[4];
+        new RowEncoder(schema, _ => true).Encode([new("week", new DateOnly(1970, 1, 13)), new("zone", "a")], named);
+
+        Assert.Equal(("week", 3), (tasks.FeatureNames[3], tasks.Marks!.Clock));
+        Assert.Equal("1 0 0 12 1 0 0 1", Join(tasks.GetFeatures(0)));
+        Assert.True(rows.MoveNext());
+        Assert.Equal(("1 0 0 12", "1 0 0 12"), (Join(rows.Features), Join(named)));
+        Assert.Equal(Dump(tasks), Dump(ReadLater(Weeks, schema)));
+        AssertRefused(() => ReadLater("task,y,zone\ns,1,a\n", schema), "no column is named 'week'");
+        Assert.Equal(0, Read("task,week,y\ns,1,2\n").Tasks.FeatureCount);
+    }
+
+    [Fact]
     public void ATimeMayBeANumberWithNoFeatureBesideIt()
     {
         Training = Timed;

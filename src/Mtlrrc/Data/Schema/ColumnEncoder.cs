@@ -59,8 +59,17 @@ internal sealed class ColumnEncoder
     }
 
     /// <summary>Writes a row's features from each column's number, days or level's number.</summary>
-    public static void Write(ColumnEncoder[] columns, ReadOnlySpan<double> values, Span<double> features)
+    /// <param name="columns">The schema's encoders.</param>
+    /// <param name="values">A value for each.</param>
+    /// <param name="clock">The row's time, if the schema repeats it as the last feature.</param>
+    /// <param name="features">Receives the features.</param>
+    public static void Write(ColumnEncoder[] columns, ReadOnlySpan<double> values, double? clock, Span<double> features)
     {
+        if (clock is double time)
+        {
+            features[^1] = time;
+        }
+
         for (int i = 0; i < columns.Length; i++)
         {
             columns[i].Write(values[i], features);

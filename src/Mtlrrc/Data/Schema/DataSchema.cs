@@ -22,11 +22,23 @@ public sealed record DataSchema(RoleNames Roles, IReadOnlyList<FeatureColumn> Co
     /// <summary>Whether a feature's value may be missing. A category then gets a level for such rows.</summary>
     public bool AllowsMissing { get; init; }
 
+    /// <summary>
+    /// Whether the time, which must then be a date, is repeated as a last feature of the same name. A fit that is
+    /// asked for its curve learns seasons from it.
+    /// </summary>
+    public bool AllowsSeasons { get; init; }
+
+    internal int FeatureCount => Columns.Sum(column => column.Width) + (AllowsSeasons ? 1 : 0);
+
     /// <summary>The family of the model that it belongs to, once it belongs to one.</summary>
     internal Family Family { get; init; }
 
     /// <summary>Whether times are numbers or dates; null if there are none, or none has been seen.</summary>
-    internal FeatureColumn? TimeColumn { get; init; }
+    internal FeatureColumn? TimeColumn
+    {
+        get => field ?? (AllowsSeasons && Roles.Time is string name ? FeatureColumn.Date(name) : null);
+        init;
+    }
 
     /// <summary>Whether each response column is a task, whose id ends in the column's name.</summary>
     internal bool IsWide { get => _isWide ?? Roles.Response.Count > 1; init => _isWide = value; }
@@ -90,7 +102,8 @@ public sealed record DataSchema(RoleNames Roles, IReadOnlyList<FeatureColumn> Co
             new("The column schema does not match the model's features. Restore the file, or fit the model again.");
     }
 
-    internal string[] GetFeatureNames() => [.. Columns.SelectMany(column => column.FeatureNames)];
+    internal string[] GetFeatureNames() =>
+        [.. Columns.SelectMany(column => column.FeatureNames), .. AllowsSeasons ? TimeColumn!.FeatureNames : []];
 
     /// <summary>The schema with every category settled, from the levels seen in each column.</summary>
     internal DataSchema Settled(Func<int, IEnumerable<string>> seen, bool allowsCodes) => this with
@@ -106,7 +119,7 @@ public sealed record DataSchema(RoleNames Roles, IReadOnlyList<FeatureColumn> Co
         var builder = new TaskSetBuilder(GetFeatureNames())
         {
             AllowsMissing = AllowsMissing,
-            Marks = new FeatureMarks(oneHot, dates),
+            Marks = new FeatureMarks(oneHot, dates) { Clock = AllowsSeasons ? FeatureCount - 1 : null },
             Metadata = { [MetadataKey] = this.ToJson() },
         };
         int first = 0;
@@ -130,6 +143,7 @@ public sealed record DataSchema(RoleNames Roles, IReadOnlyList<FeatureColumn> Co
             first += column.Width;
         }
 
+        dates.AddRange(AllowsSeasons ? [first] : []);
         return builder;
     }
 
@@ -142,6 +156,11 @@ public sealed record DataSchema(RoleNames Roles, IReadOnlyList<FeatureColumn> Co
         if (Roles is { Response.Count: 0 } or { Task.Count: 0, Response.Count: 1 })
         {
             throw Errors.Argument($"The schema must name a response, and a task unless it has several.", Parameter);
+        }
+
+        if (AllowsSeasons && Roles.Time is null)
+        {
+            throw Errors.Argument($"The schema allows seasons, so it must name a time.", Parameter);
         }
 
         HashSet<string> seen = new(StringComparer.Ordinal);

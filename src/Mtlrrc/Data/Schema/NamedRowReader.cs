@@ -139,7 +139,7 @@ internal sealed class NamedRowReader
     private double ReadTime(int slot, in CellValue cell, bool learns)
     {
         double time = ReadNumber(slot, cell, _schema.TimeColumn?.Kind);
-        return learns && double.IsNaN(time) ? throw Missing(slot) : time;
+        return (learns || _schema.AllowsSeasons) && double.IsNaN(time) ? throw Missing(slot) : time;
     }
 
     private double ReadExtra(int slot, in CellValue cell)

@@ -36,7 +36,7 @@ public sealed class RowEncoder
         _reader = new NamedRowReader(schema);
         _columns = ColumnEncoder.Of(schema.Columns, growing);
         _hasTask = hasTask;
-        FeatureCount = schema.Columns.Sum(column => column.Width);
+        FeatureCount = schema.FeatureCount;
     }
 
     /// <summary>The length of an encoded row.</summary>
@@ -120,7 +120,7 @@ public sealed class RowEncoder
             }
         }
 
-        ColumnEncoder.Write(_columns, values, features);
+        ColumnEncoder.Write(_columns, values, _schema.AllowsSeasons ? _reader.Layout.TimeOf(values) : null, features);
         return Describe(values, learns) with { UnknownLevelColumn = unknown };
     }
 

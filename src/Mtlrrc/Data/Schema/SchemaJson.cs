@@ -151,6 +151,7 @@ internal static class SchemaJson
     private static void WriteThirdVersion(Utf8JsonWriter json, DataSchema schema)
     {
         json.WriteBoolean("keepMissing", schema.AllowsMissing);
+        json.WriteBoolean("seasons", schema.AllowsSeasons);
         json.WriteString("time", schema.Roles.Time);
         if (schema.TimeColumn is { } time)
         {
@@ -182,6 +183,7 @@ internal static class SchemaJson
                 ? new LabelPair(Text(root.GetProperty("negative")), positive)
                 : null,
             AllowsMissing = IsSet(root, "keepMissing"),
+            AllowsSeasons = IsSet(root, "seasons") && roles.Time is not null,
             TimeColumn = root.TryGetProperty("timeColumn", out JsonElement time) ? ParseColumn(time) : null,
             HasShares = IsSet(root, "shares"),
             WeightsRepeatRows = IsSet(root, "weightsRepeatRows"),

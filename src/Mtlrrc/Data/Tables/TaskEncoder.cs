@@ -7,7 +7,7 @@ internal sealed class TaskEncoder
     private readonly TaskSetBuilder _builder;
     private readonly ColumnEncoder[] _columns;
     private readonly int[]?[] _levelNumbers;
-    private readonly bool _hasShares;
+    private readonly bool _hasShares, _hasClock;
     private readonly int _width;
     private readonly double[] _values, _x, _y, _weights, _offsets, _trials, _times;
 
@@ -17,6 +17,7 @@ internal sealed class TaskEncoder
         _layout = layout;
         _builder = schema.StartTasks();
         _width = _builder.FeatureNames.Count;
+        _hasClock = schema.AllowsSeasons;
         _columns = ColumnEncoder.Of(schema.Columns);
         _levelNumbers =
             [.. _columns.Select((column, i) => storedLevels(i)?.Select(name => column.Find(name)).ToArray())];
@@ -103,7 +104,8 @@ internal sealed class TaskEncoder
                 : numbers[(int)row[i]];
         }
 
-        ColumnEncoder.Write(_columns, _values, _x.AsSpan(index * _width, _width));
+        double? clock = _hasClock ? _layout.TimeOf(row) : null;
+        ColumnEncoder.Write(_columns, _values, clock, _x.AsSpan(index * _width, _width));
         double response = row[_layout.Response];
         double weight = _layout.WeightOf(row);
         _y[index] = _hasShares ? RowLayout.Successes(response, weight) : response;
