@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>Critical values of the normal and Student distributions. Nothing here allocates.</summary>
@@ -7,36 +9,20 @@ internal static class Distributions
 
     // A service asks for one level again and again.
     [ThreadStatic]
-    private static double _lastLevel;
-
-    [ThreadStatic]
-    private static double _lastNormal;
+    private static Expansion _last;
 
     /// <summary>The z with P(|Z| ≤ z) = level, for a standard normal Z.</summary>
-    public static double NormalCritical(double level)
-    {
-        if (level != _lastLevel)
-        {
-            _lastNormal = SolveNormal(level);
-            _lastLevel = level;
-        }
-
-        return _lastNormal;
-    }
+    public static double NormalCritical(double level) => ExpansionAt(level).Normal;
 
     /// <summary>The t with P(|T| ≤ t) = level, for Student's T on this many degrees of freedom, to six digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double StudentCritical(double level, double freedom)
     {
-        double z = NormalCritical(level);
-        double square = z * z;
-
-        // Fisher's expansion in powers of 1/freedom.
-        double first = (square + 1) / 4;
-        double second = ((((5 * square) + 16) * square) + 3) / 96;
-        double third = ((((((3 * square) + 19) * square) + 17) * square) - 15) / 384;
-        double fourth = ((((((((79 * square) + 776) * square) + 1482) * square) - 1920) * square) - 945) / 92160;
-        double t = z * (1 + ((first + ((second + ((third + (fourth / freedom)) / freedom)) / freedom)) / freedom));
-        return freedom >= 6 + (4 * square) || t == 0 ? t : SolveStudent(level, freedom, t);
+        ref readonly Expansion terms = ref ExpansionAt(level);
+        double inverse = 1 / freedom;
+        double rest = terms.Second + (inverse * (terms.Third + (inverse * terms.Fourth)));
+        double t = terms.Normal * (1 + (inverse * (terms.First + (inverse * rest))));
+        return freedom >= 6 + (4 * terms.Normal * terms.Normal) || t == 0 ? t : SolveStudent(level, freedom, t);
     }
 
     /// <summary>log Γ(x) for x above zero, by Stirling's series once x has been raised past 10.</summary>
@@ -51,6 +37,29 @@ internal static class Distributions
         double inverse = 1 / (x * x);
         double series = ((1.0 / 12) - (inverse * ((1.0 / 360) - (inverse * ((1.0 / 1260) - (inverse / 1680)))))) / x;
         return ((x - 0.5) * Math.Log(x)) - x + (0.5 * Math.Log(Math.Tau)) + series - Math.Log(product);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref readonly Expansion ExpansionAt(double level)
+    {
+        ref Expansion last = ref _last;
+        if (level != last.Level)
+        {
+            last = Expand(level);
+        }
+
+        return ref last;
+    }
+
+    private static Expansion Expand(double level)
+    {
+        double z = SolveNormal(level);
+        double square = z * z;
+        double first = (square + 1) / 4;
+        double second = ((((5 * square) + 16) * square) + 3) / 96;
+        double third = ((((((3 * square) + 19) * square) + 17) * square) - 15) / 384;
+        double fourth = ((((((((79 * square) + 776) * square) + 1482) * square) - 1920) * square) - 945) / 92160;
+        return new(level, z, first, second, third, fourth);
     }
 
     // Newton's method on the log of the tail, which is concave, so it closes in from above.
@@ -140,4 +149,8 @@ internal static class Distributions
 
         return sum;
     }
+
+    /// <summary>Fisher's expansion of Student's critical value over the normal one, in powers of 1/freedom.</summary>
+    private readonly record struct Expansion(
+        double Level, double Normal, double First, double Second, double Third, double Fourth);
 }

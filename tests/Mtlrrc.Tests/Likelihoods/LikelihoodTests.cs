@@ -36,10 +36,11 @@ public sealed class LikelihoodTests
         foreach ((Likelihood likelihood, double eta, double y) in Cases(family))
         {
             // Eleven rows fill a wide register and leave some over.
-            double[] slopes = new double[11], curvatures = new double[11];
-            double loss = likelihood.Loss.Evaluate(Repeated(eta), Repeated(y), Repeated(3), slopes, curvatures);
+            double[] slopes = new double[11], curvatures = new double[11], losses = new double[11];
+            double loss = likelihood.Loss.Evaluate(Repeated(eta), Repeated(y), Repeated(3), slopes, curvatures, losses);
 
             Near(33 * likelihood.HalfDeviance(eta, y), loss - likelihood.LeastLoss(y, 33));
+            Assert.All(losses, each => Near(loss / 11, each));
             Assert.All(slopes, slope => Near(-3 * likelihood.Score(likelihood.Mean(eta), y), slope));
             Assert.All(curvatures, curvature => Near(3 * likelihood.Curvature(likelihood.Mean(eta), y), curvature));
         }

@@ -52,6 +52,10 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         || fit.SquaredDistance > fit.FittedCount + SuspectDeviance
         || assignment.Dispersion > SuspectNoise * population.Noise.Level;
 
+    /// <summary>No row is suspected for its deviance unless that is above this.</summary>
+    public static double SuspectBound(Population population, Assignment assignment) =>
+        SuspectDeviance * Math.Min(assignment.Dispersion, population.Noise.Level);
+
     /// <summary>Makes room for a root of this many rows.</summary>
     public void Reserve(int rootRows)
     {
@@ -144,7 +148,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         double[] coefficients = Judge.InlierMode;
         RowSummary summary = task.Summary;
         Span<double> deviances = summary.RowDeviances(coefficients);
-        double bound = SuspectDeviance * Math.Min(assignment.Dispersion, task.Population.Noise.Level);
+        double bound = SuspectBound(task.Population, assignment);
         if (deviances.IndexOfAnyExceptInRange(double.NegativeInfinity, bound) < 0)
         {
             return false;

@@ -51,6 +51,11 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
 
     private Span<double> Predictors => _vectors[3][..Count];
 
+    /// <summary>The linear predictors past which a row at that end of the range is as good as certain.</summary>
+    public static (double Least, double Most) Saturation(Design design) => design.Likelihood.HasClasses
+        ? (Math.Min(0, design.Map.Baseline) - SaturatedOdds, Math.Max(0, design.Map.Baseline) + SaturatedOdds)
+        : (design.Map.Baseline - SaturatedRate, double.PositiveInfinity);
+
     /// <summary>Makes sure that loading this many rows will not allocate.</summary>
     public void Reserve(int rows)
     {
@@ -229,8 +234,7 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         MatrixVector.CombineRows(Columns, Weights, default, Context);
         Vectors.Scale(total > 0 ? 1 / total : 0, Context, Context);
         Context[_width] = Math.Log(Math.Max(1, rows));
-        _leastPredictor = likelihood.HasClasses ? Math.Min(0, design.Map.Baseline) - SaturatedOdds : design.Map.Baseline - SaturatedRate;
-        _mostPredictor = likelihood.HasClasses ? Math.Max(0, design.Map.Baseline) + SaturatedOdds : double.PositiveInfinity;
+        (_leastPredictor, _mostPredictor) = Saturation(design);
     }
 
     /// <summary>Makes the root of Σ weight × (target − x·w)², and returns what it leaves over.</summary>
