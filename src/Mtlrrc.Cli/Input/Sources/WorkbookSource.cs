@@ -15,6 +15,7 @@ internal sealed class WorkbookSource : TableSource
 
     // The sheet's first rows. The cursor takes these before it reads on.
     private readonly List<SheetLine> _head;
+    private CellValue[] _cells = [];
     private int _next;
     private long _line;
 
@@ -38,14 +39,15 @@ internal sealed class WorkbookSource : TableSource
             throw InputException.In(file, $"the sheet {Wording.Quote(_reader.Name)} is empty.");
         }
 
-        string[][] rows = [.. _head.Take(HeaderSearch.RowsSearched).Select(line => line.Texts())];
+        int width = _head.Max(line => line.Cells.Length);
+        string[][] rows = [.. _head.Take(HeaderSearch.RowsSearched).Select(line => line.Texts(width))];
         int likeliest = FindHeader(rows, search);
         _firstColumn = _head.Skip(likeliest).Min(line => Array.FindIndex(line.Cells, IsFilled));
         HeaderPlace header = search.Settle(likeliest, rows.Length, row => rows[row][_firstColumn..]);
         header.Report(file, _head[header.Top].Number, options);
         Names = header.Names;
         _head.RemoveRange(0, header.Start);
-        _row = new SheetRow(_firstColumn, _reader.FieldCount);
+        _row = new SheetRow(_firstColumn, width);
     }
 
     public override Row Current => _row;
@@ -108,7 +110,7 @@ internal sealed class WorkbookSource : TableSource
             {
                 List<SheetLine> head = ReadHead(HeaderSearch.RowsSearched);
                 filled ??= head.Count > 0 ? names.Count : null;
-                matching = head.Exists(line => search.IsHeader(line.Texts())) ? names.Count : null;
+                matching = head.Exists(line => search.IsHeader(line.Texts(line.Cells.Length))) ? names.Count : null;
             }
 
             names.Add(_reader.Name);
@@ -151,17 +153,19 @@ internal sealed class WorkbookSource : TableSource
         while (_reader.Read())
         {
             _options.Cancellation.ThrowIfCancellationRequested();
-            var cells = new CellValue[_reader.FieldCount];
+            Array.Resize(ref _cells, _reader.FieldCount);
+            CellValue[] cells = _cells;
             for (int column = 0; column < cells.Length; column++)
             {
                 cells[column] = ReadCell(column);
             }
 
             int filled = cells.Count(IsFilled);
-            FillMerged(_reader.Depth, cells, spreadsAcross: filled > 1 || cells.Take(1).All(cell => !IsFilled(cell)));
+            FillMerged(_reader.Depth, cells, spreadsAcross: filled > 1 || cells is [{ Kind: CellKind.Missing }, ..]);
             if (filled > 0)
             {
-                return new SheetLine(_reader.Depth + 1, cells);
+                // Formatting alone can make a sheet thousands of columns wide.
+                return new SheetLine(_reader.Depth + 1, cells[..(Array.FindLastIndex(cells, IsFilled) + 1)]);
             }
         }
 
@@ -216,13 +220,15 @@ internal sealed class WorkbookSource : TableSource
 
     private sealed record SheetLine(long Number, CellValue[] Cells)
     {
-        public string[] Texts() => Array.ConvertAll(Cells, cell => cell.ToString());
+        public string[] Texts(int width) =>
+            [.. Enumerable.Range(0, width).Select(column => Cells.ElementAtOrDefault(column).ToString())];
     }
 
     private sealed class SheetRow(int firstColumn, int endColumn) : TypedRow(endColumn - firstColumn)
     {
         public CellValue[] Cells { get; set; } = [];
 
-        protected override CellValue ValueAt(int cell) => Cells[firstColumn + cell];
+        protected override CellValue ValueAt(int cell) =>
+            firstColumn + cell < Cells.Length ? Cells[firstColumn + cell] : default;
     }
 }
