@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text.RegularExpressions;
 
@@ -11,6 +12,8 @@ internal static partial class DurationText
 {
     private const int LongestDuration = 64;
     private const string Amount = @"[0-9]{1,9}(\.[0-9]{1,12})?";
+
+    private static readonly SearchValues<char> Marks = SearchValues.Create(":dhmsDHMS");
 
     private static readonly (string Group, long Ticks)[] Parts =
     [
@@ -26,7 +29,7 @@ internal static partial class DurationText
         duration = default;
         isSure = false;
         if (cell.Length > LongestDuration || cell is not [(>= '0' and <= '9') or '-' or 'P', _, ..]
-            || !cell.ContainsAny(":dhmsDHMS") || Spelling().Match(cell.ToString()) is not { Success: true } match)
+            || !cell.ContainsAny(Marks) || Spelling().Match(cell.ToString()) is not { Success: true } match)
         {
             return false;
         }

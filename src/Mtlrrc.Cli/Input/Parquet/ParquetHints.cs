@@ -34,9 +34,9 @@ internal sealed class ParquetHints
     /// <summary>How many of a column's integers make a second; null unless it holds durations.</summary>
     public long? UnitsPerSecond(string column) => _durations.TryGetValue(column, out long units) ? units : null;
 
-    private static IEnumerable<JsonElement> Items(JsonElement owner, string member) =>
+    private static JsonElement[] Items(JsonElement owner, string member) =>
         owner.TryGetProperty(member, out JsonElement list) && list.ValueKind == JsonValueKind.Array
-            ? list.EnumerateArray()
+            ? [.. list.EnumerateArray()]
             : [];
 
     private static string? Text(JsonElement owner, string member) =>
