@@ -12,6 +12,7 @@ public sealed class Drift
         double noise = population.Design.ResponseScale * Math.Sqrt(population.Noise.Level);
         Step = rates.Step;
         WalkDeviation = noise * Math.Sqrt(rates.Walk);
+        WalkDuration = rates.Step / rates.WalkReturn;
         SpellDeviation = noise * Math.Sqrt(rates.Spell);
         SpellDuration = rates.Spell > 0 ? rates.Duration : 0;
         Trend = rates.Trend;
@@ -23,6 +24,9 @@ public sealed class Drift
 
     /// <summary>The standard deviation of the walk over one <see cref="Step"/>. It grows with the root of the time.</summary>
     public double WalkDeviation { get; }
+
+    /// <summary>The time in which a move of the walk shrinks to 37%. It is infinite unless the rows show that such moves pass.</summary>
+    public double WalkDuration { get; }
 
     /// <summary>The standard deviation of the spells.</summary>
     public double SpellDeviation { get; }

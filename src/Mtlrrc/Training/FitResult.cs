@@ -106,7 +106,8 @@ public sealed class FitResult
                 Family = state.Likelihood.Family,
                 Intercept = state.Map.Intercept,
                 Penalty = state.Regularization.Penalty.Kind,
-                KeepIntervals = false,
+                Shape = state.Likelihood.Shape,
+                Power = state.Likelihood.Power,
             };
             state = MultiTaskTrainer.Fit(tasks, automatic).Model.State;
         }

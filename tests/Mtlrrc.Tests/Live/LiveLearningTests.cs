@@ -114,8 +114,12 @@ public sealed class LiveLearningTests
         }
 
         live.Refresh();
-        double fresh = MultiTaskTrainer.Fit(data.Build(), options).Model.Evaluate(data.Build(1)).Deviance;
-        Assert.InRange(live.ToModel().Evaluate(data.Build(1)).Deviance / fresh, 0.99, 1.01);
+
+        // A deviance depends on the shape or power, so both are scored with the fresh fit's.
+        MultiTaskModel fresh = MultiTaskTrainer.Fit(data.Build(), options).Model;
+        TaskSet test = data.Build(1);
+        double deviance = Evaluation.Of(test, fresh.Likelihood, (task, x) => fresh.Likelihood.LinkOf(live.Predict(task, x))).Deviance;
+        Assert.InRange(deviance / fresh.Evaluate(test).Deviance, 0.99, 1.01);
     }
 
     [Theory]
@@ -244,7 +248,10 @@ public sealed class LiveLearningTests
         spared.Refresh();
         scene.Live.Refresh();
         Assert.All(Others(spared).Zip(Others(scene.Live)), pair => Assert.Equal(pair.First, pair.Second, times > 1 ? 0.05 : 0));
-        Assert.Equal(times > 1, scene.Live.IsOutlier(0));
+
+        // Labels at one far value may suit the opposite cluster.
+        bool hasLeft = scene.Live.IsOutlier(0) || (family == Family.Binomial && scene.Live.GetCluster(0) != scene.Live.GetCluster(2));
+        Assert.Equal(times > 1, hasLeft);
     }
 
     [Fact]

@@ -4,6 +4,7 @@ namespace Mtlrrc.Tests;
 internal sealed class ClusteredTasks(Family family, int features, int seed = 1)
 {
     private readonly Random _random = new(seed);
+    private readonly SeededRandom _others = new(seed);
 
     public static Regularization Strengths { get; } = new(0.5, 0.5, OutlierPenalty.Scad(0.3));
 
@@ -45,6 +46,11 @@ internal sealed class ClusteredTasks(Family family, int features, int seed = 1)
 
     private double Response(double eta)
     {
+        if (family > Family.Poisson)
+        {
+            return Responses.Draw(family, Math.Exp(eta), _others);
+        }
+
         if (family != Family.Poisson)
         {
             return family == Family.Gaussian ? eta + (0.5 * Normal()) : _random.NextDouble() < Likelihood.Of(family).Mean(eta) ? 1 : 0;

@@ -36,15 +36,22 @@ internal struct DriftState
 /// <summary>A task's state carried forward to the time of a row.</summary>
 /// <param name="Time">The task's time once it has learned the row.</param>
 /// <param name="Gap">The time that has passed.</param>
+/// <param name="WalkPersistence">The share of the walk that is left.</param>
 /// <param name="Persistence">The share of the spell that is left.</param>
 /// <param name="WalkGain">The covariance of the walk with the level, over φ.</param>
 /// <param name="SpellGain">That of the spell.</param>
 /// <param name="Lateness">For a row from the task's past, the variance of the level's movement since then.</param>
 internal readonly record struct DriftStep(
-    double Time, double Gap, double Persistence, double WalkGain, double SpellGain, double Lateness)
+    double Time, double Gap, double WalkPersistence, double Persistence, double WalkGain, double SpellGain, double Lateness)
 {
     /// <summary>The variance of the level at the row's time over φ, were the coefficients known.</summary>
     public double Variance => double.MaxNative(0, WalkGain + SpellGain) + Lateness;
+
+    /// <summary>The mean of the level at the row's time.</summary>
+    public double LevelOf(in DriftState state) => (WalkPersistence * state.Walk) + (Persistence * state.Spell);
+
+    /// <summary>The covariance of the walk and the spell at the row's time, over φ.</summary>
+    public double CovarianceOf(in DriftState state) => WalkPersistence * Persistence * state.Covariance;
 }
 
 /// <summary>
@@ -80,11 +87,12 @@ internal readonly ref struct DriftFilter(Span<double> numbers)
         double distance = double.MinNative(Math.Abs(time - last), rates.Reach);
         double gap = isLate ? 0 : distance;
         double persistence = rates.Persistence(gap);
-        double covariance = persistence * state.Covariance;
-        double walk = state.WalkVariance + rates.WalkOver(gap);
+        double walkPersistence = rates.WalkPersistence(gap);
+        double covariance = walkPersistence * persistence * state.Covariance;
+        double walk = (walkPersistence * walkPersistence * state.WalkVariance) + rates.WalkOver(gap, walkPersistence);
         double spell = rates.Spell - (persistence * persistence * state.SpellKnown);
         double lateness = isLate ? rates.WalkOver(distance) + (2 * rates.Spell * (1 - rates.Persistence(distance))) : 0;
-        return new(isLate ? last : time, gap, persistence, walk + covariance, spell + covariance, lateness);
+        return new(isLate ? last : time, gap, walkPersistence, persistence, walk + covariance, spell + covariance, lateness);
     }
 
     /// <summary>Writes what the earlier rows do not predict of a raw row.</summary>
@@ -95,7 +103,21 @@ internal readonly ref struct DriftFilter(Span<double> numbers)
         Span<double> spells = Spells;
         for (int place = 0; place < walks.Length; place++)
         {
-            innovation[place] = raw[place] - (walks[place] + (step.Persistence * spells[place]));
+            innovation[place] = raw[place] - ((step.WalkPersistence * walks[place]) + (step.Persistence * spells[place]));
+        }
+    }
+
+    /// <summary>
+    /// Lets later rows have an intercept of their own. That of the earlier ones is fixed at what their means imply.
+    /// </summary>
+    /// <param name="means">The mean of each entry of the innovations but the last, over the mean of that.</param>
+    public void ForgetIntercept(ReadOnlySpan<double> means)
+    {
+        for (int start = DriftState.Length; start < Numbers.Length; start += Width)
+        {
+            Span<double> filtered = Numbers.Slice(start, Width);
+            Kernels.Vectors.Blend(1, filtered[..^1], -filtered[^1], means, filtered[..^1]);
+            filtered[^1] = 0;
         }
     }
 
@@ -109,12 +131,12 @@ internal readonly ref struct DriftFilter(Span<double> numbers)
         double spellGain = step.SpellGain * precision;
         for (int place = 0; place < walks.Length; place++)
         {
-            walks[place] += walkGain * innovation[place];
+            walks[place] = (step.WalkPersistence * walks[place]) + (walkGain * innovation[place]);
             spells[place] = (step.Persistence * spells[place]) + (spellGain * innovation[place]);
         }
 
         ref DriftState state = ref State;
-        double covariance = step.Persistence * state.Covariance;
+        double covariance = step.CovarianceOf(state);
         state.IsStarted = 1;
         state.Time = step.Time;
         state.WalkVariance = double.MaxNative(0, step.WalkGain - covariance - (walkGain * step.WalkGain));

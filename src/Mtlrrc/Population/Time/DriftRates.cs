@@ -14,6 +14,9 @@ internal sealed record DriftRates(double Step, double Tick, double Reach)
     /// <summary>The variance that the walk gains in one step.</summary>
     public double Walk { get; init; }
 
+    /// <summary>The share of the walk that is lost in one step. It is 0 unless the rows show that even slow moves pass.</summary>
+    public double WalkReturn { get; init; }
+
     /// <summary>The spell's stationary variance.</summary>
     public double Spell { get; init; }
 
@@ -26,6 +29,9 @@ internal sealed record DriftRates(double Step, double Tick, double Reach)
     /// <summary>What every linear predictor gains in a unit of time.</summary>
     public double Trend { get; init; }
 
+    /// <summary>The variance of that.</summary>
+    public double TrendVariance { get; init; }
+
     /// <summary>The time at which the trend is zero.</summary>
     public double Origin { get; init; }
 
@@ -35,9 +41,17 @@ internal sealed record DriftRates(double Step, double Tick, double Reach)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Persistence(double gap) => gap == 0 || Spell == 0 ? 1 : Math.Exp(-gap / Duration);
 
-    /// <summary>The variance that the walk gains over this long.</summary>
+    /// <summary>The same for the walk.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double WalkOver(double gap) => Walk * (gap / Step);
+    public double WalkPersistence(double gap) => WalkReturn == 0 ? 1 : Math.Exp(-WalkReturn * (gap / Step));
+
+    /// <summary>The variance that the walk gains over this long.</summary>
+    public double WalkOver(double gap) => WalkOver(gap, WalkPersistence(gap));
+
+    /// <summary>The same, given its persistence over that time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double WalkOver(double gap, double persistence) =>
+        Walk * (WalkReturn == 0 ? gap / Step : (1 - (persistence * persistence)) / (2 * WalkReturn));
 
     /// <summary>The trend at a time, which stops growing one <see cref="Reach"/> from the present.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -48,14 +62,17 @@ internal sealed record DriftRates(double Step, double Tick, double Reach)
         var rates = new DriftRates(fields.ReadSize(), fields.ReadSize(), fields.ReadSize())
         {
             Walk = fields.ReadSize(),
+            WalkReturn = fields.ReadSize(),
             Spell = fields.ReadSize(),
             Duration = fields.ReadSize(),
             White = fields.ReadSize(),
             Trend = fields.ReadNumber(),
+            TrendVariance = fields.ReadSize(),
             Origin = fields.ReadNumber(),
         };
         return rates is { Step: > 0, Tick: > 0, Duration: > 0 } ? rates : throw BinaryFields.OutOfRange();
     }
 
-    public void Write(BinaryWriter fields) => fields.WriteNumbers(Step, Tick, Reach, Walk, Spell, Duration, White, Trend, Origin);
+    public void Write(BinaryWriter fields) =>
+        fields.WriteNumbers(Step, Tick, Reach, Walk, WalkReturn, Spell, Duration, White, Trend, TrendVariance, Origin);
 }

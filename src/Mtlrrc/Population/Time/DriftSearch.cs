@@ -8,14 +8,11 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
 {
     private const int MostRounds = 10;
 
-    // The rates start where drift and noise are of a size, and have a normal prior of this deviation in their logarithms.
-    private const double StartingWalk = 0.05, StartingSpell = 0.5, StartingSteps = 3, StartingWhite = 0.1, PriorDeviation = 4;
-
     // Under a curved link, drift starts at no more than this variance on the link's scale.
     private const double MostStartingVariance = 0.2;
 
-    // Where a walk is this many times the noise, no forecast could tell less noise from none.
-    private const double LargestRate = 100;
+    // Tasks may all feel the same shocks, and so repeat one task's evidence. A walk passes only if each pays the price.
+    private const double ReturnGainPerTask = 1;
 
     // Rates are settled when a round gains less log-likelihood than this, about what their own errors cost.
     private const double LeastGain = 1;
@@ -40,30 +37,61 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     }
 
     /// <summary>The best rates; none, if the evidence does not pay for them.</summary>
-    /// <param name="steps">The steps and the span, with nothing moving.</param>
-    /// <param name="trendOf">Gives the trend under some rates and a typical φ.</param>
-    public DriftRates Run(DriftRates steps, Func<DriftRates, double, double> trendOf)
+    /// <param name="steps">The steps, with nothing moving.</param>
+    /// <param name="span">The time from the first row to the last.</param>
+    /// <param name="withTrend">Gives some rates their trend, given a typical φ.</param>
+    public DriftRates Run(DriftRates steps, double span, Func<DriftRates, double, DriftRates> withTrend)
     {
         Array.ForEach(series, one => one.Redraw(steps, Dispersion));
         double unit = series.Sum(one => one.Count) / series.Sum(one => one.Information);
         unit = _design.Likelihood.IsQuadratic ? unit : Math.Min(unit, MostStartingVariance / Dispersion);
-        double[] start = [Math.Log(StartingWalk), Math.Log(StartingSpell), Math.Log(StartingSteps)];
-        start = [.. start, .. _design.Likelihood.HasCounts ? [Math.Log(StartingWhite)] : (double[])[], .. still.Noise.IsFixed ? [] : (double[])[0]];
-        double[] point = [.. start];
-        DriftRates rates = RatesAt(steps, unit, point);
-        Estimate? estimate = null;
+        var start = new DriftCoordinates(unit, span / steps.Step, _design.Likelihood.HasCounts, learnsNoise: !still.Noise.IsFixed);
+        Search lasting = Climb(new(start, withTrend(start.RatesOf(steps), Dispersion), null), withTrend);
+
+        // Each further rate must pay Akaike's price.
+        double evidence = Learn(lasting.Rates, lasting.Estimate).Evidence;
+        if (evidence - Learn(steps with { Trend = lasting.Rates.Trend }, null).Evidence <= start.Point.Length)
+        {
+            (Dispersion, Unsettled) = (still.Noise.Level, 0);
+            return withTrend(steps, Dispersion);
+        }
+
+        // A walk and a slow spell fit the next row alike, and forecast a year very differently.
+        Search best = lasting;
+        DriftCoordinates returning = lasting.Coordinates.WithReturn();
+        if (Evidence(returning.RatesOf(lasting.Rates), lasting.Estimate!, 1) > Evidence(lasting.Rates, lasting.Estimate!, 1))
+        {
+            Search passing = Climb(lasting with { Coordinates = returning, Rates = returning.RatesOf(lasting.Rates) }, null);
+            double gain = Learn(passing.Rates, passing.Estimate).Evidence - evidence;
+            best = gain > ReturnGainPerTask * series.Length ? passing : lasting;
+        }
+
+        Dispersion = best.Estimate!.Population.Noise.Level;
+        return withTrend(best.Rates, Dispersion);
+    }
+
+    private Search Climb(Search search, Func<DriftRates, double, DriftRates>? withTrend)
+    {
+        (DriftCoordinates coordinates, DriftRates rates, Estimate? estimate) = search;
         for (int round = 0; round < MostRounds; round++)
         {
             // The trend needs only rough rates, and the walk needs to know the trend.
-            rates = round is 0 or 2 ? rates with { Trend = trendOf(rates, Dispersion) } : rates;
+            rates = round == 2 && withTrend is not null ? withTrend(rates, Dispersion) : rates;
             Array.ForEach(series, one => one.Redraw(rates, Dispersion));
             Estimate held = Learn(rates, estimate);
-            DriftRates trended = rates;
-            Unsettled = NewtonAscent.Step(at => Evidence(RatesAt(trended, unit, at), held, NoiseFactor(held, at)) + Prior(at, start), point);
-            rates = RatesAt(rates, unit, point);
-            estimate = WithNoise(held, NoiseFactor(held, point));
+            double Objective(double[] point)
+            {
+                DriftCoordinates moved = coordinates.At(point);
+                return Evidence(moved.RatesOf(rates), held, NoiseFactor(held, moved)) + moved.LogPrior;
+            }
+
+            double[] next = [.. coordinates.Point];
+            Unsettled = NewtonAscent.Step(Objective, next);
+            coordinates = coordinates.At(next);
+            rates = coordinates.RatesOf(rates);
+            estimate = WithNoise(held, NoiseFactor(held, coordinates));
+            coordinates = coordinates.WithoutNoise();
             Dispersion = estimate.Population.Noise.Level;
-            point[^1] = still.Noise.IsFixed ? point[^1] : 0;
             if (Unsettled < LeastGain && round > 0)
             {
                 Unsettled = 0;
@@ -71,19 +99,8 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
             }
         }
 
-        // Akaike's price for the rates.
-        DriftRates none = steps with { Trend = rates.Trend };
-        if (Learn(rates, estimate).Evidence - Learn(none, null).Evidence > start.Length)
-        {
-            return rates with { Trend = trendOf(rates, Dispersion) };
-        }
-
-        (Dispersion, Unsettled) = (still.Noise.Level, 0);
-        return steps with { Trend = trendOf(steps, Dispersion) };
+        return new(coordinates, rates, estimate);
     }
-
-    private static double Prior(double[] point, double[] start) =>
-        -0.5 * Kernels.Vectors.SquaredDistance(point, start) / (PriorDeviation * PriorDeviation);
 
     private static Estimate WithNoise(Estimate estimate, double factor)
     {
@@ -95,22 +112,9 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
         };
     }
 
-    private DriftRates RatesAt(DriftRates like, double unit, double[] point)
-    {
-        // The bounds are approached smoothly, so that Newton's method feels them coming.
-        static double Bounded(double logarithm, double most) => 1 / (Math.Exp(-logarithm) + (1 / most));
-        return like with
-        {
-            Walk = unit * Bounded(point[0], LargestRate),
-            Spell = unit * Bounded(point[1], LargestRate * LargestRate),
-            Duration = like.Step * Bounded(point[2], like.Reach / like.Step),
-            White = _design.Likelihood.HasCounts ? unit * Bounded(point[3], LargestRate) : 0,
-        };
-    }
-
-    /// <summary>What every task's φ is multiplied by: the last coordinate, unless φ is fixed.</summary>
-    private double NoiseFactor(Estimate held, double[] point) =>
-        still.Noise.IsFixed ? 1 : Math.Max(Math.Exp(point[^1]), still.Noise.Least / held.Population.Noise.Level);
+    /// <summary>What every task's φ is multiplied by, which leaves the typical one no less than it can be.</summary>
+    private double NoiseFactor(Estimate held, DriftCoordinates coordinates) =>
+        Math.Max(coordinates.NoiseFactor, still.Noise.Least / held.Population.Noise.Level);
 
     /// <summary>One cluster's centroid, variances and noise under these rates.</summary>
     private Estimate Learn(DriftRates rates, Estimate? last)
@@ -135,4 +139,6 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
         });
         return evidences.Sum();
     }
+
+    private sealed record Search(DriftCoordinates Coordinates, DriftRates Rates, Estimate? Estimate);
 }

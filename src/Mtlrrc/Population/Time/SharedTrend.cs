@@ -10,19 +10,20 @@ internal static class SharedTrend
 {
     private const int Blocks = 8, LeastBlocks = 3;
 
-    // A trend is extrapolated, so it counts only for what it has beyond this many standard errors.
-    private const double Caution = 2;
+    // A trend is extrapolated, so it counts only for what it has beyond Student's bound at this level.
+    private const double Level = 0.95;
 
+    /// <summary>The rates with their trend and its variance.</summary>
     /// <param name="series">The tasks.</param>
     /// <param name="dispersions">Each task's φ, up to a common factor.</param>
     /// <param name="columns">The design.</param>
     /// <param name="rates">The rates, whose own trend is not used.</param>
     /// <param name="rows">The span of time.</param>
-    public static double Of(TaskSeries[] series, double[] dispersions, RawColumns columns, DriftRates rates, TimedRows rows)
+    public static DriftRates Of(TaskSeries[] series, double[] dispersions, RawColumns columns, DriftRates rates, TimedRows rows)
     {
         if (rows.Last == rows.First)
         {
-            return 0;
+            return rates;
         }
 
         int order = columns.Count + 2;
@@ -35,13 +36,16 @@ internal static class SharedTrend
         }
 
         int[] used = [.. Enumerable.Range(0, Blocks).Where(block => blocks[block][Packed.Index(order - 2, order - 2)] > 0)];
+        if (used.Length < LeastBlocks)
+        {
+            return rates;
+        }
+
         double trend = Solve(blocks, used, order);
         double[] without = Array.ConvertAll(used, left => Solve(blocks, Array.FindAll(used, block => block != left), order));
         double variance = without.Sum(other => Math.Pow(other - without.Average(), 2)) * (used.Length - 1) / used.Length;
-
-        // Fewer stretches cannot show an error at all.
-        double share = used.Length < LeastBlocks ? 0 : 1 - (Caution * Caution * variance / (trend * trend));
-        return share > 0 ? share * trend : 0;
+        double share = 1 - (Math.Pow(Distributions.StudentCritical(Level, used.Length - 1), 2) * variance / (trend * trend));
+        return double.IsFinite(variance) ? rates with { Trend = share > 0 ? share * trend : 0, TrendVariance = variance } : rates;
     }
 
     private static double Solve(Matrix blocks, int[] chosen, int order)

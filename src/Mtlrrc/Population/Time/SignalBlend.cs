@@ -13,7 +13,7 @@ internal sealed class SignalBlend
     private const double PriorPrecision = 4;
 
     // Rows of one time share their surprises, so each signal is also shrunk by what this many times say of it.
-    private const double PriorTimes = 1;
+    private const double PriorTimes = 3;
 
     // The weights are solved for again when the rows have grown by this share.
     private const double Growth = 0.02;

@@ -10,7 +10,11 @@ namespace Mtlrrc;
 /// <param name="CatchUp">The row's <see cref="Timeline.CatchUp"/>.</param>
 /// <param name="Move">How far the row moved its task's walk.</param>
 /// <param name="Gap">The time over which that happened.</param>
-internal readonly record struct ForecastError(double Time, double Error, double Weight, double CatchUp, double Move, double Gap);
+internal readonly record struct ForecastError(double Time, double Error, double Weight, double CatchUp, double Move, double Gap)
+{
+    /// <summary>1 if the row fell outside its <see cref="Timeline.WatchedLevel"/> bounds, 0 if not, and NaN if it has none.</summary>
+    public double Miss { get; init; } = double.NaN;
+}
 
 /// <summary>
 /// What tasks share in time: the rates of drift, the clock, and signals made of the tasks' recent forecast errors, for
@@ -31,6 +35,18 @@ internal sealed class Timeline
 
     // A mean error is a shock past this many standard errors. Calm data hardly has any, so it leaves their weight alone.
     private const double ShockErrors = 3;
+
+    /// <summary>The level of the bounds whose misses set the <see cref="Widening"/>.</summary>
+    public const double WatchedLevel = 0.9;
+
+    // The share of rows by which a normal error's misses at that level fall when its bounds grow by the factor e.
+    private const double MissSlope = 0.34;
+
+    // The widening follows the last quarter of the rows, within these counts, and never less than a few times' worth.
+    private const double LeastMemory = 200, MostMemory = 2000, TimesRemembered = 3;
+
+    // Bounds are never made narrower or wider than by this factor.
+    private const double MostWidening = 3;
 
     private readonly double[] _state = new double[Unsafe.SizeOf<State>() / sizeof(double)];
 
@@ -67,6 +83,12 @@ internal sealed class Timeline
     public SignalBlend Blend { get; }
 
     public ref Clock Clock => ref Shared.Clock;
+
+    /// <summary>
+    /// What a forecast's deviation is multiplied by, so that recent rows would have been covered as promised. The world
+    /// changes in more ways than a level, and later rows are often harder than the ones that set the variances.
+    /// </summary>
+    public double Widening => 1 + Shared.Wider;
 
     public double Now => Shared.Clock.Now;
 
@@ -159,6 +181,14 @@ internal sealed class Timeline
             shared.Moves += error.Move;
             shared.Gaps += double.MaxNative(error.Gap, Rates.Step);
             shared.Movers++;
+        }
+
+        if (!double.IsNaN(error.Miss))
+        {
+            double rows = ++shared.Watched;
+            double memory = double.MaxNative(double.ClampNative(rows / 4, LeastMemory, MostMemory), TimesRemembered * rows / (1 + shared.Ticks));
+            double widening = Widening * (1 + ((error.Miss - (1 - WatchedLevel)) / (MissSlope * memory)));
+            shared.Wider = double.ClampNative(widening, 1 / MostWidening, MostWidening) - 1;
         }
 
         Add(Groups[0][0], error);
@@ -291,5 +321,9 @@ internal sealed class Timeline
         public double Moves;
         public double Gaps;
         public double Movers;
+
+        /// <summary>The widening less 1, and the rows that it has been learned from.</summary>
+        public double Wider;
+        public double Watched;
     }
 }

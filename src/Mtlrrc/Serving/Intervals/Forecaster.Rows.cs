@@ -64,7 +64,7 @@ internal readonly ref partial struct Forecaster
         Span<double> scratch = buffer.Numbers[(2 * stride)..];
         RowNoise noise = RowNoises.OfNewRow(Uncertainty.Population, Uncertainty.Assignment, Uncertainty.ResidualFreedom, 1);
         DriftRates? rates = Shared.Timeline?.Rates;
-        (double total, double most, double noiseVariance, double sharedDeviation) = (0, 0, 0, 0);
+        (double total, double most, double noiseVariance, double sharedDeviation, double trendDeviation) = (0, 0, 0, 0, 0);
 
         // The variance of the total of the levels so far, and its covariances with the walk and the spell.
         (double drift, double withWalk, double withSpell, double lastGap) = (0, 0, 0, 0);
@@ -83,6 +83,8 @@ internal readonly ref partial struct Forecaster
             if (rates is not null)
             {
                 double gap = GapOf(step, rows.Time(row));
+                trendDeviation += slope * TrendError(rows.Time(row));
+                withWalk *= rates.WalkPersistence(Math.Max(0, gap - lastGap));
                 withSpell *= rates.Persistence(Math.Max(0, gap - lastGap));
                 drift += (slope * slope * (step.Variance + rates.White)) + (2 * slope * (withWalk + withSpell));
                 (withWalk, withSpell, lastGap) = (withWalk + (slope * step.WalkGain), withSpell + (slope * step.SpellGain), gap);
@@ -90,7 +92,8 @@ internal readonly ref partial struct Forecaster
         }
 
         double coefficients = Design.ResponseScale * Design.ResponseScale * Variance(gradient, scratch);
-        double variance = coefficients + (Dispersion * Math.Max(0, drift)) + (sharedDeviation * sharedDeviation);
+        double variance = coefficients + (Dispersion * Math.Max(0, drift)) + (sharedDeviation * sharedDeviation) + (trendDeviation * trendDeviation);
+        (variance, noiseVariance) = (Widening * variance, Widening * noiseVariance);
         (double lower, double upper) = likelihood.HasClasses
             ? LabelBounds(total, variance + noiseVariance, noise, rows.Count, level)
             : Predictive.OfTotal(likelihood, total, variance + noiseVariance, noise, rows.Count).Bounds(level);
@@ -110,6 +113,7 @@ internal readonly ref partial struct Forecaster
         Span<double> scratch = buffer.Numbers[((2 * stride) + factor.Length)..];
         DrawCoefficientError(random, factor, error, scratch);
         int seed = random.Next();
+        double trend = NextNormal(random);
         (double walk, double spell, double lastGap) = (0, 0, 0);
         for (int row = 0; row < rows.Count; row++)
         {
@@ -123,6 +127,7 @@ internal readonly ref partial struct Forecaster
             }
 
             eta += (Design.ResponseScale * Vectors.Dot(columns, error)) + (Math.Sqrt(Dispersion) * (walk + spell));
+            eta += trend * TrendError(rows.Time(row));
             means[row] = Design.Likelihood.Mean(Shared.Limit.Hold(eta + SharedError(rows.Features(row), seed), rows.Offset(row)));
         }
     }
@@ -142,7 +147,7 @@ internal readonly ref partial struct Forecaster
     private static (double Walk, double Spell) DrawMove(Random random, DriftRates rates, double gap, double walk, double spell)
     {
         double persistence = rates.Persistence(gap);
-        walk += Math.Sqrt(rates.WalkOver(gap)) * NextNormal(random);
+        walk = (rates.WalkPersistence(gap) * walk) + (Math.Sqrt(rates.WalkOver(gap)) * NextNormal(random));
         return (walk, (persistence * spell) + (Math.Sqrt(rates.Spell * (1 - (persistence * persistence))) * NextNormal(random)));
     }
 
@@ -161,7 +166,7 @@ internal readonly ref partial struct Forecaster
 
     private (double Walk, double Spell) DrawLevel(Random random, in DriftStep step)
     {
-        double covariance = step.Persistence * Filter.State.Covariance;
+        double covariance = step.CovarianceOf(Filter.State);
         double walkDeviation = Math.Sqrt(Math.Max(0, step.WalkGain - covariance));
         double shared = walkDeviation > 0 ? covariance / walkDeviation : 0;
         double first = NextNormal(random);

@@ -73,6 +73,9 @@ internal readonly ref partial struct Forecaster
     /// <summary>The task's φ, on the link's scale.</summary>
     private double Dispersion => Design.ResponseScale * Design.ResponseScale * Uncertainty.Assignment.Dispersion;
 
+    /// <summary>What variances are multiplied by. Small counts seem calmer than they are, so theirs only ever grow.</summary>
+    private double Widening => Shared.Timeline?.Widening is double factor && (factor > 1 || !Design.Likelihood.HasCounts) ? factor * factor : 1;
+
     /// <summary>Throws unless a model with this timeline can take this time. Null stands for the latest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CheckTime(Timeline? timeline, double? time)
@@ -135,10 +138,11 @@ internal readonly ref partial struct Forecaster
         Span<double> columns = buffer.Numbers[..Design.Stride];
         Span<double> scratch = buffer.Numbers[Design.Stride..];
         WriteColumns(features, step, columns, scratch);
-        double drift = Shared.Timeline is { } timeline ? Dispersion * (step.Variance + timeline.Rates.White) : 0;
+        double drift = Shared.Timeline is { } timeline ? (Dispersion * (step.Variance + timeline.Rates.White)) + Math.Pow(TrendError(time), 2) : 0;
         double variance = (Design.ResponseScale * Design.ResponseScale * Variance(columns, scratch)) + drift + SharedVariance(features);
         RowNoise noise = RowNoises.OfNewRow(Uncertainty.Population, Uncertainty.Assignment, Uncertainty.ResidualFreedom, weight);
-        return new(mean, new(Design.Likelihood, eta, variance, noise), Shared.Limit, offset);
+        double widening = Widening;
+        return new(mean, new(Design.Likelihood, eta, widening * variance, noise with { Dispersion = widening * noise.Dispersion }), Shared.Limit, offset);
     }
 
     /// <summary>The standard error of each feature's coefficient in the user's units: the task's own, or its centroid's.</summary>
@@ -196,11 +200,16 @@ internal readonly ref partial struct Forecaster
             step = step with { WalkGain = rates.WalkOver(Math.Clamp(when - now, 0, rates.Reach)) };
         }
 
-        eta += state.Walk + (step.Persistence * state.Spell) + rates.TrendAt(when, now);
+        eta += step.LevelOf(state) + rates.TrendAt(when, now);
         eta += timeline.Forecast(features, when, timeline.CatchUp(state, when));
         double mean = Shared.Limit.HoldResponse(MeanAfter(likelihood, rates, state, step, eta, Dispersion), offset);
         return (mean, Shared.Limit.Hold(eta - MeanShift, offset), step);
     }
+
+    /// <summary>The deviation of the trend's error between now and a time.</summary>
+    private double TrendError(double? time) => Shared.Timeline is { Rates: var rates } timeline
+        ? Math.Sqrt(rates.TrendVariance) * Math.Clamp((time - timeline.Now) ?? 0, 0, rates.Reach)
+        : 0;
 
     /// <summary>Writes the vector by which an error in the coefficients reaches a row's linear predictor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

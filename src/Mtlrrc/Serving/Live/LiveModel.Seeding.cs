@@ -64,8 +64,8 @@ public sealed partial class LiveModel
         }
     }
 
-    /// <summary>Classifies every task on all of its rows. Returns what the rows brought, which is then forgotten.</summary>
-    internal (long SetAside, long Changed) EndReplay()
+    /// <summary>Classifies every task on all of its rows. Returns how often a task changed, which is then forgotten.</summary>
+    internal long EndReplay()
     {
         ClassifyAll(slot => slot.State.Header.Pending > 0);
         return _surprises.Clear();

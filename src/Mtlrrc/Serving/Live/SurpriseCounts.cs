@@ -24,12 +24,12 @@ internal sealed class SurpriseCounts
         _counts[3] = Interlocked.Exchange(ref _counts[1], 0);
     }
 
-    /// <summary>Forgets the counts, and returns what they were.</summary>
-    public (long SetAside, long Changed) Clear()
+    /// <summary>Forgets the counts, and returns that of the changes.</summary>
+    public long Clear()
     {
-        (long, long) counts = (_counts[0] + _counts[2], _counts[1] + _counts[3]);
+        long changes = _counts[1] + _counts[3];
         Array.Clear(_counts);
-        return counts;
+        return changes;
     }
 
     public IEnumerable<string> Warnings()
@@ -37,13 +37,13 @@ internal sealed class SurpriseCounts
         if (_counts[0] + _counts[2] is > 0 and long rows)
         {
             yield return FormattableString.Invariant(
-                $"{rows:N0} recent row(s) were set aside as too far from their tasks' forecasts. Rows that agree are learned after all.");
+                $"Recent rows set aside as too far from their forecasts: {rows:N0}. Rows that agree are learned after all.");
         }
 
         if (_counts[1] + _counts[3] is > 0 and long tasks)
         {
             yield return FormattableString.Invariant(
-                $"A task has changed {tasks:N0} time(s) recently: its later rows agreed with each other, and not with its earlier ones.");
+                $"Recent times that a task changed: {tasks:N0}. Its later rows agreed with each other, and not with its earlier ones.");
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
@@ -9,10 +8,8 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class TimedFit
 {
-    // The rates are learned from about this many rows, which fix them far better than forecasts can tell.
-    private const int RowsForRates = 8000, LongestSeries = 1000;
-
     private readonly FitContext _context;
+    private readonly bool _learnsShape;
 
     /// <exception cref="ArgumentException">A setting cannot go with a time.</exception>
     public TimedFit(FitContext context)
@@ -25,6 +22,7 @@ internal sealed class TimedFit
         }
 
         _context = context;
+        _learnsShape = context.NeedsParameter;
         Rows = new(context.Tasks);
     }
 
@@ -37,14 +35,15 @@ internal sealed class TimedFit
     public FitResult Run(FittedPopulation fitted, FitResult still, bool keepsIntervals, string[] warnings)
     {
         _context.Report("Learning the drift", 0.9);
-        (LivePopulation population, DriftRates rates, double unsettled) = Learn(fitted, still.Model.State);
+        (LivePopulation population, DriftRates rates, double unsettled) =
+            new DriftFit(_context, Rows, fitted) { LearnsShape = _learnsShape }.Run(still.Model.State);
         _context.Report("Following the rows in time", 0.95);
         using LiveModel live = LiveModel.Start(population, rates, Rows.Tasks, new());
         int cut = Rows.HeldOutAt;
         live.Replay(Rows, ..cut, _context.Token);
         HeldOutPrediction[] heldOut = _context.Options.Validation is null ? Forecast(live, cut, fitted.Source.SetAside) : [];
         live.Replay(Rows, cut.., _context.Token);
-        (long _, long changes) = live.EndReplay();
+        long changes = live.EndReplay();
         var model = new MultiTaskModel(LiveSnapshot.Take(live.Epoch, keepsIntervals));
         heldOut = _context.Options.Validation is { } validation ? Forecast(model, validation) : heldOut;
         Assignment[] assignments = model.State.Learned!.Assignments;
@@ -108,60 +107,6 @@ internal sealed class TimedFit
         return [.. predictions];
     }
 
-    private (LivePopulation Population, DriftRates Rates, double Unsettled) Learn(FittedPopulation fitted, ModelState like)
-    {
-        Estimate still = fitted.Estimate;
-        var columns = new RawColumns(still.Population.Design);
-        int[] sample = TaskSample.Spread(Rows.Tasks.Count, Policy.SampleSize);
-        List<TimedRows.Entry>[] rows = RowsOf(sample, fitted.Source.SetAside);
-        TaskSeries SeriesOf(int index, int most) => new(
-            Rows.Tasks, sample[index], CollectionsMarshal.AsSpan(rows[index])[Math.Max(0, rows[index].Count - most)..], columns, still.Modes[sample[index]]);
-        int[] all = [.. Enumerable.Range(0, sample.Length).Where(index => rows[index].Count > 0)];
-        TaskSeries[] series = Array.ConvertAll(all, index => SeriesOf(index, int.MaxValue));
-        double[] dispersions = Array.ConvertAll(all, index => still.Assignments[sample[index]].Dispersion / still.Population.Noise.Level);
-
-        // Outliers are left out of the rates, unless they are most of the tasks.
-        int[] inliers = Array.FindAll(all, index => !still.Assignments[sample[index]].IsOutlier);
-        inliers = 2 * inliers.Length > all.Length ? inliers : all;
-        double meanLength = inliers.Average(index => Math.Min(rows[index].Count, LongestSeries));
-        int[] chosen = TaskSample.Of(inliers, (int)Math.Ceiling(RowsForRates / meanLength));
-        var search = new DriftSearch(Array.ConvertAll(chosen, index => SeriesOf(index, LongestSeries)), columns, still.Population, _context.Pool, _context.Token);
-        DriftRates rates = search.Run(Rows.StillRates(), (so, dispersion) =>
-        {
-            Array.ForEach(series, one => one.Redraw(so, dispersion));
-            return SharedTrend.Of(series, dispersions, columns, so, Rows);
-        });
-        var stillPopulation = LivePopulation.Of(like, Rows.Tasks);
-        if (!rates.Drifts && rates.Trend == 0)
-        {
-            return (stillPopulation, rates, 0);
-        }
-
-        Array.ForEach(series, one => one.Redraw(rates, search.Dispersion));
-        var learner = new PopulationLearner(_context.Pool, _context.Token) { Ridge = _context.Options.Ridge * Rows.Tasks.RowCount };
-        NoisePrior noise = still.Population.Noise with { Level = search.Dispersion };
-        LearnedPopulation learned = learner.Learn(
-            DriftSearch.Whitened(series, columns, rates), Population.Unlearned(columns.Design, noise, still.Population.HasOutliers));
-        LivePopulation population = PopulationRefresh.Of(like, learned, stillPopulation.ResolvedWeight).WithConstantsOf(Rows.Tasks);
-        return (population, rates, Math.Max(search.Unsettled, learned.Unsettled));
-    }
-
-    /// <summary>The rows of these tasks in order of time, less those that are junk.</summary>
-    private List<TimedRows.Entry>[] RowsOf(int[] sample, int[]?[] setAside)
-    {
-        var lists = new List<TimedRows.Entry>?[Rows.Tasks.Count];
-        Array.ForEach(sample, task => lists[task] = new(Rows.Tasks.Rows(task).Count));
-        foreach (TimedRows.Entry entry in Rows.InOrder)
-        {
-            if (setAside[entry.Task].AsSpan().BinarySearch(entry.Row) < 0)
-            {
-                lists[entry.Task]?.Add(entry);
-            }
-        }
-
-        return Array.ConvertAll(sample, task => lists[task]!);
-    }
-
     private IEnumerable<Diagnostic> Findings(double unsettled, long changes)
     {
         CultureInfo culture = CultureInfo.InvariantCulture;
@@ -169,14 +114,14 @@ internal sealed class TimedFit
         {
             string message = string.Create(
                 culture,
-                $"The time {first.Time} is far from all others. {Rows.Absurd.Length:N0} such row(s) were taken to be at the nearer end of the rest.");
+                $"The time {first.Time} is far from all others. Such times, {Rows.Absurd.Length:N0} in all, were moved to the nearer end of the rest.");
             yield return new(message, DiagnosticKind.ExtremeValue) { TaskId = Rows.Tasks.TaskIds[first.Task], Row = first.Row };
         }
 
         if (changes > 0)
         {
             yield return new(string.Create(
-                culture, $"A task changed abruptly {changes:N0} time(s), and is forecast mostly from its rows since then."));
+                culture, $"Abrupt changes in a task: {changes:N0}. Such a task is forecast mostly from its rows since then."));
         }
 
         if (unsettled > 0)

@@ -183,6 +183,22 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         return (evidence.LogDensity, evidence.IsJunk && knowsNoise);
     }
 
+    /// <summary>Whether the row is outside the bounds of the state that was last forecast, once they are widened.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsOutside(TaskState state, double level, double widening)
+    {
+        // No bounds at the levels in use are within one and a half scales, so most rows need no quantile.
+        Tail tail = _likelihood.Tails.On(Residual.Value);
+        double residual = Math.Abs(Residual.Value) / widening;
+        if (residual < 1.5 * double.MinNative(1, tail.Scale))
+        {
+            return false;
+        }
+
+        double freedom = RowNoises.OfSeenRow(epoch.Population.Population, state.Header.Assignment, state.Header.Freedom, 1).Freedom;
+        return residual > tail.OfForecast(Residual.NoiseShare, freedom).Critical(level);
+    }
+
     /// <summary>Learns the row in the state that was last forecast, under its present assignment.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(TaskState state)

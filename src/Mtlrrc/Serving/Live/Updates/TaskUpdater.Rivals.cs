@@ -87,7 +87,8 @@ internal sealed partial class TaskUpdater
             {
                 // It is not classified, which would exchange its widened prior for the population's.
                 _filter.Learn(rival);
-                (score.Wins, score.Life) = isJunk ? (score.Wins + 1, RivalLife) : (score.Wins, score.Life);
+                score.Wins += isJunk ? 1 : 0;
+                score.Life = isJunk ? RivalLife : score.Life;
             }
         }
 
@@ -112,17 +113,10 @@ internal sealed partial class TaskUpdater
         double squares = Math.Max(1, _filter.Squares);
         TaskState jumped = rivals[RivalKind.NewLevel];
         state.CopyTo(jumped);
-        if (_epoch.Drifts)
-        {
-            jumped.Filter.State.WalkVariance += change / jumped.Header.Dispersion;
-        }
-        else
-        {
-            jumped.Moments.Totals.LevelPrecision = 0;
-            jumped.Covariance[Packed.Index(design.Width - 1, design.Width - 1)] += change;
-        }
-
-        rivals.ScoreOf(RivalKind.NewLevel) = _epoch.Drifts || design.HasIntercept ? Start(jumped) : default;
+        jumped.Filter.ForgetIntercept(jumped.Moments.Means);
+        jumped.Moments.Totals.LevelPrecision = 0;
+        jumped.Covariance[Packed.Index(design.Width - 1, design.Width - 1)] += change;
+        rivals.ScoreOf(RivalKind.NewLevel) = design.HasIntercept ? Start(jumped) : default;
         state.CopyTo(rivals[RivalKind.FreshStart]);
         Restart(rivals[RivalKind.FreshStart], change / squares);
         rivals.ScoreOf(RivalKind.FreshStart) = Start(rivals[RivalKind.FreshStart]);

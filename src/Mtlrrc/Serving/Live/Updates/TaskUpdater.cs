@@ -164,7 +164,7 @@ internal sealed partial class TaskUpdater
         }
 
         ref DriftState drift = ref state.Filter.State;
-        double move = _filter.Step.WalkGain * _filter.Precision * error;
+        double move = (_filter.Step.WalkGain * _filter.Precision * error) - ((1 - _filter.Step.WalkPersistence) * drift.Walk);
         var forecast = new ForecastError(_filter.Time, error, 1 / variance, timeline.CatchUp(drift, _filter.Time), move, _filter.Step.Gap);
         Likelihood likelihood = _epoch.Population.Design.Likelihood;
         if (!likelihood.IsQuadratic)
@@ -177,7 +177,8 @@ internal sealed partial class TaskUpdater
             forecast = Math.Abs(working) <= Limits.LargestValue ? forecast with { Error = working, Weight = weight } : default;
         }
 
-        return new(forecast, error, row.IsTrained ? 0 : variance);
+        double miss = likelihood.HasClasses ? double.NaN : _filter.IsOutside(state, Timeline.WatchedLevel, timeline.Widening) ? 1 : 0;
+        return new(forecast with { Miss = miss }, error, row.IsTrained ? 0 : variance);
     }
 
     /// <summary>The same if it is junk: one row cannot say whether it is, or is a shock that the others will feel too.</summary>
