@@ -20,7 +20,9 @@ internal readonly struct GaussianLikelihood : ILikelihood
     }
 }
 
-/// <summary>log(1 + e^η) − yη, through e^−|η| so that nothing overflows and a confident row keeps its tiny slope.</summary>
+/// <summary>
+/// log(1 + e^η) − yη, through e^−|η| so that nothing overflows and a confident row keeps its tiny slope.
+/// </summary>
 internal readonly struct BinomialLikelihood : ILikelihood
 {
     [MethodImpl(Simd.Inline)]
@@ -52,7 +54,10 @@ internal readonly struct BinomialLikelihood : ILikelihood
     // 2/k + 2z²/(k + 2) + 2z⁴/(k + 4) + 2z⁶/(k + 6).
     [MethodImpl(Simd.Inline)]
     private static T FourTerms<T>(double k, T z2, T z4) where T : struct, IRegister<T> =>
-        T.MultiplyAdd(z4, T.MultiplyAdd(z2, T.All(2 / (k + 6)), T.All(2 / (k + 4))), T.MultiplyAdd(z2, T.All(2 / (k + 2)), T.All(2 / k)));
+        T.MultiplyAdd(
+            z4,
+            T.MultiplyAdd(z2, T.All(2 / (k + 6)), T.All(2 / (k + 4))),
+            T.MultiplyAdd(z2, T.All(2 / (k + 2)), T.All(2 / k)));
 }
 
 /// <summary>e^η − yη.</summary>
@@ -66,7 +71,9 @@ internal readonly struct PoissonLikelihood : ILikelihood
         return mean - (y * eta);
     }
 
-    /// <summary>eˣ and its slope. Past 300 it goes on as its tangent, so a wild trial step is rejected and never overflows.</summary>
+    /// <summary>
+    /// eˣ and its slope. Past 300 it goes on as its tangent, so a wild trial step is rejected and never overflows.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public static T BoundedExp<T>(T x, out T slope) where T : struct, IRegister<T>
     {

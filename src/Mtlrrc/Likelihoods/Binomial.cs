@@ -50,7 +50,8 @@ internal sealed record Binomial : Likelihood
     public override double HalfDeviance(double eta, double y) =>
         Math.Log(1 + Math.Exp(-Math.Abs(eta))) + (Math.Abs(eta) * (eta < 0 ? y : 1 - y)) - LeastLoss(y, 1);
 
-    public override double LeastLoss(double y, double weight) => y is 0 or 1 ? 0 : -weight * (TimesLog(y) + TimesLog(1 - y));
+    public override double LeastLoss(double y, double weight) =>
+        y is 0 or 1 ? 0 : -weight * (TimesLog(y) + TimesLog(1 - y));
 
     public override (double Loss, double Rounding) Sizes(double weight, double response, double squares) =>
         (0.5 * weight, 0.5 * weight);

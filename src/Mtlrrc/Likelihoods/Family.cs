@@ -18,6 +18,8 @@ public enum Family
     /// <summary>Amounts above zero, whose standard deviation is proportional to their mean; log link.</summary>
     Gamma,
 
-    /// <summary>Amounts that may be zero, whose variance is proportional to μᵖ for a power p between 1 and 2; log link.</summary>
+    /// <summary>
+    /// Amounts that may be zero, whose variance is proportional to μᵖ for a power p between 1 and 2; log link.
+    /// </summary>
     Tweedie,
 }

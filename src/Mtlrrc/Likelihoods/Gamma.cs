@@ -34,7 +34,8 @@ internal sealed record Gamma : LogLinkLikelihood
     public override double SaturatedLogDensity(double y, double dispersion) =>
         -SpecialFunctions.StirlingError(1 / dispersion) - (0.5 * Math.Log(Math.Tau * dispersion)) - Math.Log(y);
 
-    public override (double Loss, double Rounding) Sizes(double weight, double response, double squares) => (0.5 * weight, weight);
+    public override (double Loss, double Rounding) Sizes(double weight, double response, double squares) =>
+        (0.5 * weight, weight);
 
     public override string? BrokenRule(double y, double weight = 1) =>
         y >= 1 / Limits.LargestValue ? null : "a Gamma amount must be above zero (the Tweedie family allows zeros)";

@@ -25,10 +25,14 @@ internal abstract record Likelihood
     /// <summary>The kernel that gives the rows' loss, slopes and curvatures.</summary>
     public abstract GlmLoss Loss { get; }
 
-    /// <summary>Whether the loss is squared error: one Newton step fits it, and its noise has the response's units.</summary>
+    /// <summary>
+    /// Whether the loss is squared error: one Newton step fits it, and its noise has the response's units.
+    /// </summary>
     public virtual bool IsQuadratic => false;
 
-    /// <summary>Whether responses are the labels 0 and 1, which stratify folds, have an AUC and fix the dispersion.</summary>
+    /// <summary>
+    /// Whether responses are the labels 0 and 1, which stratify folds, have an AUC and fix the dispersion.
+    /// </summary>
     public virtual bool HasClasses => false;
 
     /// <summary>Whether an offset is the logarithm of an exposure, to which the mean is proportional.</summary>
@@ -69,12 +73,15 @@ internal abstract record Likelihood
         _ => Of(family),
     };
 
-    /// <summary>The family with a shape or a power that allows responses of which none is below <paramref name="least"/> ≥ 0.</summary>
+    /// <summary>
+    /// The family with a shape or a power that allows responses of which none is below <paramref name="least"/> ≥ 0.
+    /// </summary>
     public static Likelihood ForResponses(bool areWhole, double least) =>
         Of(areWhole && least <= LeastCount ? Family.NegativeBinomial : least > 0 ? Family.Gamma : Family.Tweedie);
 
     /// <summary>Returns a shape that the caller gave, or throws if it is out of range.</summary>
-    public static double? CheckShape(double? value) => Of(Family.NegativeBinomial).Parameter?.Check(value, nameof(Shape));
+    public static double? CheckShape(double? value) =>
+        Of(Family.NegativeBinomial).Parameter?.Check(value, nameof(Shape));
 
     /// <summary>Returns a power that the caller gave, or throws if it is out of range.</summary>
     public static double? CheckPower(double? value) => Of(Family.Tweedie).Parameter?.Check(value, nameof(Power));
@@ -125,13 +132,15 @@ internal abstract record Likelihood
     /// <summary>The expected curvature of half the deviance in η: (dμ/dη)² over the variance function.</summary>
     public virtual double Information(double mean) => Variance(mean);
 
-    /// <summary>The curvature of half the deviance in η for this response, which is what Newton's method needs.</summary>
+    /// <summary>
+    /// The curvature of half the deviance in η for this response, which is what Newton's method needs.
+    /// </summary>
     public virtual double Curvature(double mean, double y) => Information(mean);
 
     /// <summary>d log V / d log μ. A response's skewness is this times its coefficient of variation.</summary>
     public abstract double VariancePower(double mean);
 
-    /// <summary>The chance that a response which is not a count is exactly zero.</summary>
+    /// <summary>The chance of a response of exactly zero. A count is taken to be in units of the dispersion.</summary>
     public virtual double ZeroProbability(double mean, double dispersion) => 0;
 
     /// <summary>The mean and variance of μ when η is normal.</summary>
@@ -144,7 +153,8 @@ internal abstract record Likelihood
     /// The log-density of a response at a mean equal to itself. At any other mean it is less by
     /// <see cref="HalfDeviance"/> over the dispersion. The default is the saddlepoint's, up to a term in y alone.
     /// </summary>
-    public virtual double SaturatedLogDensity(double y, double dispersion) => IsAtEndOfRange(y) ? 0 : -0.5 * Math.Log(dispersion);
+    public virtual double SaturatedLogDensity(double y, double dispersion) =>
+        IsAtEndOfRange(y) ? 0 : -0.5 * Math.Log(dispersion);
 
     /// <summary>Minus the slope of half the deviance in η: (y − μ) × dμ/dη over the variance function.</summary>
     public virtual double Score(double mean, double y) => y - mean;
@@ -164,7 +174,9 @@ internal abstract record Likelihood
     /// </summary>
     public abstract (double Loss, double Rounding) Sizes(double weight, double response, double squares);
 
-    /// <summary>A finite intercept that fits these sums of weight × y, weight × <see cref="Exposure"/> and weight.</summary>
+    /// <summary>
+    /// A finite intercept that fits these sums of weight × y, weight × <see cref="Exposure"/> and weight.
+    /// </summary>
     public abstract double RoughIntercept(double response, double exposure, double weight, int rows);
 
     /// <summary>An offset, on the scale on which <see cref="RoughIntercept"/> averages offsets.</summary>

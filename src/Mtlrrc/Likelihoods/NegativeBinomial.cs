@@ -34,6 +34,9 @@ internal sealed record NegativeBinomial : LogLinkLikelihood
 
     public override double MeanVariance(double mean, double variance) => Variance(mean) + (variance / _shape);
 
+    public override double ZeroProbability(double mean, double dispersion) =>
+        Math.Exp(-_shape / dispersion * SpecialFunctions.LogOnePlus(mean / _shape));
+
     public override double Information(double mean) => mean * Damping(mean);
 
     public override double Curvature(double mean, double y) => Information(mean) * (y + _shape) / (mean + _shape);
@@ -52,22 +55,32 @@ internal sealed record NegativeBinomial : LogLinkLikelihood
         return ((y + _shape) * logRatio) + (y > 0 ? y * (Math.Log(y) - eta) : 0);
     }
 
-    public override double LeastLoss(double y, double weight) =>
-        y > 0 ? weight * ((_shape * SpecialFunctions.LogOnePlus(y / _shape)) + (y * SpecialFunctions.LogOnePlus(_shape / y))) : 0;
+    public override double LeastLoss(double y, double weight)
+    {
+        double successes = y > 0 ? y * SpecialFunctions.LogOnePlus(_shape / y) : 0;
+        return weight * (successes + (_shape * SpecialFunctions.LogOnePlus(y / _shape)));
+    }
 
     // A row of weight w is the mean of w counts, whose total has w times the shape.
     public override double SaturatedLogDensity(double y, double dispersion)
     {
+        if (y == 0)
+        {
+            return 0;
+        }
+
         double count = y / dispersion;
         double shape = _shape / dispersion;
         double corrections = SpecialFunctions.StirlingError(count + shape) - SpecialFunctions.StirlingError(shape);
-        return y > 0 ? corrections - SpecialFunctions.StirlingError(count) - (0.5 * Math.Log(Math.Tau * dispersion * Variance(y))) : 0;
+        corrections -= SpecialFunctions.StirlingError(count);
+        return corrections - (0.5 * Math.Log(Math.Tau * dispersion * Variance(y)));
     }
 
     public override (double Loss, double Rounding) Sizes(double weight, double response, double squares) =>
         (0.5 * weight, Math.Min(response, _shape * weight));
 
-    public override string? BrokenRule(double y, double weight = 1) => y < 0 ? "a negative binomial count cannot be negative" : null;
+    public override string? BrokenRule(double y, double weight = 1) =>
+        y < 0 ? "a negative binomial count cannot be negative" : null;
 
     public override string DescribeOneSided() => "only zero counts";
 

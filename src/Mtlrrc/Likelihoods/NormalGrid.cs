@@ -1,13 +1,16 @@
 namespace Mtlrrc;
 
-/// <summary>Points and weights that average a smooth function of a normal linear predictor, by the trapezoid rule.</summary>
+/// <summary>
+/// Points and weights that average a smooth function of a normal linear predictor, by the trapezoid rule.
+/// </summary>
 internal static class NormalGrid
 {
     /// <summary>Below this variance of η, three points or two moments describe the mean well enough.</summary>
     public const double NarrowVariance = 0.2;
 
     // Gauss and Hermite's rule.
-    private static readonly (double Point, double Weight)[] Narrow = [(-Math.Sqrt(3), 1.0 / 6), (0, 2.0 / 3), (Math.Sqrt(3), 1.0 / 6)];
+    private static readonly (double Point, double Weight)[] Narrow =
+        [(-Math.Sqrt(3), 1.0 / 6), (0, 2.0 / 3), (Math.Sqrt(3), 1.0 / 6)];
     private static readonly (double Point, double Weight)[] Coarse = Make(9, 0.9);
     private static readonly (double Point, double Weight)[] Fine = Make(25, 0.35);
 

@@ -15,6 +15,8 @@ internal sealed record Poisson : LogLinkLikelihood
 
     public override double VariancePower(double mean) => 1;
 
+    public override double ZeroProbability(double mean, double dispersion) => Math.Exp(-mean / dispersion);
+
     public override double HalfDeviance(double eta, double y) => Mean(eta) - y + (y > 0 ? y * (Math.Log(y) - eta) : 0);
 
     public override double LeastLoss(double y, double weight) => y > 0 ? weight * y * (1 - Math.Log(y)) : 0;
@@ -22,7 +24,8 @@ internal sealed record Poisson : LogLinkLikelihood
     public override (double Loss, double Rounding) Sizes(double weight, double response, double squares) =>
         (0.5 * weight, response);
 
-    public override string? BrokenRule(double y, double weight = 1) => y < 0 ? "a Poisson count cannot be negative" : null;
+    public override string? BrokenRule(double y, double weight = 1) =>
+        y < 0 ? "a Poisson count cannot be negative" : null;
 
     public override string DescribeOneSided() => "only zero counts";
 }

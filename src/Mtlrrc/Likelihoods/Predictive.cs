@@ -18,7 +18,9 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     // Means are held at the largest value that a response may have, which distorts any quantile near it.
     private const double LargestResponse = 1e-10 * Limits.LargestValue;
 
-    /// <summary>The response's mean and variance. Under a curved link that mean is not the mean at <see cref="Eta"/>.</summary>
+    /// <summary>
+    /// The response's mean and variance. Under a curved link that mean is not the mean at <see cref="Eta"/>.
+    /// </summary>
     public (double Mean, double Variance) Moments()
     {
         (double mean, double variance) = Likelihood.MomentsOfMean(Eta, EtaVariance);
@@ -26,7 +28,9 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     }
 
     /// <summary>The distribution of a total of responses, from its mean and variance.</summary>
-    /// <param name="likelihood">The rows' family. A total of labels is taken as a count, so the caller must cap it.</param>
+    /// <param name="likelihood">
+    /// The rows' family. A total of labels is taken as a count, so the caller must cap it.
+    /// </param>
     /// <param name="mean">The total's mean.</param>
     /// <param name="variance">Its variance.</param>
     /// <param name="noise">One row's noise, for its degrees of freedom and its divisor.</param>
@@ -52,7 +56,9 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     /// <summary>Whether failures are the rarer class, and so the one to count.</summary>
     private bool IsMirrored => Eta > 0 && Likelihood.HasClasses;
 
-    /// <summary>Whether the response is a count with no learned tails. If small, it cannot show the uncertainty of φ either.</summary>
+    /// <summary>
+    /// Whether the response is a count with no learned tails. If small, it cannot show the uncertainty of φ either.
+    /// </summary>
     private bool IsPlainCount => Noise.Divisor > 0 && Tailed.Tails.AreNormal;
 
     /// <summary>The distribution of what is counted.</summary>
@@ -90,7 +96,9 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
         double share = NoiseShare(mean);
         Tail tail = Tailed.Tails.On(side).OfForecast(TailShare * share, Noise.Freedom);
         double critical = side == 0 ? 0 : Math.CopySign(tail.Critical(level), side);
-        return Likelihood.IsQuadratic ? Eta + (critical * Math.Sqrt(Noise.Dispersion + EtaVariance)) : At(critical, share, isSmooth);
+        return Likelihood.IsQuadratic
+            ? Eta + (critical * Math.Sqrt(Noise.Dispersion + EtaVariance))
+            : At(critical, share, isSmooth);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -137,17 +145,22 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
             tails.Upper.OfForecast(TailShare * noiseShare, Noise.Freedom).Critical(level));
     }
 
-    private double NoiseShare(double mean) => Noise.Dispersion / (Noise.Dispersion + (EtaVariance * Likelihood.Information(mean)));
+    private double NoiseShare(double mean) =>
+        Noise.Dispersion / (Noise.Dispersion + (EtaVariance * Likelihood.Information(mean)));
 
     /// <summary>The response at a standardised residual, in a family that is skewed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double At(double critical, double noiseShare, bool isSmooth)
     {
         critical = IsMirrored ? -critical : critical;
-        return Finished(isSmooth ? Smooth(critical, noiseShare) : SkewedResponse.Quantile(Rarer, SpecialFunctions.NormalTail(critical)));
+        return Finished(isSmooth
+            ? Smooth(critical, noiseShare)
+            : SkewedResponse.Quantile(Rarer, SpecialFunctions.NormalTail(critical)));
     }
 
-    /// <summary>From a response of <see cref="Rarer"/>, the row's own: within the range, and whole if it is a count.</summary>
+    /// <summary>
+    /// From a response of <see cref="Rarer"/>, the row's own: within the range, and whole if it is a count.
+    /// </summary>
     private double Finished(double response)
     {
         response = double.MinNative(response, Likelihood.HasClasses ? 1 : LargestResponse);
@@ -156,7 +169,8 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
     }
 
     /// <summary>The squared coefficient of variation of the noise about a mean.</summary>
-    private double Variation(double mean) => Noise.Dispersion / Math.Max(Likelihood.Information(mean), double.Epsilon) * LogSlopeSquared(mean);
+    private double Variation(double mean) =>
+        Noise.Dispersion / Math.Max(Likelihood.Information(mean), double.Epsilon) * LogSlopeSquared(mean);
 
     /// <summary>(d log μ / dη)².</summary>
     private double LogSlopeSquared(double mean) => Likelihood.HasClasses ? (1 - mean) * (1 - mean) : 1;
@@ -174,7 +188,9 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
         return isMirrored ? 1 - OfNoise(1 - moved, -residual) : OfNoise(moved, residual);
     }
 
-    /// <summary>The response whose noise about this mean has this residual, by the power λ of it that has no skew.</summary>
+    /// <summary>
+    /// The response whose noise about this mean has this residual, by the power λ of it that has no skew.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double OfNoise(double mean, double residual)
     {

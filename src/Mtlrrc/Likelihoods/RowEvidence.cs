@@ -15,7 +15,9 @@ internal readonly record struct RowEvidence(double Residual, double LogSound, do
     /// <summary>The scale of junk, in standard deviations of a sound row's noise.</summary>
     public const double JunkWidth = 30;
 
-    /// <summary>No tail is trusted to be lighter than on 30 degrees of freedom, so a row is sound within 5.4 deviations.</summary>
+    /// <summary>
+    /// No tail is trusted to be lighter than on 30 degrees of freedom, so a row is sound within 5.4 deviations.
+    /// </summary>
     public const double LeastHeaviness = 1.0 / 30;
 
     private static readonly double LogSoundProbability = Math.Log(1 - JunkProbability);
@@ -45,5 +47,6 @@ internal readonly record struct RowEvidence(double Residual, double LogSound, do
 
     /// <summary>The log of the chance of junk times the density that it gives a standardised residual.</summary>
     public static double LogJunkDensity(double residual) =>
-        Math.Log(JunkProbability * JunkWidth / Math.PI / ((JunkWidth * JunkWidth) + Math.Min(residual * residual, 1e300)));
+        Math.Log(JunkProbability * JunkWidth / Math.PI)
+        - Math.Log((JunkWidth * JunkWidth) + Math.Min(residual * residual, 1e300));
 }

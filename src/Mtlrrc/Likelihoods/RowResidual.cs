@@ -22,7 +22,8 @@ internal readonly record struct RowResidual(double Value, double Mode, double No
         if (likelihood.IsQuadratic)
         {
             double share = dispersion / (dispersion + variance);
-            return new((response - eta) / Math.Sqrt(dispersion + variance), response - (share * (response - eta)), share);
+            return new(
+                (response - eta) / Math.Sqrt(dispersion + variance), response - (share * (response - eta)), share);
         }
 
         double reach = variance / dispersion;
@@ -30,9 +31,11 @@ internal readonly record struct RowResidual(double Value, double Mode, double No
         double sign = response < mean ? -1 : 1;
         double deviance = 2 * Math.Max(0, likelihood.HalfDeviance(eta, response));
 
-        // The mode lies on the response's side, short of its exact fit, and no further than the deviance at η̂ could pay for.
+        // The mode lies on the response's side, short of its exact fit, and no further than the deviance at η̂ could
+        // pay for.
         double exact = Math.Clamp(likelihood.LinkOf(response), -Saturated, Saturated);
-        (double near, double far) = (0, Math.Min(Math.Sqrt(reach * Math.Min(deviance, 1e300)), Math.Max(0, sign * (exact - eta))));
+        (double near, double far) =
+            (0, Math.Min(Math.Sqrt(reach * Math.Min(deviance, 1e300)), Math.Max(0, sign * (exact - eta))));
         (double distance, double step, double stiffness) = (0, 0, 1);
         for (int round = 0; round < MostSteps; round++)
         {
@@ -45,7 +48,8 @@ internal readonly record struct RowResidual(double Value, double Mode, double No
             }
 
             (near, far) = step < 0 ? (near, distance) : (distance, far);
-            bool isSafe = distance + step > near && distance + step < far && (round == 0 || Math.Abs(step) < 0.7 * Math.Abs(lastStep));
+            bool isSafe = distance + step > near && distance + step < far
+                && (round == 0 || Math.Abs(step) < 0.7 * Math.Abs(lastStep));
             distance = isSafe ? distance + step : 0.5 * (near + far);
             mean = likelihood.Mean(eta + (sign * distance));
         }

@@ -74,8 +74,10 @@ internal static class SkewedResponse
         double deviation = Math.Sqrt(predictive.EtaVariance);
         for (int index = 0; index < grid.Length; index++)
         {
-            double mean = predictive.Likelihood.Mean(Math.Clamp(predictive.Eta + (deviation * grid[index].Point), -Furthest, Furthest));
-            parts[index] = Part.Of(grid[index].Weight, mean, predictive.Noise.Dispersion * predictive.Likelihood.Variance(mean));
+            double mean = predictive.Likelihood.Mean(
+                Math.Clamp(predictive.Eta + (deviation * grid[index].Point), -Furthest, Furthest));
+            parts[index] =
+                Part.Of(grid[index].Weight, mean, predictive.Noise.Dispersion * predictive.Likelihood.Variance(mean));
         }
     }
 
@@ -84,7 +86,8 @@ internal static class SkewedResponse
     /// variance give a and b.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int Lower, int Upper) Sum(ReadOnlySpan<Part> parts, double divisor, double aboveLower, double aboveUpper)
+    private static (int Lower, int Upper) Sum(
+        ReadOnlySpan<Part> parts, double divisor, double aboveLower, double aboveUpper)
     {
         Span<(double Chance, double A, double B)> laws = stackalloc (double, double, double)[parts.Length];
         for (int index = 0; index < parts.Length; index++)
@@ -119,15 +122,21 @@ internal static class SkewedResponse
         return (lower, MostCount);
     }
 
-    /// <summary>Each part is zero with the family's chance of that, and otherwise the gamma variable that gives it its moments.</summary>
+    /// <summary>
+    /// Each part is zero with the family's chance of that, and otherwise the gamma variable that gives it its moments.
+    /// </summary>
     private static double Amount(in Predictive predictive, ReadOnlySpan<Part> parts, double above)
     {
         Span<GammaPart> laws = stackalloc GammaPart[parts.Length];
+        RowNoise noise = predictive.Noise;
         (double positive, double logSum) = (0, 0);
         for (int index = 0; index < parts.Length; index++)
         {
             Part part = parts[index];
-            double chance = Math.Max(1e-15, 1 - predictive.Likelihood.ZeroProbability(part.Mean, predictive.Noise.Dispersion));
+
+            // Whole counts come here only for their far tail.
+            double zero = noise.Divisor > 0 ? 0 : predictive.Likelihood.ZeroProbability(part.Mean, noise.Dispersion);
+            double chance = Math.Max(1e-15, 1 - zero);
             double shape = 1 / Math.Max(LeastVariation, (chance * (1 + part.Variation)) - 1);
             laws[index] = new(part.Weight * chance, shape, chance * shape / part.Mean, Distributions.LogGamma(shape));
             positive += laws[index].Weight;
@@ -137,7 +146,9 @@ internal static class SkewedResponse
         return positive <= above ? 0 : Solve(laws, positive, Math.Max(above, 1e-300), logSum / positive);
     }
 
-    /// <summary>Newton's method on the tail's log-odds against the log of the amount, which is nearly a line, within a bracket.</summary>
+    /// <summary>
+    /// Newton's method on the tail's log-odds against the log of the amount, which is nearly a line, within a bracket.
+    /// </summary>
     private static double Solve(ReadOnlySpan<GammaPart> laws, double positive, double above, double logAmount)
     {
         (double low, double high, double reach) = (-690.0, 690.0, 2.0);
@@ -155,7 +166,9 @@ internal static class SkewedResponse
             (low, high) = tail > above ? (logAmount, high) : (low, logAmount);
             double rest = positive - tail;
             double gap = Math.Log(tail / above * ((positive - above) / rest));
-            double step = slope > 0 && double.IsFinite(gap) ? gap * tail * rest / (positive * slope) : tail > above ? reach : -reach;
+            double step = slope > 0 && double.IsFinite(gap)
+                ? gap * tail * rest / (positive * slope)
+                : tail > above ? reach : -reach;
             if (Math.Abs(step) < LastStep)
             {
                 return Math.Exp(logAmount + step);

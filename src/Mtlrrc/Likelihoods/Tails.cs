@@ -38,11 +38,14 @@ internal readonly record struct Tail(double Heaviness, double Scale)
         double normal = Distributions.NormalCritical(level);
         double square = normal * normal;
         double reduced = Freedom - 0.5;
-        double root = normal * (1 - ((square + 3) / ((48 * reduced * reduced) + 20 + (square * (4.74 + (0.124 * square))))));
+        double root =
+            normal * (1 - ((square + 3) / ((48 * reduced * reduced) + 20 + (square * (4.74 + (0.124 * square))))));
         return Scale * Math.Sqrt(Freedom * (Math.Exp(root * root / reduced) - 1));
     }
 
-    /// <summary>The chance of a residual past this one, by Wallace's normal approximation, for a heaviness above zero.</summary>
+    /// <summary>
+    /// The chance of a residual past this one, by Wallace's normal approximation, for a heaviness above zero.
+    /// </summary>
     public double Beyond(double residual)
     {
         double normal = Math.Sqrt(Freedom * Math.Log(1 + (Heaviness * Math.Pow(residual / Scale, 2))));
@@ -54,8 +57,10 @@ internal readonly record struct Tail(double Heaviness, double Scale)
     {
         double ratio = residual / Scale;
 
-        // The start of the series in 1/ν of the gamma functions' ratio, which is good to 0.002 on two degrees of freedom.
-        double constant = -0.5 * Math.Log(Math.Tau * Scale * Scale) - (Heaviness * (0.25 - (Heaviness * Heaviness / 24)));
+        // The start of the series in 1/ν of the gamma functions' ratio, which is good to 0.002 on two degrees of
+        // freedom.
+        double constant =
+            -0.5 * Math.Log(Math.Tau * Scale * Scale) - (Heaviness * (0.25 - (Heaviness * Heaviness / 24)));
         return constant - (0.5 * (Freedom + 1) * Math.Log(1 + (Heaviness * ratio * ratio)));
     }
 }

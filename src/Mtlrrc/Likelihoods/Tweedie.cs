@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The sum of a Poisson number of Gamma amounts, which may be zero. Its variance is φμᵖ, for p between 1 and 2.</summary>
+/// <summary>
+/// The sum of a Poisson number of Gamma amounts, which may be zero. Its variance is φμᵖ, for p between 1 and 2.
+/// </summary>
 internal sealed record Tweedie : LogLinkLikelihood
 {
     // With this many amounts in the sum, the saddlepoint and its first correction are good to 1e-4.
@@ -38,7 +40,8 @@ internal sealed record Tweedie : LogLinkLikelihood
     /// <summary>α, the shape of each amount in the sum.</summary>
     private double AmountShape => (2 - _power) / (_power - 1);
 
-    public override Likelihood WithParameter(double value) => new Tweedie(value) { Tails = Tails, DeviancePerRow = DeviancePerRow };
+    public override Likelihood WithParameter(double value) =>
+        new Tweedie(value) { Tails = Tails, DeviancePerRow = DeviancePerRow };
 
     public override double Variance(double mean) => Math.Pow(MeanSlope(mean), _power);
 
@@ -63,7 +66,8 @@ internal sealed record Tweedie : LogLinkLikelihood
         return y > 0 ? rising + (y * Mean((1 - _power) * eta) / (_power - 1)) - LeastLoss(y, 1) : rising;
     }
 
-    public override double LeastLoss(double y, double weight) => weight * Information(y) / ((_power - 1) * (2 - _power));
+    public override double LeastLoss(double y, double weight) =>
+        weight * Information(y) / ((_power - 1) * (2 - _power));
 
     public override double SaturatedLogDensity(double y, double dispersion)
     {
@@ -88,7 +92,8 @@ internal sealed record Tweedie : LogLinkLikelihood
         return (0.5 * size, size);
     }
 
-    public override string? BrokenRule(double y, double weight = 1) => y < 0 ? "a Tweedie amount cannot be negative" : null;
+    public override string? BrokenRule(double y, double weight = 1) =>
+        y < 0 ? "a Tweedie amount cannot be negative" : null;
 
     public override string DescribeOneSided() => "only zeros";
 
@@ -110,8 +115,10 @@ internal sealed record Tweedie : LogLinkLikelihood
         double sum = 1;
         foreach (int step in (ReadOnlySpan<int>)[-1, 1])
         {
-            for (int j = middle + step; j is > 0 and < MostTerms && LogTerm(j) - peak is > -NegligibleTerm and var term; j += step)
+            double term = 0;
+            for (int j = middle + step; j is > 0 and < MostTerms && term > -NegligibleTerm; j += step)
             {
+                term = LogTerm(j) - peak;
                 sum += Math.Exp(term);
             }
         }

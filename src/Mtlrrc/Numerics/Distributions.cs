@@ -14,7 +14,9 @@ internal static class Distributions
     /// <summary>The z with P(|Z| ≤ z) = level, for a standard normal Z.</summary>
     public static double NormalCritical(double level) => ExpansionAt(level).Normal;
 
-    /// <summary>The t with P(|T| ≤ t) = level, for Student's T on this many degrees of freedom, to six digits.</summary>
+    /// <summary>
+    /// The t with P(|T| ≤ t) = level, for Student's T on this many degrees of freedom, to six digits.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double StudentCritical(double level, double freedom)
     {

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Newton's method for the maximum of a smooth function of one number, with derivatives by differences.</summary>
+/// <summary>
+/// Newton's method for the maximum of a smooth function of one number, with derivatives by differences.
+/// </summary>
 /// <param name="Least">The least that the number may be.</param>
 /// <param name="Most">The most that it may be.</param>
 /// <param name="Probe">The spacing of the differences.</param>
@@ -20,7 +22,8 @@ internal readonly record struct LineClimb(double Least, double Most, double Prob
             double below = function(point - Probe);
             double above = function(point + Probe);
             double slope = (above - below) / 2;
-            double probes = Math.Clamp(slope / Math.Max((2 * value) - above - below, 1e-12), -LongestStepInProbes, LongestStepInProbes);
+            double probes = Math.Clamp(
+                slope / Math.Max((2 * value) - above - below, 1e-12), -LongestStepInProbes, LongestStepInProbes);
             double step = Math.Clamp(point + (probes * Probe), Least, Most) - point;
             if (!(slope * step / Probe > NegligibleGain))
             {

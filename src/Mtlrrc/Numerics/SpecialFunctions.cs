@@ -15,7 +15,9 @@ internal static class SpecialFunctions
         return sum == 1 ? x : Math.Log(sum) * (x / (sum - 1));
     }
 
-    /// <summary>log Γ(x) less Stirling's (x − ½) log x − x + ½ log 2π. Densities written with it do not cancel at large x.</summary>
+    /// <summary>
+    /// log Γ(x) less Stirling's (x − ½) log x − x + ½ log 2π. Densities written with it do not cancel at large x.
+    /// </summary>
     public static double StirlingError(double x) => x < 10
         ? Distributions.LogGamma(x) - ((x - 0.5) * Math.Log(x)) + x - (0.5 * Math.Log(Math.Tau))
         : ((1.0 / 12) - (((1.0 / 360) - (1 / (1260 * x * x))) / (x * x))) / x;

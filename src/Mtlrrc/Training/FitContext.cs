@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>What every step of one fit shares: the checked input, the threads, and the caller's progress and token.</summary>
+/// <summary>
+/// What every step of one fit shares: the checked input, the threads, and the caller's progress and token.
+/// </summary>
 internal sealed class FitContext : IDisposable
 {
     private readonly IProgress<FitProgress>? _progress;
@@ -12,7 +14,8 @@ internal sealed class FitContext : IDisposable
         tasks.CheckResponses(options.Likelihood, nameof(tasks));
         if (options.Graph is { } graph && graph.TaskCount != tasks.Count)
         {
-            throw Errors.Argument($"The graph is for {graph.TaskCount} tasks, but there are {tasks.Count}.", nameof(options));
+            throw Errors.Argument(
+                $"The graph is for {graph.TaskCount} tasks, but there are {tasks.Count}.", nameof(options));
         }
 
         Tasks = tasks;
@@ -20,14 +23,17 @@ internal sealed class FitContext : IDisposable
         Token = token;
         _progress = progress;
         Gamma = OutlierPenalty.Of(options.Penalty, 0, options.Gamma).Gamma;
-        IsGiven = options is { Lambda1: not null, Lambda2: not null } and ({ Lambda3: not null } or { Penalty: PenaltyKind.None }) && Gammas.Length == 1;
+        IsGiven = options is { Lambda1: not null, Lambda2: not null }
+            && options is { Lambda3: not null } or { Penalty: PenaltyKind.None }
+            && Gammas.Length == 1;
         IsAutomatic = !IsGiven && options is { Grid: null, Algorithm: SolverAlgorithm.Fast };
         CheckOptions();
 
         // Each row costs about the square of its length, or of its task's rows if they are fewer.
         long perRow = (tasks.FeatureCount + 8L) * Math.Min(tasks.FeatureCount + 8, 8 + (tasks.RowCount / tasks.Count));
         long perTask = Design.WorkPerTask(options.Likelihood, 0, 0) / 4;
-        Pool = WorkerPool.For(options.Threads, (tasks.RowCount * perRow / 4) + (perTask * tasks.Count), endsWithFit: true);
+        Pool =
+            WorkerPool.For(options.Threads, (tasks.RowCount * perRow / 4) + (perTask * tasks.Count), endsWithFit: true);
     }
 
     public TaskSet Tasks { get; }
@@ -43,7 +49,8 @@ internal sealed class FitContext : IDisposable
 
     /// <summary>The edges of the given graph, or the most that a graph of neighbours could have.</summary>
     public int MostEdges =>
-        Options.Graph?.EdgeCount ?? (int)Math.Min((long)Tasks.Count * Math.Min(Options.Neighbors, Tasks.Count), int.MaxValue);
+        Options.Graph?.EdgeCount
+        ?? (int)Math.Min((long)Tasks.Count * Math.Min(Options.Neighbors, Tasks.Count), int.MaxValue);
 
     /// <summary>Whether every strength was given, which leaves nothing to tune.</summary>
     public bool IsGiven { get; }
@@ -55,7 +62,8 @@ internal sealed class FitContext : IDisposable
     public bool FindsOutliers => Options is { Lambda3: null, Penalty: not PenaltyKind.None };
 
     /// <summary>Whether a strength was given, which must then refer to plain standardised columns.</summary>
-    public bool HasStrength => Options is { Lambda1: not null } or { Lambda2: not null } or { Lambda3: not null, Penalty: not PenaltyKind.None };
+    public bool HasStrength => Options
+        is { Lambda1: not null } or { Lambda2: not null } or { Lambda3: not null, Penalty: not PenaltyKind.None };
 
     /// <summary>Whether a setting was given that only the engine can honour, on a graph.</summary>
     public bool NeedsGraph => HasStrength || Options.Graph is not null;
@@ -67,7 +75,8 @@ internal sealed class FitContext : IDisposable
     public double[] Gammas => Options switch
     {
         { Gamma: not null } or { Penalty: PenaltyKind.None or PenaltyKind.Lasso or PenaltyKind.Tukey } => [Gamma],
-        { Grid.Gamma.Count: > 0 } => [.. Options.Grid.Gamma.Select(gamma => OutlierPenalty.Of(Options.Penalty, 0, gamma).Gamma)],
+        { Grid.Gamma.Count: > 0 } =>
+            [.. Options.Grid.Gamma.Select(gamma => OutlierPenalty.Of(Options.Penalty, 0, gamma).Gamma)],
         { TuneGamma: false } => [Gamma],
         { Penalty: PenaltyKind.HardRidge } => [Gamma, Gamma / 10, Gamma * 10],
         _ => [Gamma, 0.6 * Gamma, 3 * Gamma],
@@ -105,7 +114,9 @@ internal sealed class FitContext : IDisposable
         Lapack = Options.Lapack,
     };
 
-    /// <summary>The options of a candidate's terms. Gaussian terms are exact, so theirs can serve the final fit as well.</summary>
+    /// <summary>
+    /// The options of a candidate's terms. Gaussian terms are exact, so theirs can serve the final fit as well.
+    /// </summary>
     public SolverOptions TrialOptions(double ridge) => FinalOptions(ridge) with
     {
         Algorithm = SolverAlgorithm.Fast,
@@ -116,7 +127,9 @@ internal sealed class FitContext : IDisposable
 
     /// <summary>The back end. A library is only searched for if an engine had a use for it.</summary>
     public Backend BackendOf(bool usedEngine) =>
-        Backend.For(Options.Lapack, search: usedEngine && (!Options.Likelihood.IsQuadratic || Options.Algorithm != SolverAlgorithm.Fast));
+        Backend.For(
+            Options.Lapack,
+            search: usedEngine && (!Options.Likelihood.IsQuadratic || Options.Algorithm != SolverAlgorithm.Fast));
 
     /// <summary>Tells the caller where the fit is, and stops it if it was cancelled.</summary>
     public void Report(string stage, double fraction)
@@ -134,14 +147,16 @@ internal sealed class FitContext : IDisposable
 
     private void CheckOptions()
     {
-        Likelihood likelihood = Options.Likelihood;
-        string? fault =
-            Options.Shape is not null && likelihood.Shape is null ? "Only the negative binomial family can be given a shape."
-            : Options.Power is not null && likelihood.Power is null ? "Only the Tweedie family can be given a power."
-            : IsAutomatic ? null
-            : Options.AsksForCurves ? "Curves need an automatic fit. Leave out the strengths, the grid and the algorithm."
-            : Options.KeepMissing || Tasks.HasMissing ? "Missing features need an automatic fit. Leave out the strengths, the grid and the algorithm."
-            : null;
+        const string Remedy = "Leave out the strengths, the grid and the algorithm.";
+        string? fault = Options switch
+        {
+            { Shape: not null, Likelihood.Shape: null } => "Only the negative binomial family can be given a shape.",
+            { Power: not null, Likelihood.Power: null } => "Only the Tweedie family can be given a power.",
+            _ when IsAutomatic => null,
+            { AsksForCurves: true } => $"Curves need an automatic fit. {Remedy}",
+            _ when Options.KeepMissing || Tasks.HasMissing => $"Missing features need an automatic fit. {Remedy}",
+            _ => null,
+        };
         if (fault is not null)
         {
             throw Errors.Argument($"{fault}", "options");

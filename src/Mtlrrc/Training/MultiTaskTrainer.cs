@@ -4,17 +4,24 @@ namespace Mtlrrc;
 public static class MultiTaskTrainer
 {
     /// <summary>
-    /// Scales the features, finds the tasks' structure and their outliers, tunes whatever strengths were left out, and fits.
-    /// With every strength given, it solves exactly that problem. The same data and options give the same bits on any number of threads.
+    /// Scales the features, finds the tasks' structure and their outliers, tunes whatever strengths were left out, and
+    /// fits. With every strength given, it solves exactly that problem. The same data and options give the same bits on
+    /// any number of threads.
     /// </summary>
     /// <param name="tasks">The data.</param>
     /// <param name="options">The family and any settings; null for Gaussian tasks and none.</param>
     /// <param name="progress">Told of each stage, on the calling thread.</param>
     /// <param name="cancellationToken">Abandons the fit.</param>
-    /// <exception cref="ArgumentException">A response does not suit the family, or the graph, folds, validation rows or γ do not suit the rest.</exception>
+    /// <exception cref="ArgumentException">
+    /// A response does not suit the family, or the graph, folds, validation rows or γ do not suit the rest.
+    /// </exception>
     /// <exception cref="InvalidOperationException">The arithmetic overflowed.</exception>
     /// <exception cref="OperationCanceledException">The fit was cancelled.</exception>
-    public static FitResult Fit(TaskSet tasks, FitOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
+    public static FitResult Fit(
+        TaskSet tasks,
+        FitOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(tasks);
         long started = SolverMetrics.Start();
@@ -32,7 +39,9 @@ public static class MultiTaskTrainer
                 AutomaticFit.LearnParameter(context);
             }
 
-            FitResult result = context.IsAutomatic ? AutomaticFit.Run(context, warnings, timed) : PlainSearch.Run(context, warnings);
+            FitResult result = context.IsAutomatic
+                ? AutomaticFit.Run(context, warnings, timed)
+                : PlainSearch.Run(context, warnings);
             result.Complete(tasks.Metadata, [.. result.Warnings.Select(context.FindingOf)]);
             context.Report("Done", 1);
             SolverMetrics.Record(result.Solve, started, SolverMetrics.Train);
@@ -47,7 +56,8 @@ public static class MultiTaskTrainer
 
     /// <summary>
     /// A live model that has seen no row. Until its first <see cref="LiveModel.Refresh"/> each task learns alone, and
-    /// a family's shape or power and the rates of drift keep their defaults for good, so train on rows if there are any.
+    /// a family's shape or power and the rates of drift keep their defaults for good, so train on rows if there are
+    /// any.
     /// </summary>
     /// <param name="columns">Gives the features' names and levels. Any rows in it are not used.</param>
     /// <param name="family">The distribution of the response.</param>

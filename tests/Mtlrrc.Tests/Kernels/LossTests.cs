@@ -15,9 +15,11 @@ public sealed class LossTests
         foreach (int length in Plain.Lengths)
         {
             double[] eta = memory.Values(length, -4, 4), weights = memory.Values(length, 0, 2);
-            double[] y = [.. eta.Select(_ => family == Family.Gaussian ? memory.Next() : memory.Random.Next(family == Family.Binomial ? 2 : 9))];
+            double[] y = [.. eta.Select(_ =>
+                family == Family.Gaussian ? memory.Next() : memory.Random.Next(family == Family.Binomial ? 2 : 9))];
             Span<double> slope = memory.Copy(eta), curvature = memory.Vector(length);
-            double loss = Likelihood.Of(family).Loss.Evaluate(length % 2 == 0 ? slope : memory.Copy(eta), memory.Copy(y), memory.Copy(weights), slope, curvature);
+            double loss = Likelihood.Of(family).Loss.Evaluate(
+                length % 2 == 0 ? slope : memory.Copy(eta), memory.Copy(y), memory.Copy(weights), slope, curvature);
 
             Plain.Close(Plain.Sum(length, i => weights[i] * Textbook(family, eta[i], y[i]).Loss), loss, 1e-12);
             Plain.Close(i => weights[i] * Textbook(family, eta[i], y[i]).Slope, slope);
@@ -48,8 +50,10 @@ public sealed class LossTests
     {
         const int Rows = 11;
         using var memory = new FencedMemory(6);
-        Span<double> slope = memory.Vector(Rows), curvature = memory.Vector(Rows), weights = memory.Vector(Rows, Math.Exp(50), Math.Exp(50));
-        Plain.Close(Rows, GlmLoss.Binomial.Evaluate(memory.Vector(Rows, eta, eta), memory.Vector(Rows, y, y), weights, slope, curvature));
+        Span<double> slope = memory.Vector(Rows), curvature = memory.Vector(Rows), weights =
+            memory.Vector(Rows, Math.Exp(50), Math.Exp(50));
+        Plain.Close(Rows, GlmLoss.Binomial.Evaluate(
+            memory.Vector(Rows, eta, eta), memory.Vector(Rows, y, y), weights, slope, curvature));
         Plain.Close(_ => -Math.Sign(eta), slope);
         Plain.Close(_ => 1, curvature);
     }
@@ -64,7 +68,8 @@ public sealed class LossTests
             Family.Poisson => (exp - (y * eta), exp - y, exp),
 
             // Of shape 1 and power 1.5, which are where those families start.
-            Family.NegativeBinomial => (((y + 1) * Math.Log(1 + exp)) - (y * eta), ((y + 1) * chance) - y, (y + 1) * chance * (1 - chance)),
+            Family.NegativeBinomial =>
+                (((y + 1) * Math.Log(1 + exp)) - (y * eta), ((y + 1) * chance) - y, (y + 1) * chance * (1 - chance)),
             Family.Gamma => ((y / exp) + eta, 1 - (y / exp), y / exp),
             _ => (2 * (y + exp) / Math.Sqrt(exp), (exp - y) / Math.Sqrt(exp), 0.5 * (y + exp) / Math.Sqrt(exp)),
         };

@@ -5,12 +5,15 @@ public sealed class FamilyFitTests
 {
     public static TheoryData<Family> Shaped => [Family.NegativeBinomial, Family.Gamma, Family.Tweedie];
 
-    /// <summary>The figures are those of MASS's glm.nb, of glm with gamma.shape, and of mgcv's gam with tw(), on the same rows.</summary>
+    /// <summary>
+    /// The figures are those of MASS's glm.nb, of glm with gamma.shape, and of mgcv's gam with tw(), on the same rows.
+    /// </summary>
     [Theory]
     [InlineData(Family.NegativeBinomial, 1.67064, 0.38046, -0.44870, 0.26400, 1.98765, 1)]
     [InlineData(Family.Gamma, 0.67373, 0.39824, -0.48331, 0.06882, 0, 1 / 1.89899)]
     [InlineData(Family.Tweedie, 1.03425, 0.41402, -0.29937, 0.41969, 1.42106, 1.51985)]
-    public void OneTaskMatchesMaximumLikelihood(Family family, double intercept, double x1, double x2, double x3, double parameter, double dispersion)
+    public void OneTaskMatchesMaximumLikelihood(
+        Family family, double intercept, double x1, double x2, double x3, double parameter, double dispersion)
     {
         var world = new World(family, seed: 1, tasks: 1);
         WorldRow[] rows = world.Rows(500);
@@ -27,7 +30,8 @@ public sealed class FamilyFitTests
     [InlineData(Family.NegativeBinomial, 1.81621, 0.32981, -0.09457, -0.14378, 1.77426, 1)]
     [InlineData(Family.Gamma, 0.60878, 0.67531, -0.55531, 0.03231, 0, 0.52176)]
     [InlineData(Family.Tweedie, 1.17961, 0.48443, -0.47366, 0.36445, 1.39539, 1.53155)]
-    public void ManyTasksMatchAMixedModel(Family family, double intercept, double x1, double x2, double x3, double parameter, double dispersion)
+    public void ManyTasksMatchAMixedModel(
+        Family family, double intercept, double x1, double x2, double x3, double parameter, double dispersion)
     {
         var world = new World(family, seed: 1);
         Array.ForEach(world.Slopes, slopes => world.Slopes[0].CopyTo(slopes, 0));
@@ -63,7 +67,7 @@ public sealed class FamilyFitTests
         };
         FitResult fit = world.Fit(world.Rows(rows));
         MultiTaskModel model = fit.Model;
-        double learned = model.Likelihood.Power ?? model.Likelihood.ShapeAt(model.State.Learned!.Population.Noise.Level)!.Value;
+        double learned = model.Power ?? model.Shape!.Value;
 
         Assert.Empty(fit.Warnings);
         Assert.Equal(parameter, learned, family == Family.Tweedie ? 0.05 : 0.12 * parameter);
@@ -88,7 +92,7 @@ public sealed class FamilyFitTests
         };
         MultiTaskModel model = world.Fit(world.Rows(rows)).Model;
 
-        Assert.Equal(noise == "normal", model.Likelihood.Tails == Tails.Normal);
+        Assert.Equal(noise == "normal", model.Likelihood.Tails.AreNormal);
         AssertCalibrated(model, world.Rows(3 * rows));
     }
 
@@ -102,11 +106,13 @@ public sealed class FamilyFitTests
         using var file = new MemoryStream();
         model.Save(file);
         MultiTaskModel loaded = MadeUpModel.Load(file.ToArray());
-        NewTaskFit again = loaded.FitNewTask([.. rows[..30].SelectMany(row => row.X)], [.. rows[..30].Select(row => row.Y)]);
+        NewTaskFit again =
+            loaded.FitNewTask([.. rows[..30].SelectMany(row => row.X)], [.. rows[..30].Select(row => row.Y)]);
 
         Assert.Equal(model.Likelihood.Parameter, loaded.Likelihood.Parameter);
         Assert.Equal(model.Evaluate(World.Build(rows)).Deviance, loaded.Evaluate(World.Build(rows)).Deviance);
-        Assert.All(rows[..30], row => Assert.Equal(model.PredictInterval(0, row.X, 0.9), loaded.PredictInterval(0, row.X, 0.9)));
+        Assert.All(rows[..30], row =>
+            Assert.Equal(model.PredictInterval(0, row.X, 0.9), loaded.PredictInterval(0, row.X, 0.9)));
         Assert.All(rows[..30], row => Assert.Equal(1, again.Predict(row.X) / model.Predict(0, row.X), 0.02));
     }
 
@@ -118,35 +124,70 @@ public sealed class FamilyFitTests
         var world = new World(family, seed: 1);
         WorldRow[] rows = world.Rows(20);
         MultiTaskModel plain = world.Fit(rows).Model;
+        static double Upper(MultiTaskModel model, WorldRow row) => model.PredictInterval(row.Task, row.X, 0.9).Upper;
         foreach (double unit in (double[])[1e-6, 1e9])
         {
             MultiTaskModel scaled = world.Fit(rows.Select(row => row with { Y = unit * row.Y })).Model;
 
-            Assert.All(rows, row => Assert.Equal(
-                1, scaled.PredictInterval(row.Task, row.X, 0.9).Upper / unit / plain.PredictInterval(row.Task, row.X, 0.9).Upper, 1e-3));
+            Assert.All(rows, row => Assert.Equal(1, Upper(scaled, row) / Upper(plain, row) / unit, 1e-3));
         }
     }
 
     [Theory]
-    [InlineData(Family.Gaussian, Family.Gaussian, null)]
-    [InlineData(Family.Poisson, Family.Poisson, null)]
-    [InlineData(Family.NegativeBinomial, Family.Poisson, "negative binomial")]
-    [InlineData(Family.NegativeBinomial, Family.Gaussian, "negative binomial")]
-    [InlineData(Family.Gamma, Family.Gaussian, "Gamma")]
-    [InlineData(Family.Gamma, Family.Poisson, "Gamma")]
-    [InlineData(Family.Tweedie, Family.Gaussian, "Tweedie")]
-    [InlineData(Family.Tweedie, Family.Poisson, "Tweedie")]
-    public void AFitSaysWhenAnotherFamilyWouldSuitFarBetter(Family truth, Family fitted, string? advised)
+    [InlineData(Family.Poisson, true)]
+    [InlineData(Family.Poisson, false)]
+    [InlineData(Family.NegativeBinomial, true)]
+    [InlineData(Family.NegativeBinomial, false)]
+    public void SmallCountsKeepTheirShapeAndBoundsAsRatesOrUnderSurveyWeights(Family family, bool areRates)
+    {
+        var world = new World(family, seed: 1, tasks: 100);
+        (WorldRow Row, double Weight)[] Draw() => Array.ConvertAll(world.Rows(30), row =>
+        {
+            int units = 1 + world.Random.Next(3);
+            double total = Enumerable.Range(0, areRates ? units : 1).Sum(_ => world.Respond(0.3 * row.Mean));
+            return (row with { Y = areRates ? total / units : total }, areRates ? units : 100.5 * units);
+        });
+        TaskSet tasks = GroupedRows.Build(Draw().GroupBy(drawn => drawn.Row.Task).Select(task => new RowsOfTask(
+            $"t{task.Key}",
+            [.. task.Select(drawn => drawn.Row.X)],
+            [.. task.Select(drawn => drawn.Row.Y)],
+            [.. task.Select(drawn => drawn.Weight)])));
+        MultiTaskModel model = MultiTaskTrainer.Fit(tasks, new() { Family = family }).Model;
+        bool IsCovered(WorldRow row, double weight) =>
+            model.PredictInterval(row.Task, row.X, 0.9, weight: weight) is var bounds && row.Y >= bounds.Lower
+                && row.Y <= bounds.Upper;
+
+        // Only the Poisson family, whose φ is learned, takes a survey's weights for precisions.
+        bool usesWeights = areRates || family == Family.Poisson;
+        Assert.InRange(
+            Draw().Average(drawn => IsCovered(drawn.Row, usesWeights ? drawn.Weight : 1) ? 1.0 : 0), 0.86, 0.99);
+        Assert.Equal(Responses.Shape, model.Shape ?? Responses.Shape, 0.4);
+    }
+
+    [Theory]
+    [InlineData(Family.Gaussian, Family.Gaussian)]
+    [InlineData(Family.Poisson, Family.Poisson)]
+    [InlineData(Family.NegativeBinomial, Family.Poisson)]
+    [InlineData(Family.NegativeBinomial, Family.Gaussian)]
+    [InlineData(Family.Gamma, Family.Gaussian)]
+    [InlineData(Family.Gamma, Family.Poisson)]
+    [InlineData(Family.Tweedie, Family.Gaussian)]
+    [InlineData(Family.Tweedie, Family.Poisson)]
+    public void AFitSaysWhenAnotherFamilyWouldSuitFarBetter(Family truth, Family fitted)
     {
         for (int seed = 1; seed <= 3; seed++)
         {
             // At a power near 1, Poisson's variance would serve as well.
             var world = new World(truth, seed);
-            world.Respond = truth == Family.Tweedie ? mean => Responses.Tweedie(mean, 1.7, 1.5, world.Random) : world.Respond;
+            if (truth == Family.Tweedie)
+            {
+                world.Respond = mean => Responses.Tweedie(mean, 1.7, 1.5, world.Random);
+            }
+            
             FitResult fit = MultiTaskTrainer.Fit(World.Build(world.Rows(30)), new() { Family = fitted });
-            string? advice = fit.Warnings.SingleOrDefault(warning => warning.Contains("would suit", StringComparison.Ordinal));
 
-            Assert.True(advised is null ? advice is null : advice?.Contains($"The {advised} family", StringComparison.Ordinal), $"{seed}: {advice}");
+            Assert.Equal(truth == fitted ? null : truth, fit.Diagnostics.SingleOrDefault(finding =>
+                finding.Kind == DiagnosticKind.BetterFamily)?.Family);
         }
     }
 
@@ -154,11 +195,15 @@ public sealed class FamilyFitTests
     public void AParameterOrResponseThatDoesNotSuitTheFamilyIsRefused()
     {
         TaskSet counts = World.Build(new World(Family.Poisson, seed: 1).Rows(10));
-        string Refusal(FitOptions options) => Assert.Throws<ArgumentException>(() => MultiTaskTrainer.Fit(counts, options)).Message;
+        string Refusal(FitOptions options) =>
+            Assert.Throws<ArgumentException>(() => MultiTaskTrainer.Fit(counts, options)).Message;
 
-        Assert.Contains("Tweedie family allows zeros", Refusal(new() { Family = Family.Gamma }), StringComparison.Ordinal);
-        Assert.Contains("given a shape", Refusal(new() { Family = Family.Poisson, Shape = 2 }), StringComparison.Ordinal);
-        Assert.Contains("given a power", Refusal(new() { Family = Family.NegativeBinomial, Power = 1.5 }), StringComparison.Ordinal);
+        Assert.Contains(
+            "Tweedie family allows zeros", Refusal(new() { Family = Family.Gamma }), StringComparison.Ordinal);
+        Assert.Contains(
+            "given a shape", Refusal(new() { Family = Family.Poisson, Shape = 2 }), StringComparison.Ordinal);
+        Assert.Contains("given a power", Refusal(new() { Family = Family.NegativeBinomial, Power = 1.5 }),
+            StringComparison.Ordinal);
         Assert.Throws<ArgumentOutOfRangeException>(() => new FitOptions { Power = 2 });
         Assert.Throws<ArgumentOutOfRangeException>(() => new FitOptions { Shape = double.NaN });
     }
@@ -179,10 +224,12 @@ public sealed class FamilyFitTests
 
             // Where over 5% of the responses are zero, so is the lower bound, and only the upper one can be passed.
             double expected = bounds.Average(interval => interval.Lower == 0 ? 0.95 : 0.9);
-            double covered = fifth.Zip(bounds).Average(pair => pair.First.Y >= pair.Second.Lower && pair.First.Y <= pair.Second.Upper ? 1.0 : 0);
+            double covered = fifth.Zip(bounds).Average(
+                pair => pair.First.Y >= pair.Second.Lower && pair.First.Y <= pair.Second.Upper ? 1.0 : 0);
             Assert.InRange(covered, 0.86, expected + 0.04);
         }
 
-        Assert.InRange(test.Average(row => row.Y > model.PredictInterval(row.Task, row.X, 0.98).Upper ? 1.0 : 0), 0.005, 0.02);
+        Assert.InRange(
+            test.Average(row => row.Y > model.PredictQuantile(row.Task, row.X, 0.99) ? 1.0 : 0), 0.005, 0.02);
     }
 }

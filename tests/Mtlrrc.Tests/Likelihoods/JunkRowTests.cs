@@ -7,7 +7,8 @@ public sealed class JunkRowTests
 
     public static TheoryData<Family> Families => [.. Enum.GetValues<Family>()];
 
-    public static TheoryData<Family> NumericFamilies => [.. Enum.GetValues<Family>().Where(family => family != Family.Binomial)];
+    public static TheoryData<Family> NumericFamilies =>
+        [.. Enum.GetValues<Family>().Where(family => family != Family.Binomial)];
 
     [Theory]
     [MemberData(nameof(Families))]
@@ -18,7 +19,8 @@ public sealed class JunkRowTests
             var world = new World(family, seed: 1, tasks: 20);
             Array.ForEach(world.Slopes, slopes => slopes[2] = effect);
             double Wet() => 5 + (10 * world.Random.NextDouble());
-            FitResult fit = world.Fit(world.Rows(100, () => world.Random.NextDouble() < 0.05 ? Wet() : dry * world.Random.NextDouble()));
+            FitResult fit = world.Fit(
+                world.Rows(100, () => world.Random.NextDouble() < 0.05 ? Wet() : dry * world.Random.NextDouble()));
 
             Assert.Equal(SolveStatus.Converged, fit.Solve.Status);
             Assert.DoesNotContain(fit.Warnings, warning => warning.Contains("left out", StringComparison.Ordinal));
@@ -32,7 +34,8 @@ public sealed class JunkRowTests
         var world = new World(Family.Gaussian, seed: 1, tasks: 20);
         Array.ForEach(world.Slopes, slopes => slopes[2] = 0.15);
         double Wet() => 5 + (10 * world.Random.NextDouble());
-        WorldRow[] rows = world.Rows(100, () => world.Random.NextDouble() < 0.05 ? Wet() : 0.01 * world.Random.NextDouble());
+        WorldRow[] rows =
+            world.Rows(100, () => world.Random.NextDouble() < 0.05 ? Wet() : 0.01 * world.Random.NextDouble());
         rows[7].X[2] = 9999;
         FitResult fit = world.Fit(rows);
 
@@ -58,7 +61,8 @@ public sealed class JunkRowTests
                 world.Slopes[task] = [0.2, 0, 0];
             }
 
-            MultiTaskModel model = world.Fit(world.Rows(days).Select((row, index) => row.Task > 0 ? row : row with { Y = index < sales ? 1 : 0 })).Model;
+            MultiTaskModel model = world.Fit(world.Rows(days)
+                .Select((row, index) => row.Task > 0 ? row : row with { Y = index < sales ? 1 : 0 })).Model;
 
             Assert.All(world.Rows(30)[..30], row => Assert.InRange(model.Predict(0, row.X), -1, 1));
         }
@@ -68,7 +72,12 @@ public sealed class JunkRowTests
     [MemberData(nameof(NumericFamilies))]
     public void OneLargeResponseNeverMakesAnOutlierOrATrend(Family family)
     {
-        foreach ((int rows, double factor, bool screens) in from rows in (int[])[4, 6, 20] from factor in (double[])[3, 10, 1e4] from screens in (bool[])[true, false] select (rows, factor, screens))
+        var cases =
+            from rows in (int[])[4, 6, 20]
+            from factor in (double[])[3, 10, 1e4]
+            from screens in (bool[])[true, false]
+            select (rows, factor, screens);
+        foreach ((int rows, double factor, bool screens) in cases)
         {
             var world = new World(family, seed: rows);
             WorldRow[] train = world.Rows(rows);
@@ -89,13 +98,15 @@ public sealed class JunkRowTests
         WorldRow[] rows = world.Rows(30);
         WorldRow[] test = world.Rows(30);
 
-        // Three rows of every task, and a third of the first task's.
-        bool IsCoded(int index) => index < 10 || index % 30 is >= 20 and < 23 && index % 90 < 30;
+        // Three rows of every third task, and a third of the first task's.
+        bool IsCoded(int index) => index < 10 || index % 90 is >= 20 and < 23;
         WorldRow[] coded = [.. rows.Select((row, index) => IsCoded(index) ? row with { Y = 99_999 } : row)];
         FitResult fit = world.Fit(coded);
 
-        Assert.InRange(World.Error(fit.Model, test) / World.Error(world.Fit(rows.Where((_, index) => !IsCoded(index))).Model, test), 0.95, 1.05);
-        Assert.Contains(fit.Warnings, warning => warning.StartsWith($"{coded.Count(row => row.Y == 99_999)} of the 1,200 rows", StringComparison.Ordinal));
+        MultiTaskModel clean = world.Fit(rows.Where((_, index) => !IsCoded(index))).Model;
+        Assert.InRange(World.Error(fit.Model, test) / World.Error(clean, test), 0.95, 1.05);
+        Assert.Contains(fit.Warnings, warning =>
+            warning.StartsWith($"{coded.Count(row => row.Y == 99_999)} of the 1,200 rows", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -156,7 +167,8 @@ public sealed class JunkRowTests
         Assert.Equal(1, fit.Model.ClusterCount);
         Assert.DoesNotContain(true, Enumerable.Range(0, 40).Select(fit.Model.IsOutlier));
         Assert.InRange(World.Error(fit.Model, later) / World.Error(world.Fit(rows).Model, later), 0, 1);
-        Assert.DoesNotContain(world.Fit(lasting, options).Warnings, warning => warning.Contains("simpler", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            world.Fit(lasting, options).Warnings, warning => warning.Contains("simpler", StringComparison.Ordinal));
     }
 
     [Theory]

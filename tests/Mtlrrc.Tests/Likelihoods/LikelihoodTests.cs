@@ -16,7 +16,8 @@ public sealed class LikelihoodTests
         {
             double mean = likelihood.Mean(eta);
             (double below, double above) = (likelihood.Mean(eta - Step), likelihood.Mean(eta + Step));
-            double slope = (likelihood.HalfDeviance(eta + Step, y) - likelihood.HalfDeviance(eta - Step, y)) / (2 * Step);
+            double slope =
+                (likelihood.HalfDeviance(eta + Step, y) - likelihood.HalfDeviance(eta - Step, y)) / (2 * Step);
 
             Near(eta, likelihood.LinkOf(mean));
             Near((above - below) / (2 * Step), likelihood.MeanSlope(mean));
@@ -25,7 +26,8 @@ public sealed class LikelihoodTests
             Near((likelihood.Score(below, y) - likelihood.Score(above, y)) / (2 * Step), likelihood.Curvature(mean, y));
             Near(likelihood.Curvature(mean, mean), likelihood.Information(mean));
             Near(0, likelihood.HalfDeviance(eta, mean));
-            Near(mean * (likelihood.Variance(above) - likelihood.Variance(below)) / (above - below) / likelihood.Variance(mean), likelihood.VariancePower(mean));
+            double varianceSlope = (likelihood.Variance(above) - likelihood.Variance(below)) / (above - below);
+            Near(mean * varianceSlope / likelihood.Variance(mean), likelihood.VariancePower(mean));
         }
     }
 
@@ -58,14 +60,17 @@ public sealed class LikelihoodTests
     public void ADensityHasMassOneAndTheFamilysMoments(Family family, double parameter, double mean, double dispersion)
     {
         Likelihood likelihood = Likelihood.Of(family).WithParameter(parameter);
-        double Density(double y) => Math.Exp(likelihood.SaturatedLogDensity(y, dispersion) - (likelihood.HalfDeviance(Math.Log(mean), y) / dispersion));
+        double Density(double y) => Math.Exp(
+            likelihood.SaturatedLogDensity(y, dispersion) - (likelihood.HalfDeviance(Math.Log(mean), y) / dispersion));
         (double Y, double Mass)[] grid = likelihood.HasCounts
             ? [.. Enumerable.Range(0, 2000).Select(y => ((double)y, Density(y)))]
-            : [.. Enumerable.Range(-3000, 3800).Select(step => Math.Exp(0.01 * step)).Select(y => (y, 0.01 * y * Density(y))), (0, likelihood.ZeroProbability(mean, dispersion))];
+            : [.. Enumerable.Range(-3000, 3800).Select(step => Math.Exp(0.01 * step))
+            .Select(y => (y, 0.01 * y * Density(y))), (0, likelihood.ZeroProbability(mean, dispersion))];
 
         Assert.Equal(1, grid.Sum(point => point.Mass), 2e-4);
         Assert.Equal(1, grid.Sum(point => point.Mass * point.Y) / mean, 2e-4);
-        Assert.Equal(dispersion, grid.Sum(point => point.Mass * Math.Pow(point.Y - mean, 2)) / likelihood.Variance(mean), 1e-3 * dispersion);
+        Assert.Equal(dispersion, grid.Sum(point =>
+            point.Mass * Math.Pow(point.Y - mean, 2)) / likelihood.Variance(mean), 1e-3 * dispersion);
     }
 
     [Theory]
@@ -76,10 +81,12 @@ public sealed class LikelihoodTests
         foreach ((Likelihood likelihood, double eta, double y) in Cases(family))
         {
             (double forecast, double variance) = (eta + (8 * random.NextNormal()), Math.Exp(3 * random.NextNormal()));
-            double Cost(double point) => (2 * likelihood.HalfDeviance(point, y) / 0.7) + (Math.Pow(point - forecast, 2) / variance);
+            double Cost(double point) =>
+                (2 * likelihood.HalfDeviance(point, y) / 0.7) + (Math.Pow(point - forecast, 2) / variance);
             var residual = RowResidual.Of(likelihood, forecast, variance, y, 0.7);
 
-            Assert.Equal(Math.Sqrt(Cost(residual.Mode)), Math.Abs(residual.Value), 1e-3 * (1 + Math.Abs(residual.Value)));
+            Assert.Equal(
+                Math.Sqrt(Cost(residual.Mode)), Math.Abs(residual.Value), 1e-3 * (1 + Math.Abs(residual.Value)));
             Assert.True(Cost(residual.Mode) <= Math.Min(Cost(residual.Mode - 0.002), Cost(residual.Mode + 0.002)));
         }
     }
@@ -91,7 +98,8 @@ public sealed class LikelihoodTests
     [InlineData(1.0 / 3, 9999, true)]
     public void HeavierTailsKeepFurtherRows(double heaviness, double residual, bool isJunk)
     {
-        Likelihood likelihood = Likelihood.Of(Family.Gaussian) with { Tails = new(new(heaviness, 1), new(heaviness, 1)) };
+        Likelihood likelihood =
+            Likelihood.Of(Family.Gaussian) with { Tails = new(new(heaviness, 1), new(heaviness, 1)) };
         var evidence = RowEvidence.Of(likelihood, 0, 0, residual, new(1, double.PositiveInfinity));
 
         Assert.Equal(isJunk, evidence.IsJunk);
@@ -116,7 +124,8 @@ public sealed class LikelihoodTests
             Likelihood likelihood = Likelihood.Of(family);
             if (likelihood.Parameter is { } parameter)
             {
-                likelihood = likelihood.WithParameter(parameter.Least * Math.Pow(Math.Min(1e4, parameter.Most) / parameter.Least, random.NextDouble()));
+                likelihood = likelihood.WithParameter(
+                    parameter.Least * Math.Pow(Math.Min(1e4, parameter.Most) / parameter.Least, random.NextDouble()));
             }
 
             double eta = 2 * random.NextNormal();
@@ -126,5 +135,6 @@ public sealed class LikelihoodTests
 
     private static double[] Repeated(double value) => [.. Enumerable.Repeat(value, 11)];
 
-    private static void Near(double expected, double actual) => Assert.Equal(expected, actual, 1e-6 * (1 + Math.Abs(expected)));
+    private static void Near(double expected, double actual) =>
+        Assert.Equal(expected, actual, 1e-6 * (1 + Math.Abs(expected)));
 }

@@ -21,7 +21,8 @@ public sealed class PredictiveTests
     public void AKnownMeanGivesTheFamilysQuantiles(Family family, double mean, int trials, int lower, int upper)
     {
         var likelihood = Likelihood.Of(family);
-        (double Lower, double Upper) bounds = new Predictive(likelihood, likelihood.LinkOf(mean), 0, new(1.0 / trials, Known, trials)).Bounds(0.9);
+        (double Lower, double Upper) bounds =
+            new Predictive(likelihood, likelihood.LinkOf(mean), 0, new(1.0 / trials, Known, trials)).Bounds(0.9);
 
         Assert.Equal((double)lower / trials, bounds.Lower);
         Assert.Equal((double)upper / trials, bounds.Upper);
@@ -34,7 +35,8 @@ public sealed class PredictiveTests
     [InlineData(0.9999)]
     public void AGammaOfShapeOneIsExponential(double probability)
     {
-        double quantile = new Predictive(Likelihood.Of(Family.Gamma), Math.Log(3), 0, new(1, Known)).Quantile(probability);
+        double quantile =
+            new Predictive(Likelihood.Of(Family.Gamma), Math.Log(3), 0, new(1, Known)).Quantile(probability);
 
         Assert.Equal(1, quantile / (-3 * Math.Log(1 - probability)), 1e-4);
     }
@@ -42,9 +44,10 @@ public sealed class PredictiveTests
     [Fact]
     public void ALearnedTailHasStudentsCriticalValues()
     {
-        foreach ((double level, double freedom) in from level in (double[])[0.1, 0.5, 0.9, 0.98, 0.9998] from freedom in (double[])[2, 2.5, 4, 9, 50, 500] select (level, freedom))
+        foreach ((double level, double freedom) in Pairs([0.1, 0.5, 0.9, 0.98, 0.9998], [2, 2.5, 4, 9, 50, 500]))
         {
-            Assert.Equal(1.3, new Tail(1 / freedom, 1.3).Critical(level) / Distributions.StudentCritical(level, freedom), 0.02);
+            Assert.Equal(
+                1.3, new Tail(1 / freedom, 1.3).Critical(level) / Distributions.StudentCritical(level, freedom), 0.02);
         }
     }
 
@@ -62,7 +65,8 @@ public sealed class PredictiveTests
     [Fact]
     public void ALargeUncertainRateGivesLogNormalBounds()
     {
-        (double lower, double upper) = new Predictive(Likelihood.Of(Family.Poisson), 20, 4, new(1, Known, 1)).Bounds(0.9544997361);
+        (double lower, double upper) =
+            new Predictive(Likelihood.Of(Family.Poisson), 20, 4, new(1, Known, 1)).Bounds(0.9544997361);
 
         Assert.Equal(24, Math.Log(upper), 1e-4);
         Assert.Equal(16, Math.Log(lower), 1e-4);
@@ -74,18 +78,22 @@ public sealed class PredictiveTests
     {
         const int Draws = 20_000;
         var random = new SeededRandom(1);
-        foreach ((double eta, double variance) in from eta in (double[])[-2, 0, 1.6, 3.5] from variance in (double[])[0, 0.15, 0.6, 2] select (eta, variance))
+        foreach ((double eta, double variance) in Pairs([-2, 0, 1.6, 3.5], [0, 0.15, 0.6, 2]))
         {
             Predictive predictive = Of(family, eta, variance);
             double[] draws = [.. Enumerable.Range(0, Draws).Select(_ =>
-                Responses.Draw(family, predictive.Likelihood.Mean(eta + (Math.Sqrt(variance) * random.NextNormal())), random))];
+                Responses.Draw(
+                    family, predictive.Likelihood.Mean(eta + (Math.Sqrt(variance) * random.NextNormal())), random))];
             foreach (double probability in (double[])[0.05, 0.5, 0.95, 0.99])
             {
                 // A fifth of the smaller side, and three standard errors of the simulation.
-                double slack = (0.2 * Math.Min(0.15, Math.Min(probability, 1 - probability))) + (3 * Math.Sqrt(probability * (1 - probability) / Draws));
+                double error = Math.Sqrt(probability * (1 - probability) / Draws);
+                double slack = (0.2 * Math.Min(0.15, Math.Min(probability, 1 - probability))) + (3 * error);
                 double quantile = predictive.Quantile(probability);
-                (double below, double upTo) = ((double)draws.Count(y => y < quantile) / Draws, (double)draws.Count(y => y <= quantile) / Draws);
-                Assert.True(below < probability + slack && upTo > probability - slack, $"η {eta}, v {variance}, p {probability}: {below} to {upTo}");
+                (double below, double upTo) =
+                    ((double)draws.Count(y => y < quantile) / Draws, (double)draws.Count(y => y <= quantile) / Draws);
+                Assert.True(below < probability + slack
+                    && upTo > probability - slack, $"η {eta}, v {variance}, p {probability}: {below} to {upTo}");
             }
 
             (double mean, double spread) = predictive.Moments();
@@ -102,8 +110,10 @@ public sealed class PredictiveTests
         var random = new SeededRandom(1);
         Predictive row = Of(family, 0.5, 0);
         (double mean, double variance) = row.Moments();
-        (double lower, double upper) = Predictive.OfTotal(row.Likelihood, Rows * mean, Rows * variance, row.Noise, Rows).Bounds(0.9);
-        double[] totals = [.. Enumerable.Range(0, Draws).Select(_ => Enumerable.Range(0, Rows).Sum(_ => Responses.Draw(family, mean, random)))];
+        (double lower, double upper) =
+            Predictive.OfTotal(row.Likelihood, Rows * mean, Rows * variance, row.Noise, Rows).Bounds(0.9);
+        double[] totals = [.. Enumerable.Range(0, Draws).Select(
+            _ => Enumerable.Range(0, Rows).Sum(_ => Responses.Draw(family, mean, random)))];
 
         Assert.InRange(totals.Count(total => total >= lower && total <= upper), 0.88 * Draws, Draws);
         Assert.InRange(totals.Count(total => total > lower && total < upper), 0, 0.92 * Draws);
@@ -118,13 +128,18 @@ public sealed class PredictiveTests
         {
             double Wide(double scale) => Math.Exp(scale * random.NextNormal());
             Predictive usual = Of(family, Wide(2) * random.NextNormal(), Wide(4));
-            Likelihood likelihood = usual.Likelihood with { Tails = new(new(0.5 * random.NextDouble(), Wide(0.3)), new(0.5 * random.NextDouble(), Wide(0.3))) };
+            Tail AnyTail() => new(0.5 * random.NextDouble(), Wide(0.3));
+            Likelihood likelihood = usual.Likelihood with { Tails = new(AnyTail(), AnyTail()) };
             double dispersion = likelihood.HasClasses ? 1 : likelihood.HasCounts ? 1 + Wide(3) : Wide(4);
-            var predictive = new Predictive(likelihood, usual.Eta, usual.EtaVariance, usual.Noise with { Dispersion = dispersion, Freedom = 1 + Wide(3) });
+            var predictive = new Predictive(likelihood, usual.Eta, usual.EtaVariance,
+                usual.Noise with { Dispersion = dispersion, Freedom = 1 + Wide(3) });
             double[] quantiles = Array.ConvertAll([1e-9, 0.01, 0.2, 0.5, 0.8, 0.99, 1 - 1e-9], predictive.Quantile);
 
-            Assert.True(quantiles.All(y => double.IsFinite(y) && y >= likelihood.Range.Least && y <= likelihood.Range.Most), $"{predictive}");
-            Assert.True(quantiles.Zip(quantiles[1..]).All(pair => pair.First <= pair.Second + (1e-5 * Math.Abs(pair.Second))), $"{predictive.Eta} {predictive.EtaVariance} {predictive.Noise}: {string.Join(' ', quantiles)}");
+            Assert.True(quantiles.All(y =>
+                double.IsFinite(y) && y >= likelihood.Range.Least && y <= likelihood.Range.Most), $"{predictive}");
+            Assert.True(
+                quantiles.Zip(quantiles[1..]).All(pair => pair.First <= pair.Second + (1e-5 * Math.Abs(pair.Second))),
+                $"{predictive.Eta} {predictive.EtaVariance} {predictive.Noise}: {string.Join(' ', quantiles)}");
         }
     }
 
@@ -133,7 +148,8 @@ public sealed class PredictiveTests
     public void NothingIsAllocated(Family family)
     {
         Predictive predictive = Of(family, -1, 3);
-        double Use() => predictive.Bounds(0.9).Upper + predictive.Moments().Variance + RowEvidence.Of(predictive.Likelihood, -1, 3, 1, predictive.Noise).Weight;
+        double Use() => predictive.Bounds(0.9).Upper + predictive.Moments()
+            .Variance + RowEvidence.Of(predictive.Likelihood, -1, 3, 1, predictive.Noise).Weight;
         double first = Use();
         long before = GC.GetAllocatedBytesForCurrentThread();
         double second = Use();
@@ -142,10 +158,14 @@ public sealed class PredictiveTests
         Assert.Equal(first, second);
     }
 
+    private static IEnumerable<(double, double)> Pairs(double[] firsts, double[] seconds) =>
+        firsts.SelectMany(_ => seconds, (first, second) => (first, second));
+
     private static Predictive Of(Family family, double eta, double variance)
     {
         var likelihood = Likelihood.Of(family, Responses.Shape, Responses.Power);
-        double dispersion = family switch { Family.Gamma => 1 / Responses.Shape, Family.Tweedie => Responses.TweedieDispersion, _ => 1 };
+        double dispersion = family switch { Family.Gamma => 1 / Responses.Shape, Family.Tweedie =>
+            Responses.TweedieDispersion, _ => 1 };
         return new(likelihood, eta, variance, new(dispersion, Known, likelihood.HasCounts ? 1 : 0));
     }
 }

@@ -5,7 +5,9 @@ internal static class Responses
 {
     public const double Shape = 2, Power = 1.4, TweedieDispersion = 1.5;
 
-    /// <summary>A response with unit Gaussian noise, or with the <see cref="Shape"/> or <see cref="Power"/> above.</summary>
+    /// <summary>
+    /// A response with unit Gaussian noise, or with the <see cref="Shape"/> or <see cref="Power"/> above.
+    /// </summary>
     public static double Draw(Family family, double mean, SeededRandom random) => family switch
     {
         Family.Gaussian => mean + random.NextNormal(),
@@ -60,7 +62,8 @@ internal static class Responses
         return count == 0 ? 0 : Gamma(count * mean / rate, count * (2 - power) / (power - 1), random);
     }
 
-    public static double Student(double freedom, SeededRandom random) => random.NextNormal() / Math.Sqrt(Gamma(1, freedom / 2, random));
+    public static double Student(double freedom, SeededRandom random) =>
+        random.NextNormal() / Math.Sqrt(Gamma(1, freedom / 2, random));
 
     private static double Exponential(SeededRandom random) => -Math.Log(1 - random.NextDouble());
 }

@@ -3,7 +3,9 @@ namespace Mtlrrc.Tests;
 /// <summary>A drawn row, with its true mean.</summary>
 internal sealed record WorldRow(int Task, double[] X, double Mean, double Y);
 
-/// <summary>Tasks of any family, scattered about one intercept and three slopes. Tests may edit the coefficients.</summary>
+/// <summary>
+/// Tasks of any family, scattered about one intercept and three slopes. Tests may edit the coefficients.
+/// </summary>
 internal sealed class World
 {
     public World(Family family, int seed, int tasks = 40)
@@ -18,7 +20,8 @@ internal sealed class World
         Random = new(seed, (int)family);
         Respond = mean => Responses.Draw(family, mean, Random);
         Intercepts = [.. Enumerable.Range(0, tasks).Select(_ => middle + (level * Random.NextNormal()))];
-        Slopes = Array.ConvertAll(Intercepts, _ => Array.ConvertAll([1, -1, 0.5], slope => (effect * slope) + (spread * Random.NextNormal())));
+        Slopes = Array.ConvertAll(Intercepts, _ =>
+            Array.ConvertAll([1, -1, 0.5], slope => (effect * slope) + (spread * Random.NextNormal())));
     }
 
     public Family Family { get; }
@@ -32,14 +35,17 @@ internal sealed class World
     /// <summary>Draws a response of a given mean.</summary>
     public Func<double, double> Respond { get; set; }
 
-    public static TaskSet Build(IEnumerable<WorldRow> rows) => GroupedRows.Build(rows.GroupBy(row => row.Task).Select(task =>
+    public static TaskSet Build(IEnumerable<WorldRow> rows) =>
+        GroupedRows.Build(rows.GroupBy(row => row.Task).Select(task =>
         new RowsOfTask($"t{task.Key}", [.. task.Select(row => row.X)], [.. task.Select(row => row.Y)])));
 
     /// <summary>The root mean square of the predictions' distances from the true means, on the link's scale.</summary>
     public static double Error(MultiTaskModel model, IEnumerable<WorldRow> rows) => Math.Sqrt(rows.Average(row =>
         Math.Pow(model.Likelihood.LinkOf(model.Predict(row.Task, row.X)) - model.Likelihood.LinkOf(row.Mean), 2)));
 
-    /// <summary>So many rows of each task, in order of task. The third feature is standard normal unless it is given.</summary>
+    /// <summary>
+    /// So many rows of each task, in order of task. The third feature is standard normal unless it is given.
+    /// </summary>
     public WorldRow[] Rows(int each, Func<double>? third = null) =>
     [
         .. Enumerable.Range(0, each * Intercepts.Length).Select(index =>

@@ -132,6 +132,15 @@ public sealed class WarningTests
             Assert.Throws<ArgumentException>(() => MultiTaskTrainer.Fit(raw, options)).Message));
     }
 
+    [Fact]
+    public void ASmallExposureGivenAsAnOffsetIsWarnedOf()
+    {
+        TaskSet raw = Exposed(share => 0.1 + (0.9 * share), exposure => exposure);
+        FitResult fit = MultiTaskTrainer.Fit(raw, new() { Family = Family.Poisson });
+
+        Assert.Contains(fit.Diagnostics, finding => finding.Kind == DiagnosticKind.UnloggedExposure);
+    }
+
     private static TaskSet Exposed(Func<double, double> exposureAt, Func<double, double> offsetOf)
     {
         var random = new SeededRandom(1);

@@ -4,7 +4,9 @@ namespace Mtlrrc;
 /// <param name="Scale">What weights are multiplied by: 1, unless they are relative and so get a mean of one.</param>
 /// <param name="RepeatRows">Whether a row of weight k stands for k rows.</param>
 /// <param name="Noise">The prior of φ before anything is learned.</param>
-/// <param name="WereTakenForCounts">Whether nobody said what the weights mean, and it matters that they were taken for counts.</param>
+/// <param name="WereTakenForCounts">
+/// Whether nobody said what the weights mean, and it matters that they were taken for counts.
+/// </param>
 internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Noise, bool WereTakenForCounts)
 {
     /// <summary>The expected deviance over φ of a typical row, where φ is learned for counts; else 0.</summary>
@@ -14,22 +16,41 @@ internal sealed record RowWeights(double Scale, bool RepeatRows, NoisePrior Nois
     {
         Tally tally = Count(tasks, likelihood);
         bool hasShares = likelihood.HasClasses && tally.InteriorRows > 0;
-        bool lookLikeCounts = likelihood.HasCounts && tally.WholeWeights && (likelihood.HasClasses || tally.WholeResponses);
+        bool lookLikeCounts =
+            likelihood.HasCounts && tally.WholeWeights && (likelihood.HasClasses || tally.WholeResponses);
         bool areCounts = tally.AllOnes || (given is null ? lookLikeCounts : given == WeightKind.Counts);
         double scale = areCounts ? 1 : tally.Rows / tally.Total;
-        bool countsEvents = likelihood.HasCounts && (areCounts ? tally.WholeEvents : tally.AllEqual && tally.WholeResponses);
-
-        // Labels cannot show their dispersion. Unequal relative weights still make them worth fewer rows, by Kish's design effect.
-        // Whole counts are never less variable than Poisson's or the binomial law has it.
-        double mean = tally.Events / tally.Total;
-        double unit = scale * tally.Total / tally.Rows * (likelihood.HasExposures ? mean * mean / likelihood.Variance(mean) : 1);
-        NoisePrior noise = likelihood.FixesDispersion || (likelihood.HasClasses && !hasShares)
-            ? NoisePrior.Fixed(areCounts ? 1 : scale * tally.Squares / tally.Total)
-            : new(1, Policy.MostNoiseFreedom, countsEvents ? 1 : Policy.LeastDispersion * (unit > 0 ? unit : 1));
-        return new(scale, areCounts && !hasShares, noise, given is null && areCounts && !tally.AllOnes && !hasShares && !tally.AllTrials)
+        bool isFixed = likelihood.FixesDispersion || (likelihood.HasClasses && !hasShares);
+        bool areRates = !areCounts && likelihood.HasExposures && tally.WholeEvents && !tally.WholeResponses;
+        NoisePrior noise = isFixed
+            ? FixedNoise(tally, scale, areCounts, areRates)
+            : LearnedNoise(tally, likelihood, scale, areCounts);
+        bool repeatRows = areCounts && !hasShares;
+        return new(scale, repeatRows, noise, given is null && repeatRows && !tally.AllOnes && !tally.AllTrials)
         {
-            DeviancePerRow = likelihood.HasCounts && !noise.IsFixed ? Likelihood.SparseDeviance(tally.InteriorRows / tally.Rows) : 0,
+            DeviancePerRow = likelihood.HasCounts && !noise.IsFixed
+                ? Likelihood.SparseDeviance(tally.InteriorRows / tally.Rows)
+                : 0,
         };
+    }
+
+    /// <summary>
+    /// The weight of a rate is its exposure, which is its precision as it stands. Other relative weights say nothing of
+    /// a row's noise, but make the rows worth fewer, by Kish's design effect.
+    /// </summary>
+    private static NoisePrior FixedNoise(Tally tally, double scale, bool areCounts, bool areRates) => areRates
+        ? NoisePrior.Fixed(scale) with { Least = 1 }
+        : NoisePrior.Fixed(areCounts ? 1 : scale * tally.Squares / tally.Total);
+
+    /// <summary>Whole counts are never less variable than Poisson's or the binomial law has it.</summary>
+    private static NoisePrior LearnedNoise(Tally tally, Likelihood likelihood, double scale, bool areCounts)
+    {
+        bool areWhole =
+            likelihood.HasCounts && (areCounts ? tally.WholeEvents : tally.AllEqual && tally.WholeResponses);
+        double mean = tally.Events / tally.Total;
+        double unit = likelihood.HasExposures && mean > 0 ? mean * mean / likelihood.Variance(mean) : 1;
+        double least = areWhole ? 1 : Policy.LeastDispersion * unit * scale * tally.Total / tally.Rows;
+        return new(1, Policy.MostNoiseFreedom, least);
     }
 
     private static Tally Count(TaskSet tasks, Likelihood likelihood)

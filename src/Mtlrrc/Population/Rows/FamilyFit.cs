@@ -1,9 +1,13 @@
 namespace Mtlrrc;
 
-/// <summary>A family's own parameter, and one φ for all rows, that make the rows likeliest given their forecasts.</summary>
+/// <summary>
+/// A family's own parameter, and one φ for all rows, that make the rows likeliest given their forecasts.
+/// </summary>
 /// <param name="Likelihood">The family, with that parameter.</param>
 /// <param name="Dispersion">φ.</param>
-/// <param name="LogLikelihood">The log-density of the rows, with each linear predictor integrated out by Laplace's method.</param>
+/// <param name="LogLikelihood">
+/// The log-density of the rows, with each linear predictor integrated out by Laplace's method.
+/// </param>
 internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersion, double LogLikelihood)
 {
     // A parameter's range is this many of the differences by which it is climbed.
@@ -11,7 +15,9 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
 
     private const double DispersionProbe = 0.1, FurthestDispersion = 15;
 
-    /// <summary>The fit with the parameter held, to one row or more. φ moves from its start unless the family fixes it.</summary>
+    /// <summary>
+    /// The fit with the parameter held, to one row or more. φ moves from its start unless the family fixes it.
+    /// </summary>
     public static FamilyFit Of(Likelihood likelihood, double dispersion, RowForecast[] rows)
     {
         if (likelihood.FixesDispersion)
@@ -26,9 +32,12 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
     }
 
     /// <summary>The mean at the rows' mean linear predictor.</summary>
-    public static double TypicalMean(Likelihood likelihood, RowForecast[] rows) => likelihood.Mean(rows.Average(row => row.Eta));
+    public static double TypicalMean(Likelihood likelihood, RowForecast[] rows) =>
+        likelihood.Mean(rows.Average(row => row.Eta));
 
-    /// <summary>What φ must be multiplied by for a row of this mean to keep its variance under another likelihood.</summary>
+    /// <summary>
+    /// What φ must be multiplied by for a row of this mean to keep its variance under another likelihood.
+    /// </summary>
     public static double DispersionRatio(Likelihood from, Likelihood to, double mean) =>
         to.FixesDispersion ? 1 : from.Variance(mean) / to.Variance(mean);
 
@@ -40,7 +49,9 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
         return likelihood.SaturatedLogDensity(row.Response, dispersion) - spread;
     }
 
-    /// <summary>The expected deviance of a row over φ. The share of a row that the fit uses up counts as 1, as it does in e.</summary>
+    /// <summary>
+    /// The expected deviance of a row over φ. The share of a row that the fit uses up counts as 1, as it does in e.
+    /// </summary>
     public double DeviancePerRow(RowForecast[] rows)
     {
         double sum = 0;
@@ -79,6 +90,6 @@ internal readonly record struct FamilyFit(Likelihood Likelihood, double Dispersi
         return last == first ? this : Of(best, DispersionFor(best), rows);
     }
 
-    private static FamilyFit At(Likelihood likelihood, double dispersion, RowForecast[] rows) =>
-        new(likelihood, dispersion, rows.Sum(row => row.Count * LogDensity(likelihood, row, dispersion / row.Precision)));
+    private static FamilyFit At(Likelihood likelihood, double dispersion, RowForecast[] rows) => new(
+        likelihood, dispersion, rows.Sum(row => row.Count * LogDensity(likelihood, row, dispersion / row.Precision)));
 }

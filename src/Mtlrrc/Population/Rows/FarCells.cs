@@ -16,7 +16,9 @@ internal static class FarCells
 
     private static readonly Tail Residuals = new(RowEvidence.LeastHeaviness, 1);
 
-    /// <summary>Lists a task's rows that have a far cell. If most have, the task is just on another scale, and none is listed.</summary>
+    /// <summary>
+    /// Lists a task's rows that have a far cell. If most have, the task is just on another scale, and none is listed.
+    /// </summary>
     public static void List(Design design, TaskRows rows, List<JunkRow> found)
     {
         found.Clear();
@@ -41,9 +43,12 @@ internal static class FarCells
     }
 
     /// <summary>Each task's rows that have a far cell, or null.</summary>
-    public static int[]?[] RowsOf(TaskSet tasks, Design design, WorkerPool pool) => Array.ConvertAll(ListAll(tasks, design, pool), RowsOf);
+    public static int[]?[] RowsOf(TaskSet tasks, Design design, WorkerPool pool) =>
+        Array.ConvertAll(ListAll(tasks, design, pool), RowsOf);
 
-    /// <summary>The design with each column scaled to its real cells, and each task's rows that a fit should start without.</summary>
+    /// <summary>
+    /// The design with each column scaled to its real cells, and each task's rows that a fit should start without.
+    /// </summary>
     public static (Design Design, int[]?[] SetAside) Review(
         TaskSet tasks, Design design, NoisePrior noise, WorkerPool pool, CancellationToken token)
     {
@@ -55,8 +60,13 @@ internal static class FarCells
         }
 
         JunkRow[]?[] found = ListAll(tasks, design, pool);
-        for (int round = 0; round < MostRounds && RealRanges(tasks, design, noise, found, pool, token) is { } ranges; round++)
+        for (int round = 0; round < MostRounds; round++)
         {
+            if (RealRanges(tasks, design, noise, found, pool, token) is not { } ranges)
+            {
+                break;
+            }
+        
             design = WithRanges(tasks, design, ranges, pool);
             found = ListAll(tasks, design, pool);
         }
@@ -83,14 +93,19 @@ internal static class FarCells
         return design with { Map = map with { Centers = centers, InverseScales = inverseScales }, Fences = ranges };
     }
 
-    /// <summary>The log of the odds that a row's response gives for its far cells being real, and not standing for ordinary ones.</summary>
+    /// <summary>
+    /// The log of the odds that a row's response gives for its far cells being real, and not standing for ordinary
+    /// ones.
+    /// </summary>
     public static double Support(Likelihood likelihood, RowForecast asReal, RowForecast asOrdinary)
     {
-        // The forecasts' widths are left out. All of a column's far rows share one uncertain slope, and pay for it once.
+        // The forecasts' widths are left out. All of a column's far rows share one uncertain slope, and pay for it
+        // once.
         double real = Residuals.LogDensity(Math.Max(1, Math.Abs(asReal.Residual(likelihood).Value)));
         double support = real - Residuals.LogDensity(asOrdinary.Residual(likelihood).Value);
 
-        // Any value far enough out predicts a label or a zero with certainty, so those can refute it but never bear it out.
+        // Any value far enough out predicts a label or a zero with certainty, so those can refute it but never bear it
+        // out.
         return likelihood.IsAtEndOfRange(asReal.Response) ? Math.Min(0, support) : support;
     }
 
@@ -116,23 +131,28 @@ internal static class FarCells
     private static ColumnRange[]? RealRanges(
         TaskSet tasks, Design design, NoisePrior noise, JunkRow[]?[] found, WorkerPool pool, CancellationToken token)
     {
-        int[] affected = [.. Enumerable.Range(0, tasks.Count).Where(task => found[task]?.Any(cell => cell.Feature >= 0) == true)];
+        int[] affected =
+            [.. Enumerable.Range(0, tasks.Count).Where(task => found[task]?.Any(cell => cell.Feature >= 0) == true)];
         if (affected.Length == 0)
         {
             return null;
         }
 
         int[] sample = [.. TaskSample.Of(affected, MostTasks).Union(TaskSample.Spread(tasks.Count, MostTasks)).Order()];
-        var source = new RowSource(tasks.Subset(sample), design, Array.ConvertAll(sample, task => RowsOf(found[task])), pool.Count, keeps: true);
+        int[]?[] setAside = Array.ConvertAll(sample, task => RowsOf(found[task]));
+        var source = new RowSource(tasks.Subset(sample), design, setAside, pool.Count, keeps: true);
         var learner = new Learner(source, design, pool, token);
-        Estimate rough = new StructureSearch(learner).Start(design, noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
+        Estimate rough = new StructureSearch(learner).Start(
+            design, noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
         rough = source.FitRowTerms(learner, rough, learnsVariances: true);
 
         var judged = new (int Feature, double Value, double Support)[sample.Length][];
         learner.ForEach(null, (task, summary, classifier) =>
         {
             classifier.Refit(rough.Population, summary, rough.Assignments[task], rough.Modes[task]);
-            judged[task] = Judge(rough.Population, rough.Assignments[task], classifier.Posterior, source.Rows(task), found[sample[task]] ?? []);
+            JunkRow[] far = found[sample[task]] ?? [];
+            judged[task] =
+                Judge(rough.Population, rough.Assignments[task], classifier.Posterior, source.Rows(task), far);
         });
 
         ColumnRange[] ranges = [.. design.Fences];
@@ -140,7 +160,8 @@ internal static class FarCells
         {
             // Junk is rare, so each value costs its odds. A code that is repeated is one piece of junk.
             int values = cells.DistinctBy(cell => cell.Value).Count();
-            if (cells.Sum(cell => cell.Support) - ((values - 1) * Math.Log(RowEvidence.JunkProbability)) > Policy.OutlierThreshold)
+            double rarity = (1 - values) * Math.Log(RowEvidence.JunkProbability);
+            if (rarity + cells.Sum(cell => cell.Support) > Policy.OutlierThreshold)
             {
                 double[] distances = [.. cells.Select(cell => Math.Abs(cell.Value - ranges[cells.Key].Median))];
                 ranges[cells.Key] = ranges[cells.Key] with { Reach = Policy.ExtremeCell * Quantiles.Median(distances) };
@@ -160,7 +181,8 @@ internal static class FarCells
         {
             RowForecast asReal = forecaster.Of(population, assignment, posterior, rows, row);
             RowForecast asOrdinary = forecaster.Of(population, assignment, posterior, rows, row, ignoresFarCells: true);
-            judged.Add((feature, design.Map.Prepare(feature, rows.Features(row)[feature]), Support(design.Likelihood, asReal, asOrdinary)));
+            double value = design.Map.Prepare(feature, rows.Features(row)[feature]);
+            judged.Add((feature, value, Support(design.Likelihood, asReal, asOrdinary)));
         }
 
         return [.. judged];

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Learns the likelihood's own numbers from how well each of a sample of the rows is forecast by the others.</summary>
+/// <summary>
+/// Learns the likelihood's own numbers from how well each of a sample of the rows is forecast by the others.
+/// </summary>
 /// <param name="learnsParameter">False if the caller gave the family's shape or power.</param>
 internal sealed class LikelihoodStep(bool learnsParameter)
 {
@@ -9,7 +11,8 @@ internal sealed class LikelihoodStep(bool learnsParameter)
 
     private const int MostRounds = 8;
 
-    // The population is fitted again until the parameter gains less than this, which is a seventh of its standard error.
+    // The population is fitted again until the parameter gains less than this, which is a seventh of its standard
+    // error.
     private const double SettledGain = 0.01;
 
     // The deviance of a row is taken as measured once it moves by less than this share.
@@ -18,13 +21,16 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     // Fewer rows than this would measure it worse than the guess of 1 does.
     private const int LeastRowsForDeviance = 30;
 
-    // A task of zeros is fitted exactly, which would drag φ to nothing. So no φ may be below this share of the common one.
+    // A task of zeros is fitted exactly, which would drag φ to nothing. So no φ may be below this share of the common
+    // one.
     private const double LeastDispersionShare = 0.2;
 
     /// <summary>The forecasts of the last step.</summary>
     public RowForecast[] Forecasts { get; private set; } = [];
 
-    /// <summary>Learns the likelihood and sets junk aside by it. Whatever either changes is followed by a fit of the variances.</summary>
+    /// <summary>
+    /// Learns the likelihood and sets junk aside by it. Whatever either changes is followed by a fit of the variances.
+    /// </summary>
     public Estimate Take(Learner learner, RowSource source, Estimate estimate)
     {
         Design design = estimate.Population.Design;
@@ -34,23 +40,30 @@ internal sealed class LikelihoodStep(bool learnsParameter)
         }
 
         estimate = Learn(learner, source, estimate);
-        return design.ScreensRows && Screen(learner, source, estimate) ? Learn(learner, source, learner.Settle(estimate)) : estimate;
+        return design.ScreensRows && Screen(learner, source, estimate)
+            ? Learn(learner, source, learner.Settle(estimate))
+            : estimate;
     }
 
-    /// <summary>Screens the rows of the tasks that may hold junk, and says whether that changed which rows count.</summary>
+    /// <summary>
+    /// Screens the rows of the tasks that may hold junk, and says whether that changed which rows count.
+    /// </summary>
     private static bool Screen(Learner learner, RowSource source, Estimate estimate)
     {
         Population population = estimate.Population;
         int[] suspects = [.. Enumerable.Range(0, source.Count).Where(task =>
-            source.SetAside[task] is not null || RowScreen.IsStrained(population, estimate.Assignments[task], estimate.Fits[task]))];
+            source.SetAside[task] is not null
+                || RowScreen.IsStrained(population, estimate.Assignments[task], estimate.Fits[task]))];
         bool hasChanged = false;
         learner.ForEachTask(suspects, (task, worker) =>
         {
             (Assignment before, int[]? setAside) = (estimate.Assignments[task], source.SetAside[task]);
-            ClassifiedTask screened = source.Classify(population, task, before.Cluster, worker, learner.ClassifierOf(worker));
+            ClassifiedTask screened =
+                source.Classify(population, task, before.Cluster, worker, learner.ClassifierOf(worker));
             if (source.SetAside[task] != setAside)
             {
-                // A task that only its junk made an outlier is an inlier again. Finding new outliers is left to the search.
+                // A task that only its junk made an outlier is an inlier again. Finding new outliers is left to the
+                // search.
                 hasChanged = true;
                 bool isNewOutlier = screened.Assignment.IsOutlier && !before.IsOutlier;
                 estimate.Assignments[task] = isNewOutlier ? before : screened.Assignment;
@@ -66,7 +79,8 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     {
         Likelihood likelihood = estimate.Population.Design.Likelihood;
 
-        // A family of amounts has an exact density at any φ. Counts and Gaussian rows get theirs from the deviance alone.
+        // A family of amounts has an exact density at any φ. Counts and Gaussian rows get theirs from the deviance
+        // alone.
         bool isFitted = likelihood.Parameter is not null || !(likelihood.IsQuadratic || likelihood.HasCounts);
         for (int round = 0; ; round++)
         {
@@ -79,7 +93,8 @@ internal sealed class LikelihoodStep(bool learnsParameter)
             }
 
             double ratio = noise.Level / estimate.Population.Noise.Level;
-            Assignment[] rescaled = Array.ConvertAll(estimate.Assignments, task => task with { Dispersion = ratio * task.Dispersion });
+            Assignment[] rescaled =
+                Array.ConvertAll(estimate.Assignments, task => task with { Dispersion = ratio * task.Dispersion });
             estimate = learner.Settle(WithLikelihood(source, estimate with { Assignments = rescaled }, better, noise));
             likelihood = better;
         }
@@ -97,11 +112,14 @@ internal sealed class LikelihoodStep(bool learnsParameter)
         return estimate with { Population = population with { Design = source.Design, Noise = noise } };
     }
 
-    /// <summary>A likelihood that suits the sound rows clearly better, and the noise in its units; null if there is none.</summary>
+    /// <summary>
+    /// A likelihood that suits the sound rows clearly better, and the noise in its units; null if there is none.
+    /// </summary>
     private (Likelihood Likelihood, NoisePrior Noise)? Improved(Population population)
     {
         Likelihood likelihood = population.Design.Likelihood;
-        RowForecast[] sound = Array.FindAll(Forecasts, row => !(population.Design.ScreensRows && row.Evidence(likelihood).IsJunk));
+        RowForecast[] sound =
+            Array.FindAll(Forecasts, row => !(population.Design.ScreensRows && row.Evidence(likelihood).IsJunk));
         int zeros = sound.Count(row => likelihood.IsAtEndOfRange(row.Response));
         if (zeros == sound.Length)
         {
@@ -112,7 +130,9 @@ internal sealed class LikelihoodStep(bool learnsParameter)
         FamilyFit held = FamilyFit.Of(likelihood, noise.Level, sound);
         FamilyFit best = learnsParameter ? held.WithBestParameter(sound) : held;
         bool measuresDeviance = !noise.IsFixed && sound.Length >= LeastRowsForDeviance;
-        double deviance = measuresDeviance ? Math.Clamp(best.DeviancePerRow(sound), 0.01, 2) : likelihood.DeviancePerRow;
+        double deviance = measuresDeviance
+            ? Math.Clamp(best.DeviancePerRow(sound), 0.01, 2)
+            : likelihood.DeviancePerRow;
         bool hasMoved = best.LogLikelihood - held.LogLikelihood > SettledGain
             || Math.Abs(deviance - likelihood.DeviancePerRow) > SettledDeviance * deviance;
         if (!hasMoved)
@@ -122,7 +142,8 @@ internal sealed class LikelihoodStep(bool learnsParameter)
 
         if (!noise.IsFixed)
         {
-            double ratio = FamilyFit.DispersionRatio(likelihood, best.Likelihood, FamilyFit.TypicalMean(likelihood, sound));
+            double ratio =
+                FamilyFit.DispersionRatio(likelihood, best.Likelihood, FamilyFit.TypicalMean(likelihood, sound));
             double least = zeros > 0 ? LeastDispersionShare * best.Dispersion : ratio * noise.Least;
             noise = noise with { Level = Math.Max(least, ratio * noise.Level), Least = least };
         }

@@ -1,20 +1,24 @@
 namespace Mtlrrc;
 
-/// <summary>A row, and what its task's other rows and the population say of it. Everything is in standard units.</summary>
+/// <summary>
+/// A row, and what its task's other rows and the population say of it. Everything is in standard units.
+/// </summary>
 /// <param name="Eta">The mean of its linear predictor.</param>
 /// <param name="Variance">The variance of that.</param>
 /// <param name="Response">Its response.</param>
 /// <param name="Noise">Its noise.</param>
 /// <param name="Precision">What its task's φ is divided by in that noise.</param>
 /// <param name="Count">The number of rows that it stands for.</param>
-internal readonly record struct RowForecast(double Eta, double Variance, double Response, RowNoise Noise, double Precision, double Count)
+internal readonly record struct RowForecast(
+    double Eta, double Variance, double Response, RowNoise Noise, double Precision, double Count)
 {
     // A row that alone decides its fit leaves next to nothing to forecast it by.
     private const double MostLeverage = 0.99;
 
     public RowEvidence Evidence(Likelihood likelihood) => RowEvidence.Of(likelihood, Eta, Variance, Response, Noise);
 
-    public RowResidual Residual(Likelihood likelihood) => RowResidual.Of(likelihood, Eta, Variance, Response, Noise.Dispersion);
+    public RowResidual Residual(Likelihood likelihood) =>
+        RowResidual.Of(likelihood, Eta, Variance, Response, Noise.Dispersion);
 
     /// <summary>From the fit of a row that took part in it, the forecast that the other rows would have made.</summary>
     /// <param name="population">The population.</param>
@@ -25,7 +29,10 @@ internal readonly record struct RowForecast(double Eta, double Variance, double 
         double mean = likelihood.Mean(Eta);
         double curvature = likelihood.Curvature(mean, Response) / Noise.Dispersion;
         double kept = Math.Max(1 - MostLeverage, population.Design.FreedomKept * (1 - (curvature * Variance)));
-        double variance = curvature * Variance > 1e-6 ? Math.Min((1 - kept) / curvature, 2 * Variance) / kept : Variance;
+
+        // Shared effects add to the fit's variance, but a row that says next to nothing must not make that infinite.
+        bool isInformative = curvature * Variance > 1e-6;
+        double variance = isInformative ? Math.Min((1 - kept) / curvature, 2 * Variance) / kept : Variance;
         double eta = Eta - (variance * likelihood.Score(mean, Response) / Noise.Dispersion);
         RowForecast forecast = this with { Eta = eta, Variance = variance };
         if (prior.IsFixed || Noise.Freedom < 2)

@@ -3,7 +3,9 @@ namespace Mtlrrc;
 /// <summary>The noise that a population expects of one of a task's rows.</summary>
 internal static class RowNoises
 {
-    /// <summary>For a response in the user's units that is the mean of <paramref name="weight"/> units: what intervals need.</summary>
+    /// <summary>
+    /// For a response in the user's units that is the mean of <paramref name="weight"/> units: what intervals need.
+    /// </summary>
     public static RowNoise OfNewRow(Population population, Assignment assignment, double residualFreedom, double weight)
     {
         Design design = population.Design;
@@ -17,12 +19,18 @@ internal static class RowNoises
         return new(dispersion, Freedom(population, assignment, residualFreedom), isCounted ? weight : 0);
     }
 
-    /// <summary>For a response in standard units, as <see cref="RowEvidence"/> needs it. Repeats of a row are each judged alone.</summary>
-    public static RowNoise OfSeenRow(Population population, Assignment assignment, double residualFreedom, double weight)
+    /// <summary>
+    /// For a response in standard units, as <see cref="RowEvidence"/> needs it. Repeats of a row are each judged alone.
+    /// </summary>
+    public static RowNoise OfSeenRow(
+        Population population, Assignment assignment, double residualFreedom, double weight)
     {
         Design design = population.Design;
         double precision = design.WeightsRepeatRows ? 1 : design.WeightScale * weight;
-        return new(assignment.Dispersion / precision, Freedom(population, assignment, residualFreedom));
+
+        // A fixed φ whose least is not 1 is a design effect: it discounts a row in the fit, and is not its noise.
+        double dispersion = population.Noise is { IsFixed: true, Least: not 1 } ? 1 : assignment.Dispersion / precision;
+        return new(dispersion, Freedom(population, assignment, residualFreedom));
     }
 
     private static double Freedom(Population population, Assignment assignment, double residualFreedom) =>

@@ -66,7 +66,9 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         }
     }
 
-    /// <summary>Leaves the rows that count in <paramref name="summary"/>, and their posterior in <see cref="Judge"/>.</summary>
+    /// <summary>
+    /// Leaves the rows that count in <paramref name="summary"/>, and their posterior in <see cref="Judge"/>.
+    /// </summary>
     public Assignment Screen(Population population, TaskRows rows, RowSummary summary, int onlyCluster = -1)
     {
         var task = new ScreenedTask(population, rows, summary, onlyCluster);
@@ -155,7 +157,8 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         }
 
         // The rows that are sought inflate φ, but not the median.
-        double typical = Math.Max(task.Population.Noise.Level, Quantiles.Select(deviances, deviances.Length / 2) / MedianDeviance);
+        double typical =
+            Math.Max(task.Population.Noise.Level, Quantiles.Select(deviances, deviances.Length / 2) / MedianDeviance);
         bound = SuspectDeviance * Math.Min(assignment.Dispersion, typical);
         deviances = summary.RowDeviances(coefficients);
         int before = _junk.Count;
@@ -175,10 +178,13 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         return _junk.Count > before;
     }
 
-    /// <summary>A task of few rows can bend to fit a junk row. That row is then the furthest from the task's centre.</summary>
+    /// <summary>
+    /// A task of few rows can bend to fit a junk row. That row is then the furthest from the task's centre.
+    /// </summary>
     private bool AddLever(ScreenedTask task, Assignment assignment)
     {
-        if (!IsStrained(task.Population, assignment, Judge.LastFit) || 2 * (_junk.Count + 1) >= task.Summary.Count + _junk.Count)
+        if (!IsStrained(task.Population, assignment, Judge.LastFit)
+            || 2 * (_junk.Count + 1) >= task.Summary.Count + _junk.Count)
         {
             return false;
         }
@@ -213,7 +219,9 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         return readmitted > 0;
     }
 
-    /// <summary>Rows that are junk one by one may agree with each other. They all come back if the task is then likelier.</summary>
+    /// <summary>
+    /// Rows that are junk one by one may agree with each other. They all come back if the task is then likelier.
+    /// </summary>
     private Assignment BestOfBoth(ScreenedTask task, Assignment without)
     {
         Likelihood likelihood = task.Population.Design.Likelihood;
@@ -249,7 +257,9 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         return with;
     }
 
-    /// <summary>An outlier must still be one without its most surprising row, as judged by its fit or by its centre.</summary>
+    /// <summary>
+    /// An outlier must still be one without its most surprising row, as judged by its fit or by its centre.
+    /// </summary>
     private Assignment Confirmed(ScreenedTask task, Assignment outlier)
     {
         RowSummary summary = task.Summary;
@@ -283,7 +293,9 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         Judge.Refit(population, summary, inlier);
 
         // Where no inlier's fit can reach the row, only the flag keeps it from the other tasks.
-        return Judge.HasSettled ? inlier with { Evidence = Judge.Evidence(population, isOutlier: false) } : Classify(task);
+        return Judge.HasSettled
+            ? inlier with { Evidence = Judge.Evidence(population, isOutlier: false) }
+            : Classify(task);
     }
 
     /// <summary>Classifies the task without its junk and one more row, unless that row stands for many.</summary>

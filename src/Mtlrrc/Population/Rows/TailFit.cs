@@ -1,8 +1,8 @@
 namespace Mtlrrc;
 
 /// <summary>
-/// Learns the tails of the rows' forecast errors by maximum likelihood. Each side is fitted alone, and a residual within
-/// one deviation counts only as not lying in the tail, so the middle of a skewed distribution does not sway it.
+/// Learns the tails of the rows' forecast errors by maximum likelihood. Each side is fitted alone, and a residual
+/// within one deviation counts only as not lying in the tail, so the middle of a skewed distribution does not sway it.
 /// </summary>
 internal sealed class TailFit
 {
@@ -49,7 +49,9 @@ internal sealed class TailFit
         return new(lower.Fit(), upper.Fit());
     }
 
-    /// <summary>Whether a row's residual would be about normal, on the side of this end of the range, if the family were right.</summary>
+    /// <summary>
+    /// Whether a row's residual would be about normal, on the side of this end of the range, if the family were right.
+    /// </summary>
     private static bool Shows(Likelihood likelihood, RowForecast forecast, double mean, double end)
     {
         if (likelihood.IsQuadratic)
@@ -57,16 +59,21 @@ internal sealed class TailFit
             return true;
         }
 
-        // A count must vary by more than its own steps, and no response may be piled up at zero or within three deviations.
+        // A count must vary by more than its own steps, and no response may be piled up at zero or within three
+        // deviations.
         double variance = forecast.Noise.Dispersion * likelihood.Variance(mean);
-        bool isSmooth = variance < 2 * mean * mean && (!likelihood.HasCounts || variance * forecast.Precision * forecast.Precision > 1);
-        return isSmooth && (double.IsInfinity(end) || 2 * likelihood.HalfDeviance(forecast.Eta, end) > 9 * forecast.Noise.Dispersion);
+        bool isSmooth = variance < 2 * mean * mean
+            && (!likelihood.HasCounts || variance * forecast.Precision * forecast.Precision > 1);
+        return isSmooth
+            && (double.IsInfinity(end) || likelihood.HalfDeviance(forecast.Eta, end) > 4.5 * forecast.Noise.Dispersion);
     }
 
     /// <summary>The signed root of a deviance has a mean of minus a sixth of this.</summary>
-    private static double Skewness(Likelihood likelihood, RowForecast forecast, double mean, double noiseShare) => likelihood.IsQuadratic
-        ? 0
-        : likelihood.VariancePower(mean) * Math.Sqrt(forecast.Noise.Dispersion * likelihood.Variance(mean) * noiseShare) / mean;
+    private static double Skewness(Likelihood likelihood, RowForecast forecast, double mean, double noiseShare)
+    {
+        double deviation = Math.Sqrt(forecast.Noise.Dispersion * likelihood.Variance(mean) * noiseShare);
+        return likelihood.IsQuadratic ? 0 : likelihood.VariancePower(mean) * deviation / mean;
+    }
 
     private void Add(double residual, double noiseShare, RowForecast forecast)
     {
@@ -75,7 +82,8 @@ internal sealed class TailFit
         _uncertainties += forecast.Count / forecast.Noise.Freedom;
         if (residual > TailStart)
         {
-            _outside.Add((residual, forecast.Count, Math.Exp(RowEvidence.LogJunkDensity(residual)) / RowEvidence.JunkProbability));
+            double junkDensity = Math.Exp(RowEvidence.LogJunkDensity(residual)) / RowEvidence.JunkProbability;
+            _outside.Add((residual, forecast.Count, junkDensity));
         }
         else
         {
@@ -87,7 +95,8 @@ internal sealed class TailFit
     {
         double share = _noiseShares / _rows;
         var expected = new Tail(Math.Max(LeastHeaviness, _uncertainties / _rows), 1);
-        if (!(share >= LeastNoiseShare) || expected.Heaviness >= Tail.MostHeaviness || !(IsOff(expected, 0.9) || IsOff(expected, 0.99)))
+        if (!(share >= LeastNoiseShare) || expected.Heaviness >= Tail.MostHeaviness
+            || !(IsOff(expected, 0.9) || IsOff(expected, 0.99)))
         {
             return Tail.Normal;
         }
@@ -99,7 +108,8 @@ internal sealed class TailFit
         }
 
         double before = LogLikelihood(expected, junk);
-        (double heaviness, double logPivot, double after) = (expected.Heaviness, Math.Log(expected.Critical(PivotLevel)), before);
+        (double heaviness, double logPivot, double after) =
+            (expected.Heaviness, Math.Log(expected.Critical(PivotLevel)), before);
         var pivots = new LineClimb(logPivot - 1.5, logPivot + 1.5, 0.03);
         var heavinesses = new LineClimb(expected.Heaviness, Tail.MostHeaviness, 0.02);
         for (int sweep = 0; sweep < Sweeps; sweep++)
@@ -111,7 +121,9 @@ internal sealed class TailFit
 
         // Tail.OfForecast puts back what is taken out here.
         double scale = Math.Clamp(1 + ((TailAt(heaviness, logPivot).Scale - 1) / share), 0.2, 5);
-        return after - before < LeastGain ? Tail.Normal : new(Math.Min(Tail.MostHeaviness, (heaviness - expected.Heaviness) / share), scale);
+        return after - before < LeastGain
+            ? Tail.Normal
+            : new(Math.Min(Tail.MostHeaviness, (heaviness - expected.Heaviness) / share), scale);
     }
 
     private static Tail TailAt(double heaviness, double logPivot)
@@ -120,7 +132,9 @@ internal sealed class TailFit
         return unit with { Scale = Math.Exp(logPivot) / unit.Critical(PivotLevel) };
     }
 
-    /// <summary>Whether the rows past a bound are two standard errors from their expected number. It spares most fits the climb.</summary>
+    /// <summary>
+    /// Whether the rows past a bound are two standard errors from their expected number. It spares most fits the climb.
+    /// </summary>
     private bool IsOff(Tail tail, double level)
     {
         double bound = tail.Critical(level);
@@ -142,8 +156,13 @@ internal sealed class TailFit
     /// <summary>One step of EM for the share of junk, half of which is expected on this side.</summary>
     private double JunkShare(Tail tail, double junk)
     {
-        double found = _outside.Sum(row =>
-            row.Count / (1 + ((1 - junk) * Math.Exp(tail.LogDensity(row.Residual)) / ((junk * row.JunkDensity) + 1e-300))));
+        double found = 0;
+        foreach ((double residual, double count, double junkDensity) in _outside)
+        {
+            double sound = (1 - junk) * Math.Exp(tail.LogDensity(residual));
+            found += count / (1 + (sound / ((junk * junkDensity) + 1e-300)));
+        }
+        
         return Math.Clamp(2 * found / _rows, RowEvidence.JunkProbability, 2 * MostJunk);
     }
 }

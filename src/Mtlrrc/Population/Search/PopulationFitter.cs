@@ -3,10 +3,16 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>A population fitted to all of a task set.</summary>
-/// <param name="Estimate">The population and each task's place in it. Clusters are numbered in order of first member.</param>
+/// <param name="Estimate">
+/// The population and each task's place in it. Clusters are numbered in order of first member.
+/// </param>
 /// <param name="Source">The rows, less those that were set aside.</param>
-/// <param name="Residuals">How far the centroids were from balance at each of the last passes, relative to the size of the pulls.</param>
-/// <param name="Unsettled">The nats that the spreads and the noise had still to gain when their passes ran out; 0 if they settled.</param>
+/// <param name="Residuals">
+/// How far the centroids were from balance at each of the last passes, relative to the size of the pulls.
+/// </param>
+/// <param name="Unsettled">
+/// The nats that the spreads and the noise had still to gain when their passes ran out; 0 if they settled.
+/// </param>
 internal sealed record FittedPopulation(Estimate Estimate, RowSource Source, double[] Residuals, double Unsettled)
 {
     /// <summary>The population that the tasks were judged against, before its centroids were balanced.</summary>
@@ -40,10 +46,15 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
     /// <summary>False to keep all tasks in one cluster.</summary>
     public bool FindsClusters { get; init; } = true;
 
-    /// <summary>Where summaries borrow their room. The <see cref="FittedPopulation.Source"/> is good until it is returned.</summary>
+    /// <summary>
+    /// Where summaries borrow their room. The <see cref="FittedPopulation.Source"/> is good until it is returned.
+    /// </summary>
     public Rentals? Rentals { get; init; }
 
-    /// <summary>Given the first assignments, says for each task the one cluster that it may join, or −1. Null lets every task choose.</summary>
+    /// <summary>
+    /// Given the first assignments, says for each task the one cluster that it may join, or −1. Null lets every task
+    /// choose.
+    /// </summary>
     public Func<Assignment[], int[]>? Restriction { get; init; }
 
     /// <summary>Told the share of the work that is done.</summary>
@@ -51,7 +62,9 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
 
     /// <param name="design">The way to standard units.</param>
     /// <param name="noise">Says whether φ is fixed, and how small it can be.</param>
-    /// <param name="ridge">A ridge on the centroids' slopes, against the mean loss of a row; null to learn their prior.</param>
+    /// <param name="ridge">
+    /// A ridge on the centroids' slopes, against the mean loss of a row; null to learn their prior.
+    /// </param>
     /// <param name="hasOutliers">Whether a task can be an outlier.</param>
     public FittedPopulation Fit(Design design, NoisePrior noise, double? ridge, bool hasOutliers)
     {

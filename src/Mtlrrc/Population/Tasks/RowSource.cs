@@ -38,7 +38,9 @@ internal sealed class RowSource : ITaskSource
 
     public TaskSet Tasks { get; }
 
-    /// <summary>It may be replaced between passes by one that differs only in its likelihood and shared effects.</summary>
+    /// <summary>
+    /// It may be replaced between passes by one that differs only in its likelihood and shared effects.
+    /// </summary>
     public Design Design { get; set; }
 
     /// <summary>Change a task's entry only before it is loaded, or through <see cref="SetRowsAside"/>.</summary>
@@ -74,7 +76,9 @@ internal sealed class RowSource : ITaskSource
         }
     }
 
-    /// <summary>It is a <see cref="RowSummary"/> whenever the design has categories or the loss is not quadratic.</summary>
+    /// <summary>
+    /// It is a <see cref="RowSummary"/> whenever the design has categories or the loss is not quadratic.
+    /// </summary>
     public TaskSummary Load(int task, int worker)
     {
         if (_kept.Length > 0 && ReferenceEquals(_loadedWith[task], Design))
@@ -98,7 +102,9 @@ internal sealed class RowSource : ITaskSource
         return _kept[task]!;
     }
 
-    /// <summary>Takes a design with another likelihood. Summaries do not depend on its tails, so new tails leave them loaded.</summary>
+    /// <summary>
+    /// Takes a design with another likelihood. Summaries do not depend on its tails, so new tails leave them loaded.
+    /// </summary>
     public void Adopt(Design design)
     {
         bool hasOnlyNewTails = design.Likelihood with { Tails = Design.Likelihood.Tails } == Design.Likelihood;
@@ -110,14 +116,22 @@ internal sealed class RowSource : ITaskSource
         Design = design;
     }
 
-    public ITaskSource Sample(int[] tasks) => tasks.Length == Count && _kept.Length > 0
-        ? this
-        : new RowSource(Tasks.Subset(tasks), Design, Array.ConvertAll(tasks, task => SetAside[task]), _scratch.Length, keeps: true, _rentals)
+    public ITaskSource Sample(int[] tasks)
+    {
+        if (tasks.Length == Count && _kept.Length > 0)
+        {
+            return this;
+        }
+
+        int[]?[] setAside = Array.ConvertAll(tasks, task => SetAside[task]);
+        return new RowSource(Tasks.Subset(tasks), Design, setAside, _scratch.Length, keeps: true, _rentals)
         {
             LikelihoodStep = LikelihoodStep,
         };
+    }
 
-    public ClassifiedTask Classify(Population population, int task, int onlyCluster, int worker, TaskClassifier classifier)
+    public ClassifiedTask Classify(
+        Population population, int task, int onlyCluster, int worker, TaskClassifier classifier)
     {
         // The likelihood may have been learned from a sample. Every worker writes the same design.
         Design = population.Design;

@@ -3,13 +3,17 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A task's summary that keeps the task's rows in standard units, so that it can be expanded anywhere. It allocates only to grow.</summary>
+/// <summary>
+/// A task's summary that keeps the task's rows in standard units, so that it can be expanded anywhere. It allocates
+/// only to grow.
+/// </summary>
 internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
 {
     // Rows gathered at a time for RᵀR: few enough to stay in the first cache.
     private const int ChunkRows = 48;
 
-    // Beyond these a row is as good as certain, so its moving says nothing about how far Newton's method can be trusted.
+    // Beyond these a row is as good as certain, so its moving says nothing about how far Newton's method can be
+    // trusted.
     private const double SaturatedOdds = 12, SaturatedRate = 25;
 
     private readonly int _width = design.Width;
@@ -43,7 +47,9 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
 
     public Span<double> Offsets => _vectors[2][..Count];
 
-    /// <summary>Half the deviance's first derivative in each row's linear predictor, at the last <see cref="Evaluate"/>.</summary>
+    /// <summary>
+    /// Half the deviance's first derivative in each row's linear predictor, at the last <see cref="Evaluate"/>.
+    /// </summary>
     public Span<double> Slopes => _vectors[4][..Count];
 
     /// <summary>Half its second derivative.</summary>
@@ -72,10 +78,14 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         _gram = room > _width ? Dense.Zeros(_width, design.Stride) : default;
     }
 
-    /// <summary>Takes a task's rows, but for those of weight zero and those withheld, which are listed in order.</summary>
+    /// <summary>
+    /// Takes a task's rows, but for those of weight zero and those withheld, which are listed in order.
+    /// </summary>
     /// <param name="rows">The rows.</param>
     /// <param name="withheld">Rows to leave out.</param>
-    /// <param name="current">The design, whose likelihood and shared effects may have changed since this summary was made.</param>
+    /// <param name="current">
+    /// The design, whose likelihood and shared effects may have changed since this summary was made.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(TaskRows rows, ReadOnlySpan<int> withheld, Design current)
     {
@@ -113,7 +123,9 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         }
     }
 
-    /// <summary>Returns the deviance at these coefficients, and leaves <see cref="Slopes"/> and <see cref="Curvatures"/>.</summary>
+    /// <summary>
+    /// Returns the deviance at these coefficients, and leaves <see cref="Slopes"/> and <see cref="Curvatures"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Evaluate(ReadOnlySpan<double> coefficients)
     {
@@ -131,7 +143,8 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
         Predict(coefficients, deviances);
         for (int row = 0; row < deviances.Length; row++)
         {
-            deviances[row] = 2 * _likelihood.HalfDeviance(deviances[row], responses[row]) * (design.WeightsRepeatRows ? 1 : weights[row]);
+            double weight = design.WeightsRepeatRows ? 1 : weights[row];
+            deviances[row] = 2 * weight * _likelihood.HalfDeviance(deviances[row], responses[row]);
         }
 
         return deviances;
@@ -198,14 +211,17 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
     }
 
     /// <summary>
-    /// What counts of the step of a row whose response is at an end of its range: the part that is not spent where it is certain to be right.
-    /// A step back out of certainty is scaled so that, once cut to a trusted length, it ends that far past the border.
+    /// What counts of the step of a row whose response is at an end of its range: the part that is not spent where it
+    /// is certain to be right. A step back out of certainty is scaled so that, once cut to a trusted length, it ends
+    /// that far past the border.
     /// </summary>
     /// <param name="margin">How far the row is from certainty; negative if it is past it.</param>
     /// <param name="step">Its step away from certainty.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double MovementNearEnd(double margin, double step) =>
-        margin >= 0 ? Math.Abs(double.MaxNative(step, -margin)) : step <= -margin ? 0 : step * LongestMove / (LongestMove - margin);
+        margin >= 0
+            ? Math.Abs(double.MaxNative(step, -margin))
+            : step <= -margin ? 0 : step * LongestMove / (LongestMove - margin);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Predict(ReadOnlySpan<double> coefficients, Span<double> predictors)
@@ -248,7 +264,8 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
             return 0;
         }
 
-        // Columns that the task's rows do not tell apart leave RᵀR singular, so its diagonal is raised by a rounding error.
+        // Columns that the task's rows do not tell apart leave RᵀR singular, so its diagonal is raised by a rounding
+        // error.
         for (double raise = 1e-13; raise < 1; raise *= 1000)
         {
             _gram.Span.Clear();

@@ -31,7 +31,8 @@ internal sealed class ModelLikelihood
         };
 
     public void AddTo(ModelChecksum sum) =>
-        sum.Text("likelihood").Numbers(Parameter, DeviancePerRow, LowerHeaviness, LowerScale, UpperHeaviness, UpperScale);
+        sum.Text("likelihood").Numbers(
+            Parameter, DeviancePerRow, LowerHeaviness, LowerScale, UpperHeaviness, UpperScale);
 
     /// <exception cref="InvalidDataException">A value is out of range.</exception>
     public Likelihood Restore(Likelihood family)
@@ -48,7 +49,8 @@ internal sealed class ModelLikelihood
 
     private static Tail RestoreTail(double heaviness, double scale)
     {
-        Require(heaviness is >= 0 and <= Tail.MostHeaviness && scale is > 0 and <= Limits.LargestValue, "a tail is out of range");
+        bool isInRange = heaviness is >= 0 and <= Tail.MostHeaviness && scale is > 0 and <= Limits.LargestValue;
+        Require(isInRange, "a tail is out of range");
         return new(heaviness, scale);
     }
 }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Mtlrrc;
 
-/// <summary>Automatic fitting: the evidence learns a population, and held-out rows set it beside the baselines and any graph.</summary>
+/// <summary>
+/// Automatic fitting: the evidence learns a population, and held-out rows set it beside the baselines and any graph.
+/// </summary>
 internal static class AutomaticFit
 {
     // A graph's clusters are often fragments, so it must predict better by this many standard errors.
@@ -20,13 +22,15 @@ internal static class AutomaticFit
         bool keepsIntervals = options.KeepIntervals ?? RootNumbers(tasks, design) <= LearnedState.MostNumbersKept;
         Limits.CheckMemory(GarbageAllowance * Footprint(tasks, design, keepsIntervals, context.Pool.Count), "The fit");
         var plan = ScoringPlan.Of(context, timed?.Rows.HeldOutFrom);
-        FittedPopulation fitted = FitterOf(context, keepsIntervals).Fit(design, weights.Noise, options.Ridge, context.FindsOutliers);
+        FittedPopulation fitted =
+            FitterOf(context, keepsIntervals).Fit(design, weights.Noise, options.Ridge, context.FindsOutliers);
         context.Adopt(fitted.Estimate.Population.Design.Likelihood);
         ScoredFit scored = Score(context, plan, fitted, keepsIntervals, mayUseGraph: timed is null);
         Diagnostic[] fallback = [];
         if (!context.NeedsGraph && scored.Choice.Baselines?.IsFarBehindPooled(scored.Choice.Winner) == true)
         {
-            ScoredFit simpler = Score(context, plan, Simpler(context, weights, fitted, keepsIntervals), keepsIntervals, mayUseGraph: false);
+            ScoredFit simpler = Score(
+                context, plan, Simpler(context, weights, fitted, keepsIntervals), keepsIntervals, mayUseGraph: false);
             if (simpler.Choice.Winner.Score < scored.Choice.Winner.Score)
             {
                 fallback = [FellBack(scored.Choice)];
@@ -49,12 +53,15 @@ internal static class AutomaticFit
         return timed?.Run(fitted, result, keepsIntervals, warnings) ?? result;
     }
 
-    /// <summary>Learns the family's shape or power for a fit of the paper's problem, which has no evidence to learn it by.</summary>
+    /// <summary>
+    /// Learns the family's shape or power for a fit of the paper's problem, which has no evidence to learn it by.
+    /// </summary>
     public static void LearnParameter(FitContext context)
     {
         var weights = RowWeights.Of(context.Tasks, context.Options.Likelihood, context.Options.WeightKind);
         var fitter = new PopulationFitter(context.Tasks, context.Pool, context.Token) { Tolerance = 1, MostPasses = 1 };
-        FittedPopulation fitted = fitter.Fit(MakeDesign(context, weights), weights.Noise, ridge: null, hasOutliers: true);
+        FittedPopulation fitted =
+            fitter.Fit(MakeDesign(context, weights), weights.Noise, ridge: null, hasOutliers: true);
         context.Adopt(fitted.Estimate.Population.Design.Likelihood);
     }
 
@@ -64,51 +71,59 @@ internal static class AutomaticFit
         return design with { Likelihood = design.Likelihood with { DeviancePerRow = weights.DeviancePerRow } };
     }
 
-    private static PopulationFitter FitterOf(FitContext context, bool keepsIntervals, bool findsClusters = true) => new(context.Tasks, context.Pool, context.Token)
-    {
-        FindsClusters = findsClusters,
-        Tolerance = context.Options.Tolerance,
-        MostPasses = context.Options.MaxIterations,
-        LearnsParameter = context.NeedsParameter,
-        Rentals = context.Rentals,
-        KeepsWhitened = keepsIntervals,
-        Restriction = context.Options.Graph is { } graph && context.FindsOutliers
-            ? assignments => GraphSearch.AllowedClusters(graph, assignments)
-            : null,
-        Report = fraction => context.Report("Learning the population", 0.7 * fraction),
-    };
+    private static PopulationFitter FitterOf(FitContext context, bool keepsIntervals, bool findsClusters = true) =>
+        new(context.Tasks, context.Pool, context.Token)
+        {
+            FindsClusters = findsClusters,
+            Tolerance = context.Options.Tolerance,
+            MostPasses = context.Options.MaxIterations,
+            LearnsParameter = context.NeedsParameter,
+            Rentals = context.Rentals,
+            KeepsWhitened = keepsIntervals,
+            Restriction = context.Options.Graph is { } graph && context.FindsOutliers
+                ? assignments => GraphSearch.AllowedClusters(graph, assignments)
+                : null,
+            Report = fraction => context.Report("Learning the population", 0.7 * fraction),
+        };
 
     /// <summary>One cluster with no outliers, whose tasks differ only in their intercepts.</summary>
-    private static FittedPopulation Simpler(FitContext context, RowWeights weights, FittedPopulation fitted, bool keepsIntervals)
+    private static FittedPopulation Simpler(
+        FitContext context, RowWeights weights, FittedPopulation fitted, bool keepsIntervals)
     {
         Design design = fitted.Estimate.Population.Design;
         design = design.LearnsIntercepts ? design.WithSharedSlopes() : design;
-        return FitterOf(context, keepsIntervals, findsClusters: false).Fit(design, weights.Noise, context.Options.Ridge, hasOutliers: false);
+        return FitterOf(context, keepsIntervals, findsClusters: false).Fit(
+            design, weights.Noise, context.Options.Ridge, hasOutliers: false);
     }
 
     private static Diagnostic FellBack(Choice choice) => new(
         string.Create(
             CultureInfo.InvariantCulture,
             $"The full fit predicted held-out rows far worse than one pooled fit of all tasks: its mean deviance was "
-            + $"{choice.Winner.Score:G4} against {choice.Baselines!.Pooled.Score:G4}. This is a simpler fit, with no clusters or outliers."),
+            + $"{choice.Winner.Score:G4} against {choice.Baselines!.Pooled.Score:G4}. "
+            + $"This is a simpler fit, with no clusters or outliers."),
         DiagnosticKind.SimplerFit);
 
-    private static ScoredFit Score(FitContext context, ScoringPlan plan, FittedPopulation fitted, bool keepsIntervals, bool mayUseGraph)
+    private static ScoredFit Score(
+        FitContext context, ScoringPlan plan, FittedPopulation fitted, bool keepsIntervals, bool mayUseGraph)
     {
         (fitted, string[] bends) = TermSearch.Suggest(context, fitted);
         var fused = new FusedFit(context, fitted, keepsIntervals);
-        bool triesGraph = context.NeedsGraph || (mayUseGraph && plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
+        bool triesGraph =
+            context.NeedsGraph || (mayUseGraph && plan.HasEveryTask && GraphSearch.IsWorthTrying(fitted.Estimate));
         GraphSearch? graph = triesGraph ? new(context, fitted) : null;
         return new(fitted, fused, graph, Choose(context, plan, fitted, fused.Trial, graph), bends);
     }
 
-    private static Choice Choose(FitContext context, ScoringPlan plan, FittedPopulation fitted, Trial fused, GraphSearch? graph)
+    private static Choice Choose(
+        FitContext context, ScoringPlan plan, FittedPopulation fitted, Trial fused, GraphSearch? graph)
     {
         var baselines = new PopulationBaselines(fitted.Estimate.Population);
         Trial[] graphs = graph?.Trials ?? [];
 
         // A graph that leads, but not yet by enough, gets another fold to show it.
-        bool IsUndecided() => !context.NeedsGraph && Race.Leader(graphs) is { } leader && Race.Beats(leader, fused, 0) && !Race.Beats(leader, fused, GraphCaution);
+        bool IsUndecided() => !context.NeedsGraph && Race.Leader(graphs) is { } leader && Race.Beats(leader, fused, 0)
+            && !Race.Beats(leader, fused, GraphCaution);
 
         foreach (FoldFit fold in plan.Folds(fitted, IsUndecided))
         {
@@ -119,8 +134,11 @@ internal static class AutomaticFit
         }
 
         Trial? best = graphs.Length > 0 && fused.Folds == 0 ? graphs[graphs.Length / 2] : Race.Leader(graphs);
-        Trial winner = context.NeedsGraph ? Race.OrThrow(best) : best is not null && Race.Beats(best, fused, GraphCaution) ? best : fused;
-        return new(winner, Race.Describe(context.NeedsGraph ? graphs : [fused, .. graphs], winner), fused.Folds == 0 ? null : baselines.Best);
+        Trial winner = context.NeedsGraph
+            ? Race.OrThrow(best)
+            : best is not null && Race.Beats(best, fused, GraphCaution) ? best : fused;
+        return new(winner, Race.Describe(context.NeedsGraph ? graphs : [fused, .. graphs], winner),
+            fused.Folds == 0 ? null : baselines.Best);
     }
 
     private static IEnumerable<Diagnostic> Findings(FitContext context, RowWeights weights, FittedPopulation fitted)
@@ -159,19 +177,26 @@ internal static class AutomaticFit
     }
 
     private static double RootNumbers(TaskSet tasks, Design design) =>
-        Enumerable.Range(0, tasks.Count).Sum(task => (double)Math.Min(design.Width, tasks.Rows(task).Count) * design.Width);
+        Enumerable.Range(0, tasks.Count).Sum(
+            task => (double)Math.Min(design.Width, tasks.Rows(task).Count) * design.Width);
 
     /// <summary>About the most numbers that the fit holds at once, beside the rows.</summary>
     private static double Footprint(TaskSet tasks, Design design, bool keepsIntervals, int workers)
     {
         double roots = RootNumbers(tasks, design);
         double sampled = design.HasSharedTerms ? 1 : Math.Min(1, (double)Policy.SampleSize / tasks.Count);
-        double kept = design.Likelihood.IsQuadratic && !design.HasSharedTerms ? roots : roots + (tasks.RowCount * (2.0 * design.Stride + 8));
+        double kept = design.Likelihood.IsQuadratic && !design.HasSharedTerms
+            ? roots
+            : roots + (tasks.RowCount * (2.0 * design.Stride + 8));
         double largest = Enumerable.Range(0, tasks.Count).Max(task => tasks.Rows(task).Count) * (design.Stride + 8.0);
         double perTask = (4.0 * design.Stride) + tasks.FeatureCount + 40;
-        return (2 * sampled * kept) + (2 * workers * largest) + (tasks.Count * perTask) + (((keepsIntervals ? 1 : 0) + (ClusterSums.IsDense(design) ? 0 : 4)) * roots);
+        int rootCopies = (keepsIntervals ? 1 : 0) + (ClusterSums.IsDense(design) ? 0 : 4);
+        return (2 * sampled * kept) + (2 * workers * largest) + (tasks.Count * perTask) + (rootCopies * roots);
     }
 
-    /// <summary>A population, the ways to make a result of it, the choice between them, and its warnings about curves.</summary>
-    private sealed record ScoredFit(FittedPopulation Fitted, FusedFit Fused, GraphSearch? Graph, Choice Choice, string[] Bends);
+    /// <summary>
+    /// A population, the ways to make a result of it, the choice between them, and its warnings about curves.
+    /// </summary>
+    private sealed record ScoredFit(
+        FittedPopulation Fitted, FusedFit Fused, GraphSearch? Graph, Choice Choice, string[] Bends);
 }

@@ -17,13 +17,16 @@ internal sealed record Baselines(Trial Separate, Trial Pooled)
     public bool IsFarBehindPooled(Trial chosen) =>
         chosen.Score > (Race.Beats(Pooled, chosen, Errors) ? BadRatio : RuinousRatio) * Pooled.Score;
 
-    public HeldOutLoss? Beside(Trial chosen) => chosen.Folds == 0 ? null : new(chosen.Score, Separate.Score, Pooled.Score);
+    public HeldOutLoss? Beside(Trial chosen) =>
+        chosen.Folds == 0 ? null : new(chosen.Score, Separate.Score, Pooled.Score);
 
     /// <summary>A sentence for each baseline that clearly predicts better than the chosen fit.</summary>
     public IEnumerable<string> Warnings(Trial chosen) =>
-        from rival in ((string Name, Trial Trial)[])[("Separate fits of each task predict", Separate), ("One pooled fit of all tasks predicts", Pooled)]
+        from rival in ((string Name, Trial Trial)[])[("Separate fits of each task predict", Separate),
+            ("One pooled fit of all tasks predicts", Pooled)]
         where Race.Beats(rival.Trial, chosen, Errors) && rival.Trial.Score < (1 - Share) * chosen.Score
         select string.Create(
             CultureInfo.InvariantCulture,
-            $"{rival.Name} held-out rows better than this fit does: the mean deviance is {rival.Trial.Score:G4} against {chosen.Score:G4}.");
+            $"{rival.Name} held-out rows better than this fit does: "
+            + $"the mean deviance is {rival.Trial.Score:G4} against {chosen.Score:G4}.");
 }

@@ -49,7 +49,8 @@ internal sealed class HeldOutRows(Likelihood likelihood, int[] starts, Matrix fe
             }
 
             double intercept = intercepts.IsEmpty ? 0 : intercepts[task];
-            double eta = targets[at].Eta(intercept + Vectors.Dot(features[at], coefficients[Math.Min(task, coefficients.Rows - 1)]));
+            double eta = targets[at].Eta(
+                intercept + Vectors.Dot(features[at], coefficients[Math.Min(task, coefficients.Rows - 1)]));
             predictions[i] = new()
             {
                 Task = indices.IsEmpty ? task : indices[task],
@@ -63,7 +64,8 @@ internal sealed class HeldOutRows(Likelihood likelihood, int[] starts, Matrix fe
         return predictions;
     }
 
-    internal readonly record struct Target(int Row, double Response, double Weight, double Offset, (double Least, double Most) Limit)
+    internal readonly record struct Target(
+        int Row, double Response, double Weight, double Offset, (double Least, double Most) Limit)
     {
         /// <summary>The row's linear predictor, held to the limit as a model would hold it.</summary>
         public double Eta(double product) => Math.Clamp(Offset + product, Limit.Least, Limit.Most);

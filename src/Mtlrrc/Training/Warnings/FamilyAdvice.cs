@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Says when another family would make the rows far likelier, at the means that the fit forecasts for them.</summary>
+/// <summary>
+/// Says when another family would make the rows far likelier, at the means that the fit forecasts for them.
+/// </summary>
 internal static class FamilyAdvice
 {
     private const int MostRows = 500;
@@ -29,16 +31,21 @@ internal static class FamilyAdvice
             return null;
         }
 
-        RowForecast[] rows = [.. TaskSample.Spread(forecasts.Length, MostRows).Select(index => forecasts[index]).Where(row => !row.Evidence(fitted).IsJunk)];
+        RowForecast[] rows = Array.ConvertAll(TaskSample.Spread(forecasts.Length, MostRows), index => forecasts[index]);
+        rows = Array.FindAll(rows, row => !row.Evidence(fitted).IsJunk);
         double mean = rows.Select(row => row.Response).DefaultIfEmpty().Average();
         double noise = rows.Select(row => row.Noise.Dispersion).DefaultIfEmpty().Average();
-        bool isTame = fitted.IsQuadratic ? noise < Math.Pow(LeastVariation * mean, 2) : population.Noise.Level < LeastOverdispersion && population.Noise.Least == 1;
+        bool isTame = fitted.IsQuadratic
+            ? noise < Math.Pow(LeastVariation * mean, 2)
+            : population.Noise.Level < LeastOverdispersion && population.Noise.Least == 1;
         if (!(mean > 0) || isTame || RivalOf(tasks) is not { } rival)
         {
             return null;
         }
 
-        double before = fitted.IsQuadratic ? GaussianLogLikelihood(fitted, rows) : PoissonLogLikelihood(fitted, rival, rows, noise, mean);
+        double before = fitted.IsQuadratic
+            ? GaussianLogLikelihood(fitted, rows)
+            : PoissonLogLikelihood(fitted, rival, rows, noise, mean);
         if (fitted.IsQuadratic)
         {
             // A count is only one in the user's units, where its chance is its density times the step between counts.
@@ -47,10 +54,13 @@ internal static class FamilyAdvice
             rows = Array.ConvertAll(rows, row => OnLogScale(row, LeastMean * mean, unit));
         }
 
-        FamilyFit best = FamilyFit.Of(rival, StartingDispersion(fitted, rival, noise, mean), rows).WithBestParameter(rows);
+        FamilyFit best =
+            FamilyFit.Of(rival, StartingDispersion(fitted, rival, noise, mean), rows).WithBestParameter(rows);
         double gain = best.LogLikelihood - before;
         bool isPoissonLike = !fitted.IsQuadratic && best.Likelihood.Power < PoissonLikePower;
-        return gain > LeastGain && gain > LeastGainPerRow * rows.Sum(row => row.Count) && !isPoissonLike ? Advise(fitted, rival) : null;
+        return gain > LeastGain && gain > LeastGainPerRow * rows.Sum(row => row.Count) && !isPoissonLike
+            ? Advise(fitted, rival)
+            : null;
     }
 
     /// <summary>The family for responses like these; null if some are negative.</summary>
@@ -73,12 +83,19 @@ internal static class FamilyAdvice
         other.FixesDispersion ? 1 : noise * FamilyFit.DispersionRatio(fitted, other, mean);
 
     private static double GaussianLogLikelihood(Likelihood fitted, RowForecast[] rows) =>
-        rows.Sum(row => row.Count * (FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion) - (0.5 * Math.Log(Math.Tau))));
+        rows.Sum(
+            row => row.Count * (FamilyFit.LogDensity(fitted, row, row.Noise.Dispersion) - (0.5 * Math.Log(Math.Tau))));
 
-    /// <summary>Poisson's law is the negative binomial's at its largest shape. For amounts, a Tweedie law of low power stands in.</summary>
-    private static double PoissonLogLikelihood(Likelihood fitted, Likelihood rival, RowForecast[] rows, double noise, double mean)
+    /// <summary>
+    /// Poisson's law is the negative binomial's at its largest shape. For amounts, a Tweedie law of low power stands
+    /// in.
+    /// </summary>
+    private static double PoissonLogLikelihood(
+        Likelihood fitted, Likelihood rival, RowForecast[] rows, double noise, double mean)
     {
-        Likelihood law = rival is { HasCounts: true, Parameter.Most: var largest } ? rival.WithParameter(largest) : new Tweedie(PoissonLikePower);
+        Likelihood law = rival is { HasCounts: true, Parameter.Most: var largest }
+            ? rival.WithParameter(largest)
+            : new Tweedie(PoissonLikePower);
         return FamilyFit.Of(law, StartingDispersion(fitted, law, noise, mean), rows).LogLikelihood;
     }
 
@@ -86,7 +103,8 @@ internal static class FamilyAdvice
     {
         double mean = Math.Max(leastMean, row.Eta);
         double response = unit == 1 ? row.Response : Math.Round(unit * row.Response);
-        return row with { Eta = Math.Log(unit * mean), Variance = Math.Log(1 + (row.Variance / (mean * mean))), Response = response };
+        double variance = Math.Log(1 + (row.Variance / (mean * mean)));
+        return row with { Eta = Math.Log(unit * mean), Variance = variance, Response = response };
     }
 
     private static Diagnostic Advise(Likelihood fitted, Likelihood rival)
@@ -94,6 +112,7 @@ internal static class FamilyAdvice
         string finding = fitted.IsQuadratic
             ? "The responses are never negative, and their noise is skewed or grows with their mean."
             : "The responses vary far more than Poisson counts do.";
-        return new($"{finding} The {rival.Name} family would suit them far better.", DiagnosticKind.BetterFamily) { Family = rival.Family };
+        string advice = $"The {rival.Name} family would suit them far better.";
+        return new($"{finding} {advice}", DiagnosticKind.BetterFamily) { Family = rival.Family };
     }
 }

@@ -12,7 +12,8 @@ internal static class OffsetCheck
     // The mistake is plain if the logarithms leave under this share of the deviance.
     private const double BetterShare = 0.5;
 
-    private const string Advice = "An offset is added to the logarithm of the mean, so for an exposure such as days, give its logarithm.";
+    private const string Advice =
+        "An offset is added to the logarithm of the mean, so for an exposure such as days, give its logarithm.";
 
     /// <summary>Throws where the mistake is plain, and returns a warning where it is only likely.</summary>
     public static Diagnostic[] Run(TaskSet tasks, Likelihood likelihood)
@@ -36,9 +37,7 @@ internal static class OffsetCheck
                     areWhole &= double.IsInteger(offset);
                     if (offset > LargestOffset)
                     {
-                        string message = FormattableString.Invariant($"the offset is {offset}, which would multiply the mean by e^{offset}.");
-                        var finding = new Diagnostic($"{message} {Advice}", DiagnosticKind.UnloggedExposure) { TaskId = tasks.TaskIds[task], Row = row };
-                        throw finding.ToException(nameof(tasks));
+                        throw TooLarge(tasks.TaskIds[task], row, offset).ToException(nameof(tasks));
                     }
                 }
             }
@@ -64,6 +63,12 @@ internal static class OffsetCheck
         return isPlain ? throw diagnostic.ToException(nameof(tasks)) : [diagnostic];
     }
 
+    private static Diagnostic TooLarge(string task, int row, double offset)
+    {
+        FormattableString finding = $"the offset is {offset}, which would multiply the mean by e^{offset}. {Advice}";
+        return new(FormattableString.Invariant(finding), DiagnosticKind.UnloggedExposure) { TaskId = task, Row = row };
+    }
+
     /// <summary>A task's deviance with an intercept and its transformed offsets alone.</summary>
     private static double Deviance(Likelihood likelihood, TaskRows rows, Func<double, double> transform)
     {
@@ -78,7 +83,8 @@ internal static class OffsetCheck
         double deviance = 0;
         for (int row = 0; response > 0 && row < rows.Count; row++)
         {
-            deviance += rows.Weight(row) > 0 ? 2 * rows.Weight(row) * likelihood.HalfDeviance(Math.Log(response / exposure) + transform(rows.Offsets[row]), rows.Y[row]) : 0;
+            double eta = Math.Log(response / exposure) + transform(rows.Offsets[row]);
+            deviance += rows.Weight(row) > 0 ? 2 * rows.Weight(row) * likelihood.HalfDeviance(eta, rows.Y[row]) : 0;
         }
 
         return deviance;
