@@ -183,7 +183,7 @@ public sealed class FamilyFitTests
             {
                 world.Respond = mean => Responses.Tweedie(mean, 1.7, 1.5, world.Random);
             }
-            
+
             FitResult fit = MultiTaskTrainer.Fit(World.Build(world.Rows(30)), new() { Family = fitted });
 
             Assert.Equal(truth == fitted ? null : truth, fit.Diagnostics.SingleOrDefault(finding =>

@@ -164,8 +164,13 @@ public sealed class PredictiveTests
     private static Predictive Of(Family family, double eta, double variance)
     {
         var likelihood = Likelihood.Of(family, Responses.Shape, Responses.Power);
-        double dispersion = family switch { Family.Gamma => 1 / Responses.Shape, Family.Tweedie =>
-            Responses.TweedieDispersion, _ => 1 };
+        double dispersion = family switch
+        {
+            Family.Gamma => 1 / Responses.Shape,
+            Family.Tweedie =>
+            Responses.TweedieDispersion,
+            _ => 1
+        };
         return new(likelihood, eta, variance, new(dispersion, Known, likelihood.HasCounts ? 1 : 0));
     }
 }

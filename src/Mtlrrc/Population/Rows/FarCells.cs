@@ -66,7 +66,7 @@ internal static class FarCells
             {
                 break;
             }
-        
+
             design = WithRanges(tasks, design, ranges, pool);
             found = ListAll(tasks, design, pool);
         }

@@ -162,7 +162,7 @@ internal sealed class TailFit
             double sound = (1 - junk) * Math.Exp(tail.LogDensity(residual));
             found += count / (1 + (sound / ((junk * junkDensity) + 1e-300)));
         }
-        
+
         return Math.Clamp(2 * found / _rows, RowEvidence.JunkProbability, 2 * MostJunk);
     }
 }
