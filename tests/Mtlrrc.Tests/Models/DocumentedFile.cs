@@ -65,8 +65,8 @@ internal sealed class DocumentedFile(byte[] file)
     }
 
     /// <summary>
-    /// Members are taken in the order in which the library writes them, which is that of the tables, but the population,
-    /// the likelihood and the forecast come last.
+    /// Members are taken in the order in which the library writes them, which is that of the tables, but the
+    /// population, the likelihood and the forecast come last.
     /// </summary>
     public string Checksum()
     {

@@ -118,6 +118,20 @@ public sealed class SharedCurveTests
     }
 
     [Fact]
+    public void AClockGetsSeasonsAndNoSlope()
+    {
+        var world = new TermWorld(8) { Shared = x => (x[3] % 7 == 2 ? 2 : 0) + (0.01 * x[3]) };
+        world.Features = x => [.. x, world.Random.Next(100)];
+        TaskSet tasks = Build(world.Rows(40), new(4) { Marks = new([], Dates: [3]) { Clock = 3 } });
+        MultiTaskModel model = Reloaded(MultiTaskTrainer.Fit(tasks, new() { Curves = ["x4"] }).Model);
+
+        SharedCurve week = Assert.Single(model.Curves);
+        Assert.Equal(2, week.Effect(2) - week.Effect(5), 0.3);
+        Assert.Equal(model.Predict(0, [0, 0, 0, 2]), model.Predict(0, [0, 0, 0, 7002]), 1e-9);
+        Assert.Equal(3, model.State.Learned!.Population.Design.Clock);
+    }
+
+    [Fact]
     public void NoiselessRowsGiveTheCurveItself()
     {
         var world = new TermWorld(5) { Shared = x => Math.Tanh(x[0]), Noise = 0 };

@@ -76,6 +76,11 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     /// </summary>
     public bool HasSharedTerms => BasisTerms.Length > 0 || Array.Exists(Categories, category => category.HasContrasts);
 
+    /// <summary>
+    /// The feature that repeats the rows' time for the seasons to read, and has no slope; null for none.
+    /// </summary>
+    public int? Clock { get; init; }
+
     /// <summary>Whether NaN stands for a missing feature.</summary>
     public bool KeepsMissing => Map.Scales is [{ Fill: not null }, ..];
 
@@ -122,6 +127,14 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     /// </summary>
     public static long WorkPerTask(Likelihood likelihood, int rootRows, int stride) =>
         (5_000 + ((rootRows + 8L) * (rootRows + 8) * (stride + 8))) * (likelihood.IsQuadratic ? 1 : 3);
+
+    /// <summary>For each feature, whether only shared terms read it, so that it never has a slope.</summary>
+    public static bool[] SharedFeatures(int featureCount, Category[] categories, int? clock)
+    {
+        bool[] isShared = [.. Enumerable.Range(0, featureCount).Select(feature => feature == clock)];
+        Array.ForEach(categories, category => isShared.AsSpan(category.Features).Fill(true));
+        return isShared;
+    }
 
     /// <summary>The part of a row's linear predictor that is the same for every task, in standard units.</summary>
     public double Offset(ReadOnlySpan<double> features, double offset, bool withCodes = true) =>

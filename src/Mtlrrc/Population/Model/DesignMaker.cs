@@ -36,8 +36,7 @@ internal static class DesignMaker
             .. runs.Except(small)
                 .Select(run => Category.Unfitted(run.FirstFeature, run.ColumnCount, run.ColumnCount + 1)),
         ];
-        bool[] isShared = new bool[tasks.FeatureCount];
-        Array.ForEach(categories, category => isShared.AsSpan(category.Features).Fill(true));
+        bool[] isShared = Design.SharedFeatures(tasks.FeatureCount, categories, tasks.Marks?.Clock);
 
         // A shared category reads a missing cell as a column that is not hot.
         bool centers = intercept != InterceptMode.None;
@@ -75,6 +74,7 @@ internal static class DesignMaker
             SmallCategories = [.. small
                 .Select(run => run with { HasSpareCodes = tasks.Codes.LevelsOf(run.Features.End.Value).Count == 1 })],
             BasisTerms = MissingCells.Terms(tasks),
+            Clock = tasks.Marks?.Clock,
             Codes = tasks.Codes,
             Limit = ResponseLimit.Of(likelihood, tasks),
             Fences = [.. ranges.Select((range, column) =>

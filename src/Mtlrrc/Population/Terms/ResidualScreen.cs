@@ -51,9 +51,13 @@ internal sealed class ResidualScreen
         }
     }
 
-    /// <summary>The features that could have a curve: those with slopes that are not levels of a category.</summary>
-    public static IEnumerable<int> NumericFeatures(Design design) => design.Map.Kept!.Except(
-        design.SmallCategories.SelectMany(category => Enumerable.Range(category.FirstFeature, category.ColumnCount)));
+    /// <summary>The features that could have a curve: the clock, and those with slopes that are not levels.</summary>
+    public static IEnumerable<int> NumericFeatures(Design design)
+    {
+        IEnumerable<int> levels = design.SmallCategories.SelectMany(
+            category => Enumerable.Range(category.FirstFeature, category.ColumnCount));
+        return design.Map.Kept!.Except(levels).Concat(design.Clock is int clock ? [clock] : []);
+    }
 
     /// <summary>The features without a curve for which one would clearly help, the most promising first.</summary>
     public int[] ClearlyBent(Design design)

@@ -42,7 +42,8 @@ internal sealed class FeatureSurvey
         for (int feature = 0; feature < Means.Length; feature++)
         {
             int levels = _model.GetLevels(feature).Count;
-            if (levels > 1 || (levels == 0 && _variances[feature] > 0 && references[feature] != feature))
+            double variance = _variances[feature == _design?.Clock ? Means.Length + feature : feature];
+            if (levels > 1 || (levels == 0 && variance > 0 && references[feature] != feature))
             {
                 terms.Add(new(levels > 1 ? EffectKind.Category : EffectKind.Coefficient)
                 {

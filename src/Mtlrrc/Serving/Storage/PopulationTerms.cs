@@ -12,6 +12,9 @@ internal sealed class PopulationTerms
 
     public bool ScreensRows { get; set; }
 
+    /// <summary>−1 for none.</summary>
+    public int Clock { get; set; }
+
     /// <summary>A <see cref="ResponseLimit"/>'s four numbers.</summary>
     [JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals)]
     public double[] Limit { get; set; } = [];
@@ -31,7 +34,7 @@ internal sealed class PopulationTerms
     /// <summary>Null for a design that format 2 holds whole.</summary>
     public static PopulationTerms? Describe(Design design)
     {
-        if (design is { ScreensRows: true, Map.Scales: null, SmallCategories: [], BasisTerms: [] }
+        if (design is { ScreensRows: true, Clock: null, Map.Scales: null, SmallCategories: [], BasisTerms: [] }
             && design.Limit == ResponseLimit.None)
         {
             return null;
@@ -41,6 +44,7 @@ internal sealed class PopulationTerms
         return new()
         {
             ScreensRows = design.ScreensRows,
+            Clock = design.Clock ?? -1,
             Limit = [design.Limit.Least, design.Limit.Most, design.Limit.LeastRate, design.Limit.MostRate],
             Origins = Array.ConvertAll(scales, scale => scale.Origin),
             Units = Array.ConvertAll(scales, scale => scale.Unit),
@@ -61,7 +65,7 @@ internal sealed class PopulationTerms
 
     public void AddTo(ModelChecksum sum)
     {
-        sum.Numbers(ScreensRows ? 1 : 0).List(Limit).List(Origins).List(Units).List(Fills)
+        sum.Numbers(ScreensRows ? 1 : 0, Clock).List(Limit).List(Origins).List(Units).List(Fills)
             .Numbers(SmallCategories.Length);
         Array.ForEach(SmallCategories, run =>
             sum.Numbers(run.Feature, run.Columns, run.IsComplete ? 1 : 0, run.HasSpareCodes ? 1 : 0));
@@ -79,6 +83,7 @@ internal sealed class PopulationTerms
     {
         FeatureMap map = design.Map with { Scales = RestoreScales(design.Map.FeatureCount) };
         Require(Limit.Length == 4 && Limit[0] < Limit[1] && Limit[2] < Limit[3], "its limit is out of range");
+        Require(Clock >= -1 && Clock < map.FeatureCount && !map.Kept!.Contains(Clock), "its clock is out of range");
         foreach (RunSection run in SmallCategories)
         {
             bool fits = run is { Feature: >= 0, Columns: > 0 } && (long)run.Feature + run.Columns <= map.FeatureCount;
@@ -91,6 +96,7 @@ internal sealed class PopulationTerms
         {
             Map = map,
             ScreensRows = ScreensRows,
+            Clock = Clock < 0 ? null : Clock,
             Limit = new(Limit[0], Limit[1], Limit[2], Limit[3]),
             SmallCategories = Array.ConvertAll(SmallCategories, run => new Grouping(run.Feature, run.Columns)
             {

@@ -22,7 +22,8 @@ public sealed partial class MultiTaskModel
     /// limit equals it exactly. Only an automatic fit with a log link has limits; the others give infinities.
     /// </summary>
     /// <param name="offset">The row's offset, such as log exposure.</param>
-    public (double Least, double Most) GetLimits(double offset = 0) => (_design?.Limit ?? ResponseLimit.None).ResponsesAt(offset);
+    public (double Least, double Most) GetLimits(double offset = 0) =>
+        (_design?.Limit ?? ResponseLimit.None).ResponsesAt(offset);
 
     private static SharedCurve[] FindCurves(Population? population) =>
     [

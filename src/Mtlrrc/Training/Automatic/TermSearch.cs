@@ -96,8 +96,9 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
         int feature = _tasks.FeatureNames.ToList().IndexOf(name);
         string? fault = feature < 0 ? "there is no such feature"
             : !numeric.Contains(feature) ? "it is constant or belongs to a category"
-            : !BasesOf(feature, default, isCertain: true).Any() ? "it has fewer than three values"
-            : null;
+            : BasesOf(feature, default, isCertain: true).Any() ? null
+            : feature == _tasks.Marks?.Clock ? "it spans too little time to show a season"
+            : "it has fewer than three values";
         return fault is null ? feature : throw Errors.Argument($"'{name}' cannot have a curve: {fault}.", "options");
     }
 
@@ -118,7 +119,7 @@ internal sealed class TermSearch(FitContext context, RowWeights weights)
     {
         double[] sorted = Sample.Sorted(feature);
         IEnumerable<CurveBasis> seasons = IsDate(feature) ? CurveShapes.Seasons(feature, sorted) : [];
-        bool bends = isCertain || !IsDate(feature);
+        bool bends = !IsDate(feature) || (isCertain && feature != _tasks.Marks?.Clock);
         return bends && CurveShapes.Spline(feature, scale, sorted, _tasks.RowCount) is { } spline
             ? seasons.Append(spline)
             : seasons;
