@@ -51,7 +51,7 @@ public sealed class LiveDesignTests
     }
 
     [Fact]
-    public void ACategorysEffectsStayAndAnUnseenLevelIsLessSure()
+    public void ACategoryIsLearnedAndAnUnseenLevelIsLessSure()
     {
         const int Levels = 30;
         var random = new SeededRandom(1);
@@ -96,26 +96,12 @@ public sealed class LiveDesignTests
         }
 
         live.Refresh();
-        MultiTaskModel model = Restarted(live);
+        using LiveModel restarted = LiveScene.Restart(live);
+        MultiTaskModel model = restarted.ToModel();
         double fresh = MultiTaskTrainer.Fit(build(all), options).Model.Evaluate(build(test)).Deviance;
         Assert.InRange(model.Evaluate(build(test)).Deviance / fresh, 0.97, 1.03);
         Assert.Equal(live.Predict(0, test[0].X[0]), model.Predict(0, test[0].X[0]));
         Assert.Equal(live.PredictInterval(0, test[0].X[0], 0.9).Upper, model.PredictInterval(0, test[0].X[0], 0.9).Upper, 1e-6);
         return model;
-    }
-
-    private static MultiTaskModel Restarted(LiveModel live)
-    {
-        string path = Path.GetTempFileName();
-        try
-        {
-            live.Save(path);
-            using var restarted = LiveModel.Load(path);
-            return restarted.ToModel();
-        }
-        finally
-        {
-            File.Delete(path);
-        }
     }
 }

@@ -39,6 +39,15 @@ internal sealed class LiveScene : IDisposable
         }
     }
 
+    /// <summary>A model that starts from this one's checkpoint.</summary>
+    public static LiveModel Restart(LiveModel live)
+    {
+        using var checkpoint = new MemoryStream();
+        live.Save(checkpoint);
+        checkpoint.Position = 0;
+        return LiveModel.Load(checkpoint);
+    }
+
     /// <summary>All that can be seen of each task.</summary>
     public static (string, PredictionInterval, int, bool, double, long)[] Describe(LiveModel live) =>
     [
