@@ -62,6 +62,9 @@ internal abstract record Likelihood
     /// <summary>The expected deviance over φ of a typical training row; 0 if it was not measured.</summary>
     public double DeviancePerRow { get; init; }
 
+    /// <summary>Poisson's law, which is that of counts with no noise but their own.</summary>
+    public static Likelihood OfCounts => Of(Family.Poisson);
+
     /// <summary>A family's likelihood, with any parameters at their starting values.</summary>
     public static Likelihood Of(Family family) => Defaults[(int)family];
 

@@ -64,7 +64,7 @@ public static class MultiTaskTrainer
     /// <param name="timeStep">The usual time between a task's rows; null if rows have no time.</param>
     /// <param name="options">Null for rows that never fade.</param>
     public static LiveModel CreateLiveModel(
-        TaskSetBuilder columns, Family family = Family.Gaussian, double? timeStep = null, LiveOptions? options = null)
+        TaskSetBuilder columns, Family family = default, double? timeStep = null, LiveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(columns);
         return timeStep is null or (> 0 and <= Limits.LargestValue)

@@ -5,8 +5,8 @@ namespace Mtlrrc.Tests;
 /// <summary>Quantiles, totals and draws.</summary>
 public sealed class DecisionTests
 {
-    public static TheoryData<Family, bool> Cases => new(
-        from family in Enum.GetValues<Family>() from hasTime in (bool[])[false, true] select (family, hasTime));
+    public static IEnumerable<object[]> Cases =>
+        from family in Enum.GetValues<Family>() from hasTime in (bool[])[false, true] select (object[])[family, hasTime];
 
     [Theory]
     [MemberData(nameof(Cases))]

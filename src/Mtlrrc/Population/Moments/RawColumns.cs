@@ -14,8 +14,7 @@ internal sealed class RawColumns
 
     public RawColumns(Design design)
     {
-        bool[] isShared = new bool[design.Map.FeatureCount];
-        Array.ForEach(design.Categories, category => isShared.AsSpan(category.Features).Fill(true));
+        bool[] isShared = Design.SharedFeatures(design.Map.FeatureCount, design.Categories, design.Clock);
         Design = design;
         Features = [.. Enumerable.Range(0, isShared.Length).Where(feature => !isShared[feature])];
         Places = Array.ConvertAll(design.Map.Kept!, feature => Array.BinarySearch(Features, feature));

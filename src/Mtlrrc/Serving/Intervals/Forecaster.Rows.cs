@@ -156,7 +156,7 @@ internal readonly ref partial struct Forecaster
     {
         bool isMirrored = total > 0.5 * count;
         (double lower, double upper) =
-            Predictive.OfTotal(Likelihood.Of(Family.Poisson), isMirrored ? count - total : total, variance, noise, count).Bounds(level);
+            Predictive.OfTotal(Likelihood.OfCounts, isMirrored ? count - total : total, variance, noise, count).Bounds(level);
         return isMirrored ? (Math.Max(0, count - upper), count - lower) : (lower, upper);
     }
 

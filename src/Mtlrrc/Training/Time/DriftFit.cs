@@ -43,7 +43,7 @@ internal sealed class DriftFit
         // A shape that was learned without time has taken drift for overdispersion. Under Poisson's law the two compete.
         Design design = _still.Population.Design;
         bool splitsShape = LearnsShape && design.Likelihood.Shape is not null;
-        var columns = new RawColumns(splitsShape ? design with { Likelihood = Likelihood.Of(Family.Poisson) } : design);
+        var columns = new RawColumns(splitsShape ? design with { Likelihood = Likelihood.OfCounts } : design);
         TaskSeries[] series = SeriesOf(_tasks, columns, int.MaxValue);
         double[] dispersions = Array.ConvertAll(_tasks, task => _still.Assignments[task].Dispersion / _still.Population.Noise.Level);
         var search = new DriftSearch(SeriesOf(TasksForRates(), columns, LongestSeries), columns, _still.Population, _context.Pool, _context.Token);
