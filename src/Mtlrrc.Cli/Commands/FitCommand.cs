@@ -58,8 +58,7 @@ internal sealed class FitCommand : ToolCommand
 
         if (_flags.Report(parsed) is string report)
         {
-            TaskHistory[] histories = !data.Tasks.HasTimes ? [] : terminal.Track(
-                "Backtesting", progress => Backtest.Run(data.Tasks, options, progress, terminal.Cancellation));
+            TaskHistory[] histories = data.Tasks.HasTimes ? Forecasts(data.Tasks, options, terminal) : [];
             terminal.Write(
                 report, output => HtmlReport.Write(output, _flags.Title(parsed), answers, options.Tolerance, histories));
         }
@@ -71,6 +70,20 @@ internal sealed class FitCommand : ToolCommand
         else if (isOutputFree)
         {
             terminal.Print(output => TextTable.WriteFacts(output, FitSummary.Describe(answers)));
+        }
+    }
+
+    // The earlier rows alone may be unfit for a model, which must not cost the user the fit of them all.
+    private static TaskHistory[] Forecasts(TaskSet tasks, FitOptions options, Terminal terminal)
+    {
+        try
+        {
+            return terminal.Track("Backtesting", progress => Backtest.Run(tasks, options, progress, terminal.Cancellation));
+        }
+        catch (ArgumentException e)
+        {
+            terminal.Note($"the report draws no forecasts, since the earlier rows alone cannot be fitted: {Wording.Reason(e)}");
+            return [];
         }
     }
 }

@@ -68,11 +68,18 @@ internal sealed class FitFlags(Command command, string rows, string json)
         return !outputs.Contains("-");
     }
 
-    public TrainingOptions Columns(ParseResult parsed) => _columns.Get(parsed) with
+    public TrainingOptions Columns(ParseResult parsed)
     {
-        AllowsCodes = TuningFlags.IsAutomatic(_tuning.Get(parsed)),
-        IsLive = SavesLive(parsed),
-    };
+        TrainingOptions columns = _columns.Get(parsed);
+        string[] lists = parsed.GetValue(_curve) ?? [];
+        return columns with
+        {
+            AllowsCodes = TuningFlags.IsAutomatic(_tuning.Get(parsed)),
+            IsLive = SavesLive(parsed),
+            WantsSeasons = lists.Concat(lists.SelectMany(Split))
+                .Any(name => name == EveryCurve || name.Equals(columns.Roles.Time, StringComparison.OrdinalIgnoreCase)),
+        };
+    }
 
     /// <summary>Reads the data and the files that go with it.</summary>
     public (TrainingData Data, FitOptions Options) Read(ParseResult parsed, Terminal terminal, TrainingOptions columns)
@@ -129,16 +136,21 @@ internal sealed class FitFlags(Command command, string rows, string json)
 
     // A column's own name may hold a comma.
     private static string[] CurveNames(string[] lists, DataSchema schema) =>
-    [
-        .. lists.SelectMany(list => Find(list, schema) is null ? list.Split(',', StringSplitOptions.TrimEntries) : [list]),
-    ];
+        [.. lists.SelectMany(list => Find(list, schema) is null ? Split(list) : [list])];
 
-    private static FeatureColumn? Find(string name, DataSchema schema) =>
-        schema.Columns.FirstOrDefault(column => column.Name == name)
-        ?? schema.Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    private static string[] Split(string list) => list.Split(',', StringSplitOptions.TrimEntries);
+
+    private static FeatureColumn? Find(string name, DataSchema schema)
+    {
+        FeatureColumn[] columns = schema.AllowsSeasons ? [.. schema.Columns, schema.TimeColumn!] : [.. schema.Columns];
+        return Array.Find(columns, column => column.Name == name)
+            ?? Array.Find(columns, column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    }
 
     private static string FeatureOf(string name, DataSchema schema) => Find(name, schema) switch
     {
+        null when name.Equals(schema.Roles.Time, StringComparison.OrdinalIgnoreCase) => throw new InputException(
+            $"--curve names {Wording.Quote(name)}, the time, which can have seasons only if it is a date."),
         null => throw new InputException(
             $"--curve names {Wording.Quote(name)}, which is not a feature. "
             + $"The features are {Wording.List([.. schema.Columns.Select(column => column.Name)])}."),

@@ -43,6 +43,7 @@ internal sealed class ReplayCommand : ToolCommand
         terminal.Track("Replaying", progress => replay.Run(progress, terminal.Cancellation));
         ReplayScore score = ReplayScore.Of(replay)
             ?? throw InputException.In(data, "no row from --from on has a response and a weight, so there is nothing to replay.");
+        replay.Held.Tell(data, terminal);
         string[] late = [.. live.Warnings];
         Array.ForEach(late, terminal.Warn);
         string[] warnings = [.. fit.Warnings, .. late];

@@ -23,6 +23,11 @@ internal sealed class UpdateCommand : ToolCommand
     public override void Run(ParseResult parsed, Terminal terminal)
     {
         string checkpoint = _files.ModelFile(parsed), data = _files.DataFile(parsed);
+        if (checkpoint == "-")
+        {
+            throw new InputException("the checkpoint is saved in place, so it must be a file.");
+        }
+
         OutputFile.Check([data], [checkpoint]);
         (LiveModel loaded, DataSchema schema) = _files.LoadLive(parsed);
         using LiveModel live = loaded;

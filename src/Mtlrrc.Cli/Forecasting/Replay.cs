@@ -17,6 +17,8 @@ internal sealed class Replay(FitAnswers start, LiveModel live, double? level)
     /// <summary>In the file's order.</summary>
     public IReadOnlyList<ReplayRow> Rows => _rows;
 
+    public HeldRows Held { get; } = new();
+
     public int Refreshes { get; private set; }
 
     /// <summary>Reads the rows from a time on, which may come in any order.</summary>
@@ -91,6 +93,7 @@ internal sealed class Replay(FitAnswers start, LiveModel live, double? level)
         row.Live = double.IsFinite(mean + said.Lower + said.Upper)
             ? new(mean, said.Lower, said.Upper)
             : throw InputException.At(_file, row.Line, Predictions.Overflow);
+        Held.Watch(row.Line, live.GetLimits(offset), mean, said.Upper);
         row.Static = PredictStatically(row);
         row.Last = _last.Predict(row.Task, offset) ?? row.Static;
     }

@@ -21,7 +21,11 @@ internal sealed class CurveTable
             : !curve.IsLogarithmic ? AxisScale.Linear
             : curve.Least > 0 ? AxisScale.Logarithmic
             : AxisScale.Root;
-        double[] values = [.. Enumerable.Range(0, Steps + 1).Select(step => ValueAt((double)step / Steps))];
+
+        // Between the days of a week of whole days, no row says anything.
+        double[] values = Turn == "week" && HasWholeDays
+            ? [0, 1, 2, 3, 4, 5, 6]
+            : [.. Enumerable.Range(0, Steps + 1).Select(step => ValueAt((double)step / Steps))];
         double start = IsSeason ? SeasonStart : 0;
         Points = Array.ConvertAll(
             values, value => new CurvePoint(value, curve.Effect(start + value), curve.StandardError(start + value)));
@@ -59,12 +63,29 @@ internal sealed class CurveTable
 
     private bool IsSeason => Curve.Period > 0;
 
-    private string Turn => Curve.Period switch { <= 1 => "day", <= 7 => "week", _ => "year" };
+    private string Turn => Curve.Period switch { 0 => "", <= 1 => "day", <= 7 => "week", _ => "year" };
+
+    private bool HasWholeDays => Enumerable.Range(0, _fit.Tasks.Count).All(task =>
+    {
+        TaskRows rows = _fit.Tasks.Rows(task);
+        int row = 0;
+        while (row < rows.Count && !(Math.Abs(rows.Features(row)[Curve.Feature] % 1) > 0))
+        {
+            row++;
+        }
+
+        return row == rows.Count;
+    });
+
+    private string SeasonFormat => Turn switch
+    {
+        "year" => "d MMMM",
+        "week" => Points.Length > Steps ? "dddd HH:mm" : "dddd",
+        _ => "HH:mm",
+    };
 
     private string Place(double value) =>
-        IsSeason ? Dates.Of(SeasonStart + value).ToString(
-            Turn switch { "year" => "d MMMM", "week" => "dddd HH:mm", _ => "HH:mm" },
-            CultureInfo.InvariantCulture)
+        IsSeason ? Dates.Of(SeasonStart + value).ToString(SeasonFormat, CultureInfo.InvariantCulture)
         : Scale == AxisScale.Calendar ? Dates.Spell(Math.Round(value))
         : Figures.Estimate(value, (Curve.Most - Curve.Least) / Steps);
 

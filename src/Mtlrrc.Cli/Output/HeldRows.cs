@@ -21,7 +21,7 @@ internal sealed class HeldRows
 
     public void Tell(string file, Terminal terminal)
     {
-        const string Limit = "held to the limit that the training responses set";
+        const string Limit = "held to the limit that earlier responses set";
         if (_means.Count > 0)
         {
             terminal.Warn($"{file}: the prediction is {Limit} for {Describe(_means)}. Such rows lie far outside the data.");

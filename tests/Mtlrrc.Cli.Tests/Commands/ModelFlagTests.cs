@@ -45,6 +45,19 @@ public sealed class ModelFlagTests : CommandTest
         AssertFails(Application.Failure, "fit data.csv --ignore week --curve item", "is a category");
     }
 
+    [Theory]
+    [InlineData("--curve auto")]
+    [InlineData("--curve day --time day")]
+    public void AWeeklySeasonIsToldByItsDays(string flags)
+    {
+        // Day 0 is a Monday.
+        int[] lift = [0, -2, 0, 0, 1, 3, 1];
+        Write("task,day,y,price\n" + string.Concat(new Shops(7).Sell(..70, shops: 8, items: 1).Select(
+            sale => $"shop{sale.Shop},{new DateOnly(2024, 1, 1).AddDays(sale.Week):yyyy-MM-dd},{sale.Y + lift[sale.Week % 7]},{sale.Price}\n")));
+
+        Assert.Matches(@"day, over a week: lowest at Tuesday \(.*highest at Saturday \(", Succeed($"fit data.csv {flags} --report report.html"));
+    }
+
     [Fact]
     public void AHintNamesItsFlag()
     {
