@@ -3,11 +3,11 @@ using Mtlrrc;
 using Mtlrrc.Kernels;
 
 // Arguments: "jit" or "aot", then the back end that must be in use.
-Require(args[0] == (RuntimeFeature.IsDynamicCodeSupported ? "jit" : "aot"), $"the program is not compiled by {args[0]}");
+Check.That(args[0] == (RuntimeFeature.IsDynamicCodeSupported ? "jit" : "aot"), $"the program is not compiled by {args[0]}");
 Simulation data = Simulation.Generate(new SimulationOptions { TaskCount = 60, FeatureCount = 30 });
 FitResult fit = MultiTaskTrainer.Fit(data.Training);
-Require(fit.Backend.Name == args[1], $"the back end is {fit.Backend.Name}");
-Require(fit.Solve.Status == SolveStatus.Converged, $"the fit ended with {fit.Solve.Status}");
+Check.That(fit.Backend.Name == args[1], $"the back end is {fit.Backend.Name}");
+Check.That(fit.Solve.Status == SolveStatus.Converged, $"the fit ended with {fit.Solve.Status}");
 
 fit.Model.Save("model.json");
 MultiTaskModel model = MultiTaskModel.Load("model.json");
@@ -16,24 +16,17 @@ for (int task = 0; task < model.TaskCount; task++)
 {
     ReadOnlySpan<double> row = data.Test.GetFeatures(task)[..model.FeatureCount];
     double prediction = model.Predict(task, row), response = data.Test.GetResponses(task)[0];
-    Require(prediction == fit.Model.Predict(task, row), "the saved model predicts differently");
+    Check.That(prediction == fit.Model.Predict(task, row), "the saved model predicts differently");
     (error, size) = (error + Math.Pow(response - prediction, 2), size + (response * response));
 }
 
-Require(error < 0.1 * size, $"the relative test error is {error / size}");
-Require(model.FitNewTask(data.Test.GetFeatures(0), data.Test.GetResponses(0)).Status == SolveStatus.Converged, "a new task did not converge");
+Check.That(error < 0.1 * size, $"the relative test error is {error / size}");
+Check.That(model.FitNewTask(data.Test.GetFeatures(0), data.Test.GetResponses(0)).Status == SolveStatus.Converged, "a new task did not converge");
 
 using MultiTaskSolver solver = fit.CreateSolver(data.Training);
 solver.ReplaceTask(0, data.Test.GetFeatures(0), data.Test.GetResponses(0));
-Require(solver.Solve(model.Regularization).Status == SolveStatus.Converged, "a refit did not converge");
-Require(VectorPenalty.Lasso(2.5).Loss([3, 4]) == 9.375, "a public kernel gave the wrong loss");
+Check.That(solver.Solve(model.Regularization).Status == SolveStatus.Converged, "a refit did not converge");
+Check.That(VectorPenalty.Lasso(2.5).Loss([3, 4]) == 9.375, "a public kernel gave the wrong loss");
 Console.WriteLine($"Fitted with {fit.Backend.Description} and {fit.Backend.VectorBits}-bit vectors; relative test error {error / size:F4}.");
 
-static void Require(bool condition, string otherwise)
-{
-    if (!condition)
-    {
-        Console.Error.WriteLine($"Failed: {otherwise}.");
-        Environment.Exit(1);
-    }
-}
+await Deliveries.Serve([]);
