@@ -29,7 +29,7 @@ internal static class Advice
     {
         { Kind: DiagnosticKind.BetterFamily, Family: Family family } => $"Pass --family {family.Spelling()}.",
         { Kind: DiagnosticKind.WeightsTakenForCounts } => "Pass --weight-kind relative or --weight-kind counts.",
-        { Kind: DiagnosticKind.ExtremeValue, Row: null } => "Pass --no-screening for that.",
+        { Kind: DiagnosticKind.ExtremeValue, Row: null } => "The flag is --no-screening.",
         { Kind: DiagnosticKind.UnloggedExposure } when roles?.Offset is string offset =>
             $"If {Wording.Quote(offset)} is an exposure, pass {Hint.Flag("--exposure", offset)} in place of --offset.",
         _ => null,

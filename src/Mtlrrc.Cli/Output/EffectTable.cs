@@ -16,6 +16,11 @@ internal sealed class EffectTable(FitAnswers fit)
         {
             yield return $"The baseline is {fit.Words.Predictor} at the mean features."
                 + (fit.Outliers.Length > 0 && fit.Clusters.Length > 0 ? " Outliers are left out." : "");
+            if (fit.Explanation.Effects.Any(effect => fit.Words.CurveOf(effect.Term) is not null))
+            {
+                yield return "For a curved feature, the figure is only the straight part of its curve.";
+            }
+
             if (!_hasErrors)
             {
                 yield return "Standard errors come only from automatic fitting.";
@@ -39,6 +44,10 @@ internal sealed class EffectTable(FitAnswers fit)
     public string[] Row(int index)
     {
         FeatureEffect effect = fit.Explanation.Effects[index];
+        if (fit.Words.IsClock(effect.Term))
+        {
+            return Cells(fit.Words.Name(effect.Term), "", "", "", "");
+        }
 
         // Tasks that share a coefficient still differ in its last digits.
         bool isShared = effect.Spread <= 1e-9 * Math.Abs(effect.Value);

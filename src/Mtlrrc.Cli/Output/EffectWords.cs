@@ -57,6 +57,13 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
 
     public bool IsDate(int feature) => _dates.Contains(model.FeatureNames[feature]);
 
+    /// <summary>Whether a term is the time, which is a feature only so that it can have seasons.</summary>
+    public bool IsClock(EffectTerm term) => schema.AllowsSeasons && term.Feature == model.FeatureCount - 1;
+
+    /// <summary>A term's curve, unless it has only seasons or nothing.</summary>
+    public SharedCurve? CurveOf(EffectTerm term) =>
+        model.Curves.FirstOrDefault(curve => curve.Feature == term.Feature && curve.Period == 0);
+
     /// <summary>A term's name alone.</summary>
     public string ShortName(EffectTerm term) =>
         term.Feature is int feature ? model.FeatureNames[feature] : term.Kind.Spelling();
@@ -70,8 +77,8 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
             { Feature: null } => "",
             { Kind: EffectKind.Category } => $" ({Wording.Count(model.GetLevels(term.Feature.Value).Count, "level")})",
             { Reference: int reference } => $" vs {Wording.Name(WithoutColumn(model.FeatureNames[reference], name))}",
-            { Feature: int feature } when model.Curves.FirstOrDefault(curve => curve.Feature == feature && curve.Period == 0)
-                is { } curve => curve.IsLogarithmic ? " (slope on a log scale, beside a curve)" : " (slope beside a curve)",
+            _ when IsClock(term) => " (seasons)",
+            _ when CurveOf(term) is { } curve => curve.IsLogarithmic ? " (curved, log scale)" : " (curved)",
             _ when _dates.Contains(name) => " (per day)",
             _ => schema.Units.GetValueOrDefault(name) switch
             {

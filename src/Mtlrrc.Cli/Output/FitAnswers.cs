@@ -36,7 +36,7 @@ internal sealed class FitAnswers(TaskSet tasks, FitResult result, DataSchema sch
     [
         .. Ranking.OrderBy(column => column.IsOneHot)
             .SelectMany(column => column.Terms)
-            .Where(index => Explanation.Effects[index].Term.Kind == EffectKind.Coefficient),
+            .Where(index => Explanation.Effects[index].Term is { Kind: EffectKind.Coefficient } term && !Words.IsClock(term)),
     ];
 
     public TimeWords Time => field ??= new(schema);

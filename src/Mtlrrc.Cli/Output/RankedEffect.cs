@@ -19,6 +19,7 @@ internal sealed record RankedEffect(string Name, int[] Terms, double Importance,
         return
         [
             .. Enumerable.Range(1, effects.Count - 1)
+                .Where(index => effects[index].Importance > 0 || !fit.Words.IsClock(effects[index].Term))
                 .GroupBy(index => effects[index].Term.Reference ?? effects[index].Term.Feature)
                 .Select(terms => terms.Count() > 1 ? OneHot(fit, [.. terms]) : Single(fit, terms.First()))
                 .OrderByDescending(column => column.Importance),
