@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static Mtlrrc.Kernels.LaneVectors;
 
 namespace Mtlrrc.Kernels;
 
@@ -18,7 +19,6 @@ internal sealed unsafe class TaskLanes
     private readonly int _width;
     private readonly int _length;
     private readonly Matrix _memory;
-    private readonly int[] _rowCounts = new int[Count];
     private int _rows;
     private bool _isTriangular = true;
 
@@ -41,6 +41,9 @@ internal sealed unsafe class TaskLanes
 
         /// <summary>In: d, where <see cref="HasDirections"/> adds d dᵀ to Σ.</summary>
         Direction,
+
+        /// <summary>In: where <see cref="RowLanes"/> expands the loss.</summary>
+        Expansion,
 
         /// <summary>Out: r = Rᵀ M⁻¹ (q − Rm).</summary>
         Score,
@@ -116,7 +119,26 @@ internal sealed unsafe class TaskLanes
     public bool HasDirections { get; set; }
 
     /// <summary>Each task's value of a number.</summary>
-    public Span<double> this[Number number] => _memory[_length - (int)Number.End + (int)number];
+    public Span<double> this[Number number]
+    {
+        [MethodImpl(Simd.Inline)]
+        get => _memory[_length - (int)Number.End + (int)number];
+    }
+
+    /// <summary>A vector, with the lanes of each entry side by side.</summary>
+    public Span<double> this[Vector vector]
+    {
+        [MethodImpl(Simd.Inline)]
+        get => _memory.Slice((((int)Part.Scalars * _width) + (int)vector) * (_width + 1), _width + 1).Span;
+    }
+
+    /// <summary>Gives all the roots this many rows, and returns them to be written whole.</summary>
+    public Span<double> Reshape(int rows, bool isTriangular)
+    {
+        Simd.Require((uint)rows <= (uint)_width);
+        (_rows, _isTriangular) = (rows, isTriangular);
+        return Registers(Part.Root);
+    }
 
     /// <summary>Starts a batch. A lane that is not then loaded holds a task with no rows.</summary>
     public void Clear()
@@ -126,7 +148,8 @@ internal sealed unsafe class TaskLanes
         _isTriangular = true;
         this[Number.Scale].Fill(1);
         this[Number.Dispersion].Fill(1);
-        Registers(Vector.Center).Clear();
+        this[Vector.Center].Clear();
+        this[Vector.Expansion].Clear();
     }
 
     /// <summary>Takes a task's [R q], and whether its row i is known to start with i zeros.</summary>
@@ -135,7 +158,6 @@ internal sealed unsafe class TaskLanes
     {
         Simd.Require((uint)lane < (uint)Count && root.Rows <= _width && (root.Rows == 0 || root.Stride > _width));
         _rows = Math.Max(_rows, root.Rows);
-        _rowCounts[lane] = root.Rows;
         _isTriangular &= isTriangular;
         nint columns = _width + 1;
         fixed (double* source = root, memory = _memory)
@@ -155,7 +177,7 @@ internal sealed unsafe class TaskLanes
     [MethodImpl(Simd.Inline)]
     public void Write(Vector vector, int lane, ReadOnlySpan<double> values)
     {
-        Span<double> registers = Registers(vector);
+        Span<double> registers = this[vector];
         for (int j = 0; j < _width; j++)
         {
             registers[(j * Count) + lane] = values[j];
@@ -165,7 +187,7 @@ internal sealed unsafe class TaskLanes
     [MethodImpl(Simd.Inline)]
     public void Read(Vector vector, int lane, Span<double> values)
     {
-        Span<double> registers = Registers(vector);
+        Span<double> registers = this[vector];
         for (int j = 0; j < _width; j++)
         {
             values[j] = registers[(j * Count) + lane];
@@ -176,7 +198,7 @@ internal sealed unsafe class TaskLanes
     [MethodImpl(Simd.Hot)]
     public void ReadWhitened(int lane, Matrix whitened)
     {
-        Simd.Require((uint)lane < (uint)Count && whitened.Rows == _rowCounts[lane] && whitened.Stride > _width);
+        Simd.Require((uint)lane < (uint)Count && whitened.Rows <= _rows && whitened.Stride > _width);
         whitened.Span.Clear();
         nint columns = _width + 1;
         fixed (double* target = whitened, source = Registers(Part.Whitened))
@@ -232,10 +254,6 @@ internal sealed unsafe class TaskLanes
     [MethodImpl(Simd.Inline)]
     private Span<double> Registers(Part part) => _memory.Slice((int)part * _width * (_width + 1), _width * (_width + 1)).Span;
 
-    [MethodImpl(Simd.Inline)]
-    private Span<double> Registers(Vector vector) =>
-        _memory.Slice((((int)Part.Scalars * _width) + (int)vector) * (_width + 1), _width + 1).Span;
-
     private void Run(Job job)
     {
         Simd.Require(Full.Rows == 0 || (Full.Rows == _width && Full.Stride >= _width));
@@ -258,7 +276,7 @@ internal sealed unsafe class TaskLanes
             switch (job)
             {
                 case Job.Multiply:
-                    Multiply<T>();
+                    FormProducts<T>();
                     break;
                 case Job.Factor:
                     Factor<T>();
@@ -272,45 +290,6 @@ internal sealed unsafe class TaskLanes
             }
 
             return 0;
-        }
-
-        [MethodImpl(Simd.Inline)]
-        private static T Dot<T>(double* left, double* right, nint first, nint end) where T : struct, IRegister<T>
-        {
-            T sum = default;
-            for (nint k = first * T.Count; k < end * T.Count; k += T.Count)
-            {
-                sum = T.MultiplyAdd(T.Load(left + k), T.Load(right + k), sum);
-            }
-
-            return sum;
-        }
-
-        [MethodImpl(Simd.Inline)]
-        private static void AddMultiple<T>(double* sum, T factor, double* values, nint first, nint end) where T : struct, IRegister<T>
-        {
-            for (nint k = first * T.Count; k < end * T.Count; k += T.Count)
-            {
-                T.Store(T.MultiplyAdd(factor, T.Load(values + k), T.Load(sum + k)), sum + k);
-            }
-        }
-
-        [MethodImpl(Simd.Inline)]
-        private static void Scale<T>(double* result, T factor, double* values, nint first, nint end) where T : struct, IRegister<T>
-        {
-            for (nint k = first * T.Count; k < end * T.Count; k += T.Count)
-            {
-                T.Store(factor * T.Load(values + k), result + k);
-            }
-        }
-
-        [MethodImpl(Simd.Inline)]
-        private static void Clear<T>(double* values, nint first, nint end) where T : struct, IRegister<T>
-        {
-            for (nint k = first * T.Count; k < end * T.Count; k += T.Count)
-            {
-                T.Store(default, values + k);
-            }
         }
 
         [MethodImpl(Simd.Inline)]
@@ -355,7 +334,7 @@ internal sealed unsafe class TaskLanes
         }
 
         [MethodImpl(Simd.Hot)]
-        private void Multiply<T>() where T : struct, IRegister<T>
+        private void FormProducts<T>() where T : struct, IRegister<T>
         {
             T trace = default, squares = default;
             nint step = (width + 1) * T.Count;

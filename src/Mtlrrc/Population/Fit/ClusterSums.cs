@@ -6,7 +6,7 @@ namespace Mtlrrc;
 /// What a cluster's inliers say about its centroid and covariance, in terms of each one's information A and score r.
 /// Everything is a sum over tasks, so the sums of shards can be added.
 /// </summary>
-internal abstract class ClusterSums(Design design)
+internal abstract class ClusterSums(Design design, bool learnsVariances)
 {
     // Past this width a p × p matrix for each task would cost more than the rest of its fit.
     private const int WidestDense = 160;
@@ -31,14 +31,15 @@ internal abstract class ClusterSums(Design design)
     /// <summary>The diagonal of what has been taken off Σ tA as <see cref="Leverage"/>.</summary>
     protected double[] Spent { get; } = new double[design.Stride];
 
+    /// <summary>False if only the centroids will be solved for, which needs fewer sums.</summary>
+    public bool LearnsVariances => learnsVariances;
+
     protected Design Design => design;
 
     public static bool IsDense(Design design) => design.Width <= WidestDense;
 
-    /// <param name="design">The columns.</param>
-    /// <param name="learnsVariances">False if only the centroids will be solved for, which needs fewer sums.</param>
     public static ClusterSums For(Design design, bool learnsVariances) =>
-        IsDense(design) ? new DenseSums(design, learnsVariances) : new WideSums(design);
+        IsDense(design) ? new DenseSums(design, learnsVariances) : new WideSums(design, learnsVariances);
 
     /// <summary>(Σ t r rᵀ)_jj.</summary>
     public abstract double Scatter(int column);
@@ -59,13 +60,13 @@ internal abstract class ClusterSums(Design design)
     public abstract void Spend(double share, double interceptShare);
 
     /// <summary>Adds a task, apart from its <see cref="Posterior.Whitened"/> and its score.</summary>
-    public void Add(int rootRows, in TaskFit fit, double evidence)
+    public void Add(Population population, TaskSummary summary, in TaskFit fit, double logLikelihood)
     {
         Count++;
-        RootRows += rootRows;
+        RootRows += summary.Root.Rows;
         FittedCount += fit.FittedCount;
         ResidualFreedom += fit.Freedom;
-        Evidence += evidence;
+        Evidence += learnsVariances ? logLikelihood + population.NoiseOf(fit.Rows).LogPrior(fit.Dispersion) : 0;
     }
 
     /// <summary>Adds a task's information and score.</summary>

@@ -16,7 +16,7 @@ internal sealed class DenseSums : ClusterSums
     private int _waiting;
 
     public DenseSums(Design design, bool learnsVariances)
-        : base(design)
+        : base(design, learnsVariances)
     {
         Matrix Zeros(int rows, bool isWanted) => isWanted ? Dense.Zeros(rows, design.Stride) : default;
         int order = Marginal.Order(design.Width);

@@ -52,14 +52,9 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
         return new(population, assignments, Dense.Zeros(kept, population.Design.Stride), new TaskFit[kept]);
     }
 
-    /// <summary>Keeps a task's fit, if fits are kept.</summary>
-    public void Keep(int task, in TaskFit fit)
-    {
-        if (Fits.Length > 0)
-        {
-            Fits[task] = fit;
-        }
-    }
+    /// <summary>Keeps an inlier's fit from a pass, if fits are kept, and returns it.</summary>
+    public TaskFit Keep(int task, TaskSummary summary, in TaskFit fit) =>
+        Fits.Length > 0 ? Fits[task] = fit with { ShownRatio = Population.ShownRatio(summary) } : fit;
 
     public Estimate Copy() => this with { Assignments = [.. Assignments], Modes = Dense.Copy(Modes), Fits = [.. Fits] };
 

@@ -76,8 +76,11 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     }
 
     /// <summary>One Newton step of every inlier, and then of the centroids and Γ.</summary>
-    public Estimate StepCentroids(Estimate estimate)
+    /// <param name="estimate">The start.</param>
+    /// <param name="whitened">Receives each inlier's W, if that is wanted.</param>
+    public Estimate StepCentroids(Estimate estimate, WhitenedTasks? whitened = null)
     {
+        _pass.Whitened = whitened;
         _pass.Summaries = source;
         ClusterSums[] sums = _pass.Sum(estimate, learnsVariances: false);
         var solution = CentroidSolution.Of(estimate.Population, sums, _pass.Clusters);

@@ -13,7 +13,7 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
     private const int LeastSummed = 16, LeastSummedInLanes = 256;
 
     private readonly TaskClassifier?[] _classifiers = new TaskClassifier?[pool.Count];
-    private readonly LaneBatch?[] _batches = new LaneBatch?[pool.Count];
+    private readonly LaneSums?[] _lanes = new LaneSums?[pool.Count];
 
     // Sums that have been emptied into others, kept for the next pass: those without what variances need, and those with it.
     private readonly Stack<ClusterSums>[] _spares = [new(), new()];
@@ -23,6 +23,9 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
 
     /// <summary>About what the objective would gain if the last pass's tasks that are not quadratic were expanded again.</summary>
     public double Unsettled { get; private set; }
+
+    /// <summary>Receives each inlier's W at every pass; null if that is not wanted.</summary>
+    public WhitenedTasks? Whitened { get; set; }
 
     public ClusterWork Clusters => new(pool, design);
 
@@ -45,7 +48,8 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
     /// <summary>Each cluster's sums. Every inlier takes a Newton step, and its fit and mode are left in the estimate.</summary>
     public ClusterSums[] Sum(Estimate estimate, bool learnsVariances)
     {
-        bool usesLanes = design.Width <= TaskLanes.WidestTask && Summaries.Load(0, 0) is { IsQuadratic: true } and not WhitenedSummary;
+        RowSource? rows = !learnsVariances && Summaries is RowSource many && LaneTasks.Reads(many) ? many : null;
+        bool usesLanes = rows is not null || (design.Width <= TaskLanes.WidestTask && Summaries.Load(0, 0).IsQuadratic);
         int size = BlockSize(WorkPerSummedBlock, usesLanes ? LeastSummedInLanes : LeastSummed);
         Stack<ClusterSums> spares = _spares[learnsVariances ? 1 : 0];
         List<(int Cluster, ArraySegment<int> Tasks, ClusterSums Sums)> blocks = [];
@@ -64,29 +68,29 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
         {
             token.ThrowIfCancellationRequested();
             (int cluster, ArraySegment<int> tasks, ClusterSums sums) = blocks[block];
-            if (usesLanes)
+            int inLanes = usesLanes ? tasks.Count : 0;
+            if (rows is not null && tasks.Any(task => !LaneTasks.Takes(rows, task)))
             {
-                (_batches[worker] ??= new(design)).Sum(Summaries, worker, estimate, cluster, tasks, (DenseSums)sums);
-            }
-            else
-            {
-                unsettled[block] = SumOneByOne(estimate, tasks, worker, sums);
+                inLanes = tasks.Count(task => LaneTasks.Takes(rows, task));
+                tasks = tasks.OrderByDescending(task => LaneTasks.Takes(rows, task)).ToArray();
             }
 
+            unsettled[block] = SumOneByOne(estimate, tasks[inLanes..], worker, sums);
+            unsettled[block] += inLanes > 0 ? (_lanes[worker] ??= new(design)).Add(this, rows, worker, estimate, tasks[..inLanes], (DenseSums)sums) : 0;
             (sums as DenseSums)?.Flush();
         });
         Unsettled = Vectors.Sum(unsettled);
         ILookup<int, ClusterSums> parts = blocks.ToLookup(block => block.Cluster, block => block.Sums);
-        return [.. parts.Select(sums => Total([.. sums], learnsVariances))];
+        return [.. parts.Select(sums => Total([.. sums]))];
     }
 
     /// <summary>Empties the other sums into the first, and returns it.</summary>
-    public ClusterSums Total(ClusterSums[] sums, bool learnsVariances = true)
+    public ClusterSums Total(ClusterSums[] sums)
     {
         foreach (ClusterSums part in sums.AsSpan(1))
         {
             sums[0].Absorb(part);
-            _spares[learnsVariances ? 1 : 0].Push(part);
+            _spares[part.LearnsVariances ? 1 : 0].Push(part);
         }
 
         return sums[0];
@@ -110,10 +114,8 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
             Span<double> mode = estimate.Modes.Rows > 0 ? estimate.Modes[task] : classifier.InlierMode;
             unsettled += TaskClassifier.Unsettled(classifier.Step(population, summary, estimate.Assignments[task], mode));
             sums.Add(classifier.Posterior, population.Context, summary.Context);
-            TaskFit fit = classifier.LastFit with { ShownRatio = population.ShownRatio(summary) };
-            double evidence = classifier.Posterior.LogLikelihood + population.NoiseOf(summary.Rows).LogPrior(fit.Dispersion);
-            sums.Add(summary.Root.Rows, fit, evidence);
-            estimate.Keep(task, fit);
+            sums.Add(population, summary, estimate.Keep(task, summary, classifier.LastFit), classifier.Posterior.LogLikelihood);
+            Whitened?.Keep(task, classifier.Posterior);
         }
 
         return unsettled;

@@ -2,51 +2,16 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A summary whose root has given way to its W. It stands for the task under that one Σ, t and φ, at any centre.</summary>
-internal sealed class WhitenedSummary(int stride) : TaskSummary(stride)
+/// <summary>Each task's <see cref="Posterior.Whitened"/>, which intervals need. Threads may write different tasks at once.</summary>
+internal sealed class WhitenedTasks(TaskSet tasks, Design design)
 {
-    /// <inheritdoc cref="Posterior.LogVolume"/>
-    public double LogVolume { get; set; }
+    private readonly Matrix[] _buffers = RootRooms.For(tasks, design);
+    private readonly int[] _rows = new int[tasks.Count];
 
-    /// <inheritdoc cref="Posterior.FittedCount"/>
-    public double FittedCount { get; set; }
-}
+    /// <summary>Gives a task's W this many rows, and returns it to be written.</summary>
+    public Matrix Shape(int task, int rows) => _buffers[task].Slice(0, _rows[task] = rows);
 
-/// <summary>
-/// Each task's W, which intervals need. Moving a centroid leaves a Gaussian inlier's W as it is, so they also spare the
-/// last passes of a fit from reading and factoring every task again.
-/// </summary>
-internal sealed class WhitenedTasks : ITaskSource
-{
-    private readonly Matrix[] _rooms;
-    private readonly WhitenedSummary[] _summaries;
+    public void Keep(int task, Posterior posterior) => posterior.Whitened.Span.CopyTo(Shape(task, posterior.RootRows).Span);
 
-    public WhitenedTasks(TaskSet tasks, Design design)
-    {
-        _rooms = RootRooms.For(tasks, design);
-        _summaries = new WhitenedSummary[tasks.Count];
-        MostRootRows = _rooms.Max(room => room.Rows);
-    }
-
-    public int Count => _summaries.Length;
-
-    public int MostRootRows { get; }
-
-    public TaskSummary Load(int task, int worker) => _summaries[task];
-
-    /// <summary>Copies the W of a posterior that was made from this summary. Threads may keep different tasks at once.</summary>
-    public void Keep(int task, TaskSummary summary, Posterior posterior)
-    {
-        WhitenedSummary kept = _summaries[task] ??= new(summary.Context.Length);
-        kept.Root = Dense.CopyInto(ref _rooms[task], posterior.Whitened);
-        kept.IsTriangular = posterior.IsTriangular;
-        kept.Leftover = summary.Leftover;
-        kept.LogDeterminant = summary.LogDeterminant;
-        kept.Rows = summary.Rows;
-        kept.LogVolume = posterior.LogVolume;
-        kept.FittedCount = posterior.FittedCount;
-        summary.Context.CopyTo(kept.Context, 0);
-    }
-
-    public Matrix[] ToMatrices() => Array.ConvertAll(_summaries, summary => summary.Root);
+    public Matrix[] ToMatrices() => [.. _buffers.Select((buffer, task) => buffer.Slice(0, _rows[task]))];
 }

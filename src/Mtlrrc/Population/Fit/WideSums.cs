@@ -3,7 +3,7 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>The sums' diagonals, and the tasks' whitened rows themselves, for more coefficients than a task has rows.</summary>
-internal sealed class WideSums(Design design) : ClusterSums(design)
+internal sealed class WideSums(Design design, bool learnsVariances) : ClusterSums(design, learnsVariances)
 {
     private readonly Matrix _diagonals = Dense.Zeros(4, design.Stride);
     private readonly List<Matrix> _roots = [];

@@ -13,6 +13,8 @@ internal sealed class Covariance(double[] variances, Matrix full = default, doub
 
     public Matrix Full => full;
 
+    public double[]? Direction => direction;
+
     public bool IsFull => full.Rows > 0;
 
     public static Covariance Of(Matrix full)

@@ -257,16 +257,13 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         return estimate with { Population = population with { Prior = CentroidPrior.Even(population.Design, variance, isLearned: false) } };
     }
 
-    /// <summary>Whether a task's W stays as it is while the centroids are balanced.</summary>
-    private bool WhitensOnce(Population population) =>
-        Whitened is not null && population.Design.Likelihood.IsQuadratic && !population.Design.HasSharedTerms;
-
     private Estimate ClassifyAll(ITaskSource source, Population population, int[]? allowed)
     {
         var estimate = Estimate.Of(population, source.Count, KeepsFits || Scope != LearningScope.Structure);
-        WhitenedTasks? whitened = WhitensOnce(population) ? Whitened : null;
+        bool usesLanes = allowed is null && Classified is null && KeepsFits;
+        int[]? left = usesLanes && source is RowSource rows && LaneTasks.Reads(rows) ? LaneClassifier.ClassifyAll(rows, estimate, pool, token) : null;
         Learner learner = LearnerOf(source, population);
-        learner.ForEachTask(null, (task, worker) =>
+        learner.ForEachTask(left, (task, worker) =>
         {
             ClassifiedTask result = source.Classify(population, task, allowed?[task] ?? -1, worker, learner.ClassifierOf(worker));
             estimate.Assignments[task] = result.Assignment;
@@ -276,7 +273,6 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
                 result.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
             }
 
-            whitened?.Keep(task, result.Summary, result.Classifier.Posterior);
             Classified?.Invoke(task, population, result);
         });
         return estimate;
@@ -299,14 +295,12 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>Newton's steps of the centroids and shared effects with every assignment held, and then the outliers' fits.</summary>
     private (Estimate Estimate, double[] Residuals) Balance(ITaskSource source, Estimate estimate)
     {
-        bool isWhitened = WhitensOnce(estimate.Population);
         Learner learner = LearnerOf(source, estimate.Population);
-        Learner stepper = isWhitened ? LearnerOf(Whitened!, estimate.Population) : learner;
         estimate = source.FitRowTerms(learner, estimate, learnsVariances: false);
         List<double> residuals = [];
         while (true)
         {
-            Estimate next = stepper.StepCentroids(estimate);
+            Estimate next = learner.StepCentroids(estimate, Whitened);
             double pulls = next.FittedCount + 1;
             residuals.Add(Math.Sqrt(2 * next.LastGain / pulls));
             if (!double.IsFinite(residuals[^1]))
@@ -326,15 +320,12 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             estimate = next;
         }
 
-        learner.ForEach(!KeepsFits ? [] : Whitened is null || isWhitened ? estimate.Outliers() : null, (task, summary, judge) =>
+        learner.ForEach(KeepsFits ? estimate.Outliers() : [], (task, summary, classifier) =>
         {
-            judge.Refit(estimate.Population, summary, estimate.Assignments[task], estimate.Modes[task]);
-            Whitened?.Keep(task, summary, judge.Posterior);
-            if (estimate.Assignments[task].IsOutlier)
-            {
-                judge.Posterior.Mode.CopyTo(estimate.Modes[task]);
-                estimate.Fits[task] = judge.LastFit;
-            }
+            classifier.Refit(estimate.Population, summary, estimate.Assignments[task], estimate.Modes[task]);
+            classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
+            estimate.Fits[task] = classifier.LastFit;
+            Whitened?.Keep(task, classifier.Posterior);
         });
         return (estimate, [.. residuals]);
     }

@@ -135,15 +135,6 @@ internal sealed class Posterior
     public void Factor(TaskSummary summary, Covariance covariance, double scale, double dispersion, bool mayDefer = false)
     {
         Matrix root = summary.Root;
-        if (summary is WhitenedSummary kept)
-        {
-            Resume(kept, covariance, scale, dispersion, root);
-            IsTriangular = kept.IsTriangular;
-            LogVolume = kept.LogVolume;
-            FittedCount = kept.FittedCount;
-            return;
-        }
-
         int order = Marginal.Order(root.Rows);
         _products = _productsRoom.Take(order, order);
         _factor = _factorRoom.Take(order, order);

@@ -9,16 +9,19 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class TaskClassifier
 {
+    /// <summary>The most clusters that one task is fitted to.</summary>
+    public const int MostClustersFitted = 4;
+
     // Newton's method is done once no row's linear predictor moves further than this.
     private const double SettledMove = 0.02;
 
     // A fit is insensitive to its φ and t, so they are only found to these shares.
     private const double SettledDispersion = 0.03, SettledScale = 0.15;
 
-    // A rival cluster is ranked with the leader's covariance and expansion. It is fitted if within this many nats, or so many more a coefficient.
-    private const double RivalMargin = 8, RivalMarginPerCoefficient = 2;
+    // A rival cluster is ranked with the leader's covariance and expansion. It is fitted if its log-likelihood is within this, or so many more a coefficient.
+    private const double LeastRivalMargin = 8, RivalMarginPerCoefficient = 2;
 
-    private const int MostSteps = 60, MostClustersFitted = 4;
+    private const int MostSteps = 60;
 
     private readonly double[] _center;
     private readonly double[] _expansion;
@@ -128,17 +131,48 @@ internal sealed class TaskClassifier
     }
 
     /// <summary>The log evidence of the last fit's rows, with φ and an outlier's t integrated out.</summary>
-    public double Evidence(Population population, bool isOutlier)
+    public double Evidence(Population population, bool isOutlier) =>
+        Evidence(population, isOutlier, Posterior.LogLikelihood, LastFit, Posterior.Scale);
+
+    /// <summary>The same for any fit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Evidence(Population population, bool isOutlier, double logLikelihood, in TaskFit fit, double scale) => isOutlier
+        ? logLikelihood + population.Noise.ForOutliers().LogWeight(fit.Dispersion, fit.Rows) - (0.5 * Policy.OutlierFreedom * Math.Log(scale))
+        : logLikelihood + population.NoiseOf(fit.Rows).LogWeight(fit.Dispersion, fit.ForNoise(population.Coupling).Freedom);
+
+    /// <summary>The φ and t that a fit points to. Far from the mode its deviance means little, and they stay.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Dispersion, double Scale) NextScales(Population population, bool isOutlier, in TaskFit fit, double scale, double movement)
     {
-        NoisePrior noise = isOutlier ? population.Noise.ForOutliers() : population.NoiseOf(Posterior.Rows);
-        double scaleWeight = isOutlier ? -0.5 * Policy.OutlierFreedom * Math.Log(Posterior.Scale) : 0;
-        return Posterior.LogLikelihood + noise.LogWeight(Posterior.Dispersion, isOutlier ? Posterior.Rows : LastFit.ForNoise(population.Coupling).Freedom) + scaleWeight;
+        if (!(movement <= 1))
+        {
+            return (fit.Dispersion, scale);
+        }
+
+        double dispersion = isOutlier ? population.Noise.ForOutliers().Dispersion(fit.Misfit, fit.Freedom) : population.NextDispersion(fit);
+        return (dispersion, isOutlier ? Math.Max(1, scale * fit.SquaredDistance / (fit.FittedCount + Policy.OutlierFreedom)) : population.ScaleAt(dispersion));
+    }
+
+    /// <summary>Whether a fit is done, given its last move and the factors by which its φ and t would change.</summary>
+    public static bool IsSettled(double movement, double dispersionFactor, double scaleFactor) =>
+        movement <= SettledMove && Math.Abs(dispersionFactor - 1) <= SettledDispersion && Math.Abs(scaleFactor - 1) <= SettledScale;
+
+    /// <summary>How far a rival may trail in rank and still be fitted. Quadratic tasks under one Σ are ranked exactly.</summary>
+    public static double RivalMargin(Population population, bool isQuadratic, double fittedCount) =>
+        isQuadratic && population.Form != CovarianceForm.Own ? 0 : LeastRivalMargin + (RivalMarginPerCoefficient * fittedCount);
+
+    /// <summary>Moves an expansion towards the mode by at most the reach, which halves whenever a cut step turns back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Advance(double[] mode, double movement, bool isFirst, double[] expansion, double[] lastStep, ref double reach)
+    {
+        bool turnsBack = !isFirst && movement > reach && Vectors.Dot(mode, lastStep) < Vectors.Dot(expansion, lastStep);
+        reach *= turnsBack ? 0.5 : 1;
+        Vectors.Blend(1, mode, -1, expansion, lastStep);
+        Vectors.Blend(Math.Min(1, reach / movement), lastStep, 1, expansion, expansion);
     }
 
     public static Covariance CovarianceOf(Population population, Assignment assignment) =>
         assignment.IsOutlier ? population.OutlierCovariance(assignment.Cluster) : population.Clusters[assignment.Cluster].Spread;
-
-    private static bool IsNear(double value, double other, double share) => Math.Abs(value - other) <= share * other;
 
     private Assignment Conclude(Population population, TaskSummary summary, Assignment inlier, bool chooses)
     {
@@ -203,12 +237,11 @@ internal sealed class TaskClassifier
     {
         Span<int> fitted = stackalloc int[MostClustersFitted];
         fitted[0] = leader.Cluster;
-        bool ranksExactly = summary.IsQuadratic && population.Form != CovarianceForm.Own;
         for (int count = 1; count < Math.Min(MostClustersFitted, population.Clusters.Length); count++)
         {
             double leaderShare = Math.Log(population.Clusters[leader.Cluster].Share);
             (int rival, double rank) = BestRanked(population, fitted[..count]);
-            double margin = ranksExactly ? 0 : RivalMargin + (RivalMarginPerCoefficient * Posterior.FittedCount);
+            double margin = RivalMargin(population, summary.IsQuadratic, Posterior.FittedCount);
             if (!(rank + margin > leaderShare - (0.5 * Posterior.Surprise)))
             {
                 break;
@@ -265,14 +298,12 @@ internal sealed class TaskClassifier
         double hopelessBelow = double.NegativeInfinity,
         Covariance? spread = null)
     {
-        NoisePrior noise = assignment.IsOutlier ? population.Noise.ForOutliers() : population.Noise;
         spread ??= CovarianceOf(population, assignment);
         double dispersion = assignment.Dispersion;
         double scale = assignment.Scale;
         double reach = TaskSummary.LongestMove;
         population.WriteCenter(assignment.Cluster, _shift, _center);
         (start.IsEmpty ? _center : start).CopyTo(_expansion);
-        Array.Clear(_lastStep);
         for (int step = 0; step < MostSteps; step++)
         {
             if (step > 0 && summary.IsQuadratic)
@@ -286,22 +317,15 @@ internal sealed class TaskClassifier
             }
 
             Posterior.CenterAt(_center);
-            double movement = summary.IsQuadratic ? 0 : Advance(summary, ref reach);
+            double movement = summary.Movement(Posterior.Mode);
+            if (!summary.IsQuadratic)
+            {
+                Advance(Posterior.Mode, movement, step == 0, _expansion, _lastStep, ref reach);
+            }
+
             Posterior.HasSettled = movement <= SettledMove;
-
-            // Far from the mode the summary's misfit means little.
-            if (!holdsScales && movement <= 1 && assignment.IsOutlier)
-            {
-                dispersion = noise.Dispersion(Posterior.Misfit, Posterior.ResidualFreedom);
-                scale = Math.Max(1, scale * Posterior.SquaredDistance / (Posterior.FittedCount + Policy.OutlierFreedom));
-            }
-            else if (!holdsScales && movement <= 1)
-            {
-                dispersion = population.NextDispersion(LastFit);
-                scale = population.ScaleAt(dispersion);
-            }
-
-            bool isSettled = HasSettled && IsNear(dispersion, Posterior.Dispersion, SettledDispersion) && IsNear(scale, Posterior.Scale, SettledScale);
+            (dispersion, scale) = holdsScales ? (dispersion, scale) : NextScales(population, assignment.IsOutlier, LastFit, scale, movement);
+            bool isSettled = IsSettled(movement, dispersion / Posterior.Dispersion, scale / Posterior.Scale);
             if (isSettled || (double.IsFinite(hopelessBelow) && Posterior.LogLikelihood < hopelessBelow))
             {
                 break;
@@ -309,17 +333,6 @@ internal sealed class TaskClassifier
         }
 
         return new(assignment.Cluster, assignment.IsOutlier, Posterior.Scale, Posterior.Dispersion, assignment.Score, Evidence(population, assignment.IsOutlier));
-    }
-
-    // Moves the expansion towards the mode by at most the reach, which halves whenever a cut step turns back.
-    private double Advance(TaskSummary summary, ref double reach)
-    {
-        double movement = summary.Movement(Posterior.Mode);
-        bool turnsBack = Vectors.Dot(Posterior.Mode, _lastStep) < Vectors.Dot(_expansion, _lastStep);
-        reach *= turnsBack && movement > reach ? 0.5 : 1;
-        Vectors.Blend(1, Posterior.Mode, -1, _expansion, _lastStep);
-        Vectors.Blend(Math.Min(1, reach / movement), _lastStep, 1, _expansion, _expansion);
-        return movement;
     }
 
     private void SwapPosteriors() => (Posterior, _spare) = (_spare, Posterior);
