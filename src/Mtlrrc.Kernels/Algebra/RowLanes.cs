@@ -66,11 +66,16 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     // Odd, so that columns do not fall in the same sets of the cache.
     private int Pitch => _rows | 1;
 
-    public Span<double> this[Number number] => _memory[(int)number];
+    public Span<double> this[Number number]
+    {
+        [MethodImpl(Simd.Inline)]
+        get => _memory[(int)number];
+    }
 
     /// <summary>A series, with the lanes of each row side by side.</summary>
     public Span<double> this[Series series] => Column(width + (int)series);
 
+    [MethodImpl(Simd.Inline)]
     public Span<double> Column(int column) => _memory.Slice((int)Number.End + (column * Pitch), _rows).Span;
 
     /// <summary>Starts a batch whose longest task has this many rows.</summary>
@@ -81,16 +86,40 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         this[Number.FarthestCell].Clear();
     }
 
-    /// <summary>Writes some of a row's features as its first cells.</summary>
-    [MethodImpl(Simd.Inline)]
-    public void WriteRow(int lane, int row, ReadOnlySpan<double> features, ReadOnlySpan<int> kept)
+    /// <summary>Starts loading a task's cells from memory, so that a batch waits for all of its tasks at once.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Prefetch(ReadOnlySpan<double> cells)
     {
-        Simd.Require((uint)lane < (uint)TaskLanes.Count && (uint)row < (uint)_rows && kept.Length <= width);
-        nint step = Pitch * TaskLanes.Count;
-        ref double cell = ref _memory[(int)Number.End + row][lane];
-        for (int column = 0; column < kept.Length; column++)
+        fixed (double* start = cells)
         {
-            Unsafe.Add(ref cell, column * step) = features[kept[column]];
+            for (int at = 0; at < cells.Length; at += 8)
+            {
+                Simd.Prefetch<Scalar>(start + at);
+            }
+        }
+    }
+
+    /// <summary>Writes a task's first columns.</summary>
+    /// <param name="lane">The task's lane.</param>
+    /// <param name="cells">Its features, row after row.</param>
+    /// <param name="starts">Where each row that is wanted starts among them.</param>
+    /// <param name="features">Each column's place in a row.</param>
+    [MethodImpl(Simd.Hot)]
+    public void WriteColumns(int lane, ReadOnlySpan<double> cells, ReadOnlySpan<int> starts, ReadOnlySpan<int> features)
+    {
+        Simd.Require((uint)lane < (uint)TaskLanes.Count && starts.Length <= _rows && features.Length <= width);
+        nint step = Pitch * TaskLanes.Count;
+        fixed (double* columns = Column(0))
+        {
+            for (int column = 0; column < features.Length; column++)
+            {
+                double* target = columns + (column * step) + lane;
+                int feature = features[column];
+                for (int row = 0; row < starts.Length; row++)
+                {
+                    target[row * TaskLanes.Count] = cells[starts[row] + feature];
+                }
+            }
         }
     }
 

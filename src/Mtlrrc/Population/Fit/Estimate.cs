@@ -43,18 +43,17 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
 
     public int ClusterCount => Population.Clusters.Length;
 
-    /// <summary>Every task an inlier of the first cluster, at the origin. Without fits, only centroids can be stepped.</summary>
-    public static Estimate Of(Population population, int count, bool keepsFits = true)
+    /// <summary>Every task an inlier of the first cluster, at the origin.</summary>
+    public static Estimate Of(Population population, int count)
     {
         var assignments = new Assignment[count];
         Array.Fill(assignments, new(0, IsOutlier: false, Scale: 1, population.Noise.Level));
-        int kept = keepsFits ? count : 0;
-        return new(population, assignments, Dense.Zeros(kept, population.Design.Stride), new TaskFit[kept]);
+        return new(population, assignments, Dense.Zeros(count, population.Design.Stride), new TaskFit[count]);
     }
 
-    /// <summary>Keeps an inlier's fit from a pass, if fits are kept, and returns it.</summary>
+    /// <summary>Keeps an inlier's fit from a pass, and returns it.</summary>
     public TaskFit Keep(int task, TaskSummary summary, in TaskFit fit) =>
-        Fits.Length > 0 ? Fits[task] = fit with { ShownRatio = Population.ShownRatio(summary) } : fit;
+        Fits[task] = fit with { ShownRatio = Population.ShownRatio(summary) };
 
     public Estimate Copy() => this with { Assignments = [.. Assignments], Modes = Dense.Copy(Modes), Fits = [.. Fits] };
 
@@ -88,8 +87,8 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
         for (int index = 0; index < tasks.Length; index++)
         {
             subset.Assignments[index] = Assignments[tasks[index]];
-            subset.Fits[index] = Fits.ElementAtOrDefault(tasks[index]);
-            (Modes.Rows > 0 ? Modes[tasks[index]] : Population.Clusters[subset.Assignments[index].Cluster].Centroid).CopyTo(subset.Modes[index]);
+            subset.Fits[index] = Fits[tasks[index]];
+            Modes[tasks[index]].CopyTo(subset.Modes[index]);
         }
 
         return subset;

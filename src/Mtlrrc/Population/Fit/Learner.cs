@@ -17,8 +17,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     /// <summary>Multiplies the tolerance.</summary>
     public double Precision { get; init; } = 1;
 
-    /// <summary>Shown the objective before and after each step that is accepted.</summary>
-    public Action<Objective, Objective>? Accepted { get; init; }
+    /// <summary>Shown the objective before and after each step that is accepted, and its rise.</summary>
+    public Action<Objective, Objective, double>? Accepted { get; init; }
 
     /// <summary>The gain that is not worth another step.</summary>
     public double Tolerance(Estimate estimate) => Tolerance(estimate.Objective);
@@ -120,7 +120,7 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             double rise = point.ValueOf(trial, estimate.Assignments, _heldFits) - point.Value;
             if (rise >= 0)
             {
-                Accepted?.Invoke(point, trial);
+                Accepted?.Invoke(point, trial, rise);
                 return trial;
             }
         }

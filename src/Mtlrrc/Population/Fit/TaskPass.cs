@@ -18,6 +18,8 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
     // Sums that have been emptied into others, kept for the next pass: those without what variances need, and those with it.
     private readonly Stack<ClusterSums>[] _spares = [new(), new()];
 
+    private LaneSource? _laneSource;
+
     /// <summary>What <see cref="Sum"/> reads: the source, or the expansions that are held in its place.</summary>
     public ITaskSource Summaries { get => field ?? source; set; }
 
@@ -48,7 +50,7 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
     /// <summary>Each cluster's sums. Every inlier takes a Newton step, and its fit and mode are left in the estimate.</summary>
     public ClusterSums[] Sum(Estimate estimate, bool learnsVariances)
     {
-        RowSource? rows = !learnsVariances && Summaries is RowSource many && LaneTasks.Reads(many) ? many : null;
+        LaneSource? rows = learnsVariances ? null : _laneSource ??= LaneSource.Of(source);
         bool usesLanes = rows is not null || (design.Width <= TaskLanes.WidestTask && Summaries.Load(0, 0).IsQuadratic);
         int size = BlockSize(WorkPerSummedBlock, usesLanes ? LeastSummedInLanes : LeastSummed);
         Stack<ClusterSums> spares = _spares[learnsVariances ? 1 : 0];
@@ -69,10 +71,10 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
             token.ThrowIfCancellationRequested();
             (int cluster, ArraySegment<int> tasks, ClusterSums sums) = blocks[block];
             int inLanes = usesLanes ? tasks.Count : 0;
-            if (rows is not null && tasks.Any(task => !LaneTasks.Takes(rows, task)))
+            if (rows is not null && !tasks.All(rows.Takes))
             {
-                inLanes = tasks.Count(task => LaneTasks.Takes(rows, task));
-                tasks = tasks.OrderByDescending(task => LaneTasks.Takes(rows, task)).ToArray();
+                inLanes = tasks.Count(rows.Takes);
+                tasks = tasks.OrderByDescending(rows.Takes).ToArray();
             }
 
             unsettled[block] = SumOneByOne(estimate, tasks[inLanes..], worker, sums);
@@ -111,8 +113,7 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
         foreach (int task in tasks)
         {
             TaskSummary summary = Summaries.Load(task, worker);
-            Span<double> mode = estimate.Modes.Rows > 0 ? estimate.Modes[task] : classifier.InlierMode;
-            unsettled += TaskClassifier.Unsettled(classifier.Step(population, summary, estimate.Assignments[task], mode));
+            unsettled += TaskClassifier.Unsettled(classifier.Step(population, summary, estimate.Assignments[task], estimate.Modes[task]));
             sums.Add(classifier.Posterior, population.Context, summary.Context);
             sums.Add(population, summary, estimate.Keep(task, summary, classifier.LastFit), classifier.Posterior.LogLikelihood);
             Whitened?.Keep(task, classifier.Posterior);

@@ -29,11 +29,11 @@ internal sealed class LaneClassifier(Population population)
     private TaskLanes Lanes => _batch.Lanes;
 
     /// <summary>Writes the plain tasks' places to the estimate, and returns the other tasks.</summary>
-    public static int[] ClassifyAll(RowSource source, Estimate estimate, WorkerPool pool, CancellationToken token)
+    public static int[] ClassifyAll(LaneSource source, Estimate estimate, WorkerPool pool, CancellationToken token)
     {
-        source.Design = estimate.Population.Design;
-        int[] tasks = [.. Enumerable.Range(0, source.Count).Where(task => LaneTasks.Takes(source, task))];
-        bool[] isPlain = new bool[source.Count];
+        source.Rows.Design = estimate.Population.Design;
+        int[] tasks = [.. Enumerable.Range(0, source.Rows.Count).Where(source.Takes)];
+        bool[] isPlain = new bool[source.Rows.Count];
         var classifiers = new LaneClassifier?[pool.Count];
         var blocks = new Blocks(tasks.Length, TasksPerBlock);
         pool.Run(blocks.Count, (block, worker) =>
@@ -47,17 +47,17 @@ internal sealed class LaneClassifier(Population population)
                 for (int lane = 0; lane < batch.Length; lane++)
                 {
                     isPlain[batch[lane]] = classifier._isPlain[lane];
-                    source.Junk[batch[lane]] = null;
-                    source.SetRowsAside(batch[lane], null);
+                    source.Rows.Junk[batch[lane]] = null;
+                    source.Rows.SetRowsAside(batch[lane], null);
                 }
             }
         });
-        return [.. Enumerable.Range(0, source.Count).Where(task => !isPlain[task])];
+        return [.. Enumerable.Range(0, source.Rows.Count).Where(task => !isPlain[task])];
     }
 
     /// <summary>Classifies up to a register's worth of tasks. What it writes for one that is not plain means nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Classify(RowSource source, ReadOnlySpan<int> tasks, Estimate estimate)
+    private void Classify(LaneSource source, ReadOnlySpan<int> tasks, Estimate estimate)
     {
         _count = tasks.Length;
         _batch.LoadRows(population, source, tasks, takesAll: true);

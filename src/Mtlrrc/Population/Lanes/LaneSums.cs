@@ -21,7 +21,7 @@ internal sealed class LaneSums(Design design)
     /// <param name="tasks">The tasks.</param>
     /// <param name="sums">Their cluster's sums.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Add(TaskPass pass, RowSource? rows, int worker, Estimate estimate, ReadOnlySpan<int> tasks, DenseSums sums)
+    public double Add(TaskPass pass, LaneSource? rows, int worker, Estimate estimate, ReadOnlySpan<int> tasks, DenseSums sums)
     {
         Population population = estimate.Population;
         TaskLanes lanes = _batch.Lanes;
@@ -47,7 +47,7 @@ internal sealed class LaneSums(Design design)
                 lanes.Read(Vector.LastColumn, lane, sums.NextInterceptColumn);
                 sums.AddScore(_work, estimate.Assignments[task].Scale, population.Context, summary.Context);
                 sums.Add(population, summary, estimate.Keep(task, summary, _batch.FitOf(lane)), sums.LearnsVariances ? _batch.LogLikelihood(lane) : 0);
-                unsettled += estimate.Modes.Rows > 0 ? Advance(lane, estimate.Modes[task]) : 0;
+                unsettled += Advance(lane, estimate.Modes[task]);
                 if (pass.Whitened is { } whitened)
                 {
                     lanes.ReadWhitened(lane, whitened.Shape(task, summary.Root.Rows));

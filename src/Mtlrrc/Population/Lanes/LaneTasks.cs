@@ -14,6 +14,7 @@ internal sealed class LaneTasks
 {
     private readonly Matrix _shape;
     private readonly Matrix _sums;
+    private readonly int[] _starts = new int[RowLanes.MostRows];
     private readonly double[] _totals = new double[TaskLanes.Count];
     private readonly double[] _shifts = new double[TaskLanes.Count];
     private readonly Covariance?[] _covariances = new Covariance?[TaskLanes.Count];
@@ -39,14 +40,11 @@ internal sealed class LaneTasks
     public bool IsQuadratic { get; private set; }
 
     // Without intercepts there are no shifts to add to this.
-    private Span<double> Intercepts => Lanes[Vector.Center].Slice((_shape.Rows - 1) * TaskLanes.Count, TaskLanes.Count);
-
-    /// <summary>Whether a source's rows are read in lanes: it has many tasks, and its columns need only centring and scaling.</summary>
-    public static bool Reads(RowSource source) =>
-        source is { Count: > Policy.SampleSize, Design: { Width: <= TaskLanes.WidestTask, HasSharedTerms: false, Map.Scales: null } design }
-        && design.Map.Kept?.Length == design.SlopeCount;
-
-    public static bool Takes(RowSource source, int task) => source.Tasks.Rows(task).Count <= RowLanes.MostRows;
+    private Span<double> Intercepts
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Lanes[Vector.Center].Slice((_shape.Rows - 1) * TaskLanes.Count, TaskLanes.Count);
+    }
 
     /// <summary>Takes quadratic summaries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -69,14 +67,15 @@ internal sealed class LaneTasks
 
     /// <summary>Takes the tasks' rows, with or without those that are set aside. Unless they are quadratic, <see cref="Expand"/> comes next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void LoadRows(Population population, RowSource source, ReadOnlySpan<int> tasks, bool takesAll)
+    public void LoadRows(Population population, LaneSource source, ReadOnlySpan<int> tasks, bool takesAll)
     {
         Design design = population.Design;
         Start(population, design.Likelihood.IsQuadratic);
         int most = 0;
         foreach (int task in tasks)
         {
-            most = Math.Max(most, source.Tasks.Rows(task).Count);
+            most = Math.Max(most, source.Lengths[task]);
+            RowLanes.Prefetch(source.Rows.Tasks.GetFeatures(task));
         }
 
         Rows.Start(most);
@@ -88,7 +87,7 @@ internal sealed class LaneTasks
 
         for (int lane = 0; lane < tasks.Length; lane++)
         {
-            WriteRows(design, lane, source.Rows(tasks[lane]), takesAll ? null : source.SetAside[tasks[lane]]);
+            WriteRows(design, lane, source.Rows.Rows(tasks[lane]), takesAll ? null : source.Rows.SetAside[tasks[lane]]);
         }
 
         Standardize(design, tasks.Length);
@@ -172,7 +171,7 @@ internal sealed class LaneTasks
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteRows(Design design, int lane, TaskRows rows, int[]? setAside)
+    private void WriteRows(Design design, int lane, in TaskRows rows, int[]? setAside)
     {
         RowLanes lanes = Rows;
         Likelihood likelihood = design.Likelihood;
@@ -180,23 +179,27 @@ internal sealed class LaneTasks
         Span<double> offsets = lanes[Series.Offset], leastLosses = lanes[Series.LeastLoss];
         ColumnRange fence = design.Fences[^1];
         double unit = 1 / design.ResponseScale, total = 0, interior = 0;
+        double weightScale = design.WeightScale, baseline = design.Map.Baseline;
+        bool isUnweighted = rows.Weights.IsEmpty && rows.Folds.IsEmpty;
+        ReadOnlySpan<double> givenResponses = rows.Y, givenOffsets = rows.Offsets;
         int taken = 0;
-        for (int row = 0; row < rows.Count; row++)
+        for (int row = 0; row < givenResponses.Length; row++)
         {
-            double weight = rows.Weight(row) * design.WeightScale;
+            double weight = isUnweighted ? weightScale : rows.Weight(row) * weightScale;
             if (!(weight > 0) || (setAside is not null && Array.BinarySearch(setAside, row) >= 0))
             {
                 continue;
             }
 
             int at = (taken * TaskLanes.Count) + lane;
-            double response = rows.Y[row];
-            lanes.WriteRow(lane, taken++, rows.Features(row), design.Map.Kept);
+            double response = givenResponses[row];
+            double offset = givenOffsets.IsEmpty ? 0 : givenOffsets[row];
+            _starts[taken++] = row * rows.FeatureCount;
             responses[at] = unit * response;
             weights[at] = weight;
-            offsets[at] = unit * (rows.Offset(row) + design.Map.Baseline);
+            offsets[at] = unit * (offset + baseline);
             total += weight;
-            if (fence.Excludes(IsQuadratic ? response - rows.Offset(row) : response))
+            if (fence.Excludes(IsQuadratic ? response - offset : response))
             {
                 lanes[RowLanes.Number.FarthestCell][lane] = 1;
             }
@@ -208,6 +211,7 @@ internal sealed class LaneTasks
             }
         }
 
+        lanes.WriteColumns(lane, rows.X, _starts.AsSpan(0, taken), design.Map.Kept);
         TaskSummary summary = Summaries[lane];
         double count = design.WeightsRepeatRows ? total : taken;
         lanes[RowLanes.Number.RowCount][lane] = taken;

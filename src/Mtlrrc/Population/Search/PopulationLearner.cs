@@ -59,14 +59,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>A given ridge on the centroids' slopes, as their prior precision times s²; null to learn their prior.</summary>
     public double? Ridge { get; init; }
 
-    /// <summary>Whether the result has each task's coefficients and fit. Only quadratic summaries can do without.</summary>
-    public bool KeepsFits { get; init; } = true;
-
     /// <summary>Receives each task's final W; null if that is not wanted.</summary>
     public WhitenedTasks? Whitened { get; init; }
-
-    /// <summary>Shown each task as it is classified, from any worker. If a task is shown again, the last time stands.</summary>
-    public Action<int, Population, ClassifiedTask>? Classified { get; init; }
 
     /// <summary>Given the first assignments, says for each task the one cluster that it may join, or −1.</summary>
     public Func<Assignment[], int[]>? Restriction { get; init; }
@@ -111,13 +105,6 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         }
 
         return new(estimate);
-    }
-
-    /// <summary>The objective at these parameters, with the tasks as assigned, or else as they classify.</summary>
-    public double Evaluate(ITaskSource source, Population population, Assignment[]? assignments = null)
-    {
-        Learner learner = LearnerOf(source, population);
-        return learner.Evaluate(learner.StepCentroids(Place(source, population, assignments))).Evidence;
     }
 
     /// <summary>Drops the ridge where it removes next to nothing.</summary>
@@ -239,7 +226,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             return start.Prior;
         }
 
-        Estimate placed = new PopulationLearner(pool, token).ClassifyAll(sampled, start, null);
+        Estimate placed = ClassifyAll(sampled, start, null);
         double Reach(int column) =>
             Quantiles.Median([.. Enumerable.Range(0, sampled.Count).Select(task => Math.Pow(placed.Modes[task][column], 2))]);
         return usual with { Variances = [.. usual.Variances.Select((variance, column) => Math.Max(variance, Reach(column)))] };
@@ -259,21 +246,15 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
     private Estimate ClassifyAll(ITaskSource source, Population population, int[]? allowed)
     {
-        var estimate = Estimate.Of(population, source.Count, KeepsFits || Scope != LearningScope.Structure);
-        bool usesLanes = allowed is null && Classified is null && KeepsFits;
-        int[]? left = usesLanes && source is RowSource rows && LaneTasks.Reads(rows) ? LaneClassifier.ClassifyAll(rows, estimate, pool, token) : null;
+        var estimate = Estimate.Of(population, source.Count);
+        int[]? left = allowed is null && LaneSource.Of(source) is { } rows ? LaneClassifier.ClassifyAll(rows, estimate, pool, token) : null;
         Learner learner = LearnerOf(source, population);
         learner.ForEachTask(left, (task, worker) =>
         {
             ClassifiedTask result = source.Classify(population, task, allowed?[task] ?? -1, worker, learner.ClassifierOf(worker));
             estimate.Assignments[task] = result.Assignment;
-            if (estimate.Fits.Length > 0)
-            {
-                estimate.Fits[task] = result.Classifier.LastFit;
-                result.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
-            }
-
-            Classified?.Invoke(task, population, result);
+            estimate.Fits[task] = result.Classifier.LastFit;
+            result.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
         });
         return estimate;
     }
@@ -281,14 +262,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>The population learned again from another sample, if that shows more clusters.</summary>
     private Estimate? Relearn(ITaskSource source, int[] sample, Estimate classified, Estimate learned, bool hasNewInliers)
     {
-        Learner learner = LearnerOf(source.Sample(sample), learned.Population);
-        Estimate subset = classified.Subset(sample) with { Population = learned.Population };
-        if (!KeepsFits)
-        {
-            learner.Review(subset);
-        }
-
-        Estimate? richer = new StructureSearch(learner).Grow(subset, hasNewInliers);
+        var search = new StructureSearch(LearnerOf(source.Sample(sample), learned.Population));
+        Estimate? richer = search.Grow(classified.Subset(sample) with { Population = learned.Population }, hasNewInliers);
         return richer?.ClusterCount > classified.ClusterCount ? richer : null;
     }
 
@@ -320,7 +295,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             estimate = next;
         }
 
-        learner.ForEach(KeepsFits ? estimate.Outliers() : [], (task, summary, classifier) =>
+        learner.ForEach(estimate.Outliers(), (task, summary, classifier) =>
         {
             classifier.Refit(estimate.Population, summary, estimate.Assignments[task], estimate.Modes[task]);
             classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);

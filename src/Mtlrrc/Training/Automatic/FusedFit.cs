@@ -87,13 +87,23 @@ internal sealed class FusedFit
     public static TaskGraph Stars(Assignment[] assignments)
     {
         Dictionary<int, int> hubs = [];
-        foreach ((int task, Assignment assignment) in assignments.Index().Where(task => !task.Item.IsOutlier))
+        for (int task = 0; task < assignments.Length; task++)
         {
-            hubs.TryAdd(assignment.Cluster, task);
+            if (!assignments[task].IsOutlier)
+            {
+                hubs.TryAdd(assignments[task].Cluster, task);
+            }
         }
 
-        IEnumerable<TaskEdge> edges = assignments.Select((assignment, task) => new TaskEdge(hubs.GetValueOrDefault(assignment.Cluster), task, 1));
-        return TaskGraph.FromSummedEdges(assignments.Length, [.. edges.Where(edge => edge.From != edge.To)]);
+        var edges = new TaskEdge[assignments.Length];
+        for (int task = 0; task < assignments.Length; task++)
+        {
+            int hub = hubs.GetValueOrDefault(assignments[task].Cluster);
+            edges[task] = new(hub, task, hub == task ? 0 : 1);
+        }
+
+        // An edge of no weight is dropped.
+        return TaskGraph.FromSummedEdges(assignments.Length, edges);
     }
 
     private double ScaleOf(int column) => Math.Sqrt(_variances[column] / _typicalVariance);
