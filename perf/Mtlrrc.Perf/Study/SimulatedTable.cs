@@ -3,8 +3,8 @@ namespace Mtlrrc.Perf;
 /// <summary>A table of simulations: one case at several values of κ.</summary>
 internal sealed record SimulatedTable(string Name, SimulationCase Case, double[] OutlierShares, int? PaperTable = null, bool IsUneven = false)
 {
-    // Clear of the small seeds that tests and the demo use.
-    private const int FirstSeed = 7001;
+    // No test uses these seeds, and no choice in the library was made on them.
+    private const int FirstSeed = 31001;
 
     public static SimulatedTable[] All { get; } =
     [
