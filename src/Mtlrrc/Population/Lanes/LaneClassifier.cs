@@ -69,7 +69,7 @@ internal sealed class LaneClassifier(Population population)
         }
 
         FitLeaders();
-        for (int fitted = 1; fitted < Math.Min(TaskClassifier.MostClustersFitted, _logShares.Length) && StartRivals(); fitted++)
+        for (int fitted = 1; fitted < Math.Min(SearchSettings.MostClustersFitted, _logShares.Length) && StartRivals(); fitted++)
         {
             FitTrials();
             Rank();

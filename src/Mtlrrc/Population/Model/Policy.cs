@@ -1,7 +1,7 @@
 namespace Mtlrrc;
 
 /// <summary>
-/// Every choice in the population model that the data does not make. Variances are in standard units: features have variance 1,
+/// The fixed priors of the population model; <see cref="Hyperpriors"/> has those of its learned variances. Variances are in standard units: features have variance 1,
 /// and so has a Gaussian response; other families use the units of their link.
 /// </summary>
 internal static class Policy
@@ -36,23 +36,11 @@ internal static class Policy
     /// <summary>Such a variance may really be this many standard errors, so a task must stand out from that too before it is flagged.</summary>
     public const double AllowedVariance = 3;
 
-    /// <summary>The ridge is dropped unless it removes this many coefficients from a centroid: what the rows determine is not shrunk.</summary>
-    public const double LeastShrinkage = 0.5;
-
-    /// <summary>Fewer tasks than this are outliers rather than a cluster: two do not show a spread.</summary>
-    public const int LeastClusterSize = 3;
-
-    /// <summary>That rises to this for tasks with fewer rows than coefficients.</summary>
-    public const int LeastPartialClusterSize = 7;
-
     /// <summary>A category with more levels has one effect for all tasks. Hours of the day and months may still vary by task.</summary>
     public const int MostVaryingLevels = 24;
 
     /// <summary>A cell is extreme when it is this many times further from its column's median than nine cells in ten are.</summary>
     public const double ExtremeCell = 50;
-
-    /// <summary>A row is set aside when its task's other rows make it this many nats less likely than a typical one: 9 deviations of known noise.</summary>
-    public const double GrossRow = 40;
 
     /// <summary>A task's context is cut off this far from the mean, so that one odd task cannot set its effect.</summary>
     public const double FarthestContext = 3;

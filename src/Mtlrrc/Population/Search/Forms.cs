@@ -5,9 +5,6 @@ namespace Mtlrrc;
 /// <summary>Proposes other forms of Σ for a settled diagonal estimate, where its scores give them a chance.</summary>
 internal static class Forms
 {
-    // Slopes whose variances have more information than this are too far from zero for the form without them to win.
-    private const double ClearlyVarying = 10;
-
     public static IEnumerable<Estimate> Of(Estimate diagonal, Hyperpriors priors)
     {
         if (diagonal.Population.Design.VaryingSlopes.Length == 0 || diagonal.Objective is not { Covariances: [var term] } objective)
@@ -16,7 +13,7 @@ internal static class Forms
         }
 
         double[] information = term.Variances.Scores.Information;
-        if (term.SlopeGroups.Sum(members => members.Sum(member => information[member])) < ClearlyVarying)
+        if (term.SlopeGroups.Sum(members => members.Sum(member => information[member])) < SearchSettings.ClearlyVarying)
         {
             yield return With(diagonal, CovarianceForm.Level, Unmeasurable(term));
         }

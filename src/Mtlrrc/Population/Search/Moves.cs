@@ -5,23 +5,18 @@ namespace Mtlrrc;
 /// <summary>Changes of structure that are worth a fit. Each returns a new estimate, or null. They only propose: the objective decides.</summary>
 internal static class Moves
 {
-    // Centroids further apart than this, in deviations of a task about its own, cannot be better as one.
-    private const double FarApart = 7;
-
-    private const int MostSeeds = 256, MostSeedsTried = 16;
-
     /// <summary>Makes a cluster of each set of outliers that one of them explains better than their being outliers does.</summary>
     public static Estimate? Gather(Estimate estimate, Learner learner)
     {
         int[] outliers = estimate.Outliers();
-        if (outliers.Length < Policy.LeastClusterSize)
+        if (outliers.Length < SearchSettings.LeastClusterSize)
         {
             return null;
         }
 
         // A seed lies as far from the centroid that it stands for as any member does, so the spread about it is twice Σ.
         Population population = estimate.Population;
-        int[] seeds = TaskSample.Of(outliers, MostSeeds);
+        int[] seeds = TaskSample.Of(outliers, SearchSettings.MostSeeds);
         var supports = new bool[estimate.Assignments.Length][];
         learner.ForEach(outliers, (task, summary, judge) =>
         {
@@ -42,7 +37,7 @@ internal static class Moves
             Array.Sort(surprises, claimed);
             foreach ((int rank, int index) in claimed.Index())
             {
-                supports[task][index] = rank < MostSeedsTried && EvidenceAt(summary, posterior, estimate.Modes[seeds[index]]) + noiseWeight > asOutlier;
+                supports[task][index] = rank < SearchSettings.MostSeedsTried && EvidenceAt(summary, posterior, estimate.Modes[seeds[index]]) + noiseWeight > asOutlier;
             }
 
             if (summary.IsQuadratic && summary.Root.Rows < population.Design.Width)
@@ -56,7 +51,7 @@ internal static class Moves
         {
             int best = Enumerable.Range(0, seeds.Length).MaxBy(seed => left.Count(task => supports[task][seed]));
             int[] group = Array.FindAll(left, task => supports[task][best]);
-            if (group.Length < Policy.LeastClusterSize)
+            if (group.Length < SearchSettings.LeastClusterSize)
             {
                 return groups.Count == 0 ? null : Founding(estimate, groups);
             }
@@ -90,7 +85,7 @@ internal static class Moves
 
         Cluster[] clusters = estimate.Population.Clusters;
         (int, int)? nearest = null;
-        double least = Math.Pow(Math.Max(FarApart, reach), 2) * sums.Count;
+        double least = Math.Pow(Math.Max(SearchSettings.FarApart, reach), 2) * sums.Count;
         double[] gap = new double[estimate.Modes.Stride];
         for (int second = 1; second < clusters.Length; second++)
         {

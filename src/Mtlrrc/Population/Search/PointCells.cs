@@ -3,12 +3,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The geometry behind <see cref="PointMixture"/>: leading directions, and compact cells of points.</summary>
+/// <summary>The geometry behind <see cref="PointMixture"/>: compact cells of points.</summary>
 internal static class PointCells
 {
-    /// <summary>Points have a variance of up to 1 along an axis. Structure of less than this is not looked for.</summary>
-    public const double Faint = 0.01;
-
     private const int Rounds = 3, ChunkRows = 16;
 
     /// <summary>Labels for at most this many cells, made by halving the most scattered cell again and again.</summary>

@@ -9,7 +9,7 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class PointMixture
 {
-    private const int MostDimensions = 24, RefiningRounds = 4;
+    private const int RefiningRounds = 4;
 
     private readonly Matrix _points;
     private readonly int _dimensions;
@@ -30,13 +30,13 @@ internal sealed class PointMixture
     /// </summary>
     public static int[]? Propose(Matrix points, int dimensions, double slack, WorkerPool pool)
     {
-        if (points.Rows < 2 * Policy.LeastClusterSize || dimensions == 0)
+        if (points.Rows < 2 * SearchSettings.LeastClusterSize || dimensions == 0)
         {
             return null;
         }
 
         // A covariance needs several points for each of its dimensions.
-        int kept = Math.Min(dimensions, Math.Clamp(points.Rows / 8, 2, MostDimensions));
+        int kept = Math.Min(dimensions, Math.Clamp(points.Rows / 8, 2, SearchSettings.MostDimensions));
         PrincipalAxes.Center(points);
         var mixture = new PointMixture(kept < dimensions ? PrincipalAxes.Project(points, kept) : points, kept);
 
@@ -53,7 +53,7 @@ internal sealed class PointMixture
             return null;
         }
 
-        mixture.Reassign(labels, Policy.LeastClusterSize);
+        mixture.Reassign(labels, SearchSettings.LeastClusterSize);
         int[] used = [.. labels.Distinct()];
         return used.Length < 2 ? null : Array.ConvertAll(labels, label => Array.IndexOf(used, label));
     }
@@ -98,7 +98,7 @@ internal sealed class PointMixture
         }
 
         Groups groups = Group(labels);
-        return (labels, groups.Sizes.Count(size => size >= Policy.LeastClusterSize) < 2 ? double.NegativeInfinity : groups.Score);
+        return (labels, groups.Sizes.Count(size => size >= SearchSettings.LeastClusterSize) < 2 ? double.NegativeInfinity : groups.Score);
     }
 
     /// <summary>A group's log prior for its labels, less the price of its mean and share.</summary>
@@ -119,7 +119,7 @@ internal sealed class PointMixture
         Vectors.Blend(1, _squares.Span, -1, scatter.Span, scatter.Span);
         for (int j = 0; j < _dimensions; j++)
         {
-            scatter[j][j] += PointCells.Faint * Count;
+            scatter[j][j] += SearchSettings.LeastPointVariance * Count;
         }
 
         Matrix inverse = Dense.InverseFactor(scatter);

@@ -40,11 +40,6 @@ internal sealed record LearnedPopulation(Estimate Estimate)
 /// </summary>
 internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token)
 {
-    private const int MostBalancingPasses = 100, MostCentroidSteps = 4, MostReviews = 5;
-
-    // A sample has at least this many tasks of each cluster, since with fewer others may be missing from it.
-    private const int TasksPerCluster = 20;
-
     public LearningScope Scope { get; init; }
 
     /// <summary>False to keep one cluster.</summary>
@@ -54,7 +49,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     public double Tolerance { get; init; } = 1e-6;
 
     /// <summary>The most passes spent on balancing them.</summary>
-    public int MostPasses { get; init; } = MostBalancingPasses;
+    public int MostPasses { get; init; } = Tolerances.MostBalancingPasses;
 
     /// <summary>A given ridge on the centroids' slopes, as their prior precision times s²; null to learn their prior.</summary>
     public double? Ridge { get; init; }
@@ -88,7 +83,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         }
 
         Estimate estimate = source.FitRowTerms(learner, start, learnsVariances: false);
-        for (int step = 0; step < MostCentroidSteps; step++)
+        for (int step = 0; step < Tolerances.MostFoldSteps; step++)
         {
             estimate = learner.StepCentroids(estimate);
             if (start.Population.Design.Likelihood.IsQuadratic || estimate.LastGain < source.Count)
@@ -98,8 +93,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         }
 
         // The labels were chosen with other rows, and would flatter the clusters until they have been chosen again.
-        int fewChanges = source.Count / 100;
-        for (int review = 1; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1 && review < MostReviews; review++)
+        double fewChanges = Tolerances.UnsettledShare * source.Count;
+        for (int review = 1; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1 && review <= Tolerances.MostFoldSteps; review++)
         {
             estimate = learner.StepCentroids(estimate);
         }
@@ -118,7 +113,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
         // What a task's own rows decide, they win back from the ridge.
         removed *= 1 - (objective.Sums.FittedCount / Math.Max(1, objective.Sums.RootRows));
-        return population.Prior.IsLearned && removed < Policy.LeastShrinkage
+        return population.Prior.IsLearned && removed < SearchSettings.LeastShrinkage
             ? population with { Prior = CentroidPrior.Even(population.Design, vague, isLearned: false) }
             : population;
     }
@@ -134,11 +129,11 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
         IEnumerable<int> groups = Enumerable.Range(0, source.Count)
             .GroupBy(task => assignments[task].IsOutlier ? -1 : assignments[task].Cluster)
-            .SelectMany(group => TaskSample.Of([.. group], group.Key < 0 ? Policy.SampleSize / 4 : TasksPerCluster));
+            .SelectMany(group => TaskSample.Of([.. group], group.Key < 0 ? Policy.SampleSize / 4 : SearchSettings.TasksPerCluster));
         return [.. spread.Union(groups).Order()];
     }
 
-    private static bool IsThin(int[] sample, Estimate classified) => classified.ClusterCount * TasksPerCluster > sample.Length;
+    private static bool IsThin(int[] sample, Estimate classified) => classified.ClusterCount * SearchSettings.TasksPerCluster > sample.Length;
 
     /// <summary>A sample that could show clusters which the last one missed: more outliers, and more tasks if clusters are many.</summary>
     private static int[]? Enlarged(int[] sample, Estimate classified)
@@ -146,7 +141,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         int count = classified.Assignments.Length;
         int[] outliers = [.. classified.Outliers().Except(sample)];
         bool isThin = IsThin(sample, classified);
-        if (sample.Length == count || (outliers.Length < Policy.LeastClusterSize && !isThin))
+        if (sample.Length == count || (outliers.Length < SearchSettings.LeastClusterSize && !isThin))
         {
             return null;
         }
@@ -286,7 +281,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             // The tasks were fitted about the centroids that the pass began with, so those are the ones to keep.
             // Where every task is an outlier, nothing pulls on them.
             bool hasInliers = Array.Exists(estimate.Assignments, assignment => !assignment.IsOutlier);
-            if (residuals[^1] <= Tolerance || residuals.Count == Math.Min(MostPasses, MostBalancingPasses) || !hasInliers)
+            if (residuals[^1] <= Tolerance || residuals.Count == Math.Min(MostPasses, Tolerances.MostBalancingPasses) || !hasInliers)
             {
                 estimate = estimate.WithUncertaintyOf(next);
                 break;

@@ -6,17 +6,6 @@ namespace Mtlrrc;
 internal static class Splits
 {
     /// <summary>
-    /// The nats a task by which groups of points may trail one group and still be proposed. A task's own likelihood is sharper than
-    /// its point, so some slack pays; halving one normal cloud trails by 0.19.
-    /// </summary>
-    public const double Plain = 0, Likely = 0.1;
-
-    private const double InterceptSize = 0.4;
-
-    // A task that knows less than this share of what the best quarter do is shrunk into the gaps between groups, so it only follows.
-    private const double Informed = 0.9;
-
-    /// <summary>
     /// The estimate with every cluster's split that is within the slack; then with one split that cuts across all clusters, which may
     /// each be too small to show it.
     /// </summary>
@@ -37,7 +26,7 @@ internal static class Splits
 
     private static int[][]? SplitOf(Estimate estimate, int[] members, double slack, WorkerPool pool)
     {
-        if (members.Length < 2 * Policy.LeastClusterSize)
+        if (members.Length < 2 * SearchSettings.LeastClusterSize)
         {
             return null;
         }
@@ -46,7 +35,7 @@ internal static class Splits
         Matrix points = PointsOf(estimate, members);
         double[] known = Array.ConvertAll(members, task => estimate.Fits[task].FittedCount);
         double[] ranked = [.. known];
-        double least = Math.Min(Quantiles.Select(ranked, known.Length / 2), Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
+        double least = Math.Min(Quantiles.Select(ranked, known.Length / 2), SearchSettings.Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
         int[] informed = [.. Enumerable.Range(0, members.Length).Where(member => known[member] >= least)];
         if (PointMixture.Propose(Dense.Rows(points, informed), design.LearnedColumns.Length, slack, pool) is not { } found)
         {
@@ -68,7 +57,6 @@ internal static class Splits
 
     /// <summary>
     /// Each task's distance from its centre. Slopes share one scale, since clusters widen the slopes that they differ in.
-    /// The intercept is drawn smaller, as it mostly varies within clusters too and would take up every cut.
     /// </summary>
     private static Matrix PointsOf(Estimate estimate, int[] members)
     {
@@ -76,7 +64,7 @@ internal static class Splits
         double[] variances = estimate.Population.Clusters[estimate.Assignments[members[0]].Cluster].Spread.Variances;
         int[] columns = design.LearnedColumns;
         double widest = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty(1).Max();
-        double[] scales = Array.ConvertAll(columns, column => column == design.SlopeCount ? InterceptSize / Math.Sqrt(variances[column]) : 1 / Math.Sqrt(widest));
+        double[] scales = Array.ConvertAll(columns, column => column == design.SlopeCount ? SearchSettings.InterceptSize / Math.Sqrt(variances[column]) : 1 / Math.Sqrt(widest));
         double[] center = new double[design.Stride];
         Matrix points = Dense.Zeros(members.Length, Dense.StrideFor(columns.Length));
         for (int member = 0; member < members.Length; member++)

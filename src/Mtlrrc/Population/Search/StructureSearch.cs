@@ -43,7 +43,7 @@ internal sealed class StructureSearch(Learner learner)
     public Estimate Run(Estimate start)
     {
         // Where the tasks fall into groups at once, there is no point in polishing one cluster.
-        Estimate? split = SplitsOf(start, Splits.Likely).Select(Refine).FirstOrDefault();
+        Estimate? split = SplitsOf(start, SearchSettings.SplitSlack).Select(Refine).FirstOrDefault();
         if (split is not null && IsDecisive(split, start))
         {
             return Finish(split);
@@ -60,7 +60,7 @@ internal sealed class StructureSearch(Learner learner)
     /// <param name="hasNewInliers">False if its inliers have been searched before, so that only its outliers can show anything new.</param>
     public Estimate? Grow(Estimate classified, bool hasNewInliers)
     {
-        IEnumerable<Estimate> MovesOf(Estimate from) => Gathered(from).Concat(hasNewInliers ? SplitsOf(from, Splits.Plain) : []);
+        IEnumerable<Estimate> MovesOf(Estimate from) => Gathered(from).Concat(hasNewInliers ? SplitsOf(from, slack: 0) : []);
         if (!MovesOf(classified).Any())
         {
             return null;
@@ -97,7 +97,7 @@ internal sealed class StructureSearch(Learner learner)
     private Estimate Finish(Estimate best)
     {
         bool isUntried = best.ClusterCount > 1 || best.Outliers().Length > 0;
-        best = WithBestForm(isUntried ? Climb(best, from => SplitsOf(from, Splits.Likely).Concat(Gathered(from))) : best);
+        best = WithBestForm(isUntried ? Climb(best, from => SplitsOf(from, SearchSettings.SplitSlack).Concat(Gathered(from))) : best);
         int count = best.ClusterCount;
         best = Climb(best, from => Moves.Merge(from) is { } merged ? [merged] : []);
         return best.ClusterCount == count ? best : Better(best, WithBestForm(learner.Settle(Diagonalized(best))));
@@ -133,7 +133,7 @@ internal sealed class StructureSearch(Learner learner)
     private int LeastClusterSize(Design design)
     {
         double parts = (double)design.Width / Math.Max(1, learner.Source.MostRootRows);
-        return (int)Math.Min(Math.Ceiling(Policy.LeastClusterSize * parts * parts), Policy.LeastPartialClusterSize);
+        return (int)Math.Min(Math.Ceiling(SearchSettings.LeastClusterSize * parts * parts), SearchSettings.LeastPartialClusterSize);
     }
 
     private Estimate Refine(Estimate estimate) => Unmasked(Stabilize(learner.Settle(estimate, Rough)));

@@ -6,7 +6,7 @@ internal static class Unmasking
     public static IEnumerable<Estimate> Of(Estimate estimate)
     {
         int[] inliers = [.. estimate.Inliers().SelectMany(tasks => tasks)];
-        if (!estimate.Population.HasOutliers || inliers.Length <= Policy.LeastClusterSize)
+        if (!estimate.Population.HasOutliers || inliers.Length <= SearchSettings.LeastClusterSize)
         {
             yield break;
         }
@@ -19,7 +19,7 @@ internal static class Unmasking
             yield return Flagging(estimate, noisy);
         }
 
-        if (inliers.Length >= (2 * Policy.LeastClusterSize) - 1 && FartherHalf(estimate, inliers) is { } half)
+        if (inliers.Length >= (2 * SearchSettings.LeastClusterSize) - 1 && FartherHalf(estimate, inliers) is { } half)
         {
             yield return Flagging(estimate, half);
         }

@@ -9,20 +9,6 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class TaskClassifier
 {
-    /// <summary>The most clusters that one task is fitted to.</summary>
-    public const int MostClustersFitted = 4;
-
-    // Newton's method is done once no row's linear predictor moves further than this.
-    private const double SettledMove = 0.02;
-
-    // A fit is insensitive to its φ and t, so they are only found to these shares.
-    private const double SettledDispersion = 0.03, SettledScale = 0.15;
-
-    // A rival cluster is ranked with the leader's covariance and expansion. It is fitted if its log-likelihood is within this, or so many more a coefficient.
-    private const double LeastRivalMargin = 8, RivalMarginPerCoefficient = 2;
-
-    private const int MostSteps = 60;
-
     private readonly double[] _center;
     private readonly double[] _expansion;
     private readonly double[] _lastStep;
@@ -155,11 +141,11 @@ internal sealed class TaskClassifier
 
     /// <summary>Whether a fit is done, given its last move and the factors by which its φ and t would change.</summary>
     public static bool IsSettled(double movement, double dispersionFactor, double scaleFactor) =>
-        movement <= SettledMove && Math.Abs(dispersionFactor - 1) <= SettledDispersion && Math.Abs(scaleFactor - 1) <= SettledScale;
+        movement <= Tolerances.SettledMove && Math.Abs(dispersionFactor - 1) <= Tolerances.SettledDispersion && Math.Abs(scaleFactor - 1) <= Tolerances.SettledScale;
 
     /// <summary>How far a rival may trail in rank and still be fitted. Quadratic tasks under one Σ are ranked exactly.</summary>
     public static double RivalMargin(Population population, bool isQuadratic, double fittedCount) =>
-        isQuadratic && population.Form != CovarianceForm.Own ? 0 : LeastRivalMargin + (RivalMarginPerCoefficient * fittedCount);
+        isQuadratic && population.Form != CovarianceForm.Own ? 0 : SearchSettings.LeastRivalMargin + (SearchSettings.RivalMarginPerCoefficient * fittedCount);
 
     /// <summary>Moves an expansion towards the mode by at most the reach, which halves whenever a cut step turns back.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -235,9 +221,9 @@ internal sealed class TaskClassifier
 
     private Assignment BestOfRivals(Population population, TaskSummary summary, Assignment leader)
     {
-        Span<int> fitted = stackalloc int[MostClustersFitted];
+        Span<int> fitted = stackalloc int[SearchSettings.MostClustersFitted];
         fitted[0] = leader.Cluster;
-        for (int count = 1; count < Math.Min(MostClustersFitted, population.Clusters.Length); count++)
+        for (int count = 1; count < Math.Min(SearchSettings.MostClustersFitted, population.Clusters.Length); count++)
         {
             double leaderShare = Math.Log(population.Clusters[leader.Cluster].Share);
             (int rival, double rank) = BestRanked(population, fitted[..count]);
@@ -304,7 +290,7 @@ internal sealed class TaskClassifier
         double reach = TaskSummary.LongestMove;
         population.WriteCenter(assignment.Cluster, _shift, _center);
         (start.IsEmpty ? _center : start).CopyTo(_expansion);
-        for (int step = 0; step < MostSteps; step++)
+        for (int step = 0; step < Tolerances.MostSteps; step++)
         {
             if (step > 0 && summary.IsQuadratic)
             {
@@ -323,7 +309,7 @@ internal sealed class TaskClassifier
                 Advance(Posterior.Mode, movement, step == 0, _expansion, _lastStep, ref reach);
             }
 
-            Posterior.HasSettled = movement <= SettledMove;
+            Posterior.HasSettled = movement <= Tolerances.SettledMove;
             (dispersion, scale) = holdsScales ? (dispersion, scale) : NextScales(population, assignment.IsOutlier, LastFit, scale, movement);
             bool isSettled = IsSettled(movement, dispersion / Posterior.Dispersion, scale / Posterior.Scale);
             if (isSettled || (double.IsFinite(hopelessBelow) && Posterior.LogLikelihood < hopelessBelow))
