@@ -1,39 +1,25 @@
-using Xunit.Abstractions;
-
 namespace Mtlrrc.Tests;
 
-/// <summary>Clusters that the search is known to miss, at the rates at which it finds them.</summary>
-public sealed class KnownLimitTests(ITestOutputHelper output)
+/// <summary>Clusters that are hard to find, at the rates that are measured, so that they cannot get worse unseen.</summary>
+public sealed class KnownLimitTests
 {
-    private const int Seeds = 20;
-
-    private static readonly Dictionary<string, Scenario> Cases = new()
-    {
-        ["rare events"] = Kinds.Named("rare events") with { Clusters = 3, Separation = 1.5 },
-        ["store sizes"] = Kinds.Named("store sizes") with { Clusters = 3, Separation = 0.2 },
-        ["200 features"] = Kinds.Named("200 features, clusters"),
-    };
-
+    // Neither is ever found, so the error is well above that of an oracle which is told the clusters.
     [Theory]
-    [InlineData("rare events", 0, 9)]
-    [InlineData("store sizes", 0, 9)]
-    [InlineData("200 features", 0, 9)]
-    public void HardClustersAreFoundAsOftenAsTheyWere(string kind, int leastFound, double mostErrorRatio)
+    [InlineData("rare events", 1.5, 2.37)]
+    [InlineData("store sizes", 0.2, 1.88)]
+    public void MissedClustersCostNoMoreThanTheyDid(string kind, double separation, double measured)
     {
-        Scenario scenario = Cases[kind];
-        int found = 0;
-        double logRatios = 0;
-        for (int seed = 501; seed < 501 + Seeds; seed++)
-        {
-            Draw draw = scenario.Draw(seed);
-            MultiTaskModel model = draw.Fit().Model;
-            found += model.ClusterCount == scenario.Clusters ? 1 : 0;
-            logRatios += scenario.IsWide ? 0 : Math.Log(draw.Error(model) / draw.Error(new MixedOracle(draw).Predict));
-        }
+        Scenario scenario = Kinds.Named(kind) with { Clusters = 3, Separation = separation };
+        double logRatio = Enumerable.Range(501, 20)
+            .Select(scenario.Draw)
+            .Average(draw => Math.Log(draw.Error(draw.Fit().Model) / draw.Error(new MixedOracle(draw).Predict)));
+        Assert.InRange(Math.Exp(logRatio), 0, 1.05 * measured);
+    }
 
-        double ratio = Math.Exp(logRatios / Seeds);
-        string figures = $"{kind}: found in {found} of {Seeds}, error over the oracle's {ratio:F2}";
-        output.WriteLine(figures);
-        Assert.True(found >= leastFound && ratio <= mostErrorRatio && found < 0, figures);
+    [Fact]
+    public void TwoClustersAreFoundAmongTwoHundredFeatures()
+    {
+        Scenario scenario = Kinds.Named("200 features, clusters");
+        Assert.InRange(Enumerable.Range(501, 20).Count(seed => scenario.Draw(seed).Fit().Model.ClusterCount == 2), 19, 20);
     }
 }

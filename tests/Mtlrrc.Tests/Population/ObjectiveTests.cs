@@ -161,10 +161,11 @@ public sealed class ObjectiveTests
         Plain.Close(j => coefficients[j], (double[])[.. held.Population.Clusters[0].Centroid[..2], .. held.Modes[0][..2]], 1e-6);
         Assert.Equal(-948.434257, learner.Evaluate(held).Sums.Evidence, 1e-4);
 
-        // lme4 maximises the likelihood, which the restricted one exceeds by about T/(T − 1) in a variance's total with its noise.
+        // Its variances are not quite the same thing: restricting the likelihood raises ours, and holding the expansions lowers them.
+        // Either is of the order of one part in the number of tasks.
         double[] variances = learner.Settle(held).Population.Clusters[0].Spread.Variances;
-        Assert.InRange(variances[0] / 0.387912264, 1, 1.08);
-        Assert.InRange(variances[1] / 0.258262545, 1, 1.08);
+        Assert.Equal(1, variances[0] / 0.387912264, 1.0 / Labels.Tasks);
+        Assert.Equal(1, variances[1] / 0.258262545, 1.0 / Labels.Tasks);
     }
 
     [Fact]

@@ -16,8 +16,8 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
     /// <summary>Rows whose products are Γ's posterior covariance.</summary>
     public Matrix EffectUncertainty { get; private init; }
 
-    /// <summary>For each cluster, how Γ and the whitened centroid bear on each other.</summary>
-    public Matrix[] Crosses { get; private init; } = [];
+    /// <summary>For each cluster, how its centroid errs as Γ errs by each of those rows.</summary>
+    public Matrix[] InducedErrors { get; private init; } = [];
 
     /// <summary>Solves (Σ A + Λ) Δu = Σ r − Λu together with Γ. That is exact for quadratic summaries.</summary>
     public static CentroidSolution Of(Population population, ClusterSums[] sums, ClusterWork work)
@@ -106,30 +106,37 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
         }
 
         Matrix inverse = Dense.InverseFactor(precision);
-        MatrixVector.CombineRows(inverse, Dense.Times(inverse, gradient), default, step);
+        double[] half = Dense.Times(inverse, gradient);
         double[] effects = new double[stride];
-        Vectors.Blend(1, Effects.Effects, 1, step, effects);
+        MatrixVector.CombineRows(inverse, half, Effects.Effects, effects);
+        Matrix[] induced = work.Map(sums.Length, k => Induced(inverse, crosses[k], Clusters[k]));
         double priorCost = (count * Math.Log(Effects.Variance)) + (Vectors.Dot(Effects.Effects, Effects.Effects) / Effects.Variance);
-        return this with
+        double[] prior = before.Prior.Variances;
+        return new(
+            [.. Clusters.Zip(induced, (cluster, errors) => Moved(cluster, errors, half))],
+            Effects with { Effects = effects },
+            Gain + (0.5 * Vectors.Dot(half, half)),
+            LogWeight + (0.5 * (Dense.LogDeterminant(inverse) - priorCost)),
+            [.. Determined.Zip(induced.Select(Dense.ColumnSquares), (shares, more) => shares.Select((share, j) => Math.Max(0, share - (more[j] / prior[j]))).ToArray())])
         {
-            Clusters = [.. Clusters.Select((cluster, k) => cluster with { Centroid = Following(k, crosses[k], step, cluster.Centroid) })],
-            Effects = Effects with { Effects = effects },
-            Gain = Gain + (0.5 * Vectors.Dot(gradient, step)),
-            LogWeight = LogWeight + (0.5 * (Dense.LogDeterminant(inverse) - priorCost)),
             DeterminedEffects = Array.ConvertAll(Dense.ColumnSquares(inverse)[..count], left => Math.Max(0, 1 - (left / Effects.Variance))),
             EffectUncertainty = inverse,
-            Crosses = crosses,
+            InducedErrors = induced,
         };
     }
 
-    /// <summary>Where a cluster's centroid goes from <paramref name="start"/> when Γ takes this step.</summary>
-    public double[] Following(int cluster, Matrix cross, ReadOnlySpan<double> step, ReadOnlySpan<double> start)
+    private static Matrix Induced(Matrix effectErrors, Matrix cross, Cluster cluster)
     {
-        double[] whitened = Dense.Times(cross, step);
-        double[] centroid = new double[cross.Stride];
-        Vectors.Scale(-1, whitened, whitened);
-        MatrixVector.CombineRows(Clusters[cluster].Uncertainty.Factor, whitened, start, centroid);
-        return centroid;
+        Matrix whitened = Dense.LowerProduct(effectErrors, Dense.Transpose(cross, effectErrors.Rows));
+        Vectors.Scale(-1, whitened.Span, whitened.Span);
+        return Dense.Product(whitened, cluster.Uncertainty.Factor);
+    }
+
+    private static Cluster Moved(Cluster cluster, Matrix errors, double[] amounts)
+    {
+        double[] centroid = new double[errors.Stride];
+        MatrixVector.CombineRows(errors, amounts, cluster.Centroid, centroid);
+        return cluster with { Centroid = centroid };
     }
 
     private sealed record Part(Cluster Cluster, double Gain, double LogWeight, double[] Determined);

@@ -58,13 +58,6 @@ internal readonly record struct Leverage(double Noise, double Covariance)
         // Rows whose products are C: the centroid's own error, and then the centre's as Γ errs.
         Matrix errors = Dense.Zeros(design.Width + effects.Rows, design.Stride);
         centroids.Clusters[cluster].Uncertainty.Factor.Span.CopyTo(errors.Span);
-        double[] levels = new double[effects.Rows];
-        for (int row = 0; row < effects.Rows; row++)
-        {
-            centroids.Following(cluster, centroids.Crosses[cluster], effects[row], default).CopyTo(errors[design.Width + row]);
-            levels[row] = errors[design.Width + row][design.SlopeCount];
-        }
-
         Posterior posterior = pass.ClassifierOf(0).Posterior;
         Matrix scores = Dense.Zeros(errors.Rows, design.Stride);
         var scratch = new AlignedRoom(scores.Span.Length);
@@ -76,7 +69,9 @@ internal readonly record struct Leverage(double Noise, double Covariance)
             posterior.Factor(summary, covariance, assignment.Scale, assignment.Dispersion);
             for (int row = 0; row < effects.Rows; row++)
             {
-                errors[design.Width + row][design.SlopeCount] = levels[row] + population.Context.Shift(effects[row], summary.Context);
+                Span<double> error = errors[design.Width + row];
+                centroids.InducedErrors[cluster][row].CopyTo(error);
+                error[design.SlopeCount] += population.Context.Shift(effects[row], summary.Context);
             }
 
             for (int row = 0; row < errors.Rows; row++)
