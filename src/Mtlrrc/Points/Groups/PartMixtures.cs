@@ -8,8 +8,8 @@ internal sealed class PartMixtures
     // A larger sample would only find that real clusters are not quite normal.
     private const int MostPoints = 2000, PointsForEachAxis = 10;
 
-    // Clusters must lead one group by odds of 100 to 1, and by this share of the lead of the best mixture.
-    private const double LeastLead = 4.6, LeastShareOfLead = 0.9;
+    // Clusters must lead one group by odds of 20 to 1, and by this share of the lead of the best mixture.
+    private const double LeastLead = 3, LeastShareOfLead = 0.9;
 
     // The last cluster must add this share of what the average one does. Bits of real clusters add ever less.
     private const double LeastShareOfMeanLead = 0.2;
