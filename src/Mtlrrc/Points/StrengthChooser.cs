@@ -1,6 +1,6 @@
 namespace Mtlrrc;
 
-/// <summary>Clusters points whose fusion strength was left out: finds groups, and then a strength that gives those groups.</summary>
+/// <summary>Clusters points whose fusion strength was left out: finds groups, then a strength that gives them.</summary>
 internal static class StrengthChooser
 {
     // A stage of the path stands for the groups if it places this share of the points as they do.
@@ -18,10 +18,12 @@ internal static class StrengthChooser
         if (!ownGraph && groups is not null && FindHiddenGroups(problem, groups) is { } hidden)
         {
             groups = hidden;
-            warnings.Add("The columns' spreads differ widely, and as given they show no clear clusters, so these were found on scaled columns.");
+            warnings.Add("The columns' spreads differ widely, and as given they show no clear clusters, "
+                + "so these were found on scaled columns.");
         }
 
-        ClusteringResult result = groups is null ? Solve(problem, problem.Pilot.Find(wanted!.Value)) : Realize(problem, groups);
+        ClusteringResult result = groups is null
+            ? Solve(problem, problem.Pilot.Find(wanted!.Value)) : Realize(problem, groups);
         if (wanted is not null && wanted != result.ClusterCount && result.Status == SolveStatus.Converged)
         {
             warnings.Add(FormattableString.Invariant($"No fusion strength was found that gives {wanted} clusters; the nearest gives {result.ClusterCount}."));
@@ -50,7 +52,8 @@ internal static class StrengthChooser
             return Solve(problem, nearest);
         }
 
-        if (agreement >= LeastAgreement && nearest.ClusterCount == (problem.Options.ClusterCount ?? nearest.ClusterCount))
+        int wanted = problem.Options.ClusterCount ?? nearest.ClusterCount;
+        if (agreement >= LeastAgreement && nearest.ClusterCount == wanted)
         {
             // The pilot is rough, and the exact solution may reach the same number by other fusions.
             ClusteringResult whole = Solve(problem, nearest);

@@ -51,7 +51,7 @@ internal sealed class GroupSearch
         TreeCut chosen = ChooseCut(isExplained);
 
         // A part may hide more normal clusters. Where no mixture fits the whole, more would be bits of its shapes.
-        bool refines = isExplained && CountOf(_uncut) > 1 && chosen != _cuts[0];
+        bool refines = isExplained && CountOf(_uncut) > _uncut.Count && chosen.Count >= CountOf(_uncut);
         _parts = refines ? FitParts(chosen) : _uncut;
         _count = Math.Max(chosen.Count, Math.Max(CountOf(_uncut), CountOf(_parts)));
     }
@@ -70,7 +70,8 @@ internal sealed class GroupSearch
         }
 
         bool keepsCopies = points.Rounding.ExplainsCopies;
-        int[] observed = Array.FindAll(points.SortedOrder, point => !leftOut[point] && (keepsCopies || originals[point] == point));
+        int[] observed =
+            Array.FindAll(points.SortedOrder, point => !leftOut[point] && (keepsCopies || originals[point] == point));
         var search = new GroupSearch(Dense.Rows(points.Rounding.Blurred, observed), points.Dimension, threads, token);
         int count = wantedCount ?? search._count;
         if (search.Arrange(count) is not { } grouping)
@@ -88,7 +89,7 @@ internal sealed class GroupSearch
             .Where(other => other > 1 && other != count)
             .Select(other => new ClusterCountEvidence(other, search.Arrange(other)?.Separation ?? 0))
             .Where(other => other.Separation > 0)];
-        return new(Array.ConvertAll(originals, original => labels[original]), new(count, grouping.Separation), runnersUp);
+        return new([.. originals.Select(original => labels[original])], new(count, grouping.Separation), runnersUp);
     }
 
     private static int CountOf(List<PartMixtures> parts) => parts.Sum(part => part.ClusterCount);
@@ -115,18 +116,19 @@ internal sealed class GroupSearch
         return shares;
     }
 
-    // The finest cut with a clear neck, or with a linear separation that is clear and not dwarfed by a coarser cut's.
+    // The finest cut with a wide separation of either kind. A linear one must not be dwarfed by another cut's.
     private TreeCut ChooseCut(bool isExplained)
     {
-        // Where mixtures fit, necks beyond their number are chance.
-        int mostByNecks = isExplained ? CountOf(_uncut) : int.MaxValue;
         double leastLinear = Math.Max(WidestWithinAShape, LeastShareOfWidest * _cuts.Max(cut => cut.Linear));
-        TreeCut finest = _cuts.Last(cut => (cut.Neck >= WideSeparation && cut.Count <= mostByNecks) || cut.Linear >= leastLinear);
 
-        // Failing that, less will do for the one best cut.
-        IEnumerable<TreeCut> lesser = _cuts.Skip(1)
-            .Where(cut => cut.Linear >= WideSeparation || (cut.Neck >= ClearSeparation && !isExplained));
-        return finest.Count > 1 ? finest : lesser.MaxBy(cut => cut.Separation) ?? finest;
+        // Where mixtures fit, a cut beyond their number needs both kinds, or it is a chance gap or a clump in a tail.
+        TreeCut[] believed = [.. _cuts.Where(cut => !isExplained || cut.Count <= CountOf(_uncut)
+            || (cut.Neck >= ClearSeparation && cut.Linear >= WideSeparation))];
+        TreeCut finest = believed.Last(cut => cut.Neck >= WideSeparation || cut.Linear >= leastLinear);
+
+        // Failing that, a lesser neck will do for the one best cut.
+        IEnumerable<TreeCut> lesser = believed.Skip(1).Where(cut => cut.Neck >= ClearSeparation);
+        return finest.Count > 1 || CountOf(_uncut) > 1 ? finest : lesser.MaxBy(cut => cut.Neck) ?? finest;
     }
 
     private List<PartMixtures> FitParts(TreeCut cut) =>
@@ -140,7 +142,7 @@ internal sealed class GroupSearch
         ?? ByMixtures(_parts, count, mustFit: false);
 
     private Grouping? ByTree(int count) => _cuts.Find(cut => cut.Count == count) is { } cut
-        ? new(cut.Parts.SelectMany((node, label) => _tree.Members(node).Select(member => (member, label))), cut.Separation)
+        ? new(cut.Parts.SelectMany(node => _tree.Members(node).Select(member => (member, node))), cut.Separation)
         : null;
 
     private Grouping? ByMixtures(List<PartMixtures> parts, int count, bool mustFit)
@@ -151,11 +153,11 @@ internal sealed class GroupSearch
             return null;
         }
 
-        double separation = Math.Min(_cuts[parts.Count - _uncut.Count].Separation, parts.Zip(shares, SeparationOf).Min());
-        return new(parts.SelectMany(LabelsOf), separation);
+        double betweenParts = _cuts[parts.Count - _uncut.Count].Separation;
+        return new(parts.SelectMany(LabelsOf), Math.Min(betweenParts, parts.Zip(shares, SeparationOf).Min()));
 
         IEnumerable<(int, int)> LabelsOf(PartMixtures part, int index) =>
-            part.Members.Zip(part.Classify(shares[index]), (member, component) => (member, (index * count) + component));
+            part.Members.Zip(part.Classify(shares[index]), (member, k) => (member, (index * count) + k));
     }
 
     // The labels are worked out only if they are read.

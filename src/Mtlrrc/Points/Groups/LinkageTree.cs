@@ -16,7 +16,7 @@ internal sealed class LinkageTree
         List<Dictionary<int, double>?> links = [.. Weigh(lists)];
         _nodes.AddRange(links.Select(own => new Node([], 1, own!.Values.Sum(), 0, 0)));
 
-        // Follows best partners until two nodes choose each other, which gives the tree of joining the best pair of all.
+        // Follows best partners until two nodes choose each other, which is as good as the best pair of all.
         List<int> chain = [];
         for (int node = 0; node < NodeCount; node++)
         {
@@ -76,7 +76,7 @@ internal sealed class LinkageTree
         return [.. members];
     }
 
-    /// <summary>Splits a node's largest piece until there are this many, and returns each point's piece, if it has one.</summary>
+    /// <summary>Splits a node's largest piece until there are this many, and gives the points their piece.</summary>
     public Dictionary<int, int> Cut(int node, int count)
     {
         List<int> pieces = [node];
@@ -96,7 +96,8 @@ internal sealed class LinkageTree
         double[] reaches = [.. Enumerable.Range(0, lists.PointCount)
             .Select(point => lists.SquaredDistances(point) is [.., var last] ? last : 1)];
         double usual = Quantiles.Nearest([.. reaches], 0.5);
-        double[] density = Array.ConvertAll(reaches, reach => reach > 0 ? Math.Clamp(usual / reach, 1 / Widest, Widest) : 1);
+        double[] density =
+            Array.ConvertAll(reaches, reach => reach > 0 ? Math.Clamp(usual / reach, 1 / Widest, Widest) : 1);
         Dictionary<int, double>[] links = Array.ConvertAll(reaches, _ => new Dictionary<int, double>());
         for (int point = 0; point < links.Length; point++)
         {
@@ -104,8 +105,8 @@ internal sealed class LinkageTree
             {
                 ReadOnlySpan<int> theirs = lists.Indices(neighbor);
                 int shared = 1 + theirs.Count(point) + theirs.CountAny(lists.Indices(point));
-                double weight = links[point].GetValueOrDefault(neighbor) + (shared * (density[point] + density[neighbor]));
-                links[point][neighbor] = links[neighbor][point] = weight;
+                double weight = shared * (density[point] + density[neighbor]);
+                links[point][neighbor] = links[neighbor][point] = links[point].GetValueOrDefault(neighbor) + weight;
             }
         }
 
@@ -134,7 +135,8 @@ internal sealed class LinkageTree
 
         links[first] = links[second] = null;
         links.Add(joined);
-        _nodes.Add(new([first, second], one.Size + other.Size, one.Volume + other.Volume, one.InnerWeight + other.InnerWeight + tie, tie));
+        double inner = one.InnerWeight + other.InnerWeight + tie;
+        _nodes.Add(new([first, second], one.Size + other.Size, one.Volume + other.Volume, inner, tie));
     }
 
     private sealed record Node(int[] Children, int Size, double Volume, double InnerWeight, double Tie);

@@ -27,7 +27,7 @@ internal sealed class MixtureFitter
     private const double LeastGain = 0.1;
     private const int MostRounds = 200, LeastRounds = 6;
 
-    // Each variance is raised by these shares of the points' mean variance: one for all, and one over the component's size.
+    // Each variance is raised by shares of the points' mean variance: Floor, and Ridge over the component's size.
     private const double Floor = 0.005, Ridge = 0.3;
 
     private const double FirstBackground = 0.05, LeastBackground = 1e-6, MostBackground = 0.5;
@@ -69,7 +69,8 @@ internal sealed class MixtureFitter
             memberships.Add([.. pieces.Select(own => own == piece ? 1.0 : 0), .. new double[_columns.Stride - _count]]);
         }
 
-        while (_meanVariance > NormalComponent.LeastVariance && memberships.Count > 0 && Fit(memberships, sharesShape) is { } mixture)
+        bool canFit = _meanVariance > NormalComponent.LeastVariance && memberships.Count > 0;
+        while (canFit && Fit(memberships, sharesShape) is { } mixture)
         {
             yield return mixture;
             if (mixture.Count == 1)
@@ -118,7 +119,9 @@ internal sealed class MixtureFitter
         }
 
         int shape = Dimension * (Dimension + 1) / 2;
-        int parameters = components.Length * (Dimension + 1 + (sharesShape ? 1 : shape)) + (sharesShape ? shape - 1 : 0);
+        int parameters = sharesShape
+            ? (components.Length * (Dimension + 2)) + shape - 1
+            : components.Length * (Dimension + 1 + shape);
         double evidence = logLikelihood - (0.5 * parameters * Math.Log(_count));
         return double.IsFinite(evidence) ? new(components, sharesShape, evidence) : null;
     }
@@ -127,7 +130,7 @@ internal sealed class MixtureFitter
     {
         double[] sizes = [.. memberships.Select(membership => Vectors.Sum(membership) + 1e-9)];
         double weight = totalWeight / sizes.Sum();
-        NormalComponent[] components = [.. memberships.Select((membership, k) => Estimate(membership, sizes[k], weight * sizes[k]))];
+        NormalComponent[] components = [.. memberships.Zip(sizes, (own, size) => Estimate(own, size, weight * size))];
         if (!sharesShape)
         {
             return components;
@@ -139,13 +142,13 @@ internal sealed class MixtureFitter
         for (int turn = 0; turn < 2; turn++)
         {
             shape.Span.Clear();
-            for (int k = 0; k < components.Length; k++)
+            foreach ((NormalComponent component, double scale) in components.Zip(scales))
             {
-                Vectors.Blend(1, shape.Span, components[k].Weight / scales[k], components[k].Covariance.Span, shape.Span);
+                Vectors.Blend(1, shape.Span, component.Weight / scale, component.Covariance.Span, shape.Span);
             }
 
             Matrix inverse = Dense.Invert(shape).Inverse;
-            scales = [.. components.Select(component => Vectors.Dot(inverse.Span, component.Covariance.Span) / Dimension)];
+            scales = [.. components.Select(own => Vectors.Dot(inverse.Span, own.Covariance.Span) / Dimension)];
         }
 
         for (int k = 0; k < components.Length; k++)
@@ -177,7 +180,7 @@ internal sealed class MixtureFitter
         return new(weight, mean, covariance);
     }
 
-    // Writes each point's probability of each component, updates the background's weight, and returns the log-likelihood.
+    // Updates the memberships and the background's weight, and returns the log-likelihood.
     private double Expect(NormalComponent[] components, List<double[]> memberships, ref double background)
     {
         double logBackground = Math.Log(background) - _logVolume;

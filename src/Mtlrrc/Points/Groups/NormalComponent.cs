@@ -11,7 +11,7 @@ internal sealed record NormalComponent(double Weight, double[] Mean, Matrix Cova
     /// <summary>Among points of unit size, any less is none.</summary>
     public const double LeastVariance = 1e-100;
 
-    /// <summary>The moments of some points, which are centred in place. The fewer they are, the rounder the covariance.</summary>
+    /// <summary>The moments of some points, which are centred in place. Fewer give a rounder covariance.</summary>
     public static NormalComponent Of(Matrix points, int dimension)
     {
         double[] mean = RowMeans.Of(points, [.. Enumerable.Range(0, points.Rows)]);
@@ -52,7 +52,7 @@ internal sealed record NormalComponent(double Weight, double[] Mean, Matrix Cova
     public double DeviationAlong(double[] direction) =>
         Math.Sqrt(Vectors.Dot(direction, Dense.Times(Covariance, direction)));
 
-    /// <summary>Fisher's discriminant between two components, and their distance along it in standard deviations.</summary>
+    /// <summary>Fisher's discriminant of two components, and their distance on it in standard deviations.</summary>
     public (double[] Direction, double Separation) Contrast(NormalComponent other)
     {
         double[] gap = new double[Mean.Length];

@@ -40,21 +40,24 @@ internal sealed class PartMixtures
         _columns = Dense.Transpose(points, axes);
 
         _sampleCount = Math.Min(Members.Length, MostPoints);
-        int[] sampled = [.. Enumerable.Range(0, _sampleCount).Select(i => (int)((long)i * Members.Length / _sampleCount))];
+        double step = (double)Members.Length / _sampleCount;
+        int[] sampled = [.. Enumerable.Range(0, _sampleCount).Select(i => (int)(i * step))];
         Matrix rows = Dense.Rows(points, sampled);
         _sample = Dense.Transpose(rows, axes);
         var fitter = new MixtureFitter(_sample, _sampleCount, tree.LeastSize);
         foreach (bool sharesShape in (bool[])[true, false])
         {
             int pointsForEach = tree.LeastSize + (sharesShape ? 0 : axes * axes / 2);
-            Dictionary<int, int> pieces = tree.Cut(node, Math.Min((int)Math.Sqrt(_sampleCount), _sampleCount / pointsForEach));
+            int most = Math.Min((int)Math.Sqrt(_sampleCount), _sampleCount / pointsForEach);
+            Dictionary<int, int> pieces = tree.Cut(node, most);
             int[] start = Array.ConvertAll(sampled, i => pieces.GetValueOrDefault(Members[i], -1));
             _mixtures.AddRange(fitter.Descend(start, sharesShape).TakeWhile(_ => !token.IsCancellationRequested));
         }
 
         // What was cut short, or has no spread, is one group.
-        _mixtures = !_mixtures.Exists(mixture => mixture.Count == 1) ? [] : _mixtures;
-        double skewed = Math.Max(SkewedGroup.Evidence(rows, axes), SkewedGroup.Evidence(PrincipalAxes.Project(rows, axes), axes));
+        _mixtures = _mixtures.Exists(mixture => mixture.Count == 1) ? _mixtures : [];
+        Matrix turned = PrincipalAxes.Project(rows, axes);
+        double skewed = Math.Max(SkewedGroup.Evidence(rows, axes), SkewedGroup.Evidence(turned, axes));
         _oneGroup = Math.Max(skewed, Best(1)?.Evidence ?? skewed);
         _best = _mixtures.Select(mixture => mixture.Evidence).DefaultIfEmpty().Max();
         ClusterCount = _mixtures.Where(ShowsClusters).MaxBy(mixture => mixture.Evidence)?.Count ?? 1;
@@ -65,7 +68,7 @@ internal sealed class PartMixtures
 
     public int ClusterCount { get; }
 
-    /// <summary>Whether the part is one plain group or some normal clusters, and not of a shape that neither fits.</summary>
+    /// <summary>Whether the part is one plain group or some normal clusters, and not of another shape.</summary>
     public bool IsExplained => ClusterCount > 1 || IsOneGroup;
 
     private bool IsOneGroup => _mixtures.Count == 0 || _best <= _oneGroup + LeastLead;
@@ -111,7 +114,7 @@ internal sealed class PartMixtures
 
         double coarser = _mixtures.Where(other => other.Count < mixture.Count).Max(other => other.Evidence);
         (double[] direction, double separation) = mixture.NearestPair;
-        bool mayOverlap = mixture.SharesShape && mixture.Evidence == _best;
+        bool mayOverlap = mixture.SharesShape && _mixtures.MaxBy(other => other.Evidence)!.SharesShape;
         return mixture.Evidence - coarser >= LeastShareOfMeanLead * lead / (mixture.Count - 1)
             && separation >= (mayOverlap ? LeastSeparation : GroupSearch.WidestWithinAShape)
             && ExpectedBeyondEnds(mixture, direction) <= MostMissingPoints;
@@ -127,10 +130,10 @@ internal sealed class PartMixtures
         {
             double mean = Vectors.Dot(direction, component.Mean);
             double deviation = component.DeviationAlong(direction);
-            return component.Weight * (NormalTail((mean - least) / deviation) + NormalTail((most - mean) / deviation));
+            return component.Weight * (Tail((mean - least) / deviation) + Tail((most - mean) / deviation));
         });
 
-        // A logistic curve that is within 0.0002 of it.
-        static double NormalTail(double z) => 1 / (1 + Math.Exp((1.5976 * z) + (0.070566 * z * z * z)));
+        // A logistic curve that is within 0.0002 of the normal tail.
+        static double Tail(double z) => 1 / (1 + Math.Exp((1.5976 * z) + (0.070566 * z * z * z)));
     }
 }

@@ -2,13 +2,13 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A linkage tree cut into some parts, and how far apart the least distinct two are, in standard deviations.</summary>
+/// <summary>A tree cut into parts, and how far apart the least distinct two are, in standard deviations.</summary>
 /// <param name="Parts">The parts' nodes. Small branches that hang between them are in none.</param>
 /// <param name="Neck">By the graph: how much less weight leaves a part than crosses any split that remains.</param>
 /// <param name="Linear">Along the discriminant of two parts.</param>
 internal sealed record TreeCut(int[] Parts, double Neck, double Linear)
 {
-    private const int MostCuts = 64;
+    private const int MostCuts = 200;
 
     // What is assumed of a part too small to split, and the points' worth of weight that may leave a part unseen.
     private const double MostConductance = 0.3, UnseenWeight = 0.1;
@@ -30,17 +30,14 @@ internal sealed record TreeCut(int[] Parts, double Neck, double Linear)
 
         List<TreeCut> cuts = [];
         Dictionary<int, NormalComponent> parts = [];
-        Dictionary<(int First, int Second), double> separations = [];
+        List<(int First, int Second, double Separation)> pairs = [];
         for (int[] added = [.. tree.Roots]; cuts.Count <= MostCuts;)
         {
             foreach (int part in added)
             {
                 var moments = NormalComponent.Of(Dense.Rows(points, tree.Members(part)), dimension);
-                foreach ((int other, NormalComponent others) in parts.Take(MostCuts))
-                {
-                    separations[(other, part)] = moments.Contrast(others).Separation;
-                }
-
+                pairs.AddRange(parts.Take(MostCuts)
+                    .Select(other => (other.Key, part, moments.Contrast(other.Value).Separation)));
                 parts[part] = moments;
             }
 
@@ -49,16 +46,16 @@ internal sealed record TreeCut(int[] Parts, double Neck, double Linear)
             double between = parts.Keys.Max(part => tree.Leakage(part) + (UnseenWeight / tree.Size(part)));
 
             // Midway between two equal normal groups d apart, the density is 2 exp(−d²/8) of that at either mean.
-            double neck = cuts.Count == 0 ? double.PositiveInfinity : Math.Sqrt(8 * Math.Log(Math.Max(1, 2 * within / between)));
-            double linear = separations.Where(pair => parts.ContainsKey(pair.Key.First) && parts.ContainsKey(pair.Key.Second))
-                .Select(pair => pair.Value).DefaultIfEmpty().Min();
-            cuts.Add(new([.. parts.Keys], neck, linear));
+            double neck = Math.Sqrt(8 * Math.Log(Math.Max(1, 2 * within / between)));
+            double linear = pairs.Count == 0 ? 0 : pairs.Min(pair => pair.Separation);
+            cuts.Add(new([.. parts.Keys], cuts.Count == 0 ? double.PositiveInfinity : neck, linear));
             if (double.IsInfinity(narrowest[next]))
             {
                 break;
             }
 
             parts.Remove(next);
+            pairs.RemoveAll(pair => pair.First == next || pair.Second == next);
             for (added = [next]; added is [int only];)
             {
                 added = tree.Branches(only);
