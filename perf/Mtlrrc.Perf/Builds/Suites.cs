@@ -7,19 +7,17 @@ namespace Mtlrrc.Perf;
 /// </summary>
 internal sealed record Suites(int Threads, string? DataFolder)
 {
-    public static readonly string[] Names = ["cold", "scaling", "automatic", "large"];
+    public static readonly string[] Names = ["cold", "scaling", "shapes", "automatic", "many", "large"];
 
     public JobGroup[] Groups(string suite) => suite switch
     {
         "cold" => [.. ColdWorkloads().Select(Cold)],
-        "scaling" =>
-        [
-            Scaling(1_000, 20, 30), Scaling(10_000, 20, 30), Scaling(100_000, 20, 30),
-            Scaling(30, 200, 50), Scaling(30, 2_000, 50), Scaling(30, 20, 10_000), Scaling(30, 20, 100_000),
-        ],
+        "scaling" => [Scaling(1_000, 20, 30), Scaling(10_000, 20, 30), Scaling(100_000, 20, 30)],
+        "shapes" => [Scaling(30, 200, 50), Scaling(30, 2_000, 50), Scaling(30, 20, 10_000), Scaling(30, 20, 100_000)],
+        "many" => [Many("gaussian", Family.Gaussian), Many("binomial", Family.Binomial), Many("poisson", Family.Poisson)],
         "automatic" =>
         [
-            new("paper", 16, new FitJob("The paper's size", PapersSize)),
+            new("paper", 8, new FitJob("The paper's size", PapersSize)),
             Automatic("gaussian-3", 10_000, 3, Family.Gaussian, seconds: 4),
             Automatic("gaussian-50", 10_000, 50, Family.Gaussian, seconds: 4),
             Automatic("binomial-3", 10_000, 3, Family.Binomial, seconds: 4),
@@ -48,7 +46,7 @@ internal sealed record Suites(int Threads, string? DataFolder)
     private Workload[] ColdWorkloads() => [Workload.Simulated(), .. DataFolder is null ? [] : Workload.Real(DataFolder)];
 
     private JobGroup Cold(Workload workload) =>
-        new(workload.Name, 3.0 * workload.Problems.Length, [.. workload.Problems.Select(problem => new FitJob(
+        new(workload.Name, 1.5 * workload.Problems.Length, [.. workload.Problems.Select(problem => new FitJob(
         $"{workload.Name} at {problem.Lambda1}, {problem.Lambda2}, {problem.Penalty.Lambda3}",
         () => ColdRun(workload, workload.RidgeGraph(), problem)))]);
 
@@ -66,8 +64,7 @@ internal sealed record Suites(int Threads, string? DataFolder)
             {
                 TaskCount = tasks,
                 FeatureCount = features,
-                TrainingRows =
-                rows,
+                TrainingRows = rows,
                 ValidationRows = 1,
                 TestRows = 1
             });
@@ -92,6 +89,21 @@ internal sealed record Suites(int Threads, string? DataFolder)
             var data = new ClusteredData(tasks, clusters, family);
             return () => FitAutomatically(data.Training, data.Test, family, data.DescribeClusters);
         }));
+
+    private JobGroup Many(string name, Family family) =>
+        new(name, Seconds: 0, Many(family, 3, 10), Many(family, 8, 20), Many(family, 20, 30));
+
+    private FitJob Many(Family family, int features, int rows) => new(
+        $"100,000 {family} tasks, {features} features, {rows} rows",
+        () =>
+        {
+            // Smaller fits come first, until the runtime has compiled what the large one will run.
+            var small = new ClusteredData(5_000, 3, family, features, rows);
+            Timing.Medians(seconds: 1.5, () => FitAutomatically(small.Training, small.Test, family, _ => ""));
+            var data = new ClusteredData(100_000, 3, family, features, rows);
+            GC.Collect();
+            return () => FitAutomatically(data.Training, data.Test, family, data.DescribeClusters);
+        });
 
     private JobResult FitAutomatically(TaskSet training, TaskSet test, Family family, Func<MultiTaskModel, string> describe)
     {

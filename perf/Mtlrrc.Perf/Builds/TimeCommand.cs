@@ -13,7 +13,7 @@ internal sealed class TimeCommand : IPerfCommand
         var suite = new Argument<string>("suite")
         {
             Description =
-            "Cold solves, their scaling, automatic fits, or very large ones."
+            "Cold solves, and by number or shape of tasks; automatic fits, and of 100,000 tasks or a million."
         }.AcceptOnlyFromAmong(Suites.Names);
         var against = new Option<DirectoryInfo>("--against")
         {
