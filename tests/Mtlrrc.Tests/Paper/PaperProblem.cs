@@ -27,8 +27,8 @@ internal sealed record PaperProblem(TaskSet Tasks, TaskGraph Graph, SolverOption
         double Respond(double eta) => family switch
         {
             Family.Gaussian => eta + (0.3 * random.NextNormal()),
-            Family.Binomial => random.NextDouble() < Mean(family, eta) ? 1 : 0,
-            _ => Math.Round(2 * random.NextDouble() * Mean(family, eta)),
+            Family.Binomial => random.NextDouble() < 1 / (1 + Math.Exp(-eta)) ? 1 : 0,
+            _ => PlainLoss.FromCount(family, Math.Round(2 * random.NextDouble() * Math.Exp(eta))),
         };
     }
 
@@ -55,25 +55,14 @@ internal sealed record PaperProblem(TaskSet Tasks, TaskGraph Graph, SolverOption
         {
             double[] x = [.. Tasks.GetFeatures(task).Slice(row * Tasks.FeatureCount, Tasks.FeatureCount), 1];
             double eta = x.Zip(w, (a, b) => a * b).Sum();
-            loss += Options.Family switch
-            {
-                Family.Gaussian => 0.5 * (y[row] - eta) * (y[row] - eta),
-                Family.Binomial => Math.Log(1 + Math.Exp(eta)) - (y[row] * eta),
-                _ => Math.Exp(eta) - (y[row] * eta),
-            };
+            (double rowLoss, double slope) = PlainLoss.Of(Options.Family, eta, y[row]);
+            loss += rowLoss;
             for (int j = 0; j < x.Length; j++)
             {
-                gradient[j] += x[j] * (Mean(Options.Family, eta) - y[row]) / y.Length;
+                gradient[j] += x[j] * slope / y.Length;
             }
         }
 
         return (loss / y.Length, gradient);
     }
-
-    private static double Mean(Family family, double eta) => family switch
-    {
-        Family.Gaussian => eta,
-        Family.Binomial => 1 / (1 + Math.Exp(-eta)),
-        _ => Math.Exp(eta),
-    };
 }

@@ -41,7 +41,7 @@ public class SingleTaskFitTests
             double eta = rows.Offsets[row] + fit.Intercepts[0] + Kernels.Vectors.Dot(rows.Features(row), fit.Coefficients);
             for (int j = 0; j <= p; j++)
             {
-                gradient[j] += rows.Weights[row] / rows.Active().Weight * (Likelihood.Of(family).Mean(eta) - rows.Y[row]) * (j < p ? rows.Features(row)[j] : 1);
+                gradient[j] += rows.Weights[row] / rows.Active().Weight * PlainLoss.Of(family, eta, rows.Y[row]).Slope * (j < p ? rows.Features(row)[j] : 1);
             }
         }
 
@@ -130,7 +130,7 @@ public class SingleTaskFitTests
             {
                 Family.Gaussian => mean + (0.5 * random.NextNormal()),
                 Family.Binomial => random.NextDouble() < mean ? 1 : 0,
-                _ => Math.Floor(2 * mean * random.NextDouble()),
+                _ => PlainLoss.FromCount(family, Math.Floor(2 * mean * random.NextDouble())),
             };
         }
 

@@ -18,6 +18,9 @@ public sealed class ArgumentTests
         ["Task 'a': weights has 2 values for 1 rows"] = () => One([1, 2], [0], [1, 1]),
         ["Task 'a', row 1: the response is 2, but a binomial"] = () => Solve(One([1, 2, 3, 4], [0, 2]), Lonely, Family.Binomial),
         ["Task 'a', row 0: the response is -1.5, but a Poisson"] = () => Solve(One([1, 2], [-1.5]), Lonely, Family.Poisson),
+        ["Missing features need an automatic fit"] = () => Solve(WithMissing(), Lonely, Family.Gaussian),
+        ["cannot take missing features"] = () => SingleTaskFit.Fit(WithMissing()),
+        ["need at least one feature"] = () => SingleTaskFit.Fit(Featureless()),
         ["The graph is for 2 tasks, but there are 1"] = () => Solve(One([1, 2], [0]), TaskGraph.FromEdges(2, []), Family.Gaussian),
         ["Edge 1 joins 0 and 3 with weight 1, but tasks are numbered 0 to 2"] = () => TaskGraph.FromEdges(3, [new(0, 1, 1), new(0, 3, 1)]),
         ["cannot be joined to itself"] = () => TaskGraph.FromEdges(3, [new(1, 1, 1)]),
@@ -84,6 +87,20 @@ public sealed class ArgumentTests
     {
         var builder = new TaskSetBuilder(2);
         builder.Add("a", x, y, weights);
+        return builder.Build();
+    }
+
+    private static TaskSet WithMissing()
+    {
+        var builder = new TaskSetBuilder(2) { AllowsMissing = true };
+        builder.Add("a", [1, double.NaN], [0]);
+        return builder.Build();
+    }
+
+    private static TaskSet Featureless()
+    {
+        var builder = new TaskSetBuilder(0);
+        builder.Add("a", [], [0, 1]);
         return builder.Build();
     }
 

@@ -28,7 +28,7 @@ public sealed class AwkwardProblemTests
             usual with { Rows = usual.Rows[..1], Edges = [] },
             usual with { Edges = [] },
             usual with { Rows = [.. usual.Rows.Select(_ => usual.Rows[0])] },
-            usual with { Rows = [new([.. usual.Rows[0].X[..4], .. usual.Rows[0].X[..4]], [0, 1], [], []), .. usual.Rows[1..]] },
+            usual with { Rows = [new([.. usual.Rows[0].X[..4], .. usual.Rows[0].X[..4]], [PlainLoss.FromCount(family, 0), 1], [], []), .. usual.Rows[1..]] },
             usual with { Regularization = new(0, 1, OutlierPenalty.Scad(1)) },
             usual with { Regularization = new(1, 0, OutlierPenalty.Scad(1)) },
             usual with { Regularization = new(1, 1, OutlierPenalty.Mcp(0)) },
@@ -66,8 +66,8 @@ public sealed class AwkwardProblemTests
         RandomTask first = usual.Rows[0], second = usual.Rows[1];
         RandomTask[] odd =
         [
-            first with { Y = new double[first.Y.Length] },
-            second with { Y = [.. second.Y.Select((_, row) => second.X[4 * row] > 0 ? 1.0 : 0)] },
+            first with { Y = [.. first.Y.Select(_ => PlainLoss.FromCount(family, 0))] },
+            second with { Y = [.. second.Y.Select((_, row) => second.X[4 * row] > 0 ? 1 : PlainLoss.FromCount(family, 0))] },
             new(first.X[..4], [1], [], []),
         ];
         foreach (Regularization strengths in (Regularization[])[new(1, 0.2, OutlierPenalty.None), usual.Regularization, new(1, 1, OutlierPenalty.Scad(0.01))])

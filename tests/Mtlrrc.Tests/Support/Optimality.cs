@@ -59,16 +59,11 @@ internal static class Optimality
             double[] x = [.. task.X.AsSpan(row * problem.FeatureCount, problem.FeatureCount), 1];
             double y = task.Y[row], weight = (task.Weights.Length == 0 ? 1 : task.Weights[row]) / total;
             double eta = intercept + (task.Offsets.Length == 0 ? 0 : task.Offsets[row]) + Plain.Dot(w, x);
-            (double rowLoss, double mean) = problem.Options.Family switch
-            {
-                Family.Gaussian => (0.5 * (y - eta) * (y - eta), eta),
-                Family.Binomial => (Math.Log(1 + Math.Exp(eta)) - (y * eta), 1 / (1 + Math.Exp(-eta))),
-                _ => (Math.Exp(eta) - (y * eta), Math.Exp(eta)),
-            };
-            (loss, interceptSlope) = (loss + (weight * rowLoss), interceptSlope + (weight * (mean - y)));
+            (double rowLoss, double slope) = PlainLoss.Of(problem.Options.Family, eta, y);
+            (loss, interceptSlope) = (loss + (weight * rowLoss), interceptSlope + (weight * slope));
             for (int j = 0; j < w.Length; j++)
             {
-                gradient[j] += weight * (mean - y) * x[j];
+                gradient[j] += weight * slope * x[j];
             }
         }
 

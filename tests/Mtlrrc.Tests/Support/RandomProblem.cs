@@ -29,7 +29,7 @@ internal sealed record RandomProblem(int FeatureCount, RandomTask[] Rows, TaskEd
         (int count, int p) = (tasks ?? (int)Spread(2, 30), features ?? (int)Spread(1, 48));
         var options = new SolverOptions
         {
-            Family = family ?? (Family)random.Next(3),
+            Family = family ?? (Family)random.Next(Enum.GetValues<Family>().Length),
             Intercept = (InterceptMode)random.Next(3),
             Weighting = (TaskWeighting)random.Next(2),
             Threads = 1,
@@ -68,9 +68,9 @@ internal sealed record RandomProblem(int FeatureCount, RandomTask[] Rows, TaskEd
             y[row] = family switch
             {
                 Family.Gaussian => eta + (0.5 * random.NextNormal()),
-                _ when row < 2 => row,
+                _ when row < 2 => PlainLoss.FromCount(family, row),
                 Family.Binomial => random.NextDouble() < 1 / (1 + Math.Exp(-eta)) ? 1 : 0,
-                _ => Math.Floor(2 * random.NextDouble() * Math.Exp(Math.Min(eta, 4))),
+                _ => PlainLoss.FromCount(family, Math.Floor(2 * random.NextDouble() * Math.Exp(Math.Min(eta, 4)))),
             };
         }
 

@@ -41,11 +41,17 @@ public sealed class SingleTaskFit
     /// <param name="tasks">The rows, with any weights and offsets.</param>
     /// <param name="options">The family and penalty; null for cross-validated Gaussian ridge.</param>
     /// <param name="cancellationToken">Stops the work with an <see cref="OperationCanceledException"/>.</param>
-    /// <exception cref="ArgumentException">A response does not suit the family.</exception>
+    /// <exception cref="ArgumentException">A response does not suit the family, or features are missing.</exception>
     public static SingleTaskFit Fit(TaskSet tasks, SingleTaskOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(tasks);
         options ??= new();
+        if (tasks.HasMissing || tasks.FeatureCount == 0)
+        {
+            string fault = tasks.HasMissing ? "cannot take missing features" : "need at least one feature";
+            throw Errors.Argument($"Single-task fits {fault}.", nameof(tasks));
+        }
+
         tasks.CheckResponses(options.Likelihood, nameof(tasks));
         Limits.CheckArray((long)tasks.Count * tasks.FeatureCount, "The coefficients");
         return new(tasks, options, cancellationToken);

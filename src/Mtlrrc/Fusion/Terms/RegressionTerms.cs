@@ -11,11 +11,17 @@ internal sealed class RegressionTerms : TaskTerms
     /// <param name="pool">The threads, which the caller owns.</param>
     /// <param name="folds">Each task's fold for each of its rows; null to use every row.</param>
     /// <param name="heldOutFold">The fold left out. Tasks keep the weight that a row has in the whole data.</param>
-    public RegressionTerms(TaskSet tasks, FeatureMap map, SolverOptions options, WorkerPool pool, int[][]? folds =
-        null, int heldOutFold = 0)
+    public RegressionTerms(
+        TaskSet tasks, FeatureMap map, SolverOptions options, WorkerPool pool,
+        int[][]? folds = null, int heldOutFold = 0)
         : base(new TaskTerm[tasks.Count], map.Width, Work(tasks, map, options), pool,
             Factorizer.For(options.Lapack, search: !UsesSpectral(options)))
     {
+        if (tasks.HasMissing && map.Scales is null)
+        {
+            throw Errors.Argument($"Missing features need an automatic fit. Fill them in or drop them.", nameof(tasks));
+        }
+
         double unit = 0;
         for (int task = 0; task < Count && options.Weighting == TaskWeighting.ByRows; task++)
         {
