@@ -41,7 +41,9 @@ internal readonly unsafe record struct EdgePass(int[] From, int[] To, Matrix Tar
         fixed (int* from = From, to = To)
         fixed (double* s = Targets, nu = StepWeights, gains = Gains, z = nodes)
         {
-            return Simd.Run(Targets.Stride, new Gaps(first, first + count, Targets.Stride, from, to, s, nu, gains, z, scale, rowScales, output));
+            int end = first + count, prefetchEnd = Lookahead.End(end, nodes);
+            var gaps = new Gaps(first, end, Targets.Stride, from, to, s, nu, gains, z, scale, rowScales, output, prefetchEnd);
+            return Simd.Run(Targets.Stride, gaps);
         }
     }
 
@@ -85,7 +87,7 @@ internal readonly unsafe record struct EdgePass(int[] From, int[] To, Matrix Tar
 
     private readonly struct Gaps(
         int first, int end, nint stride, int* from, int* to, double* targets, double* stepWeights, double* gains,
-        double* nodes, double scale, double* rowScales, float* result) : IKernel
+        double* nodes, double scale, double* rowScales, float* result, nint prefetchEnd) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
@@ -96,6 +98,11 @@ internal readonly unsafe record struct EdgePass(int[] From, int[] To, Matrix Tar
             T sum = default;
             for (nint e = first; e < last; e++, row += length)
             {
+                if (e < prefetchEnd)
+                {
+                    Lookahead.Row(nodes + (to[e + Lookahead.Links] * length), length);
+                }
+
                 double* head = nodes + (from[e] * length), tail = nodes + (to[e] * length);
                 T lost = T.All((gains[e] / stepWeights[e]) - 1);
                 if (output == null)

@@ -8,9 +8,6 @@ namespace Mtlrrc.Kernels;
 /// </summary>
 internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, int[] Edges, Matrix Targets, double[] StepWeights, Matrix Centroids)
 {
-    // In a large graph each link is several cache misses, so those of a later link are asked for early.
-    private const int Lookahead = 24, CachedNumbers = 1 << 18, PrefetchedNumbers = 24;
-
     /// <summary>
     /// One sweep over the given tasks' edges. It writes what the coupling system still lacks at <paramref name="guess"/>,
     /// and returns the squared dual residual Σ ‖σ(v − u) + Σ ± dual‖².
@@ -25,7 +22,7 @@ internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, i
         fixed (double* z = guess, r = shortfall)
         {
             double* signs = stackalloc double[] { 1, -1 };
-            int prefetchEnd = edges.Targets.Span.Length > CachedNumbers ? Starts[end] - Lookahead : 0;
+            int prefetchEnd = Lookahead.End(Starts[end], edges.Targets);
             var kernel = new Gathering(first, end, stride, starts, neighbors, incident, v, sigma, u, s, nu, gains, z, r, signs, prefetchEnd);
             return Simd.Run(stride, kernel);
         }
@@ -69,15 +66,9 @@ internal readonly unsafe record struct NodePass(int[] Starts, int[] Neighbors, i
         {
             for (nint k = starts[m], last = Math.Min(starts[m + 1], prefetchEnd); k < last; k++)
             {
-                nint later = edges[k + Lookahead];
-                double* target = edgeTargets + (later * stride);
-                double* neighbor = guess + (neighbors[k + Lookahead] * stride);
-                for (nint at = 0; at < Math.Min(stride, PrefetchedNumbers); at += 8)
-                {
-                    Simd.Prefetch<Scalar>(target + at);
-                    Simd.Prefetch<Scalar>(neighbor + at);
-                }
-
+                nint later = edges[k + Lookahead.Links];
+                Lookahead.Row(edgeTargets + (later * stride), stride);
+                Lookahead.Row(guess + (neighbors[k + Lookahead.Links] * stride), stride);
                 Simd.Prefetch<Scalar>(gains + later);
                 Simd.Prefetch<Scalar>(edgeStepWeights + later);
             }

@@ -22,13 +22,16 @@ internal readonly unsafe record struct SparseRows(int[] Starts, int[] Columns, d
         fixed (int* starts = Starts, columns = Columns)
         fixed (double* weights = Weights, x = input, r = result, s = source, scales = rowScales, a = addend)
         {
-            Simd.RunStrips(0, result.Stride, 4, new Product(starts, columns, weights, first, end, result.Stride, x, r, s, sourceScale, scales, ownScale, a));
+            int prefetchEnd = Lookahead.End(Starts[end], input);
+            var product = new Product(
+                starts, columns, weights, first, end, result.Stride, x, r, s, sourceScale, scales, ownScale, a, prefetchEnd);
+            Simd.RunStrips(0, result.Stride, 4, product);
         }
     }
 
     private readonly struct Product(
         int* starts, int* columns, double* weights, int first, int end, nint stride, double* input, double* result,
-        double* source, double sourceScale, double* rowScales, double ownScale, double* addend) : IStripKernel
+        double* source, double sourceScale, double* rowScales, double ownScale, double* addend, nint prefetchEnd) : IStripKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>(int column) where T : struct, ILanes<T>
@@ -46,6 +49,11 @@ internal readonly unsafe record struct SparseRows(int[] Starts, int[] Columns, d
                 }
 
                 nint k = starts[i], last = starts[i + 1];
+                for (nint link = k; link < Math.Min(last, prefetchEnd); link++)
+                {
+                    Simd.Prefetch<T>(x + (neighbors[link + Lookahead.Links] * length));
+                }
+
                 for (; values == null && k < last; k++)
                 {
                     sum += T.Load(x + (neighbors[k] * length));

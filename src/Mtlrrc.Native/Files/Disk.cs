@@ -21,7 +21,7 @@ internal static partial class Disk
     public static void SyncFile(SafeFileHandle file) => ThrowOn(
         OperatingSystem.IsWindows() ? SyncWindowsFile(file) : SyncDescriptor((int)file.DangerousGetHandle()), file);
 
-    /// <summary>Makes a rename within the folder last. A folder that may be written but not opened is passed over.</summary>
+    /// <summary>Makes a rename within the folder last. One that may not be opened is passed over.</summary>
     /// <exception cref="IOException">The folder's entries may not be on the disk.</exception>
     public static void SyncFolder(string folder) =>
         ThrowOn(OperatingSystem.IsWindows() ? SyncWindowsFolder(folder) : SyncUnixFolder(folder));

@@ -47,7 +47,7 @@ internal sealed class Arena(long expectedDoubles = 0, Rentals? rentals = null)
             int size = (int)Math.Max(length, wanted) + LineDoubles;
             _slab = rentals is not null && size is >= SmallestRental and <= LargestSlab + LineDoubles
                 ? rentals.Rent(size)
-                : GC.AllocateUninitializedArray<double>(size, pinned: true);
+                : SlabPool.Allocate(size);
             _used = AlignedStart();
         }
 

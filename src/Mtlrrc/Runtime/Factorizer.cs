@@ -7,6 +7,9 @@ namespace Mtlrrc;
 /// <summary>Cholesky through the chosen LAPACK, or through the managed kernel where there is none.</summary>
 internal readonly struct Factorizer
 {
+    // Below this order the call alone costs about what the managed kernel does.
+    private const int LeastNativeOrder = 32;
+
     private readonly Lapack? _library;
 
     // Past this order the library would start threads that fight ours. The rule ignores our own thread count, so that
@@ -31,7 +34,7 @@ internal readonly struct Factorizer
     public bool TryInvertFactor(Matrix square)
     {
         bool factored;
-        if (_library is null || square.Rows > _largestOrder)
+        if (_library is null || square.Rows < LeastNativeOrder || square.Rows > _largestOrder)
         {
             factored = Cholesky.TryFactor(square);
         }

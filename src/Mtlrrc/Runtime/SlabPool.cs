@@ -1,4 +1,5 @@
 using System.Numerics;
+using Mtlrrc.Native;
 
 namespace Mtlrrc;
 
@@ -22,6 +23,14 @@ internal sealed class SlabPool(long keptBytes)
     public static SlabPool Shared { get; } =
         new(Math.Min(MostKeptBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / LimitPerKeptByte));
 
+    /// <summary>A new array of leftovers that never moves.</summary>
+    public static double[] Allocate(int length)
+    {
+        double[] slab = GC.AllocateUninitializedArray<double>(length, pinned: true);
+        HugePages.Request(slab);
+        return slab;
+    }
+
     /// <summary>An array of leftovers, at least this long and at most twice, that never moves.</summary>
     public double[] Take(int length)
     {
@@ -36,7 +45,7 @@ internal sealed class SlabPool(long keptBytes)
         // A few sizes to each doubling, so that problems of nearly one size share their arrays.
         long step = Math.Max(1, BitOperations.RoundUpToPowerOf2((uint)length) / 32);
         long rounded = Math.Min((length + step - 1) / step * step, Array.MaxLength);
-        return GC.AllocateUninitializedArray<double>((int)rounded, pinned: true);
+        return Allocate((int)rounded);
     }
 
     /// <summary>Takes back arrays that came from <see cref="Take"/>.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -23,6 +24,7 @@ internal readonly record struct Link(double Strength, GroupPenalty Function, dou
     public double ConvexReach => Function.ConvexReach * Threshold;
 
     /// <summary>ω at a distance from the centroid.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Weight(double distance)
     {
         double weight = Function.Weight(distance < Nearest ? Nearest : distance > Farthest ? Farthest : distance, Threshold, Gamma);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -68,6 +69,7 @@ internal sealed class SolveState
     }
 
     /// <summary>What ties a task to its centroid in the objective being iterated on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Link LinkOf(int task)
     {
         double scale = ThresholdScales?[task] ?? 1;

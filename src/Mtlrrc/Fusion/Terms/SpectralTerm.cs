@@ -54,6 +54,14 @@ internal sealed partial class SpectralTerm : RegressionTerm
 
     public override bool CanHold(int rows) => !_wide || rows <= _room.Rows - (HasFreeIntercept ? 1 : 0);
 
+    // A larger basis is a long enough stream for the processor to follow.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Prefetch()
+    {
+        Lookahead.All(_vectors.Slice(0, VectorRows + Tridiagonal.StorageRows));
+        Lookahead.All(_basis.Span.Length < SmallestSweep ? _basis : _basis.Slice(0, 1));
+    }
+
     /// <summary>Most steps of a wide task keep its ω, and those need only one reading of the basis.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override StepOutcome Step(in Link link, ReadOnlySpan<double> target, double stepWeight, ref double weight, Span<double> result)

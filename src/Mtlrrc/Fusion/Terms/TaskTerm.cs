@@ -29,6 +29,11 @@ internal abstract class TaskTerm
     /// <summary>How many strengths a step may try while it looks for ω.</summary>
     protected virtual int TrialsPerStep => 6;
 
+    /// <summary>Asks for the memory that the next step will read.</summary>
+    public virtual void Prefetch()
+    {
+    }
+
     /// <summary>Does the part of a fit that depends on the centre alone.</summary>
     public virtual void Aim(ReadOnlySpan<double> centre)
     {

@@ -19,7 +19,11 @@ internal class TaskTerms
         StepWork = work;
 
         // The passes over the graph add some fifty vectors to each task's own work.
-        Blocks = Blocks.Of(terms.Length, (work / terms.Length) + (50L * Stride), 2 * WorkPerBlock);
+        int blocks = Blocks.Of(terms.Length, (work / terms.Length) + (50L * Stride), 2 * WorkPerBlock).Count;
+
+        // An odd block would leave one of two threads idle.
+        blocks += blocks > 1 ? blocks % 2 : 0;
+        Blocks = new(terms.Length, (terms.Length + blocks - 1) / blocks);
     }
 
     public int Count => Items.Length;

@@ -30,8 +30,10 @@ internal sealed class ClusterMoves
 
     // For each cluster: its links' strengths, and its tasks' step weights and energies.
     private readonly double[] _pulls, _stepWeights, _energies;
-    private readonly SquareBlocks _hessians, _factors;
-    private readonly Matrix _forces, _square, _otherSquare, _sum, _vectors;
+    private readonly SquareBlocks _hessians, _factors, _roots;
+    private readonly Matrix _forces, _square, _otherSquare, _sum, _vectors, _spares;
+    private readonly (double Pull, double Ridge, int Version)[] _measuredAt;
+    private readonly Action<int, int> _measureTasks;
     private double _leastWork;
     private int _count;
 
@@ -40,7 +42,7 @@ internal sealed class ClusterMoves
     /// <param name="hessians">
     /// Room for a block for each task. It may be used for something else after <see cref="Forget"/>.
     /// </param>
-    /// <param name="factors">As much again.</param>
+    /// <param name="factors">Twice as much again.</param>
     /// <param name="arena">The source of the rest.</param>
     public ClusterMoves(
         SolveState state, Conditioning conditioning, SquareBlocks hessians, SquareBlocks factors, Arena arena)
@@ -62,13 +64,21 @@ internal sealed class ClusterMoves
         _otherSquare = arena.Uninitialized(_terms.Width, _terms.Stride);
         _sum = arena.Uninitialized(_terms.Width, _terms.Stride);
         _vectors = arena.Zeros(2, _terms.Stride);
+        _roots = new SquareBlocks(2 * _terms.Pool.Count, _terms.Width, arena);
+        _spares = arena.Zeros(_terms.Pool.Count, _terms.Stride);
+        _measuredAt = new (double, double, int)[_terms.Count];
+        _measureTasks = MeasureTasks;
     }
 
     public Conditioning Conditioning { get; }
 
     public bool IsMeasured => _count > 0;
 
-    public void Forget() => _count = 0;
+    public void Forget()
+    {
+        _count = 0;
+        Array.Clear(_measuredAt);
+    }
 
     /// <summary>Whether the clusters that were last measured are those that are fused now.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -85,6 +95,7 @@ internal sealed class ClusterMoves
         _leastWork = double.PositiveInfinity;
         FindClusters(edges);
         _groups.Start(_count, _clusters, edges);
+        _terms.Pool.Run(_terms.Blocks.Count, _measureTasks);
         for (int task = 0; task < _clusters.Length; task++)
         {
             _stepWeights[_clusters[task]] += tasks.StepWeights[task];
@@ -216,16 +227,36 @@ internal sealed class ClusterMoves
         }
     }
 
-    // Through a link of strength a, a task resists its centroid with a I − a² (H + a I)⁻¹. The two parts are summed apart.
+    private double PullOn(int task) => _state.Regularization.Lambda1 * _state.Solution.LinkWeights[task];
+
+    private Matrix ComplianceOf(int task) => _factors[_terms.Count + task];
+
+    // Through a link of strength a, a task resists its centroid with a I − a² (H + a I)⁻¹. The second part is kept for
+    // as long as it holds, which for a quadratic loss is while the link and the rows stay the same.
+    private void MeasureTasks(int block, int worker)
+    {
+        Matrix root = _roots[2 * worker];
+        for (int task = _terms.Blocks.First(block); task < _terms.Blocks.End(block); task++)
+        {
+            (double Pull, double Ridge, int Version) now = (PullOn(task), _terms.Settings.Ridge, _terms.Version);
+            if (now.Pull > 0 && !(_terms.IsSpectral && now == _measuredAt[task]))
+            {
+                _measuredAt[task] = now;
+                _terms[task].WriteInverseRoot(now.Pull, root, _roots[(2 * worker) + 1], _spares[worker]);
+                Vectors.Scale(now.Pull, root.Span, root.Span);
+                ComplianceOf(task).Span.Clear();
+                MatrixProduct.AddGram(root, ComplianceOf(task));
+            }
+        }
+    }
+
     private void AddTask(int task)
     {
-        double pull = _state.Regularization.Lambda1 * _state.Solution.LinkWeights[task];
-        if (pull > 0)
+        if (PullOn(task) is > 0 and double pull)
         {
+            Span<double> hessian = _hessians[_clusters[task]].Span;
             _pulls[_clusters[task]] += pull;
-            _terms[task].WriteInverseRoot(pull, _square, _otherSquare, _vectors[0]);
-            Vectors.Scale(pull, _square.Span, _square.Span);
-            MatrixProduct.AddGram(_square, _hessians[_clusters[task]]);
+            Vectors.Blend(1, hessian, 1, ComplianceOf(task).Span, hessian);
         }
     }
 

@@ -62,7 +62,7 @@ internal sealed class ConvexLinks(SolveState state)
     /// The link for a task's next step. If the old one may be out of date, the task is first fitted to the agreed
     /// centroid under its true link.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Link StandIn(
         int task, in Link link, ReadOnlySpan<double> proposed, ReadOnlySpan<double> agreed, Span<double> scratch)
     {

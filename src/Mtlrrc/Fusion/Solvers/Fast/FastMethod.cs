@@ -20,6 +20,9 @@ internal sealed class FastMethod : Method
     // to rounding.
     private const double HistoryUnit = 1e6;
 
+    // Terms that hold more numbers than this come from memory at every step.
+    private const int CachedWork = 1 << 20;
+
     private readonly SolveState _state;
     private readonly Blocks _taskBlocks, _edgeBlocks;
     private readonly NodePass _tasks;
@@ -238,6 +241,11 @@ internal sealed class FastMethod : Method
         (Solution solution, bool isConvex) = (_state.Solution, _state.IsConvex);
         for (int task = first; task < first + count; task++)
         {
+            if (_state.Terms.StepWork > CachedWork && task + 1 < first + count)
+            {
+                _state.Terms[task + 1].Prefetch();
+            }
+
             TaskTerm term = _state.Terms[task];
             Span<double> target = _tasks.Targets[task], centroid = Centroids[task];
             double sigma = _tasks.StepWeights[task];
