@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Mtlrrc;
 
 /// <summary>
@@ -13,41 +11,44 @@ internal sealed class LinkageTree
     public LinkageTree(NearestNeighbors lists, int leastSize)
     {
         LeastSize = leastSize;
-        List<Dictionary<int, double>?> links = [.. Weigh(lists)];
-        _nodes.AddRange(links.Select(own => new Node([], 1, own!.Values.Sum(), 0, 0)));
 
-        // Follows best partners until two nodes choose each other, which is as good as the best pair of all.
+        // A group goes by the number of one of its points, and has links to other groups and a node.
+        Dictionary<int, double>[] links = Weigh(lists);
+        int[] nodes = [.. Enumerable.Range(0, links.Length)];
+        int[] sizes = [.. nodes.Select(_ => 1)];
+        _nodes.AddRange(links.Select(own => new Node([], 1, own.Values.Sum(), 0, 0)));
+
+        // Follows best partners until two groups choose each other, which is as good as the best pair of all.
         List<int> chain = [];
-        for (int node = 0; node < NodeCount; node++)
+        for (int group = 0; group < links.Length; group++)
         {
-            chain.AddRange(links[node] is null ? [] : [node]);
-            while (chain is [.., int last])
+            while (chain.Count > 0 || links[group].Count > 0)
             {
-                if (links[last]!.Count == 0)
+                int last = chain.Count > 0 ? chain[^1] : group;
+                int partner = BestPartner(links[last], sizes);
+                int earlier = chain.LastIndexOf(partner);
+                if (earlier < 0)
                 {
-                    Roots.Add(last);
-                    links[last] = null;
-                    chain.Clear();
-                    break;
+                    chain.Add(partner);
+                    continue;
                 }
 
-                int partner = links[last]!.MaxBy(link => link.Value / Size(link.Key)).Key;
-                int earlier = chain.LastIndexOf(partner);
-                chain.Add(partner);
-                if (earlier >= 0)
-                {
-                    // The partner is the one before, unless rounding has turned a tie into a loop.
-                    chain.RemoveRange(earlier, chain.Count - earlier);
-                    Join(partner, last, links);
-                }
+                // The partner is the one before, unless rounding has turned a tie into a loop.
+                chain.RemoveRange(earlier, chain.Count - earlier);
+                (int kept, int joined) = links[last].Count > links[partner].Count ? (last, partner) : (partner, last);
+                nodes[kept] = AddNode(nodes[partner], nodes[last], links[kept][joined]);
+                (sizes[kept], sizes[joined]) = (Size(nodes[kept]), 0);
+                MoveLinks(links, joined, kept);
             }
         }
+
+        Roots = [.. nodes.Where((_, group) => sizes[group] > 0)];
     }
 
     /// <summary>The fewest points that can be a cluster.</summary>
     public int LeastSize { get; }
 
-    public List<int> Roots { get; } = [];
+    public int[] Roots { get; }
 
     public int NodeCount => _nodes.Count;
 
@@ -113,30 +114,37 @@ internal sealed class LinkageTree
         return links;
     }
 
-    private void Join(int first, int second, List<Dictionary<int, double>?> links)
+    private static int BestPartner(Dictionary<int, double> links, int[] sizes)
     {
-        Node one = _nodes[first], other = _nodes[second];
-        double tie = links[first]![second];
-        Dictionary<int, double> joined = [];
-        foreach ((int end, double weight) in links[first]!.Concat(links[second]!))
+        (int best, double most) = (-1, -1);
+        foreach ((int other, double weight) in links)
         {
-            if (end != first && end != second)
+            (best, most) = weight > most * sizes[other] ? (other, weight / sizes[other]) : (best, most);
+        }
+
+        return best;
+    }
+
+    private static void MoveLinks(Dictionary<int, double>[] links, int from, int to)
+    {
+        foreach ((int end, double weight) in links[from])
+        {
+            links[end].Remove(from);
+            if (end != to)
             {
-                CollectionsMarshal.GetValueRefOrAddDefault(joined, end, out _) += weight;
+                links[to][end] = links[end][to] = links[to].GetValueOrDefault(end) + weight;
             }
         }
 
-        foreach ((int end, double weight) in joined)
-        {
-            links[end]!.Remove(first);
-            links[end]!.Remove(second);
-            links[end]![NodeCount] = weight;
-        }
+        links[from] = [];
+    }
 
-        links[first] = links[second] = null;
-        links.Add(joined);
+    private int AddNode(int first, int second, double tie)
+    {
+        Node one = _nodes[first], other = _nodes[second];
         double inner = one.InnerWeight + other.InnerWeight + tie;
         _nodes.Add(new([first, second], one.Size + other.Size, one.Volume + other.Volume, inner, tie));
+        return NodeCount - 1;
     }
 
     private sealed record Node(int[] Children, int Size, double Volume, double InnerWeight, double Tie);
