@@ -28,6 +28,9 @@ internal static class MadeUpModel
             Ridge = 1e-6,
             UnitTaskSize = 20,
             Retention = 0.125,
+
+            // Only a population can say what the mean over new tasks is.
+            AveragesNewTasks = false,
             Screen = seed % 2 == 1 ? new(8, 1.5, 0.01, 3.5) : null,
             Result = new(SolveStatus.IterationLimit, 42, 1.75, 1e-5, 2e-4),
             Coefficients = Values(3 * map.Width),
