@@ -147,6 +147,24 @@ public sealed class JunkRowTests
     }
 
     [Theory]
+    [InlineData(Family.Gaussian, 300, 40)]
+    [InlineData(Family.Gaussian, 5000, 40)]
+    [InlineData(Family.Gaussian, 300, 5)]
+    [InlineData(Family.Poisson, 8, 40)]
+    [InlineData(Family.Gamma, 8, 40)]
+    public void RowsOfDifferentTasksBearEachOtherOut(Family family, double lift, int tasksWithTheDay)
+    {
+        // One day of the year is unlike any other, and a feature marks it.
+        var world = new World(family, seed: 1);
+        Array.ForEach(world.Slopes, slopes => slopes[2] += lift);
+        int row = -1;
+        FitResult fit = world.Fit(world.Rows(50, () => ++row % 50 == 0 && row / 50 < tasksWithTheDay ? 1 : 0));
+
+        Assert.DoesNotContain(fit.Diagnostics, finding => finding.Kind == DiagnosticKind.ExtremeValue);
+        Assert.InRange(World.Error(fit.Model, world.Rows(5, () => 1)), 0, 1);
+    }
+
+    [Theory]
     [MemberData(nameof(Families))]
     public void AFitThatLosesBadlyToThePooledOneFallsBack(Family family)
     {

@@ -2,14 +2,11 @@ namespace Mtlrrc;
 
 /// <summary>
 /// Cells far outside their column's usual range. A fit starts without their rows, which could otherwise bend it until
-/// they look sound. A feature's far cells are then judged together: they are codes such as 9999, or real, like rain.
+/// they look sound, unless a <see cref="FarCellTrial"/> finds them real.
 /// </summary>
 internal static class FarCells
 {
     private const int CellsPerBlock = 20_000;
-
-    // The rough fit that judges them needs no more tasks than this with far cells, and as many others.
-    private const int MostTasks = 200;
 
     // Real cells may hide a code that is further still.
     private const int MostRounds = 3;
@@ -62,7 +59,7 @@ internal static class FarCells
         JunkRow[]?[] found = ListAll(tasks, design, pool);
         for (int round = 0; round < MostRounds; round++)
         {
-            if (RealRanges(tasks, design, noise, found, pool, token) is not { } ranges)
+            if (new FarCellTrial(tasks, design, noise, pool, token).RealRanges(found) is not { } ranges)
             {
                 break;
             }
@@ -125,66 +122,5 @@ internal static class FarCells
             }
         });
         return all;
-    }
-
-    /// <summary>The columns' ranges, widened to take in the far cells that are real; null if none is.</summary>
-    private static ColumnRange[]? RealRanges(
-        TaskSet tasks, Design design, NoisePrior noise, JunkRow[]?[] found, WorkerPool pool, CancellationToken token)
-    {
-        int[] affected =
-            [.. Enumerable.Range(0, tasks.Count).Where(task => found[task]?.Any(cell => cell.Feature >= 0) == true)];
-        if (affected.Length == 0)
-        {
-            return null;
-        }
-
-        int[] sample = [.. TaskSample.Of(affected, MostTasks).Union(TaskSample.Spread(tasks.Count, MostTasks)).Order()];
-        int[]?[] setAside = Array.ConvertAll(sample, task => RowsOf(found[task]));
-        var source = new RowSource(tasks.Subset(sample), design, setAside, pool.Count, keeps: true);
-        var learner = new Learner(source, design, pool, token);
-        Estimate rough = new StructureSearch(learner).Start(
-            design, noise, CentroidPrior.Even(design, 1, isLearned: true), hasOutliers: false);
-        rough = source.FitRowTerms(learner, rough, learnsVariances: true);
-
-        var judged = new (int Feature, double Value, double Support)[sample.Length][];
-        learner.ForEach(null, (task, summary, classifier) =>
-        {
-            classifier.Refit(rough.Population, summary, rough.Assignments[task], rough.Modes[task]);
-            JunkRow[] far = found[sample[task]] ?? [];
-            judged[task] =
-                Judge(rough.Population, rough.Assignments[task], classifier.Posterior, source.Rows(task), far);
-        });
-
-        ColumnRange[] ranges = [.. design.Fences];
-        foreach (var cells in judged.SelectMany(cells => cells).GroupBy(cell => cell.Feature))
-        {
-            // Junk is rare, so each value costs its odds. A code that is repeated is one piece of junk.
-            int values = cells.DistinctBy(cell => cell.Value).Count();
-            double rarity = (1 - values) * Math.Log(RowEvidence.JunkProbability);
-            if (rarity + cells.Sum(cell => cell.Support) > Policy.OutlierThreshold)
-            {
-                double[] distances = [.. cells.Select(cell => Math.Abs(cell.Value - ranges[cells.Key].Median))];
-                ranges[cells.Key] = ranges[cells.Key] with { Reach = Policy.ExtremeCell * Quantiles.Median(distances) };
-            }
-        }
-
-        return ranges.SequenceEqual(design.Fences) ? null : ranges;
-    }
-
-    private static (int Feature, double Value, double Support)[] Judge(
-        Population population, Assignment assignment, Posterior posterior, TaskRows rows, JunkRow[] cells)
-    {
-        Design design = population.Design;
-        var forecaster = new RowForecaster(design.Width);
-        List<(int, double, double)> judged = [];
-        foreach ((int row, int feature) in cells.Where(cell => cell.Feature >= 0))
-        {
-            RowForecast asReal = forecaster.Of(population, assignment, posterior, rows, row);
-            RowForecast asOrdinary = forecaster.Of(population, assignment, posterior, rows, row, ignoresFarCells: true);
-            double value = design.Map.Prepare(feature, rows.Features(row)[feature]);
-            judged.Add((feature, value, Support(design.Likelihood, asReal, asOrdinary)));
-        }
-
-        return [.. judged];
     }
 }
