@@ -11,7 +11,11 @@ internal sealed class DemoCommand : ToolCommand
     private readonly Option<string?> _report;
 
     public DemoCommand()
-        : base("demo", "Simulate tasks, fit them with no settings, and compare what was found with the truth.", "mtlrrc demo --report demo.html", "mtlrrc demo --case shifted --outliers 0.4 --seed 2")
+        : base(
+            "demo",
+            "Simulate tasks, fit them with no settings, and compare what was found with the truth.",
+            "mtlrrc demo --report demo.html",
+            "mtlrrc demo --case shifted --outliers 0.4 --seed 2")
     {
         _report = this.AddText("--report", "OUT.html", "Save a report with pictures.");
         _simulation = new SimulationFlags(this);
@@ -29,7 +33,8 @@ internal sealed class DemoCommand : ToolCommand
         TimeSpan elapsed = Stopwatch.GetElapsedTime(start);
         if (report is not null)
         {
-            terminal.Write(report, output => HtmlReport.Write(output, "simulated tasks", answers, defaults.Tolerance, []));
+            terminal.Write(
+                report, output => HtmlReport.Write(output, "simulated tasks", answers, defaults.Tolerance, []));
         }
 
         terminal.Print(output =>
@@ -61,7 +66,8 @@ internal sealed class DemoCommand : ToolCommand
     private static IEnumerable<Fact> Score(Simulation truth, MultiTaskModel model)
     {
         int[] outliers = [.. Enumerable.Range(0, model.TaskCount).Where(truth.IsOutlier)];
-        int caught = outliers.Count(model.IsOutlier), flagged = Enumerable.Range(0, model.TaskCount).Count(model.IsOutlier);
+        int caught = outliers.Count(model.IsOutlier);
+        int flagged = Enumerable.Range(0, model.TaskCount).Count(model.IsOutlier);
         yield return new("Detection", $"{caught} of {Wording.Count(outliers.Length, "true outlier")} flagged, with {Wording.Count(flagged - caught, "false alarm")}");
         yield return new("Test NMSE", $"{Wording.Rounded(model.Evaluate(truth.Test).Nmse ?? double.NaN)} on fresh rows (0 is perfect; 1 is no better than each task's mean)");
     }

@@ -59,8 +59,8 @@ internal sealed class FitCommand : ToolCommand
         if (_flags.Report(parsed) is string report)
         {
             TaskHistory[] histories = data.Tasks.HasTimes ? Forecasts(data.Tasks, options, terminal) : [];
-            terminal.Write(
-                report, output => HtmlReport.Write(output, _flags.Title(parsed), answers, options.Tolerance, histories));
+            string title = _flags.Title(parsed);
+            terminal.Write(report, output => HtmlReport.Write(output, title, answers, options.Tolerance, histories));
         }
 
         if (_flags.PrintsJson(parsed))
@@ -78,11 +78,13 @@ internal sealed class FitCommand : ToolCommand
     {
         try
         {
-            return terminal.Track("Backtesting", progress => Backtest.Run(tasks, options, progress, terminal.Cancellation));
+            return terminal.Track(
+                "Backtesting", progress => Backtest.Run(tasks, options, progress, terminal.Cancellation));
         }
         catch (ArgumentException e)
         {
-            terminal.Note($"the report draws no forecasts, since the earlier rows alone cannot be fitted: {Wording.Reason(e)}");
+            terminal.Note(
+                $"the report draws no forecasts, since the earlier rows alone cannot be fitted: {Wording.Reason(e)}");
             return [];
         }
     }

@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>The arguments of a command that fits a file, and the reading, fitting and saving that they ask for.</summary>
+/// <summary>
+/// The arguments of a command that fits a file, and the reading, fitting and saving that they ask for.
+/// </summary>
 /// <param name="command">The command to add them to, in the order that help lists them.</param>
 /// <param name="rows">What the data file holds.</param>
 /// <param name="json">What <c>--json</c> prints.</param>
@@ -42,7 +44,9 @@ internal sealed class FitFlags(Command command, string rows, string json)
 
     /// <summary>The data's name in a report.</summary>
     public string Title(ParseResult parsed) =>
-        DataFile(parsed) == "-" ? "standard input" : Path.GetFileName(Path.TrimEndingDirectorySeparator(DataFile(parsed)));
+        DataFile(parsed) == "-"
+            ? "standard input"
+            : Path.GetFileName(Path.TrimEndingDirectorySeparator(DataFile(parsed)));
 
     public string? Report(ParseResult parsed) => parsed.GetValue(_report);
 
@@ -50,7 +54,8 @@ internal sealed class FitFlags(Command command, string rows, string json)
 
     public bool SavesLive(ParseResult parsed) => parsed.GetValue(_live) is not null;
 
-    public bool SavesModel(ParseResult parsed) => (parsed.GetValue(_model) ?? parsed.GetValue(_coefficients)) is not null;
+    public bool SavesModel(ParseResult parsed) =>
+        (parsed.GetValue(_model) ?? parsed.GetValue(_coefficients)) is not null;
 
     /// <summary>Refuses outputs that clash, and says whether they leave standard output free.</summary>
     public bool CheckOutputs(ParseResult parsed, string? other = null)
@@ -88,7 +93,8 @@ internal sealed class FitFlags(Command command, string rows, string json)
         TrainingData data = Read(reading => Cli.DataFile.ReadTraining(DataFile(parsed), columns, reading));
         (TaskSet tasks, DataSchema schema) = data;
         string[] curves = CurveNames(parsed.GetValue(_curve) ?? [], schema);
-        string? automatic = tasks.HasTimes ? "--time" : curves is not [] ? "--curve" : schema.AllowsMissing ? "--keep-missing" : null;
+        string? automatic =
+            tasks.HasTimes ? "--time" : curves is not [] ? "--curve" : schema.AllowsMissing ? "--keep-missing" : null;
         if (automatic is not null && !columns.AllowsCodes)
         {
             throw new InputException($"{automatic} needs an automatic fit. {TuningFlags.ToBeAutomatic}");

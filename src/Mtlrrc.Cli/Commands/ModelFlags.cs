@@ -12,7 +12,8 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
         : command.AddFile("MODEL.json", "A model saved by fit --model, or a checkpoint.");
     private readonly Argument<string> _data = command.AddFile(
         "DATA.csv", $"{rows} Columns are matched by name. - is standard input.");
-    private readonly Option<string[]> _task = command.AddColumns("--task", $"The task column or columns. {AsInFitting}");
+    private readonly Option<string[]> _task =
+        command.AddColumns("--task", $"The task column or columns. {AsInFitting}");
     private readonly Option<string[]>? _response = readsResponse
         ? command.AddColumns("--response", $"The response column or columns. {AsInFitting}")
         : null;
@@ -48,7 +49,8 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
     {
         if (parsed.GetValue(_time) is not null && drift is null)
         {
-            throw InputException.In(ModelFile(parsed), "the model has no time. Leave out --time, or fit it again with that.");
+            throw InputException.In(
+                ModelFile(parsed), "the model has no time. Leave out --time, or fit it again with that.");
         }
 
         RoleNames roles = Rename(schema.Roles, parsed);
@@ -68,7 +70,8 @@ internal sealed class ModelFlags(Command command, string rows, bool readsRespons
         return fitted with
         {
             Task = parsed.GetValue(_task) is [_, ..] task ? task : fitted.Task,
-            Response = _response is not null && parsed.GetValue(_response) is [_, ..] response ? response : fitted.Response,
+            Response =
+                _response is not null && parsed.GetValue(_response) is [_, ..] response ? response : fitted.Response,
             Time = parsed.GetValue(_time) ?? fitted.Time,
             Weight = parsed.GetValue(_weight) ?? fitted.Weight,
             Trials = parsed.GetValue(_trials) ?? fitted.Trials,

@@ -20,7 +20,8 @@ internal sealed record PredictionRequest
 /// <summary>A model's predictions for every row of a file.</summary>
 internal sealed class Predictions(MultiTaskModel model, string file, PredictionRequest request, string[] keptNames)
 {
-    public const string Overflow = "the prediction overflows. The row is far outside the data that the model was fitted on.";
+    public const string Overflow =
+        "the prediction overflows. The row is far outside the data that the model was fitted on.";
 
     private readonly List<Prediction> _rows = [];
     private readonly HashSet<string> _pooledTasks = new(StringComparer.Ordinal);
@@ -142,7 +143,9 @@ internal sealed class Predictions(MultiTaskModel model, string file, PredictionR
 
         double mean = predictor.Mean(row.Features, row.Offset, row.Time);
         PredictionInterval bounds =
-            request.Level is double level ? predictor.Interval(row.Features, level, row.Offset, size, row.Time) : default;
+            request.Level is double level
+                ? predictor.Interval(row.Features, level, row.Offset, size, row.Time)
+                : default;
         double quantile =
             request.Quantile is double share ? predictor.Quantile(row.Features, share, row.Offset, size, row.Time) : 0;
         Held.Watch(row.Line, model.GetLimits(row.Offset), mean, Math.Max(bounds.Upper, quantile));

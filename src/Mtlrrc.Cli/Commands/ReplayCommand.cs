@@ -29,7 +29,8 @@ internal sealed class ReplayCommand : ToolCommand
         TrainingOptions columns = _fit.Columns(parsed) with { Before = parsed.GetValue(_from), IsLive = true };
         if (columns is { Roles.Time: null } or { Before: null })
         {
-            throw new InputException("replay needs --time, the column of the rows' times, and --from, the first time to forecast.");
+            throw new InputException(
+                "replay needs --time, the column of the rows' times, and --from, the first time to forecast.");
         }
 
         CheckCanBeReadTwice(data);
@@ -42,7 +43,8 @@ internal sealed class ReplayCommand : ToolCommand
         _fit.Reading.Read(parsed, terminal, reading => replay.Read(data, training.Before!.Value, reading));
         terminal.Track("Replaying", progress => replay.Run(progress, terminal.Cancellation));
         ReplayScore score = ReplayScore.Of(replay)
-            ?? throw InputException.In(data, "no row from --from on has a response and a weight, so there is nothing to replay.");
+            ?? throw InputException.In(
+                data, "no row from --from on has a response and a weight, so there is nothing to replay.");
         replay.Held.Tell(data, terminal);
         string[] late = [.. live.Warnings];
         Array.ForEach(late, terminal.Warn);
@@ -86,7 +88,8 @@ internal sealed class ReplayCommand : ToolCommand
         using Stream? stream = file == "-" || Directory.Exists(file) ? null : InputFile.Open(file);
         if (file == "-" || stream is { CanSeek: false })
         {
-            throw InputException.In(file, "replay reads its rows twice, so it cannot take a pipe. Save them to a file.");
+            throw InputException.In(
+                file, "replay reads its rows twice, so it cannot take a pipe. Save them to a file.");
         }
     }
 }

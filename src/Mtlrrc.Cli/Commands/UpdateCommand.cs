@@ -47,13 +47,14 @@ internal sealed class UpdateCommand : ToolCommand
             terminal.Warn(warning);
         }
 
-        string news = $"{Wording.Count(live.TaskCount - tasks, "new task")} and {Wording.Count(CountLevels(live) - levels, "new level")}";
-        terminal.Print(output => TextTable.WriteFacts(
-            output,
-            [
-                new("Learned", $"{Wording.Count(feed.RowsFed, "row")}, with {news}"),
-                new("Model", $"{Wording.Count(live.TaskCount, "task")} in {Wording.Count(live.ClusterCount, "cluster")}"),
-            ]));
+        string newTasks = Wording.Count(live.TaskCount - tasks, "new task");
+        string newLevels = Wording.Count(CountLevels(live) - levels, "new level");
+        Fact[] facts =
+        [
+            new("Learned", $"{Wording.Count(feed.RowsFed, "row")}, with {newTasks} and {newLevels}"),
+            new("Model", $"{Wording.Count(live.TaskCount, "task")} in {Wording.Count(live.ClusterCount, "cluster")}"),
+        ];
+        terminal.Print(output => TextTable.WriteFacts(output, facts));
     }
 
     private static int CountLevels(LiveModel live) =>

@@ -4,7 +4,8 @@ namespace Mtlrrc.Cli;
 /// <param name="likelihood">Says how a response depends on its row's offset.</param>
 internal sealed class LastValues(Likelihood likelihood)
 {
-    private readonly Dictionary<string, (double? Time, double Total, double Size)> _latest = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, (double? Time, double Total, double Size)> _latest =
+        new(StringComparer.Ordinal);
 
     public void Add(string task, Outcome row)
     {

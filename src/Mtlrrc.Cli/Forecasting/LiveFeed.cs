@@ -86,7 +86,8 @@ internal readonly record struct Outcome(double? Time, double Response, double We
 
     /// <param name="row">A row that was read to be learned.</param>
     /// <param name="response">Which of its tasks, where it has several responses.</param>
-    public static Outcome Of(RowStream row, int response) => new(row.Time, row.Response(response), row.Weight, row.Offset);
+    public static Outcome Of(RowStream row, int response) =>
+        new(row.Time, row.Response(response), row.Weight, row.Offset);
 
     /// <summary>The rows of one task.</summary>
     public static Outcome[] Of(TaskSet tasks, int task)

@@ -43,7 +43,8 @@ internal sealed class Replay(FitAnswers start, LiveModel live, double? level)
 
         return _rows.Count > 0
             ? this
-            : throw InputException.In(file, "every row is before --from, so there is nothing to replay. Give an earlier time.");
+            : throw InputException.In(
+                file, "every row is before --from, so there is nothing to replay. Give an earlier time.");
     }
 
     public Replay Run(IProgress<FitProgress>? progress, CancellationToken cancellation)

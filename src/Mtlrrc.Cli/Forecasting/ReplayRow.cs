@@ -32,5 +32,6 @@ internal sealed class ReplayRow(RowStream row, int response)
 internal readonly record struct Forecast(double Mean, double Lower = 0, double Upper = 0)
 {
     // Bounds on a share are whole numbers of trials over the trials, which the response may round otherwise.
-    public bool Covers(double response) => Lower - response <= 1e-12 * Math.Abs(Lower) && response - Upper <= 1e-12 * Math.Abs(Upper);
+    public bool Covers(double response) =>
+        Lower - response <= 1e-12 * Math.Abs(Lower) && response - Upper <= 1e-12 * Math.Abs(Upper);
 }

@@ -20,7 +20,8 @@ internal readonly struct RowPredictor(MultiTaskModel model, int? task)
             _ => model.Pooled.PredictInterval(features, level, offset, size),
         };
 
-    public double Quantile(ReadOnlySpan<double> features, double probability, double offset, double size, double? time) =>
+    public double Quantile(
+        ReadOnlySpan<double> features, double probability, double offset, double size, double? time) =>
         task is int known
             ? model.PredictQuantile(known, features, probability, offset, size, time)
             : model.Pooled.PredictQuantile(features, probability, offset, size, time);

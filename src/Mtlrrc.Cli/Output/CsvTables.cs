@@ -5,7 +5,8 @@ namespace Mtlrrc.Cli;
 /// <summary>The CSV files that commands write: comma-separated, with numbers that read back exactly.</summary>
 internal static class CsvTables
 {
-    public static void WriteHeader(TextWriter output, IEnumerable<string> names) => output.WriteLine(string.Join(',', names.Select(CsvCell.Text)));
+    public static void WriteHeader(TextWriter output, IEnumerable<string> names) =>
+        output.WriteLine(string.Join(',', names.Select(CsvCell.Text)));
 
     /// <summary>Adds numbers to a row that has been started, and ends it.</summary>
     public static void EndRow(TextWriter output, params ReadOnlySpan<double> values)
@@ -26,7 +27,8 @@ internal static class CsvTables
         WriteHeader(output, ["task", "cluster", "isOutlier", "outlierScore", "intercept", .. model.FeatureNames]);
         for (int task = 0; task < model.TaskCount; task++)
         {
-            output.Write($"{CsvCell.Text(model.TaskIds[task])},{model.GetCluster(task)},{CsvCell.Flag(model.IsOutlier(task))}");
+            output.Write(
+                $"{CsvCell.Text(model.TaskIds[task])},{model.GetCluster(task)},{CsvCell.Flag(model.IsOutlier(task))}");
             EndRow(output, [outlierScore(task), model.GetIntercept(task), .. model.GetCoefficients(task)]);
         }
     }

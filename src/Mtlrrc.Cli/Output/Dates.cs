@@ -10,7 +10,8 @@ internal static class Dates
 
     public static double Clamp(double days) => Math.Clamp(days, First, Last);
 
-    public static DateTime Of(double days) => DateTime.UnixEpoch.AddSeconds(Math.Round(Clamp(days) * TimeSpan.SecondsPerDay));
+    public static DateTime Of(double days) =>
+        DateTime.UnixEpoch.AddSeconds(Math.Round(Clamp(days) * TimeSpan.SecondsPerDay));
 
     /// <summary>The date, with the time of day unless that is midnight.</summary>
     public static string Spell(double days) => Of(days).ToString(

@@ -134,8 +134,10 @@ internal sealed class EffectWords(MultiTaskModel model, DataSchema schema)
         double precision = Math.Abs(value - usual) / 10;
 
         // A standard error is on the scale of the linear predictor, which a probability or a rate is not.
-        string margin = error is double known && (!isBaseline || Ratio is null) ? $" (s.e. {Figures.Rough(known)})" : "";
-        return $"{Subject(term)} is {Value(term, value, precision)}{margin}, against {Value(term, usual, precision)} {where}";
+        string margin =
+            error is double known && (!isBaseline || Ratio is null) ? $" (s.e. {Figures.Rough(known)})" : "";
+        return $"{Subject(term)} is {Value(term, value, precision)}{margin}, "
+            + $"against {Value(term, usual, precision)} {where}";
     }
 
     private static string Value(EffectTerm term, double value, double? error) =>

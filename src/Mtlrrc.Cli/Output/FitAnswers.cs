@@ -36,7 +36,8 @@ internal sealed class FitAnswers(TaskSet tasks, FitResult result, DataSchema sch
     [
         .. Ranking.OrderBy(column => column.IsOneHot)
             .SelectMany(column => column.Terms)
-            .Where(index => Explanation.Effects[index].Term is { Kind: EffectKind.Coefficient } term && !Words.IsClock(term)),
+            .Where(index => Explanation.Effects[index].Term.Kind == EffectKind.Coefficient)
+            .Where(index => !Words.IsClock(Explanation.Effects[index].Term)),
     ];
 
     public TimeWords Time => field ??= new(schema);

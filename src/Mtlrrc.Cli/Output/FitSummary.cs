@@ -26,7 +26,8 @@ internal static class FitSummary
         $"{fit.Words.Response}, {fit.Words.Distribution}; {Wording.Count(fit.Tasks.Count, "task")}, "
         + $"{Wording.Count(fit.Tasks.RowCount, "row")}, {Wording.Count(fit.Schema.Columns.Count, "feature")}");
 
-    public static Fact[] DescribeDrift(FitAnswers fit) => Labelled("Drift", fit.Time.Describe(fit.Model, fit.Words.Predictor));
+    public static Fact[] DescribeDrift(FitAnswers fit) =>
+        Labelled("Drift", fit.Time.Describe(fit.Model, fit.Words.Predictor));
 
     public static string DescribeHeldOut(FitAnswers fit)
     {

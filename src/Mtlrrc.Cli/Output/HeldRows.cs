@@ -24,7 +24,8 @@ internal sealed class HeldRows
         const string Limit = "held to the limit that earlier responses set";
         if (_means.Count > 0)
         {
-            terminal.Warn($"{file}: the prediction is {Limit} for {Describe(_means)}. Such rows lie far outside the data.");
+            terminal.Warn(
+                $"{file}: the prediction is {Limit} for {Describe(_means)}. Such rows lie far outside the data.");
         }
 
         if (_bounds.Count > 0)

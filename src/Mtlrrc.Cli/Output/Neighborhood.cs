@@ -34,25 +34,35 @@ internal sealed class Neighborhood
             double linked = _edges.Average(edge => SquaredDistance(edge.From, edge.To));
             double any = 2 * _terms.Sum(Variance);
             string each = Figures.Rough(2.0 * _edges.Length / _fit.Ordinary.Length);
+            double percent = 100 * Math.Sqrt(linked / any);
             return $"no clear clusters; each task shares strength with {each} others on average"
-                + (any > 0 ? $", and differs from them {100 * Math.Sqrt(linked / any):0}% as much as from any other" : "");
+                + (any > 0 ? $", and differs from them {percent:0}% as much as from any other" : "");
         }
     }
 
     /// <summary>Says along what the examples lie.</summary>
-    public string Direction => $"Tasks differ most in {_fit.Words.Subject(_terms[0])}. From its low end to its high end:";
+    public string Direction =>
+        $"Tasks differ most in {_fit.Words.Subject(_terms[0])}. From its low end to its high end:";
 
-    /// <summary>Whether the fit is on a graph, and the clusters that could be told hold under half of its tasks.</summary>
+    /// <summary>
+    /// Whether the fit is on a graph, and the clusters that could be told hold under half of its tasks.
+    /// </summary>
     public static bool Suits(FitAnswers fit) =>
         !fit.IsFused
         && 2 * fit.Clusters.Take(MostClustersTold).Sum(cluster => cluster.Count()) < fit.Ordinary.Length
         && OrdinaryEdges(fit).Any();
 
-    /// <summary>Tasks at even steps along <see cref="Direction"/>, each with its value and nearest neighbours.</summary>
+    /// <summary>
+    /// Tasks at even steps along <see cref="Direction"/>, each with its value and nearest neighbours.
+    /// </summary>
     public IEnumerable<(string Task, string Value, string Neighbors)> Examples(int count)
     {
         int[] linked =
-            [.. _edges.SelectMany(edge => new[] { edge.From, edge.To }).Distinct().OrderBy(task => ValueOf(task, _terms[0]))];
+        [
+            .. _edges.SelectMany(edge => new[] { edge.From, edge.To })
+                .Distinct()
+                .OrderBy(task => ValueOf(task, _terms[0])),
+        ];
         return Enumerable.Range(0, count)
             .Select(step => linked[(int)((step + 0.5) * linked.Length / count)])
             .Distinct()
@@ -63,7 +73,8 @@ internal sealed class Neighborhood
     }
 
     private static IEnumerable<TaskEdge> OrdinaryEdges(FitAnswers fit) =>
-        fit.Result.Graph.Edges.ToArray().Where(edge => !fit.Model.IsOutlier(edge.From) && !fit.Model.IsOutlier(edge.To));
+        fit.Result.Graph.Edges.ToArray()
+            .Where(edge => !fit.Model.IsOutlier(edge.From) && !fit.Model.IsOutlier(edge.To));
 
     private static double UnitOf(EffectTerm term) => term.Kind == EffectKind.Baseline ? 1 : term.Scale;
 

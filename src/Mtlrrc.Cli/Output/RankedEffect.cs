@@ -50,7 +50,9 @@ internal sealed record RankedEffect(string Name, int[] Terms, double Importance,
         return new(end > 0 ? names[0][..end] : string.Join('|', names), terms, Deviation(fit, features), levels);
     }
 
-    /// <summary>The root of the mean, over ordinary tasks, of the variance of the levels' effects over the rows.</summary>
+    /// <summary>
+    /// The root of the mean, over ordinary tasks, of the variance of the levels' effects over the rows.
+    /// </summary>
     private static double Deviation(FitAnswers fit, int[] features)
     {
         double[] shares = Shares(fit.Tasks, features);
@@ -76,12 +78,12 @@ internal sealed record RankedEffect(string Name, int[] Terms, double Importance,
         double[] sums = new double[features.Length];
         for (int task = 0; task < tasks.Count; task++)
         {
-            ReadOnlySpan<double> x = tasks.GetFeatures(task), weights = tasks.GetWeights(task);
-            for (int row = 0; row * tasks.FeatureCount < x.Length; row++)
+            TaskRows rows = tasks.Rows(task);
+            for (int row = 0; row < rows.Count; row++)
             {
                 for (int level = 0; level < features.Length; level++)
                 {
-                    sums[level] += (weights.IsEmpty ? 1 : weights[row]) * x[(row * tasks.FeatureCount) + features[level]];
+                    sums[level] += rows.Weight(row) * rows.Features(row)[features[level]];
                 }
             }
         }

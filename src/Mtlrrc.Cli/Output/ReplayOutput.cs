@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>What <c>replay</c> prints. Scripts depend on its columns and members, so none may be renamed or removed.</summary>
+/// <summary>
+/// What <c>replay</c> prints. Scripts depend on its columns and members, so none may be renamed or removed.
+/// </summary>
 internal static class ReplayOutput
 {
     public static void WriteRows(TextWriter output, Replay replay, bool hasBounds, bool numbersLines)
@@ -31,13 +33,16 @@ internal static class ReplayOutput
 
         if (score.Coverage is double coverage)
         {
-            yield return new("Coverage", $"{100 * coverage:0.0}% of responses fell inside {100 * replay.Level:0.##}% intervals");
+            yield return new(
+                "Coverage", $"{100 * coverage:0.0}% of responses fell inside {100 * replay.Level:0.##}% intervals");
         }
     }
 
     public static string Compare(ReplayScore score, Func<ForecastError, double> figure) =>
         $"{Wording.Rounded(figure(score.Live))}, against {Wording.Rounded(figure(score.Static))} for a static fit"
-        + (double.IsFinite(figure(score.Last)) ? $" and {Wording.Rounded(figure(score.Last))} for each task's last value" : "");
+        + (double.IsFinite(figure(score.Last))
+            ? $" and {Wording.Rounded(figure(score.Last))} for each task's last value"
+            : "");
 
     public static void WriteJson(Utf8JsonWriter json, Replay replay, ReplayScore score, IReadOnlyList<string> warnings)
     {
@@ -58,7 +63,11 @@ internal static class ReplayOutput
         json.WriteString("to", score.Final.TimeText);
         json.WriteNumber("rows", score.RowCount);
         json.WriteFigure("coverage", score.Coverage);
-        foreach ((string name, ForecastError error) in new[] { ("live", score.Live), ("static", score.Static), ("lastValue", score.Last) })
+        WriteError("live", score.Live);
+        WriteError("static", score.Static);
+        WriteError("lastValue", score.Last);
+
+        void WriteError(string name, ForecastError error)
         {
             json.WriteStartObject(name);
             json.WriteFigure("rmse", error.Rmse);

@@ -29,9 +29,11 @@ internal sealed class TimeWords(DataSchema schema)
             yield break;
         }
 
-        yield return $"of each task's own level in {predictor}, up to {Spell(drift.LastTime)}; a step is {Span(drift.Step)}";
+        yield return $"of each task's own level in {predictor}, up to {Spell(drift.LastTime)}; "
+            + $"a step is {Span(drift.Step)}";
         yield return drift.WalkDeviation + drift.SpellDeviation > 0
-            ? $"it moves by sd {Figures.Rough(Change(drift, 1))} in one step, and {Figures.Rough(Change(drift, 10))} in ten"
+            ? $"it moves by sd {Figures.Rough(Change(drift, 1))} in one step, "
+                + $"and {Figures.Rough(Change(drift, 10))} in ten"
             : "none was found";
         if (drift.SpellDeviation > 0)
         {
@@ -46,7 +48,9 @@ internal sealed class TimeWords(DataSchema schema)
         }
     }
 
-    /// <summary>The deviation of a level's change over some steps. Rows fix it better than its split into two parts.</summary>
+    /// <summary>
+    /// The deviation of a level's change over some steps. Rows fix it better than its split into two parts.
+    /// </summary>
     private static double Change(Drift drift, int steps)
     {
         double faded = drift.SpellDeviation > 0 ? 1 - Math.Exp(-steps * drift.Step / drift.SpellDuration) : 0;

@@ -26,7 +26,8 @@ internal sealed class AnswerSections(Html html, FitAnswers fit)
             Wording.Name(column.Name),
             column.IsOneHot ? "mean effects, against the commonest level" : "each level has one effect for all tasks",
             ListLevels(column.Levels))));
-        int[] levels = [.. categories.Where(column => column.IsOneHot).SelectMany(column => column.Terms).Take(MostRows)];
+        int[] levels =
+            [.. categories.Where(column => column.IsOneHot).SelectMany(column => column.Terms).Take(MostRows)];
         if (levels.Length > 0)
         {
             html.Folded(
@@ -95,7 +96,7 @@ internal sealed class AnswerSections(Html html, FitAnswers fit)
             string.Join(", ", some.Select(level => $"{Wording.Name(level.Name)} ({Figures.Signed(level.Effect)})"));
         return levels.Length <= 2 * LevelsShown
             ? [$"from the highest: {List(levels)}"]
-            : [$"highest: {List(levels[..LevelsShown])}", $"lowest: {List(Enumerable.Reverse(levels[^LevelsShown..]))}"];
+            : [$"highest: {List(levels[..LevelsShown])}", $"lowest: {List(levels[^LevelsShown..].Reverse())}"];
     }
 
     private static string More(int listed, int count, string noun) =>

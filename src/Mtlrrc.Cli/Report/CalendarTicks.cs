@@ -17,7 +17,8 @@ internal static class CalendarTicks
         int minutes = Array.Find(MinuteSteps, step => step / 1440.0 >= least);
         int months = MonthSteps.FirstOrDefault(step => step * DaysInMonth >= least, MonthSteps[^1]);
         IEnumerable<double> days = minutes > 0 ? Multiples(low, minutes / 1440.0) : FirstsOfMonths(low, months);
-        string format = minutes == 0 ? (months < 12 ? "MMM yyyy" : "yyyy") : minutes < 1440 ? "d MMM HH:mm" : "d MMM yy";
+        string format =
+            minutes == 0 ? (months < 12 ? "MMM yyyy" : "yyyy") : minutes < 1440 ? "d MMM HH:mm" : "d MMM yy";
         return days.Where(day => day >= low)
             .TakeWhile(day => day <= high)
             .Select(day => new Tick(day, Dates.Of(day).ToString(format, CultureInfo.InvariantCulture)));

@@ -13,9 +13,11 @@ internal static class CurveChart
         }
 
         html.Heading("Curves");
+        int more = fit.Curves.Length - MostCurves;
         html.Paragraph(
-            $"What each column adds to {fit.Words.Predictor} in an average task. The band is two standard errors on each side."
-            + (fit.Curves.Length > MostCurves ? $" --json has {Wording.Count(fit.Curves.Length - MostCurves, "more curve")}." : ""),
+            $"What each column adds to {fit.Words.Predictor} in an average task. "
+            + "The band is two standard errors on each side."
+            + (more > 0 ? $" --json has {Wording.Count(more, "more curve")}." : ""),
             "note");
         foreach (CurveTable curve in fit.Curves.Take(MostCurves))
         {

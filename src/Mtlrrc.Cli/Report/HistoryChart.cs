@@ -31,13 +31,19 @@ internal static class HistoryChart
     private static (Outcome Row, Forecast Said)[][] Steps(TaskHistory history)
     {
         var moments = history.Later.GroupBy(later => later.Row.Time).OrderBy(moment => moment.Key).ToArray();
-        return [.. moments.Chunk(1 + ((moments.Length - 1) / MostSteps)).Select(some => some.SelectMany(rows => rows).ToArray())];
+        return
+        [
+            .. moments.Chunk(1 + ((moments.Length - 1) / MostSteps))
+                .Select(some => some.SelectMany(rows => rows).ToArray()),
+        ];
     }
 
-    private static void Draw(TextWriter output, FitAnswers fit, TaskHistory history, (Outcome Row, Forecast Said)[][] steps)
+    private static void Draw(
+        TextWriter output, FitAnswers fit, TaskHistory history, (Outcome Row, Forecast Said)[][] steps)
     {
         Outcome[] all = [.. history.Earlier.Where(row => row.IsKnown), .. history.Later.Select(later => later.Row)];
-        Outcome[] dots = [.. all.OrderBy(row => row.Time).Chunk(1 + ((all.Length - 1) / MostDots)).Select(some => some[0])];
+        Outcome[] dots =
+            [.. all.OrderBy(row => row.Time).Chunk(1 + ((all.Length - 1) / MostDots)).Select(some => some[0])];
         (double Time, Forecast Said)[] line = Array.ConvertAll(steps, step => (
             step.Average(later => later.Row.Time!.Value),
             new Forecast(
@@ -45,9 +51,8 @@ internal static class HistoryChart
                 step.Average(later => later.Said.Lower),
                 step.Average(later => later.Said.Upper))));
         Axis x = Plot.Across(all.Select(row => row.Time!.Value), fit.Time.Scale);
-        Axis y = Plot.Up(
-            [.. dots.Select(row => row.Response), .. line.SelectMany(step => new[] { step.Said.Lower, step.Said.Upper })],
-            AxisScale.Linear);
+        IEnumerable<double> bounds = line.SelectMany(step => new[] { step.Said.Lower, step.Said.Upper });
+        Axis y = Plot.Up(dots.Select(row => row.Response).Concat(bounds), AxisScale.Linear);
 
         using Svg svg = Plot.Start(output, $"The history of {history.Id}, with forecasts and bounds");
         Plot.DrawAxes(svg, x, y, fit.Time.Name, fit.Words.Observed);
@@ -67,6 +72,10 @@ internal static class HistoryChart
         }
 
         Plot.DrawKey(svg, [("response", "series0"), ("forecast", "series1")]);
-        svg.Text(Plot.Area.Right, Plot.Area.Top - 18, FitSummary.NameTask(Wording.Name(history.Id, LongestName)), "end title");
+        svg.Text(
+            Plot.Area.Right,
+            Plot.Area.Top - 18,
+            FitSummary.NameTask(Wording.Name(history.Id, LongestName)),
+            "end title");
     }
 }

@@ -6,7 +6,8 @@ namespace Mtlrrc.Cli;
 /// </remarks>
 internal static class HtmlReport
 {
-    public static void Write(TextWriter output, string source, FitAnswers fit, double tolerance, TaskHistory[] histories) =>
+    public static void Write(
+        TextWriter output, string source, FitAnswers fit, double tolerance, TaskHistory[] histories) =>
         WritePage(output, $"{fit.Words.Response} in {source}", html =>
         {
             WriteOverview(html, fit);
@@ -58,7 +59,8 @@ internal static class HtmlReport
         if (warnings.Count > WarningsShown)
         {
             html.Folded(
-                Wording.Count(warnings.Count - WarningsShown, "more warning"), () => Write(warnings.Skip(WarningsShown)));
+                Wording.Count(warnings.Count - WarningsShown, "more warning"),
+                () => Write(warnings.Skip(WarningsShown)));
         }
     }
 

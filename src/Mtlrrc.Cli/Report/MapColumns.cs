@@ -23,7 +23,8 @@ internal sealed class MapColumns
         int[] sample = [.. Enumerable.Range(0, count).Where(task => task % step == 0)];
         double Size(int task, int column) =>
             Math.Abs(column < Count ? Effect(fit.Model.GetCoefficients(task), column) : RawBaseline(task));
-        double HighSize(int column) => sample.Select(task => Size(task, column)).Order().ElementAt(9 * sample.Length / 10);
+        double HighSize(int column) =>
+            sample.Select(task => Size(task, column)).Order().ElementAt(9 * sample.Length / 10);
         Scale = new([.. Enumerable.Range(0, Count).Select(HighSize)], HighSize(Count));
     }
 
@@ -43,7 +44,9 @@ internal sealed class MapColumns
 
     public double Outlier(int task, int column) => Shade(_fit.Model.GetOutlierVector(task), column);
 
-    /// <summary>A column's name and any divisor. A long name loses its middle, since levels differ at the end.</summary>
+    /// <summary>
+    /// A column's name and any divisor. A long name loses its middle, since levels differ at the end.
+    /// </summary>
     public string Label(int column)
     {
         string name = column < Count ? _fit.Words.ShortName(_terms[column]) : "baseline";

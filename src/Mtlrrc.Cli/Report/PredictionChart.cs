@@ -16,7 +16,8 @@ internal sealed class PredictionChart(FitAnswers fit)
         + "Perfect predictions would lie on the dashed line."
         + (Scale == AxisScale.Root ? " Both scales are square roots." : "");
 
-    private AxisScale Scale => fit.Model.Family is Family.Gaussian or Family.Binomial ? AxisScale.Linear : AxisScale.Root;
+    private AxisScale Scale =>
+        fit.Model.Family is Family.Gaussian or Family.Binomial ? AxisScale.Linear : AxisScale.Root;
 
     private int GroupCount =>
         _rows.Length < Plot.FewestPoints * RowsPerGroup ? 0 : Math.Min(MostGroups, _rows.Length / RowsPerGroup);
@@ -71,7 +72,8 @@ internal sealed class PredictionChart(FitAnswers fit)
 
     private (double Predicted, double Actual) MeansOf(int group)
     {
-        HeldOutPrediction[] rows = _rows[(group * _rows.Length / GroupCount)..((group + 1) * _rows.Length / GroupCount)];
+        HeldOutPrediction[] rows =
+            _rows[(group * _rows.Length / GroupCount)..((group + 1) * _rows.Length / GroupCount)];
         double total = rows.Sum(row => row.Weight);
         return (rows.Sum(row => row.Weight / total * row.Predicted), rows.Sum(row => row.Weight / total * row.Actual));
     }

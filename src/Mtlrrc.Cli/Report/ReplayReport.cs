@@ -3,7 +3,8 @@ namespace Mtlrrc.Cli;
 /// <summary>One page about a replay: its errors and coverage over time, and some tasks' forecasts.</summary>
 internal static class ReplayReport
 {
-    public static void Write(TextWriter output, string source, Replay replay, ReplayScore score, IReadOnlyList<string> warnings)
+    public static void Write(
+        TextWriter output, string source, Replay replay, ReplayScore score, IReadOnlyList<string> warnings)
     {
         FitAnswers fit = replay.Start;
         HtmlReport.WritePage(output, $"Replay of {fit.Words.Response} in {source}", html =>

@@ -5,7 +5,9 @@ using System.CommandLine.Parsing;
 
 namespace Mtlrrc.Cli;
 
-/// <summary>Parses the arguments, runs one command, and turns every failure into one message and an exit code.</summary>
+/// <summary>
+/// Parses the arguments, runs one command, and turns every failure into one message and an exit code.
+/// </summary>
 internal static class Application
 {
     public const int Success = 0, Failure = 1, BadUsage = 2, Interrupted = 130;
@@ -42,7 +44,10 @@ internal static class Application
             if (parsed.Action is null or ParseErrorAction)
             {
                 return (FindMissingValue(parsed, arguments) ?? FindUsageFault(parsed)) is string fault
-                    ? Fail(terminal, BadUsage, $"{fault} See 'mtlrrc {(command is null ? "" : command.Name + " ")}--help'.")
+                    ? Fail(
+                        terminal,
+                        BadUsage,
+                        $"{fault} See 'mtlrrc {(command is null ? "" : command.Name + " ")}--help'.")
                     : Run(command!, parsed, terminal);
             }
 

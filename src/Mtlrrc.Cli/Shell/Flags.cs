@@ -40,7 +40,8 @@ internal static class Flags
     public static Option<double?> AddInterval(this Command command) => command.AddProbability(
         "--interval", "LEVEL", "Add the columns lower and upper, which hold this share of new responses.");
 
-    public static Option<double?> AddProbability(this Command command, string name, string symbol, string description) =>
+    public static Option<double?> AddProbability(
+        this Command command, string name, string symbol, string description) =>
         command.AddParsed<double>(name, symbol, description, "a number above 0 and below 1, such as 0.9", text =>
             double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is > 0 and < 1
                 ? value

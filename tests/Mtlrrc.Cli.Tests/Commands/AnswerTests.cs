@@ -100,7 +100,8 @@ public sealed class AnswerTests : CommandTest
         AssertContains(summary, "Neighbours    no clear clusters");
         Assert.InRange(Number(Regex.Match(summary, @"them (\d+)% as much").Groups[1].Value), 5, 30);
         Assert.Equal(1, Math.Abs(Number(example.Groups[1].Value) - Number(example.Groups[2].Value)));
-        Assert.DoesNotContain("40 clusters", summary + File.ReadAllText(PathOf("report.html")), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "40 clusters", summary + File.ReadAllText(PathOf("report.html")), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -173,7 +174,8 @@ public sealed class AnswerTests : CommandTest
     [InlineData(TaskStructure.Groups, 1.1, null)]
     public void AChoiceThatIsNotTheLowestIsExplained(TaskStructure chosen, double rivalScore, string? reason)
     {
-        string[] sentences = FitMethod.ExplainChoice((chosen, 1), (TaskStructure.Neighbors, rivalScore), Family.Gaussian);
+        string[] sentences =
+            FitMethod.ExplainChoice((chosen, 1), (TaskStructure.Neighbors, rivalScore), Family.Gaussian);
 
         Assert.Equal(reason is null ? 0 : 2, sentences.Length);
         AssertContains(string.Join(' ', sentences), reason is null ? [] : ["squared error: 0.9 against 1.", reason]);

@@ -13,9 +13,11 @@ public abstract class CommandTest : Scratch
 
     protected static double Number(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
 
-    protected static double[] Numbers(JsonElement array) => [.. array.EnumerateArray().Select(item => item.GetDouble())];
+    protected static double[] Numbers(JsonElement array) =>
+        [.. array.EnumerateArray().Select(item => item.GetDouble())];
 
-    protected static void AssertContains(string text, params string[] parts) => Assert.All(parts, part => Assert.Contains(part, text, StringComparison.Ordinal));
+    protected static void AssertContains(string text, params string[] parts) =>
+        Assert.All(parts, part => Assert.Contains(part, text, StringComparison.Ordinal));
 
     protected (int Code, string Output, string Errors) Run(string line, CancellationToken cancellation = default)
     {
@@ -40,11 +42,13 @@ public abstract class CommandTest : Scratch
     {
         (int code, string output, string errors) = Run(line);
         Assert.Equal((expectedCode, ""), (code, output));
-        string message = Assert.Single(errors.TrimEnd().Split('\n'), text => !text.StartsWith("note: ", StringComparison.Ordinal));
+        string message =
+            Assert.Single(errors.TrimEnd().Split('\n'), text => !text.StartsWith("note: ", StringComparison.Ordinal));
         Assert.StartsWith("error: ", message, StringComparison.Ordinal);
         Assert.DoesNotContain("Exception", message, StringComparison.Ordinal);
         AssertContains(message, parts);
     }
 
-    protected void Simulate(string more = "") => Succeed($"simulate --tasks 12 --features 4 --rows 20 --clusters 2 --noise 0.5 --output data.csv {more}");
+    protected void Simulate(string more = "") =>
+        Succeed($"simulate --tasks 12 --features 4 --rows 20 --clusters 2 --noise 0.5 --output data.csv {more}");
 }

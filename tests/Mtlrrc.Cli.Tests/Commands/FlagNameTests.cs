@@ -29,7 +29,8 @@ public sealed partial class FlagNameTests
             [.. Sources.EndingWith(".md").SelectMany(page => CommandLine().Matches(page.Text)).Select(line => line.Value)];
 
         Assert.True(lines.Length > 5);
-        Assert.All(lines, line => Assert.All(Flag().Matches(line), flag => Assert.True(Names.Contains(flag.Value), line)));
+        Assert.All(
+            lines, line => Assert.All(Flag().Matches(line), flag => Assert.True(Names.Contains(flag.Value), line)));
     }
 
     [GeneratedRegex(@"""([^""\\\n]|\\.)*""")]

@@ -17,7 +17,8 @@ public sealed class ModelFlagTests : CommandTest
         Sale[] fresh = shops.Sell(..50, shops: 20, items: 3);
         Write(Shops.Table(shops.Sell(..50, shops: 20, items: 3)));
         Write(Shops.Table(fresh), "fresh.csv");
-        string summary = Succeed($"fit data.csv --family {family} --ignore week --model model.json --report report.html");
+        string summary =
+            Succeed($"fit data.csv --family {family} --ignore week --model model.json --report report.html");
         string[][] said = Cells(Succeed("predict model.json fresh.csv --quantile 0.8 --keep week"));
 
         AssertContains(summary, named);
@@ -36,7 +37,8 @@ public sealed class ModelFlagTests : CommandTest
     {
         WriteBentPrices();
         string summary = Succeed($"fit data.csv --ignore week --curve {columns} --report report.html");
-        JsonElement curve = Assert.Single(Json($"fit data.csv --ignore week --curve {columns}").GetProperty("curves").EnumerateArray());
+        JsonElement curve =
+            Assert.Single(Json($"fit data.csv --ignore week --curve {columns}").GetProperty("curves").EnumerateArray());
 
         // The effect is (price - 1)² - price / 2.
         Assert.Equal(1.25, Number(Regex.Match(summary, @"Curves +price: lowest at (\S+)").Groups[1].Value), 0.3);
@@ -53,9 +55,11 @@ public sealed class ModelFlagTests : CommandTest
         // Day 0 is a Monday.
         int[] lift = [0, -2, 0, 0, 1, 3, 1];
         Write("task,day,y,price\n" + string.Concat(new Shops(7).Sell(..70, shops: 8, items: 1).Select(
-            sale => $"shop{sale.Shop},{new DateOnly(2024, 1, 1).AddDays(sale.Week):yyyy-MM-dd},{sale.Y + lift[sale.Week % 7]},{sale.Price}\n")));
+            sale => $"shop{sale.Shop},{sale.Date(1)},{sale.Y + lift[sale.Week % 7]},{sale.Price}\n")));
 
-        Assert.Matches(@"day, over a week: lowest at Tuesday \(.*highest at Saturday \(", Succeed($"fit data.csv {flags} --report report.html"));
+        Assert.Matches(
+            @"day, over a week: lowest at Tuesday \(.*highest at Saturday \(",
+            Succeed($"fit data.csv {flags} --report report.html"));
     }
 
     [Fact]
@@ -64,7 +68,8 @@ public sealed class ModelFlagTests : CommandTest
         WriteBentPrices();
         AssertContains(Run("fit data.csv --ignore week").Errors, "--curve price");
 
-        Write(Shops.Table(new Shops(3, "negative-binomial").Sell(..50, shops: 20, items: 3).Select(sale => sale with { Y = sale.Y * sale.Y })));
+        Sale[] counts = new Shops(3, "negative-binomial").Sell(..50, shops: 20, items: 3);
+        Write(Shops.Table(counts.Select(sale => sale with { Y = sale.Y * sale.Y })));
         AssertContains(Run("fit data.csv --ignore week --family poisson").Errors, "--family negative-binomial");
     }
 
@@ -73,7 +78,8 @@ public sealed class ModelFlagTests : CommandTest
     {
         Sale[] sales = new Shops(4).Sell(..30, shops: 10, items: 3);
         Write(Shops.Table(sales.Select((sale, i) => i % 7 == 0 ? sale with { Price = double.NaN } : sale)));
-        AssertContains(Succeed("fit data.csv --ignore week --keep-missing --model model.json --report report.html"), "300 rows");
+        AssertContains(
+            Succeed("fit data.csv --ignore week --keep-missing --model model.json --report report.html"), "300 rows");
 
         Assert.Equal(301, Cells(Succeed("predict model.json data.csv")).Length);
         Assert.InRange(Json("evaluate model.json data.csv").GetProperty("rmse").GetDouble(), 0.2, 0.45);
@@ -84,7 +90,9 @@ public sealed class ModelFlagTests : CommandTest
     public void ThePredictionsThatWereHeldAreNamedByLine()
     {
         Write(Shops.Table(new Shops(5, "poisson").Sell(..30, shops: 10, items: 3)));
-        Write(Shops.Table(new double[] { 0, -900, -800, 1, -700 }.Select(price => new Sale(0, 0, 0, price, 0))), "far.csv");
+        Write(
+            Shops.Table(new double[] { 0, -900, -800, 1, -700 }.Select(price => new Sale(0, 0, 0, price, 0))),
+            "far.csv");
         Succeed("fit data.csv --ignore week --family poisson --model model.json");
         (int code, _, string errors) = Run("predict model.json far.csv");
 
@@ -100,7 +108,8 @@ public sealed class ModelFlagTests : CommandTest
         Write("task,week,price,item\nshop0,50,0,item 0\nshop0,90,0,item 0\n", "next.csv");
         string summary = Succeed("fit data.csv --time week --report report.html --model model.json");
         string page = File.ReadAllText(PathOf("report.html"));
-        double[] widths = [.. Cells(Succeed("predict model.json next.csv --interval 0.9"))[1..].Select(row => Number(row[3]) - Number(row[2]))];
+        string[][] said = Cells(Succeed("predict model.json next.csv --interval 0.9"))[1..];
+        double[] widths = [.. said.Select(row => Number(row[3]) - Number(row[2]))];
 
         Assert.Equal(0.2, Number(Regex.Match(summary, @"it moves by sd (\S+) in one step").Groups[1].Value), 0.05);
         Assert.Equal(49, Json("fit data.csv --time week").GetProperty("drift").GetProperty("lastTime").GetDouble());
@@ -110,5 +119,7 @@ public sealed class ModelFlagTests : CommandTest
     }
 
     private void WriteBentPrices() => Write(Shops.Table(
-        new Shops(2).Sell(..40, shops: 20, items: 3).Select(sale => sale with { Y = sale.Y + Math.Pow(sale.Price - 1, 2) })));
+        new Shops(2)
+            .Sell(..40, shops: 20, items: 3)
+            .Select(sale => sale with { Y = sale.Y + Math.Pow(sale.Price - 1, 2) })));
 }

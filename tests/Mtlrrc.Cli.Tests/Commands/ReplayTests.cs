@@ -42,7 +42,8 @@ public sealed class ReplayTests : CommandTest
         Sale[] sales = new Shops(2, walk: 0.1).Sell(..20, shops: 6, items: 3);
         Write(Shops.Table(sales));
         string[][] byWeek = Cells(Succeed(Replay));
-        Sale[] shuffled = [.. sales.OrderBy(sale => sale.Shop).ThenBy(sale => sale.Week < 12 ? sale.Week : 100 - sale.Week)];
+        Sale[] shuffled =
+            [.. sales.OrderBy(sale => sale.Shop).ThenBy(sale => sale.Week < 12 ? sale.Week : 100 - sale.Week)];
         Write(Shops.Table(shuffled));
         string[][] byShop = Cells(Succeed(Replay));
 
@@ -51,7 +52,8 @@ public sealed class ReplayTests : CommandTest
             shuffled.Where(sale => sale.Week >= 12).Select(sale => $"shop{sale.Shop} {sale.Week}"),
             byShop[1..].Select(row => $"{row[0]} {row[1]}"));
         Assert.All(byShop[1..], row =>
-            Assert.Equal(Number(byWeek.Single(other => other[0] == row[0] && other[1] == row[1])[2]), Number(row[2]), 1e-9));
+            Assert.Equal(
+                Number(byWeek.Single(other => other[0] == row[0] && other[1] == row[1])[2]), Number(row[2]), 1e-9));
     }
 
     [Fact]
@@ -66,7 +68,8 @@ public sealed class ReplayTests : CommandTest
         string[][] said = Cells(File.ReadAllText(PathOf("forecasts.csv")))[1..];
         Succeed("fit early.csv --time week --model model.json --live live.checkpoint");
         string[][] frozen = Cells(Succeed("predict model.json later.csv"))[1..];
-        double Rmse(Func<int, double> forecast) => Math.Sqrt(later.Select((sale, i) => Math.Pow(sale.Y - forecast(i), 2)).Average());
+        double Rmse(Func<int, double> forecast) =>
+            Math.Sqrt(later.Select((sale, i) => Math.Pow(sale.Y - forecast(i), 2)).Average());
         double Reported(string name) => score.GetProperty(name).GetProperty("rmse").GetDouble();
         JsonElement[] periods = [.. score.GetProperty("periods").EnumerateArray()];
 
@@ -80,7 +83,8 @@ public sealed class ReplayTests : CommandTest
             1e-12);
         Assert.InRange(score.GetProperty("coverage").GetDouble(), 0.84, 0.95);
         Assert.Equal(later.Length, periods.Sum(period => period.GetProperty("rows").GetInt32()));
-        Assert.Equal(("12", "39"), (periods[0].GetProperty("from").GetString(), periods[^1].GetProperty("to").GetString()));
+        Assert.Equal(
+            ("12", "39"), (periods[0].GetProperty("from").GetString(), periods[^1].GetProperty("to").GetString()));
 
         // From 12 weeks of rows, a quarter more is reached at 15, 19, 24, 30 and 38.
         Assert.Equal(5, score.GetProperty("refreshes").GetInt32());
@@ -91,15 +95,19 @@ public sealed class ReplayTests : CommandTest
     {
         Sale[] sales = new Shops(4, walk: 0.2).Sell(..40, shops: 10, items: 3);
         Write("task,day,y,price\n" + string.Concat(sales.Select(
-            sale => $"shop{sale.Shop},{new DateOnly(2024, 1, 1).AddDays(7 * sale.Week):yyyy-MM-dd},{sale.Y},{sale.Price}\n")));
-        string summary = Succeed("replay data.csv --time day --from 2024-04-01 --report report.html --output forecasts.csv");
+            sale => $"shop{sale.Shop},{sale.Date(7)},{sale.Y},{sale.Price}\n")));
+        string summary =
+            Succeed("replay data.csv --time day --from 2024-04-01 --report report.html --output forecasts.csv");
         string page = File.ReadAllText(PathOf("report.html"));
 
         AssertContains(summary, "270 rows from 2024-04-01 to 2024-09-30", "for a static fit", "inside 90% intervals");
         AssertContains(page, "Forecast error over time", "Coverage over time", "a step is 7 days", ">Jul 2024<");
         Assert.Equal(4, page.Split("with forecasts and bounds").Length - 1);
         Assert.DoesNotMatch("NaN|Infinity|∞", page);
-        Assert.StartsWith("task,time,prediction\nshop0,2024-04-01,", File.ReadAllText(PathOf("forecasts.csv")), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "task,time,prediction\nshop0,2024-04-01,",
+            File.ReadAllText(PathOf("forecasts.csv")),
+            StringComparison.Ordinal);
     }
 
     [Fact]

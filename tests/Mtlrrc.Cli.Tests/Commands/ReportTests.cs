@@ -15,7 +15,9 @@ public sealed class ReportTests : CommandTest
 
         AssertContains(page, "&lt;script&gt;", "&lt;b&gt;&amp;");
         Assert.DoesNotContain("<script", page, StringComparison.Ordinal);
-        Assert.Equal(["task", "<script>", "<script>", "'=1+1", "'=1+1"], Cells(Succeed("predict model.json data.csv")).Select(row => row[0]));
+        Assert.Equal(
+            ["task", "<script>", "<script>", "'=1+1", "'=1+1"],
+            Cells(Succeed("predict model.json data.csv")).Select(row => row[0]));
     }
 
     [Theory]
@@ -45,7 +47,8 @@ public sealed class ReportTests : CommandTest
         using var pixels = new ZLibStream(new MemoryStream(Chunk("IDAT"u8)), CompressionMode.Decompress);
         pixels.ReadExactly(line);
 
-        Assert.Equal(["174287", "FFFFFF", "9B1428"], line[1..].Select(index => Convert.ToHexString(palette, 3 * index, 3)));
+        Assert.Equal(
+            ["174287", "FFFFFF", "9B1428"], line[1..].Select(index => Convert.ToHexString(palette, 3 * index, 3)));
         Assert.Equal("49454E44AE426082", Convert.ToHexString(png[^8..]));
 
         byte[] Chunk(ReadOnlySpan<byte> type)

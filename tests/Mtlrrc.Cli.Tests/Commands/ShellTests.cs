@@ -15,7 +15,8 @@ public sealed class ShellTests : CommandTest
     [InlineData("info")]
     public void HelpHasExamplesThatParse(string command)
     {
-        string[] examples = Succeed($"{command} --help").Split("Examples:\n")[1].Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        string[] examples =
+            Succeed($"{command} --help").Split("Examples:\n")[1].Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
         Assert.NotEmpty(examples);
         Assert.All(examples, example => Assert.NotEqual(Application.BadUsage, Run(example.Split("mtlrrc ")[1].Split(" > ")[0], new CancellationToken(canceled: true)).Code));
@@ -73,8 +74,10 @@ public sealed class ShellTests : CommandTest
     public void AnInterruptedWriteLeavesTheOldFileAndNoDraft()
     {
         string file = Write("old", "out.csv");
-        (int code, _, string errors) = Run("simulate --tasks 3 --output out.csv", new CancellationToken(canceled: true));
-        Assert.Throws<InputException>(() => OutputFile.Write(file, _ => throw new IOException("The disk is full."), default));
+        (int code, _, string errors) =
+            Run("simulate --tasks 3 --output out.csv", new CancellationToken(canceled: true));
+        Assert.Throws<InputException>(
+            () => OutputFile.Write(file, _ => throw new IOException("The disk is full."), default));
 
         Assert.Equal((Application.Interrupted, "error: interrupted.\n"), (code, errors));
         Assert.Equal(["out.csv"], FileNames);
@@ -85,7 +88,8 @@ public sealed class ShellTests : CommandTest
     public void InfoNamesTheBackEnd()
     {
         var backend = Backend.Load();
-        AssertContains(Succeed("info"), Succeed("--version").Trim(), $"{backend.VectorBits} bits", backend.Name, backend.Reason);
+        AssertContains(
+            Succeed("info"), Succeed("--version").Trim(), $"{backend.VectorBits} bits", backend.Name, backend.Reason);
     }
 
     [Theory]

@@ -40,14 +40,17 @@ public sealed class UpdateTests : CommandTest
         Succeed("update live.checkpoint later.csv");
         using var live = LiveModel.Load(PathOf("live.checkpoint"));
 
-        Assert.All(next.Zip(Cells(Succeed("predict live.checkpoint next.csv --interval 0.9 --quantile 0.7"))[1..]), pair =>
+        string[][] rows = Cells(Succeed("predict live.checkpoint next.csv --interval 0.9 --quantile 0.7"))[1..];
+        Assert.All(next.Zip(rows), pair =>
         {
             (Sale sale, string[] row) = pair;
             int task = live.GetOrAddTask($"shop{sale.Shop}");
             Assert.True(live.TryGetLevel(1, $"item {sale.Item}", out int level));
             PredictionInterval said = live.PredictIntervalAt(task, sale.Week, [sale.Price, level], 0.9);
             double quantile = live.PredictQuantile(task, [sale.Price, level], 0.7, time: sale.Week);
-            Assert.Equal([live.PredictAt(task, sale.Week, [sale.Price, level]), said.Lower, said.Upper, quantile], row[1..].Select(Number));
+            Assert.Equal(
+                [live.PredictAt(task, sale.Week, [sale.Price, level]), said.Lower, said.Upper, quantile],
+                row[1..].Select(Number));
         });
     }
 

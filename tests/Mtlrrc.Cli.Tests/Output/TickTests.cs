@@ -16,7 +16,8 @@ public sealed class TickTests
     [InlineData("Calendar", 19723, 20800, "2024 2025 2026 2027")]
     [InlineData("Calendar", 19723, 19830, "Jan 2024 Feb 2024 Mar 2024 Apr 2024")]
     public void LabelsAreShortAndAlike(string scale, double low, double high, string labels) => Assert.Equal(
-        labels, string.Join(' ', Plot.Up([low, high], Enum.Parse<AxisScale>(scale)).Ticks(6).Select(tick => tick.Label)));
+        labels,
+        string.Join(' ', Plot.Up([low, high], Enum.Parse<AxisScale>(scale)).Ticks(6).Select(tick => tick.Label)));
 
     [Fact]
     public void AtAnySizeLabelsDifferShareANotationAndDoNotOverlap()

@@ -8,7 +8,8 @@ public sealed class NoticeTests
     public void EveryPackageThatTheToolBundlesHasANotice()
     {
         string notices = Assert.Single(Sources.EndingWith("THIRD-PARTY-NOTICES.md")).Text;
-        var manifest = JsonElement.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Mtlrrc.Cli.deps.json")));
+        var manifest =
+            JsonElement.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Mtlrrc.Cli.deps.json")));
         string[] packages =
         [
             .. manifest.GetProperty("libraries").EnumerateObject()

@@ -47,7 +47,8 @@ public sealed class RecordTests : CommandTest
             foreach (string[] words in command)
             {
                 Match flag =
-                    Regex.Match(help, $@"^  (\S+, )*{words[1]}(, \S+)*( <(?<choices>[^>]*)>)?\s", RegexOptions.Multiline);
+                    Regex.Match(
+                        help, $@"^  (\S+, )*{words[1]}(, \S+)*( <(?<choices>[^>]*)>)?\s", RegexOptions.Multiline);
                 Assert.True(flag.Success, $"{command.Key} has lost {words[1]}.");
                 Assert.Empty(words[2..].Except(flag.Groups["choices"].Value.Split('|')));
             }

@@ -37,9 +37,11 @@ public sealed class VersionTests
 
     [Fact]
     public void NothingShippedIsRemoved() =>
-        Assert.DoesNotContain(Members("PublicAPI.Unshipped.txt"), line => line.StartsWith("*REMOVED*", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            Members("PublicAPI.Unshipped.txt"), line => line.StartsWith("*REMOVED*", StringComparison.Ordinal));
 
     private static IEnumerable<string> Members(string file) => Sources.EndingWith(file)
-        .SelectMany(source => source.Text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+        .SelectMany(
+            source => source.Text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
         .Where(line => !line.StartsWith('#'));
 }

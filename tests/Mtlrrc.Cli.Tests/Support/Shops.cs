@@ -3,6 +3,10 @@ namespace Mtlrrc.Cli.Tests;
 /// <summary>One row of a file with the columns <see cref="Shops.Header"/>.</summary>
 internal sealed record Sale(int Shop, int Week, double Y, double Price, int Item)
 {
+    /// <summary>The date, if each step of time lasts this many days from Monday 1 January 2024.</summary>
+    public string Date(int days) =>
+        FormattableString.Invariant($"{new DateOnly(2024, 1, 1).AddDays(days * Week):yyyy-MM-dd}");
+
     public override string ToString() => FormattableString.Invariant($"shop{Shop},{Week},{Y},{Price},item {Item}");
 }
 
@@ -35,7 +39,8 @@ internal sealed class Shops(int seed, string family = "gaussian", double walk = 
     private Sale Sell(int shop, int week, int item)
     {
         double price = Math.Round(Normal(), 3);
-        double predictor = level + _levels[shop] + ((Drawn(_slopes, shop, 0.2) - 0.5) * price) + Drawn(_items, item, 0.4);
+        double predictor =
+            level + _levels[shop] + ((Drawn(_slopes, shop, 0.2) - 0.5) * price) + Drawn(_items, item, 0.4);
         double response = family switch
         {
             "gaussian" => Math.Round(predictor + (0.3 * Normal()), 4),

@@ -8,7 +8,8 @@ internal static class Sources
     public static (string Name, string Text)[] EndingWith(string ending)
     {
         Assembly tests = typeof(Sources).Assembly;
-        string[] names = Array.FindAll(tests.GetManifestResourceNames(), name => name.EndsWith(ending, StringComparison.Ordinal));
+        string[] names =
+            Array.FindAll(tests.GetManifestResourceNames(), name => name.EndsWith(ending, StringComparison.Ordinal));
         Assert.NotEmpty(names);
         return Array.ConvertAll(names, name =>
         {
