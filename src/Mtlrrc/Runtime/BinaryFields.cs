@@ -31,15 +31,20 @@ internal static class BinaryFields
         }
     }
 
-    /// <summary>Reads finite numbers.</summary>
-    public static void ReadNumbers(this BinaryReader fields, Span<double> values)
+    /// <summary>Reads numbers, whatever they are.</summary>
+    public static void ReadAnyNumbers(this BinaryReader fields, Span<double> values)
     {
         fields.ReadExactly(MemoryMarshal.AsBytes(values));
         if (!BitConverter.IsLittleEndian)
         {
             BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<double, long>(values), MemoryMarshal.Cast<double, long>(values));
         }
+    }
 
+    /// <summary>Reads finite numbers.</summary>
+    public static void ReadNumbers(this BinaryReader fields, Span<double> values)
+    {
+        fields.ReadAnyNumbers(values);
         foreach (double value in values)
         {
             _ = double.IsFinite(value) ? value : throw OutOfRange();

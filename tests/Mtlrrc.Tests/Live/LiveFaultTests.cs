@@ -59,7 +59,7 @@ public sealed class LiveFaultTests
         using LiveModel restarted = LiveScene.Restart(live);
 
         Assert.True(restarted.Observe(0, [0, 0, 0], -9999));
-        Assert.InRange(restarted.Predict(0, [0, 0, 0]), -9999, -10);
+        Assert.InRange(restarted.PredictInterval(0, [0, 0, 0], 0.9).Lower, -9999, -100);
     }
 
     [Theory]

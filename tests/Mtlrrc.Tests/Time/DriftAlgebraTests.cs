@@ -18,6 +18,7 @@ public sealed class DriftAlgebraTests
             Clusters = [population.Clusters[0] with { Uncertainty = CentroidUncertainty.None, Share = 1 }],
             Context = population.Context with { Variance = 0 },
             HasOutliers = false,
+            Design = population.Design with { WeightsRepeatRows = false },
         };
         var rates = new DriftRates(Step: 1.5, Tick: 1, Reach: 100) { Walk = 0.3, WalkReturn = walkReturn, Spell = 0.8, Duration = 2.5, Trend = 0.05 };
 
@@ -59,8 +60,9 @@ public sealed class DriftAlgebraTests
         var random = new SeededRandom(1);
         for (int order = 1; order <= 23; order++)
         {
-            // One vector too few, so that the matrix is singular.
-            double[][] vectors = [.. Enumerable.Range(0, order).Select(_ => Enumerable.Range(0, order).Select(_ => random.NextNormal()).ToArray())];
+            // The middle entry repeats the first, so that the matrix is singular.
+            double[][] vectors = [.. Enumerable.Range(0, 2 * order).Select(_ => Enumerable.Range(0, order).Select(_ => random.NextNormal()).ToArray())];
+            Array.ForEach(vectors, vector => vector[order / 2] = vector[0]);
             double[] packed = [.. new double[Packed.Length(order)], 7];
             Array.ForEach(vectors[1..], vector => Packed.AddOuter(packed, 0.5, vector));
             double Entry(int i, int j) => vectors[1..].Sum(vector => 0.5 * vector[i] * vector[j]);

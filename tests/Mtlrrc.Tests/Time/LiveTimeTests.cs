@@ -46,7 +46,9 @@ public sealed class LiveTimeTests
 
         // Rows of the same time are not used, since a forecast of that time could not have seen them.
         Assert.Equal(before, live.PredictAt(99, 41, Probe), 0.05);
-        Assert.InRange((live.PredictAt(99, 42, Probe) - before) / Math.CopySign(Math.Min(Math.Abs(shock), 1.5), shock), 0.5, 1.5);
+
+        // Half of the tasks at one time are about half of what the fastest signal remembers. A shock counts up to 1.5.
+        Assert.InRange((live.PredictAt(99, 42, Probe) - before) / Math.CopySign(Math.Min(Math.Abs(shock), 1.5), shock), 0.35, 1);
     }
 
     [Fact]

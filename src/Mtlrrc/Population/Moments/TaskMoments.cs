@@ -137,7 +137,7 @@ internal readonly ref struct TaskMoments(Span<double> numbers, int count)
     public void Anchor(in Parabola parabola, double offset, double precision)
     {
         ref MomentTotals totals = ref Totals;
-        double share = totals.Information > 0 ? precision / Math.Max(precision, totals.LevelPrecision) : 0;
+        double share = precision > 0 ? precision / Math.Max(precision, totals.LevelPrecision) : 0;
         totals.Excess += parabola.Excess;
         totals.Anchor += share * (parabola.Point - offset - totals.Anchor);
         totals.AnchorOffset += share * (offset - totals.AnchorOffset);

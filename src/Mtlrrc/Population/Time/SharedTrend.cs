@@ -10,7 +10,7 @@ internal static class SharedTrend
 {
     private const int Blocks = 8, LeastBlocks = 3;
 
-    // A trend is extrapolated, so it counts only for what it has beyond Student's bound at this level.
+    // A trend is extrapolated, so it counts only if it is past Student's bound at this level, and is then shrunk.
     private const double Level = 0.95;
 
     /// <summary>The rates with their trend and its variance.</summary>
@@ -44,8 +44,8 @@ internal static class SharedTrend
         double trend = Solve(blocks, used, order);
         double[] without = Array.ConvertAll(used, left => Solve(blocks, Array.FindAll(used, block => block != left), order));
         double variance = without.Sum(other => Math.Pow(other - without.Average(), 2)) * (used.Length - 1) / used.Length;
-        double share = 1 - (Math.Pow(Distributions.StudentCritical(Level, used.Length - 1), 2) * variance / (trend * trend));
-        return double.IsFinite(variance) ? rates with { Trend = share > 0 ? share * trend : 0, TrendVariance = variance } : rates;
+        bool isClear = Math.Abs(trend) > Distributions.StudentCritical(Level, used.Length - 1) * Math.Sqrt(variance);
+        return double.IsFinite(variance) ? rates with { Trend = isClear ? trend - (variance / trend) : 0, TrendVariance = variance } : rates;
     }
 
     private static double Solve(Matrix blocks, int[] chosen, int order)

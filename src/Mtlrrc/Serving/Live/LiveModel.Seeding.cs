@@ -67,7 +67,7 @@ public sealed partial class LiveModel
     /// <summary>Classifies every task on all of its rows. Returns how often a task changed, which is then forgotten.</summary>
     internal long EndReplay()
     {
-        ClassifyAll(slot => slot.State.Header.Pending > 0);
+        ClassifyAll();
         return _surprises.Clear();
     }
 }

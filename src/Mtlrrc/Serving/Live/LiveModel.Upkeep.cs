@@ -31,10 +31,7 @@ public sealed partial class LiveModel
         {
             LiveEpoch epoch = Epoch;
             token.ThrowIfCancellationRequested();
-            if (PopulationRefresh.Run(epoch.Population, sample(), epoch.Drifts, token) is { } learned)
-            {
-                SwitchTo(learned);
-            }
+            SwitchTo(PopulationRefresh.Run(epoch.Population, sample(), epoch.Drifts, token));
         }
     });
 
@@ -53,15 +50,21 @@ public sealed partial class LiveModel
         lock (_switching)
         {
             LiveEpoch last = Epoch;
-            population.Epoch = last.Population.Epoch + 1;
-            var next = new LiveEpoch(population, _tasks, _shared, Options, _surprises) { KeepsUnits = HaveSameUnits(last.Population, population) };
-            lock (_tasks.Gate)
+            if (population != last.Population)
             {
-                _earlier = last;
-                _epoch = next;
+                population.Epoch = last.Population.Epoch + 1;
+                var next = new LiveEpoch(population, _tasks, _shared, Options, _surprises)
+                {
+                    KeepsUnits = HaveSameUnits(last.Population, population),
+                };
+                lock (_tasks.Gate)
+                {
+                    _earlier = last;
+                    _epoch = next;
+                }
             }
 
-            ClassifyAll(slot => slot.State.Header.Epoch != population.Epoch);
+            ClassifyAll();
             last.Updaters.Flush();
             _surprises.StartPeriod();
             using SharedState.Hold hold = _shared.Enter();
@@ -95,15 +98,16 @@ public sealed partial class LiveModel
         LiveMetrics.RecordCompleted(operation, started);
     }
 
-    private void ClassifyAll(Func<TaskSlot, bool> isDue)
+    /// <summary>Classifies the tasks that have had rows since they last were, or are of an earlier epoch.</summary>
+    private void ClassifyAll()
     {
         LiveEpoch epoch = _epoch;
         _tasks.Walk(null, slot =>
         {
-            if (!slot.IsEmpty && isDue(slot))
+            if (!slot.IsEmpty && (slot.State.Header.Pending > 0 || slot.State.Header.Epoch != epoch.Population.Epoch))
             {
                 using UpdaterPool.Lease lease = epoch.Updaters.Rent();
-                lease.Updater.Reclassify(slot, epoch.KeepsUnits);
+                lease.Updater.Reclassify(slot);
             }
         });
     }

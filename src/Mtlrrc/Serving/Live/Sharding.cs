@@ -34,7 +34,8 @@ public static class Sharding
             return new(header with { Surprises = new() });
         }
 
-        model.SwitchTo(header.Population);
+        LivePopulation last = model.Epoch.Population;
+        model.SwitchTo(header.Population.Fingerprint == last.Fingerprint ? last : header.Population);
         return model;
     }
 

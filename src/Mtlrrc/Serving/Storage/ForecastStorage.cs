@@ -54,7 +54,7 @@ internal static class ForecastStorage
         for (int task = 0; task < tasks.Length; task++)
         {
             using var fields = new BinaryReader(new MemoryStream(tasks[task].State!));
-            fields.ReadNumbers(states[task]);
+            fields.ReadAnyNumbers(states[task]);
         }
 
         return new(states, filter, timeline);

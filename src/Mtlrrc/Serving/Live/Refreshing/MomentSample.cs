@@ -7,8 +7,8 @@ namespace Mtlrrc;
 /// <param name="values">The values in a raw row.</param>
 internal sealed class MomentSample(int values)
 {
-    /// <summary>This many tasks fix a centroid to a hundredth of the deviation between tasks.</summary>
-    public const int Size = 8000;
+    /// <summary>This many tasks fix a centroid to a seventieth of the deviation between tasks.</summary>
+    public const int Size = 5000;
 
     // Besides those, there are many of the outliers, which may be a new cluster, and some of every cluster.
     private const int Outliers = 500, PerCluster = 20;
@@ -54,7 +54,7 @@ internal sealed class MomentSample(int values)
         for (int left = fields.ReadCount(); left > 0; left--)
         {
             Reserve();
-            fields.ReadNumbers(_slabs[Count]);
+            fields.ReadAnyNumbers(_slabs[Count]);
             _assignments.Add(new(fields.ReadInt32(), fields.ReadBoolean(), Scale: 1, Dispersion: 1));
         }
 

@@ -11,12 +11,16 @@ internal static class PopulationRefresh
     // A task is wild when its features, or an outlier's responses, are this many times further out than the median task's.
     private const double WildRatio = 50;
 
-    /// <summary>The new population; null if no task has rows.</summary>
-    public static LivePopulation? Run(LivePopulation last, MomentSample sample, bool drifts, CancellationToken token)
+    // Moments are an approximation, and a search is not exact. A population is replaced only by one that explains the
+    // tasks better by this much log-likelihood, so that a refresh which has nothing to learn changes nothing.
+    private const double LeastGain = 3;
+
+    /// <summary>The new population, or else the last one.</summary>
+    public static LivePopulation Run(LivePopulation last, MomentSample sample, bool drifts, CancellationToken token)
     {
         if (sample.Count == 0)
         {
-            return null;
+            return last;
         }
 
         int[] tasks = WithoutWild(last, sample, drifts);
@@ -29,6 +33,12 @@ internal static class PopulationRefresh
         var source = new MomentSource(new(design), tasks.Length, 1, (summary, task, _) => summary.Load(sample[tasks[task]], drifts));
         using var pool = new WorkerPool(1);
         LearnedPopulation learned = new PopulationLearner(pool, token).Learn(source, start, Array.ConvertAll(tasks, sample.AssignmentOf));
+        bool hasNewSlopes = design.Width != last.Design.Width || design.VaryingSlopes.Length != last.Design.VaryingSlopes.Length;
+        if (last.IsLearned && !hasNewSlopes && !(Gain(last.Population, learned.Population, sample, tasks, drifts) > LeastGain))
+        {
+            return last;
+        }
+
         double[] weights = Array.ConvertAll(tasks, task => sample[task].Totals.Weight);
         return Of(last.State with { AveragesNewTasks = true }, learned, LivePopulation.ResolvedWeightOf(weights, sample.Total))
             .WithConstants(place => update.Measure(place).Mean);
@@ -43,6 +53,26 @@ internal static class PopulationRefresh
         double levelVariance = UnknownTask.MeanSquare(inliers.Select(task => LevelOf(estimate, task)));
         double shift = UnknownTask.ShiftOf(population.Design, LivePopulation.MeanCentroid(population), estimate.Modes, inliers);
         return new(like, population, levelVariance, shift) { ResolvedWeight = resolvedWeight, Unsettled = learned.Unsettled };
+    }
+
+    /// <summary>How much likelier the tasks are under one population than under another, each as they classify there.</summary>
+    private static double Gain(Population last, Population next, MomentSample sample, int[] tasks, bool drifts)
+    {
+        double LogLikelihood(Population population)
+        {
+            Design design = population.Design;
+            var summary = new MomentSummary(new(design));
+            var classifier = new TaskClassifier(design.Width, design.Width);
+            return TaskSample.Of(tasks, Policy.SampleSize).Sum(task =>
+            {
+                summary.Load(sample[task], drifts);
+                Assignment assignment = classifier.Judge(population, summary);
+                return assignment.Evidence + Math.Log(population.Clusters[assignment.Cluster].Share) - (summary.Rows * Math.Log(design.ResponseScale));
+            });
+        }
+
+        double before = LogLikelihood(last);
+        return double.IsFinite(before) ? LogLikelihood(next) - before : double.PositiveInfinity;
     }
 
     /// <summary>Moments cannot give back a row with an extreme cell, so its whole task is left out.</summary>

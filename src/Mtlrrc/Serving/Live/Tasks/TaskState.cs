@@ -127,7 +127,9 @@ internal readonly ref struct TaskState(Span<double> numbers, TaskLayout layout)
             IsOutlier = fields.ReadBoolean(),
             IsFlagged = fields.ReadBoolean(),
         };
-        fields.ReadNumbers(Numbers[2..]);
-        _ = Header is { Cluster: >= 0, Dispersion: > 0, Freedom: >= 0 } && Moments.Totals.Weight >= 0 ? 0 : throw BinaryFields.OutOfRange();
+
+        // One task that has overflowed must not cost a whole checkpoint.
+        fields.ReadAnyNumbers(Numbers[2..]);
+        ModelReader.Require(Header.Cluster >= 0, "a cluster is out of range");
     }
 }

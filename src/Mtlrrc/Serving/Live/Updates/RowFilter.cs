@@ -183,6 +183,12 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         return (evidence.LogDensity, evidence.IsJunk && knowsNoise);
     }
 
+    /// <summary>Whether the row repeats a reading that is stuck. Counts, labels and zeros repeat by their nature.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsStuck(TaskState state) =>
+        state.Header.Repeats == StuckRepeats && _response == state.Header.LastResponse && epoch.ScreensRows
+        && !_likelihood.HasCounts && !_likelihood.HasClasses && !_likelihood.IsAtEndOfRange(_response);
+
     /// <summary>Whether the row is outside the bounds of the state that was last forecast, once they are widened.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsOutside(TaskState state, double level, double widening)
@@ -226,12 +232,9 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         }
 
         ref TaskHeader header = ref state.Header;
+        moments.Totals.Excess += IsStuck(state) ? _dispersion : 0;
         header.Repeats = (ushort)(_response == header.LastResponse ? Math.Min(header.Repeats + 1, StuckRepeats) : 0);
         header.LastResponse = _response;
-        if (header.Repeats == StuckRepeats && isInterior && epoch.ScreensRows && !_likelihood.HasCounts && !_likelihood.HasClasses)
-        {
-            moments.Totals.Excess += _dispersion;
-        }
 
         // Recursive least squares.
         double inverse = precision / ((precision * _coefficientVariance) + header.Dispersion);

@@ -77,7 +77,7 @@ internal sealed partial class TaskUpdater
             {
                 // A state that has just taken over may be too vague to take anything for junk.
                 score.Lead = Math.Max(score.Lead, -Margin);
-                score.Wins = learns && gain > Margin ? WinsToTakeOver : score.Lead > 0 ? score.Wins : 0;
+                score.Wins = learns && gain > Margin ? WinsToTakeOver : score.Lead > -Margin ? score.Wins : 0;
                 if (learns)
                 {
                     LearnAndClassify(rival);
@@ -189,6 +189,17 @@ internal sealed partial class TaskUpdater
         return true;
     }
 
+    /// <summary>Keeps the state that a task had when its reading froze, to take over again if it is the better one later.</summary>
+    private void KeepForThaw(TaskSlot slot)
+    {
+        RivalPool pool = _epoch.Tasks.Rivals;
+        if (pool.TryLend(ref slot.Control) && pool.Of(slot.Control) is var rivals && rivals.ScoreOf(RivalKind.Deposed).Life == 0)
+        {
+            Depose(rivals, slot.State);
+            rivals.ScoreOf(RivalKind.Deposed) = new() { Wins = WinsToTakeOver, Life = RivalLife };
+        }
+    }
+
     private static void Depose(RivalGroup rivals, TaskState state)
     {
         state.CopyTo(rivals[RivalKind.Deposed]);
@@ -196,7 +207,7 @@ internal sealed partial class TaskUpdater
         rivals.ScoreOf(RivalKind.Deposed) = new() { Lead = -Margin, Life = DeposedLife };
     }
 
-    /// <inheritdoc cref="Reclassify"/>
+    /// <summary>The same for its rivals alone, given whether their posteriors are in this epoch's standard units.</summary>
     public void ReclassifyRivals(TaskSlot slot, bool keepsUnits)
     {
         RivalGroup rivals = _epoch.Tasks.Rivals.Of(slot.Control);

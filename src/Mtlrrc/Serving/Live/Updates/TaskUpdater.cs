@@ -50,7 +50,7 @@ internal sealed partial class TaskUpdater
         TaskState state = slot.State;
         if (state.Header.Epoch != _epoch.Population.Epoch)
         {
-            Reclassify(slot, _epoch.KeepsUnits);
+            Reclassify(slot);
         }
 
         _filter.Take(row);
@@ -58,6 +58,13 @@ internal sealed partial class TaskUpdater
         SharedUpdate update = Queue.IsNeeded ? UpdateOf(state, row) : default;
         bool isOrdinary = Math.Abs(_filter.Residual.Value) <= OrdinaryResidual && !_filter.MayBeFar && slot.Control.Rivals == 0;
         bool isLearned = true;
+        if (_filter.IsStuck(state))
+        {
+            // The frozen reading is learned, but its rows are no test of any rival.
+            KeepForThaw(slot);
+            isOrdinary = true;
+        }
+
         if (!isOrdinary && _epoch.ScreensRows && !_filter.HasNewValues)
         {
             isLearned = Contest(slot, ref update);
@@ -93,10 +100,9 @@ internal sealed partial class TaskUpdater
     }
 
     /// <summary>Classifies a task and its rivals under this epoch's population.</summary>
-    /// <param name="slot">The task.</param>
-    /// <param name="keepsUnits">Whether its posteriors are in this epoch's standard units.</param>
-    public void Reclassify(TaskSlot slot, bool keepsUnits)
+    public void Reclassify(TaskSlot slot)
     {
+        bool keepsUnits = _epoch.KeepsUnits || slot.State.Header.Epoch == _epoch.Population.Epoch;
         slot.State.CopyTo(Work);
         Posteriors.Classify(Work);
         slot.Publish(Work);
