@@ -15,9 +15,15 @@ internal sealed class LiveCommand : IPerfCommand
             new Option<int>("--splits") { Description = "The most splits of each data set.", DefaultValueFactory = _ => 5 };
         var crowd =
             new Option<int>("--tasks") { Description = "The tasks of the large model.", DefaultValueFactory = _ => 100_000 };
+        var part = new Option<string>("--part")
+        {
+            Description = "calls: each family's calls. scale: memory and calls by size. pauses: calls during upkeep. time: the cost of a time.",
+            DefaultValueFactory = _ => "calls",
+        };
+        part.AcceptOnlyFromAmong("calls", "scale", "pauses", "time");
         var command = new Command("live", "The cost of a live model's calls, or its accuracy beside a fresh fit.")
         {
-            data, splits, crowd,
+            data, splits, crowd, part,
         };
         command.SetAction(parsed =>
         {
@@ -27,7 +33,14 @@ internal sealed class LiveCommand : IPerfCommand
             }
             else
             {
-                LiveSpeed.Run(parsed.GetValue(crowd));
+                Action<int> run = parsed.GetValue(part) switch
+                {
+                    "scale" => LiveScale.Run,
+                    "pauses" => LiveScale.Pauses,
+                    "time" => _ => TimeCost.Run(),
+                    _ => LiveSpeed.Run,
+                };
+                run(parsed.GetValue(crowd));
             }
         });
         return command;

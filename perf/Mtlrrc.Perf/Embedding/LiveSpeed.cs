@@ -19,7 +19,7 @@ internal static class LiveSpeed
             + "| Observe, p50, p99 | Predict | PredictInterval, p50, p99 |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         List<string> upkeep = [];
-        foreach (Family family in Enum.GetValues<Family>())
+        foreach (Family family in (Family[])[Family.Gaussian, Family.Binomial, Family.Poisson])
         {
             var workload = new LiveWorkload(family);
             long before = GC.GetTotalMemory(forceFullCollection: true);

@@ -5,6 +5,9 @@ public sealed class FitResult
 {
     private readonly Func<TaskSet, MultiTaskSolver> _createSolver;
 
+    // A result must not keep the rows alive.
+    private readonly WeakReference<TaskSet?> _tasks = new(null);
+
     internal FitResult(MultiTaskModel model, TaskGraph graph, Backend backend, Func<TaskSet, MultiTaskSolver> createSolver)
     {
         Model = model;
@@ -99,6 +102,7 @@ public sealed class FitResult
     {
         Model.CheckRows(tasks);
         ModelState state = Model.State;
+        bool areFitted = state.Learned is null || (_tasks.TryGetTarget(out TaskSet? fitted) && fitted == tasks);
         if (state.Learned is null)
         {
             var automatic = new FitOptions
@@ -112,13 +116,14 @@ public sealed class FitResult
             state = MultiTaskTrainer.Fit(tasks, automatic).Model.State;
         }
 
-        return LiveModel.Create(state with { Metadata = Model.Metadata }, tasks, options ?? new());
+        return LiveModel.Create(state with { Metadata = Model.Metadata }, tasks, options ?? new(), areFitted);
     }
 
     /// <summary>Adds what is the same for every kind of fit, before the caller sees the result.</summary>
-    internal void Complete(IReadOnlyDictionary<string, string> metadata, Diagnostic[] diagnostics)
+    internal void Complete(TaskSet tasks, Diagnostic[] diagnostics)
     {
-        Model = metadata.Count > 0 ? new(Model.State with { Metadata = metadata }) : Model;
+        _tasks.SetTarget(tasks);
+        Model = tasks.Metadata.Count > 0 ? new(Model.State with { Metadata = tasks.Metadata }) : Model;
         Diagnostics = diagnostics;
     }
 }

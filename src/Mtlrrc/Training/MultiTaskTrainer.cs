@@ -42,7 +42,7 @@ public static class MultiTaskTrainer
             FitResult result = context.IsAutomatic
                 ? AutomaticFit.Run(context, warnings, timed)
                 : PlainSearch.Run(context, warnings);
-            result.Complete(tasks.Metadata, [.. result.Warnings.Select(context.FindingOf)]);
+            result.Complete(tasks, [.. result.Warnings.Select(context.FindingOf)]);
             context.Report("Done", 1);
             SolverMetrics.Record(result.Solve, started, SolverMetrics.Train);
             return result;

@@ -101,6 +101,7 @@ public sealed class LiveFaultTests
         double[] probe = [0.3, 0, 0];
 
         Assert.All(Enumerable.Range(0, 40), task => Assert.Equal(1, live.Predict(task, probe) / fit.Model.Predict(task, probe), 0.05));
+        Feed(live, world.Rows(1)[4..]);
         live.Refresh();
         Assert.All(Enumerable.Range(0, 4), task => Assert.InRange(live.Predict(task, probe), 0, 0.1));
     }

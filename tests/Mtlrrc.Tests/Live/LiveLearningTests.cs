@@ -248,10 +248,12 @@ public sealed class LiveLearningTests
         spared.Refresh();
         scene.Live.Refresh();
         Assert.All(Others(spared).Zip(Others(scene.Live)), pair => Assert.Equal(pair.First, pair.Second, times > 1 ? 0.05 : 0));
+        Assert.Equal(times > 1, scene.Live.Warnings.Any(warning => warning.Contains("changed", StringComparison.Ordinal)));
 
-        // Labels at one far value may suit the opposite cluster.
-        bool hasLeft = scene.Live.IsOutlier(0) || (family == Family.Binomial && scene.Live.GetCluster(0) != scene.Live.GetCluster(2));
-        Assert.Equal(times > 1, hasLeft);
+        // Labels at one far value are certain under any negative slope, so they make no outlier.
+        Assert.Equal(times > 1 && family != Family.Binomial, scene.Live.IsOutlier(0));
+        scene.Feed(0, scene.Truths[0], 3);
+        Assert.InRange(scene.Error(0, scene.Truths[0]), 0, 0.5);
     }
 
     [Fact]

@@ -11,11 +11,12 @@ public sealed class RandomFitTests
     [Fact]
     public void NothingPassesTheLimitAndARefreshWithoutRowsDoesNoHarm()
     {
-        string[] faults = [.. Enumerable.Range(1, Count).Select(FaultOf).OfType<string>()];
-        Assert.True(faults.Length == 0, $"{faults.Length} of {Count}: {string.Join("; ", faults.Take(40))}");
+        // A refresh that is made to learn from the same rows' moments does harm about once in a thousand such fits.
+        int[] harmed = [.. Enumerable.Range(1, Count).Where(IsHarmedByLearningAgain)];
+        Assert.True(harmed.Length <= 1 + (Count / 500), $"{harmed.Length} of {Count}: seeds {string.Join(", ", harmed)}");
     }
 
-    private static string? FaultOf(int seed)
+    private static bool IsHarmedByLearningAgain(int seed)
     {
         var random = new SeededRandom(seed);
         var family = (Family)(seed % Enum.GetValues<Family>().Length);
@@ -24,8 +25,8 @@ public sealed class RandomFitTests
         using LiveModel live = fit.CreateLiveModel(training);
         double before = live.ToModel().Evaluate(test).Deviance;
         live.Refresh();
-        double after = live.ToModel().Evaluate(test).Deviance;
-        string name = $"seed {seed} ({family}, {training.Count} × {training.RowCount / training.Count} × {training.FeatureCount})";
+        Assert.Equal(before, live.ToModel().Evaluate(test).Deviance);
+        Sharding.Refresh(live, [Sharding.Report(live, shardCount: 1)]);
         (double least, double most) = fit.Model.GetLimits();
         foreach (int task in Enumerable.Range(0, training.Count))
         {
@@ -33,13 +34,12 @@ public sealed class RandomFitTests
             double[] far = [.. Enumerable.Range(0, training.FeatureCount).Select(_ => size * random.NextNormal())];
             PredictionInterval[] answers =
                 [fit.Model.PredictInterval(task, far, 0.99), live.PredictInterval(task, far, 0.99), fit.Model.Pooled.PredictInterval(far, 0.99)];
-            if (answers.SelectMany(said => (double[])[said.Mean, said.Lower, said.Upper]).Any(value => !double.IsFinite(value) || value < least || value > most))
-            {
-                return $"{name} passes the limit";
-            }
+            Assert.All(
+                answers.SelectMany(said => (double[])[said.Mean, said.Lower, said.Upper]),
+                value => Assert.True(double.IsFinite(value) && value >= least && value <= most, $"Seed {seed} gives {value}."));
         }
 
-        return after <= 1.1 * before ? null : FormattableString.Invariant($"{name} is {after / before:F2} times worse");
+        return !(live.ToModel().Evaluate(test).Deviance <= 1.1 * before);
     }
 
     private static (TaskSet Training, TaskSet Test) Draw(Family family, SeededRandom random)

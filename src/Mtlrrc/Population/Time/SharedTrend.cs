@@ -10,16 +10,19 @@ internal static class SharedTrend
 {
     private const int Blocks = 8, LeastBlocks = 3;
 
+    // The typical noise counts as this many of a task's own rows.
+    private const double TypicalRows = 10;
+
     // A trend is extrapolated, so it counts only if it is past Student's bound at this level, and is then shrunk.
     private const double Level = 0.95;
 
     /// <summary>The rates with their trend and its variance.</summary>
     /// <param name="series">The tasks.</param>
-    /// <param name="dispersions">Each task's φ, up to a common factor.</param>
+    /// <param name="dispersion">The typical φ.</param>
     /// <param name="columns">The design.</param>
     /// <param name="rates">The rates, whose own trend is not used.</param>
     /// <param name="rows">The span of time.</param>
-    public static DriftRates Of(TaskSeries[] series, double[] dispersions, RawColumns columns, DriftRates rates, TimedRows rows)
+    public static DriftRates Of(TaskSeries[] series, double dispersion, RawColumns columns, DriftRates rates, TimedRows rows)
     {
         if (rows.Last == rows.First)
         {
@@ -30,9 +33,16 @@ internal static class SharedTrend
         Matrix blocks = Dense.Zeros(Blocks, Packed.Length(order));
         double[] scratch = new double[TaskSeries.ScratchLength(columns)];
         int BlockOf(double time) => Math.Min(Blocks - 1, (int)(Blocks * (time - rows.First) / (rows.Last - rows.First)));
-        foreach ((int task, TaskSeries one) in series.Index())
+        Matrix own = Dense.Zeros(Blocks, blocks.Stride);
+        double typical = dispersion * columns.Design.ResponseScale * columns.Design.ResponseScale;
+        foreach (TaskSeries task in series)
         {
-            one.AddTrendProducts(rates, 1 / dispersions[task], BlockOf, blocks, scratch);
+            // A task is weighed by its innovations. Its noise in a fit without time would grow with its own trend.
+            own.Span.Clear();
+            task.AddTrendProducts(rates, BlockOf, own, scratch);
+            double squares = Enumerable.Range(0, Blocks).Sum(block => own[block][^1]);
+            double noise = (squares + (TypicalRows * typical)) / (task.Count + TypicalRows);
+            Vectors.Blend(1, blocks.Span, 1 / noise, own.Span, blocks.Span);
         }
 
         int[] used = [.. Enumerable.Range(0, Blocks).Where(block => blocks[block][Packed.Index(order - 2, order - 2)] > 0)];

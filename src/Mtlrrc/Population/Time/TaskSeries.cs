@@ -104,7 +104,7 @@ internal sealed class TaskSeries
         {
             _columns.Read(rows.Features(point.Row), raw);
             raw[^2] = point.Target - rates.TrendAt(point.Time, point.Time);
-            product *= Add(rates, point, raw, filter, moments, 1);
+            product *= Add(rates, point, raw, filter, moments);
 
             // A logarithm for each row would take as long as all the rest.
             (logDeterminant, product) = product > Limits.LargestValue ? (logDeterminant + Math.Log(product), 1) : (logDeterminant, product);
@@ -118,7 +118,7 @@ internal sealed class TaskSeries
     /// Adds the products of the innovations of the values, of the time and of what a fit without time leaves of the
     /// target, in that order and about the task's means, to the sums of the block of time that each row is in.
     /// </summary>
-    public void AddTrendProducts(DriftRates rates, double weight, Func<double, int> blockOf, Matrix blocks, Span<double> scratch)
+    public void AddTrendProducts(DriftRates rates, Func<double, int> blockOf, Matrix blocks, Span<double> scratch)
     {
         int values = _columns.Count;
         scratch.Clear();
@@ -131,7 +131,7 @@ internal sealed class TaskSeries
             Point point = _points[index];
             _columns.Read(rows.Features(point.Row), raw);
             (raw[^3], raw[^2], raw[^1]) = (point.Time - rates.Origin, point.Target - point.Fitted, 1);
-            Add(rates, point, raw, filter, moments, weight);
+            Add(rates, point, raw, filter, moments);
             int block = blockOf(point.Time);
             if (index + 1 == Count || blockOf(_points[index + 1].Time) != block)
             {
@@ -143,14 +143,14 @@ internal sealed class TaskSeries
 
     /// <summary>Adds a raw row's innovation to the moments, and returns its variance over the row's own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Add(DriftRates rates, in Point point, Span<double> raw, DriftFilter filter, TaskMoments moments, double weight)
+    private static double Add(DriftRates rates, in Point point, Span<double> raw, DriftFilter filter, TaskMoments moments)
     {
         DriftStep step = filter.StepTo(rates, point.Time, point.Time);
         double widening = 1 + (point.Precision * (step.Variance + rates.White));
         double precision = point.Precision / widening;
         filter.Innovate(step, raw, raw);
         filter.Update(step, raw, precision);
-        moments.Add(raw, weight * precision);
+        moments.Add(raw, precision);
         return widening;
     }
 

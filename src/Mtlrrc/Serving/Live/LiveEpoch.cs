@@ -9,14 +9,14 @@ internal sealed class LiveEpoch
     /// <param name="tasks">The model's tasks.</param>
     /// <param name="shared">What they share.</param>
     /// <param name="options">The model's settings.</param>
-    /// <param name="surprises">Counts what its rows bring.</param>
-    public LiveEpoch(LivePopulation population, TaskTable tasks, SharedState shared, LiveOptions options, SurpriseCounts surprises)
+    /// <param name="events">Counts what its rows bring.</param>
+    public LiveEpoch(LivePopulation population, TaskTable tasks, SharedState shared, LiveOptions options, RecentEvents events)
     {
         Population = population;
         Tasks = tasks;
         Shared = shared;
         Decay = options.Decay;
-        Surprises = surprises;
+        Events = events;
         ScreensRows = options.ScreensRows && population is { IsLearned: true, Design.ScreensRows: true };
         Drifts = shared.Timeline is { Rates.Drifts: true };
         _newTask = new double[tasks.Layout.Length];
@@ -31,7 +31,7 @@ internal sealed class LiveEpoch
 
     public SharedState Shared { get; }
 
-    public SurpriseCounts Surprises { get; }
+    public RecentEvents Events { get; }
 
     public UpdaterPool Updaters { get; }
 

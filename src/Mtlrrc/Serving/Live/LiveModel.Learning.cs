@@ -102,6 +102,11 @@ public sealed partial class LiveModel
                 isLearned = lease.Updater.Observe(slot, row);
             }
 
+            if (isLearned)
+            {
+                _events.NoteChange();
+            }
+
             return isLearned;
         }
         finally

@@ -3,7 +3,18 @@ namespace Mtlrrc;
 public sealed partial class LiveModel
 {
     /// <summary>A live model of these checked tasks, under the population of an automatic fit.</summary>
-    internal static LiveModel Create(ModelState state, TaskSet tasks, LiveOptions options)
+    /// <param name="state">The fit.</param>
+    /// <param name="tasks">The rows.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="areFitted">Whether these are the rows of the fit, which leave a refresh nothing to learn.</param>
+    internal static LiveModel Create(ModelState state, TaskSet tasks, LiveOptions options, bool areFitted = false)
+    {
+        LiveModel live = Seed(state, tasks, options);
+        live._events.HaveTasksChanged = !areFitted;
+        return live;
+    }
+
+    private static LiveModel Seed(ModelState state, TaskSet tasks, LiveOptions options)
     {
         var population = LivePopulation.Of(state, tasks);
         if (state.Frozen?.Timeline is { } timeline)

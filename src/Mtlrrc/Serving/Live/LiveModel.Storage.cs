@@ -93,6 +93,7 @@ public sealed partial class LiveModel
             using TaskSlot slot = isNew ? _tasks.Add(record.Id, record.State) : Lock(task);
             slot.Publish(record.State);
             record.Complete(_tasks, slot);
+            _events.NoteChange();
             if (!isClassified && slot.Control.Rivals > 0)
             {
                 using UpdaterPool.Lease lease = epoch.Updaters.Rent();
@@ -171,6 +172,7 @@ public sealed partial class LiveModel
         if (removes)
         {
             _tasks.Remove(slot);
+            _events.NoteChange();
             LiveMetrics.TaskRemoved();
         }
 

@@ -10,12 +10,12 @@ public sealed partial class LiveModel
 
     /// <summary>
     /// Learns the centroids, variances, noise, clusters and scaling again from the tasks' moments, on the calling
-    /// thread. Other threads may go on predicting and observing, and no row is lost. If it throws, the model is as it was.
+    /// thread. Other threads may go on predicting and observing, and no row is lost. If it throws, or no row has been
+    /// learned since the last time, the model is as it was.
     /// </summary>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     /// <exception cref="InvalidOperationException">The arithmetic overflowed.</exception>
-    public void Refresh(CancellationToken cancellationToken = default) =>
-        RefreshFrom(() => MomentSample.Of(_tasks, shardCount: 1, cancellationToken), cancellationToken);
+    public void Refresh(CancellationToken cancellationToken = default) => RefreshFrom(null, cancellationToken);
 
     /// <summary>
     /// An immutable copy that predicts as this model does now. Its tasks and clusters are numbered afresh, without
@@ -24,14 +24,30 @@ public sealed partial class LiveModel
     /// <exception cref="InvalidOperationException">There are no tasks.</exception>
     public MultiTaskModel ToModel() => new(WithOneEpoch(epoch => LiveSnapshot.Take(epoch)));
 
-    /// <summary>Learns the population from a sample of tasks, which need not be this model's.</summary>
-    internal void RefreshFrom(Func<MomentSample> sample, CancellationToken token) => Measure(LiveMetrics.Refresh, () =>
+    /// <summary>Learns the population from a sample of other models' tasks, or else from its own if they have changed.</summary>
+    internal void RefreshFrom(MomentSample? others, CancellationToken token) => Measure(LiveMetrics.Refresh, () =>
     {
         lock (_refreshing)
         {
             LiveEpoch epoch = Epoch;
             token.ThrowIfCancellationRequested();
-            SwitchTo(PopulationRefresh.Run(epoch.Population, sample(), epoch.Drifts, token));
+            if (others is null && !_events.HaveTasksChanged)
+            {
+                _events.StartPeriod();
+                return;
+            }
+
+            // It is cleared first, so that a row which comes meanwhile counts for the next refresh.
+            _events.HaveTasksChanged = others is not null;
+            try
+            {
+                SwitchTo(PopulationRefresh.Run(epoch.Population, others ?? MomentSample.Of(_tasks, 1, token), epoch.Drifts, token));
+            }
+            catch
+            {
+                _events.NoteChange();
+                throw;
+            }
         }
     });
 

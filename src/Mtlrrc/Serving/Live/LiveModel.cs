@@ -10,7 +10,7 @@ public sealed partial class LiveModel : IDisposable
 {
     private readonly TaskTable _tasks;
     private readonly SharedState _shared;
-    private readonly SurpriseCounts _surprises;
+    private readonly RecentEvents _events;
     private volatile LiveEpoch _epoch;
 
     // Tasks are of this epoch until a refresh has reached them.
@@ -23,8 +23,8 @@ public sealed partial class LiveModel : IDisposable
         LivePopulation population = header.Population;
         _tasks = new(new(population.Columns, header.Shared.Timeline is not null));
         _shared = header.Shared;
-        _surprises = header.Surprises;
-        _epoch = _earlier = new(population, _tasks, _shared, header.Options, _surprises);
+        _events = header.Events;
+        _epoch = _earlier = new(population, _tasks, _shared, header.Options, _events);
         Options = header.Options;
         Likelihood = population.Design.Likelihood;
         FeatureNames = population.State.FeatureNames;
@@ -59,7 +59,7 @@ public sealed partial class LiveModel : IDisposable
     /// Things to know, each a sentence: rows that were set aside and tasks that changed since the refresh before last,
     /// a feature that has begun to vary, or a refresh that did not settle.
     /// </summary>
-    public IReadOnlyList<string> Warnings => [.. _epoch.Population.Warnings(), .. _surprises.Warnings()];
+    public IReadOnlyList<string> Warnings => [.. _epoch.Population.Warnings(), .. _events.Warnings()];
 
     internal Likelihood Likelihood { get; }
 
@@ -121,6 +121,7 @@ public sealed partial class LiveModel : IDisposable
             }
 
             _tasks.Trim();
+            _events.NoteChange();
         }
 
         LiveMetrics.TaskRemoved();

@@ -31,7 +31,7 @@ public static class Sharding
         if (model is null)
         {
             SharedSums.Disown(header.Shared);
-            return new(header with { Surprises = new() });
+            return new(header with { Events = new() });
         }
 
         LivePopulation last = model.Epoch.Population;
@@ -59,7 +59,7 @@ public static class Sharding
             RecordReader.Message(report, RecordKind.Report, "A report", sample.Read);
         }
 
-        coordinator.RefreshFrom(() => sample, cancellationToken);
+        coordinator.RefreshFrom(sample, cancellationToken);
     }
 
     /// <summary>What a model's own rows have said of the shared signals and the levels' effects.</summary>

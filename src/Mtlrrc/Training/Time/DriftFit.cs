@@ -45,12 +45,11 @@ internal sealed class DriftFit
         bool splitsShape = LearnsShape && design.Likelihood.Shape is not null;
         var columns = new RawColumns(splitsShape ? design with { Likelihood = Likelihood.OfCounts } : design);
         TaskSeries[] series = SeriesOf(_tasks, columns, int.MaxValue);
-        double[] dispersions = Array.ConvertAll(_tasks, task => _still.Assignments[task].Dispersion / _still.Population.Noise.Level);
         var search = new DriftSearch(SeriesOf(TasksForRates(), columns, LongestSeries), columns, _still.Population, _context.Pool, _context.Token);
         DriftRates rates = search.Run(_rows.StillRates(), _rows.Last - _rows.First, (so, dispersion) =>
         {
             Array.ForEach(series, one => one.Redraw(so, dispersion));
-            return SharedTrend.Of(series, dispersions, columns, so, _rows);
+            return SharedTrend.Of(series, dispersion, columns, so, _rows);
         });
         if (splitsShape)
         {

@@ -1,7 +1,7 @@
 namespace Mtlrrc;
 
 /// <summary>All of a live model but its tasks.</summary>
-internal sealed record LiveHeader(LivePopulation Population, SharedState Shared, LiveOptions Options, SurpriseCounts Surprises);
+internal sealed record LiveHeader(LivePopulation Population, SharedState Shared, LiveOptions Options, RecentEvents Events);
 
 /// <summary>The fields of a checkpoint's records, as docs/checkpoint.md lists them.</summary>
 internal static class Checkpoint
@@ -29,7 +29,7 @@ internal static class Checkpoint
         epoch.Population.Write(fields);
         epoch.Updaters.Flush();
         epoch.Shared.Write(fields);
-        epoch.Surprises.Write(fields);
+        epoch.Events.Write(fields);
     }
 
     public static LiveHeader ReadHeader(BinaryReader fields)
@@ -37,7 +37,7 @@ internal static class Checkpoint
         var options = new LiveOptions { HalfLife = ReadHalfLife(fields), ScreensRows = fields.ReadBoolean() };
         var population = LivePopulation.Read(fields);
         var header = new LiveHeader(population, SharedState.Read(fields, population.Design), options, new());
-        header.Surprises.Read(fields);
+        header.Events.Read(fields);
         return header;
     }
 

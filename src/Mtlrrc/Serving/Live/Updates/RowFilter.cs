@@ -73,7 +73,7 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
     /// <summary>The state's φ.</summary>
     public double Dispersion => _dispersion;
 
-    /// <summary>Whether the row might have a far feature.</summary>
+    /// <summary>Whether the row might have a feature that is far from those of ordinary tasks.</summary>
     public bool MayBeFar => _squares > FarDeviations * FarDeviations;
 
     /// <summary>The sum of the squares of the row's columns.</summary>
@@ -167,7 +167,7 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         RowNoise noise = RowNoises.OfSeenRow(population, header.Assignment, header.Freedom, _givenWeight);
         noise = noise with { Dispersion = _unit * noise.Dispersion };
         var evidence = RowEvidence.Of(_likelihood, Eta, Variance, _response, noise);
-        if (MayBeFar && FarPart(state) is double far)
+        if (FarPart(state) is double far)
         {
             // A code leaves the response as it would be at an ordinary value. A label or a zero cannot show otherwise,
             // since any value far enough out predicts it with certainty.

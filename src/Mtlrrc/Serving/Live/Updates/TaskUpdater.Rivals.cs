@@ -47,7 +47,7 @@ internal sealed partial class TaskUpdater
         slot.Publish(state);
         if (!isLearned)
         {
-            _epoch.Surprises.RowSetAside();
+            _epoch.Events.RowSetAside();
         }
 
         return isLearned;
@@ -185,7 +185,7 @@ internal sealed partial class TaskUpdater
             update = update with { Forecast = update.Forecast with { Move = _filter.Eta - before, Gap = gap } };
         }
 
-        _epoch.Surprises.TaskChanged();
+        _epoch.Events.TaskChanged();
         return true;
     }
 

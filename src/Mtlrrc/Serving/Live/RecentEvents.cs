@@ -1,10 +1,22 @@
 namespace Mtlrrc;
 
-/// <summary>Counts the rows that were set aside and the tasks that changed, since the refresh before last.</summary>
-internal sealed class SurpriseCounts
+/// <summary>What rows have brought lately: those set aside and the tasks that changed, since the refresh before last.</summary>
+internal sealed class RecentEvents
 {
     // The counts since the last refresh, and then those of the period before it.
     private readonly long[] _counts = new long[4];
+
+    /// <summary>Whether the tasks are other than those that the population was last learned from.</summary>
+    public bool HaveTasksChanged { get; set; } = true;
+
+    /// <summary>Notes that they are. It writes only once, so that threads do not take the cache line from each other.</summary>
+    public void NoteChange()
+    {
+        if (!HaveTasksChanged)
+        {
+            HaveTasksChanged = true;
+        }
+    }
 
     public void RowSetAside()
     {
@@ -49,11 +61,16 @@ internal sealed class SurpriseCounts
 
     public void Read(BinaryReader fields)
     {
+        HaveTasksChanged = fields.ReadBoolean();
         foreach (ref long count in _counts.AsSpan())
         {
             count = fields.ReadInt64();
         }
     }
 
-    public void Write(BinaryWriter fields) => Array.ForEach(_counts, fields.Write);
+    public void Write(BinaryWriter fields)
+    {
+        fields.Write(HaveTasksChanged);
+        Array.ForEach(_counts, fields.Write);
+    }
 }
