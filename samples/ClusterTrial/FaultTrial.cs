@@ -32,8 +32,7 @@ internal sealed class FaultTrial(Rig rig)
             _isLoading = false;
             await load;
 
-            long[] counts = await ForEachTaskAsync(async task =>
-                (await rig.GetAsync<LiveTaskState>(rig.Nodes[task % 3], $"/tasks/{Rows.Id(task)}")).Rows);
+            long[] counts = await ForEachTaskAsync(CountRowsAsync);
             long lost = _sent.Zip(counts, (sent, count) => Math.Max(sent - count, 0)).Sum();
             long doubled = _sent.Zip(counts, (sent, count) => Math.Max(count - sent, 0)).Sum();
             Console.WriteLine(
@@ -43,6 +42,13 @@ internal sealed class FaultTrial(Rig rig)
         }
 
         return passed;
+    }
+
+    // A PUT goes through the shard's log, so an activation that has just been replaced cannot answer it.
+    private async Task<long> CountRowsAsync(int task)
+    {
+        Uri address = rig.Nodes[task % 3][$"/tasks/{Rows.Id(task)}"];
+        return (await rig.SendAsync<LiveTaskState>(HttpMethod.Put, address, null)).Rows;
     }
 
     private async Task<TimeSpan> StrikeAsync(string fault, Server victim, Server witness)

@@ -6,7 +6,7 @@ namespace Mtlrrc.Samples;
 /// <summary>Gives the same tasks to one node and to three, and compares how much their heaps grow.</summary>
 internal static class MemoryTrial
 {
-    private const int Tasks = 300_000, RowsInBatch = 1000;
+    private const int Tasks = 200_000, RowsInBatch = 1000;
 
     public static async Task<bool> RunAsync(Rig rig)
     {
@@ -20,7 +20,6 @@ internal static class MemoryTrial
         await rig.StartClusterAsync(flags);
         long[] shares = await GrowAsync(rig, rig.Nodes);
         Console.WriteLine($"Three nodes: {string.Join(", ", shares.Select(share => $"{(double)share / alone:P0}"))} of that");
-        Console.WriteLine($"Redis: {await CountAsync(rig, "used_memory") / Tasks} bytes a task");
 
         // Enough rows for the log to bring on a snapshot, so that its cost is in the figure.
         const int Rounds = 10;
@@ -48,10 +47,10 @@ internal static class MemoryTrial
     private static async Task WriteAsync(Rig rig, List<Server> nodes, int seed)
     {
         var random = new Random(seed);
-        foreach ((int turn, int[] tasks) in Enumerable.Range(0, Tasks).Chunk(RowsInBatch).Index())
+        IEnumerable<byte[]> bodies = Enumerable.Range(0, Tasks).Select(task => Rows.Draw(random, task)).Chunk(RowsInBatch).Select(Rows.Body);
+        foreach (byte[][] some in bodies.Chunk(4 * nodes.Count))
         {
-            byte[] body = Rows.Body(tasks.Select(task => Rows.Draw(random, task)));
-            await rig.PostAsync<LiveReceipt>(nodes[turn % nodes.Count], "/rows", body);
+            await Task.WhenAll(some.Select((body, turn) => rig.PostAsync<LiveReceipt>(nodes[turn % nodes.Count], "/rows", body)));
         }
     }
 

@@ -5,7 +5,7 @@ const string Usage = """
       faults [kill] [freeze] [redis] [all]   Counts every row through these faults, or through all four
       speed                                  Times writes against samples/Service, and predictions
       memory                                 Measures each node's memory, and the traffic to storage
-      stream CHECKPOINT ROWS.csv PERIOD      Replays a stream through the cluster and through one process
+      stream CHECKPOINT ROWS.csv             Replays a stream through the cluster and through one process
     """;
 
 Func<Rig, Task<bool>>? trial = args switch
@@ -14,7 +14,7 @@ Func<Rig, Task<bool>>? trial = args switch
         rig => new FaultTrial(rig).RunAsync(faults is [] ? FaultTrial.Faults : faults),
     ["speed"] => SpeedTrial.RunAsync,
     ["memory"] => MemoryTrial.RunAsync,
-    ["stream", string checkpoint, string rows, string period] => rig => StreamTrial.RunAsync(rig, checkpoint, rows, period),
+    ["stream", string checkpoint, string rows] => rig => StreamTrial.RunAsync(rig, checkpoint, rows),
     _ => null,
 };
 if (trial is null)

@@ -8,11 +8,11 @@ internal static class StreamTrial
 {
     private const int Refreshes = 4;
 
-    public static async Task<bool> RunAsync(Rig rig, string checkpoint, string path, string mergePeriod)
+    public static async Task<bool> RunAsync(Rig rig, string checkpoint, string path)
     {
         using var alone = LiveModel.Load(checkpoint);
         LiveRow[][] steps = [.. Read(alone, path).GroupBy(row => row.Time).Select(rows => rows.ToArray())];
-        await rig.StartClusterAsync("--checkpoint", checkpoint, "--merge-period", mergePeriod, "--period", "3600");
+        await rig.StartClusterAsync("--checkpoint", checkpoint, "--period", "3600");
         double ours = 0, theirs = 0;
         foreach ((int step, LiveRow[] rows) in steps.Index())
         {
@@ -40,7 +40,7 @@ internal static class StreamTrial
         }
 
         Console.WriteLine($"Over {steps.Length} times, the cluster's deviance is {ours / theirs:F4} of one process's.");
-        return ours <= 1.02 * theirs;
+        return Math.Abs((ours / theirs) - 1) <= 0.02;
     }
 
     private static IEnumerable<LiveRow> Read(LiveModel model, string path)

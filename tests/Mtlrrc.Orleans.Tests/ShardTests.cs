@@ -11,7 +11,7 @@ public sealed class ShardTests
 
     private readonly FaultyStorage _storage = new();
     private readonly Random _random = new(1);
-    private ShardSettings _settings = new(TimeSpan.FromHours(1), MaxQueuedBytes: 1 << 20, LeastLogBytes: 1);
+    private ShardSettings _settings = new(TimeSpan.FromHours(1), MaxQueuedBytes: 1 << 20);
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(1, 6)];
 
@@ -19,7 +19,7 @@ public sealed class ShardTests
     [MemberData(nameof(Seeds))]
     public async Task EveryBatchCountsOnceThroughFaultsRepeatsAndRivalActivations(int seed)
     {
-        await CreateAsync();
+        await CreateAsync(snapshotsOften: true);
         using LiveModel twin = Empty();
         var random = new Random(seed);
         var faults = new Random(-seed - 100);
@@ -59,7 +59,7 @@ public sealed class ShardTests
     [Fact]
     public async Task AnActivationThatSleptThroughManySnapshotsCannotAcknowledge()
     {
-        await CreateAsync();
+        await CreateAsync(snapshotsOften: true);
         await using Shard sleeper = await ActivateAsync();
         for (int life = 0; life < 10; life++)
         {
@@ -92,7 +92,7 @@ public sealed class ShardTests
     public async Task TheBytesStoredForAWriteDoNotGrowWithTheShard(int tasks)
     {
         const int Batches = 1000, Rows = 20;
-        await CreateAsync();
+        await CreateAsync(snapshotsOften: true);
         await using (Shard filling = await ActivateAsync())
         {
             await FeedAsync(filling, batches: 1, rows: 3 * tasks, tasks);
@@ -193,15 +193,19 @@ public sealed class ShardTests
         new(CommandKind.Observe, Wire.Pack(writer => Array.ForEach(rows, row => Wire.WriteRow(writer, row))), Guid.NewGuid());
 
     private static Shard Pick(Random random, List<Shard> activations) =>
-        random.Next(10) == 0 ? activations[random.Next(activations.Count)] : activations.FindLast(shard => !shard.IsOver)!;
+        random.Next(10) == 0 ? activations[random.Next(activations.Count)] : activations.FindLast(shard => !shard.IsOver) ?? activations[^1];
 
     private Slots NewSlots() => new(_storage, Serializer, "test");
 
-    private Task CreateAsync() => Shard.CreateAsync(NewSlots(), new(Empty(), new(), 1, 0));
+    private Task CreateAsync(bool snapshotsOften = false)
+    {
+        _settings = snapshotsOften ? _settings with { LeastLogBytes = 1 } : _settings;
+        return Shard.CreateAsync(NewSlots(), new(Empty(), new(), 1, 0));
+    }
 
     private async Task<Shard> ActivateAsync()
     {
-        Shard shard = await Shard.LoadAsync(NewSlots(), _settings);
+        Shard shard = await Checkpoints.LoadAsync(NewSlots(), _settings, default);
         await shard.StartAsync();
         return shard;
     }

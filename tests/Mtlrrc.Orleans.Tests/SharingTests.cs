@@ -19,7 +19,7 @@ public sealed class SharingTests
             .AddLiveModel("merged", _ => Load(), options =>
             {
                 Silos.Quiet(options);
-                options.MergePeriod = TimeSpan.Zero;
+                options.MergePeriod = TimeSpan.FromHours(1);
             }));
         await silos.Cluster.DeployAsync();
         using LiveModel twin = Load();

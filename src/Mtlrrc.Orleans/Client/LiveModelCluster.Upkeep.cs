@@ -27,6 +27,9 @@ public sealed partial class LiveModelCluster : IHostedService, IDisposable
     // Has no tasks. It is kept for its schema, which finds the task in a row of named values.
     private LiveModel? _template;
 
+    // Null if the model has no time.
+    private MergeClock? _mergeClock;
+
     internal LiveModelCluster(IServiceProvider services, string name, Func<IServiceProvider, LiveModel> create)
     {
         _services = services;
@@ -79,6 +82,7 @@ public sealed partial class LiveModelCluster : IHostedService, IDisposable
             .OpenAsync(() => _create(_services), _options.ShardCount, cancellationToken)
             .ConfigureAwait(false);
         _template = Sharding.ImportPopulation(null, manifest.Population);
+        _mergeClock = _template.Drift is null ? null : new();
         _shards = new(_services.GetRequiredService<IGrainFactory>(), _name, manifest, _options.CallTimeout);
         _schedule.Repeat(Coordinator.SurveyPeriod, token => Health.RecordAsync("upkeep", () => AskAsync(token), token));
     }

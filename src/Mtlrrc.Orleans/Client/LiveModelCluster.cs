@@ -126,16 +126,18 @@ public sealed partial class LiveModelCluster : ILiveModelService
         IEnumerable<Task<byte[]>> calls =
             parts.Select(part => Shards.WriteAsync(part.Shard, new(kind, part.Body, key, fingerprint), token));
         byte[][] replies = await Task.WhenAll(calls).ConfigureAwait(false);
+        bool merges = _options.MergePeriod == TimeSpan.Zero;
         foreach ((Scatter.Part part, byte[] reply) in parts.Zip(replies))
         {
             using BinaryReader reader = Wire.Open(reply);
+            merges |= _mergeClock?.Advance(reader.ReadDouble(), reader.ReadDouble()) ?? false;
             while (reader.HasMore())
             {
                 refusals.Add((part.Rows[reader.ReadInt32()], reader.ReadText()));
             }
         }
 
-        if (_options.MergePeriod == TimeSpan.Zero)
+        if (merges && _options.MergePeriod != Timeout.InfiniteTimeSpan)
         {
             // The rows are durable whatever becomes of the merge, whose failure the health check reports.
             await MergeAsync(token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -57,15 +57,8 @@ internal sealed class Checkpoints(IServiceProvider services, string name)
         return whole;
     }
 
-    private static void Copy(IEnumerable<string> ids, LiveModel source, LiveModel target)
-    {
-        foreach (string id in ids)
-        {
-            target.ImportTask(source.ExportTask(id, remove: false));
-        }
-    }
-
-    private static async Task<Shard> LoadAsync(Slots slots, ShardSettings settings, CancellationToken token)
+    /// <summary>Loads a shard beside an activation that is writing it.</summary>
+    public static async Task<Shard> LoadAsync(Slots slots, ShardSettings settings, CancellationToken token)
     {
         const int MostAttempts = 10;
         for (int attempt = 1; attempt <= MostAttempts; attempt++)
@@ -82,6 +75,14 @@ internal sealed class Checkpoints(IServiceProvider services, string name)
         }
 
         throw new LiveModelUnavailableException("A shard is written faster than this node can read it.");
+    }
+
+    private static void Copy(IEnumerable<string> ids, LiveModel source, LiveModel target)
+    {
+        foreach (string id in ids)
+        {
+            target.ImportTask(source.ExportTask(id, remove: false));
+        }
     }
 
     private Slots SlotsOf(Manifest manifest, int shard) => Slots.Of(services, ShardMap.KeyOf(name, manifest, shard));

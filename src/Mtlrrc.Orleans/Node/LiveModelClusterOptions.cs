@@ -15,8 +15,9 @@ public sealed class LiveModelClusterOptions
     public TimeSpan RefreshPeriod { get; set; } = TimeSpan.FromMinutes(1);
 
     /// <summary>
-    /// The time between merges of shared signals and level effects: a second. With zero, each batch is merged before it
-    /// is acknowledged, which suits history that is replayed faster than it happened.
+    /// The time between merges of shared signals and level effects: a second. A batch that moves the rows' time on by
+    /// a sixteenth of <see cref="Drift.Step"/> is also merged before it is acknowledged, and with zero every batch is.
+    /// <see cref="Timeout.InfiniteTimeSpan"/> means never.
     /// </summary>
     public TimeSpan MergePeriod { get; set; } = TimeSpan.FromSeconds(1);
 

@@ -115,7 +115,7 @@ internal sealed class ShardState(LiveModel model, Receipts receipts, long popula
         _ => throw new NotSupportedException("A shard's log has a command of a newer format."),
     };
 
-    // The reply lists the refused rows, by their places in this shard's part of the batch.
+    // The reply has the model's time and step, if any, and then the refused rows by their places in this part.
     private byte[] Observe<TRow>(BinaryReader body, Func<BinaryReader, TRow> read, Func<LiveModel, TRow, bool> observe)
     {
         Refusals refusals = [];
@@ -124,11 +124,20 @@ internal sealed class ShardState(LiveModel model, Receipts receipts, long popula
             refusals.Offer(row, read(body), model, observe);
         }
 
-        return Wire.Pack(writer => refusals.ForEach(refusal =>
+        return Wire.Pack(writer =>
         {
-            writer.Write(refusal.Row);
-            writer.WriteText(refusal.Reason);
-        }));
+            if (model.Drift is { } drift)
+            {
+                writer.Write(drift.LastTime);
+                writer.Write(drift.Step);
+            }
+
+            foreach ((int row, string reason) in refusals)
+            {
+                writer.Write(row);
+                writer.WriteText(reason);
+            }
+        });
     }
 
     private byte[] Add(string id)
