@@ -18,7 +18,7 @@ internal sealed class DriftCoordinates
     private const double LeastSteps = 0.5;
 
     // By Rate: 0.3 of a row's noise in a step, a third of it the walk's, in spells of three steps.
-    private static readonly double[] Start = [Math.Log(0.3), Math.Log(0.5), Math.Log(3), Math.Log(0.1), 0, 0];
+    private static readonly double[] Start = [Math.Log(0.3), Math.Log(0.5), Math.Log(3), Math.Log(0.5), 0, 0];
 
     private readonly double _unit;
 

@@ -22,6 +22,9 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     private readonly TaskClassifier?[] _classifiers = new TaskClassifier?[pool.Count];
     private readonly PopulationLearner _learner = new(pool, token) { Scope = LearningScope.Variances };
 
+    /// <summary>The variance on the link's scale that a fit without time found counts to have beyond Poisson's.</summary>
+    public double Overdispersion { get; init; }
+
     /// <summary>The typical φ that goes with the last rates found.</summary>
     public double Dispersion { get; private set; } = still.Noise.Level;
 
@@ -44,7 +47,7 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     {
         Array.ForEach(series, one => one.Redraw(steps, Dispersion));
         double unit = series.Sum(one => one.Count) / series.Sum(one => one.Information);
-        unit = _design.Likelihood.IsQuadratic ? unit : Math.Min(unit, MostStartingVariance / Dispersion);
+        unit = _design.Likelihood.IsQuadratic ? unit : Math.Max(Overdispersion, Math.Min(unit, MostStartingVariance / Dispersion));
         var start = new DriftCoordinates(unit, span / steps.Step, _design.Likelihood.HasCounts, learnsNoise: !still.Noise.IsFixed);
         Search lasting = Climb(new(start, withTrend(start.RatesOf(steps), Dispersion), null), withTrend);
 

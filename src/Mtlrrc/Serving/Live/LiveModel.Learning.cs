@@ -79,7 +79,7 @@ public sealed partial class LiveModel
             catch (ArgumentException)
             {
                 // Only a row too large to compute with gets this far. It must not leave the batch half learned.
-                _surprises.RowSetAside();
+                _events.RowSetAside();
             }
         }
 

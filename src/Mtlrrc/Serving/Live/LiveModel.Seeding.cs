@@ -79,6 +79,6 @@ public sealed partial class LiveModel
     internal long EndReplay()
     {
         ClassifyAll();
-        return _surprises.Clear();
+        return _events.Clear();
     }
 }

@@ -69,7 +69,7 @@ public sealed partial class LiveModel
             if (population != last.Population)
             {
                 population.Epoch = last.Population.Epoch + 1;
-                var next = new LiveEpoch(population, _tasks, _shared, Options, _surprises)
+                var next = new LiveEpoch(population, _tasks, _shared, Options, _events)
                 {
                     KeepsUnits = HaveSameUnits(last.Population, population),
                 };
@@ -82,7 +82,7 @@ public sealed partial class LiveModel
 
             ClassifyAll();
             last.Updaters.Flush();
-            _surprises.StartPeriod();
+            _events.StartPeriod();
             using SharedState.Hold hold = _shared.Enter();
             Array.ForEach(_shared.Categories, category => category.LearnVariance());
         }

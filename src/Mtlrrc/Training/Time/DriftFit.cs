@@ -45,7 +45,10 @@ internal sealed class DriftFit
         bool splitsShape = LearnsShape && design.Likelihood.Shape is not null;
         var columns = new RawColumns(splitsShape ? design with { Likelihood = Likelihood.OfCounts } : design);
         TaskSeries[] series = SeriesOf(_tasks, columns, int.MaxValue);
-        var search = new DriftSearch(SeriesOf(TasksForRates(), columns, LongestSeries), columns, _still.Population, _context.Pool, _context.Token);
+        var search = new DriftSearch(SeriesOf(TasksForRates(), columns, LongestSeries), columns, _still.Population, _context.Pool, _context.Token)
+        {
+            Overdispersion = splitsShape ? 1 / design.Likelihood.Shape!.Value : 0,
+        };
         DriftRates rates = search.Run(_rows.StillRates(), _rows.Last - _rows.First, (so, dispersion) =>
         {
             Array.ForEach(series, one => one.Redraw(so, dispersion));

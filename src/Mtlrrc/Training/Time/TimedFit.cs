@@ -52,7 +52,7 @@ internal sealed class TimedFit
             Structure = model.ClusterCount == 1 ? TaskStructure.OneCentroid : TaskStructure.Groups,
             FeatureScales = still.FeatureScales,
             InterceptScale = still.InterceptScale,
-            HeldOut = still.HeldOut is { } loss && heldOut.Length > 0 ? new(MeanDeviance(model.Likelihood, heldOut), loss.Separate, loss.Pooled) : null,
+            HeldOut = still.HeldOut is { } loss && heldOut.Length > 0 ? new(MeanDeviance(still.Model.Likelihood, heldOut), loss.Separate, loss.Pooled) : null,
             HeldOutPredictions = Array.ConvertAll(TaskSample.Spread(heldOut.Length, Trial.MostPredictions), index => heldOut[index]),
             OutlierScores = Array.ConvertAll(assignments, assignment => assignment.Score),
             OutlierThreshold = still.OutlierThreshold,
