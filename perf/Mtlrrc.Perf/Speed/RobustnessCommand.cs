@@ -28,7 +28,7 @@ internal sealed class RobustnessCommand : IPerfCommand
         Console.WriteLine("| --- | --- | --- | --- | --- |");
         foreach (Columns columns in Enum.GetValues<Columns>().Except([Columns.Plain]))
         {
-            foreach (Family family in Enum.GetValues<Family>())
+            foreach (Family family in (Family[])[Family.Gaussian, Family.Binomial, Family.Poisson])
             {
                 HardProblem[] problems = [.. Enumerable.Range(firstSeed, DrawsOfEachKind)
                     .Select(seed => HardProblem.Small(seed, family, columns))];
