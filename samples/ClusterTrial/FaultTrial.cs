@@ -12,6 +12,8 @@ internal sealed class FaultTrial(Rig rig)
 
     private const int Tasks = 120, Writers = 4, RowsInBatch = 200, BatchesAroundFault = 20;
 
+    private static readonly int[] AllTasks = [.. Enumerable.Range(0, Tasks)];
+
     private readonly long[] _sent = new long[Tasks];
     private int _batches;
     private volatile bool _isLoading;
@@ -24,7 +26,8 @@ internal sealed class FaultTrial(Rig rig)
         foreach ((int round, string fault) in faults.Index())
         {
             _isLoading = true;
-            Task load = Task.WhenAll(Enumerable.Range(0, Writers).Select(writer => WriteAsync((round * Writers) + writer)));
+            Task load =
+                Task.WhenAll(Enumerable.Range(0, Writers).Select(writer => WriteAsync((round * Writers) + writer)));
             await AwaitBatchesAsync(load);
             TimeSpan outage = await StrikeAsync(fault, rig.Nodes[round % 3], rig.Nodes[(round + 1) % 3]);
             await rig.SettleAsync();
@@ -77,9 +80,9 @@ internal sealed class FaultTrial(Rig rig)
                 break;
         }
 
-        await ForEachTaskAsync(task => rig.PostAsync<PredictionInterval>(witness, "/predict", Rows.Question(task)));
+        await ForEachTaskAsync(task => PredictAsync(witness, task));
         var random = new Random(_batches);
-        await SendAsync([.. Enumerable.Range(0, Tasks).Select(task => (task, Rows.Draw(random, task)))], () => witness);
+        await SendAsync([.. AllTasks.Select(task => (task, Rows.Draw(random, task)))], () => witness);
         TimeSpan outage = Stopwatch.GetElapsedTime(start);
         mend?.Invoke();
         return outage;
@@ -88,8 +91,7 @@ internal sealed class FaultTrial(Rig rig)
     // One try for each: a shard that happened to be moving cannot load until Redis is back.
     private async Task WatchOutageAsync(Server witness)
     {
-        Task<PredictionInterval>[] predictions =
-            [.. Enumerable.Range(0, Tasks).Select(task => rig.PostAsync<PredictionInterval>(witness, "/predict", Rows.Question(task)))];
+        Task[] predictions = [.. AllTasks.Select(task => PredictAsync(witness, task))];
         Task write = rig.SendAsync<LiveTaskState>(HttpMethod.Put, witness["/tasks/in-the-outage"], null);
         await Task.WhenAll([write, .. predictions]).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (write.IsCompletedSuccessfully)
@@ -98,16 +100,21 @@ internal sealed class FaultTrial(Rig rig)
         }
 
         int answered = predictions.Count(prediction => prediction.IsCompletedSuccessfully);
-        Console.WriteLine($"  With Redis down, {answered} of {Tasks} tasks answered. A write got: {write.Exception?.InnerException?.Message}");
+        string? refusal = write.Exception?.InnerException?.Message;
+        Console.WriteLine($"  With Redis down, {answered} of {Tasks} tasks answered. A write got: {refusal}");
     }
+
+    private Task<PredictionInterval> PredictAsync(Server node, int task) =>
+        rig.PostAsync<PredictionInterval>(node, "/predict", Rows.Question(task));
 
     private async Task WriteAsync(int seed)
     {
         var random = new Random(seed);
         while (_isLoading)
         {
-            IEnumerable<int> tasks = Enumerable.Range(0, Tasks).Concat(random.GetItems<int>([.. Enumerable.Range(0, Tasks)], RowsInBatch - Tasks));
-            await SendAsync([.. tasks.Select(task => (task, Rows.Draw(random, task)))], () => rig.Nodes[Random.Shared.Next(3)]);
+            IEnumerable<int> tasks = AllTasks.Concat(random.GetItems(AllTasks, RowsInBatch - Tasks));
+            await SendAsync(
+                [.. tasks.Select(task => (task, Rows.Draw(random, task)))], () => rig.Nodes[Random.Shared.Next(3)]);
             await Task.Delay(10, rig.Token);
         }
     }
@@ -117,7 +124,9 @@ internal sealed class FaultTrial(Rig rig)
     {
         string key = Guid.NewGuid().ToString();
         byte[] body = Rows.Body(rows.Select(row => row.Row));
-        await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => AnswerAsync(() => rig.PostAsync<LiveReceipt>(pick(), "/rows", body, key))));
+        Task<LiveReceipt> PostAsync() => rig.PostAsync<LiveReceipt>(pick(), "/rows", body, key);
+
+        await Task.WhenAll(AnswerAsync(PostAsync), AnswerAsync(PostAsync));
         Array.ForEach(rows, row => Interlocked.Increment(ref _sent[row.Task]));
         Interlocked.Increment(ref _batches);
     }
@@ -129,7 +138,7 @@ internal sealed class FaultTrial(Rig rig)
     }
 
     private Task<T[]> ForEachTaskAsync<T>(Func<int, Task<T>> ask) =>
-        Task.WhenAll(Enumerable.Range(0, Tasks).Select(task => AnswerAsync(() => ask(task))));
+        Task.WhenAll(AllTasks.Select(task => AnswerAsync(() => ask(task))));
 
     private async Task<T> AnswerAsync<T>(Func<Task<T>> ask)
     {

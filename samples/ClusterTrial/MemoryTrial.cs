@@ -19,7 +19,8 @@ internal static class MemoryTrial
 
         await rig.StartClusterAsync(flags);
         long[] shares = await GrowAsync(rig, rig.Nodes);
-        Console.WriteLine($"Three nodes: {string.Join(", ", shares.Select(share => $"{(double)share / alone:P0}"))} of that");
+        Console.WriteLine(
+            $"Three nodes: {string.Join(", ", shares.Select(share => $"{(double)share / alone:P0}"))} of that");
 
         // Enough rows for the log to bring on a snapshot, so that its cost is in the figure.
         const int Rounds = 10;
@@ -30,7 +31,8 @@ internal static class MemoryTrial
         }
 
         traffic = await CountAsync(rig, "total_net_input_bytes") - traffic;
-        Console.WriteLine($"After {Rounds} more rows for each task: {traffic / (Rounds * Tasks)} bytes a row sent to Redis");
+        Console.WriteLine(
+            $"After {Rounds} more rows for each task: {traffic / (Rounds * Tasks)} bytes a row sent to Redis");
         Console.WriteLine($"Redis: {await CountAsync(rig, "used_memory") / Tasks} bytes a task");
         return shares.All(share => 2 * share <= alone);
     }
@@ -47,10 +49,12 @@ internal static class MemoryTrial
     private static async Task WriteAsync(Rig rig, List<Server> nodes, int seed)
     {
         var random = new Random(seed);
-        IEnumerable<byte[]> bodies = Enumerable.Range(0, Tasks).Select(task => Rows.Draw(random, task)).Chunk(RowsInBatch).Select(Rows.Body);
+        IEnumerable<byte[]> bodies =
+            Enumerable.Range(0, Tasks).Select(task => Rows.Draw(random, task)).Chunk(RowsInBatch).Select(Rows.Body);
         foreach (byte[][] some in bodies.Chunk(4 * nodes.Count))
         {
-            await Task.WhenAll(some.Select((body, turn) => rig.PostAsync<LiveReceipt>(nodes[turn % nodes.Count], "/rows", body)));
+            await Task.WhenAll(
+                some.Select((body, turn) => rig.PostAsync<LiveReceipt>(nodes[turn % nodes.Count], "/rows", body)));
         }
     }
 

@@ -48,7 +48,8 @@ internal sealed class Rig : IDisposable
         await UntilAsync(async () => (await AskRedisAsync("PING", "\n")).StartsWith("+PONG", StringComparison.Ordinal));
         for (int node = 0; node < 3; node++)
         {
-            Nodes.Add(StartSample("Cluster", ["--redis", $"127.0.0.1:{Redis.Port}", "--silo-port", $"{TakePort()}", .. flags]));
+            string[] place = ["--redis", $"127.0.0.1:{Redis.Port}", "--silo-port", $"{TakePort()}"];
+            Nodes.Add(StartSample("Cluster", [.. place, .. flags]));
         }
 
         await SettleAsync();
@@ -59,7 +60,8 @@ internal sealed class Rig : IDisposable
         int port = TakePort();
         string program = Path.Combine(AppContext.BaseDirectory, $"Mtlrrc.Samples.{name}.dll");
         string state = Path.Combine(_folder.FullName, $"{port}");
-        Server server = Add(new(port, "dotnet", [program, "--urls", $"http://127.0.0.1:{port}", "--state", state, .. flags]));
+        Server server =
+            Add(new(port, "dotnet", [program, "--urls", $"http://127.0.0.1:{port}", "--state", state, .. flags]));
         server.Start();
         return server;
     }
@@ -67,7 +69,8 @@ internal sealed class Rig : IDisposable
     /// <summary>Waits until every node answers, and the shards are spread evenly over all of them.</summary>
     public Task SettleAsync() => UntilAsync(async () =>
     {
-        LiveShardState[][] views = await Task.WhenAll(Nodes.Select(node => GetAsync<LiveShardState[]>(node, "/shards")));
+        LiveShardState[][] views =
+            await Task.WhenAll(Nodes.Select(node => GetAsync<LiveShardState[]>(node, "/shards")));
         int[] shares = [.. views[0].CountBy(shard => shard.Node).Select(share => share.Value)];
         return shares.Length == Nodes.Count && shares.Max() - shares.Min() <= 1;
     });
@@ -106,7 +109,8 @@ internal sealed class Rig : IDisposable
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(Token);
         patience.CancelAfter(TimeSpan.FromSeconds(20));
         using var request = new HttpRequestMessage(method, address);
-        request.Content = json is null ? null : new ByteArrayContent(json) { Headers = { ContentType = new("application/json") } };
+        request.Content =
+            json is null ? null : new ByteArrayContent(json) { Headers = { ContentType = new("application/json") } };
         if (key is not null)
         {
             request.Headers.Add("Idempotency-Key", key);

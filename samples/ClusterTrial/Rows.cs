@@ -12,7 +12,8 @@ internal static class Rows
     }
 
     /// <summary>A body as a client would write it, without the members that have their usual values.</summary>
-    public static byte[] Body(IEnumerable<LiveRow> rows) => Rig.Json(rows.Select(row => new { row.Task, row.Features, row.Response }));
+    public static byte[] Body(IEnumerable<LiveRow> rows) =>
+        Rig.Json(rows.Select(row => new { row.Task, row.Features, row.Response }));
 
     public static byte[] Question(int task) => Rig.Json(new LiveQuestion(Id(task), [1, 0, 2]));
 

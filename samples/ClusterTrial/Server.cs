@@ -27,7 +27,8 @@ internal sealed class Server(int port, string program, params string[] arguments
         lock (_gate)
         {
             Kill();
-            _process = new() { StartInfo = new(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true } };
+            _process = new() { StartInfo = new(program, arguments) };
+            _process.StartInfo.RedirectStandardOutput = _process.StartInfo.RedirectStandardError = true;
             _process.OutputDataReceived += Keep;
             _process.ErrorDataReceived += Keep;
             _process.Start();
@@ -43,7 +44,8 @@ internal sealed class Server(int port, string program, params string[] arguments
         {
             if (_process is { HasExited: true })
             {
-                Console.WriteLine($"  The process on port {port} ended with {_process.ExitCode}, and is started again.");
+                Console.WriteLine(
+                    $"  The process on port {port} ended with {_process.ExitCode}, and is started again.");
                 Start();
             }
         }

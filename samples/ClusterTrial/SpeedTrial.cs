@@ -23,7 +23,8 @@ internal static class SpeedTrial
 
         await rig.StartClusterAsync("--period", "3600");
         double[] together = await TimeWritesAsync(rig, "Cluster", rig.Nodes, [.. rig.Nodes, rig.Redis], batches);
-        Console.WriteLine($"The cluster reaches {together[0] / alone[0]:P0} and {together[1] / alone[1]:P0} of the service's rates.");
+        Console.WriteLine(
+            $"The cluster reaches {together[0] / alone[0]:P0} and {together[1] / alone[1]:P0} of the service's rates.");
 
         await TimePredictionsAsync(rig);
         return true;
@@ -43,7 +44,8 @@ internal static class SpeedTrial
             long rows = await WriteAsync(rig, targets, batches, clients, Measured);
             rates.Add(rows / Stopwatch.GetElapsedTime(start).TotalSeconds);
             double cost = (Used() - used).TotalMicroseconds / rows;
-            Console.WriteLine($"{name}, {clients} at a time: {rates[^1]:N0} rows a second, {cost:F2} µs of processor a row");
+            Console.WriteLine(
+                $"{name}, {clients} at a time: {rates[^1]:N0} rows a second, {cost:F2} µs of processor a row");
         }
 
         return [.. rates];
@@ -57,7 +59,8 @@ internal static class SpeedTrial
             while (Interlocked.Increment(ref sent) is int turn && turn <= count)
             {
                 string key = Guid.NewGuid().ToString();
-                await rig.PostAsync<LiveReceipt>(targets[turn % targets.Count], "/rows", batches[turn % batches.Length], key);
+                await rig.PostAsync<LiveReceipt>(
+                    targets[turn % targets.Count], "/rows", batches[turn % batches.Length], key);
             }
         }));
         return count * RowsInBatch;
@@ -72,9 +75,11 @@ internal static class SpeedTrial
         string home = after.Where((shard, index) => shard.TaskCount > before[index].TaskCount).Single().Node;
 
         // A node's silo port is taken just before its own, so both are in the same order.
-        int homeIndex = Array.IndexOf([.. after.Select(shard => shard.Node).Distinct().Order(StringComparer.Ordinal)], home);
+        int homeIndex =
+            Array.IndexOf([.. after.Select(shard => shard.Node).Distinct().Order(StringComparer.Ordinal)], home);
         byte[] question = Rows.Question(Tasks);
-        foreach ((string name, int node) in (ValueTuple<string, int>[])[("another node", (homeIndex + 1) % 3), ("its own node", homeIndex)])
+        (string Name, int Node)[] routes = [("another node", (homeIndex + 1) % 3), ("its own node", homeIndex)];
+        foreach ((string name, int node) in routes)
         {
             double[] times = new double[2 * Predictions];
             for (int call = 0; call < times.Length; call++)
@@ -85,7 +90,8 @@ internal static class SpeedTrial
             }
 
             double[] warm = [.. times[Predictions..].Order()];
-            Console.WriteLine($"A prediction through {name}: p50 {warm[Predictions / 2]:F3} ms, p99 {warm[Predictions * 99 / 100]:F3} ms");
+            (double p50, double p99) = (warm[Predictions / 2], warm[Predictions * 99 / 100]);
+            Console.WriteLine($"A prediction through {name}: p50 {p50:F3} ms, p99 {p99:F3} ms");
         }
     }
 }

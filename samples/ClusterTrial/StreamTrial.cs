@@ -2,7 +2,8 @@ namespace Mtlrrc.Samples;
 
 /// <summary>
 /// Starts the cluster and one process from a checkpoint, and gives both the same stream: for each time, all of its rows
-/// are predicted and then learned. The file is a plain CSV in order of time, with the columns of the checkpoint's schema.
+/// are predicted and then learned. The file is a plain CSV in order of time, with the columns of the checkpoint's
+/// schema.
 /// </summary>
 internal static class StreamTrial
 {
@@ -27,11 +28,13 @@ internal static class StreamTrial
                 PredictionInterval[] answers = await Task.WhenAll(some.Select(row => rig.PostAsync<PredictionInterval>(
                     node, "/predict", Rig.Json(new LiveQuestion(row.Task, row.Features, 0.9, row.Offset, row.Time)))));
                 ours += some.Zip(answers, (row, answer) => Deviance(alone.Family, row.Response, answer.Mean)).Sum();
-                theirs += some.Sum(row => Deviance(alone.Family, row.Response, alone.Predict(row.Task, row.Features, row.Offset, row.Time)));
+                theirs += some.Sum(row =>
+                    Deviance(alone.Family, row.Response, alone.Predict(row.Task, row.Features, row.Offset, row.Time)));
             }
 
             await rig.PostAsync<LiveReceipt>(node, "/rows", Rig.Json(rows));
-            Array.ForEach(rows, row => alone.Observe(row.Task, row.Features, row.Response, row.Weight, row.Offset, row.Time));
+            Array.ForEach(
+                rows, row => alone.Observe(row.Task, row.Features, row.Response, row.Weight, row.Offset, row.Time));
             if ((step + 1) % ((steps.Length / (Refreshes + 1)) + 1) == 0)
             {
                 await rig.SendAsync<object>(HttpMethod.Post, node["/refresh"], null);

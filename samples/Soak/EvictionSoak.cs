@@ -47,7 +47,8 @@ internal static class EvictionSoak
 
     private static string NameOf(int id) => $"guest-{id:D7}";
 
-    private static LiveRow Draw(Random random, int id) => new(NameOf(id), [random.NextDouble(), 0, 1], random.NextDouble());
+    private static LiveRow Draw(Random random, int id) =>
+        new(NameOf(id), [random.NextDouble(), 0, 1], random.NextDouble());
 
     private static async Task<long> CountWrongAsync(string folder, CancellationToken token)
     {
@@ -57,7 +58,8 @@ internal static class EvictionSoak
         foreach (int[] ids in Enumerable.Range(0, Ids).Chunk(Batch))
         {
             using TaskLease lease = await host.HoldAsync(ids.Select(NameOf), token);
-            wrong += ids.Count(id => host.Model.GetRowCount(host.Model.GetOrAddTask(NameOf(id))) != (Returns(id) ? 2 : 1));
+            wrong += ids.Count(
+                id => host.Model.GetRowCount(host.Model.GetOrAddTask(NameOf(id))) != (Returns(id) ? 2 : 1));
         }
 
         return wrong;

@@ -20,8 +20,8 @@ internal static class KillTrial
             if (HasDraft(folder))
             {
                 bool agrees = await RestartAgreesAsync(folder, token);
-                Console.WriteLine(
-                    $"Killed in mid-save, the service restarted {(agrees ? "from" : "unlike")} its last whole checkpoint.");
+                string how = agrees ? "from" : "unlike";
+                Console.WriteLine($"Killed in mid-save, the service restarted {how} its last whole checkpoint.");
                 return agrees;
             }
         }

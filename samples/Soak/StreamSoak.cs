@@ -46,7 +46,7 @@ internal sealed class StreamSoak : IDisposable
         _lost += _rowsSent.Select((sent, task) => Math.Abs(sent - restarted.GetRowCount(task))).Sum();
         Console.WriteLine($"Rows: {Rows:N0}, with {Rows / RowsPerDeparture:N0} tasks coming and going; {_lost} lost");
         Console.WriteLine(
-            $"Beside them: {_memory.Count} refreshes and checkpoints, and {predictions:N0} intervals; {unsound} unsound");
+            $"Beside them: {_memory.Count} refreshes and saves, and {predictions:N0} intervals; {unsound} unsound");
         bool isHeapFlat = IsFlat("heap", [.. _memory.Select(sample => sample.Heap)]);
         bool isResidentFlat = IsFlat("resident memory", [.. _memory.Select(sample => sample.Resident)]);
         return _lost + unsound == 0 && isHeapFlat && isResidentFlat;
@@ -62,7 +62,8 @@ internal sealed class StreamSoak : IDisposable
     {
         long[] peaks = [.. bytes.Index().GroupBy(sample => 4 * sample.Index / bytes.Length)
             .Select(quarter => quarter.Max(sample => sample.Item))];
-        Console.WriteLine($"Peak {name} in each quarter: {string.Join(", ", peaks.Select(peak => $"{peak / 1e6:F1}"))} MB");
+        Console.WriteLine(
+            $"Peak {name} in each quarter: {string.Join(", ", peaks.Select(peak => $"{peak / 1e6:F1}"))} MB");
         return peaks.Length == 4 && peaks[3] <= 1.1 * peaks[1];
     }
 
@@ -107,7 +108,8 @@ internal sealed class StreamSoak : IDisposable
             for (int task = 0; task < _draws.Count; task++, count++)
             {
                 PredictionInterval said = _live.PredictInterval(task, _draws.GetFeatures(task)[..Features], 0.9);
-                unsound += said.Lower < said.Mean && said.Mean < said.Upper && double.IsFinite(said.Upper - said.Lower) ? 0 : 1;
+                bool isInside = said.Lower < said.Mean && said.Mean < said.Upper;
+                unsound += isInside && double.IsFinite(said.Upper - said.Lower) ? 0 : 1;
             }
 
             // In bursts, which leaves the cores to the writers.

@@ -66,7 +66,8 @@ public sealed partial class LiveModelHost : IHostedLifecycleService, IDisposable
             ?? (_ownStore = new(options.Folder ?? Path.Combine("state", _name)));
         LiveModel? restored = await _store.LoadAsync(cancellationToken).ConfigureAwait(false);
         _model = restored ?? _create(_services)
-            ?? throw new InvalidOperationException($"The function that creates the live model '{_name}' returned null.");
+            ?? throw new InvalidOperationException(
+                $"The function that creates the live model '{_name}' returned null.");
         if (restored is null)
         {
             // Evicted tasks make sense only beside the model that they came from.

@@ -38,7 +38,8 @@ public sealed partial class LiveModelHost : ILiveModelService
     }
 
     /// <inheritdoc/>
-    public async ValueTask<PredictionInterval> PredictAsync(LiveQuestion question, CancellationToken cancellationToken = default)
+    public async ValueTask<PredictionInterval> PredictAsync(
+        LiveQuestion question, CancellationToken cancellationToken = default)
     {
         // A task that is in memory is read without a wait or an allocation.
         if (Residency.TryPin(LiveCalls.TaskOf(question)) is not { } resident)
@@ -69,7 +70,8 @@ public sealed partial class LiveModelHost : ILiveModelService
         IReadOnlyList<LiveQuestion> questions, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(questions);
-        using TaskLease lease = await FindAsync(questions.Select(LiveCalls.TaskOf), cancellationToken).ConfigureAwait(false);
+        using TaskLease lease =
+            await FindAsync(questions.Select(LiveCalls.TaskOf), cancellationToken).ConfigureAwait(false);
         return [.. questions.Select(question => LiveCalls.Predict(Model, question))];
     }
 
@@ -86,12 +88,15 @@ public sealed partial class LiveModelHost : ILiveModelService
     public async Task<LiveTaskState> GetTaskAsync(string id, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(id);
-        List<Resident> pinned = await Residency.PinAsync([id], reserves: false, cancellationToken).ConfigureAwait(false);
+        List<Resident> pinned =
+            await Residency.PinAsync([id], reserves: false, cancellationToken).ConfigureAwait(false);
         using var lease = new TaskLease(pinned);
         return pinned.Count > 0 ? LiveCalls.Describe(Model, id) : throw LiveCalls.NoSuchTask(id);
     }
 
-    /// <summary>Forgets a task, once no call or lease holds it. Until the next save, a crash may bring it back.</summary>
+    /// <summary>
+    /// Forgets a task, once no call or lease holds it. Until the next save, a crash may bring it back.
+    /// </summary>
     /// <exception cref="KeyNotFoundException">There is no such task.</exception>
     public async Task RemoveTaskAsync(string id, CancellationToken cancellationToken = default)
     {
@@ -104,7 +109,10 @@ public sealed partial class LiveModelHost : ILiveModelService
 
     // Every task is in memory before any row is learned, so a failure of the store leaves the batch unlearned.
     private async Task<LiveReceipt> LearnAsync<TRow>(
-        IReadOnlyList<TRow> rows, Func<TRow, string> taskOf, Func<LiveModel, TRow, bool> observe, CancellationToken token)
+        IReadOnlyList<TRow> rows,
+        Func<TRow, string> taskOf,
+        Func<LiveModel, TRow, bool> observe,
+        CancellationToken token)
     {
         Refusals refusals = [];
         string?[] tasks = refusals.FindTasks(rows, taskOf);

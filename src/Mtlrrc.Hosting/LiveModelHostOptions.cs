@@ -2,7 +2,9 @@ using Microsoft.Extensions.Options;
 
 namespace Mtlrrc;
 
-/// <summary>Settings of a <see cref="LiveModelHost"/>, named as its model is. They are read once, at the start.</summary>
+/// <summary>
+/// Settings of a <see cref="LiveModelHost"/>, named as its model is. They are read once, at the start.
+/// </summary>
 public sealed class LiveModelHostOptions
 {
     /// <summary>The folder of the default store. If null, it is <c>state/NAME</c> in the working directory.</summary>
@@ -11,7 +13,9 @@ public sealed class LiveModelHostOptions
     /// <summary>The time between refreshes: a minute. <see cref="Timeout.InfiniteTimeSpan"/> means never.</summary>
     public TimeSpan RefreshPeriod { get; set; } = TimeSpan.FromMinutes(1);
 
-    /// <summary>The time between saves: a minute. With <see cref="Timeout.InfiniteTimeSpan"/>, only shutdown saves.</summary>
+    /// <summary>
+    /// The time between saves: a minute. With <see cref="Timeout.InfiniteTimeSpan"/>, only shutdown saves.
+    /// </summary>
     public TimeSpan SavePeriod { get; set; } = TimeSpan.FromMinutes(1);
 
     /// <summary>

@@ -44,7 +44,8 @@ public static class LiveModelServiceCollectionExtensions
             throw new ArgumentException($"The name '{name}' may hold only letters, digits, '-' and '_'.", nameof(name));
         }
 
-        if (services.Any(service => service.ServiceType == typeof(ILiveModelService) && name.Equals(service.ServiceKey)))
+        if (services.Any(service =>
+            service.ServiceType == typeof(ILiveModelService) && name.Equals(service.ServiceKey)))
         {
             throw new ArgumentException($"There is already a live model named '{name}'.", nameof(name));
         }
@@ -57,6 +58,7 @@ public static class LiveModelServiceCollectionExtensions
         services.TryAddSingleton(Find);
         services.TryAddSingleton<ILiveModelService>(Find);
         services.AddSingleton<IHostedService>(Find);
-        services.AddHealthChecks().Add(new(name, provider => health(Find(provider)), failureStatus: null, tags: ["mtlrrc"]));
+        services.AddHealthChecks().Add(
+            new(name, provider => health(Find(provider)), failureStatus: null, tags: ["mtlrrc"]));
     }
 }

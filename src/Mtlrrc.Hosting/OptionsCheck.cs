@@ -23,5 +23,6 @@ internal sealed class OptionsCheck(string? model)
     }
 
     public void RequirePeriod(TimeSpan? period, [CallerArgumentExpression(nameof(period))] string expression = "") =>
-        Require(period is null || Schedule.Allows(period.Value), period, "from 1 ms to 49 days, or infinite", expression);
+        Require(
+            period is null || Schedule.Allows(period.Value), period, "from 1 ms to 49 days, or infinite", expression);
 }

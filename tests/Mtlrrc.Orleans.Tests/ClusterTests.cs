@@ -44,7 +44,8 @@ public sealed class ClusterTests
 
         using LiveModel gathered = await silos.On(0).ToLiveModelAsync();
         Assert.Equal(twin.GetTaskIds().Order(), gathered.GetTaskIds().Order());
-        Assert.All(twin.GetTaskIds().Select(Models.Question), question => Assert.Equal(twin.Answer(question), gathered.Answer(question)));
+        Assert.All(twin.GetTaskIds().Select(Models.Question), question =>
+            Assert.Equal(twin.Answer(question), gathered.Answer(question)));
     }
 
     [Fact]
@@ -53,15 +54,16 @@ public sealed class ClusterTests
         await using Silos silos = await StartAsync(1);
         LiveModelCluster cluster = silos.On(0);
         LiveRow good = Models.Row(_random, "a");
-        LiveRow[] rows = [good with { Task = "b", Features = [1] }, null!, good, good with { Task = "\ud800" }, good with { Weight = 0 }, good];
+        LiveRow[] rows = Models.SomeBadRows();
 
         LiveReceipt first = await cluster.ObserveOnceAsync("key", rows);
         LiveReceipt again = await cluster.ObserveOnceAsync("key", rows);
 
-        Assert.Equal(["Row 0", "Row 1", "Row 3", "Row 4"], first.Refused.Select(refusal => refusal.Split(':')[0]));
+        Assert.Equal(Models.Refused, first.Refused.Select(refusal => refusal.Split(':')[0]));
         Assert.Equal(first.Refused, again.Refused);
         Assert.Equal((2, 2, 2), (first.Learned, again.Learned, (await cluster.GetTaskAsync("a")).Rows));
-        Assert.Contains("used before", (await Assert.ThrowsAsync<ArgumentException>(() => cluster.ObserveOnceAsync("key", [good]))).Message);
+        Exception reuse = await Assert.ThrowsAsync<ArgumentException>(() => cluster.ObserveOnceAsync("key", [good]));
+        Assert.Contains("used before", reuse.Message);
         await cluster.ObserveAsync([good]);
         await cluster.ObserveAsync([good]);
         Assert.Equal(4, (await cluster.AddTaskAsync("a")).Rows);
@@ -71,7 +73,8 @@ public sealed class ClusterTests
         await cluster.RemoveTaskAsync("a");
         await Assert.ThrowsAsync<KeyNotFoundException>(() => cluster.RemoveTaskAsync("a"));
         await Assert.ThrowsAsync<KeyNotFoundException>(() => cluster.GetTaskAsync("a"));
-        await Assert.ThrowsAsync<KeyNotFoundException>(async () => await cluster.PredictAsync(Models.Question("a") with { RequiresTask = true }));
+        await Assert.ThrowsAsync<KeyNotFoundException>(
+            async () => await cluster.PredictAsync(Models.Question("a") with { RequiresTask = true }));
     }
 
     [Fact]
@@ -113,7 +116,8 @@ public sealed class ClusterTests
         await Assert.ThrowsAsync<LiveModelUnavailableException>(() => silos.On(0).RefreshAsync());
         _storage.Decide = _ => Fault.None;
 
-        await Models.UntilAsync(async () => (await silos.On(0).GetShardsAsync()).All(shard => shard.PopulationVersion == 2));
+        await Models.UntilAsync(
+            async () => (await silos.On(0).GetShardsAsync()).All(shard => shard.PopulationVersion == 2));
     }
 
     [Fact]
@@ -138,7 +142,8 @@ public sealed class ClusterTests
         gate.SetResult();
 
         Guid id = Assert.Single((await both).Select(manifest => manifest.Id).Distinct());
-        Assert.All(_storage.Keys.Where(key => key.Contains("raced/") && !key.EndsWith("manifest", StringComparison.Ordinal)), key => Assert.Contains($"{id:N}", key));
+        string[] others = [.. _storage.Keys.Where(key => key.Contains("raced/") && !key.Contains($"{id:N}"))];
+        Assert.EndsWith("manifest", Assert.Single(others));
     }
 
     [Fact]
@@ -164,9 +169,11 @@ public sealed class ClusterTests
     [Fact]
     public async Task BadOptionsAreRefused()
     {
-        using IHost node = BuildNode("unused", Models.Trained, options => options.KeyLifetime = TimeSpan.FromSeconds(1));
+        using IHost node =
+            BuildNode("unused", Models.Trained, options => options.KeyLifetime = TimeSpan.FromSeconds(1));
 
-        Assert.Contains("KeyLifetime", (await Assert.ThrowsAsync<OptionsValidationException>(() => node.StartAsync())).Message);
+        Assert.Contains(
+            "KeyLifetime", (await Assert.ThrowsAsync<OptionsValidationException>(() => node.StartAsync())).Message);
         Assert.Equal(IPAddress.Loopback, new LiveModelNodeOptions().Address);
     }
 
@@ -190,7 +197,8 @@ public sealed class ClusterTests
 
     private async Task<Silos> StartAsync(short count, Action<LiveModelClusterOptions>? configure = null)
     {
-        var silos = new Silos(count, _storage, silo => silo.AddLiveModel("test", _ => Models.Trained(), (Action<LiveModelClusterOptions>)Silos.Quiet + configure));
+        configure = Silos.Quiet + configure;
+        var silos = new Silos(count, _storage, silo => silo.AddLiveModel("test", _ => Models.Trained(), configure));
         await silos.Cluster.DeployAsync();
         return silos;
     }

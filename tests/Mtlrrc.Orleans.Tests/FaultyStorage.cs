@@ -41,7 +41,8 @@ internal sealed class FaultyStorage : IGrainStorage
     {
         await Task.Yield();
         (string? tag, Slot? slot) = IsDown ? throw Outage() : Locked(() => _records.GetValueOrDefault($"{grainId}"));
-        (grainState.ETag, grainState.RecordExists, grainState.State) = (tag, tag is not null, (T)(object)(slot ?? new()));
+        (grainState.ETag, grainState.RecordExists, grainState.State) =
+            (tag, tag is not null, (T)(object)(slot ?? new()));
     }
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)

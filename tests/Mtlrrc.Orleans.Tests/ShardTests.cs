@@ -53,7 +53,8 @@ public sealed class ShardTests
             Assert.Equal(twin.Answer(Models.Question(id)), last.State.Model.Answer(Models.Question(id)));
         }
 
-        Assert.True((await new Snapshots(NewSlots()).ReadAsync()).Head.Position.Generation > 4, "Slots must have been reused.");
+        Assert.True(
+            (await new Snapshots(NewSlots()).ReadAsync()).Head.Position.Generation > 4, "Slots must have been reused.");
     }
 
     [Fact]
@@ -118,7 +119,8 @@ public sealed class ShardTests
         var gate = new TaskCompletionSource();
         _storage.Gate = gate.Task;
 
-        Task<Reply>[] writes = [.. Enumerable.Range(0, 50).Select(_ => shard.SubmitAsync(Observe(Models.Rows(_random, 1, 1))))];
+        Task<Reply>[] writes =
+            [.. Enumerable.Range(0, 50).Select(_ => shard.SubmitAsync(Observe(Models.Rows(_random, 1, 1))))];
         Assert.Contains("overloaded", (await writes[^1]).Error);
         Assert.Equal(0, shard.State.Model.RowsOf("guest-0"));
         gate.SetResult();
@@ -136,7 +138,8 @@ public sealed class ShardTests
         Command command = Observe(Models.Rows(_random, 1, tasks: 1));
         long RowsAfterRepeatAt(int minute)
         {
-            state.Apply(new(Guid.Empty, DateTimeOffset.UnixEpoch.AddMinutes(minute), TimeSpan.FromMinutes(10), false, [command]));
+            DateTimeOffset time = DateTimeOffset.UnixEpoch.AddMinutes(minute);
+            state.Apply(new(Guid.Empty, time, TimeSpan.FromMinutes(10), false, [command]));
             return state.Model.RowsOf("guest-0");
         }
 
@@ -172,7 +175,8 @@ public sealed class ShardTests
 
     [Fact]
     public void TasksKeepTheirShardsFromReleaseToRelease() =>
-        Assert.Equal([670, 919, 69], ((string[])["store-1", "store-2", "größe"]).Select(id => ShardMap.ShardOf(id, 1000)));
+        Assert.Equal(
+            [670, 919, 69], ((string[])["store-1", "store-2", "größe"]).Select(id => ShardMap.ShardOf(id, 1000)));
 
     [Theory]
     [InlineData("7")]
@@ -180,7 +184,8 @@ public sealed class ShardTests
     public void AllSpellingsOfAnIdShareAShard(string id)
     {
         Assert.NotEmpty(RowEncoder.GetSpellings(id).Except([id]));
-        Assert.All(RowEncoder.GetSpellings(id), other => Assert.Equal(ShardMap.ShardOf(id, 1000), ShardMap.ShardOf(other, 1000)));
+        Assert.All(RowEncoder.GetSpellings(id), other =>
+            Assert.Equal(ShardMap.ShardOf(id, 1000), ShardMap.ShardOf(other, 1000)));
     }
 
     private static LiveModel Empty()
@@ -190,10 +195,12 @@ public sealed class ShardTests
     }
 
     private static Command Observe(LiveRow[] rows) =>
-        new(CommandKind.Observe, Wire.Pack(writer => Array.ForEach(rows, row => Wire.WriteRow(writer, row))), Guid.NewGuid());
+        new(CommandKind.Observe, Wire.Pack(writer =>
+            Array.ForEach(rows, row => Wire.WriteRow(writer, row))), Guid.NewGuid());
 
     private static Shard Pick(Random random, List<Shard> activations) =>
-        random.Next(10) == 0 ? activations[random.Next(activations.Count)] : activations.FindLast(shard => !shard.IsOver) ?? activations[^1];
+        random.Next(10) == 0 ? activations[random.Next(activations.Count)] : activations.FindLast(shard =>
+            !shard.IsOver) ?? activations[^1];
 
     private Slots NewSlots() => new(_storage, Serializer, "test");
 

@@ -45,7 +45,8 @@ public sealed class SharingTests
         }
 
         Assert.InRange(mergedLoss / twinLoss, 0.98, 1.02);
-        Assert.True(apartLoss > 1.05 * twinLoss, $"Unmerged shards must do worse, but lose {apartLoss / twinLoss} as much.");
+        Assert.True(
+            apartLoss > 1.05 * twinLoss, $"Unmerged shards must do worse, but lose {apartLoss / twinLoss} as much.");
         Assert.All(await merged.GetShardsAsync(), shard => Assert.Equal(3, shard.PopulationVersion));
 
         // Written back, it forecasts as the cluster does, to a hundredth of the noise: each model solves for its own
@@ -63,13 +64,16 @@ public sealed class SharingTests
     {
         NamedValue[] row =
         [
-            new("missing", null), new("text", "größe"), new("flag", true), new("whole", long.MaxValue), new("number", 0.1),
-            new("date", new DateTimeOffset(2024, 1, 8, 9, 30, 0, TimeSpan.FromHours(2))), new("duration", TimeSpan.FromHours(36)),
+            new("missing", null), new("text", "größe"), new("flag", true),
+            new("whole", long.MaxValue), new("number", 0.1),
+            new("date", new DateTimeOffset(2024, 1, 8, 9, 30, 0, TimeSpan.FromHours(2))),
+            new("duration", TimeSpan.FromHours(36)),
         ];
 
         using BinaryReader reader = Wire.Open(Wire.Pack(writer => ValuesWire.Write(writer, row)));
 
-        Assert.Equal(row.Select(value => (value.Name, value.Value)), ValuesWire.Read(reader).Select(value => (value.Name, value.Value)));
+        Assert.Equal(row.Select(value =>
+            (value.Name, value.Value)), ValuesWire.Read(reader).Select(value => (value.Name, value.Value)));
     }
 
     private static double Loss(NamedValue[] row, double forecast) => Math.Pow((double)row[^1].Value! - forecast, 2);
@@ -77,7 +81,8 @@ public sealed class SharingTests
     private static NamedValue[][][] Draw()
     {
         var random = new Random(1);
-        double Normal() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+        double Normal() =>
+            Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
 
         double[] stores = [.. Enumerable.Range(0, Stores).Select(_ => 3 * Normal())];
         double[] couriers = [.. Enumerable.Range(0, Couriers).Select(_ => 2 * Normal())];

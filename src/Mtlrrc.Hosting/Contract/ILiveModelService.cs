@@ -7,7 +7,8 @@ public interface ILiveModelService
     Task<LiveReceipt> ObserveAsync(IReadOnlyList<LiveRow> rows, CancellationToken cancellationToken = default);
 
     /// <summary>The same for rows of named values, which the model's schema encodes.</summary>
-    Task<LiveReceipt> ObserveValuesAsync(IReadOnlyList<NamedValue[]> rows, CancellationToken cancellationToken = default);
+    Task<LiveReceipt> ObserveValuesAsync(
+        IReadOnlyList<NamedValue[]> rows, CancellationToken cancellationToken = default);
 
     /// <summary>The mean response of one row, its standard error, and bounds for a new response.</summary>
     /// <exception cref="ArgumentException">The row does not suit the model.</exception>

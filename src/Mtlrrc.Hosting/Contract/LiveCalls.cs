@@ -25,16 +25,37 @@ internal static class LiveCalls
         return model.Encoder.GetTaskId(row);
     }
 
-    public static bool Observe(LiveModel model, LiveRow row) =>
-        model.Observe(row.Task, row.Features, row.Response, row.Weight, row.Offset, row.Time);
+    public static bool Observe(LiveModel model, LiveRow row)
+    {
+        try
+        {
+            return model.Observe(row.Task, row.Features, row.Response, row.Weight, row.Offset, row.Time);
+        }
+        catch (InvalidOperationException error) when (row.Time is not null && model.Drift is null)
+        {
+            throw new ArgumentException(error.Message, nameof(row), error);
+        }
+    }
 
     public static bool Observe(LiveModel model, NamedValue[] row) => model.ObserveRow(row);
 
-    public static PredictionInterval Predict(LiveModel model, LiveQuestion question) =>
-        question.RequiresTask && !model.TryGetIndex(question.Task, out _)
-            ? throw NoSuchTask(question.Task)
-            : model.PredictInterval(
+    public static PredictionInterval Predict(LiveModel model, LiveQuestion question)
+    {
+        if (question.RequiresTask && !model.TryGetIndex(question.Task, out _))
+        {
+            throw NoSuchTask(question.Task);
+        }
+
+        try
+        {
+            return model.PredictInterval(
                 question.Task, question.Features, question.Level, question.Offset, question.Weight, question.Time);
+        }
+        catch (InvalidOperationException error) when (question.Time is not null && model.Drift is null)
+        {
+            throw new ArgumentException(error.Message, nameof(question), error);
+        }
+    }
 
     public static PredictionInterval Predict(LiveModel model, NamedValue[] row, double level)
     {

@@ -24,7 +24,8 @@ internal sealed class FolderStore : ILiveModelStore, IDisposable
     public Task<byte[]?[]> ReadTasksAsync(IReadOnlyList<string> ids, CancellationToken cancellationToken) =>
         Task.FromResult(_tasks.Read(ids));
 
-    public Task WriteTasksAsync(IReadOnlyList<KeyValuePair<string, byte[]?>> tasks, CancellationToken cancellationToken) =>
+    public Task WriteTasksAsync(
+        IReadOnlyList<KeyValuePair<string, byte[]?>> tasks, CancellationToken cancellationToken) =>
         Task.FromResult(_tasks.Write(tasks));
 
     public void Dispose() => _tasks.Dispose();

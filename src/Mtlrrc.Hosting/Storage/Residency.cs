@@ -25,7 +25,9 @@ internal sealed class Residency(
     private long _departures;
     private int _count;
 
-    /// <summary>Takes charge of the model's tasks. One that was evicted after the checkpoint is newer in the store.</summary>
+    /// <summary>
+    /// Takes charge of the model's tasks. One that was evicted after the checkpoint is newer in the store.
+    /// </summary>
     public async Task RecoverAsync(CancellationToken cancellationToken)
     {
         foreach (string[] ids in model.GetTaskIds().Chunk(TasksPerCall))
@@ -44,8 +46,11 @@ internal sealed class Residency(
     public Resident? TryPin(string id) =>
         _residents.TryGetValue(id, out Resident? resident) && resident.TryPin(clock.GetTimestamp()) ? resident : null;
 
-    /// <summary>Pins each task that exists, bringing it back if need be. It may reserve places for the others.</summary>
-    public async ValueTask<List<Resident>> PinAsync(IEnumerable<string> ids, bool reserves, CancellationToken cancellationToken)
+    /// <summary>
+    /// Pins each task that exists, bringing it back if need be. It may reserve places for the others.
+    /// </summary>
+    public async ValueTask<List<Resident>> PinAsync(
+        IEnumerable<string> ids, bool reserves, CancellationToken cancellationToken)
     {
         List<Resident> pinned = [];
         HashSet<string>? absent = null;
@@ -124,7 +129,8 @@ internal sealed class Residency(
         }
     }
 
-    private async Task BringAsync(string[] ids, bool reserves, List<Resident> pinned, CancellationToken cancellationToken)
+    private async Task BringAsync(
+        string[] ids, bool reserves, List<Resident> pinned, CancellationToken cancellationToken)
     {
         // Reads go on side by side, outside the door. One that overlapped a departure may be stale.
         long departures = Volatile.Read(ref _departures);
@@ -194,7 +200,7 @@ internal sealed class Residency(
         }
     }
 
-    // With no export, the tasks are deleted. Not cancellable: a write that was given up on could land after a later one.
+    // With no export, the tasks are deleted. Not cancellable: an abandoned write could land after a later one.
     private async Task SendAwayAsync(Resident[] closed, Func<string, byte[]?>? export)
     {
         try

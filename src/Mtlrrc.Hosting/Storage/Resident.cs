@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>A task that is in memory. It can be pinned by many calls, or closed to them by one who sends it away.</summary>
+/// <summary>
+/// A task that is in memory. It can be pinned by many calls, or closed to them by one who sends it away.
+/// </summary>
 internal sealed class Resident(string id, long lastUse)
 {
     private const int Closed = -1;

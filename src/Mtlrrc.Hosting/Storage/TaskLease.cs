@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Keeps some tasks of a <see cref="LiveModelHost"/> in memory, with their numbers, until it is disposed.</summary>
+/// <summary>
+/// Keeps some tasks of a <see cref="LiveModelHost"/> in memory, with their numbers, until it is disposed.
+/// </summary>
 public sealed class TaskLease : IDisposable
 {
     private List<Resident>? _pinned;

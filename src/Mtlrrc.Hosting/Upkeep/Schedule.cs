@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Repeats chores until it is stopped. A chore reports its own failures, and is tried again when due.</summary>
+/// <summary>
+/// Repeats chores until it is stopped. A chore reports its own failures, and is tried again when due.
+/// </summary>
 internal sealed class Schedule(TimeProvider clock) : IDisposable
 {
     /// <summary>The longest period that a timer takes, rounded down.</summary>

@@ -52,7 +52,9 @@ public sealed partial class LiveModelCluster : IHostedService, IDisposable
     public Task RefreshAsync(CancellationToken cancellationToken = default) =>
         ShardMap.CallAsync(CoordinatorGrain.RefreshAsync, Coordinator.LongestChore, cancellationToken);
 
-    /// <summary>Gives every shard the shared signals and level effects of all rows that were acknowledged before.</summary>
+    /// <summary>
+    /// Gives every shard the shared signals and level effects of all rows that were acknowledged before.
+    /// </summary>
     public Task MergeAsync(CancellationToken cancellationToken = default) =>
         ShardMap.CallAsync(CoordinatorGrain.MergeAsync, _options.CallTimeout, cancellationToken);
 
@@ -99,9 +101,11 @@ public sealed partial class LiveModelCluster : IHostedService, IDisposable
     // Every node keeps asking, which also brings the coordinator back when its node is lost.
     private async Task AskAsync(CancellationToken token)
     {
-        byte[] reply = await ShardMap.CallAsync(CoordinatorGrain.GetWarningsAsync, _options.CallTimeout, token).ConfigureAwait(false);
+        byte[] reply = await ShardMap.CallAsync(CoordinatorGrain.GetWarningsAsync, _options.CallTimeout, token)
+            .ConfigureAwait(false);
         Health.Warn(_services.GetRequiredService<Serializer>().Deserialize<string[]>(reply)!);
     }
 
-    private InvalidOperationException NotStarted() => new($"The live model '{_name}' is not open until the application starts.");
+    private InvalidOperationException NotStarted() =>
+        new($"The live model '{_name}' is not open until the application starts.");
 }

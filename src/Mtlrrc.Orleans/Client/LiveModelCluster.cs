@@ -25,13 +25,16 @@ public sealed partial class LiveModelCluster : ILiveModelService
     /// Learns from the rows, however often and through whichever nodes they are sent with this key. A repeat gets the
     /// first receipt.
     /// </summary>
-    /// <param name="idempotencyKey">Names these rows for the options' <c>KeyLifetime</c>. If null, each call counts.</param>
+    /// <param name="idempotencyKey">
+    /// Names these rows for the options' <c>KeyLifetime</c>. If null, each call counts.
+    /// </param>
     /// <param name="rows">The rows. A bad one is reported, and stops no other.</param>
     /// <param name="cancellationToken">Stops the wait, but not a write that has begun.</param>
     /// <exception cref="ArgumentException">The key is empty, or a shard has seen it with other rows.</exception>
     public Task<LiveReceipt> ObserveOnceAsync(
         string? idempotencyKey, IReadOnlyList<LiveRow> rows, CancellationToken cancellationToken = default) =>
-        LearnAsync(CommandKind.Observe, KeyOf(idempotencyKey), rows, LiveCalls.TaskOf, Wire.WriteRow, cancellationToken);
+        LearnAsync(
+            CommandKind.Observe, KeyOf(idempotencyKey), rows, LiveCalls.TaskOf, Wire.WriteRow, cancellationToken);
 
     /// <summary>The same for rows of named values, which the model's schema encodes.</summary>
     /// <inheritdoc cref="ObserveOnceAsync"/>
@@ -45,7 +48,8 @@ public sealed partial class LiveModelCluster : ILiveModelService
     {
         string task = LiveCalls.TaskOf(question);
         byte[] body = Wire.Pack(writer => Wire.WriteQuestion(writer, question));
-        return Wire.OpenIntervals(await ReadAsync(task, Query.Predict, body, cancellationToken).ConfigureAwait(false))[0];
+        byte[] answer = await ReadAsync(task, Query.Predict, body, cancellationToken).ConfigureAwait(false);
+        return Wire.OpenIntervals(answer)[0];
     }
 
     /// <inheritdoc/>
@@ -68,8 +72,10 @@ public sealed partial class LiveModelCluster : ILiveModelService
     {
         ArgumentNullException.ThrowIfNull(questions);
         using Admission.Ticket ticket = _reads.Enter();
-        Scatter.Part[] parts = Scatter.Split(questions, [.. questions.Select(LiveCalls.TaskOf)], Shards.Count, Wire.WriteQuestion);
-        IEnumerable<Task<byte[]>> calls = parts.Select(part => Shards.ReadAsync(part.Shard, Query.Predict, part.Body, cancellationToken));
+        Scatter.Part[] parts =
+            Scatter.Split(questions, [.. questions.Select(LiveCalls.TaskOf)], Shards.Count, Wire.WriteQuestion);
+        IEnumerable<Task<byte[]>> calls =
+            parts.Select(part => Shards.ReadAsync(part.Shard, Query.Predict, part.Body, cancellationToken));
         byte[][] replies = await Task.WhenAll(calls).ConfigureAwait(false);
         var answers = new PredictionInterval[questions.Count];
         foreach ((Scatter.Part part, byte[] reply) in parts.Zip(replies))

@@ -7,7 +7,8 @@ namespace Mtlrrc;
 internal sealed class ShardMap(IGrainFactory grains, string model, Manifest manifest, TimeSpan timeout)
 {
     private readonly IShardGrain[] _shards =
-        [.. Enumerable.Range(0, manifest.ShardCount).Select(shard => grains.GetGrain<IShardGrain>(KeyOf(model, manifest, shard)))];
+        [.. Enumerable.Range(0, manifest.ShardCount).Select(shard =>
+            grains.GetGrain<IShardGrain>(KeyOf(model, manifest, shard)))];
 
     public int Count => _shards.Length;
 
@@ -53,7 +54,8 @@ internal sealed class ShardMap(IGrainFactory grains, string model, Manifest mani
                 reply = await call().WaitAsync(left, token).ConfigureAwait(false);
             }
             catch (Exception error) when (
-                error is OrleansException or TimeoutException or OperationCanceledException && !token.IsCancellationRequested)
+                error is OrleansException or TimeoutException or OperationCanceledException
+                && !token.IsCancellationRequested)
             {
                 reply = new(Outcome.NotReady, [], error.Message);
             }
@@ -86,7 +88,8 @@ internal sealed class ShardMap(IGrainFactory grains, string model, Manifest mani
         Task.WhenAll(Enumerable.Range(0, Count).Select(shard => ReadAsync(shard, query, [], token)));
 
     public Task<byte[][]> ReportAllAsync(CancellationToken token) =>
-        Task.WhenAll(_shards.Select(shard => CallAsync(() => shard.ReportAsync(Count), Coordinator.LongestChore, token)));
+        Task.WhenAll(
+            _shards.Select(shard => CallAsync(() => shard.ReportAsync(Count), Coordinator.LongestChore, token)));
 
     public Task MoveAsync(int shard, SiloAddress silo, CancellationToken token) =>
         CallAsync(() => _shards[shard].MoveAsync(silo), timeout, token);

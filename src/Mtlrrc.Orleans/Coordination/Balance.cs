@@ -6,7 +6,9 @@ namespace Mtlrrc;
 /// </summary>
 internal static class Balance
 {
-    /// <summary>The fewest moves after which the nodes' counts differ by at most one. None while a node is leaving.</summary>
+    /// <summary>
+    /// The fewest moves after which the nodes' counts differ by at most one. None while a node is leaving.
+    /// </summary>
     public static List<(int Shard, TNode Node)> Plan<TNode>(TNode[] places, IEnumerable<TNode> nodes)
         where TNode : notnull
     {

@@ -14,7 +14,8 @@ internal sealed class Checkpoints(IServiceProvider services, string name)
 
         using LiveModel whole = create()
             ?? throw new InvalidOperationException($"The function that creates the live model '{name}' returned null.");
-        var manifest = new Manifest(Guid.NewGuid(), shardCount, 1, Sharding.ExportPopulation(whole), Sharding.ExportSums(whole));
+        var manifest =
+            new Manifest(Guid.NewGuid(), shardCount, 1, Sharding.ExportPopulation(whole), Sharding.ExportSums(whole));
         ILookup<int, string> tasks = whole.GetTaskIds().ToLookup(id => ShardMap.ShardOf(id, shardCount));
         List<Slots> written = [];
         for (int shard = 0; shard < shardCount; shard++)

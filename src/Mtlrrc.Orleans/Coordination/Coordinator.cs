@@ -7,7 +7,8 @@ namespace Mtlrrc;
 
 /// <summary>
 /// Refreshes the population, merges the shared sums and watches the shards. It holds no task, and nothing that is not
-/// stored. Two at once do no harm: the manifest picks one population for each version, and the next merge mends the last.
+/// stored. Two at once do no harm: the manifest picks one population for each version, and the next merge mends the
+/// last.
 /// </summary>
 internal sealed class Coordinator : IDisposable
 {
@@ -24,7 +25,8 @@ internal sealed class Coordinator : IDisposable
 
     private Coordinator(IServiceProvider services, string name, Slots slots, Manifest manifest)
     {
-        LiveModelClusterOptions options = services.GetRequiredService<IOptionsMonitor<LiveModelClusterOptions>>().Get(name);
+        LiveModelClusterOptions options =
+            services.GetRequiredService<IOptionsMonitor<LiveModelClusterOptions>>().Get(name);
         _services = services;
         _slots = slots;
         _manifest = manifest;
@@ -32,7 +34,8 @@ internal sealed class Coordinator : IDisposable
         _health = new(name, services.GetRequiredService<ILogger<LiveModelCluster>>());
         _schedule.Repeat(options.RefreshPeriod, RefreshAsync);
         _schedule.Repeat(options.MergePeriod == TimeSpan.Zero ? SurveyPeriod : options.MergePeriod, MergeAsync);
-        _schedule.Repeat(SurveyPeriod, token => _health.RecordAsync("survey of the shards", () => SurveyAsync(token), token));
+        _schedule.Repeat(
+            SurveyPeriod, token => _health.RecordAsync("survey of the shards", () => SurveyAsync(token), token));
     }
 
     public string[] Failures => _health.Failures;
@@ -106,8 +109,10 @@ internal sealed class Coordinator : IDisposable
             Enumerable.Range(0, shards.Length).Where(shard => shards[shard].PopulationVersion < manifest.Version);
         await HandOutAsync(manifest, behind, token).ConfigureAwait(false);
 
-        IEnumerable<SiloAddress> silos = _services.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members
-            .Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress);
+        IClusterMembershipService membership = _services.GetRequiredService<IClusterMembershipService>();
+        IEnumerable<SiloAddress> silos = membership.CurrentSnapshot.Members.Values
+            .Where(member => member.Status == SiloStatus.Active)
+            .Select(member => member.SiloAddress);
         List<(int Shard, SiloAddress Silo)> moves = Balance.Plan([.. shards.Select(shard => shard.Silo)], silos);
         await Task.WhenAll(moves.Select(move => _shards.MoveAsync(move.Shard, move.Silo, token))).ConfigureAwait(false);
     }

@@ -20,7 +20,9 @@ internal sealed record Manifest(Guid Id, int ShardCount, long Version, byte[] Po
     public static async Task<Manifest> ReadAsync(Slots slots) =>
         await FindAsync(slots).ConfigureAwait(false) ?? throw new StorageException("The storage has lost the model.");
 
-    /// <summary>Returns the manifest that is now stored: this one, or one of no lower version that was there first.</summary>
+    /// <summary>
+    /// Returns the manifest that is now stored: this one, or one of no lower version that was there first.
+    /// </summary>
     public async Task<Manifest> WriteAsync(Slots slots) =>
         await slots.WriteAsync(Key, slots.Pack(Version, this)).ConfigureAwait(false) is { } earlier
             ? slots.Unpack<Manifest>(earlier)

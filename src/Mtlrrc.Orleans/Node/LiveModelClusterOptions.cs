@@ -6,8 +6,8 @@ namespace Mtlrrc;
 public sealed class LiveModelClusterOptions
 {
     /// <summary>
-    /// The number of shards: 12. It counts only when the model is first stored. A batch costs a write for each shard that
-    /// it touches, so allow about four for each node that you will ever run.
+    /// The number of shards: 12. It counts only when the model is first stored. A batch costs a write for each shard
+    /// that it touches, so allow about four for each node that you will ever run.
     /// </summary>
     public int ShardCount { get; set; } = 12;
 

@@ -15,12 +15,14 @@ namespace Mtlrrc;
 public static class LiveModelSiloBuilderExtensions
 {
     /// <summary>
-    /// Adds a <see cref="LiveModelCluster"/> and a health check of the same name. It is a keyed service under that name,
-    /// also as <see cref="ILiveModelService"/>. The first one added is also found without a key.
+    /// Adds a <see cref="LiveModelCluster"/> and a health check of the same name. It is a keyed service under that
+    /// name, also as <see cref="ILiveModelService"/>. The first one added is also found without a key.
     /// </summary>
     /// <param name="silo">A silo with a grain storage named <see cref="LiveModelCluster.StorageName"/>.</param>
     /// <param name="name">The model's name: letters, digits, '-' and '_'.</param>
-    /// <param name="create">Makes or loads the model to start from, if the storage has none. It is then disposed of.</param>
+    /// <param name="create">
+    /// Makes or loads the model to start from, if the storage has none. It is then disposed of.
+    /// </param>
     /// <param name="configure">Sets the options.</param>
     /// <exception cref="ArgumentException">The name is not valid, or is taken.</exception>
     public static ISiloBuilder AddLiveModel(
@@ -32,7 +34,8 @@ public static class LiveModelSiloBuilderExtensions
         ArgumentNullException.ThrowIfNull(silo);
         ArgumentNullException.ThrowIfNull(create);
         IServiceCollection services = silo.Services;
-        services.AddNamedModel(name, provider => new LiveModelCluster(provider, name, create), cluster => cluster.Health);
+        services.AddNamedModel(
+            name, provider => new LiveModelCluster(provider, name, create), cluster => cluster.Health);
         services.TryAddEnumerable(
             ServiceDescriptor.Singleton<IValidateOptions<LiveModelClusterOptions>, LiveModelClusterOptionsValidator>());
         services.AddOptions<LiveModelClusterOptions>(name).Configure(configure ?? (_ => { })).ValidateOnStart();
@@ -93,7 +96,8 @@ public static class LiveModelSiloBuilderExtensions
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(node.ProbeTimeout, TimeSpan.Zero);
         if (node.Address.Equals(IPAddress.Any) || node.Address.Equals(IPAddress.IPv6Any))
         {
-            throw new ArgumentException($"Address is {node.Address}, but must be one by which other nodes can reach this one.");
+            throw new ArgumentException(
+                $"Address is {node.Address}, but must be one by which other nodes can reach this one.");
         }
     }
 

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>The replies to a shard's recent requests, by key. Time comes from the log, so a replay forgets the same.</summary>
+/// <summary>
+/// The replies to a shard's recent requests, by key. Time comes from the log, so a replay forgets the same.
+/// </summary>
 internal sealed class Receipts
 {
     private readonly Dictionary<Guid, (ulong Fingerprint, Reply Reply)> _replies = [];

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>A row of named values on the <see cref="Wire"/>. Its shard encodes it, since each numbers new levels itself.</summary>
+/// <summary>
+/// A row of named values on the <see cref="Wire"/>. Its shard encodes it, since each numbers new levels itself.
+/// </summary>
 internal static class ValuesWire
 {
     /// <summary>The numbers are stored in logs.</summary>

@@ -54,7 +54,9 @@ internal static class Wire
 
     public static void WriteQuestion(BinaryWriter writer, LiveQuestion question)
     {
-        WriteRow(writer, new(question.Task, question.Features, question.Level, question.Weight, question.Offset, question.Time));
+        // It has a row's layout, with the level in the response's place.
+        (string task, double[] features, double level, double offset, double? time, double weight, _) = question;
+        WriteRow(writer, new(task, features, level, weight, offset, time));
         writer.Write(question.RequiresTask);
     }
 
@@ -64,9 +66,11 @@ internal static class Wire
         return new(task, features, level, offset, time, weight, reader.ReadBoolean());
     }
 
-    public static byte[] PackIntervals(ReadOnlySpan<PredictionInterval> intervals) => MemoryMarshal.AsBytes(intervals).ToArray();
+    public static byte[] PackIntervals(ReadOnlySpan<PredictionInterval> intervals) =>
+        MemoryMarshal.AsBytes(intervals).ToArray();
 
-    public static ReadOnlySpan<PredictionInterval> OpenIntervals(byte[] body) => MemoryMarshal.Cast<byte, PredictionInterval>(body);
+    public static ReadOnlySpan<PredictionInterval> OpenIntervals(byte[] body) =>
+        MemoryMarshal.Cast<byte, PredictionInterval>(body);
 
     public static byte[] PackState(LiveTaskState state) => Pack(writer =>
     {

@@ -3,7 +3,9 @@ using Orleans.Storage;
 
 namespace Mtlrrc;
 
-/// <summary>Durable storage for a cluster of one process, for which Orleans has no provider that needs no server.</summary>
+/// <summary>
+/// Durable storage for a cluster of one process, for which Orleans has no provider that needs no server.
+/// </summary>
 internal sealed class FolderGrainStorage(string folder, Serializer serializer) : IGrainStorage, IDisposable
 {
     private const int TagLength = 16;

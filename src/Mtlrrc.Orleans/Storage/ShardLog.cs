@@ -19,8 +19,8 @@ internal sealed record LogEntry(
 
 /// <summary>
 /// A shard's log: one slot for each entry, stamped with its generation, so an append is one conditional write whatever
-/// the shard's size. Generations take turns on two runs of slots, and nothing is deleted, so a writer that slept through
-/// any number of them still finds its slot taken. Ending generation g lets g − 1 be overwritten.
+/// the shard's size. Generations take turns on two runs of slots, and nothing is deleted, so a writer that slept
+/// through any number of them still finds its slot taken. Ending generation g lets g − 1 be overwritten.
 /// </summary>
 internal sealed class ShardLog(Slots slots, LogPosition start)
 {
@@ -50,7 +50,9 @@ internal sealed class ShardLog(Slots slots, LogPosition start)
         return earlier is null ? Pass(slot, entry) : Pass(earlier, null);
     }
 
-    /// <summary>Throws if the storage has lost the last entry, as one that does not persist does in a restart.</summary>
+    /// <summary>
+    /// Throws if the storage has lost the last entry, as one that does not persist does in a restart.
+    /// </summary>
     public Task CheckLastAsync() => _last is { } last ? slots.ReadAsync(KeyOf(last)) : Task.CompletedTask;
 
     private static string KeyOf(LogPosition position) =>

@@ -32,7 +32,7 @@ internal sealed class Slots(IGrainStorage storage, Serializer serializer, string
 
     public static Slots Of(IServiceProvider services, string prefix) => new(
         services.GetKeyedService<IGrainStorage>(LiveModelCluster.StorageName) ?? throw new InvalidOperationException(
-            $"The silo has no grain storage named '{LiveModelCluster.StorageName}'. Add one, or call UseLiveModelNode."),
+            $"There is no grain storage named '{LiveModelCluster.StorageName}'. Add one, or call UseLiveModelNode."),
         services.GetRequiredService<Serializer>(),
         prefix);
 
@@ -56,7 +56,9 @@ internal sealed class Slots(IGrainStorage storage, Serializer serializer, string
     }
 
     /// <summary>Returns null if it wrote the slot, or else the slot that was there, whose stamp is no lower.</summary>
-    /// <exception cref="StorageException">The storage failed. The slot may have been written, or may yet be.</exception>
+    /// <exception cref="StorageException">
+    /// The storage failed. The slot may have been written, or may yet be.
+    /// </exception>
     public async Task<Slot?> WriteAsync(string key, Slot slot)
     {
         while (_lostKey is null)

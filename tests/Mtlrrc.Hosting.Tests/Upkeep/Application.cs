@@ -7,7 +7,9 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace Mtlrrc.Hosting.Tests;
 
-/// <summary>An application with one live model and a clock that stands still. To dispose of it unstopped is a crash.</summary>
+/// <summary>
+/// An application with one live model and a clock that stands still. To dispose of it unstopped is a crash.
+/// </summary>
 internal sealed class Application : IDisposable, ILoggerProvider, ILogger
 {
     private IHost? _host;
@@ -49,6 +51,8 @@ internal sealed class Application : IDisposable, ILoggerProvider, ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+    void ILogger.Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception,
+        Func<TState, Exception?, string> formatter) =>
         Log.Enqueue($"{logLevel}: {formatter(state, exception)}");
 }

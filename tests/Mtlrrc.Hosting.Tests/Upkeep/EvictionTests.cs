@@ -12,7 +12,10 @@ public sealed class EvictionTests
     {
         const int Ids = 5000, MostTasks = 400;
         DirectoryInfo folder = Directory.CreateTempSubdirectory("mtlrrc-host-");
-        using (Application application = await Application.StartAsync(null, options => (options.Folder, options.MaxTasks) = (folder.FullName, MostTasks)))
+        void Configure(LiveModelHostOptions options) =>
+            (options.Folder, options.MaxTasks) = (folder.FullName, MostTasks);
+
+        using (Application application = await Application.StartAsync(null, Configure))
         {
             using LiveModel twin = Models.Trained();
             for (int batch = 0; batch < 50; batch++)
@@ -107,7 +110,8 @@ public sealed class EvictionTests
     [Fact]
     public async Task IdleTasksLeaveButUsedAndHeldOnesStay()
     {
-        using Application application = await Application.StartAsync(_store, options => options.IdleTime = TimeSpan.FromSeconds(10));
+        using Application application =
+            await Application.StartAsync(_store, options => options.IdleTime = TimeSpan.FromSeconds(10));
         LiveModelHost host = application.Host;
         await host.ObserveAsync([Models.Row(_random, "idle"), Models.Row(_random, "used")]);
         using TaskLease lease = await host.HoldAsync(["held"]);
@@ -142,7 +146,8 @@ public sealed class EvictionTests
         using Application application = await Application.StartAsync(
             _store, options => options.MaxTasks = 1, () => MultiTaskTrainer.CreateLiveModel(schema.CreateBuilder()));
         LiveModelHost host = application.Host;
-        NamedValue[] asText = [new("store", "7.0"), new("x", 1), new("y", 5)], asNumber = [new("store", 7), .. asText[1..]];
+        NamedValue[] asText = [new("store", "7.0"), new("x", 1), new("y", 5)];
+        NamedValue[] asNumber = [new("store", 7), .. asText[1..]];
         await host.ObserveValuesAsync([asText]);
         PredictionInterval before = await host.PredictValuesAsync(asText);
 
@@ -183,8 +188,10 @@ public sealed class EvictionTests
             await host.RemoveTaskAsync(id);
             await Assert.ThrowsAsync<KeyNotFoundException>(() => host.GetTaskAsync(id));
             await Assert.ThrowsAsync<KeyNotFoundException>(() => host.RemoveTaskAsync(id));
-            await Assert.ThrowsAsync<KeyNotFoundException>(async () => await host.PredictAsync(Models.Question(id) with { RequiresTask = true }));
-            Assert.Equal(await host.PredictAsync(Models.Question("never seen")), await host.PredictAsync(Models.Question(id)));
+            await Assert.ThrowsAsync<KeyNotFoundException>(
+                async () => await host.PredictAsync(Models.Question(id) with { RequiresTask = true }));
+            Assert.Equal(
+                await host.PredictAsync(Models.Question("never seen")), await host.PredictAsync(Models.Question(id)));
         }
 
         Assert.Equal(0, host.Model.TaskCount);

@@ -18,8 +18,12 @@ public sealed partial class GuideTests
             for (int row = 0; row < 600; row++)
             {
                 (int store, double price) = (row % 20, 2 + random.NextDouble());
-                await LearnAsync(app, $"store-{store}", price, store % 2 == 0 ? "north" : "south", 60 + store - (10 * price) + random.NextDouble());
-                await (row % 100 == 99 ? app.Services.GetRequiredService<LiveModelHost>().RefreshAsync() : Task.CompletedTask);
+                double sales = 60 + store - (10 * price) + random.NextDouble();
+                await LearnAsync(app, $"store-{store}", price, store % 2 == 0 ? "north" : "south", sales);
+                if (row % 100 == 99)
+                {
+                    await app.Services.GetRequiredService<LiveModelHost>().RefreshAsync();
+                }
             }
 
             said = await AskAsync(app);
@@ -40,9 +44,11 @@ public sealed partial class GuideTests
     [Fact]
     public void TheGuideShowsThatCode()
     {
-        static string Read(string file) => File.ReadAllText(Path.Combine(AppContext.BaseDirectory, file)).ReplaceLineEndings("\n");
+        static string Read(string file) =>
+            File.ReadAllText(Path.Combine(AppContext.BaseDirectory, file)).ReplaceLineEndings("\n");
 
-        IEnumerable<string> run = Example().Matches(Read("Upkeep/GuideTests.cs")).Select(match => Indentation().Replace(match.Groups[1].Value, ""));
+        IEnumerable<string> run = Example().Matches(Read("Upkeep/GuideTests.cs")).Select(
+            match => Indentation().Replace(match.Groups[1].Value, ""));
 
         Assert.Equal(3, run.Count());
         Assert.Equal(run, CodeBlock().Matches(Read("guide-serve.md")).Select(match => match.Groups[1].Value));

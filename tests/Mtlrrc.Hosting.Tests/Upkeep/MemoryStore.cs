@@ -2,14 +2,18 @@ using System.Collections.Concurrent;
 
 namespace Mtlrrc.Hosting.Tests;
 
-/// <summary>A store that outlives its hosts, and fails when told to. Every call yields, as a remote store's would.</summary>
+/// <summary>
+/// A store that outlives its hosts, and fails when told to. Every call yields, as a remote store's would.
+/// </summary>
 internal sealed class MemoryStore : ILiveModelStore
 {
     public byte[]? Checkpoint { get; private set; }
 
     public ConcurrentDictionary<string, byte[]> Tasks { get; } = [];
 
-    /// <summary>Asked before a checkpoint and before each task is written, so that a write can stop half done.</summary>
+    /// <summary>
+    /// Asked before a checkpoint and before each task is written, so that a write can stop half done.
+    /// </summary>
     public Func<bool> Fails { get; set; } = () => false;
 
     public Task<LiveModel?> LoadAsync(CancellationToken cancellationToken) =>
@@ -29,7 +33,8 @@ internal sealed class MemoryStore : ILiveModelStore
         return found;
     }
 
-    public async Task WriteTasksAsync(IReadOnlyList<KeyValuePair<string, byte[]?>> tasks, CancellationToken cancellationToken)
+    public async Task WriteTasksAsync(
+        IReadOnlyList<KeyValuePair<string, byte[]?>> tasks, CancellationToken cancellationToken)
     {
         await Task.Yield();
         foreach ((string id, byte[]? bytes) in tasks)

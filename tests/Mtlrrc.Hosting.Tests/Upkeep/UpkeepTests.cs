@@ -27,7 +27,8 @@ public sealed class UpkeepTests : IDisposable
 
         string draft = Path.Combine(_folder.FullName, ".mtlrrc-killed.tmp");
         File.WriteAllText(draft, "half a checkpoint");
-        using Application second = await Application.StartAsync(null, InFolder, () => throw new NotSupportedException());
+        using Application second =
+            await Application.StartAsync(null, InFolder, () => throw new NotSupportedException());
 
         Assert.Equal(50, (await second.Host.GetTaskAsync("guest-0")).Rows);
         Assert.Equal(before, await second.Host.PredictAsync(Models.Question("guest-0")));
@@ -61,7 +62,8 @@ public sealed class UpkeepTests : IDisposable
     public async Task ItRefreshesAndSavesOnItsSchedule()
     {
         var store = new MemoryStore();
-        using Application application = await Application.StartAsync(store, options => options.SavePeriod = TimeSpan.FromMinutes(1.5));
+        using Application application =
+            await Application.StartAsync(store, options => options.SavePeriod = TimeSpan.FromMinutes(1.5));
         using LiveModel twin = Models.Trained();
         LiveRow[] rows = Models.Rows(_random, 500, tasks: 20);
         await application.Host.ObserveAsync(rows);
@@ -86,14 +88,17 @@ public sealed class UpkeepTests : IDisposable
     public async Task AFailedSaveIsLoggedAndUnhealthyUntilOneSucceeds()
     {
         var store = new MemoryStore();
-        using Application application = await Application.StartAsync(store, options => options.RefreshPeriod = Timeout.InfiniteTimeSpan);
+        using Application application =
+            await Application.StartAsync(store, options => options.RefreshPeriod = Timeout.InfiniteTimeSpan);
         Assert.Equal(HealthStatus.Healthy, (await application.CheckHealthAsync()).Status);
 
         store.Fails = () => true;
         application.Clock.Advance(TimeSpan.FromMinutes(1));
-        await Models.UntilAsync(() => Task.FromResult(application.Log.Contains("Error: The save of the live model 'test' failed.")));
+        await Models.UntilAsync(
+            () => Task.FromResult(application.Log.Contains("Error: The save of the live model 'test' failed.")));
         HealthReportEntry health = await application.CheckHealthAsync();
-        Assert.Equal((HealthStatus.Unhealthy, "The last save failed: The disk is full."), (health.Status, health.Description));
+        Assert.Equal(
+            (HealthStatus.Unhealthy, "The last save failed: The disk is full."), (health.Status, health.Description));
 
         store.Fails = () => false;
         application.Clock.Advance(TimeSpan.FromMinutes(1));
@@ -114,7 +119,8 @@ public sealed class UpkeepTests : IDisposable
     public async Task AWarningIsLoggedOnce()
     {
         using Application application =
-            await Application.StartAsync(new MemoryStore(), create: () => MultiTaskTrainer.CreateLiveModel(new TaskSetBuilder(2)));
+            await Application.StartAsync(
+                new MemoryStore(), create: () => MultiTaskTrainer.CreateLiveModel(new TaskSetBuilder(2)));
         await application.Host.RefreshAsync();
         await application.Host.RefreshAsync();
 
@@ -125,7 +131,8 @@ public sealed class UpkeepTests : IDisposable
     public async Task BadOptionsAreAllNamedAtTheStart()
     {
         OptionsValidationException error = await Assert.ThrowsAsync<OptionsValidationException>(() =>
-            Application.StartAsync(new MemoryStore(), options => (options.MaxTasks, options.SavePeriod) = (0, TimeSpan.Zero)));
+            Application.StartAsync(
+                new MemoryStore(), options => (options.MaxTasks, options.SavePeriod) = (0, TimeSpan.Zero)));
 
         Assert.Equal(
             [
@@ -141,7 +148,8 @@ public sealed class UpkeepTests : IDisposable
         var builder = new HostApplicationBuilder(new HostApplicationBuilderSettings { DisableDefaults = true });
         foreach (string name in (string[])["sales", "clicks"])
         {
-            builder.Services.AddLiveModel(name, _ => Models.Trained(), options => options.Folder = Path.Combine(_folder.FullName, name));
+            builder.Services.AddLiveModel(
+                name, _ => Models.Trained(), options => options.Folder = Path.Combine(_folder.FullName, name));
         }
 
         Assert.Throws<ArgumentException>(() => builder.Services.AddLiveModel("sales", _ => Models.Trained()));
@@ -160,13 +168,11 @@ public sealed class UpkeepTests : IDisposable
     public async Task BadRowsAreNamedAndStopNoOther()
     {
         using Application application = await Application.StartAsync(new MemoryStore());
-        LiveRow good = Models.Row(_random, "a");
 
-        LiveReceipt receipt = await application.Host.ObserveAsync(
-            [good with { Task = "b", Features = [1] }, null!, good, good with { Task = "\ud800" }, good with { Weight = 0 }, good]);
+        LiveReceipt receipt = await application.Host.ObserveAsync(Models.SomeBadRows());
 
         Assert.Equal(2, receipt.Learned);
-        Assert.Equal(["Row 0", "Row 1", "Row 3", "Row 4"], receipt.Refused.Select(refusal => refusal.Split(':')[0]));
+        Assert.Equal(Models.Refused, receipt.Refused.Select(refusal => refusal.Split(':')[0]));
         Assert.Equal(2, (await application.Host.GetTaskAsync("a")).Rows);
         await Assert.ThrowsAsync<KeyNotFoundException>(() => application.Host.GetTaskAsync("b"));
         await Assert.ThrowsAnyAsync<ArgumentException>(() => application.Host.AddTaskAsync("\ud800"));
