@@ -8,7 +8,8 @@ namespace Mtlrrc;
 /// <param name="Linear">Along the discriminant of two parts.</param>
 internal sealed record TreeCut(int[] Parts, double Neck, double Linear)
 {
-    private const int MostCuts = 200;
+    // A new part is contrasted with those whose means are nearest.
+    private const int MostCuts = 200, MostContrasts = 8;
 
     // What is assumed of a part too small to split, and the points' worth of weight that may leave a part unseen.
     private const double MostConductance = 0.3, UnseenWeight = 0.1;
@@ -36,7 +37,8 @@ internal sealed record TreeCut(int[] Parts, double Neck, double Linear)
             foreach (int part in added)
             {
                 var moments = NormalComponent.Of(Dense.Rows(points, tree.Members(part)), dimension);
-                pairs.AddRange(parts.Take(MostCuts)
+                pairs.AddRange(parts.OrderBy(other => Vectors.SquaredDistance(other.Value.Mean, moments.Mean))
+                    .Take(MostContrasts)
                     .Select(other => (other.Key, part, moments.Contrast(other.Value).Separation)));
                 parts[part] = moments;
             }
