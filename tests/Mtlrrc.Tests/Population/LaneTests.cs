@@ -78,8 +78,8 @@ public sealed class LaneTests
             {
                 Assignment found = estimate.Assignments[task];
                 Assert.Equal((expected.Cluster, false, null), (found.Cluster, expected.IsOutlier, source.SetAside[task]));
-                double[] numbers = [expected.Dispersion, expected.Scale, expected.Evidence, expected.Score, .. alone.Posterior.Mode];
-                Plain.Close(j => numbers[j], [found.Dispersion, found.Scale, found.Evidence, found.Score, .. estimate.Modes[task]], 1e-6);
+                double[] numbers = [expected.Dispersion, expected.Scale, expected.Evidence, expected.Evidence + expected.Score, .. alone.Posterior.Mode];
+                Plain.Close(j => numbers[j], [found.Dispersion, found.Scale, found.Evidence, found.Evidence + found.Score, .. estimate.Modes[task]], 1e-6);
             }
 
             estimate.Assignments[task] = expected;

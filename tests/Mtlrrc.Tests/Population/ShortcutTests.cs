@@ -33,10 +33,22 @@ public sealed class ShortcutTests
         Plain.Close(plain.Surprise, deferred.SurpriseAt(center), 1e-11);
     }
 
+    [Fact]
+    public void ACountsFitSettlesFromAStartThatIsFarUpTheExponential()
+    {
+        using var tasks = new RawTasks(Scenario.Of(Family.Poisson), 1);
+        Estimate start = tasks.Start(new(tasks.Padded(1, 1, 1, 1)), NoisePrior.Fixed(1));
+        TaskClassifier near = new(4, 4), far = new(4, 4);
+        near.Refit(start.Population, tasks.Source.Load(0, 0), start.Assignments[0]);
+        far.Refit(start.Population, tasks.Source.Load(0, 0), start.Assignments[0], tasks.Padded(90, 0, 0, 0));
+        Assert.True(far.HasSettled);
+        Plain.Close(j => near.Posterior.Mode[j], far.Posterior.Mode, 1e-3);
+    }
+
     [Theory]
     [InlineData(3)]
     [InlineData(40)]
-    public void BalancingOnKeptFactorsGivesTheFitThatTheRowsDo(int rows)
+    public void KeepingWhatIntervalsNeedChangesNoPrediction(int rows)
     {
         TaskSet tasks = new Scenario(Tasks: 60, Rows: rows) { Clusters = 2 }.Draw(rows).Build();
         MultiTaskModel kept = MultiTaskTrainer.Fit(tasks, new() { KeepIntervals = true }).Model;

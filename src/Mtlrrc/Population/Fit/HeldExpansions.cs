@@ -31,18 +31,19 @@ internal sealed class HeldExpansions(ITaskSource source, int stride) : ITaskSour
         }
     });
 
-    /// <summary>Draws back each mode that has moved further than its expansion can be trusted, and returns about what is left to gain.</summary>
+    /// <summary>Fits again each task that has moved further than its expansion can be trusted, and returns about what is left to gain.</summary>
     public double Restrain(TaskPass pass, Estimate estimate)
     {
         pass.ForEach(null, (task, worker) =>
         {
             Span<double> mode = estimate.Modes[task];
             double movement = estimate.Assignments[task].IsOutlier ? 0 : source.Load(task, worker).Movement(_points[task], mode);
-            _unsettled[task] = TaskClassifier.Unsettled(movement);
+            _unsettled[task] = TaskClassifier.Unsettled(Math.Min(movement, TaskSummary.LongestMove));
             if (movement > TaskSummary.LongestMove)
             {
-                double share = TaskSummary.LongestMove / movement;
-                Vectors.Blend(1 - share, _points[task], share, mode, mode);
+                TaskClassifier classifier = pass.ClassifierOf(worker);
+                classifier.Refit(estimate.Population, source.Load(task, worker), estimate.Assignments[task], _points[task]);
+                (classifier.HasSettled ? classifier.Posterior.Mode : _points[task]).CopyTo(mode);
             }
         });
         return Vectors.Sum(_unsettled);

@@ -30,7 +30,10 @@ internal static class Tolerances
     /// <summary>A task's fit is done once no row's linear predictor moves further than this.</summary>
     public const double SettledMove = 0.02;
 
-    /// <summary>It is insensitive to its φ and t, so they are only found to these shares.</summary>
+    /// <summary>A start whose rows have this many times the deviance that is expected is given up.</summary>
+    public const double WildDeviance = 1e6;
+
+    /// <summary>A fit is insensitive to its φ and t, so they are only found to these shares.</summary>
     public const double SettledDispersion = 0.03, SettledScale = 0.15;
 
     /// <summary>What the centroids use up is worked out exactly for up to this many tasks, and as many coefficients.</summary>

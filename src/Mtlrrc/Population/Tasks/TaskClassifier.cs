@@ -299,6 +299,14 @@ internal sealed class TaskClassifier
             else if (step > 0 || !isFactored)
             {
                 summary.ExpandAt(_expansion);
+
+                // A row's predictor moves only a unit or two a step, so the pooled fit is nearer than a start that is wildly off.
+                if (step == 0 && !summary.IsQuadratic && !(Math.Abs(summary.Leftover) < Tolerances.WildDeviance * dispersion * (1 + summary.Rows)))
+                {
+                    Array.Clear(_expansion);
+                    summary.ExpandAt(_expansion);
+                }
+
                 Posterior.Factor(summary, spread, scale, dispersion, mayDefer: true);
             }
 
@@ -318,8 +326,13 @@ internal sealed class TaskClassifier
             }
         }
 
-        return new(assignment.Cluster, assignment.IsOutlier, Posterior.Scale, Posterior.Dispersion, assignment.Score, Evidence(population, assignment.IsOutlier));
+        // A fit that has not settled is not credited with what its parabola promises.
+        double evidence = Evidence(population, assignment.IsOutlier) - (HasSettled ? 0 : Promised(summary));
+        return new(assignment.Cluster, assignment.IsOutlier, Posterior.Scale, Posterior.Dispersion, assignment.Score, evidence);
     }
+
+    private double Promised(TaskSummary summary) =>
+        0.5 * Math.Max(0, Posterior.MisfitAt(summary, _expansion) - Posterior.MisfitAt(summary, Posterior.Mode)) / Posterior.Dispersion;
 
     private void SwapPosteriors() => (Posterior, _spare) = (_spare, Posterior);
 }
