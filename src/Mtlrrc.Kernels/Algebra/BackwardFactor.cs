@@ -49,7 +49,8 @@ internal readonly unsafe struct BackwardFactor(double* factor, int count, nint o
     /// <param name="target">The same place in X.</param>
     /// <param name="stride">That of B and X.</param>
     [MethodImpl(Simd.Inline)]
-    private static void SolvePanel<T>(double* corner, nint order, nint rows, double* source, double scale, double* target, nint stride)
+    private static void SolvePanel<T>(
+        double* corner, nint order, nint rows, double* source, double scale, double* target, nint stride)
         where T : struct, ILanes<T>
     {
         // From the last row up, so that the panel which was solved last is needed last.
@@ -95,7 +96,8 @@ internal readonly unsafe struct BackwardFactor(double* factor, int count, nint o
         T.Store(T.All(corner[0]) * ((T.All(scale) * T.Load(source)) - sum0), target);
     }
 
-    private readonly struct Elimination(double* products, double scale, double noise, double* factor, int count, nint order) : IKernel
+    private readonly struct Elimination(
+        double* products, double scale, double noise, double* factor, int count, nint order) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
@@ -153,7 +155,8 @@ internal readonly unsafe struct BackwardFactor(double* factor, int count, nint o
 
         // Each row in turn adds its own part to the sums of the rows above it.
         [MethodImpl(Simd.Inline)]
-        private static void FactorCorner(double* source, double* corner, nint step, nint rows, double scale, double noise)
+        private static void FactorCorner(
+            double* source, double* corner, nint step, nint rows, double scale, double noise)
         {
             double sum22 = corner[(2 * step) + 2], sum21 = corner[(2 * step) + 1], sum20 = corner[2 * step];
             double sum11 = corner[step + 1], sum10 = corner[step];
@@ -162,7 +165,8 @@ internal readonly unsafe struct BackwardFactor(double* factor, int count, nint o
             {
                 double* given = source + (3 * step), own = corner + (3 * step);
                 double inverse = InversePivot(scale * given[3], own[3], noise);
-                double rest2 = (scale * given[2]) - own[2], rest1 = (scale * given[1]) - own[1], rest0 = (scale * given[0]) - own[0];
+                double rest2 = (scale * given[2]) - own[2], rest1 = (scale * given[1])
+                    - own[1], rest0 = (scale * given[0]) - own[0];
                 double share2 = rest2 * inverse, share1 = rest1 * inverse, share0 = rest0 * inverse;
                 sum22 += share2 * rest2;
                 sum21 += share2 * rest1;

@@ -40,7 +40,8 @@ internal static unsafe class Cholesky
         }
     }
 
-    // A row of L⁻¹ combines those above it. A strip needs only the entries of L from its own start on, so it can overwrite them.
+    // A row of L⁻¹ combines those above it. A strip needs only the entries of L from its own start on, so it can
+    // overwrite them.
     private readonly struct Inversion(double* matrix, int order, nint stride) : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -74,7 +75,8 @@ internal static unsafe class Cholesky
         }
 
         [MethodImpl(Simd.Inline)]
-        private static void Combine<T>(double* start, nint length, nint i, nint column, double scale) where T : struct, ILanes<T>
+        private static void Combine<T>(
+            double* start, nint length, nint i, nint column, double scale) where T : struct, ILanes<T>
         {
             double* row = start + (i * length);
             double* above = start + (column * length) + column;
@@ -108,7 +110,8 @@ internal static unsafe class Cholesky
                 double* panel = matrix + (first * length);
                 if (first > 0)
                 {
-                    MatrixProduct.Add(new(matrix + first, 1, length, first, matrix, panel, rows, length, -1), start, (int)length);
+                    MatrixProduct.Add(
+                        new(matrix + first, 1, length, first, matrix, panel, rows, length, -1), start, (int)length);
                 }
 
                 // The panel's 4×4 corner in scalars, with the identity standing in for rows past the end.
@@ -128,7 +131,8 @@ internal static unsafe class Cholesky
                 double l32 = rows > 3 ? row2[first + 3] - (m20 * l30) - (m21 * l31) : 0;
                 double m32 = l32 / pivot2;
                 double pivot3 = rows > 3 ? row3[first + 3] - (m30 * l30) - (m31 * l31) - (m32 * l32) : 1;
-                if (!(pivot0 > 0 && pivot1 > 0 && pivot2 > 0 && pivot3 > 0 && double.IsFinite(pivot0 + pivot1 + pivot2 + pivot3)))
+                if (!(pivot0 > 0 && pivot1 > 0 && pivot2 > 0 && pivot3 > 0
+                    && double.IsFinite(pivot0 + pivot1 + pivot2 + pivot3)))
                 {
                     return 0;
                 }
@@ -140,7 +144,10 @@ internal static unsafe class Cholesky
                     T x0 = T.Load(panel + j);
                     T x1 = T.MultiplyAdd(T.All(-m10), x0, T.Load(row1 + j));
                     T x2 = T.MultiplyAdd(T.All(-m21), x1, T.MultiplyAdd(T.All(-m20), x0, T.Load(row2 + j)));
-                    T x3 = T.MultiplyAdd(T.All(-m32), x2, T.MultiplyAdd(T.All(-m31), x1, T.MultiplyAdd(T.All(-m30), x0, T.Load(row3 + j))));
+                    T x3 = T.MultiplyAdd(
+                        T.All(-m32),
+                        x2,
+                        T.MultiplyAdd(T.All(-m31), x1, T.MultiplyAdd(T.All(-m30), x0, T.Load(row3 + j))));
 
                     // Last row first: a stand-in shares the address of a real row, which then overwrites it.
                     T.Store(x3 * scale3, row3 + j);

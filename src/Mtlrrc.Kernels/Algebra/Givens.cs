@@ -5,7 +5,9 @@ namespace Mtlrrc.Kernels;
 /// <summary>Adds a row to a triangular root by plane rotations, which keep RᵀR + rowᵀrow as it is.</summary>
 internal static unsafe class Givens
 {
-    /// <summary>Returns the new root. It has one more row if there is room; if not, what is left of the row stays in it.</summary>
+    /// <summary>
+    /// Returns the new root. It has one more row if there is room; if not, what is left of the row stays in it.
+    /// </summary>
     /// <param name="room">Starts with the root, whose row i starts with i zeros.</param>
     /// <param name="count">The root's rows.</param>
     /// <param name="row">The row, which is overwritten.</param>

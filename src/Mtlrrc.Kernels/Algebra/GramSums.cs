@@ -24,7 +24,9 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         Simd.Require(IsLikePlainOrEmpty(Scaled) && IsLikePlainOrEmpty(Squares));
         fixed (double* w = rows, plain = Plain, scaled = Scaled, squares = Squares)
         {
-            Simd.Run(rows.Stride, new Tiles(w, rows.Rows, rows.Stride, isTriangular, scale, Plain.Rows, plain, scaled, squares));
+            Simd.Run(
+                rows.Stride,
+                new Tiles(w, rows.Rows, rows.Stride, isTriangular, scale, Plain.Rows, plain, scaled, squares));
         }
     }
 
@@ -36,7 +38,8 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
         Move(Squares, total.Squares);
     }
 
-    private bool IsLikePlainOrEmpty(Matrix sum) => sum.Rows == 0 || (sum.Rows == Plain.Rows && sum.Stride == Plain.Stride);
+    private bool IsLikePlainOrEmpty(Matrix sum) =>
+        sum.Rows == 0 || (sum.Rows == Plain.Rows && sum.Stride == Plain.Stride);
 
     private static void Move(Matrix part, Matrix total)
     {
@@ -69,7 +72,8 @@ internal readonly unsafe record struct GramSums(Matrix Plain, Matrix Scaled, Mat
     }
 
     private readonly struct Tiles(
-        double* rows, int count, nint stride, bool isTriangular, double scale, int order, double* plain, double* scaled, double* squares)
+        double* rows, int count, nint stride, bool isTriangular, double scale, int order, double* plain,
+            double* scaled, double* squares)
         : IKernel
     {
         // A tile of fewer rows of W is over before its sums could arrive, and such sums are small enough to stay near.

@@ -17,7 +17,8 @@ internal static unsafe class Householder
         Matrix symmetric, Span<double> diagonal, Span<double> offDiagonal, Span<double> scratch)
     {
         int order = symmetric.Rows, stride = symmetric.Stride;
-        Simd.Require(order <= stride && scratch.Length >= 2 * stride && diagonal.Length >= order && offDiagonal.Length >= order);
+        Simd.Require(
+            order <= stride && scratch.Length >= 2 * stride && diagonal.Length >= order && offDiagonal.Length >= order);
         double trace = 0;
         for (int k = 0; k < order; k++)
         {
@@ -57,7 +58,8 @@ internal static unsafe class Householder
 
     // A reflection adds v qᵀ + q vᵀ to the rest of the matrix. The sweep that does so also multiplies it by the next v.
     private readonly struct Reduction(
-        double* matrix, int order, nint stride, double* diagonal, double* offDiagonal, double* scratch, double negligible) : IKernel
+        double* matrix, int order, nint stride, double* diagonal, double* offDiagonal, double* scratch,
+            double negligible) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
@@ -147,7 +149,8 @@ internal static unsafe class Householder
         }
 
         [MethodImpl(Simd.Inline)]
-        private void Sweep<T>(double* next, nint k, nint column, double* v, double* q, double* product) where T : struct, ILanes<T>
+        private void Sweep<T>(
+            double* next, nint k, nint column, double* v, double* q, double* product) where T : struct, ILanes<T>
         {
             nint step = stride, count = order;
             T vStrip = T.Load(v + column), qStrip = T.Load(q + column), sum = default;
@@ -167,7 +170,8 @@ internal static unsafe class Householder
 
     // Four reflections in two sweeps: one finds what each takes from the rows, and one takes it all. Past the last
     // reflector its row of zeros stands in.
-    private readonly struct FourReflections(double* reflectors, nint reflectorStride, int first, double* matrix, int rows, nint stride)
+    private readonly struct FourReflections(
+        double* reflectors, nint reflectorStride, int first, double* matrix, int rows, nint stride)
         : IKernel
     {
         [MethodImpl(Simd.Hot)]

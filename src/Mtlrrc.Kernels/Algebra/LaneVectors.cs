@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc.Kernels;
 
-/// <summary>Vectors whose entries are registers, with one task to a lane. Each loop covers the entries from first up to end.</summary>
+/// <summary>
+/// Vectors whose entries are registers, with one task to a lane. Each loop covers the entries from first up to end.
+/// </summary>
 internal static unsafe class LaneVectors
 {
     [MethodImpl(Simd.Inline)]
@@ -23,7 +25,9 @@ internal static unsafe class LaneVectors
         return sum;
     }
 
-    /// <summary>Writes the products of one vector with several that lie a pitch apart. Four at once share its loads.</summary>
+    /// <summary>
+    /// Writes the products of one vector with several that lie a pitch apart. Four at once share its loads.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public static void Dots<T>(double* left, double* rights, nint pitch, nint length, double* results, nint count)
         where T : struct, IRegister<T>
@@ -54,7 +58,8 @@ internal static unsafe class LaneVectors
     }
 
     [MethodImpl(Simd.Inline)]
-    public static void AddMultiple<T>(double* sum, T factor, double* values, nint first, nint end) where T : struct, IRegister<T>
+    public static void AddMultiple<T>(
+        double* sum, T factor, double* values, nint first, nint end) where T : struct, IRegister<T>
     {
         for (nint k = first * T.Count; k < end * T.Count; k += T.Count)
         {
@@ -63,7 +68,8 @@ internal static unsafe class LaneVectors
     }
 
     [MethodImpl(Simd.Inline)]
-    public static void Scale<T>(double* result, T factor, double* values, nint first, nint end) where T : struct, IRegister<T>
+    public static void Scale<T>(
+        double* result, T factor, double* values, nint first, nint end) where T : struct, IRegister<T>
     {
         for (nint k = first * T.Count; k < end * T.Count; k += T.Count)
         {
@@ -72,7 +78,8 @@ internal static unsafe class LaneVectors
     }
 
     [MethodImpl(Simd.Inline)]
-    public static void Multiply<T>(double* result, double* left, double* right, nint length) where T : struct, IRegister<T>
+    public static void Multiply<T>(
+        double* result, double* left, double* right, nint length) where T : struct, IRegister<T>
     {
         for (nint k = 0; k < length * T.Count; k += T.Count)
         {

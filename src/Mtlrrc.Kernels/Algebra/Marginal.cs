@@ -24,7 +24,10 @@ internal static unsafe class Marginal
         Simd.Require(spread.Stride == rows.Stride && IsSquareFor(rows.Rows, products));
         fixed (double* r = rows, b = spread, m = products)
         {
-            Simd.Run(rows.Stride, new Products(r, rows.Rows, rows.Stride, isTriangular, b, first, first + spread.Rows, m, products.Stride));
+            Simd.Run(
+                rows.Stride,
+                new Products(
+                    r, rows.Rows, rows.Stride, isTriangular, b, first, first + spread.Rows, m, products.Stride));
         }
     }
 
@@ -56,12 +59,14 @@ internal static unsafe class Marginal
     }
 
     [MethodImpl(Simd.Inline)]
-    private static bool IsSquareFor(int rows, Matrix square) => square.Rows == Order(rows) && square.Stride == square.Rows;
+    private static bool IsSquareFor(int rows, Matrix square) =>
+        square.Rows == Order(rows) && square.Stride == square.Rows;
 
     // Tiles of two rows by four columns. The columns' rows stay in the first cache while the others go by.
     // Tiles past the last row repeat it, into padding.
     private readonly struct Products(
-        double* rows, int count, nint stride, bool isTriangular, double* spread, int first, int end, double* result, nint order) : IKernel
+        double* rows, int count, nint stride, bool isTriangular, double* spread, int first, int end, double* result,
+            nint order) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>

@@ -37,7 +37,11 @@ internal static unsafe class MatrixProduct
             for (int first = 0; first < gram.Rows; first += 8)
             {
                 int count = Math.Min(8, gram.Rows - first);
-                Add(new Tiles(a + first, 1, rows.Stride, rows.Rows, a, c + (first * gram.Stride), count, gram.Stride, scale), first, gram.Stride);
+                Add(
+                    new Tiles(
+                        a + first, 1, rows.Stride, rows.Rows, a, c + (first * gram.Stride), count, gram.Stride, scale),
+                    first,
+                    gram.Stride);
             }
         }
     }
@@ -96,7 +100,8 @@ internal static unsafe class MatrixProduct
 
     /// <summary>result[i, :] += sign × Σ left[i × rowStep + k × innerStep] × right[k, :].</summary>
     internal readonly struct Tiles(
-        double* left, nint rowStep, nint innerStep, int inner, double* right, double* result, int rows, nint stride, double sign)
+        double* left, nint rowStep, nint innerStep, int inner, double* right, double* result, int rows, nint stride,
+            double sign)
         : IStripKernel
     {
         [MethodImpl(Simd.Hot)]

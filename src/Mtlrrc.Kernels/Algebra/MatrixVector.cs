@@ -22,7 +22,8 @@ internal static unsafe class MatrixVector
         Matrix matrix, ReadOnlySpan<double> weights, ReadOnlySpan<double> start, Span<double> result)
     {
         Simd.Require(
-            weights.Length >= matrix.Rows && result.Length <= matrix.Stride && (start.IsEmpty || start.Length == result.Length));
+            weights.Length >= matrix.Rows && result.Length <= matrix.Stride
+                && (start.IsEmpty || start.Length == result.Length));
         fixed (double* a = matrix, w = weights, s = start, r = result)
         {
             Simd.RunStrips(0, result.Length, 4, new Combination(a, matrix.Rows, matrix.Stride, w, s, r));
@@ -75,17 +76,20 @@ internal static unsafe class MatrixVector
                 double product1 = left > 1 ? T.Sum(dot1) : 0;
                 double product2 = left > 2 ? T.Sum(dot2) : 0;
                 double product3 = left > 3 ? T.Sum(dot3) : 0;
-                squares += (product0 * product0) + (product1 * product1) + ((product2 * product2) + (product3 * product3));
+                squares += (product0 * product0) + (product1 * product1)
+                    + ((product2 * product2) + (product3 * product3));
                 if (sum == null)
                 {
                     continue;
                 }
 
-                T weight0 = T.All(product0), weight1 = T.All(product1), weight2 = T.All(product2), weight3 = T.All(product3);
+                T weight0 =
+                    T.All(product0), weight1 = T.All(product1), weight2 = T.All(product2), weight3 = T.All(product3);
                 for (nint k = 0; k < step; k += T.Count)
                 {
                     T first = T.MultiplyAdd(weight1, T.Load(row1 + k), weight0 * T.Load(row0 + k));
-                    T second = T.MultiplyAdd(weight3, T.Load(row3 + k), T.MultiplyAdd(weight2, T.Load(row2 + k), T.Load(sum + k)));
+                    T second = T.MultiplyAdd(
+                        weight3, T.Load(row3 + k), T.MultiplyAdd(weight2, T.Load(row2 + k), T.Load(sum + k)));
                     T.Store(first + second, sum + k);
                 }
             }
@@ -139,7 +143,8 @@ internal static unsafe class MatrixVector
     }
 
     /// <summary>The strip kernel behind <see cref="CombineRows"/>, shared with the factorisations.</summary>
-    internal readonly struct Combination(double* matrix, int rows, nint stride, double* weights, double* start, double* result)
+    internal readonly struct Combination(
+        double* matrix, int rows, nint stride, double* weights, double* start, double* result)
         : IStripKernel
     {
         [MethodImpl(Simd.Hot)]

@@ -93,7 +93,8 @@ internal static unsafe class Packed
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void AddMultiple<T>(double factor, double* source, double* sum, nint length) where T : struct, IRegister<T>
+    private static void AddMultiple<T>(
+        double factor, double* source, double* sum, nint length) where T : struct, IRegister<T>
     {
         nint j = 0;
         for (T factors = T.All(factor); j + T.Count <= length; j += T.Count)

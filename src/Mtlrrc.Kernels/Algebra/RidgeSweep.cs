@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Mtlrrc.Kernels;
 
 /// <summary>
-/// Bᵀ (T + μI)⁻¹ (b − B v) in one reading of B, for a tridiagonal T. With T + μI = L D Lᵀ and C = L⁻¹B, that is Σ gᵢ Cᵢ, and both
-/// gᵢ and Cᵢ = Bᵢ + mᵢ Cᵢ₋₁ follow from the rows up to i. Rows go four at a time; the next four are read while these are added in.
+/// Bᵀ (T + μI)⁻¹ (b − B v) in one reading of B, for a tridiagonal T. With T + μI = L D Lᵀ and C = L⁻¹B, that is Σ gᵢ
+/// Cᵢ, and both gᵢ and Cᵢ = Bᵢ + mᵢ Cᵢ₋₁ follow from the rows up to i. Rows go four at a time; the next four are read
+/// while these are added in.
 /// </summary>
 internal readonly unsafe struct RidgeSweep
 {
@@ -56,12 +57,14 @@ internal readonly unsafe struct RidgeSweep
         double* room = stackalloc double[stride + 8], carried = (double*)(((nint)room + 63) & ~63);
         fixed (double* b = basis, factors = _storage, right = rightSide, v = vector, sum = result)
         {
-            Simd.Run(stride, new Sweep(b, basis.Rows, stride, factors, factors + _storage.Stride, right, v, sum, carried));
+            Simd.Run(
+                stride, new Sweep(b, basis.Rows, stride, factors, factors + _storage.Stride, right, v, sum, carried));
         }
     }
 
     private readonly struct Sweep(
-        double* basis, int rows, nint stride, double* inverses, double* multipliers, double* rightSide, double* vector, double* result, double* carried)
+        double* basis, int rows, nint stride, double* inverses, double* multipliers, double* rightSide,
+            double* vector, double* result, double* carried)
         : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -104,8 +107,10 @@ internal readonly unsafe struct RidgeSweep
                 T g2 = T.All(y2 * inverse[2]);
                 T g3 = T.All(forward * inverse[3]);
                 T m0 = T.All(m[0]), m1 = T.All(m[1]), m2 = T.All(m[2]), m3 = T.All(m[3]);
-                double* next0 = basis + (Math.Min(i + 4, last) * length), next1 = basis + (Math.Min(i + 5, last) * length);
-                double* next2 = basis + (Math.Min(i + 6, last) * length), next3 = basis + (Math.Min(i + 7, last) * length);
+                double* next0 =
+                    basis + (Math.Min(i + 4, last) * length), next1 = basis + (Math.Min(i + 5, last) * length);
+                double* next2 =
+                    basis + (Math.Min(i + 6, last) * length), next3 = basis + (Math.Min(i + 7, last) * length);
                 dot0 = dot1 = dot2 = dot3 = default;
                 for (nint j = 0; j < length; j += T.Count, ahead += 4 * T.Count)
                 {
@@ -119,7 +124,12 @@ internal readonly unsafe struct RidgeSweep
                     T c1 = T.MultiplyAdd(m1, c0, T.Load(row1 + j));
                     T c2 = T.MultiplyAdd(m2, c1, T.Load(row2 + j)), c3 = T.MultiplyAdd(m3, c2, T.Load(row3 + j));
                     T.Store(c3, carry + j);
-                    T.Store(T.MultiplyAdd(g3, c3, T.MultiplyAdd(g2, c2, T.MultiplyAdd(g1, c1, T.MultiplyAdd(g0, c0, T.Load(sum + j))))), sum + j);
+                    T.Store(
+                        T.MultiplyAdd(
+                            g3,
+                            c3,
+                            T.MultiplyAdd(g2, c2, T.MultiplyAdd(g1, c1, T.MultiplyAdd(g0, c0, T.Load(sum + j))))),
+                        sum + j);
                 }
 
                 row0 = next0;

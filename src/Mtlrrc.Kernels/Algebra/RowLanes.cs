@@ -86,7 +86,9 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         this[Number.FarthestCell].Clear();
     }
 
-    /// <summary>Starts loading a task's cells from memory, so that a batch waits for all of its tasks at once.</summary>
+    /// <summary>
+    /// Starts loading a task's cells from memory, so that a batch waits for all of its tasks at once.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Prefetch(ReadOnlySpan<double> cells)
     {
@@ -128,9 +130,11 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     public void Standardize(int column, double center, double scale, double median, double reach, Span<double> sums)
     {
         Simd.Require(sums.Length == TaskLanes.Count);
-        fixed (double* cells = Column(column), weights = this[Series.Weight], farthest = this[Number.FarthestCell], sum = sums)
+        fixed (double* cells = Column(column), weights = this[Series.Weight], farthest = this[Number.FarthestCell],
+            sum = sums)
         {
-            Simd.Run(TaskLanes.Count, new Standardizing(cells, weights, _rows, center, scale, median, reach, farthest, sum));
+            Simd.Run(
+                TaskLanes.Count, new Standardizing(cells, weights, _rows, center, scale, median, reach, farthest, sum));
         }
     }
 
@@ -160,7 +164,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     {
         Run(Job.Predict, coefficients);
         loss.Evaluate(
-            this[Series.Predictor], this[Series.Response], this[Series.Weight], this[Series.Slope], this[Series.Curvature], this[Series.Loss]);
+            this[Series.Predictor], this[Series.Response], this[Series.Weight], this[Series.Slope],
+                this[Series.Curvature], this[Series.Loss]);
     }
 
     private void Run(Job job, TaskLanes.Vector coefficients)
@@ -172,7 +177,9 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         }
 
         bool hasShort = fewest <= width;
-        Span<double> roots = job is Job.Expand or Job.SummarizeExactly ? tasks.Reshape(Math.Min(width, _rows), !hasShort) : default;
+        Span<double> roots = job is Job.Expand or Job.SummarizeExactly
+            ? tasks.Reshape(Math.Min(width, _rows), !hasShort)
+            : default;
         fixed (double* memory = _memory, root = roots, vector = tasks[coefficients])
         {
             Simd.Run(TaskLanes.Count, new Batch(job, memory, width, _rows, Pitch, hasShort, root, vector));
@@ -180,7 +187,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     }
 
     private readonly struct Standardizing(
-        double* cells, double* weights, nint rows, double center, double scale, double median, double reach, double* farthest, double* sums)
+        double* cells, double* weights, nint rows, double center, double scale, double median, double reach,
+            double* farthest, double* sums)
         : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -202,7 +210,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         }
     }
 
-    private readonly struct Batch(Job job, double* memory, nint width, nint rows, nint pitch, bool hasShort, double* root, double* vector)
+    private readonly struct Batch(
+        Job job, double* memory, nint width, nint rows, nint pitch, bool hasShort, double* root, double* vector)
         : IKernel
     {
         // A column that the others explain but for this share adds nothing that rounding has not swamped.
@@ -259,7 +268,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         private T Linearize<T>() where T : struct, IRegister<T>
         {
             double* slopes = At(Series.Slope), curvatures = At(Series.Curvature), targets = At(Series.Target);
-            double* predictors = At(Series.Predictor), offsets = At(Series.Offset), losses = At(Series.Loss), least = At(Series.LeastLoss);
+            double* predictors = At(
+                Series.Predictor), offsets = At(Series.Offset), losses = At(Series.Loss), least = At(Series.LeastLoss);
             T sum = default;
             for (nint at = 0; at < rows * T.Count; at += T.Count)
             {
@@ -297,11 +307,17 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
                 T whole = T.Load(row + (j * T.Count));
                 for (nint i = 0; i < j; i++)
                 {
-                    AddMultiple(row, default(T) - T.Load(root + (i * step) + (j * T.Count)), root + (i * step), j, columns);
+                    AddMultiple(
+                        row, default(T) - T.Load(root + (i * step) + (j * T.Count)), root + (i * step), j, columns);
                 }
 
                 T pivot = T.Load(row + (j * T.Count));
-                Scale(row, T.IfLess(T.All(LeastPivot) * whole, pivot, T.All(1) / T.Sqrt(pivot), default), row, j, columns);
+                Scale(
+                    row,
+                    T.IfLess(T.All(LeastPivot) * whole, pivot, T.All(1) / T.Sqrt(pivot), default),
+                    row,
+                    j,
+                    columns);
                 T target = T.Load(row + (width * T.Count));
                 leftover -= target * target;
             }

@@ -7,7 +7,8 @@ internal static unsafe class RowScaling
 {
     /// <summary>result = rows × (diag(scales) + d dᵀ). An empty direction d is zero.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void ScaleColumns(Matrix rows, ReadOnlySpan<double> scales, ReadOnlySpan<double> direction, Matrix result)
+    public static void ScaleColumns(
+        Matrix rows, ReadOnlySpan<double> scales, ReadOnlySpan<double> direction, Matrix result)
     {
         Simd.Require(rows.Stride == scales.Length && result.Stride == rows.Stride && result.Rows == rows.Rows);
         Simd.Require(direction.IsEmpty || direction.Length == rows.Stride);
@@ -30,7 +31,8 @@ internal static unsafe class RowScaling
 
     /// <summary>Writes each row, with its target in the given column, times the root of its weight.</summary>
     [MethodImpl(Simd.Inline)]
-    public static void WeighRows(Matrix rows, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, int column, Matrix result)
+    public static void WeighRows(
+        Matrix rows, ReadOnlySpan<double> weights, ReadOnlySpan<double> targets, int column, Matrix result)
     {
         Simd.Require(result.Stride == rows.Stride && result.Rows == rows.Rows && (uint)column < (uint)rows.Stride);
         Simd.Require(weights.Length >= rows.Rows && targets.Length >= rows.Rows);
@@ -53,7 +55,8 @@ internal static unsafe class RowScaling
     }
 
     // This is often the first reading of the rows, so it goes along them, as the processor's prefetching does.
-    private readonly struct ColumnScaling(double* rows, int count, nint stride, double* scales, double* direction, double* result) : IKernel
+    private readonly struct ColumnScaling(
+        double* rows, int count, nint stride, double* scales, double* direction, double* result) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>

@@ -216,7 +216,9 @@ internal sealed unsafe class TaskLanes
     /// <summary>Forms RΣRᵀ, and gives <see cref="Number.Trace"/> and <see cref="Number.SquaredResidual"/>.</summary>
     public void Multiply() => Run(Job.Multiply);
 
-    /// <summary>Whitens by M = φI + tRΣRᵀ, and gives <see cref="Number.Shrinkage"/> and <see cref="Number.EffectiveCount"/>.</summary>
+    /// <summary>
+    /// Whitens by M = φI + tRΣRᵀ, and gives <see cref="Number.Shrinkage"/> and <see cref="Number.EffectiveCount"/>.
+    /// </summary>
     public void Factor() => Run(Job.Factor);
 
     /// <summary>Gives only <see cref="Number.Mahalanobis"/>.</summary>
@@ -252,20 +254,23 @@ internal sealed unsafe class TaskLanes
     }
 
     [MethodImpl(Simd.Inline)]
-    private Span<double> Registers(Part part) => _memory.Slice((int)part * _width * (_width + 1), _width * (_width + 1)).Span;
+    private Span<double> Registers(Part part) =>
+        _memory.Slice((int)part * _width * (_width + 1), _width * (_width + 1)).Span;
 
     private void Run(Job job)
     {
         Simd.Require(Full.Rows == 0 || (Full.Rows == _width && Full.Stride >= _width));
         fixed (double* memory = _memory, full = Full)
         {
-            Simd.Run(Count, new Batch(job, memory, _width, _rows, _isTriangular ? -1 : 0, full, Full.Stride, HasDirections));
+            Simd.Run(
+                Count, new Batch(job, memory, _width, _rows, _isTriangular ? -1 : 0, full, Full.Stride, HasDirections));
         }
     }
 
     // Row i's entries start at column i & zerosMask.
     private readonly struct Batch(
-        Job job, double* memory, nint width, nint rows, nint zerosMask, double* full, nint fullStride, bool hasDirections) : IKernel
+        Job job, double* memory, nint width, nint rows, nint zerosMask, double* full, nint fullStride,
+            bool hasDirections) : IKernel
     {
         // What rounding may take from a pivot, as a share of its diagonal entry.
         private const double Rounding = 1e-14;

@@ -43,7 +43,8 @@ internal static unsafe class Vectors
     /// <summary>result = leftScale × left + rightScale × right. The result may be either input.</summary>
     [MethodImpl(Simd.Inline)]
     public static void Blend(
-        double leftScale, ReadOnlySpan<double> left, double rightScale, ReadOnlySpan<double> right, Span<double> result) =>
+        double leftScale, ReadOnlySpan<double> left, double rightScale, ReadOnlySpan<double> right,
+            Span<double> result) =>
         Map(left, right, result, new Blending(leftScale, rightScale));
 
     /// <summary>result = left × right, element by element. The result may be either input.</summary>
@@ -137,7 +138,8 @@ internal static unsafe class Vectors
     }
 
     [MethodImpl(Simd.Inline)]
-    private static nint MapFrom<TMap, TLanes>(nint i, double* left, double* right, double* result, nint length, TMap map)
+    private static nint MapFrom<TMap, TLanes>(
+        nint i, double* left, double* right, double* result, nint length, TMap map)
         where TMap : struct, IMap where TLanes : struct, ILanes<TLanes>
     {
         for (; i + TLanes.Count <= length; i += TLanes.Count)

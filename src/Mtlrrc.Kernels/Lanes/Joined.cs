@@ -47,7 +47,9 @@ internal unsafe struct Joined<TLow, THigh>(TLow low, THigh high) : ILanes<Joined
     [MethodImpl(Simd.Inline)]
     public static Joined<TLow, THigh> MultiplyAdd(
         Joined<TLow, THigh> left, Joined<TLow, THigh> right, Joined<TLow, THigh> addend) =>
-        new(TLow.MultiplyAdd(left._low, right._low, addend._low), THigh.MultiplyAdd(left._high, right._high, addend._high));
+        new(
+            TLow.MultiplyAdd(left._low, right._low, addend._low),
+            THigh.MultiplyAdd(left._high, right._high, addend._high));
 
     [MethodImpl(Simd.Inline)]
     public static void AddMultiple(ref Joined<TLow, THigh> sum, double* factor, Joined<TLow, THigh> value)

@@ -71,5 +71,6 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : IRegister<La
 
     [MethodImpl(Simd.Inline)]
     public static Lanes128 IfLess(Lanes128 left, Lanes128 right, Lanes128 whenLess, Lanes128 otherwise) =>
-        new(Vector128.ConditionalSelect(Vector128.LessThan(left._value, right._value), whenLess._value, otherwise._value));
+        new(Vector128.ConditionalSelect(
+            Vector128.LessThan(left._value, right._value), whenLess._value, otherwise._value));
 }

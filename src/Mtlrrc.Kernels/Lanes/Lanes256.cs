@@ -39,7 +39,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : IRegister<La
 
     [MethodImpl(Simd.Inline)]
     public static void StoreSingles(Lanes256 value, float* destination) =>
-        (Avx.IsSupported ? Avx.ConvertToVector128Single(value._value) : Vector256.Narrow(value._value, default).GetLower()).Store(destination);
+        (Avx.IsSupported ? Avx.ConvertToVector128Single(value._value) : Vector256.Narrow(
+            value._value, default).GetLower()).Store(destination);
 
     [MethodImpl(Simd.Inline)]
     public static Lanes256 MultiplyAdd(Lanes256 left, Lanes256 right, Lanes256 addend) =>
@@ -57,8 +58,10 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : IRegister<La
     {
         if (Avx.IsSupported)
         {
-            Vector256<double> front = Avx.UnpackLow(first._value, second._value) + Avx.UnpackHigh(first._value, second._value);
-            Vector256<double> back = Avx.UnpackLow(third._value, fourth._value) + Avx.UnpackHigh(third._value, fourth._value);
+            Vector256<double> front =
+                Avx.UnpackLow(first._value, second._value) + Avx.UnpackHigh(first._value, second._value);
+            Vector256<double> back =
+                Avx.UnpackLow(third._value, fourth._value) + Avx.UnpackHigh(third._value, fourth._value);
             (Avx.Permute2x128(front, back, 0x21) + Avx.Blend(front, back, 0b1100)).Store(destination);
             return;
         }
@@ -80,5 +83,6 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : IRegister<La
 
     [MethodImpl(Simd.Inline)]
     public static Lanes256 IfLess(Lanes256 left, Lanes256 right, Lanes256 whenLess, Lanes256 otherwise) =>
-        new(Vector256.ConditionalSelect(Vector256.LessThan(left._value, right._value), whenLess._value, otherwise._value));
+        new(Vector256.ConditionalSelect(
+            Vector256.LessThan(left._value, right._value), whenLess._value, otherwise._value));
 }

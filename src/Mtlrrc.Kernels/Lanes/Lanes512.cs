@@ -39,7 +39,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
 
     [MethodImpl(Simd.Inline)]
     public static void StoreSingles(Lanes512 value, float* destination) =>
-        (Avx512F.IsSupported ? Avx512F.ConvertToVector256Single(value._value) : Vector512.Narrow(value._value, default).GetLower()).Store(destination);
+        (Avx512F.IsSupported ? Avx512F.ConvertToVector256Single(value._value) : Vector512.Narrow(
+            value._value, default).GetLower()).Store(destination);
 
     [MethodImpl(Simd.Inline)]
     public static Lanes512 MultiplyAdd(Lanes512 left, Lanes512 right, Lanes512 addend) =>
@@ -53,7 +54,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
     public static double Sum(Lanes512 value) => Lanes256.Sum(Halved(value));
 
     [MethodImpl(Simd.Inline)]
-    public static void StoreSums(Lanes512 first, Lanes512 second, Lanes512 third, Lanes512 fourth, double* destination) =>
+    public static void StoreSums(
+        Lanes512 first, Lanes512 second, Lanes512 third, Lanes512 fourth, double* destination) =>
         Lanes256.StoreSums(Halved(first), Halved(second), Halved(third), Halved(fourth), destination);
 
     [MethodImpl(Simd.Inline)]
@@ -67,7 +69,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : IRegister<La
 
     [MethodImpl(Simd.Inline)]
     public static Lanes512 IfLess(Lanes512 left, Lanes512 right, Lanes512 whenLess, Lanes512 otherwise) =>
-        new(Vector512.ConditionalSelect(Vector512.LessThan(left._value, right._value), whenLess._value, otherwise._value));
+        new(Vector512.ConditionalSelect(
+            Vector512.LessThan(left._value, right._value), whenLess._value, otherwise._value));
 
     [MethodImpl(Simd.Inline)]
     private static Lanes256 Halved(Lanes512 value) => new(value._value.GetLower() + value._value.GetUpper());

@@ -28,14 +28,17 @@ internal static class Simd
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    /// <summary>Compiled fully on first use: unoptimised tiers would slow a service's first fits many times over.</summary>
+    /// <summary>
+    /// Compiled fully on first use: unoptimised tiers would slow a service's first fits many times over.
+    /// </summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     /// <summary>Doubles in the widest accelerated register.</summary>
     public static int Width
     {
         [MethodImpl(Inline)]
-        get => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
+        get => Vector512.IsHardwareAccelerated ? 8
+            : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
     }
 
     /// <summary>The padded length of a row: whole cache lines, or a half or quarter of one for short rows.</summary>

@@ -27,7 +27,9 @@ internal sealed class ConjugateGradients(
     /// <summary>b · x: twice the fall of the quadratic so far.</summary>
     public double Decrement { get; private set; }
 
-    /// <summary>Iterates until <see cref="SquaredResidual"/> is at most a share of its first value, or a floor.</summary>
+    /// <summary>
+    /// Iterates until <see cref="SquaredResidual"/> is at most a share of its first value, or a floor.
+    /// </summary>
     public void Solve(int mostSteps, double share, double floor = 0)
     {
         Begin();
@@ -51,7 +53,9 @@ internal sealed class ConjugateGradients(
         TurnDirection();
     }
 
-    /// <summary>Takes one step. Returns false if nothing is left to gain, or rounding has spoiled the curvature.</summary>
+    /// <summary>
+    /// Takes one step. Returns false if nothing is left to gain, or rounding has spoiled the curvature.
+    /// </summary>
     public bool TryStep()
     {
         system.Multiply(direction, work);

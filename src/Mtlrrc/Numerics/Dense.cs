@@ -27,15 +27,17 @@ internal static class Dense
         return copy;
     }
 
-    /// <summary>Copies a matrix into some room, which is replaced by a larger one if it must be, and returns the copy.</summary>
-    public static Matrix CopyInto(ref Matrix room, Matrix matrix)
+    /// <summary>
+    /// Copies a matrix into a buffer, which is replaced by a larger one if it must be, and returns the copy.
+    /// </summary>
+    public static Matrix CopyInto(ref Matrix buffer, Matrix matrix)
     {
-        if (matrix.Rows > room.Rows || matrix.Stride != room.Stride)
+        if (matrix.Rows > buffer.Rows || matrix.Stride != buffer.Stride)
         {
-            room = Zeros(Math.Max(matrix.Rows, Math.Min(2 * room.Rows, matrix.Stride)), matrix.Stride);
+            buffer = Zeros(Math.Max(matrix.Rows, Math.Min(2 * buffer.Rows, matrix.Stride)), matrix.Stride);
         }
 
-        Matrix copy = room.Slice(0, matrix.Rows);
+        Matrix copy = buffer.Slice(0, matrix.Rows);
         matrix.Span.CopyTo(copy.Span);
         return copy;
     }
@@ -119,7 +121,8 @@ internal static class Dense
     }
 
     /// <summary>basis × symmetric × basisᵀ.</summary>
-    public static Matrix Congruent(Matrix basis, Matrix symmetric) => Product(Product(basis, symmetric), Transpose(basis, symmetric.Rows));
+    public static Matrix Congruent(Matrix basis, Matrix symmetric) =>
+        Product(Product(basis, symmetric), Transpose(basis, symmetric.Rows));
 
     public static double[] Times(Matrix matrix, ReadOnlySpan<double> vector)
     {
@@ -200,7 +203,9 @@ internal static class Dense
         return (Gram(inverse, inverse.Rows), -LogDeterminant(inverse));
     }
 
-    /// <summary>The eigenvalues of a symmetric matrix, in no order, and its eigenvectors as rows, by Jacobi's rotations.</summary>
+    /// <summary>
+    /// The eigenvalues of a symmetric matrix, in no order, and its eigenvectors as rows, by Jacobi's rotations.
+    /// </summary>
     public static (double[] Values, Matrix Vectors) Eigen(Matrix symmetric)
     {
         int order = symmetric.Rows;
@@ -233,7 +238,8 @@ internal static class Dense
         return (values, vectors);
     }
 
-    public static InvalidOperationException Overflow() => new("The fit failed numerically. Scale the features or the response.");
+    public static InvalidOperationException Overflow() =>
+        new("The fit failed numerically. Scale the features or the response.");
 
     private static bool TryRotate(Matrix work, Matrix vectors, int i, int j)
     {

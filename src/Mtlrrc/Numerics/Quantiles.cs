@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
 
-/// <summary>Medians and other quantiles. Those that take a span need at least one value, and sort it in place.</summary>
+/// <summary>
+/// Medians and other quantiles. Those that take a span need at least one value, and sort it in place.
+/// </summary>
 internal static class Quantiles
 {
     /// <summary>The value with this share of the others below it, on the line between its two neighbours.</summary>
@@ -15,7 +17,8 @@ internal static class Quantiles
     }
 
     /// <summary>The one of the values that comes nearest to having this share of the others below it.</summary>
-    public static double Nearest(Span<double> values, double share) => values[(int)Math.Round(SortForRank(values, share))];
+    public static double Nearest(Span<double> values, double share) =>
+        values[(int)Math.Round(SortForRank(values, share))];
 
     public static double Median(Span<double> values) => Interpolated(values, 0.5);
 
@@ -31,7 +34,9 @@ internal static class Quantiles
         return items.OrderBy(item => item.Value).First(item => (passed += item.Weight) >= half).Value;
     }
 
-    /// <summary>The value that sorting would put at this index, in linear time. It leaves the values in another order.</summary>
+    /// <summary>
+    /// The value that sorting would put at this index, in linear time. It leaves the values in another order.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Select(Span<double> values, int rank)
     {

@@ -40,7 +40,12 @@ internal static class QuasiNewton
             Vectors.Scale(scale, direction, direction);
             for (int i = 0; i < history.Count; i++)
             {
-                Vectors.Blend(1, direction, shares[i] - (Vectors.Dot(history[i].Change, direction) / history[i].Product), history[i].Step, direction);
+                Vectors.Blend(
+                    1,
+                    direction,
+                    shares[i] - (Vectors.Dot(history[i].Change, direction) / history[i].Product),
+                    history[i].Step,
+                    direction);
             }
 
             double promise = Vectors.Dot(gradient, direction), length = 1, reached;

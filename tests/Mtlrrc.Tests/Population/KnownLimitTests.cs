@@ -1,6 +1,8 @@
 namespace Mtlrrc.Tests;
 
-/// <summary>Clusters that are hard to find, at the rates that are measured, so that they cannot get worse unseen.</summary>
+/// <summary>
+/// Clusters that are hard to find, at the rates that are measured, so that they cannot get worse unseen.
+/// </summary>
 public sealed class KnownLimitTests
 {
     // Neither is ever found, so the error is well above that of an oracle which is told the clusters.
@@ -20,6 +22,7 @@ public sealed class KnownLimitTests
     public void TwoClustersAreFoundAmongTwoHundredFeatures()
     {
         Scenario scenario = Kinds.Named("200 features, clusters");
-        Assert.InRange(Enumerable.Range(501, 20).Count(seed => scenario.Draw(seed).Fit().Model.ClusterCount == 2), 19, 20);
+        Assert.InRange(
+            Enumerable.Range(501, 20).Count(seed => scenario.Draw(seed).Fit().Model.ClusterCount == 2), 19, 20);
     }
 }

@@ -1,11 +1,14 @@
 namespace Mtlrrc.Tests;
 
-/// <summary>A draw as the learner sees it when its columns are left in their own units, so that other software can be compared.</summary>
+/// <summary>
+/// A draw as the learner sees it when its columns are left in their own units, so that other software can be compared.
+/// </summary>
 internal sealed class RawTasks : IDisposable
 {
     private readonly WorkerPool _pool = new(1);
 
-    /// <param name="scenario">The kind of data. Task m keeps all but m mod 6 of its rows, so designs are unequal.</param>
+    /// <param name="scenario">The kind of data. Task m keeps all but m mod 6 of its rows, so designs are
+    /// unequal.</param>
     /// <param name="seed">The seed.</param>
     public RawTasks(Scenario scenario, int seed)
     {
@@ -26,7 +29,11 @@ internal sealed class RawTasks : IDisposable
         Design = new(Likelihood.Of(scenario.Family), map) { VaryingSlopes = features };
         if (scenario.Categories is [var category])
         {
-            Design = Design with { Categories = [Category.Unfitted(features.Length, 0, category.Levels)], Codes = tasks.Codes };
+            Design = Design with
+            {
+                Categories = [Category.Unfitted(features.Length, 0, category.Levels)],
+                Codes = tasks.Codes,
+            };
         }
 
         Source = new(tasks, Design, new int[]?[tasks.Count], _pool.Count, keeps: true);
@@ -43,7 +50,12 @@ internal sealed class RawTasks : IDisposable
     public void Dispose() => _pool.Dispose();
 
     public Learner Learner(Hyperpriors? priors = null, Action<Objective, Objective, double>? accepted = null) =>
-        new(Source, Design, _pool, CancellationToken.None) { Priors = priors ?? Hyperpriors.Default, Precision = 1e-9, Accepted = accepted };
+        new(Source, Design, _pool, CancellationToken.None)
+        {
+            Priors = priors ?? Hyperpriors.Default,
+            Precision = 1e-9,
+            Accepted = accepted,
+        };
 
     public TaskPass Pass() => new(Source, Design, _pool, CancellationToken.None);
 
@@ -71,12 +83,14 @@ internal sealed class RawTasks : IDisposable
     {
         Population population = Population.Unlearned(Design, noise, hasOutliers: false) with
         {
-            Clusters = [.. Enumerable.Range(0, clusters).Select(_ => new Cluster(Padded(), covariance, 1.0 / clusters))],
+            Clusters =
+                [.. Enumerable.Range(0, clusters).Select(_ => new Cluster(Padded(), covariance, 1.0 / clusters))],
             Form = covariance.IsFull ? CovarianceForm.Full : CovarianceForm.Diagonal,
             Prior = new(Padded([.. Enumerable.Repeat(1e6, Design.Width)]), 1e6, IsLearned: false),
         };
         var estimate = Estimate.Of(population, Source.Count);
-        Array.ForEach(All, task => estimate.Assignments[task] = estimate.Assignments[task] with { Cluster = task % clusters });
+        Array.ForEach(All, task =>
+            estimate.Assignments[task] = estimate.Assignments[task] with { Cluster = task % clusters });
         return estimate;
     }
 }

@@ -21,7 +21,7 @@ public sealed class ShortcutTests
         deferred.Factor(summary, spread, 5, 2, mayDefer: true);
         deferred.Rescale(summary, 1.7, 0.3);
 
-        // A judge loads other rows into a summary while it still holds a posterior of these.
+        // A classifier loads other rows into a summary while it still holds a posterior of these.
         summary.Root.Span.Fill(double.NaN);
         plain.CenterAt(center);
         deferred.CenterAt(center);
@@ -30,7 +30,7 @@ public sealed class ShortcutTests
         Plain.Close(plain.SquaredDistance, deferred.SquaredDistance, 1e-11);
         Plain.Close(j => plain.Mode[j], deferred.Mode, 1e-11);
         Plain.Close((i, j) => plain.Whitened[i][j], deferred.Whitened, 0);
-        Plain.Close(plain.Surprise, deferred.SurpriseAt(center), 1e-11);
+        Plain.Close(plain.Mahalanobis, deferred.MahalanobisAt(center), 1e-11);
     }
 
     [Fact]

@@ -29,7 +29,8 @@ public sealed class TextbookTests
         double[][] root = Make(design.Width, 2, (_, _) => memory.Next());
         double[][] spread =
             isFull ? Times(root, Transpose(root)) : Make(design.Width, design.Width, (i, j) => i == j ? 0.4 * i : 0);
-        var covariance = Covariance.Of(memory.Matrix(design.Width, design.Width, (i, j) => spread[i][j], design.Stride));
+        var covariance =
+            Covariance.Of(memory.Matrix(design.Width, design.Width, (i, j) => spread[i][j], design.Stride));
         double[] center = [.. memory.Values(design.Width), .. new double[design.Stride - design.Width]];
         var summary = new RowSummary(design);
         summary.Load(draw.Build().Rows(0), default, design);
@@ -47,11 +48,12 @@ public sealed class TextbookTests
         double[] move = Times(crossed, weighted);
         Plain.Close(-0.5 * (logDeterminant + Plain.Dot(residuals, weighted)), posterior.LogLikelihood, 1e-9);
         Plain.Close(j => center[j] + move[j], posterior.Mode.AsSpan(0, design.Width), 1e-9);
-        Plain.Close(Math.Pow(Plain.Distance(residuals, Times(x, move)), 2), posterior.Misfit, 1e-9);
+        Plain.Close(Math.Pow(Plain.Distance(residuals, Times(x, move)), 2), posterior.Deviance, 1e-9);
         Plain.Close(Plain.Sum(rows, i => Plain.Dot(explained[i], precision[i])), posterior.FittedCount, 1e-9);
 
         double[] shown = Times(Transpose(crossed), center);
-        double variance = (Scale * Plain.Dot(Times(spread, center), center)) - Plain.Dot(shown, Times(precision, shown));
+        double variance =
+            (Scale * Plain.Dot(Times(spread, center), center)) - Plain.Dot(shown, Times(precision, shown));
         double actual = Posterior.Variance(posterior.Whitened, posterior.Covariance, Scale, center,
             new double[design.Stride], new double[design.Stride]);
         Plain.Close(variance, actual, 1e-9);

@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc.Tests;
 
-/// <summary>Fits with more slopes than a task has rows, where little holds the noise or the centroid's prior in place.</summary>
+/// <summary>
+/// Fits with more slopes than a task has rows, where little holds the noise or the centroid's prior in place.
+/// </summary>
 public sealed class WideFitTests
 {
     private const int Features = 400, Tasks = 20, Rows = 15;
@@ -19,7 +21,8 @@ public sealed class WideFitTests
         double[] evenPrior = PriorOf(even, random).Variances[..Features];
         CentroidPrior fewPrior = PriorOf(few, random);
         Assert.InRange(evenPrior.Max() / evenPrior.Min(), 1, 10);
-        Assert.All(few.Index(), slope => Assert.Equal(slope.Item > 0, fewPrior.Variances[slope.Index] > 30 * fewPrior.Typical));
+        Assert.All(few.Index(), slope =>
+            Assert.Equal(slope.Item > 0, fewPrior.Variances[slope.Index] > 30 * fewPrior.Typical));
     }
 
     [Theory]
@@ -39,7 +42,9 @@ public sealed class WideFitTests
         MultiTaskModel model = Fit(random, [.. Enumerable.Range(0, Count).Select(Slopes)], rows: Width / 2);
 
         Assert.Equal(Enumerable.Range(Count - Outliers, Outliers), Enumerable.Range(0, Count).Where(model.IsOutlier));
-        Assert.Equal(Enumerable.Range(0, Small), Enumerable.Range(0, Count - Outliers).Where(task => model.GetCluster(task) == model.GetCluster(0)));
+        Assert.Equal(
+            Enumerable.Range(0, Small),
+            Enumerable.Range(0, Count - Outliers).Where(task => model.GetCluster(task) == model.GetCluster(0)));
     }
 
     private static CentroidPrior PriorOf(double[] slopes, SeededRandom random) =>
@@ -53,7 +58,8 @@ public sealed class WideFitTests
         foreach ((int task, double[] own) in slopes.Index())
         {
             random.FillNormal(x);
-            builder.Add($"{task}", x, [.. x.Chunk(features).Select(row => Vectors.Dot(row, own) + random.NextNormal())]);
+            builder.Add(
+                $"{task}", x, [.. x.Chunk(features).Select(row => Vectors.Dot(row, own) + random.NextNormal())]);
         }
 
         return MultiTaskTrainer.Fit(builder.Build()).Model;

@@ -2,13 +2,17 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The posterior of the centroids and the group means' effects Γ, from one pass's sums. They are one linear system.</summary>
+/// <summary>
+/// The posterior of the centroids and the group means' effects Γ, from one pass's sums. They are one linear system.
+/// </summary>
 /// <param name="Clusters">The clusters, at their new centroids.</param>
 /// <param name="Effects">The new Γ.</param>
 /// <param name="Gain">What moving them there adds to the objective.</param>
 /// <param name="LogWeight">The log prior of the old values, with what integrating them out adds.</param>
-/// <param name="Determined">For each cluster and coefficient, the share of it that the rows decide rather than the prior.</param>
-internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Effects, double Gain, double LogWeight, double[][] Determined)
+/// <param name="Determined">For each cluster and coefficient, the share of it that the rows decide rather than the
+/// prior.</param>
+internal sealed record CentroidSolution(
+    Cluster[] Clusters, GroupMeanEffects Effects, double Gain, double LogWeight, double[][] Determined)
 {
     /// <summary>For each effect in Γ, the share of it that the rows decide.</summary>
     public double[] DeterminedEffects { get; private init; } = [];
@@ -22,12 +26,7 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
     /// <summary>Solves (Σ A + Λ) Δu = Σ r − Λu together with Γ. That is exact for quadratic summaries.</summary>
     public static CentroidSolution Of(Population population, ClusterSums[] sums, ClusterWork work)
     {
-        Part[] parts = work.Map(sums.Length, k => sums[k] switch
-        {
-            WideSums wide when wide.RootRows < population.Design.Width => SolveInRows(population, population.Clusters[k], wide),
-            WideSums wide => Solve(population, population.Clusters[k], Dense.Gram(wide.Stack(), population.Design.Width), wide.Score),
-            _ => Solve(population, population.Clusters[k], ((DenseSums)sums[k]).Information, sums[k].Score),
-        });
+        Part[] parts = work.Map(sums.Length, k => Solve(population, population.Clusters[k], sums[k]));
         var solution = new CentroidSolution(
             Array.ConvertAll(parts, part => part.Cluster),
             population.Context,
@@ -36,6 +35,13 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
             Array.ConvertAll(parts, part => part.Determined));
         return population.Context.Variance > 0 ? solution.WithEffects(population, sums, work) : solution;
     }
+
+    private static Part Solve(Population population, Cluster cluster, ClusterSums sums) => sums switch
+    {
+        WideSums wide when wide.RootRows < population.Design.Width => SolveInRows(population, cluster, wide),
+        WideSums wide => Solve(population, cluster, Dense.Gram(wide.Stack(), population.Design.Width), wide.Score),
+        _ => Solve(population, cluster, ((DenseSums)sums).Information, sums.Score),
+    };
 
     private static Part Solve(Population population, Cluster cluster, Matrix information, double[] score)
     {
@@ -62,7 +68,8 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
             [.. precisions.Select((precision, j) => Math.Max(0, 1 - (left[j] * precision)))]);
     }
 
-    // All the tasks' whitened rows measure the centroid as one task's rows measure its coefficients, so the same posterior serves.
+    // All the tasks' whitened rows measure the centroid as one task's rows measure its coefficients, so the same
+    // posterior serves.
     private static Part SolveInRows(Population population, Cluster cluster, WideSums sums)
     {
         Design design = population.Design;
@@ -73,7 +80,8 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
         posterior.CenterAt(new double[design.Stride]);
 
         double priorCost = cluster.Centroid.Take(design.Width).Select((value, j) => value * value / variances[j]).Sum();
-        double gain = 0.5 * Math.Max(0, posterior.MisfitAt(summary, cluster.Centroid) + priorCost - posterior.Surprise);
+        double gain =
+            0.5 * Math.Max(0, posterior.MisfitAt(summary, cluster.Centroid) + priorCost - posterior.Mahalanobis);
         double[] determined = Dense.ColumnSquares(posterior.Whitened);
         Vectors.Multiply(determined, variances, determined);
         RowScaling.ScaleColumns(posterior.Whitened, variances, default, summary.Root);
@@ -86,7 +94,8 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
     {
         int count = before.Design.Width + 1;
         int stride = before.Design.Stride;
-        Matrix[] crosses = work.Map(sums.Length, k => Dense.LowerProduct(Clusters[k].Uncertainty.Factor, ((DenseSums)sums[k]).CrossInformation));
+        Matrix[] crosses = work.Map(sums.Length, k =>
+            Dense.LowerProduct(Clusters[k].Uncertainty.Factor, ((DenseSums)sums[k]).CrossInformation));
         Matrix precision = Dense.Zeros(count, stride);
         double[] gradient = new double[stride];
         double[] step = new double[stride];
@@ -110,16 +119,19 @@ internal sealed record CentroidSolution(Cluster[] Clusters, GroupMeanEffects Eff
         double[] effects = new double[stride];
         MatrixVector.CombineRows(inverse, half, Effects.Effects, effects);
         Matrix[] induced = work.Map(sums.Length, k => Induced(inverse, crosses[k], Clusters[k]));
-        double priorCost = (count * Math.Log(Effects.Variance)) + (Vectors.Dot(Effects.Effects, Effects.Effects) / Effects.Variance);
+        double priorCost =
+            (count * Math.Log(Effects.Variance)) + (Vectors.Dot(Effects.Effects, Effects.Effects) / Effects.Variance);
         double[] prior = before.Prior.Variances;
         return new(
             [.. Clusters.Zip(induced, (cluster, errors) => Moved(cluster, errors, half))],
             Effects with { Effects = effects },
             Gain + (0.5 * Vectors.Dot(half, half)),
             LogWeight + (0.5 * (Dense.LogDeterminant(inverse) - priorCost)),
-            [.. Determined.Zip(induced.Select(Dense.ColumnSquares), (shares, more) => shares.Select((share, j) => Math.Max(0, share - (more[j] / prior[j]))).ToArray())])
+            [.. Determined.Zip(induced.Select(Dense.ColumnSquares), (shares, more) =>
+                shares.Select((share, j) => Math.Max(0, share - (more[j] / prior[j]))).ToArray())])
         {
-            DeterminedEffects = Array.ConvertAll(Dense.ColumnSquares(inverse)[..count], left => Math.Max(0, 1 - (left / Effects.Variance))),
+            DeterminedEffects = Array.ConvertAll(Dense.ColumnSquares(inverse)[..count], left =>
+                Math.Max(0, 1 - (left / Effects.Variance))),
             EffectUncertainty = inverse,
             InducedErrors = induced,
         };

@@ -13,7 +13,9 @@ internal abstract class ClusterSums(Design design, bool learnsVariances)
 
     public int Count { get; private set; }
 
-    /// <summary>The rows of the tasks' roots: the number of measurements that they make of their coefficients.</summary>
+    /// <summary>
+    /// The rows of the tasks' roots: the number of measurements that they make of their coefficients.
+    /// </summary>
     public int RootRows { get; private set; }
 
     /// <summary>Σ e.</summary>
@@ -51,12 +53,15 @@ internal abstract class ClusterSums(Design design, bool learnsVariances)
     public abstract double Squares(int column);
 
     /// <summary>The share of (Σ tA)_jj that is not spent.</summary>
-    public double Unspent(int column) => Expected(column) > 0 ? Expected(column) / (Expected(column) + Spent[column]) : 0;
+    public double Unspent(int column) =>
+        Expected(column) > 0 ? Expected(column) / (Expected(column) + Spent[column]) : 0;
 
     /// <summary>dᵀ(Σ A)d.</summary>
     public abstract double InformationAlong(ReadOnlySpan<double> direction);
 
-    /// <summary>Spends a share of Σ tA, and a further share of it in the direction that measures the intercept.</summary>
+    /// <summary>
+    /// Spends a share of Σ tA, and a further share of it in the direction that measures the intercept.
+    /// </summary>
     public abstract void Spend(double share, double interceptShare);
 
     /// <summary>Adds a task, apart from its <see cref="Posterior.Whitened"/> and its score.</summary>

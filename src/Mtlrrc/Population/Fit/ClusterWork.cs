@@ -1,6 +1,9 @@
 namespace Mtlrrc;
 
-/// <summary>Runs the algebra that each cluster needs once a pass: on all threads, unless its matrices are too small to repay that.</summary>
+/// <summary>
+/// Runs the algebra that each cluster needs once a pass: on all threads, unless its matrices are too small to repay
+/// that.
+/// </summary>
 internal readonly struct ClusterWork(WorkerPool pool, Design design)
 {
     private const int NarrowestShared = 16;

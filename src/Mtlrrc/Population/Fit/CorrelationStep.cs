@@ -3,8 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Fisher's scoring for a full Σ, in the basis where Σ is the identity and the tasks' information is diagonal. There the curvature
-/// between two directions is about the product of how well a task measures each.
+/// Fisher's scoring for a full Σ, in the basis where Σ is the identity and the tasks' information is diagonal. There
+/// the curvature between two directions is about the product of how well a task measures each.
 /// </summary>
 internal sealed class CorrelationStep
 {
@@ -27,13 +27,17 @@ internal sealed class CorrelationStep
         Vectors.Blend(1, DoubleGradient.Span, -1, expected.Span, DoubleGradient.Span);
         for (int i = 0; i < columns.Length; i++)
         {
-            DoubleGradient[i][i] += ((2 * term.Variances.PriorGradient[i]) - weight) / term.Variances.Scores.Variances[i];
+            DoubleGradient[i][i] += ((2 * term.Variances.PriorGradient[i]) - weight)
+                / term.Variances.Scores.Variances[i];
             measured[i] = Math.Max(0, measured[i]);
         }
 
-        // How much more curvature there is than if all tasks were equally informative, in the column where that is most.
+        // How much more curvature there is than if all tasks were equally informative, in the column where that is
+        // most.
         double unevenness = columns.Max(column =>
-            sums.Expected(column) is > 0 and double total ? Math.Max(1e-3, sums.Unspent(column)) * sums.Squares(column) / (total * total) : 0);
+            sums.Expected(column) is > 0 and double total
+                ? Math.Max(1e-3, sums.Unspent(column)) * sums.Squares(column) / (total * total)
+                : 0);
         double Curvature(double product) => Math.Min(Math.Sqrt(product), unevenness * product);
 
         _step = Dense.Congruent(_basis, DoubleGradient);
@@ -42,7 +46,8 @@ internal sealed class CorrelationStep
         {
             for (int j = 0; j < columns.Length; j++)
             {
-                double curvature = Math.Max(Curvature(measured[i] * measured[j]), Math.Max(dampings[i], dampings[j])) + 1;
+                double curvature =
+                    Math.Max(Curvature(measured[i] * measured[j]), Math.Max(dampings[i], dampings[j])) + 1;
                 Gain += 0.25 * _step[i][j] * _step[i][j] / curvature;
                 _step[i][j] /= curvature;
             }
@@ -60,7 +65,9 @@ internal sealed class CorrelationStep
     /// <summary>What the whole step is expected to gain.</summary>
     public double Gain { get; }
 
-    /// <summary>What integrating the correlations out costs by Laplace's method, given the information about the log-variances.</summary>
+    /// <summary>
+    /// What integrating the correlations out costs by Laplace's method, given the information about the log-variances.
+    /// </summary>
     public static double Price(double[] information, double weight)
     {
         double[] roots = Array.ConvertAll(information, known => Math.Sqrt(2 * known));
@@ -76,7 +83,10 @@ internal sealed class CorrelationStep
         return price;
     }
 
-    /// <summary>The score statistic for correlations under a diagonal Σ: half of each one's squared gradient over its information.</summary>
+    /// <summary>
+    /// The score statistic for correlations under a diagonal Σ: half of each one's squared gradient over its
+    /// information.
+    /// </summary>
     public static double Promise(DenseSums sums, int[] columns)
     {
         double gain = 0;
@@ -93,7 +103,9 @@ internal sealed class CorrelationStep
         return gain;
     }
 
-    /// <summary>factor × basisᵀ (I + step)^length basis, with the eigenvalues of I + step kept within the longest step.</summary>
+    /// <summary>
+    /// factor × basisᵀ (I + step)^length basis, with the eigenvalues of I + step kept within the longest step.
+    /// </summary>
     public Covariance Take(double length, double factor)
     {
         int[] columns = _term.Columns;
@@ -102,7 +114,8 @@ internal sealed class CorrelationStep
         double longest = Math.Sqrt(Tolerances.LongestStep);
         for (int i = 0; i < columns.Length; i++)
         {
-            Vectors.Scale(Math.Sqrt(factor * Math.Pow(Math.Clamp(1 + moves[i], 1 / longest, longest), length)), root[i], root[i]);
+            Vectors.Scale(
+                Math.Sqrt(factor * Math.Pow(Math.Clamp(1 + moves[i], 1 / longest, longest), length)), root[i], root[i]);
         }
 
         Matrix learned = Dense.Gram(root, columns.Length);

@@ -22,7 +22,8 @@ internal sealed class CovarianceTerm
         VarianceScores scores = ScoresOf(sums);
         int[][] groups = design.LearnsIntercepts ? [.. SlopeGroups, [Columns.Length - 1]] : SlopeGroups;
         Variances = new(scores, groups, priors.Tasks, isHeld: covariance.IsFull);
-        NoiseInformation = [.. Columns.Select((column, i) => Math.Max(0, (0.5 * scores.Variances[i] * sums.Expected(column)) - scores.Totals[i]))];
+        NoiseInformation = [.. Columns.Select((column, i) =>
+            Math.Max(0, (0.5 * scores.Variances[i] * sums.Expected(column)) - scores.Totals[i]))];
         Correlations = covariance.IsFull ? new(this, (DenseSums)sums, priors.CorrelationWeight) : null;
     }
 
@@ -72,7 +73,8 @@ internal sealed class CovarianceTerm
             scores.Information[i] = weights[i] * weights[i] * sums.Squares(column);
             if (sums is WideSums wide)
             {
-                scores.Totals[i] = Math.Max(scores.Information[i], 0.5 * sums.Unspent(column) * variances[i] * wide.SquaredInformation(column));
+                scores.Totals[i] = Math.Max(
+                    scores.Information[i], 0.5 * sums.Unspent(column) * variances[i] * wide.SquaredInformation(column));
                 continue;
             }
 

@@ -101,12 +101,15 @@ internal sealed class DenseSums : ClusterSums
         }
 
         MatrixVector.CombineRows(whitened, _column.AsSpan(0, whitened.Rows), default, NextInterceptColumn);
-        AddScore(task.Pull, task.Scale, effects, groupMeans);
+        AddScore(task.Score, task.Scale, effects, groupMeans);
     }
 
-    /// <summary>Adds a task whose A is in <see cref="Grams"/>, and whose <see cref="NextInterceptColumn"/> is written.</summary>
+    /// <summary>
+    /// Adds a task whose A is in <see cref="Grams"/>, and whose <see cref="NextInterceptColumn"/> is written.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddScore(ReadOnlySpan<double> score, double scale, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans)
+    public void AddScore(
+        ReadOnlySpan<double> score, double scale, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans)
     {
         AddTo(Score, score);
         if (_scores.Rows > 0)

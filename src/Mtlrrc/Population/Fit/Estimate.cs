@@ -3,13 +3,14 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>How an inlier sat in the last pass.</summary>
-/// <param name="Misfit">Its deviance at its mode.</param>
+/// <param name="Deviance">Its deviance at its mode.</param>
 /// <param name="Freedom">n − e.</param>
 /// <param name="SquaredDistance">From its centre, in the metric of Σ.</param>
 /// <param name="FittedCount">e.</param>
-/// <param name="Shift">Γc, what its context adds to its intercept.</param>
+/// <param name="Shift">Γc, what its group means add to its intercept.</param>
 /// <param name="Dispersion">The φ that it was fitted with.</param>
-internal readonly record struct TaskFit(double Misfit, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
+internal readonly record struct TaskFit(
+    double Deviance, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
 {
     /// <summary>Its <see cref="NoisePrior.OwnDispersion"/> over s², where a pass has found it.</summary>
     public double ShownRatio { get; init; } = 1;
@@ -17,16 +18,23 @@ internal readonly record struct TaskFit(double Misfit, double Freedom, double Sq
     /// <summary>n.</summary>
     public double Rows => Freedom + FittedCount;
 
-    /// <summary>The misfit and freedom that bear on φ, where the spread goes as the given power of φ.</summary>
+    /// <summary>The deviance and freedom that bear on φ, where the covariance goes as the given power of φ.</summary>
     public TaskFit ForNoise(double coupling) =>
-        this with { Misfit = Misfit + (coupling * Dispersion * SquaredDistance), Freedom = Freedom + (coupling * FittedCount) };
+        this with
+        {
+            Deviance = Deviance + (coupling * Dispersion * SquaredDistance),
+            Freedom = Freedom + (coupling * FittedCount),
+        };
 }
 
-/// <summary>A population with every task's place in it. A <see cref="Learner"/> updates the arrays in place: <see cref="Copy"/> one that must be kept.</summary>
+/// <summary>
+/// A population with every task's place in it. A <see cref="Learner"/> updates the arrays in place: <see cref="Copy"/>
+/// one that must be kept.
+/// </summary>
 /// <param name="Population">The population.</param>
-/// <param name="Assignments">Each task's standing.</param>
+/// <param name="Assignments">Each task's cluster and flag.</param>
 /// <param name="Modes">Each task's coefficients.</param>
-/// <param name="Fits">Each inlier's misfit.</param>
+/// <param name="Fits">Each inlier's deviance.</param>
 internal sealed record Estimate(Population Population, Assignment[] Assignments, Matrix Modes, TaskFit[] Fits)
 {
     /// <summary>The objective where the optimiser last stopped.</summary>
@@ -98,17 +106,22 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
     public Estimate WithoutEmptyClusters()
     {
         int[][] inliers = Inliers();
-        return Keeping([.. Enumerable.Range(0, ClusterCount).Where(cluster => inliers[cluster].Length > 0).DefaultIfEmpty()]);
+        return Keeping(
+            [.. Enumerable.Range(0, ClusterCount).Where(cluster => inliers[cluster].Length > 0).DefaultIfEmpty()]);
     }
 
     /// <summary>Drops the clusters that have no inlier, and numbers the rest in order of first member.</summary>
     public Estimate InOrderOfFirstMember()
     {
         Estimate kept = WithoutEmptyClusters();
-        return kept.Keeping([.. kept.Assignments.Select(assignment => assignment.Cluster).Distinct().Take(kept.ClusterCount)]);
+        return kept.Keeping(
+            [.. kept.Assignments.Select(assignment => assignment.Cluster).Distinct().Take(kept.ClusterCount)]);
     }
 
-    /// <summary>The same centroids, with the uncertainty that a later pass found for them and each cluster's share of the inliers.</summary>
+    /// <summary>
+    /// The same centroids, with the uncertainty that a later pass found for them and each cluster's share of the
+    /// inliers.
+    /// </summary>
     public Estimate WithUncertaintyOf(Estimate later)
     {
         int[] sizes = Array.ConvertAll(Inliers(), tasks => Math.Max(1, tasks.Length));
@@ -127,10 +140,16 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
             renumbered[clusters[index]] = index;
         }
 
-        return renumbered.Index().All(cluster => cluster.Item == cluster.Index) && clusters.Length == ClusterCount ? this : this with
-        {
-            Population = Population with { Clusters = Array.ConvertAll(clusters, cluster => Population.Clusters[cluster]) },
-            Assignments = Array.ConvertAll(Assignments, assignment => assignment with { Cluster = renumbered[assignment.Cluster] }),
-        };
+        return renumbered.Index().All(cluster => cluster.Item == cluster.Index) && clusters.Length == ClusterCount
+            ? this
+            : this with
+            {
+                Population = Population with
+                {
+                    Clusters = Array.ConvertAll(clusters, cluster => Population.Clusters[cluster]),
+                },
+                Assignments = Array.ConvertAll(Assignments, assignment =>
+                    assignment with { Cluster = renumbered[assignment.Cluster] }),
+            };
     }
 }

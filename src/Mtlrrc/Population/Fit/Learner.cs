@@ -1,6 +1,9 @@
 namespace Mtlrrc;
 
-/// <summary>Raises the <see cref="Objective"/> over some tasks, with the structure given. It works in the arrays of the estimate that it is handed.</summary>
+/// <summary>
+/// Raises the <see cref="Objective"/> over some tasks, with the structure given. It works in the arrays of the estimate
+/// that it is handed.
+/// </summary>
 internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool, CancellationToken token)
 {
     private readonly TaskPass _pass = new(source, design, pool, token);
@@ -24,7 +27,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     public double Tolerance(Estimate estimate) => Tolerance(estimate.Objective);
 
     /// <summary>What was left to gain, if that is too much to call the estimate settled; else 0.</summary>
-    public double UnsettledGain(Estimate estimate) => estimate.LastGain > 1 + Tolerance(estimate) ? estimate.LastGain : 0;
+    public double UnsettledGain(Estimate estimate) =>
+        estimate.LastGain > 1 + Tolerance(estimate) ? estimate.LastGain : 0;
 
     public TaskClassifier ClassifierOf(int worker) => _pass.ClassifierOf(worker);
 
@@ -45,8 +49,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
     }
 
     /// <summary>
-    /// Steps the variances and the noise until a step is expected to gain little, or cannot be shortened into one that gains.
-    /// No task's cluster or flag changes.
+    /// Steps the variances and the noise until a step is expected to gain little, or cannot be shortened into one that
+    /// gains. No task's cluster or flag changes.
     /// </summary>
     /// <param name="estimate">The start.</param>
     /// <param name="enough">A gain at which to stop, if that is more than the tolerance.</param>
@@ -68,7 +72,12 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
             {
                 // A step that could not be shortened into a gain has found the optimum, whatever it promised.
                 double left = unsettled + (next is null && isCentered ? Math.Min(step.Gain, tolerance) : step.Gain);
-                return estimate with { Objective = next ?? point, Evidence = (next ?? point).Evidence, LastGain = left };
+                return estimate with
+                {
+                    Objective = next ?? point,
+                    Evidence = (next ?? point).Evidence,
+                    LastGain = left,
+                };
             }
 
             point = _expansions is null && next is not null ? next : Evaluate(estimate);
@@ -85,7 +94,12 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         ClusterSums[] sums = _pass.Sum(estimate, learnsVariances: false);
         var solution = CentroidSolution.Of(estimate.Population, sums, _pass.Clusters);
         Population moved = estimate.Population with { Clusters = solution.Clusters, Context = solution.Effects };
-        return estimate with { Population = moved, LastGain = solution.Gain + _pass.Unsettled, FittedCount = sums.Sum(part => part.FittedCount) };
+        return estimate with
+        {
+            Population = moved,
+            LastGain = solution.Gain + _pass.Unsettled,
+            FittedCount = sums.Sum(part => part.FittedCount),
+        };
     }
 
     /// <summary>Classifies every task again, and returns how many changed their cluster or their flag.</summary>
@@ -95,7 +109,8 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         ForEach(null, (task, summary, classifier) =>
         {
             Assignment before = estimate.Assignments[task];
-            Assignment after = estimate.Assignments[task] = classifier.Review(estimate.Population, summary, before, estimate.Modes[task]);
+            Assignment after = estimate.Assignments[task] = classifier.Review(
+                estimate.Population, summary, before, estimate.Modes[task]);
             estimate.Fits[task] = classifier.LastFit;
             classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
             if (before.IsOutlier != after.IsOutlier || (before.Cluster != after.Cluster && !after.IsOutlier))
@@ -108,7 +123,10 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
 
     private double Tolerance(Objective? point) => Precision * Tolerances.Gain(source.Count, point?.EffectiveCount ?? 0);
 
-    /// <summary>The objective after the step, shortened until it does not lose; null, with the tasks as they were, if it always does.</summary>
+    /// <summary>
+    /// The objective after the step, shortened until it does not lose; null, with the tasks as they were, if it always
+    /// does.
+    /// </summary>
     private Objective? TryStep(Estimate estimate, Objective point, ScoringStep step)
     {
         Hold(estimate.Fits, ref _heldFits);

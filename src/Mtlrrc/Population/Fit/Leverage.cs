@@ -3,8 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The freedom that estimating the centroids uses up, which restricted likelihood gives back to the variances. A task whose
-/// centre has the posterior covariance C is expected to scatter by A − ACA, not by A.
+/// The freedom that estimating the centroids uses up, which restricted likelihood gives back to the variances. A task
+/// whose centre has the posterior covariance C is expected to scatter by A − ACA, not by A.
 /// </summary>
 /// <param name="Noise">The degrees of freedom that the noise loses.</param>
 /// <param name="Covariance">Those that Σ loses.</param>
@@ -32,10 +32,11 @@ internal readonly record struct Leverage(double Noise, double Covariance)
     }
 
     /// <summary>
-    /// Every measurement loses the same share, which is exact where all tasks have the same design. What is constant within tasks
-    /// falls on their intercepts alone.
+    /// Every measurement loses the same share, which is exact where all tasks have the same design. What is constant
+    /// within tasks falls on their intercepts alone.
     /// </summary>
-    private static double SpendEvenly(Population population, int cluster, ClusterSums sums, double[] determined, double effectShare)
+    private static double SpendEvenly(
+        Population population, int cluster, ClusterSums sums, double[] determined, double effectShare)
     {
         Design design = population.Design;
         double own = design.LearnedColumns.Sum(column => determined[column]);
@@ -43,12 +44,14 @@ internal readonly record struct Leverage(double Noise, double Covariance)
         double share = Math.Min(1, (determined.Sum() - between) / Math.Max(1, sums.RootRows));
         double interceptShare = Math.Min(1 - share, effectShare + (between / Math.Max(1, sums.Count)));
         int intercept = design.Width - 1;
-        double intercepts = Math.Min(sums.FittedCount, population.Clusters[cluster].Spread.Variances[intercept] * sums.Expected(intercept));
+        double intercepts = Math.Min(
+            sums.FittedCount, population.Clusters[cluster].Spread.Variances[intercept] * sums.Expected(intercept));
         sums.Spend(share, interceptShare);
         return (share * sums.FittedCount) + (interceptShare * intercepts);
     }
 
-    private static double SpendExactly(TaskPass pass, Estimate estimate, int cluster, DenseSums sums, CentroidSolution centroids)
+    private static double SpendExactly(
+        TaskPass pass, Estimate estimate, int cluster, DenseSums sums, CentroidSolution centroids)
     {
         Population population = estimate.Population;
         Design design = population.Design;

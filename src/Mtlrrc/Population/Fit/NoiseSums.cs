@@ -29,7 +29,8 @@ internal struct NoiseSums
     public double Gain { get; private set; }
 
     /// <summary>For ν. Like α's, its score is taken about the s² that suits the ρ best.</summary>
-    public readonly Derivatives Freedom => _freedom + new Derivatives(0.5 * ((_count * (1 + Math.Log(Center))) - (Center * _precision)), 0);
+    public readonly Derivatives Freedom =>
+        _freedom + new Derivatives(0.5 * ((_count * (1 + Math.Log(Center))) - (Center * _precision)), 0);
 
     /// <summary>For α.</summary>
     public readonly Derivatives Coupling => _coupling + new Derivatives(-_distance * Math.Log(Center), 0);
@@ -39,28 +40,32 @@ internal struct NoiseSums
 
     private readonly double Center => _weight > 0 ? _weight / _weightedPrecision : 1;
 
-    /// <summary>Adds a task, from its fit with the centroids' <see cref="Leverage"/> taken off its degrees of freedom.</summary>
+    /// <summary>
+    /// Adds a task, from its fit with the centroids' <see cref="Leverage"/> taken off its degrees of freedom.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(NoisePrior noise, double coupling, in TaskFit fit)
     {
         TaskFit noisy = fit.ForNoise(coupling);
-        double best = noise.Dispersion(noisy.Misfit, noisy.Freedom);
+        double best = noise.Dispersion(noisy.Deviance, noisy.Freedom);
         double ratio = best / noise.Level;
         double logRatio = Math.Log(ratio);
         double total = noise.Freedom + noisy.Freedom;
         double distance = 0.5 * (fit.SquaredDistance - fit.FittedCount);
         double change = (best - fit.Dispersion) / (best + fit.Dispersion);
 
-        // A φ that is held at its least counts as if its misfit had put it there.
-        double misfit = fit.Misfit + (best > noise.Least ? 0 : (best * total) - (noise.Freedom * noise.Level) - noisy.Misfit);
+        // A φ that is held at its least counts as if its deviance had put it there.
+        double deviance =
+            fit.Deviance + (best > noise.Least ? 0 : (best * total) - (noise.Freedom * noise.Level) - noisy.Deviance);
         double freedomInformation = 0.5 * noisy.Freedom * (noisy.Freedom + 2) / Square(noise.Freedom * (total + 2));
         double distanceInformation = 0.5 * double.MaxNative(fit.SquaredDistance, fit.FittedCount);
         double shown = Math.Log(fit.ShownRatio);
         ShownCoupling += new Derivatives(distance * shown, distanceInformation * Square(shown));
-        Level += new Derivatives(0.5 * ((misfit / fit.Dispersion) - fit.Freedom), 0.5 * fit.Freedom);
+        Level += new Derivatives(0.5 * ((deviance / fit.Dispersion) - fit.Freedom), 0.5 * fit.Freedom);
         Gain += total * change * change;
         _freedom += new Derivatives(noise.LogVolumeSlope(noisy.Freedom) - (0.5 * logRatio), freedomInformation);
-        _coupling += new Derivatives((distance * logRatio) - (0.5 * fit.FittedCount / total), distanceInformation * Square(logRatio));
+        _coupling += new Derivatives(
+            (distance * logRatio) - (0.5 * fit.FittedCount / total), distanceInformation * Square(logRatio));
         _count++;
         _distance += distance;
         _precision += 1 / ratio;

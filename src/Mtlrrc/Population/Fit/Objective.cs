@@ -4,8 +4,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The objective at one population and one assignment of the tasks, with its gradient and information. It is the log probability of the
-/// rows, the labels and the variances, with every task's coefficients and the centroids integrated out. docs/tuning.md has the formula.
+/// The objective at one population and one assignment of the tasks, with its gradient and information. It is the log
+/// probability of the rows, the labels and the variances, with every task's coefficients and the centroids integrated
+/// out. docs/tuning.md has the formula.
 /// </summary>
 internal sealed class Objective
 {
@@ -20,9 +21,11 @@ internal sealed class Objective
         _priors = priors;
         Centroids = CentroidSolution.Of(given, sums, pass.Clusters);
         double inliers = Math.Max(1, sums.Sum(part => part.Count));
-        Cluster[] clusters = [.. Centroids.Clusters.Select((cluster, k) => cluster with { Share = Math.Max(1, sums[k].Count) / inliers })];
+        Cluster[] clusters = [.. Centroids.Clusters.Select((cluster, k) =>
+            cluster with { Share = Math.Max(1, sums[k].Count) / inliers })];
         Population = given with { Clusters = clusters, Context = Centroids.Effects };
-        LogLikelihood = sums.Sum(part => part.Evidence) + Centroids.LogWeight + Centroids.Gain + LabelsAndOutliers(estimate, sums);
+        LogLikelihood =
+            sums.Sum(part => part.Evidence) + Centroids.LogWeight + Centroids.Gain + LabelsAndOutliers(estimate, sums);
 
         Leverage leverage = Leverage.Spend(pass, estimate, sums, Centroids);
         CovarianceTerm[]? own = given.Form == CovarianceForm.Own
@@ -35,7 +38,8 @@ internal sealed class Objective
         _freedomKept = Sums.ResidualFreedom > 0 ? Math.Max(0, 1 - (leverage.Noise / Sums.ResidualFreedom)) : 0;
         _fittedKept = Sums.FittedCount > 0 ? Math.Max(0, 1 - (leverage.Covariance / Sums.FittedCount)) : 0;
         Noise = given.Noise.IsFixed ? default : SumNoise(estimate);
-        Derivatives shown = Noise.ShownCoupling + new Derivatives(-priors.CouplingPrecision * given.Coupling, priors.CouplingPrecision);
+        Derivatives shown =
+            Noise.ShownCoupling + new Derivatives(-priors.CouplingPrecision * given.Coupling, priors.CouplingPrecision);
         MostCoupling = Math.Clamp(given.Coupling + (shown.Score / shown.Information), 0, 1);
         Value = ValueOf(this, estimate.Assignments, estimate.Fits);
     }
@@ -49,14 +53,18 @@ internal sealed class Objective
     /// <summary>What the optimiser raises.</summary>
     public double Value { get; }
 
-    /// <summary>What the search raises: the value with the variances integrated out too, and the prior odds of the structure.</summary>
+    /// <summary>
+    /// What the search raises: the value with the variances integrated out too, and the prior odds of the structure.
+    /// </summary>
     public double Evidence
     {
         get
         {
-            double volume = Covariances.Sum(term => term.LogVolume) + Volume(CentroidVariances) + Volume(EffectVariance);
+            double volume =
+                Covariances.Sum(term => term.LogVolume) + Volume(CentroidVariances) + Volume(EffectVariance);
             int form = Population.Form switch { CovarianceForm.Level or CovarianceForm.Diagonal => 0, _ => 1 };
-            return Value + WallAt(Population.Coupling) + volume - (_priors.StructurePrice * (Population.Clusters.Length - 1 + form));
+            double price = _priors.StructurePrice * (Population.Clusters.Length - 1 + form);
+            return Value + WallAt(Population.Coupling) + volume - price;
 
             static double Volume(VarianceTerm? term) => term?.LogVolume(term.Scores.Information) ?? 0;
         }
@@ -64,9 +72,12 @@ internal sealed class Objective
 
     /// <summary>About the number of variances and correlations that the rows decide.</summary>
     public double EffectiveCount => (CentroidVariances?.EffectiveCount ?? 0)
-        + Covariances.Sum(term => term.Variances.EffectiveCount * (term.Correlations is null ? 1 : 0.5 * (term.Columns.Length + 1)));
+        + Covariances.Sum(term =>
+            term.Variances.EffectiveCount * (term.Correlations is null ? 1 : 0.5 * (term.Columns.Length + 1)));
 
-    /// <summary>The gradients below are taken at the centroids that were given, so they are exact when its gain is zero.</summary>
+    /// <summary>
+    /// The gradients below are taken at the centroids that were given, so they are exact when its gain is zero.
+    /// </summary>
     public CentroidSolution Centroids { get; }
 
     /// <summary>The sums over all the clusters.</summary>
@@ -84,24 +95,28 @@ internal sealed class Objective
     /// <summary>Zero where φ is fixed.</summary>
     public NoiseSums Noise { get; }
 
-    /// <summary>The α that spare rows bear out. Its prior falls steeply past this, or distance would earn its own allowance.</summary>
+    /// <summary>
+    /// The α that spare rows bear out. Its prior falls steeply past this, or distance would earn its own allowance.
+    /// </summary>
     public double MostCoupling { get; }
 
     /// <summary>That prior's precision.</summary>
     public double CouplingWall => _priors.CouplingWall * Sums.Count;
 
     /// <summary>Makes one pass. It leaves each inlier's fit and mode in the estimate, and depends on neither.</summary>
-    public static Objective Evaluate(TaskPass pass, Estimate estimate, Hyperpriors priors) => new(pass, estimate, priors);
+    public static Objective Evaluate(TaskPass pass, Estimate estimate, Hyperpriors priors) =>
+        new(pass, estimate, priors);
 
     /// <summary>
-    /// The value at another point of this structure. What Laplace's method takes from this point is held: the degrees of freedom in its
-    /// <paramref name="fits"/>, the variances' precisions and <see cref="MostCoupling"/>.
+    /// The value at another point of this structure. What Laplace's method takes from this point is held: the degrees
+    /// of freedom in its <paramref name="fits"/>, the variances' precisions and <see cref="MostCoupling"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double ValueOf(Objective point, Assignment[] assignments, TaskFit[] fits)
     {
         Population other = point.Population;
-        double value = point.LogLikelihood - (0.5 * _priors.CouplingPrecision * other.Coupling * other.Coupling) - WallAt(other.Coupling);
+        double value = point.LogLikelihood - (0.5 * _priors.CouplingPrecision * other.Coupling * other.Coupling)
+            - WallAt(other.Coupling);
         for (int task = 0; task < fits.Length && !other.Noise.IsFixed; task++)
         {
             double freedom = Restricted(fits[task]).ForNoise(other.Coupling).Freedom;
@@ -114,9 +129,12 @@ internal sealed class Objective
     }
 
     /// <summary>A task's fit, less its share of the freedom that the centroids use up.</summary>
-    public TaskFit Restricted(in TaskFit fit) => fit with { Freedom = _freedomKept * fit.Freedom, FittedCount = _fittedKept * fit.FittedCount };
+    public TaskFit Restricted(in TaskFit fit) =>
+        fit with { Freedom = _freedomKept * fit.Freedom, FittedCount = _fittedKept * fit.FittedCount };
 
-    /// <summary>The labels' log probability and the outliers' evidence. Outliers may be more common than their prior odds say.</summary>
+    /// <summary>
+    /// The labels' log probability and the outliers' evidence. Outliers may be more common than their prior odds say.
+    /// </summary>
     private static double LabelsAndOutliers(Estimate estimate, ClusterSums[] sums)
     {
         double inliers = Math.Max(1, sums.Sum(part => part.Count));
@@ -128,7 +146,8 @@ internal sealed class Objective
             sum += assignment.IsOutlier ? assignment.Evidence : 0;
         }
 
-        return sum + (outliers * Math.Log(odds * Policy.OutlierOdds)) - (estimate.Assignments.Length * Math.Log(1 + odds));
+        return sum + (outliers * Math.Log(odds * Policy.OutlierOdds))
+            - (estimate.Assignments.Length * Math.Log(1 + odds));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -154,12 +173,14 @@ internal sealed class Objective
     {
         int count = Population.Design.SlopeCount;
         double share = Math.Min(1, Centroids.Determined.Sum(shares => shares.Sum()) / Math.Max(1, Sums.RootRows));
-        var scores = new VarianceScores(Population.Prior.Variances[..count], new double[count], new double[count], new double[count]);
+        var scores = new VarianceScores(
+            Population.Prior.Variances[..count], new double[count], new double[count], new double[count]);
         foreach ((Cluster cluster, double[] determined) in Population.Clusters.Zip(Centroids.Determined))
         {
             for (int j = 0; j < count; j++)
             {
-                scores.Score[j] += 0.5 * ((cluster.Centroid[j] * cluster.Centroid[j] / scores.Variances[j]) - determined[j]);
+                double square = cluster.Centroid[j] * cluster.Centroid[j] / scores.Variances[j];
+                scores.Score[j] += 0.5 * (square - determined[j]);
                 scores.Information[j] += 0.5 * determined[j] * determined[j];
                 scores.Totals[j] += 0.5 * determined[j] * Math.Max(determined[j], share);
             }
@@ -174,6 +195,9 @@ internal sealed class Objective
         double[] determined = Centroids.DeterminedEffects;
         double score = 0.5 * ((Vectors.Dot(effects.Effects, effects.Effects) / effects.Variance) - determined.Sum());
         double[] information = [0.5 * Vectors.Dot(determined, determined)];
-        return new(new([effects.Variance * effects.Columns.Length], [score], information, information), [[0]], _priors.GroupMeans);
+        return new(
+            new([effects.Variance * effects.Columns.Length], [score], information, information),
+            [[0]],
+            _priors.GroupMeans);
     }
 }

@@ -3,7 +3,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>One step of Fisher's scoring in all the variances and the noise, which can be taken at any length.</summary>
+/// <summary>
+/// One step of Fisher's scoring in all the variances and the noise, which can be taken at any length.
+/// </summary>
 internal sealed class ScoringStep
 {
     // The present s² counts as this many degrees of freedom, so that rows which the coefficients have all but used up
@@ -23,7 +25,8 @@ internal sealed class ScoringStep
     public ScoringStep(Objective at, Hyperpriors priors)
     {
         _at = at;
-        _covariances = Array.ConvertAll(at.Covariances, term => term.Correlations is null ? term.Variances.Solve(term.Variances.Gradient) : []);
+        _covariances = Array.ConvertAll(at.Covariances, term =>
+            term.Correlations is null ? term.Variances.Solve(term.Variances.Gradient) : []);
         _centroidVariances = at.CentroidVariances is { } slopes ? Changes(slopes, slopes.Solve(slopes.Gradient)) : [];
         _effectVariance = at.EffectVariance is { } effects ? Changes(effects, effects.Solve(effects.Gradient))[0] : 0;
         if (!at.Population.Noise.IsFixed)
@@ -61,32 +64,45 @@ internal sealed class ScoringStep
         Covariance[] covariances = [.. _at.Covariances.Select((term, k) => term.Correlations?.Take(length, size)
             ?? new(Moved(term.Covariance.Variances, term.Columns, _covariances[k], length, size, double.MaxValue)))];
         int[] slopes = [.. Enumerable.Range(0, _centroidVariances.Length)];
-        double[] prior = Moved(start.Prior.Variances, slopes, _centroidVariances, length, 1, Policy.VagueVariance(start.Design.Likelihood));
+        double[] prior = Moved(
+            start.Prior.Variances,
+            slopes,
+            _centroidVariances,
+            length,
+            1,
+            Policy.VagueVariance(start.Design.Likelihood));
         return next with
         {
-            Clusters = [.. start.Clusters.Select((cluster, k) => cluster with { Spread = covariances[Math.Min(k, covariances.Length - 1)] })],
+            Clusters = [.. start.Clusters.Select((cluster, k) =>
+                cluster with { Spread = covariances[Math.Min(k, covariances.Length - 1)] })],
             Context = start.Context with { Variance = start.Context.Variance * Math.Exp(length * _effectVariance) },
-            Prior = slopes.Length == 0 ? start.Prior : new(prior, Math.Exp(prior.Take(slopes.Length).Average(Math.Log)), IsLearned: true),
+            Prior = slopes.Length == 0
+                ? start.Prior
+                : new(prior, Math.Exp(prior.Take(slopes.Length).Average(Math.Log)), IsLearned: true),
         };
     }
 
-    private static double[] Moved(double[] variances, int[] columns, double[] changes, double length, double factor, double most)
+    private static double[] Moved(
+        double[] variances, int[] columns, double[] changes, double length, double factor, double most)
     {
         double[] moved = [.. variances];
         foreach ((int i, int column) in columns.Index())
         {
-            moved[column] = Math.Clamp(factor * variances[column] * Math.Exp(length * changes[i]), Tolerances.LeastVariance, most);
+            moved[column] =
+                Math.Clamp(factor * variances[column] * Math.Exp(length * changes[i]), Tolerances.LeastVariance, most);
         }
 
         return moved;
     }
 
     /// <summary>
-    /// Each φ moves towards its own best, and s² to where it suits them. All are then scaled, so that on average the φ have moved by the
-    /// step of the noise. It returns the factor on Σ that leaves the tasks' tΣ, on average, as they were.
+    /// Each φ moves towards its own best, and s² to where it suits them. All are then scaled, so that on average the φ
+    /// have moved by the step of the noise. It returns the factor on Σ that leaves the tasks' tΣ, on average, as they
+    /// were.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (Population Population, double Size) MoveDispersions(double length, Population next, TaskFit[] fits, Assignment[] assignments)
+    private (Population Population, double Size) MoveDispersions(
+        double length, Population next, TaskFit[] fits, Assignment[] assignments)
     {
         Population start = _at.Population;
         double weight = 0, precision = 0, freedom = 0, moved = 0, fitted = 0, widened = 0;
@@ -97,7 +113,7 @@ internal sealed class ScoringStep
                 TaskFit fit = _at.Restricted(fits[task]);
                 TaskFit noisy = fit.ForNoise(start.Coupling);
                 NoisePrior noise = next.NoiseOf(fits[task].Rows);
-                double best = noise.Dispersion(noisy.Misfit, noisy.Freedom);
+                double best = noise.Dispersion(noisy.Deviance, noisy.Freedom);
                 double change = length * Math.Log(best / fit.Dispersion);
                 best = length == 1 ? best : fit.Dispersion * Math.Exp(change);
                 assignments[task] = assignments[task] with { Dispersion = best };
@@ -110,16 +126,24 @@ internal sealed class ScoringStep
             }
         }
 
-        double center = weight > 0 ? start.Noise.Level * Math.Pow(weight / precision / start.Noise.Level, length) : start.Noise.Level;
-        double factor = Math.Max(Math.Exp((length * _noise) - (freedom > 0 ? moved / freedom : 0)), start.Noise.Least / center);
+        double center = weight > 0
+            ? start.Noise.Level * Math.Pow(weight / precision / start.Noise.Level, length)
+            : start.Noise.Level;
+        double factor =
+            Math.Max(Math.Exp((length * _noise) - (freedom > 0 ? moved / freedom : 0)), start.Noise.Least / center);
         next = next with { Noise = next.Noise with { Level = Math.Max(start.Noise.Least, factor * center) } };
         foreach (ref Assignment assignment in assignments.AsSpan())
         {
             double dispersion = double.MaxNative(start.Noise.Least, factor * assignment.Dispersion);
-            assignment = assignment.IsOutlier ? assignment : assignment with { Dispersion = dispersion, Scale = next.ScaleAt(dispersion) };
+            assignment = assignment.IsOutlier ? assignment : assignment with
+            {
+                Dispersion = dispersion,
+                Scale = next.ScaleAt(dispersion),
+            };
         }
 
-        return (next, Math.Exp(start.Coupling * (Math.Log(center / start.Noise.Level) - (fitted > 0 ? widened / fitted : 0))));
+        double meanWidening = fitted > 0 ? widened / fitted : 0;
+        return (next, Math.Exp(start.Coupling * (Math.Log(center / start.Noise.Level) - meanWidening)));
     }
 
     private double[] Changes(VarianceTerm term, double[] steps)
@@ -128,7 +152,10 @@ internal sealed class ScoringStep
         return term.LogChanges(steps);
     }
 
-    /// <summary>Noise and variances can stand in for each other, so the noise is stepped with them eliminated, and they then give way.</summary>
+    /// <summary>
+    /// Noise and variances can stand in for each other, so the noise is stepped with them eliminated, and they then
+    /// give way.
+    /// </summary>
     private double StepNoise()
     {
         NoisePrior noise = _at.Population.Noise;
@@ -146,7 +173,8 @@ internal sealed class ScoringStep
 
         // Eliminating them may lengthen the step, but not so far that the information's errors would decide it.
         double alone = gradient / whole;
-        double step = Math.Clamp(score / Math.Max(information, 0.05 * whole), Math.Min(alone, -0.75), Math.Max(alone, 3));
+        double step =
+            Math.Clamp(score / Math.Max(information, 0.05 * whole), Math.Min(alone, -0.75), Math.Max(alone, 3));
         step = Math.Max(step, (noise.Least / noise.Level) - 1);
         for (int k = 0; k < yields.Length; k++)
         {
@@ -172,7 +200,8 @@ internal sealed class ScoringStep
     private double StepCoupling(Hyperpriors priors)
     {
         double coupling = _at.Population.Coupling;
-        (double score, double information) = _at.Noise.Coupling + new Derivatives(-priors.CouplingPrecision * coupling, priors.CouplingPrecision);
+        (double score, double information) =
+            _at.Noise.Coupling + new Derivatives(-priors.CouplingPrecision * coupling, priors.CouplingPrecision);
         double free = coupling + (score / information);
         double held = ((information * free) + (_at.CouplingWall * _at.MostCoupling)) / (information + _at.CouplingWall);
         double change = Math.Clamp(Math.Min(free, held), 0, 1) - coupling;

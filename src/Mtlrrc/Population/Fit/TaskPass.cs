@@ -3,7 +3,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Visits a source's tasks in parallel, and sums over their inliers. Any number of threads gives the same bits.</summary>
+/// <summary>
+/// Visits a source's tasks in parallel, and sums over their inliers. Any number of threads gives the same bits.
+/// </summary>
 internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool pool, CancellationToken token)
 {
     private const int MostBlocks = 64;
@@ -15,7 +17,8 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
     private readonly TaskClassifier?[] _classifiers = new TaskClassifier?[pool.Count];
     private readonly LaneSums?[] _lanes = new LaneSums?[pool.Count];
 
-    // Sums that have been emptied into others, kept for the next pass: those without what variances need, and those with it.
+    // Sums that have been emptied into others, kept for the next pass: those without what variances need, and those
+    // with it.
     private readonly Stack<ClusterSums>[] _spares = [new(), new()];
 
     private LaneSource? _laneSource;
@@ -23,7 +26,9 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
     /// <summary>What <see cref="Sum"/> reads: the source, or the expansions that are held in its place.</summary>
     public ITaskSource Summaries { get => field ?? source; set; }
 
-    /// <summary>About what the objective would gain if the last pass's tasks that are not quadratic were expanded again.</summary>
+    /// <summary>
+    /// About what the objective would gain if the last pass's tasks that are not quadratic were expanded again.
+    /// </summary>
     public double Unsettled { get; private set; }
 
     /// <summary>Receives each inlier's W at every pass; null if that is not wanted.</summary>
@@ -47,7 +52,9 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
         });
     }
 
-    /// <summary>Each cluster's sums. Every inlier takes a Newton step, and its fit and mode are left in the estimate.</summary>
+    /// <summary>
+    /// Each cluster's sums. Every inlier takes a Newton step, and its fit and mode are left in the estimate.
+    /// </summary>
     public ClusterSums[] Sum(Estimate estimate, bool learnsVariances)
     {
         LaneSource? rows = learnsVariances ? null : _laneSource ??= LaneSource.Of(source);
@@ -60,7 +67,8 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
             long count = Math.Max(1, (tasks.Length + size - 1) / size);
             for (int block = 0; block < count; block++)
             {
-                var part = new ArraySegment<int>(tasks)[(int)(tasks.LongLength * block / count)..(int)(tasks.LongLength * (block + 1) / count)];
+                var part = new ArraySegment<int>(tasks)[(int)(tasks.LongLength * block / count)..(int)(
+                    tasks.LongLength * (block + 1) / count)];
                 blocks.Add((cluster, part, spares.Count > 0 ? spares.Pop() : ClusterSums.For(design, learnsVariances)));
             }
         }
@@ -78,7 +86,9 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
             }
 
             unsettled[block] = SumOneByOne(estimate, tasks[inLanes..], worker, sums);
-            unsettled[block] += inLanes > 0 ? (_lanes[worker] ??= new(design)).Add(this, rows, worker, estimate, tasks[..inLanes], (DenseSums)sums) : 0;
+            unsettled[block] += inLanes > 0
+                ? (_lanes[worker] ??= new(design)).Add(this, rows, worker, estimate, tasks[..inLanes], (DenseSums)sums)
+                : 0;
             (sums as DenseSums)?.Flush();
         });
         Unsettled = Vectors.Sum(unsettled);
@@ -113,9 +123,14 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
         foreach (int task in tasks)
         {
             TaskSummary summary = Summaries.Load(task, worker);
-            unsettled += TaskClassifier.Unsettled(classifier.Step(population, summary, estimate.Assignments[task], estimate.Modes[task]));
+            unsettled += TaskClassifier.Unsettled(
+                classifier.Step(population, summary, estimate.Assignments[task], estimate.Modes[task]));
             sums.Add(classifier.Posterior, population.Context, summary.Context);
-            sums.Add(population, summary, estimate.Keep(task, summary, classifier.LastFit), classifier.Posterior.LogLikelihood);
+            sums.Add(
+                population,
+                summary,
+                estimate.Keep(task, summary, classifier.LastFit),
+                classifier.Posterior.LogLikelihood);
             Whitened?.Keep(task, classifier.Posterior);
         }
 

@@ -8,9 +8,13 @@ namespace Mtlrrc;
 /// <param name="Information">The diagonal of Fisher's information.</param>
 /// <param name="Totals">The sums of that matrix's rows.</param>
 /// <param name="Joint">The whole matrix; no rows if only the above are known.</param>
-internal sealed record VarianceScores(double[] Variances, double[] Score, double[] Information, double[] Totals, Matrix Joint = default);
+internal sealed record VarianceScores(
+    double[] Variances, double[] Score, double[] Information, double[] Totals, Matrix Joint = default);
 
-/// <summary>The objective's part for some learned variances: those of a Σ, of the centroids' slopes or of the group means' effects.</summary>
+/// <summary>
+/// The objective's part for some learned variances: those of a Σ, of the centroids' slopes or of the group means'
+/// effects.
+/// </summary>
 internal sealed class VarianceTerm : ILinearSystem
 {
     private const int ScatterRounds = 6;
@@ -19,7 +23,8 @@ internal sealed class VarianceTerm : ILinearSystem
 
     private readonly VariancePrior _prior;
 
-    // Student's law is a normal one with a precision for each variance: 1/ω² times a weight. Each group's are held in a step.
+    // Student's law is a normal one with a precision for each variance: 1/ω² times a weight. Each group's are held in a
+    // step.
     private readonly double[] _scatters;
     private readonly double[] _precisions;
     private readonly double[] _shares;
@@ -29,7 +34,8 @@ internal sealed class VarianceTerm : ILinearSystem
     /// <param name="scores">What the rows say.</param>
     /// <param name="groups">Each variance's place, in exactly one group.</param>
     /// <param name="prior">Their prior.</param>
-    /// <param name="isHeld">Whether something else holds the variances too, so that their scores do not say where they will go.</param>
+    /// <param name="isHeld">Whether something else holds the variances too, so that their scores do not say where they
+    /// will go.</param>
     public VarianceTerm(VarianceScores scores, int[][] groups, VariancePrior prior, bool isHeld = false)
     {
         double[] Zeros() => new double[scores.Variances.Length];
@@ -52,7 +58,8 @@ internal sealed class VarianceTerm : ILinearSystem
                 // And a variance that is heading for zero cannot pass it, so the others must not count on its doing so.
                 double resisted = pull * scores.Score[i] < 0 ? Math.Min(Math.Abs(scores.Score[i]), Math.Abs(pull)) : 0;
                 _dampings[i] = resisted + Math.Max(0, -Gradient[i] - scores.Totals[i]);
-                _priorCurvatures[i] = resisted + (_precisions[i] * (1 - _shares[i])) + (TotalCurvature * _shares[i] * _shares[i]);
+                _priorCurvatures[i] =
+                    resisted + (_precisions[i] * (1 - _shares[i])) + (TotalCurvature * _shares[i] * _shares[i]);
             }
         }
     }
@@ -67,7 +74,8 @@ internal sealed class VarianceTerm : ILinearSystem
     public double[] Gradient { get; }
 
     /// <summary>The number of the variances that the rows decide.</summary>
-    public double EffectiveCount => Scores.Information.Zip(_priorCurvatures, (rows, prior) => rows / (rows + prior)).Sum();
+    public double EffectiveCount =>
+        Scores.Information.Zip(_priorCurvatures, (rows, prior) => rows / (rows + prior)).Sum();
 
     private int Count => Scores.Variances.Length;
 
@@ -93,7 +101,9 @@ internal sealed class VarianceTerm : ILinearSystem
         return _prior.Weight * sum;
     }
 
-    /// <summary>The log prior of the precisions, and what integrating the variances out adds by Laplace's method.</summary>
+    /// <summary>
+    /// The log prior of the precisions, and what integrating the variances out adds by Laplace's method.
+    /// </summary>
     /// <param name="information">The information about each log-variance.</param>
     public double LogVolume(double[] information)
     {
@@ -104,7 +114,8 @@ internal sealed class VarianceTerm : ILinearSystem
             foreach (int i in members)
             {
                 double narrowing = members.Length > 1 ? 1 + (information[i] / _precisions[i]) : 1;
-                sum += NoisePrior.LogDensity(_precisions[i] * scatter, _prior.TailFreedom) - (0.5 * Math.Log(narrowing));
+                sum += NoisePrior.LogDensity(_precisions[i] * scatter, _prior.TailFreedom)
+                    - (0.5 * Math.Log(narrowing));
                 together += information[i] / narrowing;
             }
 
@@ -118,13 +129,16 @@ internal sealed class VarianceTerm : ILinearSystem
     /// <summary>The information's inverse times a vector, with the prior's curvature added.</summary>
     public double[] Solve(double[] vector)
     {
-        Matrix room = Dense.Zeros(4, Count);
-        vector.CopyTo(room[0]);
-        new ConjugateGradients(this, room.Slice(0, 1), room.Slice(1, 1), room.Slice(2, 1), room.Slice(3, 1)).Solve(40, 1e-8);
-        return [.. room[1]];
+        Matrix buffer = Dense.Zeros(4, Count);
+        vector.CopyTo(buffer[0]);
+        new ConjugateGradients(this, buffer.Slice(0, 1), buffer.Slice(1, 1), buffer.Slice(2, 1), buffer.Slice(3, 1))
+            .Solve(40, 1e-8);
+        return [.. buffer[1]];
     }
 
-    /// <summary>The changes of the log-variances for a scoring step: each group's common part, and then each variance's own.</summary>
+    /// <summary>
+    /// The changes of the log-variances for a scoring step: each group's common part, and then each variance's own.
+    /// </summary>
     public double[] LogChanges(double[] steps)
     {
         double[] changes = new double[Count];
@@ -165,7 +179,8 @@ internal sealed class VarianceTerm : ILinearSystem
                 double rows = joint.Rows > 0
                     ? Vectors.Dot(joint[i][..Count], x)
                     : (information[i] * x[i]) + (weight > 0 ? (totals[i] - information[i]) * along / weight : 0);
-                product[i] = rows + (_dampings[i] * x[i]) + (_precisions[i] * (x[i] - center)) + (TotalCurvature * _shares[i] * center);
+                product[i] = rows + (_dampings[i] * x[i]) + (_precisions[i] * (x[i] - center))
+                    + (TotalCurvature * _shares[i] * center);
             }
         }
     }
@@ -196,8 +211,8 @@ internal sealed class VarianceTerm : ILinearSystem
     }
 
     /// <summary>
-    /// Sets a group's precisions and shares for where its variances are heading, and returns
-    /// ω² = (the weighted squared deviations + the prior's) / (the number of them that the rows decide + the prior's freedom).
+    /// Sets a group's precisions and shares for where its variances are heading, and returns ω² = (the weighted squared
+    /// deviations + the prior's) / (the number of them that the rows decide + the prior's freedom).
     /// </summary>
     private double LearnScatter(int[] members, double[] logs, bool isHeld)
     {
@@ -215,10 +230,14 @@ internal sealed class VarianceTerm : ILinearSystem
                 double information = Scores.Information[i];
                 double score = Scores.Score[i] - (common * information);
                 double deviation = logs[i] - center;
-                double move = isHeld ? 0 : (score - (_precisions[i] * deviation)) / (Math.Max(information, Math.Abs(score)) + _precisions[i]);
+                double move = isHeld
+                    ? 0
+                    : (score - (_precisions[i] * deviation))
+                    / (Math.Max(information, Math.Abs(score)) + _precisions[i]);
                 deviation += Math.Clamp(move, -LongestChange, LongestChange);
                 double uncertainty = 1 / (information + _precisions[i]);
-                _shares[i] = (_prior.TailFreedom + 1) / (_prior.TailFreedom + (((deviation * deviation) + uncertainty) / scatter));
+                _shares[i] = (_prior.TailFreedom + 1)
+                    / (_prior.TailFreedom + (((deviation * deviation) + uncertainty) / scatter));
                 squares += _shares[i] * deviation * deviation;
                 decided += information * uncertainty * (members.Length - 1) / members.Length;
                 weights += _shares[i];

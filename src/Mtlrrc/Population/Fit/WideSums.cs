@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The sums' diagonals, and the tasks' whitened rows themselves, for more coefficients than a task has rows.</summary>
+/// <summary>
+/// The sums' diagonals, and the tasks' whitened rows themselves, for more coefficients than a task has rows.
+/// </summary>
 internal sealed class WideSums(Design design, bool learnsVariances) : ClusterSums(design, learnsVariances)
 {
     private readonly Matrix _diagonals = Dense.Zeros(4, design.Stride);
@@ -51,13 +53,13 @@ internal sealed class WideSums(Design design, bool learnsVariances) : ClusterSum
     public override void Add(Posterior task, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans)
     {
         _roots.Add(Dense.Copy(task.Whitened));
-        AddTo(Score, task.Pull);
+        AddTo(Score, task.Score);
         double[] own = Dense.ColumnSquares(task.Whitened);
         Vectors.Blend(1, _diagonals[0], task.Scale, own, _diagonals[0]);
         Vectors.Blend(1, _diagonals[3], task.Scale * task.FittedCount / Math.Max(1, task.RootRows), own, _diagonals[3]);
         Vectors.Multiply(own, own, own);
         Vectors.Blend(1, _diagonals[2], task.Scale * task.Scale, own, _diagonals[2]);
-        Vectors.Multiply(task.Pull, task.Pull, own);
+        Vectors.Multiply(task.Score, task.Score, own);
         Vectors.Blend(1, _diagonals[1], task.Scale, own, _diagonals[1]);
     }
 

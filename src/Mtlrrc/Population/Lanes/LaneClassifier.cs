@@ -6,8 +6,8 @@ using Vector = Mtlrrc.Kernels.TaskLanes.Vector;
 namespace Mtlrrc;
 
 /// <summary>
-/// Takes the steps of <see cref="TaskClassifier"/> for a batch of small tasks at once. It settles only those that are plainly inliers
-/// with sound rows, and leaves any other to the <see cref="RowScreen"/>. It holds one thread's scratch.
+/// Takes the steps of <see cref="TaskClassifier"/> for a batch of small tasks at once. It settles only those that are
+/// plainly inliers with sound rows, and leaves any other to the <see cref="RowScreen"/>. It holds one thread's scratch.
 /// </summary>
 internal sealed class LaneClassifier(Population population)
 {
@@ -23,7 +23,8 @@ internal sealed class LaneClassifier(Population population)
     private readonly Candidate[] _leaders = Candidates(population);
     private readonly Candidate[] _trials = Candidates(population);
     private readonly bool[] _isPlain = new bool[TaskLanes.Count];
-    private readonly bool[][] _wasFitted = [.. Enumerable.Range(0, TaskLanes.Count).Select(_ => new bool[population.Clusters.Length])];
+    private readonly bool[][] _wasFitted =
+        [.. Enumerable.Range(0, TaskLanes.Count).Select(_ => new bool[population.Clusters.Length])];
     private int _count;
 
     private TaskLanes Lanes => _batch.Lanes;
@@ -55,7 +56,9 @@ internal sealed class LaneClassifier(Population population)
         return [.. Enumerable.Range(0, source.Rows.Count).Where(task => !isPlain[task])];
     }
 
-    /// <summary>Classifies up to a register's worth of tasks. What it writes for one that is not plain means nothing.</summary>
+    /// <summary>
+    /// Classifies up to a register's worth of tasks. What it writes for one that is not plain means nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Classify(LaneSource source, ReadOnlySpan<int> tasks, Estimate estimate)
     {
@@ -63,13 +66,15 @@ internal sealed class LaneClassifier(Population population)
         _batch.LoadRows(population, source, tasks, takesAll: true);
         for (int lane = 0; lane < _count; lane++)
         {
-            _isPlain[lane] = _batch.Summaries[lane].Root.Rows > 0 && !(_batch.Rows[RowLanes.Number.FarthestCell][lane] > 0);
+            _isPlain[lane] = _batch.Summaries[lane].Root.Rows > 0
+                && !(_batch.Rows[RowLanes.Number.FarthestCell][lane] > 0);
             Array.Clear(_wasFitted[lane]);
             StartInlier(lane, 0, double.NegativeInfinity);
         }
 
         FitLeaders();
-        for (int fitted = 1; fitted < Math.Min(SearchSettings.MostClustersFitted, _logShares.Length) && StartRivals(); fitted++)
+        for (int fitted = 1; fitted < Math.Min(SearchSettings.MostClustersFitted, _logShares.Length) && StartRivals();
+            fitted++)
         {
             FitTrials();
             Rank();
@@ -87,9 +92,11 @@ internal sealed class LaneClassifier(Population population)
     }
 
     private static Candidate[] Candidates(Population population) =>
-        [.. Enumerable.Range(0, TaskLanes.Count).Select(_ => new Candidate(population.Design.Stride, population.Clusters.Length))];
+        [.. Enumerable.Range(0, TaskLanes.Count)
+            .Select(_ => new Candidate(population.Design.Stride, population.Clusters.Length))];
 
-    private double OwnDispersion(NoisePrior noise, int lane) => _batch.IsQuadratic ? noise.OwnDispersion(_batch.Summaries[lane]) : noise.Level;
+    private double OwnDispersion(NoisePrior noise, int lane) =>
+        _batch.IsQuadratic ? noise.OwnDispersion(_batch.Summaries[lane]) : noise.Level;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void StartInlier(int lane, int cluster, double hopelessBelow)
@@ -125,7 +132,10 @@ internal sealed class LaneClassifier(Population population)
             Rank();
             for (int lane = 0; lane < _count; lane++)
             {
-                Start(lane, _trials[lane].Assignment with { Cluster = BestUnfitted(lane, _trials[lane].Ranks) }, double.NegativeInfinity);
+                Start(
+                    lane,
+                    _trials[lane].Assignment with { Cluster = BestUnfitted(lane, _trials[lane].Ranks) },
+                    double.NegativeInfinity);
             }
         }
 
@@ -140,7 +150,9 @@ internal sealed class LaneClassifier(Population population)
         }
     }
 
-    /// <summary>Starts each task's next rival, if it is close enough to its leader, and says whether any task has one.</summary>
+    /// <summary>
+    /// Starts each task's next rival, if it is close enough to its leader, and says whether any task has one.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool StartRivals()
     {
@@ -151,7 +163,8 @@ internal sealed class LaneClassifier(Population population)
             int rival = BestUnfitted(lane, leader.Ranks);
             double margin = TaskClassifier.RivalMargin(population, _batch.IsQuadratic, leader.Fit.FittedCount);
             _trials[lane].IsMoving = false;
-            _trials[lane].IsStarted &= _isPlain[lane] && leader.Ranks[rival] + margin > leader.Ranks[leader.Assignment.Cluster];
+            _trials[lane].IsStarted &= _isPlain[lane]
+                && leader.Ranks[rival] + margin > leader.Ranks[leader.Assignment.Cluster];
             if (_trials[lane].IsStarted)
             {
                 double toBeat = leader.Assignment.Evidence + _logShares[leader.Assignment.Cluster] - _logShares[rival];
@@ -165,7 +178,8 @@ internal sealed class LaneClassifier(Population population)
 
     private void Promote()
     {
-        double Posterior(Candidate candidate) => candidate.Assignment.Evidence + _logShares[candidate.Assignment.Cluster];
+        double Posterior(Candidate candidate) =>
+            candidate.Assignment.Evidence + _logShares[candidate.Assignment.Cluster];
         for (int lane = 0; lane < _count; lane++)
         {
             if (_trials[lane].IsStarted && Posterior(_trials[lane]) > Posterior(_leaders[lane]))
@@ -187,7 +201,9 @@ internal sealed class LaneClassifier(Population population)
         return best;
     }
 
-    /// <summary>Gives each trial every cluster's log π less half its squared Mahalanobis distance, under the last factor.</summary>
+    /// <summary>
+    /// Gives each trial every cluster's log π less half its squared Mahalanobis distance, under the last factor.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Rank()
     {
@@ -220,7 +236,8 @@ internal sealed class LaneClassifier(Population population)
         for (int lane = 0; lane < _count; lane++)
         {
             Candidate leader = _leaders[lane];
-            _isPlain[lane] &= _batch.Rows[RowLanes.Number.WorstDeviance][lane] <= RowScreen.SuspectBound(population, leader.Assignment)
+            _isPlain[lane] &= _batch.Rows[RowLanes.Number.WorstDeviance][lane] <= RowScreen.SuspectBound(
+                population, leader.Assignment)
                 && !RowScreen.IsStrained(population, leader.Assignment, leader.Fit);
         }
     }
@@ -233,7 +250,10 @@ internal sealed class LaneClassifier(Population population)
             for (int lane = 0; lane < _count; lane++)
             {
                 double dispersion = OwnDispersion(population.Noise.ForOutliers(), lane);
-                Start(lane, new(_leaders[lane].Assignment.Cluster, IsOutlier: true, Scale: 1, dispersion), double.NegativeInfinity);
+                Start(
+                    lane,
+                    new(_leaders[lane].Assignment.Cluster, IsOutlier: true, Scale: 1, dispersion),
+                    double.NegativeInfinity);
                 _leaders[lane].Mode.CopyTo(_trials[lane].Expansion, 0);
             }
 
@@ -262,12 +282,18 @@ internal sealed class LaneClassifier(Population population)
         Lanes.Multiply();
         for (int lane = 0; lane < _count; lane++)
         {
-            double excess = Lanes[Number.SquaredResidual][lane] - (_batch.Summaries[lane].Root.Rows * Lanes[Number.Dispersion][lane]);
-            Lanes[Number.Scale][lane] = Lanes[Number.Trace][lane] is > 0 and double expected ? Math.Max(1, excess / expected) : 1;
+            double excess = Lanes[Number.SquaredResidual][lane]
+                - (_batch.Summaries[lane].Root.Rows * Lanes[Number.Dispersion][lane]);
+            Lanes[Number.Scale][lane] = Lanes[Number.Trace][lane] is > 0 and double expected
+                ? Math.Max(1, excess / expected)
+                : 1;
         }
     }
 
-    /// <summary>Steps every trial that is moving until it settles. One that has settled is left as it is, and so gives the same results again.</summary>
+    /// <summary>
+    /// Steps every trial that is moving until it settles. One that has settled is left as it is, and so gives the same
+    /// results again.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FitTrials(bool isMultiplied = false, bool isFactored = false)
     {
@@ -319,7 +345,9 @@ internal sealed class LaneClassifier(Population population)
         _batch.Expand();
     }
 
-    /// <summary>Reads a trial's fit, and either sets up its next step or concludes it. Returns whether it is still moving.</summary>
+    /// <summary>
+    /// Reads a trial's fit, and either sets up its next step or concludes it. Returns whether it is still moving.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Step(int lane, Candidate trial, int step)
     {
@@ -327,7 +355,8 @@ internal sealed class LaneClassifier(Population population)
         double movement = _batch.IsQuadratic ? 0 : Advance(lane, trial, step);
         double scale = Lanes[Number.Scale][lane];
         TaskFit fit = _batch.FitOf(lane);
-        (double nextDispersion, double nextScale) = TaskClassifier.NextScales(population, isOutlier, fit, scale, movement);
+        (double nextDispersion, double nextScale) =
+            TaskClassifier.NextScales(population, isOutlier, fit, scale, movement);
         bool isHopeless = double.IsFinite(trial.HopelessBelow) && _batch.LogLikelihood(lane) < trial.HopelessBelow;
         if (!isHopeless && !TaskClassifier.IsSettled(movement, nextDispersion / fit.Dispersion, nextScale / scale))
         {
@@ -348,7 +377,8 @@ internal sealed class LaneClassifier(Population population)
     private double Advance(int lane, Candidate trial, int step)
     {
         RowLanes rows = _batch.Rows;
-        _isPlain[lane] &= rows[RowLanes.Number.LeastPredictor][lane] > _saturation.Least && rows[RowLanes.Number.MostPredictor][lane] < _saturation.Most;
+        _isPlain[lane] &= rows[RowLanes.Number.LeastPredictor][lane] > _saturation.Least
+            && rows[RowLanes.Number.MostPredictor][lane] < _saturation.Most;
         double movement = rows[RowLanes.Number.Movement][lane];
         Lanes.Read(Vector.Mode, lane, trial.Mode);
         TaskClassifier.Advance(trial.Mode, movement, step == 0, trial.Expansion, trial.LastStep, ref trial.Reach);

@@ -7,7 +7,9 @@ namespace Mtlrrc;
 /// <param name="Lengths">The number that each task has.</param>
 internal sealed record LaneSource(RowSource Rows, int[] Lengths)
 {
-    /// <summary>Null unless it has rows, more tasks than a sample, and columns that need only centring and scaling.</summary>
+    /// <summary>
+    /// Null unless it has rows, more tasks than a sample, and columns that need only centring and scaling.
+    /// </summary>
     public static LaneSource? Of(ITaskSource source) =>
         source is RowSource { Count: > Policy.SampleSize, Design: var design } rows
         && design is { Width: <= TaskLanes.WidestTask, HasSharedTerms: false, Map.Scales: null }

@@ -11,8 +11,8 @@ internal sealed class LaneSums(Design design)
     private readonly double[] _work = new double[design.Stride];
 
     /// <summary>
-    /// Adds some inliers to their cluster's sums after a Newton step, leaves their fits and modes in the estimate, and returns about
-    /// what the next step would gain.
+    /// Adds some inliers to their cluster's sums after a Newton step, leaves their fits and modes in the estimate, and
+    /// returns about what the next step would gain.
     /// </summary>
     /// <param name="pass">The pass.</param>
     /// <param name="rows">The source whose rows are read; null to read the pass's quadratic summaries.</param>
@@ -21,7 +21,8 @@ internal sealed class LaneSums(Design design)
     /// <param name="tasks">The tasks.</param>
     /// <param name="sums">Their cluster's sums.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Add(TaskPass pass, LaneSource? rows, int worker, Estimate estimate, ReadOnlySpan<int> tasks, DenseSums sums)
+    public double Add(
+        TaskPass pass, LaneSource? rows, int worker, Estimate estimate, ReadOnlySpan<int> tasks, DenseSums sums)
     {
         Population population = estimate.Population;
         TaskLanes lanes = _batch.Lanes;
@@ -46,7 +47,11 @@ internal sealed class LaneSums(Design design)
                 lanes.Read(Vector.Score, lane, _work);
                 lanes.Read(Vector.LastColumn, lane, sums.NextInterceptColumn);
                 sums.AddScore(_work, estimate.Assignments[task].Scale, population.Context, summary.Context);
-                sums.Add(population, summary, estimate.Keep(task, summary, _batch.FitOf(lane)), sums.LearnsVariances ? _batch.LogLikelihood(lane) : 0);
+                sums.Add(
+                    population,
+                    summary,
+                    estimate.Keep(task, summary, _batch.FitOf(lane)),
+                    sums.LearnsVariances ? _batch.LogLikelihood(lane) : 0);
                 unsettled += Advance(lane, estimate.Modes[task]);
                 if (pass.Whitened is { } whitened)
                 {

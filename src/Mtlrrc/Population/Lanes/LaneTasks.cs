@@ -65,7 +65,10 @@ internal sealed class LaneTasks
         }
     }
 
-    /// <summary>Takes the tasks' rows, with or without those that are set aside. Unless they are quadratic, <see cref="Expand"/> comes next.</summary>
+    /// <summary>
+    /// Takes the tasks' rows, with or without those that are set aside. Unless they are quadratic, <see cref="Expand"/>
+    /// comes next.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void LoadRows(Population population, LaneSource source, ReadOnlySpan<int> tasks, bool takesAll)
     {
@@ -80,7 +83,8 @@ internal sealed class LaneTasks
 
         Rows.Start(most);
         Rows[RowLanes.Number.RowCount].Clear();
-        foreach (Series series in (ReadOnlySpan<Series>)[Series.Response, Series.Weight, Series.Offset, Series.LeastLoss])
+        foreach (Series series in
+            (ReadOnlySpan<Series>)[Series.Response, Series.Weight, Series.Offset, Series.LeastLoss])
         {
             Rows[series].Clear();
         }
@@ -149,8 +153,15 @@ internal sealed class LaneTasks
         double dispersion = Lanes[Number.Dispersion][lane];
         double distance = Lanes[Number.SquaredDistance][lane];
         double fitted = Lanes[Number.EffectiveCount][lane];
-        double misfit = (dispersion * double.MaxNative(0, Lanes[Number.Mahalanobis][lane] - distance)) + Summaries[lane].Leftover;
-        return new(double.MaxNative(0, misfit), double.MaxNative(0, Summaries[lane].Rows - fitted), distance, fitted, _shifts[lane], dispersion);
+        double deviance =
+            (dispersion * double.MaxNative(0, Lanes[Number.Mahalanobis][lane] - distance)) + Summaries[lane].Leftover;
+        return new(
+            double.MaxNative(0, deviance),
+            double.MaxNative(0, Summaries[lane].Rows - fitted),
+            distance,
+            fitted,
+            _shifts[lane],
+            dispersion);
     }
 
     /// <inheritdoc cref="Posterior.LogLikelihood"/>
@@ -160,7 +171,8 @@ internal sealed class LaneTasks
         TaskSummary summary = Summaries[lane];
         double dispersion = Lanes[Number.Dispersion][lane];
         double deviance = summary.LogDeterminant + Lanes[Number.Mahalanobis][lane] + (summary.Leftover / dispersion);
-        return (2 * Math.Log(Lanes[Number.Shrinkage][lane])) - (0.5 * (deviance + (summary.Rows * Math.Log(dispersion))));
+        return (2 * Math.Log(Lanes[Number.Shrinkage][lane]))
+            - (0.5 * (deviance + (summary.Rows * Math.Log(dispersion))));
     }
 
     private void Start(Population population, bool isQuadratic)
@@ -232,7 +244,8 @@ internal sealed class LaneTasks
             if (column < design.SlopeCount)
             {
                 ColumnRange fence = design.Fences[map.Kept![column]];
-                Rows.Standardize(column, map.Centers[column], map.InverseScales[column], fence.Median, fence.Reach, sums);
+                Rows.Standardize(
+                    column, map.Centers[column], map.InverseScales[column], fence.Median, fence.Reach, sums);
             }
             else
             {

@@ -9,7 +9,9 @@ internal sealed record CentroidPrior(double[] Variances, double Typical, bool Is
     public static CentroidPrior Even(Design design, double variance, bool isLearned)
     {
         double[] variances = new double[design.Stride];
-        variances.AsSpan(0, design.Width).Fill(isLearned && !design.HasFreeIntercepts ? Policy.CentroidLevelVariance : Policy.VagueVariance(design.Likelihood));
+        variances.AsSpan(0, design.Width)
+            .Fill(isLearned
+                && !design.HasFreeIntercepts ? Policy.CentroidLevelVariance : Policy.VagueVariance(design.Likelihood));
         variances.AsSpan(0, design.SlopeCount).Fill(variance);
         return new(variances, variance, isLearned);
     }

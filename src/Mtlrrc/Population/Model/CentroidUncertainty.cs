@@ -2,7 +2,10 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>A centroid's posterior covariance, held as diag(<paramref name="Variances"/>) − FᵀF if <paramref name="Variances"/> is given, and as FᵀF if not.</summary>
+/// <summary>
+/// A centroid's posterior covariance, held as diag(<paramref name="Variances"/>) − FᵀF if <paramref name="Variances"/>
+/// is given, and as FᵀF if not.
+/// </summary>
 /// <param name="Factor">F. The first form serves a cluster that has fewer rows than coefficients.</param>
 /// <param name="Variances">The prior variances, or none.</param>
 internal sealed record CentroidUncertainty(Matrix Factor, double[] Variances)
@@ -15,7 +18,8 @@ internal sealed record CentroidUncertainty(Matrix Factor, double[] Variances)
         result.Clear();
         for (int row = 0; row < Factor.Rows; row++)
         {
-            Vectors.Blend(1, result, (Variances.Length == 0 ? 1 : -1) * Vectors.Dot(Factor[row], x), Factor[row], result);
+            Vectors.Blend(
+                1, result, (Variances.Length == 0 ? 1 : -1) * Vectors.Dot(Factor[row], x), Factor[row], result);
         }
 
         for (int j = 0; j < Variances.Length; j++)

@@ -3,7 +3,10 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Σ, how tasks scatter about a centroid: a diagonal or full matrix, perhaps plus one direction d dᵀ. It may be singular. Immutable.</summary>
+/// <summary>
+/// Σ, how tasks scatter about a centroid: a diagonal or full matrix, perhaps plus one direction d dᵀ. It may be
+/// singular. Immutable.
+/// </summary>
 /// <param name="variances">The diagonal of the matrix, padded with zeros to the stride.</param>
 /// <param name="full">The matrix; no rows if it is diagonal.</param>
 /// <param name="direction">d, or null.</param>
@@ -85,16 +88,16 @@ internal sealed class Covariance(double[] variances, Matrix full = default, doub
         }
     }
 
-    /// <summary>tr(rows × Σ × rowsᵀ). The room must hold a copy of the rows.</summary>
+    /// <summary>tr(rows × Σ × rowsᵀ). The buffer must hold a copy of the rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Trace(Matrix rows, AlignedRoom room)
+    public double Trace(Matrix rows, AlignedRoom buffer)
     {
         if (!IsFull)
         {
             return RowScaling.ScaledSquares(rows, variances, direction);
         }
 
-        Matrix scratch = room.Take(rows.Rows, rows.Stride);
+        Matrix scratch = buffer.Take(rows.Rows, rows.Stride);
         TimesRows(rows, scratch);
         return Vectors.Dot(scratch.Span, rows.Span);
     }

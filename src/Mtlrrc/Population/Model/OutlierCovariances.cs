@@ -3,17 +3,19 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Ω, an outlier's least covariance. It is a wider Σ, and lets an outlier differ where inliers do not: in any slope by as much as in
-/// a typical one, in its predictions by as much as the noise, and in the size of all its slopes together.
+/// Ω, an outlier's least covariance. It is a wider Σ, and lets an outlier differ where inliers do not: in any slope by
+/// as much as in a typical one, in its predictions by as much as the noise, and in the size of all its slopes together.
 /// </summary>
 internal static class OutlierCovariances
 {
     public static Covariance Make(Population population, int cluster)
     {
         Design design = population.Design;
-        Covariance spread = population.Form == CovarianceForm.Own ? CommonShape(population, cluster) : population.Clusters[cluster].Spread;
+        Covariance covariance = population.Form == CovarianceForm.Own
+            ? CommonShape(population, cluster)
+            : population.Clusters[cluster].Spread;
         double unit = design.Likelihood.IsQuadratic ? population.Noise.Level : 1;
-        double typical = TypicalVariance(design, spread);
+        double typical = TypicalVariance(design, covariance);
         double[] extra = new double[design.Stride];
         double[] slopes = new double[design.Stride];
         foreach (int slope in design.VaryingSlopes)
@@ -27,18 +29,22 @@ internal static class OutlierCovariances
             extra[design.SlopeCount] = unit;
         }
 
-        return spread.Widened(Policy.OutlierWidening, extra, slopes);
+        return covariance.Widened(Policy.OutlierWidening, extra, slopes);
     }
 
     /// <summary>See <see cref="Population.AllowedCovariance"/>.</summary>
     public static Covariance Allowed(Population population)
     {
         double[] variances = [.. population.Clusters[0].Spread.Variances];
-        Array.ForEach(population.Design.VaryingSlopes, slope => variances[slope] *= Policy.AllowedVariance / Policy.FaintVariance);
+        Array.ForEach(population.Design.VaryingSlopes, slope =>
+            variances[slope] *= Policy.AllowedVariance / Policy.UnmeasuredVariance);
         return new(variances);
     }
 
-    /// <summary>A task that belongs nowhere has no reason to vary in the slopes that one cluster does, so it gets all clusters' shape at this one's size.</summary>
+    /// <summary>
+    /// A task that belongs nowhere has no reason to vary in the slopes that one cluster does, so it gets all clusters'
+    /// shape at this one's size.
+    /// </summary>
     private static Covariance CommonShape(Population population, int cluster)
     {
         int[] slopes = population.Design.VaryingSlopes;
@@ -49,15 +55,17 @@ internal static class OutlierCovariances
         return new(variances);
     }
 
-    /// <summary>The mean over the slopes of what is left of each one's variance once the other coefficients are known.</summary>
-    private static double TypicalVariance(Design design, Covariance spread)
+    /// <summary>
+    /// The mean over the slopes of what is left of each one's variance once the other coefficients are known.
+    /// </summary>
+    private static double TypicalVariance(Design design, Covariance covariance)
     {
-        if (!spread.IsFull)
+        if (!covariance.IsFull)
         {
-            return design.VaryingSlopes.Select(slope => spread.Variances[slope]).DefaultIfEmpty().Average();
+            return design.VaryingSlopes.Select(slope => covariance.Variances[slope]).DefaultIfEmpty().Average();
         }
 
-        Matrix precision = Dense.Invert(Dense.Select(spread.Full, design.LearnedColumns)).Inverse;
+        Matrix precision = Dense.Invert(Dense.Select(covariance.Full, design.LearnedColumns)).Inverse;
         return design.VaryingSlopes.Select((_, i) => 1 / precision[i][i]).Average();
     }
 }

@@ -3,7 +3,10 @@ namespace Mtlrrc;
 /// <summary>Which covariances the tasks have, from the simplest to the richest.</summary>
 internal enum CovarianceForm
 {
-    /// <summary>Only the intercepts' spread is learned. Slopes vary by less than the rows can measure, so a cluster all but shares them.</summary>
+    /// <summary>
+    /// Only the intercepts' covariance is learned. Slopes vary by less than the rows can measure, so a cluster all but
+    /// shares them.
+    /// </summary>
     Level,
 
     /// <summary>One diagonal Σ for all clusters.</summary>
@@ -27,16 +30,18 @@ internal sealed record Cluster(double[] Centroid, Covariance Spread, double Shar
 }
 
 /// <summary>
-/// The distribution of tasks. An inlier of cluster k has w ~ N(u_k + Γc, Σ_k), an outlier has w ~ N(u_k + Γc, tΩ_k) with a scale t ≥ 1
-/// of its own, and each task has its own dispersion φ. It is never changed once made, and is safe to share.
+/// The distribution of tasks. An inlier of cluster k has w ~ N(u_k + Γc, Σ_k), an outlier has w ~ N(u_k + Γc, tΩ_k)
+/// with a scale t ≥ 1 of its own, and each task has its own dispersion φ. It is never changed once made, and is safe to
+/// share.
 /// </summary>
 internal sealed record Population(
-    Design Design, Cluster[] Clusters, CovarianceForm Form, NoisePrior Noise, GroupMeanEffects Context, CentroidPrior Prior, bool HasOutliers)
+    Design Design, Cluster[] Clusters, CovarianceForm Form, NoisePrior Noise, GroupMeanEffects Context,
+        CentroidPrior Prior, bool HasOutliers)
 {
-    private Covariance?[]? _outlierSpreads;
-    private Covariance? _allowedSpread;
+    private Covariance?[]? _outlierCovariances;
+    private Covariance? _allowedCovariance;
 
-    // Written out so that a changed copy does not inherit the spreads that were worked out for this one.
+    // Written out so that a changed copy does not inherit the variances that were worked out for this one.
     private Population(Population other)
     {
         Design = other.Design;
@@ -49,10 +54,14 @@ internal sealed record Population(
         Coupling = other.Coupling;
     }
 
-    /// <summary>α, from 0 to 1: an inlier's covariance is (φ/s²)^α times its cluster's, since noisier tasks often differ more.</summary>
+    /// <summary>
+    /// α, from 0 to 1: an inlier's covariance is (φ/s²)^α times its cluster's, since noisier tasks often differ more.
+    /// </summary>
     public double Coupling { get; init; }
 
-    /// <summary>One cluster at the origin, with the guess that tasks differ by about as much as their rows do.</summary>
+    /// <summary>
+    /// One cluster at the origin, with the guess that tasks differ by about as much as their rows do.
+    /// </summary>
     /// <param name="design">The columns.</param>
     /// <param name="noise">Says whether φ is fixed, and how small it can be.</param>
     /// <param name="hasOutliers">Whether a task can be an outlier.</param>
@@ -81,23 +90,28 @@ internal sealed record Population(
     public double NextDispersion(TaskFit fit)
     {
         TaskFit noisy = fit.ForNoise(Coupling);
-        return NoiseOf(fit.Rows).Dispersion(noisy.Misfit, noisy.Freedom);
+        return NoiseOf(fit.Rows).Dispersion(noisy.Deviance, noisy.Freedom);
     }
 
     /// <summary>
-    /// The prior of φ for an inlier of this many rows. Up to p rows cannot tell noise from distance, and ν rises with the cube of those
-    /// that no spare row makes up for. Otherwise a wide task far from its centroid would pass for a noisy inlier.
+    /// The prior of φ for an inlier of this many rows. Up to p rows cannot tell noise from distance, and ν rises with
+    /// the cube of those that no spare row makes up for. Otherwise a wide task far from its centroid would pass for a
+    /// noisy inlier.
     /// </summary>
     public NoisePrior NoiseOf(double rows)
     {
-        double unresolved = double.MaxNative(0, double.MinNative(rows, (2 * Design.Width) - rows)) / Policy.UnresolvedRows;
+        double unresolved =
+            double.MaxNative(0, double.MinNative(rows, (2 * Design.Width) - rows)) / Policy.UnresolvedRows;
         return Noise with { Freedom = Noise.Freedom + (unresolved * unresolved * unresolved) };
     }
 
     /// <summary>The part of a task's φ/s² that its spare rows show.</summary>
-    public double ShownRatio(TaskSummary summary) => Design.Likelihood.IsQuadratic ? Noise.OwnDispersion(summary) / Noise.Level : 1;
+    public double ShownRatio(TaskSummary summary) =>
+        Design.Likelihood.IsQuadratic ? Noise.OwnDispersion(summary) / Noise.Level : 1;
 
-    /// <summary>Writes the centre of a task's prior: its cluster's centroid, with the intercept moved by its context.</summary>
+    /// <summary>
+    /// Writes the centre of a task's prior: its cluster's centroid, with the intercept moved by its group means.
+    /// </summary>
     public void WriteCenter(int cluster, double shift, Span<double> center)
     {
         Clusters[cluster].Centroid.CopyTo(center);
@@ -109,15 +123,22 @@ internal sealed record Population(
 
     /// <summary>Each coefficient's variance within clusters, averaged over them.</summary>
     public double[] MeanVariances() =>
-        [.. Enumerable.Range(0, Design.Stride).Select(column => Clusters.Sum(cluster => cluster.Share * cluster.Spread.Variances[column]))];
+        [.. Enumerable.Range(0, Design.Stride)
+            .Select(column => Clusters.Sum(cluster => cluster.Share * cluster.Spread.Variances[column]))];
 
     /// <summary>Ω. The first call for a cluster allocates it; threads that race make equal ones.</summary>
-    public Covariance OutlierCovariance(int cluster) => (_outlierSpreads ??= new Covariance?[Clusters.Length])[cluster] ??= OutlierCovariances.Make(this, cluster);
+    public Covariance OutlierCovariance(int cluster) =>
+        (_outlierCovariances ??= new Covariance?[Clusters.Length])[cluster] ??= OutlierCovariances.Make(this, cluster);
 
-    /// <summary>Where slopes' variances are held faint, the Σ with the largest that the rows would still allow; else null.</summary>
-    public Covariance? AllowedCovariance() => Form == CovarianceForm.Level ? _allowedSpread ??= OutlierCovariances.Allowed(this) : null;
+    /// <summary>
+    /// Where slopes' variances are held small, the Σ with the largest that the rows would still allow; else null.
+    /// </summary>
+    public Covariance? AllowedCovariance() =>
+        Form == CovarianceForm.Level ? _allowedCovariance ??= OutlierCovariances.Allowed(this) : null;
 
-    /// <summary>Makes every <see cref="OutlierCovariance"/> now, so that judging a task will not allocate.</summary>
+    /// <summary>
+    /// Makes every <see cref="OutlierCovariance"/> now, so that classifying a task will not allocate.
+    /// </summary>
     public void PrepareOutlierCovariances()
     {
         AllowedCovariance();

@@ -7,7 +7,8 @@ internal static class Forms
 {
     public static IEnumerable<Estimate> Of(Estimate diagonal, Hyperpriors priors)
     {
-        if (diagonal.Population.Design.VaryingSlopes.Length == 0 || diagonal.Objective is not { Covariances: [var term] } objective)
+        if (diagonal.Population.Design.VaryingSlopes.Length == 0
+            || diagonal.Objective is not { Covariances: [var term] } objective)
         {
             yield break;
         }
@@ -21,7 +22,8 @@ internal static class Forms
         // A correlation needs about four measurements, and the score test is only a rough guide to what they will gain.
         int count = term.Columns.Length;
         if (objective.Sums is DenseSums sums && 2 * count * (count - 1) <= sums.RootRows
-            && 2 * CorrelationStep.Promise(sums, term.Columns) > CorrelationStep.Price(information, priors.CorrelationWeight) + 1)
+            && 2 * CorrelationStep.Promise(sums, term.Columns) > CorrelationStep.Price(
+                information, priors.CorrelationWeight) + 1)
         {
             yield return With(diagonal, CovarianceForm.Full, AsFull(term, sums, diagonal.Population.Design));
         }
@@ -35,7 +37,8 @@ internal static class Forms
     /// <summary>A copy in which every cluster has this Σ.</summary>
     public static Estimate With(Estimate estimate, CovarianceForm form, Covariance covariance)
     {
-        Cluster[] clusters = Array.ConvertAll(estimate.Population.Clusters, cluster => cluster with { Spread = covariance });
+        Cluster[] clusters =
+            Array.ConvertAll(estimate.Population.Clusters, cluster => cluster with { Spread = covariance });
         return estimate.Copy() with { Population = estimate.Population with { Form = form, Clusters = clusters } };
     }
 
@@ -46,7 +49,8 @@ internal static class Forms
         foreach (int[] members in term.SlopeGroups)
         {
             double standardErrors = Math.Sqrt(members.Sum(member => term.Variances.Scores.Information[member]));
-            Array.ForEach(members, member => variances[term.Columns[member]] *= Policy.FaintVariance / Math.Max(1, standardErrors));
+            Array.ForEach(members, member =>
+                variances[term.Columns[member]] *= Policy.UnmeasuredVariance / Math.Max(1, standardErrors));
         }
 
         return new(variances);

@@ -14,12 +14,14 @@ internal static class PointCells
         var cells = new PriorityQueue<ArraySegment<int>, double>();
         cells.Enqueue(Enumerable.Range(0, points.Rows).ToArray(), -1);
         Matrix scratch = Dense.Zeros(3, points.Stride);
-        while (cells.Count < count && cells.TryPeek(out ArraySegment<int> widest, out double negatedScatter) && negatedScatter < 0)
+        while (cells.Count < count && cells.TryPeek(out ArraySegment<int> widest, out double negatedScatter)
+            && negatedScatter < 0)
         {
             cells.Dequeue();
             int firstSize = Halve(points, widest, scratch);
             bool isWhole = firstSize == 0 || firstSize == widest.Count;
-            foreach (ArraySegment<int> half in isWhole ? [widest] : (ArraySegment<int>[])[widest[..firstSize], widest[firstSize..]])
+            foreach (ArraySegment<int> half in
+                isWhole ? [widest] : (ArraySegment<int>[])[widest[..firstSize], widest[firstSize..]])
             {
                 cells.Enqueue(half, isWhole ? 0 : -Scatter(points, half, scratch[0]).Total);
             }
@@ -59,12 +61,16 @@ internal static class PointCells
         return (means, sizes);
     }
 
-    /// <summary>Gives each point the mean with the highest bonus less half the squared distance, and returns whether any label changed.</summary>
+    /// <summary>
+    /// Gives each point the mean with the highest bonus less half the squared distance, and returns whether any label
+    /// changed.
+    /// </summary>
     /// <param name="points">The points.</param>
     /// <param name="means">The groups' means.</param>
     /// <param name="bonuses">One for each group.</param>
     /// <param name="labels">Each point's group.</param>
-    /// <param name="whitening">What points are multiplied by to be in the means' space; default if they are there.</param>
+    /// <param name="whitening">What points are multiplied by to be in the means' space; default if they are
+    /// there.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Assign(Matrix points, Matrix means, double[] bonuses, int[] labels, Matrix whitening = default)
     {
@@ -77,10 +83,10 @@ internal static class PointCells
         }
 
         bool changed = false;
-        Matrix room = Dense.Zeros(ChunkRows, columns.Stride);
+        Matrix buffer = Dense.Zeros(ChunkRows, columns.Stride);
         for (int first = 0; first < labels.Length; first += ChunkRows)
         {
-            Matrix products = room.Slice(0, Math.Min(ChunkRows, labels.Length - first));
+            Matrix products = buffer.Slice(0, Math.Min(ChunkRows, labels.Length - first));
             products.Span.Clear();
             MatrixProduct.Add(points.Slice(first, products.Rows), columns, products);
             for (int row = 0; row < products.Rows; row++)
@@ -142,7 +148,10 @@ internal static class PointCells
         }
     }
 
-    /// <summary>Two-means, from a cut across the line to the farthest point. It moves one half to the front and returns its size.</summary>
+    /// <summary>
+    /// Two-means, from a cut across the line to the farthest point. It moves one half to the front and returns its
+    /// size.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Halve(Matrix points, Span<int> cell, Matrix scratch)
     {

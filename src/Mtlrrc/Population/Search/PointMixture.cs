@@ -4,8 +4,9 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Proposes groups of points, as a mixture of normals with one covariance. The points are cut into many small cells, and these are merged
-/// again in the metric of their pooled scatter, so that fifty groups are found as readily as two. Nothing is random.
+/// Proposes groups of points, as a mixture of normals with one covariance. The points are cut into many small cells,
+/// and these are merged again in the metric of their pooled scatter, so that fifty groups are found as readily as two.
+/// Nothing is random.
 /// </summary>
 internal sealed class PointMixture
 {
@@ -43,7 +44,8 @@ internal sealed class PointMixture
         // Merging finds many groups, and a plain cut finds two that overlap.
         int cellCount = (int)Math.Min(points.Rows / 3, 4 * Math.Sqrt(points.Rows));
         Matrix projected = mixture._points;
-        Func<int[]>[] starts = [() => mixture.Merge(PointCells.Cut(projected, cellCount)), () => PointCells.Cut(projected, 2)];
+        Func<int[]>[] starts =
+            [() => mixture.Merge(PointCells.Cut(projected, cellCount)), () => PointCells.Cut(projected, 2)];
         var candidates = new (int[] Labels, double Score)[starts.Length];
         pool.Run(starts.Length, (start, _) => candidates[start] = mixture.Polished(starts[start]()));
         (int[] labels, double score) = candidates.MaxBy(candidate => candidate.Score);
@@ -58,7 +60,9 @@ internal sealed class PointMixture
         return used.Length < 2 ? null : Array.ConvertAll(labels, label => Array.IndexOf(used, label));
     }
 
-    /// <summary>Disjoint pairs of groups that are among the cheapest to merge by Ward's rule, the cheapest first.</summary>
+    /// <summary>
+    /// Disjoint pairs of groups that are among the cheapest to merge by Ward's rule, the cheapest first.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<(int First, int Second)> NearestPairs(Matrix means, int[] sizes, int most)
     {
@@ -87,10 +91,15 @@ internal sealed class PointMixture
 
         Array.Sort(costs, pairs);
         HashSet<int> taken = [];
-        return [.. pairs.Take(most).Where(pair => !taken.Contains(pair.First) && !taken.Contains(pair.Second) && taken.Add(pair.First) && taken.Add(pair.Second))];
+        return [.. pairs.Take(most)
+            .Where(pair =>
+                !taken.Contains(pair.First) && !taken.Contains(pair.Second) && taken.Add(pair.First)
+                && taken.Add(pair.Second))];
     }
 
-    /// <summary>Labels after a few rounds of reassignment, and their score. One that falls to a single group scores nothing.</summary>
+    /// <summary>
+    /// Labels after a few rounds of reassignment, and their score. One that falls to a single group scores nothing.
+    /// </summary>
     private (int[] Labels, double Score) Polished(int[] labels)
     {
         for (int round = 0; round < RefiningRounds && Reassign(labels, leastSize: 1); round++)
@@ -98,11 +107,13 @@ internal sealed class PointMixture
         }
 
         Groups groups = Group(labels);
-        return (labels, groups.Sizes.Count(size => size >= SearchSettings.LeastClusterSize) < 2 ? double.NegativeInfinity : groups.Score);
+        return (labels, groups.Sizes.Count(size =>
+            size >= SearchSettings.LeastClusterSize) < 2 ? double.NegativeInfinity : groups.Score);
     }
 
     /// <summary>A group's log prior for its labels, less the price of its mean and share.</summary>
-    private double LogWeight(int size) => size == 0 ? 0 : (size * Math.Log((double)size / Count)) - (0.5 * (_dimensions + 1) * Math.Log(Count));
+    private double LogWeight(int size) =>
+        size == 0 ? 0 : (size * Math.Log((double)size / Count)) - (0.5 * (_dimensions + 1) * Math.Log(Count));
 
     private Groups Group(int[] labels)
     {
@@ -124,10 +135,17 @@ internal sealed class PointMixture
 
         Matrix inverse = Dense.InverseFactor(scatter);
         Matrix whitening = Dense.Transpose(inverse, _dimensions);
-        return new(Dense.Product(means, whitening), sizes, whitening, sizes.Sum(LogWeight) + (0.5 * Count * Dense.LogDeterminant(inverse)));
+        return new(
+            Dense.Product(means, whitening),
+            sizes,
+            whitening,
+            sizes.Sum(LogWeight) + (0.5 * Count * Dense.LogDeterminant(inverse)));
     }
 
-    /// <summary>Merges the nearest cells one pair at a time, and returns the best labels on the way that have two groups or more.</summary>
+    /// <summary>
+    /// Merges the nearest cells one pair at a time, and returns the best labels on the way that have two groups or
+    /// more.
+    /// </summary>
     private int[] Merge(int[] cells)
     {
         (Matrix means, int[] sizes, _, double score) = Group(cells);
@@ -143,7 +161,8 @@ internal sealed class PointMixture
             (int first, int second) = waiting.Dequeue();
             int size = sizes[first] + sizes[second];
             double cost = Vectors.SquaredDistance(means[first], means[second]) * sizes[first] * sizes[second] / size;
-            score += LogWeight(size) - LogWeight(sizes[first]) - LogWeight(sizes[second]) - (0.5 * Count * Math.Log(1 + cost));
+            score += LogWeight(size) - LogWeight(sizes[first]) - LogWeight(sizes[second])
+                - (0.5 * Count * Math.Log(1 + cost));
             Vectors.Blend(1, means[second], -1, means[first], gap);
             Vectors.Blend(1, means[first], (double)sizes[second] / size, gap, means[first]);
             sizes[first] = size;
@@ -172,14 +191,20 @@ internal sealed class PointMixture
         return Array.ConvertAll(cells, cell => compact[cell]);
     }
 
-    /// <summary>Moves each point to its most probable group among those of at least this size, and returns whether any moved.</summary>
+    /// <summary>
+    /// Moves each point to its most probable group among those of at least this size, and returns whether any moved.
+    /// </summary>
     private bool Reassign(int[] labels, int leastSize)
     {
         (Matrix means, int[] sizes, Matrix whitening, _) = Group(labels);
-        double[] bonuses = Array.ConvertAll(sizes, size => size >= leastSize ? Math.Log(size) / Count : double.NegativeInfinity);
+        double[] bonuses =
+            Array.ConvertAll(sizes, size => size >= leastSize ? Math.Log(size) / Count : double.NegativeInfinity);
         return PointCells.Assign(_points, means, bonuses, labels, whitening);
     }
 
-    /// <summary>Some labels' groups: their whitened means, their sizes, the whitening, and the log probability of points and labels.</summary>
+    /// <summary>
+    /// Some labels' groups: their whitened means, their sizes, the whitening, and the log probability of points and
+    /// labels.
+    /// </summary>
     private sealed record Groups(Matrix Means, int[] Sizes, Matrix Whitening, double Score);
 }

@@ -3,10 +3,14 @@ namespace Mtlrrc;
 /// <summary>How much of a population is learned again.</summary>
 internal enum LearningScope
 {
-    /// <summary>Everything, from one cluster. Given assignments only make sure that the sample has each group.</summary>
+    /// <summary>
+    /// Everything, from one cluster. Given assignments only make sure that the sample has each group.
+    /// </summary>
     Structure,
 
-    /// <summary>The centroids, variances and noise. The clusters, the form and any given assignments are held.</summary>
+    /// <summary>
+    /// The centroids, variances and noise. The clusters, the form and any given assignments are held.
+    /// </summary>
     Variances,
 
     /// <summary>The centroids, the shared effects and the assignments.</summary>
@@ -24,7 +28,9 @@ internal sealed record LearnedPopulation(Estimate Estimate)
     /// <summary>The population that the tasks were classified against, before its centroids were balanced.</summary>
     public Population ClassifiedBy { get; init; } = Estimate.Population;
 
-    /// <summary>How far the centroids were from balance at each of the last passes, relative to the scores' size.</summary>
+    /// <summary>
+    /// How far the centroids were from balance at each of the last passes, relative to the scores' size.
+    /// </summary>
     public double[] Residuals { get; init; } = [];
 
     /// <summary>What the objective had still to gain when its passes ran out; 0 if it settled.</summary>
@@ -51,7 +57,9 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>The most passes spent on balancing them.</summary>
     public int MostPasses { get; init; } = Tolerances.MostBalancingPasses;
 
-    /// <summary>A given ridge on the centroids' slopes, as their prior precision times s²; null to learn their prior.</summary>
+    /// <summary>
+    /// A given ridge on the centroids' slopes, as their prior precision times s²; null to learn their prior.
+    /// </summary>
     public double? Ridge { get; init; }
 
     /// <summary>Receives each task's final W; null if that is not wanted.</summary>
@@ -94,8 +102,13 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
         // The labels were chosen with other rows, and would flatter the clusters until they have been chosen again.
         double fewChanges = Tolerances.UnsettledShare * source.Count;
-        for (int review = 1; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1 && review <= Tolerances.MostFoldSteps; review++)
+        for (int review = 0; learner.Review(estimate) > fewChanges && estimate.ClusterCount > 1; review++)
         {
+            if (review == Tolerances.MostFoldSteps)
+            {
+                break;
+            }
+
             estimate = learner.StepCentroids(estimate);
         }
 
@@ -118,7 +131,9 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             : population;
     }
 
-    /// <summary>Some of all the tasks, some of each cluster, and many of the outliers, which may be a new cluster.</summary>
+    /// <summary>
+    /// Some of all the tasks, some of each cluster, and many of the outliers, which may be a new cluster.
+    /// </summary>
     private static int[] FirstSample(ITaskSource source, Assignment[]? assignments)
     {
         int[] spread = TaskSample.Spread(source.Count, source.NeedsEveryTask ? source.Count : Policy.SampleSize);
@@ -129,13 +144,17 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
         IEnumerable<int> groups = Enumerable.Range(0, source.Count)
             .GroupBy(task => assignments[task].IsOutlier ? -1 : assignments[task].Cluster)
-            .SelectMany(group => TaskSample.Of([.. group], group.Key < 0 ? Policy.SampleSize / 4 : SearchSettings.TasksPerCluster));
+            .SelectMany(group =>
+                TaskSample.Of([.. group], group.Key < 0 ? Policy.SampleSize / 4 : SearchSettings.TasksPerCluster));
         return [.. spread.Union(groups).Order()];
     }
 
-    private static bool IsThin(int[] sample, Estimate classified) => classified.ClusterCount * SearchSettings.TasksPerCluster > sample.Length;
+    private static bool IsThin(int[] sample, Estimate classified) =>
+        classified.ClusterCount * SearchSettings.TasksPerCluster > sample.Length;
 
-    /// <summary>A sample that could show clusters which the last one missed: more outliers, and more tasks if clusters are many.</summary>
+    /// <summary>
+    /// A sample that could show clusters which the last one missed: more outliers, and more tasks if clusters are many.
+    /// </summary>
     private static int[]? Enlarged(int[] sample, Estimate classified)
     {
         int count = classified.Assignments.Length;
@@ -182,7 +201,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         Report?.Invoke(0.7);
 
         Estimate classified = ClassifyAll(source, WithoutIdleRidge(learned), null);
-        while (FindsClusters && Enlarged(sample, classified) is { } larger && Relearn(source, larger, classified, learned, IsThin(sample, classified)) is { } richer)
+        while (FindsClusters && Enlarged(sample, classified) is { } larger
+            && Relearn(source, larger, classified, learned, IsThin(sample, classified)) is { } richer)
         {
             sample = larger;
             learned = richer;
@@ -203,11 +223,15 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             ClassifiedBy = classified.Population,
             Residuals = residuals,
             Unsettled = learner.UnsettledGain(learned),
-            AllowedClusters = allowed?.Select((cluster, task) => cluster < 0 ? -1 : classified.Assignments[task].Cluster).ToArray(),
+            AllowedClusters =
+                allowed?.Select((cluster, task) => cluster < 0 ? -1 : classified.Assignments[task].Cluster).ToArray(),
         };
     }
 
-    /// <summary>A given ridge stays. A learned prior starts wide enough to reach tasks that have moved since the units were chosen.</summary>
+    /// <summary>
+    /// A given ridge stays. A learned prior starts wide enough to reach tasks that have moved since the units were
+    /// chosen.
+    /// </summary>
     private CentroidPrior StartingPrior(ITaskSource sampled, Population start)
     {
         var usual = Population.Unlearned(start.Design, start.Noise, start.HasOutliers).Prior;
@@ -223,8 +247,12 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
         Estimate placed = ClassifyAll(sampled, start, null);
         double Reach(int column) =>
-            Quantiles.Median([.. Enumerable.Range(0, sampled.Count).Select(task => Math.Pow(placed.Modes[task][column], 2))]);
-        return usual with { Variances = [.. usual.Variances.Select((variance, column) => Math.Max(variance, Reach(column)))] };
+            Quantiles.Median(
+                [.. Enumerable.Range(0, sampled.Count).Select(task => Math.Pow(placed.Modes[task][column], 2))]);
+        return usual with
+        {
+            Variances = [.. usual.Variances.Select((variance, column) => Math.Max(variance, Reach(column)))],
+        };
     }
 
     private Estimate WithRidge(Estimate estimate)
@@ -236,17 +264,21 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
 
         Population population = estimate.Population;
         double variance = Math.Min(Policy.VagueVariance(population.Design.Likelihood), population.Noise.Level / ridge);
-        return estimate with { Population = population with { Prior = CentroidPrior.Even(population.Design, variance, isLearned: false) } };
+        var prior = CentroidPrior.Even(population.Design, variance, isLearned: false);
+        return estimate with { Population = population with { Prior = prior } };
     }
 
     private Estimate ClassifyAll(ITaskSource source, Population population, int[]? allowed)
     {
         var estimate = Estimate.Of(population, source.Count);
-        int[]? left = allowed is null && LaneSource.Of(source) is { } rows ? LaneClassifier.ClassifyAll(rows, estimate, pool, token) : null;
+        int[]? left = allowed is null && LaneSource.Of(source) is { } rows
+            ? LaneClassifier.ClassifyAll(rows, estimate, pool, token)
+            : null;
         Learner learner = LearnerOf(source, population);
         learner.ForEachTask(left, (task, worker) =>
         {
-            ClassifiedTask result = source.Classify(population, task, allowed?[task] ?? -1, worker, learner.ClassifierOf(worker));
+            ClassifiedTask result =
+                source.Classify(population, task, allowed?[task] ?? -1, worker, learner.ClassifierOf(worker));
             estimate.Assignments[task] = result.Assignment;
             estimate.Fits[task] = result.Classifier.LastFit;
             result.Classifier.Posterior.Mode.CopyTo(estimate.Modes[task]);
@@ -255,14 +287,18 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     }
 
     /// <summary>The population learned again from another sample, if that shows more clusters.</summary>
-    private Estimate? Relearn(ITaskSource source, int[] sample, Estimate classified, Estimate learned, bool hasNewInliers)
+    private Estimate? Relearn(
+        ITaskSource source, int[] sample, Estimate classified, Estimate learned, bool hasNewInliers)
     {
         var search = new StructureSearch(LearnerOf(source.Sample(sample), learned.Population));
-        Estimate? richer = search.Grow(classified.Subset(sample) with { Population = learned.Population }, hasNewInliers);
+        Estimate? richer =
+            search.Grow(classified.Subset(sample) with { Population = learned.Population }, hasNewInliers);
         return richer?.ClusterCount > classified.ClusterCount ? richer : null;
     }
 
-    /// <summary>Newton's steps of the centroids and shared effects with every assignment held, and then the outliers' fits.</summary>
+    /// <summary>
+    /// Newton's steps of the centroids and shared effects with every assignment held, and then the outliers' fits.
+    /// </summary>
     private (Estimate Estimate, double[] Residuals) Balance(ITaskSource source, Estimate estimate)
     {
         Learner learner = LearnerOf(source, estimate.Population);
@@ -271,8 +307,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         while (true)
         {
             Estimate next = learner.StepCentroids(estimate, Whitened);
-            double pulls = next.FittedCount + 1;
-            residuals.Add(Math.Sqrt(2 * next.LastGain / pulls));
+            double freedom = next.FittedCount + 1;
+            residuals.Add(Math.Sqrt(2 * next.LastGain / freedom));
             if (!double.IsFinite(residuals[^1]))
             {
                 throw Dense.Overflow();
@@ -281,7 +317,8 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
             // The tasks were fitted about the centroids that the pass began with, so those are the ones to keep.
             // Where every task is an outlier, nothing pulls on them.
             bool hasInliers = Array.Exists(estimate.Assignments, assignment => !assignment.IsOutlier);
-            if (residuals[^1] <= Tolerance || residuals.Count == Math.Min(MostPasses, Tolerances.MostBalancingPasses) || !hasInliers)
+            if (residuals[^1] <= Tolerance || residuals.Count == Math.Min(MostPasses, Tolerances.MostBalancingPasses)
+                || !hasInliers)
             {
                 estimate = estimate.WithUncertaintyOf(next);
                 break;

@@ -6,8 +6,8 @@ namespace Mtlrrc;
 internal static class Splits
 {
     /// <summary>
-    /// The estimate with every cluster's split that is within the slack; then with one split that cuts across all clusters, which may
-    /// each be too small to show it.
+    /// The estimate with every cluster's split that is within the slack; then with one split that cuts across all
+    /// clusters, which may each be too small to show it.
     /// </summary>
     public static IEnumerable<Estimate> Of(Estimate estimate, double slack, WorkerPool pool)
     {
@@ -18,7 +18,8 @@ internal static class Splits
             yield return Moves.Founding(estimate, groups);
         }
 
-        if (inliers.Length > 1 && SplitOf(estimate, [.. inliers.SelectMany(members => members)], slack, pool) is { } across)
+        if (inliers.Length > 1
+            && SplitOf(estimate, [.. inliers.SelectMany(members => members)], slack, pool) is { } across)
         {
             yield return Moves.Founding(estimate, across);
         }
@@ -35,9 +36,12 @@ internal static class Splits
         Matrix points = PointsOf(estimate, members);
         double[] known = Array.ConvertAll(members, task => estimate.Fits[task].FittedCount);
         double[] ranked = [.. known];
-        double least = Math.Min(Quantiles.Select(ranked, known.Length / 2), SearchSettings.Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
+        double least = Math.Min(
+            Quantiles.Select(ranked, known.Length / 2),
+            SearchSettings.Informed * Quantiles.Select(ranked, 3 * known.Length / 4));
         int[] informed = [.. Enumerable.Range(0, members.Length).Where(member => known[member] >= least)];
-        if (PointMixture.Propose(Dense.Rows(points, informed), design.LearnedColumns.Length, slack, pool) is not { } found)
+        if (PointMixture.Propose(
+            Dense.Rows(points, informed), design.LearnedColumns.Length, slack, pool) is not { } found)
         {
             return null;
         }
@@ -51,12 +55,14 @@ internal static class Splits
         }
 
         IEnumerable<IGrouping<(int, int), int>> groups =
-            members.Index().GroupBy(member => (estimate.Assignments[member.Item].Cluster, labels[member.Index]), member => member.Item);
+            members.Index().GroupBy(member =>
+                (estimate.Assignments[member.Item].Cluster, labels[member.Index]), member => member.Item);
         return [.. groups.Select(group => group.ToArray())];
     }
 
     /// <summary>
-    /// Each task's distance from its centre. Slopes share one scale, since clusters widen the slopes that they differ in.
+    /// Each task's distance from its centre. Slopes share one scale, since clusters widen the slopes that they differ
+    /// in.
     /// </summary>
     private static Matrix PointsOf(Estimate estimate, int[] members)
     {
@@ -64,14 +70,19 @@ internal static class Splits
         double[] variances = estimate.Population.Clusters[estimate.Assignments[members[0]].Cluster].Spread.Variances;
         int[] columns = design.LearnedColumns;
         double widest = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty(1).Max();
-        double[] scales = Array.ConvertAll(columns, column => column == design.SlopeCount ? SearchSettings.InterceptSize / Math.Sqrt(variances[column]) : 1 / Math.Sqrt(widest));
+        double[] scales = Array.ConvertAll(
+            columns,
+            column => column == design.SlopeCount
+                ? SearchSettings.InterceptSize / Math.Sqrt(variances[column])
+                : 1 / Math.Sqrt(widest));
         double[] center = new double[design.Stride];
         Matrix points = Dense.Zeros(members.Length, Dense.StrideFor(columns.Length));
         for (int member = 0; member < members.Length; member++)
         {
             Span<double> mode = estimate.Modes[members[member]];
             Span<double> point = points[member];
-            estimate.Population.WriteCenter(estimate.Assignments[members[member]].Cluster, estimate.Fits[members[member]].Shift, center);
+            estimate.Population.WriteCenter(
+                estimate.Assignments[members[member]].Cluster, estimate.Fits[members[member]].Shift, center);
             for (int i = 0; i < columns.Length; i++)
             {
                 point[i] = scales[i] * (mode[columns[i]] - center[columns[i]]);

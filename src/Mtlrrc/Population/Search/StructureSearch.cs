@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>Finds the clusters, the outliers and the form of Σ. Each move is fitted, and is kept if it raises the objective.</summary>
+/// <summary>
+/// Finds the clusters, the outliers and the form of Σ. Each move is fitted, and is kept if it raises the objective.
+/// </summary>
 internal sealed class StructureSearch(Learner learner)
 {
     /// <summary>False to keep one cluster.</summary>
@@ -11,7 +13,9 @@ internal sealed class StructureSearch(Learner learner)
 
     private double Rough => Tolerances.Roughness * learner.Source.Count * Math.Max(5, learner.Source.MostRootRows);
 
-    /// <summary>One cluster with a diagonal Σ, roughly fitted from a guess that half of the variance is noise.</summary>
+    /// <summary>
+    /// One cluster with a diagonal Σ, roughly fitted from a guess that half of the variance is noise.
+    /// </summary>
     /// <param name="design">The columns.</param>
     /// <param name="noise">Says whether φ is fixed, and how small it can be.</param>
     /// <param name="prior">The centroids' prior.</param>
@@ -20,16 +24,16 @@ internal sealed class StructureSearch(Learner learner)
     {
         int count = learner.Source.Count;
         double[] origin = new double[design.Stride];
-        double[] misfits = new double[count];
+        double[] deviances = new double[count];
         var groupMeans = Dense.Zeros(count, design.Stride);
         learner.ForEach(null, (task, summary, classifier) =>
         {
             summary.ExpandAt(origin);
-            misfits[task] = classifier.Posterior.MisfitAt(summary, origin) / Math.Max(1, summary.Rows);
+            deviances[task] = classifier.Posterior.MisfitAt(summary, origin) / Math.Max(1, summary.Rows);
             summary.Context.CopyTo(groupMeans[task]);
         });
 
-        noise = noise.IsFixed ? noise : noise with { Level = Math.Max(noise.Least, 0.5 * Quantiles.Median(misfits)) };
+        noise = noise.IsFixed ? noise : noise with { Level = Math.Max(noise.Least, 0.5 * Quantiles.Median(deviances)) };
         var population = Population.Unlearned(design, noise, hasOutliers);
         GroupMeanEffects effects = population.Context with
         {
@@ -55,12 +59,16 @@ internal sealed class StructureSearch(Learner learner)
         return best.ClusterCount == 1 || IsDecisive(best, single) ? best : Better(WithBestForm(single), best);
     }
 
-    /// <summary>Searches on from an estimate of any form whose tasks have been classified; null if no move gains.</summary>
+    /// <summary>
+    /// Searches on from an estimate of any form whose tasks have been classified; null if no move gains.
+    /// </summary>
     /// <param name="classified">The start.</param>
-    /// <param name="hasNewInliers">False if its inliers have been searched before, so that only its outliers can show anything new.</param>
+    /// <param name="hasNewInliers">False if its inliers have been searched before, so that only its outliers can show
+    /// anything new.</param>
     public Estimate? Grow(Estimate classified, bool hasNewInliers)
     {
-        IEnumerable<Estimate> MovesOf(Estimate from) => Gathered(from).Concat(hasNewInliers ? SplitsOf(from, slack: 0) : []);
+        IEnumerable<Estimate> MovesOf(Estimate from) =>
+            Gathered(from).Concat(hasNewInliers ? SplitsOf(from, slack: 0) : []);
         if (!MovesOf(classified).Any())
         {
             return null;
@@ -70,11 +78,16 @@ internal sealed class StructureSearch(Learner learner)
         return FirstBetter(holder, MovesOf(holder)) is { } larger ? Finish(larger) : null;
     }
 
-    /// <summary>Whether it wins by what flagging every task would cost, which no polish of the other could make up.</summary>
+    /// <summary>
+    /// Whether it wins by what flagging every task would cost, which no polish of the other could make up.
+    /// </summary>
     private static bool IsDecisive(Estimate challenger, Estimate holder) =>
         challenger.Evidence - holder.Evidence > Policy.OutlierThreshold * holder.Assignments.Length;
 
-    /// <summary>Whether a rough fit trails by what flagging each task that it moved would cost, which classifying again will not make up.</summary>
+    /// <summary>
+    /// Whether a rough fit trails by what flagging each task that it moved would cost, which classifying again will not
+    /// make up.
+    /// </summary>
     private static bool IsHopeless(Estimate rough, Estimate holder) =>
         holder.Evidence - (rough.Evidence + rough.LastGain) > Policy.OutlierThreshold * Moves.CountMoved(holder, rough);
 
@@ -97,7 +110,8 @@ internal sealed class StructureSearch(Learner learner)
     private Estimate Finish(Estimate best)
     {
         bool isUntried = best.ClusterCount > 1 || best.Outliers().Length > 0;
-        best = WithBestForm(isUntried ? Climb(best, from => SplitsOf(from, SearchSettings.SplitSlack).Concat(Gathered(from))) : best);
+        best = WithBestForm(
+            isUntried ? Climb(best, from => SplitsOf(from, SearchSettings.SplitSlack).Concat(Gathered(from))) : best);
         int count = best.ClusterCount;
         best = Climb(best, from => Moves.Merge(from) is { } merged ? [merged] : []);
         return best.ClusterCount == count ? best : Better(best, WithBestForm(learner.Settle(Diagonalized(best))));
@@ -119,7 +133,8 @@ internal sealed class StructureSearch(Learner learner)
         .Select(rough => Better(holder, Unmasked(Stabilize(rough))))
         .FirstOrDefault(winner => !ReferenceEquals(winner, holder));
 
-    private IEnumerable<Estimate> SplitsOf(Estimate estimate, double slack) => FindsClusters ? Splits.Of(estimate, slack, learner.Pool) : [];
+    private IEnumerable<Estimate> SplitsOf(Estimate estimate, double slack) =>
+        FindsClusters ? Splits.Of(estimate, slack, learner.Pool) : [];
 
     private IEnumerable<Estimate> Gathered(Estimate estimate)
     {
@@ -129,11 +144,14 @@ internal sealed class StructureSearch(Learner learner)
         }
     }
 
-    /// <summary>A centroid can be bent to fit any few tasks that each show only a part of it, so more of those are needed.</summary>
+    /// <summary>
+    /// A centroid can be bent to fit any few tasks that each show only a part of it, so more of those are needed.
+    /// </summary>
     private int LeastClusterSize(Design design)
     {
         double parts = (double)design.Width / Math.Max(1, learner.Source.MostRootRows);
-        return (int)Math.Min(Math.Ceiling(SearchSettings.LeastClusterSize * parts * parts), SearchSettings.LeastPartialClusterSize);
+        return (int)Math.Min(
+            Math.Ceiling(SearchSettings.LeastClusterSize * parts * parts), SearchSettings.LeastPartialClusterSize);
     }
 
     private Estimate Refine(Estimate estimate) => Unmasked(Stabilize(learner.Settle(estimate, Rough)));
@@ -142,7 +160,9 @@ internal sealed class StructureSearch(Learner learner)
         .Select(proposal => Better(holder, Stabilize(learner.Settle(proposal, Rough))))
         .FirstOrDefault(winner => !ReferenceEquals(winner, holder), holder);
 
-    /// <summary>Classifies and fits in turn until the labels settle. A cluster that is left too small is dissolved.</summary>
+    /// <summary>
+    /// Classifies and fits in turn until the labels settle. A cluster that is left too small is dissolved.
+    /// </summary>
     private Estimate Stabilize(Estimate estimate)
     {
         for (int review = 1; ; review++)
@@ -152,11 +172,13 @@ internal sealed class StructureSearch(Learner learner)
             int least = Math.Min(LeastClusterSize(estimate.Population.Design), sizes.Max());
             if (sizes.Any(size => size < least))
             {
-                estimate = estimate.Keeping([.. Enumerable.Range(0, sizes.Length).Where(cluster => sizes[cluster] >= least)]);
+                estimate =
+                    estimate.Keeping([.. Enumerable.Range(0, sizes.Length).Where(cluster => sizes[cluster] >= least)]);
                 changes += learner.Review(estimate);
             }
 
-            bool isStable = changes <= Tolerances.UnsettledShare * estimate.Assignments.Length || review == Tolerances.MostReviews;
+            bool isStable = changes <= Tolerances.UnsettledShare * estimate.Assignments.Length
+                || review == Tolerances.MostReviews;
             estimate = learner.Settle(estimate, isStable ? 0 : Rough);
             if (isStable)
             {
@@ -165,10 +187,14 @@ internal sealed class StructureSearch(Learner learner)
         }
     }
 
-    /// <summary>Tries the simpler form and the richer ones, with the assignments held so that only the inliers' evidence differs.</summary>
+    /// <summary>
+    /// Tries the simpler form and the richer ones, with the assignments held so that only the inliers' evidence
+    /// differs.
+    /// </summary>
     private Estimate WithBestForm(Estimate diagonal)
     {
-        Estimate best = Forms.Of(diagonal, learner.Priors).Select(proposal => learner.Settle(proposal)).Aggregate(diagonal, Better);
+        Estimate best =
+            Forms.Of(diagonal, learner.Priors).Select(proposal => learner.Settle(proposal)).Aggregate(diagonal, Better);
         if (ReferenceEquals(best, diagonal))
         {
             return diagonal;

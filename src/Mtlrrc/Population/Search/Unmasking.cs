@@ -1,6 +1,9 @@
 namespace Mtlrrc;
 
-/// <summary>Outliers can hide by widening the spread or the noise that they are judged by. These proposals set them aside, so that both can narrow.</summary>
+/// <summary>
+/// Outliers can hide by widening the covariance or the noise that they are classified by. These proposals set them
+/// aside, so that both can narrow.
+/// </summary>
 internal static class Unmasking
 {
     public static IEnumerable<Estimate> Of(Estimate estimate)
@@ -12,8 +15,10 @@ internal static class Unmasking
         }
 
         // A task on another scale widens the prior of the noise until it fits in.
-        double usual = Quantiles.Select(Array.ConvertAll(inliers, task => estimate.Assignments[task].Dispersion), inliers.Length / 2);
-        int[] noisy = Array.FindAll(inliers, task => estimate.Assignments[task].Dispersion > Policy.OutlierWidening * Policy.OutlierWidening * usual);
+        double usual = Quantiles.Select(
+            Array.ConvertAll(inliers, task => estimate.Assignments[task].Dispersion), inliers.Length / 2);
+        int[] noisy = Array.FindAll(inliers, task =>
+            estimate.Assignments[task].Dispersion > Policy.OutlierWidening * Policy.OutlierWidening * usual);
         if (noisy.Length > 0)
         {
             yield return Flagging(estimate, noisy);
@@ -28,7 +33,8 @@ internal static class Unmasking
     /// <summary>The farther half of the inliers, if the rest are far tighter than the population has them.</summary>
     private static int[]? FartherHalf(Estimate estimate, int[] inliers)
     {
-        double[] ratios = Array.ConvertAll(inliers, task => estimate.Fits[task].SquaredDistance / Math.Max(estimate.Fits[task].FittedCount, 1e-9));
+        double[] ratios = Array.ConvertAll(inliers, task =>
+            estimate.Fits[task].SquaredDistance / Math.Max(estimate.Fits[task].FittedCount, 1e-9));
         double[] counts = Array.ConvertAll(inliers, task => Math.Max(1, estimate.Fits[task].FittedCount));
 
         // Each ratio is a chi-square over its degrees of freedom, whose median is Wilson and Hilferty's.

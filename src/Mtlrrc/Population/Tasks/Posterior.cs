@@ -4,18 +4,19 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// One task's coefficients given its rows, under the prior N(centre, tΣ) and the dispersion φ. With M = φI + t RΣRᵀ = LᵀL,
-/// everything follows from W = L⁻ᵀ[R q]. Call <see cref="Factor"/>, then <see cref="CenterAt"/>, then read. Neither allocates.
+/// One task's coefficients given its rows, under the prior N(centre, tΣ) and the dispersion φ. With M = φI + t RΣRᵀ =
+/// LᵀL, everything follows from W = L⁻ᵀ[R q]. Call <see cref="Factor"/>, then <see cref="CenterAt"/>, then read.
+/// Neither allocates.
 /// </summary>
 internal sealed class Posterior
 {
     private const int BandNumbers = 768;
 
     private readonly int _width;
-    private readonly AlignedRoom _whitenedRoom;
-    private readonly AlignedRoom _spreadRoom;
-    private readonly AlignedRoom _productsRoom;
-    private readonly AlignedRoom _factorRoom;
+    private readonly AlignedRoom _whitenedBuffer;
+    private readonly AlignedRoom _traceBuffer;
+    private readonly AlignedRoom _productsBuffer;
+    private readonly AlignedRoom _factorBuffer;
     private readonly double[] _work;
     private readonly RowSpace? _rowSpace;
     private Matrix _products;
@@ -35,14 +36,14 @@ internal sealed class Posterior
         int order = Marginal.Order(mostRows);
         Limits.CheckArray((long)order * Math.Max(order, stride), "A working matrix");
         _width = width;
-        _whitenedRoom = new(mostRows * stride);
-        _spreadRoom = new(mostRows * stride);
-        _productsRoom = new(order * order);
-        _factorRoom = new(order * order);
+        _whitenedBuffer = new(mostRows * stride);
+        _traceBuffer = new(mostRows * stride);
+        _productsBuffer = new(order * order);
+        _factorBuffer = new(order * order);
         int mostDeferred = Math.Min(mostRows, RowSpace.MostRows(width));
         _rowSpace = mostDeferred >= RowSpace.LeastRows ? new(mostDeferred) : null;
         _work = new double[stride];
-        Pull = new double[stride];
+        Score = new double[stride];
         Mode = new double[stride];
         Covariance = new(_work);
     }
@@ -77,7 +78,9 @@ internal sealed class Posterior
     /// <summary>Whether row i of W is known to start with i zeros.</summary>
     public bool IsTriangular { get; private set; }
 
-    /// <summary>Whether the summary was expanded near enough to <see cref="Mode"/>. It is for the one who iterates to say.</summary>
+    /// <summary>
+    /// Whether the summary was expanded near enough to <see cref="Mode"/>. It is for the one who iterates to say.
+    /// </summary>
     public bool HasSettled { get; set; }
 
     /// <summary>n.</summary>
@@ -89,32 +92,41 @@ internal sealed class Posterior
     /// <summary>log det(M/φ), the price of the freedom to differ from the centre.</summary>
     public double LogVolume { get; private set; }
 
-    /// <summary>r = (tΣ)⁻¹(w − centre), the task's pull on its centre.</summary>
-    public double[] Pull { get; }
+    /// <summary>r = (tΣ)⁻¹(w − centre), the score of its centre.</summary>
+    public double[] Score { get; }
 
     /// <summary>w = centre + tΣr.</summary>
     public double[] Mode { get; }
 
     /// <summary>(q − R centre)ᵀ M⁻¹ (q − R centre), how badly the centre predicts the rows.</summary>
-    public double Surprise { get; private set; }
+    public double Mahalanobis { get; private set; }
 
     /// <summary>(w − centre)ᵀ (tΣ)⁻¹ (w − centre), whose mean is e for a task that follows the prior.</summary>
     public double SquaredDistance { get; private set; }
 
     /// <summary>The deviance of the rows at w.</summary>
-    public double Misfit => Math.Max(0, (Dispersion * Math.Max(0, Surprise - SquaredDistance)) + _leftover);
+    public double Deviance => Math.Max(0, (Dispersion * Math.Max(0, Mahalanobis - SquaredDistance)) + _leftover);
 
-    /// <summary>n − e, the degrees of freedom of <see cref="Misfit"/>.</summary>
+    /// <summary>n − e, the degrees of freedom of <see cref="Deviance"/>.</summary>
     public double ResidualFreedom => Math.Max(0, Rows - FittedCount);
 
-    /// <summary>The log-likelihood of the rows with w integrated out, less a term that depends on the rows alone.</summary>
-    public double LogLikelihood => -0.5 * ((Rows * Math.Log(Dispersion)) + _logDeterminant + LogVolume + Surprise + (_leftover / Dispersion));
+    /// <summary>
+    /// The log-likelihood of the rows with w integrated out, less a term that depends on the rows alone.
+    /// </summary>
+    public double LogLikelihood =>
+        -0.5 * ((Rows * Math.Log(Dispersion)) + _logDeterminant + LogVolume + Mahalanobis + (_leftover / Dispersion));
 
     /// <summary>
-    /// xᵀVx, the posterior variance of x·w with the centre known. It leaves in <paramref name="carried"/> the vector (I − A tΣ)x,
-    /// by which an error in the centre reaches x·w.
+    /// xᵀVx, the posterior variance of x·w with the centre known. It leaves in <paramref name="carried"/> the vector (I
+    /// − A tΣ)x, by which an error in the centre reaches x·w.
     /// </summary>
-    public static double Variance(Matrix whitened, Covariance covariance, double scale, ReadOnlySpan<double> x, Span<double> carried, Span<double> scratch)
+    public static double Variance(
+        Matrix whitened,
+        Covariance covariance,
+        double scale,
+        ReadOnlySpan<double> x,
+        Span<double> carried,
+        Span<double> scratch)
     {
         covariance.Times(x, carried);
         Span<double> learned = scratch[..whitened.Rows];
@@ -132,26 +144,28 @@ internal sealed class Posterior
     /// <param name="dispersion">φ.</param>
     /// <param name="mayDefer">True if W will probably not be read, and may be left until it is.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Factor(TaskSummary summary, Covariance covariance, double scale, double dispersion, bool mayDefer = false)
+    public void Factor(
+        TaskSummary summary, Covariance covariance, double scale, double dispersion, bool mayDefer = false)
     {
         Matrix root = summary.Root;
         int order = Marginal.Order(root.Rows);
-        _products = _productsRoom.Take(order, order);
-        _factor = _factorRoom.Take(order, order);
+        _products = _productsBuffer.Take(order, order);
+        _factor = _factorBuffer.Take(order, order);
 
-        // RΣ is made a band at a time, which stays in the first cache, in the room that W will have.
-        Matrix room = _whitenedRoom.Take(root.Rows, root.Stride);
+        // RΣ is made a band at a time, which stays in the first cache, in the buffer that W will have.
+        Matrix buffer = _whitenedBuffer.Take(root.Rows, root.Stride);
         int bandRows = Math.Max(4, (BandNumbers / root.Stride) & ~3);
         for (int first = 0; first < root.Rows; first += bandRows)
         {
-            Matrix band = room.Slice(0, Math.Min(bandRows, root.Rows - first));
+            Matrix band = buffer.Slice(0, Math.Min(bandRows, root.Rows - first));
             covariance.TimesRows(root.Slice(first, band.Rows), band);
             Marginal.WriteProducts(root, summary.IsTriangular, first, band, _products);
         }
 
-        Resume(summary, covariance, scale, dispersion, room);
+        Resume(summary, covariance, scale, dispersion, buffer);
         IsTriangular = summary.IsTriangular;
-        _isDeferred = mayDefer && !IsTriangular && root.Rows >= RowSpace.LeastRows && root.Rows <= RowSpace.MostRows(_width);
+        _isDeferred = mayDefer && !IsTriangular && root.Rows >= RowSpace.LeastRows
+            && root.Rows <= RowSpace.MostRows(_width);
         if (_isDeferred)
         {
             root.Span.CopyTo(_rows.Span);
@@ -174,10 +188,13 @@ internal sealed class Posterior
         }
 
         Marginal.Whiten(_factor, summary.Root, IsTriangular, _rows);
-        FittedCount = scale * Covariance.Trace(_rows, _spreadRoom);
+        FittedCount = scale * Covariance.Trace(_rows, _traceBuffer);
     }
 
-    /// <summary>Stands in for <see cref="Factor"/> where its W was kept. <see cref="FittedCount"/> and <see cref="LogVolume"/> are then unknown.</summary>
+    /// <summary>
+    /// Stands in for <see cref="Factor"/> where its W was kept. <see cref="FittedCount"/> and <see cref="LogVolume"/>
+    /// are then unknown.
+    /// </summary>
     public void Resume(TaskSummary summary, Covariance covariance, double scale, double dispersion, Matrix whitened)
     {
         _rows = whitened;
@@ -195,34 +212,39 @@ internal sealed class Posterior
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CenterAt(ReadOnlySpan<double> center)
     {
-        Surprise = Residuals(center, Pull);
-        Pull[_width] = 0;
-        Covariance.Times(Pull, _work);
-        SquaredDistance = Scale * Vectors.Dot(Pull, _work);
+        Mahalanobis = Residuals(center, Score);
+        Score[_width] = 0;
+        Covariance.Times(Score, _work);
+        SquaredDistance = Scale * Vectors.Dot(Score, _work);
         Vectors.Blend(Scale, _work, 1, center, Mode);
     }
 
-    /// <summary>What <see cref="Surprise"/> would be at another centre.</summary>
+    /// <summary>What <see cref="Mahalanobis"/> would be at another centre.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double SurpriseAt(ReadOnlySpan<double> center) => Residuals(center, default);
+    public double MahalanobisAt(ReadOnlySpan<double> center) => Residuals(center, default);
 
     /// <summary>A summary's deviance at any coefficients.</summary>
-    public double MisfitAt(TaskSummary summary, ReadOnlySpan<double> coefficients) => SquaredResiduals(summary.Root, coefficients) + summary.Leftover;
+    public double MisfitAt(TaskSummary summary, ReadOnlySpan<double> coefficients) =>
+        SquaredResiduals(summary.Root, coefficients) + summary.Leftover;
 
     /// <summary>The t at which the prior would just account for how far the rows lie from the centre.</summary>
-    public double MatchingScale(TaskSummary summary, Covariance covariance, ReadOnlySpan<double> center, double dispersion)
+    public double MatchingScale(
+        TaskSummary summary, Covariance covariance, ReadOnlySpan<double> center, double dispersion)
     {
-        double expected = covariance.Trace(summary.Root, _spreadRoom);
+        double expected = covariance.Trace(summary.Root, _traceBuffer);
         double excess = SquaredResiduals(summary.Root, center) - (summary.Root.Rows * dispersion);
         return expected > 0 ? excess / expected : 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Residuals(ReadOnlySpan<double> center, Span<double> pull) =>
-        _isDeferred ? _rowSpace!.NormalProduct(_rows, Negated(center), pull) : MatrixVector.NormalProduct(_rows, Negated(center), pull);
+        _isDeferred
+            ? _rowSpace!.NormalProduct(_rows, Negated(center), pull)
+            : MatrixVector.NormalProduct(_rows, Negated(center), pull);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center) => MatrixVector.NormalProduct(rows, Negated(center), default);
+    private double SquaredResiduals(Matrix rows, ReadOnlySpan<double> center) =>
+        MatrixVector.NormalProduct(rows, Negated(center), default);
 
     // (−centre, 1), whose product with a row of [R q] is that row's residual.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Room for every task's root in a few aligned arrays, which the collector then has no need to move one by one.</summary>
+/// <summary>
+/// A buffer for every task's root in a few aligned arrays, which the collector then has no need to move one by one.
+/// </summary>
 internal static class RootRooms
 {
     // Less than this is as quick in an ordinary array, which does not wait for a full collection.

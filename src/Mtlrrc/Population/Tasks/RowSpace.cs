@@ -4,15 +4,17 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// What W = L⁻ᵀ[R q] gives, worked out from L⁻ᵀ and [R q] apart. With far fewer rows than coefficients, forming W is half
-/// the cost of a factor, and judging a task throws most of its factors away.
+/// What W = L⁻ᵀ[R q] gives, worked out from L⁻ᵀ and [R q] apart. With far fewer rows than coefficients, forming W is
+/// half the cost of a factor, and classifying a task throws most of its factors away.
 /// </summary>
 internal sealed class RowSpace(int mostRows)
 {
-    /// <summary>With fewer rows than this, or more than <see cref="MostRows"/>, the extra steps cost what they save.</summary>
+    /// <summary>
+    /// With fewer rows than this, or more than <see cref="MostRows"/>, the extra steps cost what they save.
+    /// </summary>
     public const int LeastRows = 12;
 
-    private readonly AlignedRoom _room = new(Marginal.Order(mostRows) * Marginal.Order(mostRows));
+    private readonly AlignedRoom _buffer = new(Marginal.Order(mostRows) * Marginal.Order(mostRows));
     private readonly double[] _residuals = new double[Marginal.Order(mostRows)];
     private readonly double[] _whitened = new double[Marginal.Order(mostRows)];
     private Matrix _inverse;
@@ -23,7 +25,7 @@ internal sealed class RowSpace(int mostRows)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Invert(Matrix factor, int rows, double dispersion)
     {
-        _inverse = _room.Take(rows, factor.Stride);
+        _inverse = _buffer.Take(rows, factor.Stride);
         _inverse.Span.Clear();
         for (int i = 0; i < rows; i++)
         {

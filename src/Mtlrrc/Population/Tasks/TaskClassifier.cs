@@ -4,8 +4,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Fits one task to a population, and finds its cluster, its noise and whether it is an outlier. Trained, new and live tasks are all
-/// judged here. It holds one thread's scratch, and allocates nothing.
+/// Fits one task to a population, and finds its cluster, its noise and whether it is an outlier. Trained, new and live
+/// tasks are all classified here. It holds one thread's scratch, and allocates nothing.
 /// </summary>
 internal sealed class TaskClassifier
 {
@@ -30,16 +30,23 @@ internal sealed class TaskClassifier
     /// <summary>The task's posterior after the last call, as what the assignment says it is.</summary>
     public Posterior Posterior { get; private set; }
 
-    /// <summary>The coefficients that the last task judged has as an inlier, whatever the assignment.</summary>
+    /// <summary>The coefficients that the last task classified has as an inlier, whatever the assignment.</summary>
     public double[] InlierMode { get; }
 
     /// <summary>How the task sat after the last call.</summary>
-    public TaskFit LastFit => new(Posterior.Misfit, Posterior.ResidualFreedom, Posterior.SquaredDistance, Posterior.FittedCount, _shift, Posterior.Dispersion);
+    public TaskFit LastFit =>
+        new(
+            Posterior.Deviance,
+            Posterior.ResidualFreedom,
+            Posterior.SquaredDistance,
+            Posterior.FittedCount,
+            _shift,
+            Posterior.Dispersion);
 
     /// <summary>Whether Newton's method settled in the last fit.</summary>
     public bool HasSettled => Posterior.HasSettled;
 
-    /// <summary>Judges a task from its summary alone: nothing that was judged before has any effect.</summary>
+    /// <summary>Classifies a task from its summary alone: nothing that was classified before has any effect.</summary>
     /// <param name="population">The population.</param>
     /// <param name="summary">The task.</param>
     /// <param name="onlyCluster">The one cluster that it may join; −1 for any.</param>
@@ -52,32 +59,51 @@ internal sealed class TaskClassifier
         bool isFactored = false;
         if (chooses && summary.IsQuadratic)
         {
-            Posterior.Factor(summary, population.Clusters[0].Spread, population.ScaleAt(dispersion), dispersion, mayDefer: true);
+            Posterior.Factor(
+                summary, population.Clusters[0].Spread, population.ScaleAt(dispersion), dispersion, mayDefer: true);
             cluster = BestRanked(population, []).Cluster;
             isFactored = population.Clusters[cluster].Spread == Posterior.Covariance;
         }
 
-        Assignment inlier = Fit(population, summary, new(cluster, IsOutlier: false, population.ScaleAt(dispersion), dispersion), default, isFactored);
+        Assignment inlier = Fit(
+            population,
+            summary,
+            new(cluster, IsOutlier: false, population.ScaleAt(dispersion), dispersion),
+            default,
+            isFactored);
         inlier = chooses ? BestOfRivals(population, summary, inlier) : inlier;
         return Conclude(population, summary, inlier, chooses);
     }
 
-    /// <summary>Judges a task again, from its last assignment and coefficients. One that is plainly an inlier keeps its old score.</summary>
+    /// <summary>
+    /// Classifies a task again, from its last assignment and coefficients. One that is plainly an inlier keeps its old
+    /// score.
+    /// </summary>
     public Assignment Review(Population population, TaskSummary summary, Assignment last, ReadOnlySpan<double> lastMode)
     {
         _shift = population.Context.Shift(summary.Context);
-        Assignment start = last with { IsOutlier = false, Scale = last.IsOutlier ? population.ScaleAt(last.Dispersion) : last.Scale };
+        Assignment start = last with
+        {
+            IsOutlier = false,
+            Scale = last.IsOutlier ? population.ScaleAt(last.Dispersion) : last.Scale,
+        };
         Assignment inlier = Fit(population, summary, start, last.IsOutlier ? default : lastMode);
         inlier = population.Clusters.Length > 1 ? BestOfRivals(population, summary, inlier) : inlier;
 
-        // An outlier's prior is wider everywhere, so it can only win back what is surprising in the rows or in their noise.
+        // An outlier's prior is wider everywhere, so it can only win back what is unlikely in the rows or in their
+        // noise.
         int count = Posterior.RootRows;
-        double noiseSurprise = -population.NoiseOf(summary.Rows).LogPrior(inlier.Dispersion);
-        bool isPlain = (0.5 * (Posterior.Surprise - count)) + noiseSurprise < 0.5 * Policy.OutlierThreshold;
-        return isPlain && !last.IsOutlier ? inlier : Conclude(population, summary, inlier, population.Clusters.Length > 1);
+        double noiseCost = -population.NoiseOf(summary.Rows).LogPrior(inlier.Dispersion);
+        bool isPlain = (0.5 * (Posterior.Mahalanobis - count)) + noiseCost < 0.5 * Policy.OutlierThreshold;
+        return isPlain && !last.IsOutlier
+            ? inlier
+            : Conclude(population, summary, inlier, population.Clusters.Length > 1);
     }
 
-    /// <summary>One Newton step of a task whose assignment stands. It moves <paramref name="mode"/> and returns how far a row's predictor moved.</summary>
+    /// <summary>
+    /// One Newton step of a task whose assignment stands. It moves <paramref name="mode"/> and returns how far a row's
+    /// predictor moved.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Step(Population population, TaskSummary summary, Assignment assignment, Span<double> mode)
     {
@@ -92,25 +118,35 @@ internal sealed class TaskClassifier
         return movement;
     }
 
-    /// <summary>Stands in for <see cref="Step"/> for a quadratic task whose W was kept, when only its centroid has moved.</summary>
-    public void Recenter(Population population, TaskSummary summary, Assignment assignment, Matrix whitened, Span<double> mode)
+    /// <summary>
+    /// Stands in for <see cref="Step"/> for a quadratic task whose W was kept, when only its centroid has moved.
+    /// </summary>
+    public void Recenter(
+        Population population, TaskSummary summary, Assignment assignment, Matrix whitened, Span<double> mode)
     {
         _shift = population.Context.Shift(summary.Context);
         population.WriteCenter(assignment.Cluster, _shift, _center);
-        Posterior.Resume(summary, CovarianceOf(population, assignment), assignment.Scale, assignment.Dispersion, whitened);
+        Posterior.Resume(
+            summary, CovarianceOf(population, assignment), assignment.Scale, assignment.Dispersion, whitened);
         Posterior.CenterAt(_center);
         Posterior.Mode.CopyTo(mode);
     }
 
-    /// <summary>About the nats that are left after a <see cref="Step"/> of this movement, since Newton's error is half the step's square.</summary>
+    /// <summary>
+    /// About what is left to gain after a <see cref="Step"/> of this movement, since Newton's error is half the
+    /// step's square.
+    /// </summary>
     public static double Unsettled(double movement)
     {
         double square = Math.Min(movement * movement, 100);
         return square * square / 24;
     }
 
-    /// <summary>Fits a task whose cluster, φ and t stand, from <paramref name="start"/> or else from its centre.</summary>
-    public void Refit(Population population, TaskSummary summary, Assignment assignment, ReadOnlySpan<double> start = default)
+    /// <summary>
+    /// Fits a task whose cluster, φ and t stand, from <paramref name="start"/> or else from its centre.
+    /// </summary>
+    public void Refit(
+        Population population, TaskSummary summary, Assignment assignment, ReadOnlySpan<double> start = default)
     {
         _shift = population.Context.Shift(summary.Context);
         Fit(population, summary, assignment, start, holdsScales: true);
@@ -122,34 +158,50 @@ internal sealed class TaskClassifier
 
     /// <summary>The same for any fit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Evidence(Population population, bool isOutlier, double logLikelihood, in TaskFit fit, double scale) => isOutlier
-        ? logLikelihood + population.Noise.ForOutliers().LogWeight(fit.Dispersion, fit.Rows) - (0.5 * Policy.OutlierFreedom * Math.Log(scale))
-        : logLikelihood + population.NoiseOf(fit.Rows).LogWeight(fit.Dispersion, fit.ForNoise(population.Coupling).Freedom);
+    public static double Evidence(
+        Population population, bool isOutlier, double logLikelihood, in TaskFit fit, double scale) => isOutlier
+        ? logLikelihood + population.Noise.ForOutliers()
+        .LogWeight(fit.Dispersion, fit.Rows) - (0.5 * Policy.OutlierFreedom * Math.Log(scale))
+        : logLikelihood + population.NoiseOf(fit.Rows)
+        .LogWeight(fit.Dispersion, fit.ForNoise(population.Coupling).Freedom);
 
     /// <summary>The φ and t that a fit points to. Far from the mode its deviance means little, and they stay.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (double Dispersion, double Scale) NextScales(Population population, bool isOutlier, in TaskFit fit, double scale, double movement)
+    public static (double Dispersion, double Scale) NextScales(
+        Population population, bool isOutlier, in TaskFit fit, double scale, double movement)
     {
         if (!(movement <= 1))
         {
             return (fit.Dispersion, scale);
         }
 
-        double dispersion = isOutlier ? population.Noise.ForOutliers().Dispersion(fit.Misfit, fit.Freedom) : population.NextDispersion(fit);
-        return (dispersion, isOutlier ? Math.Max(1, scale * fit.SquaredDistance / (fit.FittedCount + Policy.OutlierFreedom)) : population.ScaleAt(dispersion));
+        double dispersion = isOutlier
+            ? population.Noise.ForOutliers().Dispersion(fit.Deviance, fit.Freedom)
+            : population.NextDispersion(fit);
+        return (dispersion, isOutlier ? Math.Max(
+            1,
+            scale * fit.SquaredDistance / (fit.FittedCount + Policy.OutlierFreedom)) : population.ScaleAt(dispersion));
     }
 
     /// <summary>Whether a fit is done, given its last move and the factors by which its φ and t would change.</summary>
     public static bool IsSettled(double movement, double dispersionFactor, double scaleFactor) =>
-        movement <= Tolerances.SettledMove && Math.Abs(dispersionFactor - 1) <= Tolerances.SettledDispersion && Math.Abs(scaleFactor - 1) <= Tolerances.SettledScale;
+        movement <= Tolerances.SettledMove && Math.Abs(dispersionFactor - 1) <= Tolerances.SettledDispersion
+            && Math.Abs(scaleFactor - 1) <= Tolerances.SettledScale;
 
-    /// <summary>How far a rival may trail in rank and still be fitted. Quadratic tasks under one Σ are ranked exactly.</summary>
+    /// <summary>
+    /// How far a rival may trail in rank and still be fitted. Quadratic tasks under one Σ are ranked exactly.
+    /// </summary>
     public static double RivalMargin(Population population, bool isQuadratic, double fittedCount) =>
-        isQuadratic && population.Form != CovarianceForm.Own ? 0 : SearchSettings.LeastRivalMargin + (SearchSettings.RivalMarginPerCoefficient * fittedCount);
+        isQuadratic && population.Form != CovarianceForm.Own
+            ? 0
+            : SearchSettings.LeastRivalMargin + (SearchSettings.RivalMarginPerCoefficient * fittedCount);
 
-    /// <summary>Moves an expansion towards the mode by at most the reach, which halves whenever a cut step turns back.</summary>
+    /// <summary>
+    /// Moves an expansion towards the mode by at most the reach, which halves whenever a cut step turns back.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Advance(double[] mode, double movement, bool isFirst, double[] expansion, double[] lastStep, ref double reach)
+    public static void Advance(
+        double[] mode, double movement, bool isFirst, double[] expansion, double[] lastStep, ref double reach)
     {
         bool turnsBack = !isFirst && movement > reach && Vectors.Dot(mode, lastStep) < Vectors.Dot(expansion, lastStep);
         reach *= turnsBack ? 0.5 : 1;
@@ -158,7 +210,9 @@ internal sealed class TaskClassifier
     }
 
     public static Covariance CovarianceOf(Population population, Assignment assignment) =>
-        assignment.IsOutlier ? population.OutlierCovariance(assignment.Cluster) : population.Clusters[assignment.Cluster].Spread;
+        assignment.IsOutlier
+            ? population.OutlierCovariance(assignment.Cluster)
+            : population.Clusters[assignment.Cluster].Spread;
 
     private Assignment Conclude(Population population, TaskSummary summary, Assignment inlier, bool chooses)
     {
@@ -168,13 +222,15 @@ internal sealed class TaskClassifier
             return assignment;
         }
 
-        // Rivals were ranked at the leader's fit, which misleads if that is the wrong cluster. The outlier's fit is near the task's own.
+        // Rivals were ranked at the leader's fit, which misleads if that is the wrong cluster. The outlier's fit is
+        // near the task's own.
         summary.ExpandAt(Posterior.Mode);
         SwapPosteriors();
         Posterior.Factor(summary, population.Clusters[inlier.Cluster].Spread, inlier.Scale, population.Noise.Level);
         int nearest = BestRanked(population, []).Cluster;
         Assignment start = inlier with { Cluster = nearest, Dispersion = population.Noise.Level };
-        if (nearest != inlier.Cluster && Fit(population, summary, start, default) is var rival && rival.Evidence > inlier.Evidence)
+        if (nearest != inlier.Cluster && Fit(population, summary, start, default) is var rival
+            && rival.Evidence > inlier.Evidence)
         {
             return AgainstOutlier(population, summary, rival);
         }
@@ -194,8 +250,14 @@ internal sealed class TaskClassifier
         SwapPosteriors();
         population.WriteCenter(inlier.Cluster, _shift, _center);
         double dispersion = population.Noise.ForOutliers().OwnDispersion(summary);
-        double scale = summary.IsQuadratic ? Posterior.MatchingScale(summary, population.OutlierCovariance(inlier.Cluster), _center, dispersion) : 1;
-        Assignment outlier = Fit(population, summary, inlier with { IsOutlier = true, Scale = Math.Max(1, scale), Dispersion = dispersion }, InlierMode);
+        double scale = summary.IsQuadratic
+            ? Posterior.MatchingScale(summary, population.OutlierCovariance(inlier.Cluster), _center, dispersion)
+            : 1;
+        Assignment outlier = Fit(
+            population,
+            summary,
+            inlier with { IsOutlier = true, Scale = Math.Max(1, scale), Dispersion = dispersion },
+            InlierMode);
         double score = outlier.Evidence - inlier.Evidence;
         if (score <= Policy.OutlierThreshold)
         {
@@ -206,7 +268,8 @@ internal sealed class TaskClassifier
         if (population.AllowedCovariance() is { } allowed)
         {
             SwapPosteriors();
-            score = Math.Min(score, outlier.Evidence - Fit(population, summary, inlier, InlierMode, spread: allowed).Evidence);
+            score = Math.Min(
+                score, outlier.Evidence - Fit(population, summary, inlier, InlierMode, covariance: allowed).Evidence);
             if (score <= Policy.OutlierThreshold)
             {
                 Fit(population, summary, inlier, InlierMode, holdsScales: true);
@@ -228,7 +291,7 @@ internal sealed class TaskClassifier
             double leaderShare = Math.Log(population.Clusters[leader.Cluster].Share);
             (int rival, double rank) = BestRanked(population, fitted[..count]);
             double margin = RivalMargin(population, summary.IsQuadratic, Posterior.FittedCount);
-            if (!(rank + margin > leaderShare - (0.5 * Posterior.Surprise)))
+            if (!(rank + margin > leaderShare - (0.5 * Posterior.Mahalanobis)))
             {
                 break;
             }
@@ -236,9 +299,19 @@ internal sealed class TaskClassifier
             fitted[count] = rival;
             SwapPosteriors();
             double dispersion = population.Noise.OwnDispersion(summary);
-            Assignment start = leader with { Cluster = rival, Scale = population.ScaleAt(dispersion), Dispersion = dispersion };
+            Assignment start = leader with
+            {
+                Cluster = rival,
+                Scale = population.ScaleAt(dispersion),
+                Dispersion = dispersion,
+            };
             double toBeat = leader.Evidence + leaderShare - Math.Log(population.Clusters[rival].Share);
-            Assignment challenger = Fit(population, summary, start, default, hopelessBelow: population.Noise.IsFixed ? toBeat - (0.5 * margin) : double.NegativeInfinity);
+            Assignment challenger = Fit(
+                population,
+                summary,
+                start,
+                default,
+                hopelessBelow: population.Noise.IsFixed ? toBeat - (0.5 * margin) : double.NegativeInfinity);
             if (challenger.Evidence > toBeat)
             {
                 leader = challenger;
@@ -252,7 +325,7 @@ internal sealed class TaskClassifier
         return leader;
     }
 
-    /// <summary>The cluster with the highest log π − surprise/2 under the last factor.</summary>
+    /// <summary>The cluster with the highest log π − half the distance under the last factor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int Cluster, double Rank) BestRanked(Population population, ReadOnlySpan<int> excluded)
     {
@@ -261,8 +334,9 @@ internal sealed class TaskClassifier
         for (int cluster = 0; cluster < population.Clusters.Length; cluster++)
         {
             population.WriteCenter(cluster, _shift, _center);
-            double fit = -0.5 * Posterior.SurpriseAt(_center);
-            if (fit > highest && !excluded.Contains(cluster) && fit + Math.Log(population.Clusters[cluster].Share) is var rank && rank > highest)
+            double fit = -0.5 * Posterior.MahalanobisAt(_center);
+            if (fit > highest && !excluded.Contains(cluster)
+                && fit + Math.Log(population.Clusters[cluster].Share) is var rank && rank > highest)
             {
                 best = cluster;
                 highest = rank;
@@ -282,9 +356,9 @@ internal sealed class TaskClassifier
         bool isFactored = false,
         bool holdsScales = false,
         double hopelessBelow = double.NegativeInfinity,
-        Covariance? spread = null)
+        Covariance? covariance = null)
     {
-        spread ??= CovarianceOf(population, assignment);
+        covariance ??= CovarianceOf(population, assignment);
         double dispersion = assignment.Dispersion;
         double scale = assignment.Scale;
         double reach = TaskSummary.LongestMove;
@@ -300,14 +374,16 @@ internal sealed class TaskClassifier
             {
                 summary.ExpandAt(_expansion);
 
-                // A row's predictor moves only a unit or two a step, so the pooled fit is nearer than a start that is wildly off.
-                if (step == 0 && !summary.IsQuadratic && !(Math.Abs(summary.Leftover) < Tolerances.WildDeviance * dispersion * (1 + summary.Rows)))
+                // A row's predictor moves only a unit or two a step, so the pooled fit is nearer than a start that is
+                // wildly off.
+                if (step == 0 && !summary.IsQuadratic
+                    && !(Math.Abs(summary.Leftover) < Tolerances.WildDeviance * dispersion * (1 + summary.Rows)))
                 {
                     Array.Clear(_expansion);
                     summary.ExpandAt(_expansion);
                 }
 
-                Posterior.Factor(summary, spread, scale, dispersion, mayDefer: true);
+                Posterior.Factor(summary, covariance, scale, dispersion, mayDefer: true);
             }
 
             Posterior.CenterAt(_center);
@@ -318,7 +394,9 @@ internal sealed class TaskClassifier
             }
 
             Posterior.HasSettled = movement <= Tolerances.SettledMove;
-            (dispersion, scale) = holdsScales ? (dispersion, scale) : NextScales(population, assignment.IsOutlier, LastFit, scale, movement);
+            (dispersion, scale) = holdsScales
+                ? (dispersion, scale)
+                : NextScales(population, assignment.IsOutlier, LastFit, scale, movement);
             bool isSettled = IsSettled(movement, dispersion / Posterior.Dispersion, scale / Posterior.Scale);
             if (isSettled || (double.IsFinite(hopelessBelow) && Posterior.LogLikelihood < hopelessBelow))
             {
@@ -328,11 +406,18 @@ internal sealed class TaskClassifier
 
         // A fit that has not settled is not credited with what its parabola promises.
         double evidence = Evidence(population, assignment.IsOutlier) - (HasSettled ? 0 : Promised(summary));
-        return new(assignment.Cluster, assignment.IsOutlier, Posterior.Scale, Posterior.Dispersion, assignment.Score, evidence);
+        return new(
+            assignment.Cluster,
+            assignment.IsOutlier,
+            Posterior.Scale,
+            Posterior.Dispersion,
+            assignment.Score,
+            evidence);
     }
 
     private double Promised(TaskSummary summary) =>
-        0.5 * Math.Max(0, Posterior.MisfitAt(summary, _expansion) - Posterior.MisfitAt(summary, Posterior.Mode)) / Posterior.Dispersion;
+        0.5 * Math.Max(0, Posterior.MisfitAt(summary, _expansion) - Posterior.MisfitAt(summary, Posterior.Mode))
+            / Posterior.Dispersion;
 
     private void SwapPosteriors() => (Posterior, _spare) = (_spare, Posterior);
 }

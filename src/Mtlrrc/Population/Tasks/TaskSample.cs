@@ -3,7 +3,10 @@ namespace Mtlrrc;
 /// <summary>Picks some of the tasks, the same ones on every run.</summary>
 internal static class TaskSample
 {
-    /// <summary>One task at random from each of <paramref name="wanted"/> equal stretches, so that no pattern in their order is missed.</summary>
+    /// <summary>
+    /// One task at random from each of <paramref name="wanted"/> equal stretches, so that no pattern in their order is
+    /// missed.
+    /// </summary>
     public static int[] Spread(int count, int wanted)
     {
         wanted = Math.Min(wanted, count);
@@ -20,5 +23,6 @@ internal static class TaskSample
     }
 
     /// <summary>Up to this many of these tasks, spread in the same way.</summary>
-    public static int[] Of(int[] tasks, int wanted) => Array.ConvertAll(Spread(tasks.Length, wanted), index => tasks[index]);
+    public static int[] Of(int[] tasks, int wanted) =>
+        Array.ConvertAll(Spread(tasks.Length, wanted), index => tasks[index]);
 }

@@ -11,17 +11,22 @@ internal class TaskSummary(int stride)
     /// <summary>Newton's method is trusted to move a row's linear predictor this far.</summary>
     public const double LongestMove = 2;
 
-    /// <summary>[R q], with q in the column after the last coefficient's. It has at most as many rows as there are coefficients.</summary>
+    /// <summary>
+    /// [R q], with q in the column after the last coefficient's. It has at most as many rows as there are coefficients.
+    /// </summary>
     public Matrix Root { get; set; }
 
-    /// <summary>Whether row i of the root is known to start with i zeros, which saves most of the work of a factor.</summary>
+    /// <summary>
+    /// Whether row i of the root is known to start with i zeros, which saves most of the work of a factor.
+    /// </summary>
     public bool IsTriangular { get; set; }
 
     /// <summary>The deviance that no coefficients can remove.</summary>
     public double Leftover { get; set; }
 
     /// <summary>
-    /// log det of the rows' covariance over φ, where they were whitened before they were summarised; else 0. The evidence loses half of it.
+    /// log det of the rows' covariance over φ, where they were whitened before they were summarised; else 0. The
+    /// evidence loses half of it.
     /// </summary>
     public double LogDeterminant { get; set; }
 
@@ -53,15 +58,15 @@ internal class TaskSummary(int stride)
     public TaskSummary Freeze()
     {
         var copy = new TaskSummary(Context.Length);
-        Matrix room = default;
-        copy.CopyFrom(this, ref room);
+        Matrix buffer = default;
+        copy.CopyFrom(this, ref buffer);
         return copy;
     }
 
-    /// <summary>Becomes a copy of another summary, with its root in the given room.</summary>
-    public void CopyFrom(TaskSummary other, ref Matrix room)
+    /// <summary>Becomes a copy of another summary, with its root in the given buffer.</summary>
+    public void CopyFrom(TaskSummary other, ref Matrix buffer)
     {
-        Root = Dense.CopyInto(ref room, other.Root);
+        Root = Dense.CopyInto(ref buffer, other.Root);
         IsTriangular = other.IsTriangular;
         Leftover = other.Leftover;
         LogDeterminant = other.LogDeterminant;

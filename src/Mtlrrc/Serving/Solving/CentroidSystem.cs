@@ -3,8 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// Newton's equations for the centroids of a refit, (Σ WᵀW + Λ) Δu = Σ r − Λu. Conjugate gradients solve them with the trained fit's
-/// inverse as a guide, which takes a few reads of each W and no memory.
+/// Newton's equations for the centroids of a refit, (Σ WᵀW + Λ) Δu = Σ r − Λu. Conjugate gradients solve them with the
+/// trained fit's inverse as a guide, which takes a few reads of each W and no memory.
 /// </summary>
 internal sealed class CentroidSystem : ILinearSystem
 {

@@ -26,7 +26,8 @@ internal sealed class EngineCore : SolverCore
         {
             // The estimate was just short, or another thread took the memory meanwhile.
             pool.Dispose();
-            throw new InsufficientMemoryException("The solver would need more memory than this process has left.", error);
+            throw new InsufficientMemoryException(
+                "The solver would need more memory than this process has left.", error);
         }
         catch
         {
@@ -56,7 +57,8 @@ internal sealed class EngineCore : SolverCore
 
     public override void Reset() => Engine.Reset();
 
-    public override ModelState Snapshot(SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames) =>
+    public override ModelState Snapshot(
+        SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames) =>
         ModelSnapshot.Take(Engine, result, taskIds, featureNames);
 
     public override void Release()

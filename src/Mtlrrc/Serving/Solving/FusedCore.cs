@@ -3,8 +3,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The refits of an automatic fit whose clusters are fused. With each task's coefficients minimised out, the objective is smooth in
-/// the centroids, and Newton's method solves it. A task's link weight ω divides its prior covariance.
+/// The refits of an automatic fit whose clusters are fused. With each task's coefficients minimised out, the objective
+/// is smooth in the centroids, and Newton's method solves it. A task's link weight ω divides its prior covariance.
 /// </summary>
 internal sealed class FusedCore : LearnedCore
 {
@@ -13,7 +13,7 @@ internal sealed class FusedCore : LearnedCore
 
     private readonly FusedProblem _problem;
     private readonly TaskSummary[] _summaries;
-    private readonly Matrix[] _rootRoom;
+    private readonly Matrix[] _rootBuffer;
     private readonly Matrix _modes;
     private readonly double[] _linkWeights;
     private readonly double[] _factoredScales;
@@ -28,7 +28,7 @@ internal sealed class FusedCore : LearnedCore
         Design design = Population.Design;
         _problem = problem;
         _summaries = new TaskSummary[tasks.Count];
-        _rootRoom = new Matrix[tasks.Count];
+        _rootBuffer = new Matrix[tasks.Count];
         _modes = Dense.Zeros(tasks.Count, design.Stride);
         _linkWeights = new double[tasks.Count];
         _factoredScales = new double[tasks.Count];
@@ -76,7 +76,12 @@ internal sealed class FusedCore : LearnedCore
             if (residual <= _problem.Tolerance || (stop is not null && !isFirst))
             {
                 Finish();
-                return new(residual <= _problem.Tolerance ? SolveStatus.Converged : stop!.Value, budget.Iterations, _problem.Unit * cost, 0, residual);
+                return new(
+                    residual <= _problem.Tolerance ? SolveStatus.Converged : stop!.Value,
+                    budget.Iterations,
+                    _problem.Unit * cost,
+                    0,
+                    residual);
             }
 
             _system.Step();
@@ -85,28 +90,36 @@ internal sealed class FusedCore : LearnedCore
     }
 
     private static Population WithOwnCentroids(Population population) =>
-        population with { Clusters = Array.ConvertAll(population.Clusters, cluster => cluster with { Centroid = [.. cluster.Centroid] }) };
+        population with
+        {
+            Clusters = Array.ConvertAll(population.Clusters, cluster =>
+            cluster with { Centroid = [.. cluster.Centroid] })
+        };
 
-    private void Load(int task, TaskRows rows, Population judgedBy)
+    private void Load(int task, TaskRows rows, Population classifiedBy)
     {
-        JudgeTask(task, rows, judgedBy);
-        Judge.Posterior.Mode.CopyTo(_modes[task]);
+        ClassifyTask(task, rows, classifiedBy);
+        Classifier.Posterior.Mode.CopyTo(_modes[task]);
         _linkWeights[task] = 1;
         _factoredScales[task] = double.NaN;
         RowSummary loaded = _summaries[task] as RowSummary ?? Scratch;
         loaded.Load(rows, SetAside, Population.Design);
         if (loaded == Scratch)
         {
-            _summaries[task].CopyFrom(loaded, ref _rootRoom[task]);
+            _summaries[task].CopyFrom(loaded, ref _rootBuffer[task]);
         }
     }
 
-    /// <summary>Fits every inlier about its centroid. Returns half of their penalised deviance, and the nats by which they have yet to settle.</summary>
+    /// <summary>
+    /// Fits every inlier about its centroid. Returns half of their penalised deviance, and the gain by which they have
+    /// yet to settle.
+    /// </summary>
     private (double Cost, double Unsettled) FitInliers()
     {
         double cost = 0;
         double unsettled = 0;
-        double loosening = _problem.Strengths.Lambda1 / Math.Max(Strengths.Lambda1, LeastWeight * _problem.Strengths.Lambda1);
+        double loosening =
+            _problem.Strengths.Lambda1 / Math.Max(Strengths.Lambda1, LeastWeight * _problem.Strengths.Lambda1);
         _system.Clear();
         for (int task = 0; task < _summaries.Length; task++)
         {
@@ -120,18 +133,20 @@ internal sealed class FusedCore : LearnedCore
             double scale = assignment.Scale * loosening / _linkWeights[task];
             if (_summaries[task].IsQuadratic && scale == _factoredScales[task])
             {
-                Judge.Recenter(Population, _summaries[task], assignment with { Scale = scale }, Whitened[task], _modes[task]);
+                Classifier.Recenter(
+                    Population, _summaries[task], assignment with { Scale = scale }, Whitened[task], _modes[task]);
             }
             else
             {
-                unsettled += TaskClassifier.Unsettled(Judge.Step(Population, _summaries[task], assignment with { Scale = scale }, _modes[task]));
+                unsettled += TaskClassifier.Unsettled(
+                    Classifier.Step(Population, _summaries[task], assignment with { Scale = scale }, _modes[task]));
                 _factoredScales[task] = scale;
                 KeepFit(task);
             }
 
-            Posterior posterior = Judge.Posterior;
-            _system.Add(assignment.Cluster, posterior.Pull, Fits[task].FittedCount);
-            cost += 0.5 * ((posterior.Misfit / assignment.Dispersion) + posterior.SquaredDistance);
+            Posterior posterior = Classifier.Posterior;
+            _system.Add(assignment.Cluster, posterior.Score, Fits[task].FittedCount);
+            cost += 0.5 * ((posterior.Deviance / assignment.Dispersion) + posterior.SquaredDistance);
             unsettled += Reweigh(task, _problem.Distance(posterior.SquaredDistance * scale / assignment.Scale));
         }
 
@@ -139,14 +154,17 @@ internal sealed class FusedCore : LearnedCore
     }
 
     /// <summary>
-    /// Sets a task's link weight from its distance. The evidence has already weighed it, so only a penalty or a λ2 that lets go
-    /// sooner than the fit's own applies. λ2 is the most that a task's edge to its cluster can hold.
+    /// Sets a task's link weight from its distance. The evidence has already weighed it, so only a penalty or a λ2 that
+    /// lets go sooner than the fit's own applies. λ2 is the most that a task's edge to its cluster can hold.
     /// </summary>
     private double Reweigh(int task, double distance)
     {
-        bool isStricter = _problem.Strengths.Penalty.Kind == PenaltyKind.None || Strengths.Penalty.Lambda3 < _problem.Strengths.Penalty.Lambda3;
+        bool isStricter = _problem.Strengths.Penalty.Kind == PenaltyKind.None
+            || Strengths.Penalty.Lambda3 < _problem.Strengths.Penalty.Lambda3;
         double linked = isStricter ? Link.Of(Strengths).Weight(distance) : 1;
-        double held = Strengths.Lambda2 < _problem.Strengths.Lambda2 && distance > 0 ? Strengths.Lambda2 / (Strengths.Lambda1 * distance) : 1;
+        double held = Strengths.Lambda2 < _problem.Strengths.Lambda2 && distance > 0
+            ? Strengths.Lambda2 / (Strengths.Lambda1 * distance)
+            : 1;
         double weight = Math.Max(LeastWeight, held < linked ? held : linked);
         double change = Math.Abs(weight - _linkWeights[task]) / Math.Max(weight, _linkWeights[task]);
         _unfusedShares[task] = held < linked ? 1 - weight : 0;
@@ -165,8 +183,8 @@ internal sealed class FusedCore : LearnedCore
             Assignment assignment = Assignments[task];
             if (assignment.IsOutlier)
             {
-                Judge.Refit(Population, _summaries[task], assignment, _modes[task]);
-                Judge.Posterior.Mode.CopyTo(_modes[task]);
+                Classifier.Refit(Population, _summaries[task], assignment, _modes[task]);
+                Classifier.Posterior.Mode.CopyTo(_modes[task]);
                 KeepFit(task);
                 _unfusedShares[task] = 0;
                 Solution.OutlierShares[task] = 1 - LearnedState.Retention(assignment);

@@ -4,7 +4,7 @@ namespace Mtlrrc;
 
 /// <summary>
 /// How a population shapes the paper's problem on a graph. The engine's columns are X L, each task is weighted by s²/φ,
-/// context and categories move into the offsets, and an outlier has no say.
+/// group means and categories move into the offsets, and an outlier has no say.
 /// </summary>
 /// <param name="Design">The population's design.</param>
 /// <param name="Scales">The diagonal of L, for every column but a free intercept's.</param>
@@ -21,19 +21,24 @@ internal sealed record GraphMetric(Design Design, double[] Scales, Matrix Mixing
     public int Width => Scales.Length;
 
     /// <summary>The engine takes the columns as they are given to it.</summary>
-    public FeatureMap Map { get; } = new(Scales.Length, Design.HasFreeIntercepts ? InterceptMode.Free : InterceptMode.None) { Baseline = Design.Map.Baseline };
+    public FeatureMap Map { get; } = new(
+        Scales.Length,
+        Design.HasFreeIntercepts ? InterceptMode.Free : InterceptMode.None)
+    { Baseline = Design.Map.Baseline };
 
     /// <summary>The numbers of scratch that <see cref="Adjust"/> needs.</summary>
-    public int RoomFor(int rows) => (rows * (Width + 2)) + Design.Stride;
+    public int BufferLength(int rows) => (rows * (Width + 2)) + Design.Stride;
 
-    /// <summary>The same rows as the engine sees them, written to <paramref name="room"/>.</summary>
-    public TaskRows Adjust(TaskRows rows, Assignment assignment, double shift, ReadOnlySpan<int> setAside, Span<double> room)
+    /// <summary>The same rows as the engine sees them, written to <paramref name="buffer"/>.</summary>
+    public TaskRows Adjust(
+        TaskRows rows, Assignment assignment, double shift, ReadOnlySpan<int> setAside, Span<double> buffer)
     {
-        Span<double> standard = room[..Design.Stride];
-        Span<double> weights = room.Slice(Design.Stride, rows.Count);
-        Span<double> offsets = room.Slice(Design.Stride + rows.Count, rows.Count);
-        Span<double> columns = room.Slice(Design.Stride + (2 * rows.Count), rows.Count * Width);
-        double factor = Design.WeightScale * (assignment.IsOutlier ? OutlierWeight : 1) * NoiseLevel / assignment.Dispersion;
+        Span<double> standard = buffer[..Design.Stride];
+        Span<double> weights = buffer.Slice(Design.Stride, rows.Count);
+        Span<double> offsets = buffer.Slice(Design.Stride + rows.Count, rows.Count);
+        Span<double> columns = buffer.Slice(Design.Stride + (2 * rows.Count), rows.Count * Width);
+        double factor =
+            Design.WeightScale * (assignment.IsOutlier ? OutlierWeight : 1) * NoiseLevel / assignment.Dispersion;
         for (int row = 0; row < rows.Count; row++)
         {
             Span<double> result = columns.Slice(row * Width, Width);
@@ -51,7 +56,7 @@ internal sealed record GraphMetric(Design Design, double[] Scales, Matrix Mixing
         return new(Width, columns, rows.Y, weights, offsets);
     }
 
-    /// <summary>Writes an engine's vector in standard units, with the task's context back in its intercept.</summary>
+    /// <summary>Writes an engine's vector in standard units, with the task's shift back in its intercept.</summary>
     public void ToStandard(ReadOnlySpan<double> solved, double freeIntercept, double shift, Span<double> result)
     {
         result.Clear();
@@ -71,9 +76,11 @@ internal sealed record GraphMetric(Design Design, double[] Scales, Matrix Mixing
     public double[] ToEngine(ReadOnlySpan<double> standard, double shift)
     {
         double[] scaled = new double[Dense.StrideFor(Width)];
-        for (int column = 0; column < Math.Min(Width, Design.LearnsIntercepts ? Design.Width : Design.SlopeCount); column++)
+        for (int column = 0; column < Math.Min(Width, Design.LearnsIntercepts ? Design.Width : Design.SlopeCount);
+            column++)
         {
-            scaled[column] = Design.ResponseScale * (standard[column] - (column == Design.SlopeCount ? shift : 0)) / Scales[column];
+            scaled[column] =
+                Design.ResponseScale * (standard[column] - (column == Design.SlopeCount ? shift : 0)) / Scales[column];
         }
 
         return Mixing.Rows > 0 ? Dense.Times(_unmixing, scaled) : scaled;

@@ -3,14 +3,14 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>
-/// The refits of an automatic fit. A task with new rows is judged afresh, exactly as in training. The spreads, the noise's prior,
-/// the context and the categories' effects stay as they were learned.
+/// The refits of an automatic fit. A task with new rows is classified afresh, exactly as in training. The variances,
+/// the noise's prior, the group means and the categories' effects stay as they were learned.
 /// </summary>
 internal abstract class LearnedCore : SolverCore
 {
     private readonly RowScreen _screen;
     private readonly bool _keepsIntervals;
-    private readonly Matrix[] _whitenedRoom;
+    private readonly Matrix[] _whitenedBuffer;
     private ResponseLimit _limit;
 
     /// <param name="tasks">The rows.</param>
@@ -26,7 +26,7 @@ internal abstract class LearnedCore : SolverCore
         _screen = new(design, Math.Min(design.Width, mostRows));
         _keepsIntervals = keepsIntervals;
         _limit = design.Limit;
-        _whitenedRoom = new Matrix[tasks.Count];
+        _whitenedBuffer = new Matrix[tasks.Count];
         Population = population;
         Solution = LearnedSolution.Empty(tasks.Count, design.Stride);
         View = new(tasks.Count, design.Map);
@@ -57,21 +57,23 @@ internal abstract class LearnedCore : SolverCore
     /// <summary>Each task's W at its last fit.</summary>
     protected Matrix[] Whitened { get; }
 
-    /// <summary>The rows of the task that was judged last.</summary>
+    /// <summary>The rows of the task that was classified last.</summary>
     protected RowSummary Scratch { get; }
 
-    protected TaskClassifier Judge => _screen.Judge;
+    protected TaskClassifier Classifier => _screen.Judge;
 
-    /// <summary>The rows that were set aside from the task that was judged last.</summary>
+    /// <summary>The rows that were set aside from the task that was classified last.</summary>
     protected ReadOnlySpan<int> SetAside => _screen.SetAside;
 
     protected Regularization Strengths { get; set; }
 
     protected abstract double Ridge { get; }
 
-    public override ModelState Snapshot(SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames)
+    public override ModelState Snapshot(
+        SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames)
     {
-        Cluster[] clusters = Array.ConvertAll(Population.Clusters, cluster => cluster with { Centroid = [.. cluster.Centroid] });
+        Cluster[] clusters =
+            Array.ConvertAll(Population.Clusters, cluster => cluster with { Centroid = [.. cluster.Centroid] });
         var learned = new LearnedState(
             Population with { Clusters = clusters, Design = Population.Design with { Limit = _limit } },
             [.. Assignments],
@@ -80,8 +82,8 @@ internal abstract class LearnedCore : SolverCore
         return Solution.ToState(learned, taskIds, featureNames, Strengths, Ridge, result);
     }
 
-    /// <summary>Judges a task's rows against a population, and keeps its assignment and posterior.</summary>
-    protected void JudgeTask(int task, TaskRows rows, Population population, int onlyCluster = -1)
+    /// <summary>Classifies a task's rows against a population, and keeps its assignment and posterior.</summary>
+    protected void ClassifyTask(int task, TaskRows rows, Population population, int onlyCluster = -1)
     {
         _screen.Reserve(Math.Min(population.Design.Width, rows.Count));
         Assignments[task] = _screen.Screen(population, rows, Scratch, onlyCluster);
@@ -90,10 +92,10 @@ internal abstract class LearnedCore : SolverCore
         KeepFit(task);
     }
 
-    /// <summary>Keeps the judge's last fit as this task's.</summary>
+    /// <summary>Keeps the classifier's last fit as this task's.</summary>
     protected void KeepFit(int task)
     {
-        Fits[task] = Judge.LastFit;
-        Whitened[task] = Dense.CopyInto(ref _whitenedRoom[task], Judge.Posterior.Whitened);
+        Fits[task] = Classifier.LastFit;
+        Whitened[task] = Dense.CopyInto(ref _whitenedBuffer[task], Classifier.Posterior.Whitened);
     }
 }

@@ -5,7 +5,8 @@ namespace Mtlrrc;
 /// <summary>Copies what a model needs out of an engine on <see cref="RegressionTerms"/>.</summary>
 internal static class ModelSnapshot
 {
-    public static ModelState Take(Engine engine, SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames)
+    public static ModelState Take(
+        Engine engine, SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames)
     {
         var terms = (RegressionTerms)engine.Terms;
         Solution solution = engine.Solution;
@@ -23,7 +24,8 @@ internal static class ModelSnapshot
             Coefficients = Unpadded(solution.Coefficients, terms.Width),
             Centroids = Unpadded(solution.Centroids, terms.Width),
             FreeIntercepts = [.. solution.Intercepts],
-            OutlierShares = [.. solution.Distances.Select((distance, task) => 1 - engine.State.LinkOf(task).Weight(distance))],
+            OutlierShares =
+                [.. solution.Distances.Select((distance, task) => 1 - engine.State.LinkOf(task).Weight(distance))],
             TaskSizes = [.. Enumerable.Range(0, terms.Count).Select(task => terms[task].Size)],
             Clusters = [.. solution.Clusters],
             Outliers = [.. solution.Outliers],

@@ -1,8 +1,8 @@
 namespace Mtlrrc;
 
 /// <summary>
-/// Solves exactly the problem it is given, again and again. The constructor does the allocating; solving allocates nothing.
-/// It serves one call at a time and throws on overlapping ones.
+/// Solves exactly the problem it is given, again and again. The constructor does the allocating; solving allocates
+/// nothing. It serves one call at a time and throws on overlapping ones.
 /// </summary>
 public sealed class MultiTaskSolver : IDisposable
 {
@@ -19,20 +19,26 @@ public sealed class MultiTaskSolver : IDisposable
     /// <param name="tasks">The data. The solver keeps no reference to its rows.</param>
     /// <param name="graph">Which tasks may fuse.</param>
     /// <param name="options">The family and other settings; null for the defaults.</param>
-    /// <exception cref="ArgumentException">The graph is for another number of tasks, or a response does not suit the family.</exception>
+    /// <exception cref="ArgumentException">The graph is for another number of tasks, or a response does not suit the
+    /// family.</exception>
     /// <exception cref="InsufficientMemoryException">The problem cannot fit in memory.</exception>
     public MultiTaskSolver(TaskSet tasks, TaskGraph graph, SolverOptions? options = null)
         : this(tasks, graph, options ?? new(), null)
     {
     }
 
-    /// <summary>A solver that sees the features through a map. Callers still give and get everything in their own units.</summary>
+    /// <summary>
+    /// A solver that sees the features through a map. Callers still give and get everything in their own units.
+    /// </summary>
     internal MultiTaskSolver(TaskSet tasks, TaskGraph graph, SolverOptions options, FeatureMap? map)
         : this(tasks, options, CoreFor(tasks, graph, options, map), CodedFeatures.None)
     {
     }
 
-    /// <summary>A solver of any kind, for rows that have been checked. Only the family and the iteration limit of the options are read.</summary>
+    /// <summary>
+    /// A solver of any kind, for rows that have been checked. Only the family and the iteration limit of the options
+    /// are read.
+    /// </summary>
     internal MultiTaskSolver(TaskSet tasks, SolverOptions options, SolverCore core, CodedFeatures codes)
     {
         _taskIds = tasks.TaskIds;
@@ -53,19 +59,24 @@ public sealed class MultiTaskSolver : IDisposable
     /// <param name="regularization">The strengths.</param>
     /// <returns>How it ended. Not converging is a status, not an exception.</returns>
     /// <exception cref="InvalidOperationException">Another call on this solver is under way.</exception>
-    public SolveResult Solve(Regularization regularization) => Solve(regularization, Timeout.InfiniteTimeSpan, CancellationToken.None);
+    public SolveResult Solve(Regularization regularization) =>
+        Solve(regularization, Timeout.InfiniteTimeSpan, CancellationToken.None);
 
     /// <inheritdoc cref="Solve(Regularization)"/>
     /// <param name="regularization">The strengths.</param>
-    /// <param name="cancellationToken">Stops the solve with <see cref="SolveStatus.Cancelled"/> and a usable iterate.</param>
+    /// <param name="cancellationToken">Stops the solve with <see cref="SolveStatus.Cancelled"/> and a usable
+    /// iterate.</param>
     public SolveResult Solve(Regularization regularization, CancellationToken cancellationToken) =>
         Solve(regularization, Timeout.InfiniteTimeSpan, cancellationToken);
 
     /// <inheritdoc cref="Solve(Regularization)"/>
     /// <param name="regularization">The strengths.</param>
-    /// <param name="timeLimit">Stops the solve with <see cref="SolveStatus.TimeLimit"/> and a usable iterate. One iteration is always taken.</param>
-    /// <param name="cancellationToken">Stops the solve with <see cref="SolveStatus.Cancelled"/> and a usable iterate.</param>
-    public SolveResult Solve(Regularization regularization, TimeSpan timeLimit, CancellationToken cancellationToken = default)
+    /// <param name="timeLimit">Stops the solve with <see cref="SolveStatus.TimeLimit"/> and a usable iterate. One
+    /// iteration is always taken.</param>
+    /// <param name="cancellationToken">Stops the solve with <see cref="SolveStatus.Cancelled"/> and a usable
+    /// iterate.</param>
+    public SolveResult Solve(
+        Regularization regularization, TimeSpan timeLimit, CancellationToken cancellationToken = default)
     {
         if (timeLimit < TimeSpan.Zero && timeLimit != Timeout.InfiniteTimeSpan)
         {
@@ -75,19 +86,30 @@ public sealed class MultiTaskSolver : IDisposable
         using Turn turn = Enter();
         long started = SolverMetrics.Start();
         _last = default;
-        _last = Core.Solve(regularization, new Budget(_options.MaxIterations, timeLimit < TimeSpan.Zero ? null : timeLimit, cancellationToken));
+        _last = Core.Solve(
+            regularization,
+            new Budget(_options.MaxIterations, timeLimit < TimeSpan.Zero ? null : timeLimit, cancellationToken));
         SolverMetrics.Record(_last, started);
         return _last;
     }
 
-    /// <summary>Gives a task new rows. Only that task is factored again, and nothing is allocated unless it has grown. If the rows are refused, nothing changes.</summary>
+    /// <summary>
+    /// Gives a task new rows. Only that task is factored again, and nothing is allocated unless it has grown. If the
+    /// rows are refused, nothing changes.
+    /// </summary>
     /// <param name="task">The task's index.</param>
     /// <param name="x">The features, row after row.</param>
     /// <param name="y">One response for each row.</param>
     /// <param name="weights">A non-negative weight for each row; empty for equal weights.</param>
     /// <param name="offsets">A term added to each row's linear predictor; empty for none.</param>
-    /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite or does not suit the family.</exception>
-    public void ReplaceTask(int task, ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> weights = default, ReadOnlySpan<double> offsets = default)
+    /// <exception cref="ArgumentException">The lengths disagree, or a value is not finite or does not suit the
+    /// family.</exception>
+    public void ReplaceTask(
+        int task,
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> y,
+        ReadOnlySpan<double> weights = default,
+        ReadOnlySpan<double> offsets = default)
     {
         using Turn turn = Enter();
         string id = _taskIds[Errors.Index(task, _taskIds.Count)];
@@ -120,7 +142,9 @@ public sealed class MultiTaskSolver : IDisposable
     /// <summary>A task's cluster, numbered from 0 in order of first member.</summary>
     public int GetCluster(int task) => Core.Clusters[Solved(task)];
 
-    /// <summary>Whether a task lies more than λ3/λ1 from its centroid, or after an automatic fit, whether the evidence flags it.</summary>
+    /// <summary>
+    /// Whether a task lies more than λ3/λ1 from its centroid, or after an automatic fit, whether the evidence flags it.
+    /// </summary>
     public bool IsOutlier(int task) => Core.Outliers[Solved(task)];
 
     /// <summary>Copies the last solution into an immutable model.</summary>
@@ -130,11 +154,15 @@ public sealed class MultiTaskSolver : IDisposable
         Solved();
         using Turn turn = Enter();
         return _last.Status == SolveStatus.NumericalFailure
-            ? throw new InvalidOperationException("The last solve failed numerically, so there is no model. Scale the features or the response.")
+            ? throw new InvalidOperationException(
+                "The last solve failed numerically, so there is no model. Scale the features or the response.")
             : new(Core.Snapshot(_last, _taskIds, _featureNames));
     }
 
-    /// <summary>Stops the solver's threads and frees its working memory for the next solver. A solve that is under way on another thread finishes first.</summary>
+    /// <summary>
+    /// Stops the solver's threads and frees its working memory for the next solver. A solve that is under way on
+    /// another thread finishes first.
+    /// </summary>
     public void Dispose()
     {
         if (Interlocked.Or(ref _state, Disposed) == Idle)
@@ -149,7 +177,8 @@ public sealed class MultiTaskSolver : IDisposable
         ArgumentNullException.ThrowIfNull(graph);
         if (graph.TaskCount != tasks.Count)
         {
-            throw Errors.Argument($"The graph is for {graph.TaskCount} tasks, but there are {tasks.Count}.", nameof(graph));
+            throw Errors.Argument(
+                $"The graph is for {graph.TaskCount} tasks, but there are {tasks.Count}.", nameof(graph));
         }
 
         tasks.CheckResponses(options.Likelihood, nameof(tasks));
@@ -173,7 +202,9 @@ public sealed class MultiTaskSolver : IDisposable
     private SolverCore Solved()
     {
         ThrowUnlessIdle(Volatile.Read(ref _state));
-        return _last.Status != SolveStatus.NotSolved ? Core : throw new InvalidOperationException("There is no solution yet: call Solve first.");
+        return _last.Status != SolveStatus.NotSolved
+            ? Core
+            : throw new InvalidOperationException("There is no solution yet: call Solve first.");
     }
 
     private int Solved(int task) => Errors.Index(task, Solved().Clusters.Length);
@@ -183,11 +214,14 @@ public sealed class MultiTaskSolver : IDisposable
         ObjectDisposedException.ThrowIf((state & Disposed) != 0, this);
         if (state == Busy)
         {
-            throw new InvalidOperationException("The solver is in use by another call. Give each thread its own solver, or share a model.");
+            throw new InvalidOperationException(
+                "The solver is in use by another call. Give each thread its own solver, or share a model.");
         }
     }
 
-    /// <summary>One call's hold on the solver. If the solver was disposed meanwhile, ending the call completes that.</summary>
+    /// <summary>
+    /// One call's hold on the solver. If the solver was disposed meanwhile, ending the call completes that.
+    /// </summary>
     private readonly ref struct Turn(MultiTaskSolver solver)
     {
         public void Dispose()

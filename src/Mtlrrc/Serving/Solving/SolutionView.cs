@@ -36,7 +36,8 @@ internal sealed class SolutionView
     {
         for (int task = 0; task < _intercepts.Length; task++)
         {
-            _intercepts[task] = _map.Baseline + solution.Intercepts[task] + _map.ToOriginal(solution.Coefficients[task], _coefficients[task]);
+            _intercepts[task] = _map.Baseline + solution.Intercepts[task]
+                + _map.ToOriginal(solution.Coefficients[task], _coefficients[task]);
             _map.ToOriginal(solution.Centroids[task], _centroids[task]);
             _map.ToOriginal(solution.OutlierVectors[task], _outlierVectors[task]);
         }

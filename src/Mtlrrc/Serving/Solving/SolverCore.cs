@@ -1,6 +1,9 @@
 namespace Mtlrrc;
 
-/// <summary>What a <see cref="MultiTaskSolver"/> solves, behind its checks of arguments and of overlapping calls. Only the constructor and a snapshot allocate.</summary>
+/// <summary>
+/// What a <see cref="MultiTaskSolver"/> solves, behind its checks of arguments and of overlapping calls. Only the
+/// constructor and a snapshot allocate.
+/// </summary>
 internal abstract class SolverCore
 {
     public abstract int ClusterCount { get; }
@@ -23,7 +26,8 @@ internal abstract class SolverCore
     /// <summary>Makes the next solve cold.</summary>
     public abstract void Reset();
 
-    public abstract ModelState Snapshot(SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames);
+    public abstract ModelState Snapshot(
+        SolveResult result, IReadOnlyList<string> taskIds, IReadOnlyList<string> featureNames);
 
     /// <summary>Stops any threads, and gives back any borrowed memory.</summary>
     public virtual void Release()

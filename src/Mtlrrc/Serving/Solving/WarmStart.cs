@@ -12,7 +12,8 @@ internal sealed class WarmStart
     public WarmStart(Engine engine)
     {
         _centroids = Dense.Copy(engine.Solution.Centroids);
-        _linkWeights = [.. engine.Solution.Distances.Select((distance, task) => engine.State.LinkOf(task).Weight(distance))];
+        _linkWeights =
+            [.. engine.Solution.Distances.Select((distance, task) => engine.State.LinkOf(task).Weight(distance))];
         _duals = Dense.Zeros(engine.Graph.EdgeCount, engine.Terms.Stride);
         for (int edge = 0; edge < _duals.Rows; edge++)
         {

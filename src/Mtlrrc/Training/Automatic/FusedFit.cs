@@ -8,7 +8,8 @@ internal sealed class FusedFit
     // λ2 over the strongest pull on an edge. Anything from 1 up fuses each cluster.
     private const double Headroom = 4;
 
-    // Shared slopes have no spread to measure the metric by, so it is then this share of the noise: a λ1 that leaves them no room.
+    // Shared slopes have no variance to measure the metric by, so it is then this share of the noise: a λ1 that leaves
+    // them no room.
     private const double LeastTypicalVariance = 1e-6;
 
     private readonly FitContext _context;
@@ -32,21 +33,34 @@ internal sealed class FusedFit
 
         double meanSize = design.WeightScale * _sizes.Average();
         double lambda1 = population.Noise.Level / (meanSize * _typicalVariance);
-        double ridge = context.Options.Ridge ?? (population.Prior.IsLearned ? population.Noise.Level / (population.Prior.Typical * meanSize * _sizes.Length) : 0);
+        double learnedRidge = population.Noise.Level / (population.Prior.Typical * meanSize * _sizes.Length);
+        double ridge = context.Options.Ridge ?? (population.Prior.IsLearned ? learnedRidge : 0);
         double unit = population.Noise.Level * design.ResponseScale * design.ResponseScale / meanSize;
-        var problem = new FusedProblem(population, fitted.JudgedBy, unit, new(lambda1, 0, default), ridge, context.Options.Tolerance, keepsIntervals);
+        var problem = new FusedProblem(
+            population,
+            fitted.JudgedBy,
+            unit,
+            new(lambda1, 0, default),
+            ridge,
+            context.Options.Tolerance,
+            keepsIntervals);
 
         // The threshold is put at the farthest inlier, so that the penalty leaves every inlier its whole pull.
-        double farthest = estimate.Fits.Where((_, task) => !estimate.Assignments[task].IsOutlier).Select(fit => fit.SquaredDistance).Append(1).Max();
+        double farthest = estimate.Fits.Where((_, task) => !estimate.Assignments[task].IsOutlier)
+            .Select(fit => fit.SquaredDistance).Append(1).Max();
         double strongest = Math.Min(lambda1 * problem.Distance(farthest), Limits.LargestValue / Headroom);
-        _problem = problem with { Strengths = new(lambda1, Headroom * strongest, context.Penalty(strongest, context.Gamma)) };
+        _problem = problem with
+        {
+            Strengths = new(lambda1, Headroom * strongest, context.Penalty(strongest, context.Gamma)),
+        };
         Trial = new(new()
         {
             Structure = estimate.ClusterCount == 1 ? TaskStructure.OneCentroid : TaskStructure.Groups,
             Lambda1 = lambda1,
             Gamma = context.Gamma,
             Ridge = ridge,
-            OutlierRetention = estimate.Assignments.Where(assignment => assignment.IsOutlier).Select(LearnedState.Retention).DefaultIfEmpty().Min(),
+            OutlierRetention = estimate.Assignments.Where(assignment => assignment.IsOutlier)
+                .Select(LearnedState.Retention).DefaultIfEmpty().Min(),
         });
     }
 
@@ -57,14 +71,27 @@ internal sealed class FusedFit
         Estimate estimate = _fitted.Estimate;
         Design design = estimate.Population.Design;
         TaskSet tasks = _context.Tasks;
-        double cost = estimate.Assignments.Select((assignment, task) =>
-            assignment.IsOutlier ? 0 : 0.5 * ((estimate.Fits[task].Misfit / assignment.Dispersion) + estimate.Fits[task].SquaredDistance)).Sum();
+        double cost = 0;
+        foreach ((Assignment assignment, TaskFit fit) in estimate.Assignments.Zip(estimate.Fits))
+        {
+            cost += assignment.IsOutlier ? 0 : 0.5 * ((fit.Deviance / assignment.Dispersion) + fit.SquaredDistance);
+        }
+
         double residual = _fitted.Residuals[^1];
         SolveStatus status = residual <= _problem.Tolerance ? SolveStatus.Converged : SolveStatus.IterationLimit;
         var solved = new SolveResult(status, _fitted.Residuals.Length, _problem.Unit * cost, 0, residual);
-        var learned = new LearnedState(estimate.Population, estimate.Assignments, Array.ConvertAll(estimate.Fits, fit => fit.Freedom), _fitted.Whitened);
-        var model = new MultiTaskModel(Describe().ToState(learned, tasks.TaskIds, tasks.FeatureNames, _problem.Strengths, _problem.Ridge, solved));
-        return new(model, Stars(estimate.Assignments), _context.BackendOf(usedEngine: false), SolverMaker(_problem, _context.FinalOptions(_problem.Ridge)))
+        var learned = new LearnedState(
+            estimate.Population,
+            estimate.Assignments,
+            Array.ConvertAll(estimate.Fits, fit => fit.Freedom),
+            _fitted.Whitened);
+        var model = new MultiTaskModel(
+            Describe().ToState(learned, tasks.TaskIds, tasks.FeatureNames, _problem.Strengths, _problem.Ridge, solved));
+        return new(
+            model,
+            Stars(estimate.Assignments),
+            _context.BackendOf(usedEngine: false),
+            SolverMaker(_problem, _context.FinalOptions(_problem.Ridge)))
         {
             Structure = Trial.Setting.Structure,
             Candidates = Array.AsReadOnly(choice.Candidates),
@@ -72,7 +99,8 @@ internal sealed class FusedFit
             InterceptScale = design.LearnsIntercepts ? ScaleOf(design.SlopeCount) : 1,
             HeldOut = choice.Baselines?.Beside(Trial),
             HeldOutPredictions = Trial.SamplePredictions(),
-            OutlierScores = [.. estimate.Assignments.Select((assignment, task) => _context.FindsOutliers ? assignment.Score : _problem.Distance(estimate.Fits[task].SquaredDistance))],
+            OutlierScores = [.. estimate.Assignments.Select((assignment, task) =>
+                _context.FindsOutliers ? assignment.Score : _problem.Distance(estimate.Fits[task].SquaredDistance))],
             OutlierThreshold = _context.FindsOutliers ? Policy.OutlierThreshold : double.PositiveInfinity,
             Convergence = FinalSolve.Numbered(_fitted.Residuals.Select(dual => (0.0, dual))),
             Warnings = [.. FinalSolve.Warnings(_context, solved, choice), .. warnings],

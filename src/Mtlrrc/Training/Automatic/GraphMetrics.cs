@@ -2,10 +2,14 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Chooses the metric in which tasks are compared on a graph: that of their covariance, within and between clusters together.</summary>
+/// <summary>
+/// Chooses the metric in which tasks are compared on a graph: that of their covariance, within and between clusters
+/// together.
+/// </summary>
 internal static class GraphMetrics
 {
-    // No direction is scaled below this share of the typical one, or the engine could not move a coefficient that tasks share.
+    // No direction is scaled below this share of the typical one, or the engine could not move a coefficient that tasks
+    // share.
     private const double LeastScale = 0.03;
 
     /// <summary>A given strength refers to plain columns, so only the intercept is then scaled.</summary>
@@ -21,13 +25,18 @@ internal static class GraphMetrics
         }
 
         double slopes = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty().Average();
-        double typical = Math.Max(slopes, LeastScale * LeastScale * (design.LearnsIntercepts ? variances[design.SlopeCount] : population.Noise.Level));
+        double typical = Math.Max(
+            slopes,
+            LeastScale * LeastScale
+                * (design.LearnsIntercepts ? variances[design.SlopeCount] : population.Noise.Level));
         double[] scales = [.. Enumerable.Range(0, width).Select(column =>
-            column >= design.Map.InverseScales.Length || !context.HasStrength ? Math.Sqrt((LeastScale * LeastScale) + (variances[column] / typical))
+            column >= design.Map.InverseScales.Length
+                || !context.HasStrength ? Math.Sqrt((LeastScale * LeastScale) + (variances[column] / typical))
             : context.Options.Standardize ? 1
             : 1 / design.Map.InverseScales[column])];
         bool mixes = !context.HasStrength && ClusterSums.IsDense(design);
-        return new(design, scales, mixes ? Mixing(population, between, scales, typical) : default, population.Noise.Level);
+        return new(
+            design, scales, mixes ? Mixing(population, between, scales, typical) : default, population.Noise.Level);
     }
 
     /// <summary>Rows whose products are the covariance of the centroids.</summary>

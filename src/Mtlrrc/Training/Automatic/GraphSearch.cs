@@ -2,13 +2,17 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>The candidates of automatic fitting that lie on the user's graph or on one of nearest neighbours, where λ2 decides what fuses.</summary>
+/// <summary>
+/// The candidates of automatic fitting that lie on the user's graph or on one of nearest neighbours, where λ2 decides
+/// what fuses.
+/// </summary>
 internal sealed class GraphSearch
 {
     // An outlier hangs on one edge, so that it bridges no two clusters.
     private const double HangingWeight = 1;
 
-    // λ1 over the population's own, since a graph explains some of the spread; and λ2 over what just holds a typical task.
+    // λ1 over the population's own, since a graph explains some of the variance; and λ2 over what just holds a typical
+    // task.
     private static readonly double[] StrengthFactors = [4, 32];
     private static readonly double[] FusionFactors = [27, 9, 3, 1, 1 / 3.0];
 
@@ -25,42 +29,57 @@ internal sealed class GraphSearch
         _fitted = fitted;
         _metric = GraphMetrics.Of(context, population);
 
-        // The centroids' prior becomes a ridge on w, at its weakest column so that it shrinks none by more than the population does.
-        double rows = design.WeightScale * Enumerable.Range(0, context.Tasks.Count).Sum(task => context.Tasks.Rows(task).Active().Weight);
-        double weakest = _metric.Scales.Select((scale, column) => scale * scale / population.Prior.Variances[column]).Min() * LeastMixing();
+        // The centroids' prior becomes a ridge on w, at its weakest column so that it shrinks none by more than the
+        // population does.
+        double rows = design.WeightScale * Enumerable.Range(0, context.Tasks.Count)
+            .Sum(task => context.Tasks.Rows(task).Active().Weight);
+        double weakest = _metric.Scales.Select((scale, column) => scale * scale / population.Prior.Variances[column])
+            .Min() * LeastMixing();
         _ridge = context.Options.Ridge ?? (population.Noise.Level * weakest / rows);
-        double engine = EngineFootprint.Of(context.Tasks.Count, context.MostEdges, _metric.Map.Stride, SolverAlgorithm.Fast);
+        double engine =
+            EngineFootprint.Of(context.Tasks.Count, context.MostEdges, _metric.Map.Stride, SolverAlgorithm.Fast);
         Limits.CheckMemory(engine + (3.0 * context.Tasks.RowCount * (_metric.Map.Stride + 8)), "The fit on a graph");
         Trials = [.. Settings(rows / context.Tasks.Count).Select(setting => new Trial(setting))];
     }
 
     public Trial[] Trials { get; }
 
-    /// <summary>Tasks that vary smoothly are cut into clusters that touch. Clusters that are far apart, or one alone, leave a graph nothing to add.</summary>
+    /// <summary>
+    /// Tasks that vary smoothly are cut into clusters that touch. Clusters that are far apart, or one alone, leave a
+    /// graph nothing to add.
+    /// </summary>
     public static bool IsWorthTrying(Estimate estimate)
     {
-        // The middles of two even stretches that touch are √12 of their deviations apart. Where the stretches run in many
-        // directions, the spread that they share is that much thinner in each.
-        double directions = estimate.Fits.Where((_, task) => !estimate.Assignments[task].IsOutlier).Select(fit => fit.FittedCount).DefaultIfEmpty().Average();
+        // The middles of two even stretches that touch are √12 of their deviations apart. Where the stretches run in
+        // many directions, the variance that they share is that much thinner in each.
+        double directions = estimate.Fits.Where((_, task) => !estimate.Assignments[task].IsOutlier)
+            .Select(fit => fit.FittedCount).DefaultIfEmpty().Average();
         return estimate.ClusterCount > 2 && Moves.NearestClusters(estimate, Math.Sqrt(12 * directions)) is not null;
     }
 
     /// <summary>
-    /// For each task, the one cluster that it may join, or −1. A task is held to its neighbours' cluster when none of them is in its own,
-    /// and the graph follows the clusters too closely for that to be chance.
+    /// For each task, the one cluster that it may join, or −1. A task is held to its neighbours' cluster when none of
+    /// them is in its own, and the graph follows the clusters too closely for that to be chance.
     /// </summary>
     public static int[] AllowedClusters(TaskGraph graph, Assignment[] assignments)
     {
-        double crossing = graph.From.Zip(graph.To).Count(edge => assignments[edge.First].Cluster != assignments[edge.Second].Cluster) / Math.Max(1.0, graph.EdgeCount);
+        double crossing = graph.From.Zip(graph.To)
+            .Count(edge => assignments[edge.First].Cluster != assignments[edge.Second].Cluster)
+            / Math.Max(1.0, graph.EdgeCount);
         return [.. assignments.Select((assignment, task) =>
         {
-            int[] clusters = Array.ConvertAll(graph.Neighbors[graph.Starts[task]..graph.Starts[task + 1]], neighbor => assignments[neighbor].Cluster);
-            bool isStray = clusters.Length > 0 && !clusters.Contains(assignment.Cluster) && Math.Pow(crossing, clusters.Length) * Policy.OutlierOdds < 1;
+            int[] clusters = Array.ConvertAll(graph.Neighbors[graph.Starts[task]..graph.Starts[task + 1]], neighbor =>
+                assignments[neighbor].Cluster);
+            bool isStray = clusters.Length > 0 && !clusters.Contains(assignment.Cluster)
+                && Math.Pow(crossing, clusters.Length) * Policy.OutlierOdds < 1;
             return isStray ? clusters.CountBy(cluster => cluster).MaxBy(entry => entry.Value).Key : -1;
         })];
     }
 
-    /// <summary>Scores the living candidates on one fold, and drops those that cannot catch the leader or the <paramref name="rival"/>.</summary>
+    /// <summary>
+    /// Scores the living candidates on one fold, and drops those that cannot catch the leader or the
+    /// <paramref name="rival"/>.
+    /// </summary>
     public void Score(FoldFit fold, Trial? rival)
     {
         if (!Trials.Any(trial => trial.IsAlive))
@@ -74,7 +93,12 @@ internal sealed class GraphSearch
         for (int task = 0; task < fold.Source.Count; task++)
         {
             TaskRows rows = fold.Source.Rows(task);
-            rows = metric.Adjust(rows, estimate.Assignments[task], estimate.Fits[task].Shift, fold.Source.SetAside[task], new double[metric.RoomFor(rows.Count)]);
+            rows = metric.Adjust(
+                rows,
+                estimate.Assignments[task],
+                estimate.Fits[task].Shift,
+                fold.Source.SetAside[task],
+                new double[metric.BufferLength(rows.Count)]);
             builder.Add(_context.Tasks.TaskIds[task], rows.X, rows.Y, rows.Weights, rows.Offsets);
         }
 
@@ -83,7 +107,8 @@ internal sealed class GraphSearch
         Matrix coefficients = Dense.Copy(estimate.Modes);
         foreach (Trial trial in Trials.Where(trial => trial.IsAlive))
         {
-            if (solver.Solve(new(trial.Setting.Lambda1, trial.Setting.Lambda2 ?? 0, PenaltyOf(trial.Setting))) is not { } solution)
+            if (solver.Solve(
+                new(trial.Setting.Lambda1, trial.Setting.Lambda2 ?? 0, PenaltyOf(trial.Setting))) is not { } solution)
             {
                 trial.Record([double.NaN], fold.Rows.Weight);
                 continue;
@@ -91,7 +116,11 @@ internal sealed class GraphSearch
 
             foreach (int task in estimate.Inliers().SelectMany(members => members))
             {
-                metric.ToStandard(solution.Coefficients[task], solution.Intercepts[task], estimate.Fits[task].Shift, coefficients[task]);
+                metric.ToStandard(
+                    solution.Coefficients[task],
+                    solution.Intercepts[task],
+                    estimate.Fits[task].Shift,
+                    coefficients[task]);
             }
 
             fold.RecordCandidate(trial, coefficients);
@@ -111,23 +140,36 @@ internal sealed class GraphSearch
 
         // Where the evidence flags, λ3 is reported as a pull that no inlier reaches.
         double lambda3 = setting.Lambda3 ?? (setting.Lambda1 * Distances(_fitted.Estimate).Append(0).Max());
-        var strengths = new Regularization(setting.Lambda1, setting.Lambda2 ?? 0, _context.Penalty(lambda3, setting.Gamma));
-        var problem = new GraphProblem(population, _metric, GraphOf(_fitted.Estimate), _context.FinalOptions(_ridge), strengths, _fitted.AllowedClusters, keepsIntervals);
+        var strengths =
+            new Regularization(setting.Lambda1, setting.Lambda2 ?? 0, _context.Penalty(lambda3, setting.Gamma));
+        var problem = new GraphProblem(
+            population,
+            _metric,
+            GraphOf(_fitted.Estimate),
+            _context.FinalOptions(_ridge),
+            strengths,
+            _fitted.AllowedClusters,
+            keepsIntervals);
         var core = new GraphCore(tasks, problem);
         try
         {
             core.Engine.Trace = [];
-            SolveResult solved = FinalSolve.Check(core.Solve(strengths, new Budget(problem.Options.MaxIterations, null, _context.Token)), _context.Token);
+            SolveResult solved = FinalSolve.Check(
+                core.Solve(strengths, new Budget(problem.Options.MaxIterations, null, _context.Token)), _context.Token);
             var model = new MultiTaskModel(core.Snapshot(solved, tasks.TaskIds, tasks.FeatureNames));
-            return new(model, problem.Graph, _context.BackendOf(usedEngine: true), SolverMaker(problem, new(core.Engine)))
+            return new(
+                model, problem.Graph, _context.BackendOf(usedEngine: true), SolverMaker(problem, new(core.Engine)))
             {
                 Structure = setting.Structure,
                 Candidates = Array.AsReadOnly(choice.Candidates),
-                FeatureScales = FinalSolve.FeatureScales(design.Map, column => _context.HasStrength ? 1 : _metric.Scales[column]),
+                FeatureScales =
+                    FinalSolve.FeatureScales(design.Map, column => _context.HasStrength ? 1 : _metric.Scales[column]),
                 InterceptScale = design.LearnsIntercepts ? _metric.Scales[^1] : 1,
                 HeldOut = choice.Baselines?.Beside(choice.Winner),
                 HeldOutPredictions = choice.Winner.SamplePredictions(),
-                OutlierScores = _context.FindsOutliers ? [.. core.Assignments.Select(assignment => assignment.Score)] : [.. core.Engine.Solution.Distances],
+                OutlierScores = _context.FindsOutliers
+                    ? [.. core.Assignments.Select(assignment => assignment.Score)]
+                    : [.. core.Engine.Solution.Distances],
                 OutlierThreshold = _context.FindsOutliers ? Policy.OutlierThreshold : strengths.Threshold,
                 Convergence = FinalSolve.Numbered(core.Engine.Trace),
                 Warnings = [.. FinalSolve.Warnings(_context, solved, choice), .. warnings],
@@ -146,9 +188,12 @@ internal sealed class GraphSearch
         return new(tasks, problem.Options, core, problem.Population.Design.Codes);
     };
 
-    private double LeastMixing() => Enumerable.Range(0, _metric.Mixing.Rows).Select(column => Math.Pow(_metric.Mixing[column][column], 2)).DefaultIfEmpty(1).Min();
+    private double LeastMixing() =>
+        Enumerable.Range(0, _metric.Mixing.Rows).Select(column => Math.Pow(_metric.Mixing[column][column], 2))
+        .DefaultIfEmpty(1).Min();
 
-    private OutlierPenalty PenaltyOf(TuningCandidate setting) => setting.Lambda3 is double lambda3 ? _context.Penalty(lambda3, setting.Gamma) : OutlierPenalty.None;
+    private OutlierPenalty PenaltyOf(TuningCandidate setting) =>
+        setting.Lambda3 is double lambda3 ? _context.Penalty(lambda3, setting.Gamma) : OutlierPenalty.None;
 
     /// <summary>Each task's coefficients as the engine has them.</summary>
     private Matrix Points(Estimate estimate)
@@ -184,8 +229,10 @@ internal sealed class GraphSearch
         }
 
         bool[] inliers = Array.ConvertAll(estimate.Assignments, assignment => !assignment.IsOutlier);
-        var lists = NearestNeighbors.Find(Points(estimate), _context.Options.Neighbors, inliers, _context.Options.Threads);
-        return TaskGraph.FromNeighbors(lists, soleEdgeOf: task => inliers[task] || lists.Indices(task).IsEmpty ? null : new(task, lists.Indices(task)[0], HangingWeight));
+        var lists =
+            NearestNeighbors.Find(Points(estimate), _context.Options.Neighbors, inliers, _context.Options.Threads);
+        return TaskGraph.FromNeighbors(lists, soleEdgeOf: task =>
+            inliers[task] || lists.Indices(task).IsEmpty ? null : new(task, lists.Indices(task)[0], HangingWeight));
     }
 
     private IEnumerable<TuningCandidate> Settings(double meanSize)
@@ -196,16 +243,24 @@ internal sealed class GraphSearch
 
         // The variance about a centroid, in a typical one of the directions in which tasks differ.
         double[] variances = population.MeanVariances();
-        double spread = design.LearnedColumns.Select(column => variances[column] / Math.Pow(_metric.Scales[column], 2)).DefaultIfEmpty().Average();
+        double spread = design.LearnedColumns.Select(column => variances[column] / Math.Pow(_metric.Scales[column], 2))
+            .DefaultIfEmpty().Average();
         double strength = population.Noise.Level / (meanSize * (spread > 0 ? spread : population.Noise.Level));
-        double degree = options.Graph is { } graph ? GraphTrials.TypicalDegree(graph) : Math.Clamp(_context.Tasks.Count - 1, 1, options.Neighbors);
+        double degree = options.Graph is { } graph
+            ? GraphTrials.TypicalDegree(graph)
+            : Math.Clamp(_context.Tasks.Count - 1, 1, options.Neighbors);
 
         // A task pulls with about this force whatever λ1 is, once that is at least the population's.
-        double fusing = GraphTrials.TypicalPull(Distances(_fitted.Estimate), Math.Min(strength, options.Lambda1 ?? strength)) / degree;
+        double fusing = GraphTrials.TypicalPull(
+            Distances(_fitted.Estimate), Math.Min(strength, options.Lambda1 ?? strength)) / degree;
         return
-            from lambda1 in options.Lambda1 is double given ? [given] : StrengthFactors.Select(factor => factor * strength)
+            from lambda1 in options.Lambda1 is double given
+                ? [given]
+                : StrengthFactors.Select(factor => factor * strength)
             from gamma in _context.FindsOutliers ? [_context.Gamma] : _context.Gammas
-            from lambda2 in options.Lambda2 is double fusion ? [fusion] : FusionFactors.Select(factor => factor * fusing).Distinct()
+            from lambda2 in options.Lambda2 is double fusion
+                ? [fusion]
+                : FusionFactors.Select(factor => factor * fusing).Distinct()
             select new TuningCandidate
             {
                 Structure = options.Graph is null ? TaskStructure.Neighbors : TaskStructure.Given,

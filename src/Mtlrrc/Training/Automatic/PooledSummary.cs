@@ -15,11 +15,14 @@ internal sealed class PooledSummary(Learner learner, Design design) : TaskSummar
     public override void ExpandAt(ReadOnlySpan<double> coefficients)
     {
         coefficients.CopyTo(_expansion);
-        Root = (long)learner.Source.Count * learner.Source.MostRootRows > design.Width ? Dense.RootOfGram(SumGrams()) : Stack();
+        Root = (long)learner.Source.Count * learner.Source.MostRootRows > design.Width
+            ? Dense.RootOfGram(SumGrams())
+            : Stack();
     }
 
     // Columns are standardised, so this is about the move of a typical row.
-    public override double Movement(ReadOnlySpan<double> coefficients) => Math.Sqrt(Vectors.SquaredDistance(coefficients, _expansion));
+    public override double Movement(ReadOnlySpan<double> coefficients) =>
+        Math.Sqrt(Vectors.SquaredDistance(coefficients, _expansion));
 
     private Matrix Stack()
     {

@@ -2,7 +2,10 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Scores separate and pooled fits on an automatic fit's folds. Each is a population of its own, with the same categories' effects.</summary>
+/// <summary>
+/// Scores separate and pooled fits on an automatic fit's folds. Each is a population of its own, with the same
+/// categories' effects.
+/// </summary>
 internal sealed class PopulationBaselines
 {
     // The separate fits' prior variances, over the slopes' mean square in the population. The first fold picks one.
@@ -18,7 +21,8 @@ internal sealed class PopulationBaselines
         _population = population;
         int slopes = Math.Max(1, population.Design.SlopeCount);
         double squares = population.Clusters.Sum(cluster => cluster.Share
-            * Enumerable.Range(0, population.Design.SlopeCount).Sum(slope => Math.Pow(cluster.Centroid[slope], 2) + cluster.Spread.Variances[slope]));
+            * Enumerable.Range(0, population.Design.SlopeCount)
+                .Sum(slope => Math.Pow(cluster.Centroid[slope], 2) + cluster.Spread.Variances[slope]));
         _meanSquare = (squares / slopes) + (1e-6 * population.Noise.Level);
     }
 
@@ -33,10 +37,10 @@ internal sealed class PopulationBaselines
         {
             double[] variances = CentroidPrior.Even(design, width * _meanSquare, isLearned: false).Variances;
             Population apart = About(variances);
-            fold.Learner.ForEach(null, (task, summary, judge) =>
+            fold.Learner.ForEach(null, (task, summary, classifier) =>
             {
-                judge.Refit(apart, summary, unshared, fold.Estimate.Modes[task]);
-                judge.Posterior.Mode.CopyTo(modes[task]);
+                classifier.Refit(apart, summary, unshared, fold.Estimate.Modes[task]);
+                classifier.Posterior.Mode.CopyTo(modes[task]);
             });
             fold.Record(trial, modes);
         }
@@ -45,13 +49,21 @@ internal sealed class PopulationBaselines
 
         // All the rows as one task, whose prior is that of a centroid.
         var together = new PooledSummary(fold.Learner, design);
-        var pooledJudge = new TaskClassifier(design.Width, Math.Min(design.Width, fold.Source.Count * fold.Source.MostRootRows));
-        double[] start = _population.Clusters.Length == 1 ? _population.Clusters[0].Centroid : new double[design.Stride];
-        pooledJudge.Refit(About(_population.Prior.Variances), together, unshared, start);
-        fold.Record(_pooled, new(pooledJudge.Posterior.Mode, 0, 1, design.Stride));
+        var pooledClassifier =
+            new TaskClassifier(design.Width, Math.Min(design.Width, fold.Source.Count * fold.Source.MostRootRows));
+        double[] start = _population.Clusters.Length == 1
+            ? _population.Clusters[0].Centroid
+            : new double[design.Stride];
+        pooledClassifier.Refit(About(_population.Prior.Variances), together, unshared, start);
+        fold.Record(_pooled, new(pooledClassifier.Posterior.Mode, 0, 1, design.Stride));
     }
 
     /// <summary>A population of one cluster at the origin, with these variances.</summary>
     private Population About(double[] variances) =>
-        _population with { Clusters = [new(new double[variances.Length], new(variances), 1)], Context = _population.Context with { Variance = 0 } };
+        _population with
+        {
+            Clusters = [new(
+            new double[variances.Length], new(variances), 1)],
+            Context = _population.Context with { Variance = 0 }
+        };
 }
