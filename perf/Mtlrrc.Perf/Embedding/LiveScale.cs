@@ -9,7 +9,7 @@ namespace Mtlrrc.Perf;
 /// </summary>
 internal static class LiveScale
 {
-    private const int HotTasks = 100, Rounds = 400, RowsPerRound = 500, TrainedTasks = 3000;
+    private const int HotTasks = 100, Rounds = 600, RowsPerRound = 400, TrainedTasks = 3000;
 
     public static (int Features, int Rows)[] Sizes => [(3, 10), (8, 20), (20, 30)];
 

@@ -39,15 +39,19 @@ public class TaskPredictor
 
     internal SharedState Shared { get; }
 
-    private Forecaster Forecaster => new()
+    private Forecaster Forecaster => Uncertainty is not { } known ? throw TaskUncertainty.NoPopulation() : new()
     {
-        Uncertainty = Uncertainty ?? throw TaskUncertainty.NoPopulation(),
+        Population = known.Population,
+        Assignment = known.Assignment,
+        ResidualFreedom = known.ResidualFreedom,
+        Whitened = known.Whitened,
+        Unknown = known.Unknown,
         Columns = Columns!,
         Shared = Shared,
         Intercept = Intercept,
         Coefficients = _coefficients,
         Filter = new(_filter),
-        MeanShift = Uncertainty.Value.Unknown?.MeanShift ?? 0,
+        MeanShift = known.Unknown?.MeanShift ?? 0,
     };
 
     /// <inheritdoc cref="MultiTaskModel.Predict(int, ReadOnlySpan{double}, double)"/>

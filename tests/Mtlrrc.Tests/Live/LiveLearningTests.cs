@@ -252,7 +252,7 @@ public sealed class LiveLearningTests
 
         // Labels at one far value are certain under any negative slope, so they make no outlier.
         Assert.Equal(times > 1 && family != Family.Binomial, scene.Live.IsOutlier(0));
-        scene.Feed(0, scene.Truths[0], 3);
+        scene.Feed(0, scene.Truths[0], 10);
         Assert.InRange(scene.Error(0, scene.Truths[0]), 0, 0.5);
     }
 

@@ -62,7 +62,7 @@ internal readonly ref partial struct Forecaster
         Span<double> gradient = buffer.Numbers[..stride];
         Span<double> columns = buffer.Numbers.Slice(stride, stride);
         Span<double> scratch = buffer.Numbers[(2 * stride)..];
-        RowNoise noise = RowNoises.OfNewRow(Uncertainty.Population, Uncertainty.Assignment, Uncertainty.ResidualFreedom, 1);
+        RowNoise noise = RowNoises.OfNewRow(Population, Assignment, ResidualFreedom, 1);
         DriftRates? rates = Shared.Timeline?.Rates;
         (double total, double most, double noiseVariance, double sharedDeviation, double trendDeviation) = (0, 0, 0, 0, 0);
 
@@ -70,7 +70,7 @@ internal readonly ref partial struct Forecaster
         (double drift, double withWalk, double withSpell, double lastGap) = (0, 0, 0, 0);
         for (int row = 0; row < rows.Count; row++)
         {
-            (double mean, _, DriftStep step) = Locate(rows.Features(row), rows.Offset(row), rows.Time(row));
+            double mean = Locate(rows.Features(row), rows.Offset(row), rows.Time(row), out DriftStep step).Mean;
             double slope = likelihood.MeanSlope(mean);
             WriteColumns(rows.Features(row), step, columns, scratch);
             Vectors.Blend(1, gradient, slope, columns, gradient);
@@ -117,7 +117,7 @@ internal readonly ref partial struct Forecaster
         (double walk, double spell, double lastGap) = (0, 0, 0);
         for (int row = 0; row < rows.Count; row++)
         {
-            (_, double eta, DriftStep step) = Locate(rows.Features(row), rows.Offset(row), rows.Time(row));
+            double eta = Locate(rows.Features(row), rows.Offset(row), rows.Time(row), out DriftStep step).Eta;
             WriteColumns(rows.Features(row), step, columns, scratch);
             if (Shared.Timeline?.Rates is { } rates)
             {
@@ -200,7 +200,7 @@ internal readonly ref partial struct Forecaster
     private double SharedError(ReadOnlySpan<double> features, int seed)
     {
         double scale = Design.ResponseScale;
-        double error = scale * Math.Sqrt(Uncertainty.Population.SharedVariance(features, withCodes: false)) * NormalOf(seed, -1, 0);
+        double error = scale * Math.Sqrt(Population.SharedVariance(features, withCodes: false)) * NormalOf(seed, -1, 0);
         foreach (Category category in Design.Categories)
         {
             if (category.IsCoded)

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
@@ -29,6 +30,7 @@ internal readonly record struct ResponseForecast(double Mean, Predictive Predict
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PredictionInterval Interval(double level)
     {
         (double lower, double upper) = Predictive.Bounds(level);
@@ -48,6 +50,24 @@ internal readonly ref partial struct Forecaster
     // Past this variance the mean of a skewed level is that of events too rare to plan for.
     private const double MostAveragedVariance = 2;
 
+    /// <summary>A state of a live task, in its own epoch.</summary>
+    [SetsRequiredMembers]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Forecaster(LiveEpoch epoch, TaskState state)
+    {
+        LivePopulation population = epoch.Population;
+        Columns = population.Columns;
+        Shared = epoch.Shared;
+        Intercept = state.Intercept;
+        Coefficients = state.Coefficients;
+        Population = population.Population;
+        Assignment = state.Header.Assignment;
+        ResidualFreedom = state.Header.Freedom;
+        Covariance = state.Covariance;
+        Filter = state.Filter;
+        MeanShift = population.Unknown.MeanShift != 0 && state.Moments.IsEmpty ? population.Unknown.MeanShift : 0;
+    }
+
     public required RawColumns Columns { get; init; }
 
     public required SharedState Shared { get; init; }
@@ -56,8 +76,18 @@ internal readonly ref partial struct Forecaster
 
     public required ReadOnlySpan<double> Coefficients { get; init; }
 
-    /// <summary>Its W is not used if there is a <see cref="Covariance"/>.</summary>
-    public required TaskUncertainty Uncertainty { get; init; }
+    public required Population Population { get; init; }
+
+    public required Assignment Assignment { get; init; }
+
+    /// <summary>n − e.</summary>
+    public double ResidualFreedom { get; init; }
+
+    /// <summary>The task's W. It is not used if there is a <see cref="Covariance"/>.</summary>
+    public Matrix Whitened { get; init; }
+
+    /// <summary>Stands in for W where the task has no rows.</summary>
+    public UnknownTask? Unknown { get; init; }
 
     /// <summary>The packed posterior covariance of the coefficients; empty if only W is kept.</summary>
     public ReadOnlySpan<double> Covariance { get; init; }
@@ -70,8 +100,10 @@ internal readonly ref partial struct Forecaster
 
     private Design Design => Columns.Design;
 
+    private TaskUncertainty Uncertainty => new(Population, Assignment, ResidualFreedom, Whitened, Unknown);
+
     /// <summary>The task's φ, on the link's scale.</summary>
-    private double Dispersion => Design.ResponseScale * Design.ResponseScale * Uncertainty.Assignment.Dispersion;
+    private double Dispersion => Design.ResponseScale * Design.ResponseScale * Assignment.Dispersion;
 
     /// <summary>What variances are multiplied by. Small counts seem calmer than they are, so theirs only ever grow.</summary>
     private double Widening => Shared.Timeline?.Widening is double factor && (factor > 1 || !Design.Likelihood.HasCounts) ? factor * factor : 1;
@@ -116,7 +148,8 @@ internal readonly ref partial struct Forecaster
     }
 
     /// <summary>The mean response of a row.</summary>
-    public double Mean(ReadOnlySpan<double> features, double offset, double? time) => Locate(features, offset, time).Mean;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Mean(ReadOnlySpan<double> features, double offset, double? time) => Locate(features, offset, time, out _).Mean;
 
     /// <summary>The mean responses of many rows, at the latest time.</summary>
     public void Means(ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
@@ -133,14 +166,15 @@ internal readonly ref partial struct Forecaster
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ResponseForecast Forecast(ReadOnlySpan<double> features, double offset, double weight, double? time)
     {
-        (double mean, double eta, DriftStep step) = Locate(features, offset, time);
-        using var buffer = new CallBuffer(stackalloc double[CallBuffer.OnStack(BufferLength)], BufferLength);
+        (double mean, double eta) = Locate(features, offset, time, out DriftStep step);
+        int length = BufferLength;
+        using var buffer = new CallBuffer(stackalloc double[CallBuffer.OnStack(length)], length);
         Span<double> columns = buffer.Numbers[..Design.Stride];
         Span<double> scratch = buffer.Numbers[Design.Stride..];
         WriteColumns(features, step, columns, scratch);
         double drift = Shared.Timeline is { } timeline ? (Dispersion * (step.Variance + timeline.Rates.White)) + Math.Pow(TrendError(time), 2) : 0;
         double variance = (Design.ResponseScale * Design.ResponseScale * Variance(columns, scratch)) + drift + SharedVariance(features);
-        RowNoise noise = RowNoises.OfNewRow(Uncertainty.Population, Uncertainty.Assignment, Uncertainty.ResidualFreedom, weight);
+        RowNoise noise = RowNoises.OfNewRow(Population, Assignment, ResidualFreedom, weight);
         double widening = Widening;
         return new(mean, new(Design.Likelihood, eta, widening * variance, noise with { Dispersion = widening * noise.Dispersion }), Shared.Limit, offset);
     }
@@ -150,7 +184,7 @@ internal readonly ref partial struct Forecaster
     {
         Design design = Design;
         int[] kept = design.Map.Kept!;
-        CentroidUncertainty centroid = Uncertainty.Population.Clusters[Uncertainty.Assignment.Cluster].Uncertainty;
+        CentroidUncertainty centroid = Population.Clusters[Assignment.Cluster].Uncertainty;
         double[] variances = new double[design.Map.FeatureCount];
         double[] x = new double[design.Stride];
         double[] scratch = new double[BufferLength];
@@ -178,22 +212,31 @@ internal readonly ref partial struct Forecaster
         Design.Stride + Math.Max(Shared.Timeline is null ? 0 : Columns.Length, Covariance.IsEmpty ? TaskUncertainty.ScratchVectors * Design.Stride : 0);
 
     /// <summary>A row's mean response, the centre of its linear predictor, and the task's level carried to its time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (double Mean, double Eta, DriftStep Step) Locate(ReadOnlySpan<double> features, double offset, double? time)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Mean, double Eta) Locate(ReadOnlySpan<double> features, double offset, double? time, out DriftStep step)
     {
         CheckTime(Shared.Timeline, time);
-        Likelihood likelihood = Design.Likelihood;
         double eta = Eta(Design, Shared, Intercept, Coefficients, features, offset);
-        if (Shared.Timeline is not { } timeline)
+        step = default;
+        if (Shared.Timeline is not null)
         {
-            return (likelihood.Mean(Shared.Limit.Hold(eta, offset)), Shared.Limit.Hold(eta - MeanShift, offset), default);
+            return LocateInTime(features, eta, offset, time, out step);
         }
 
+        double held = Shared.Limit.Hold(eta, offset);
+        return (Design.Likelihood.Mean(held), MeanShift == 0 ? held : Shared.Limit.Hold(eta - MeanShift, offset));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Mean, double Eta) LocateInTime(ReadOnlySpan<double> features, double eta, double offset, double? time, out DriftStep step)
+    {
+        Timeline timeline = Shared.Timeline!;
+        Likelihood likelihood = Design.Likelihood;
         DriftRates rates = timeline.Rates;
         double now = timeline.Now;
         double when = time ?? now;
         ref DriftState state = ref Filter.State;
-        DriftStep step = Filter.StepTo(rates, when, now);
+        step = Filter.StepTo(rates, when, now);
         if (state.IsStarted == 0)
         {
             // A task with no rows is taken to start now.
@@ -203,7 +246,7 @@ internal readonly ref partial struct Forecaster
         eta += step.LevelOf(state) + rates.TrendAt(when, now);
         eta += timeline.Forecast(features, when, timeline.CatchUp(state, when));
         double mean = Shared.Limit.HoldResponse(MeanAfter(likelihood, rates, state, step, eta, Dispersion), offset);
-        return (mean, Shared.Limit.Hold(eta - MeanShift, offset), step);
+        return (mean, Shared.Limit.Hold(eta - MeanShift, offset));
     }
 
     /// <summary>The deviation of the trend's error between now and a time.</summary>
@@ -235,7 +278,7 @@ internal readonly ref partial struct Forecaster
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double SharedVariance(ReadOnlySpan<double> features)
     {
-        double standard = Uncertainty.Population.SharedVariance(features, withCodes: Shared.Categories.Length == 0);
+        double standard = Population.SharedVariance(features, withCodes: Shared.Categories.Length == 0);
         return (Design.ResponseScale * Design.ResponseScale * standard) + Shared.LevelVariance(features);
     }
 }

@@ -139,19 +139,21 @@ public sealed partial class MultiTaskModel
         FrozenTasks? frozen = State.Frozen;
 
         // A live model's task may have had no rows.
-        bool isUnknown = State.TaskSizes[Errors.Index(task, TaskCount)] == 0;
+        UnknownTask? unknown = State.TaskSizes[Errors.Index(task, TaskCount)] == 0 ? Pooled.Uncertainty?.Unknown : null;
         return new()
         {
             Columns = Pooled.Columns!,
             Shared = Pooled.Shared!,
             Intercept = _intercepts[task],
             Coefficients = GetCoefficients(task),
-            Uncertainty = isUnknown
-                ? Pooled.Uncertainty!.Value
-                : new(learned.Population, learned.Assignments[task], learned.ResidualFreedoms[task], learned.Whitened?[task] ?? default),
+            Population = learned.Population,
+            Assignment = learned.Assignments[task],
+            ResidualFreedom = learned.ResidualFreedoms[task],
+            Whitened = learned.Whitened?[task] ?? default,
+            Unknown = unknown,
             Covariance = frozen is null ? default : frozen.CovarianceOf(task),
             Filter = new(frozen is null ? default : frozen.FilterOf(task)),
-            MeanShift = isUnknown ? Pooled.Uncertainty!.Value.Unknown!.MeanShift : 0,
+            MeanShift = unknown?.MeanShift ?? 0,
         };
     }
 }

@@ -15,7 +15,7 @@ internal readonly record struct TaskUncertainty(
     Population Population, Assignment Assignment, double ResidualFreedom, Matrix Whitened, UnknownTask? Unknown = null)
 {
     /// <summary>The vectors of scratch that its methods need.</summary>
-    public const int ScratchVectors = 5;
+    public const int ScratchVectors = 4;
 
     /// <summary>The covariance of the task's prior, before its scale.</summary>
     public Covariance Spread => TaskClassifier.CovarianceOf(Population, Assignment);
@@ -42,48 +42,73 @@ internal readonly record struct TaskUncertainty(
         return known + Population.Clusters[Assignment.Cluster].Uncertainty.Variance(carried);
     }
 
-    /// <summary>Writes the posterior covariance of w, packed.</summary>
+    /// <summary>
+    /// Writes the posterior covariance of w, packed. It is tΣ − tΣAtΣ with the centre known, and an error in the
+    /// centre reaches w through I − tΣA.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteCovariance(Span<double> packed, Span<double> scratch)
     {
         int stride = Population.Design.Stride;
+        int width = Population.Design.Width;
         Span<double> unit = scratch[..stride];
         Span<double> column = scratch.Slice(stride, stride);
+        Span<double> rest = scratch[(2 * stride)..];
         unit.Clear();
-        for (int j = 0; j < Population.Design.Width; j++)
+        for (int j = 0; j < width; j++)
         {
-            unit[j] = 1;
-            Times(unit, column, scratch[(2 * stride)..]);
+            unit[j] = Unknown is null ? Assignment.Scale : 1;
+            PriorTimes(unit, column, rest);
             unit[j] = 0;
             column[..(j + 1)].CopyTo(packed[Packed.Length(j)..]);
         }
-    }
 
-    /// <summary>
-    /// With B = I − tΣA, by which an error in the centre reaches w, the covariance is tΣBᵀ + BUBᵀ, U being the centroid's.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Times(ReadOnlySpan<double> x, Span<double> result, Span<double> scratch)
-    {
         if (Unknown is not null)
         {
-            Unknown.Times(x, result, scratch);
             return;
         }
 
+        for (int row = 0; row < Whitened.Rows; row++)
+        {
+            Spread.Times(Whitened[row], column);
+            Packed.AddOuter(packed, -Assignment.Scale * Assignment.Scale, column[..width]);
+        }
+
+        CentroidUncertainty centroid = Population.Clusters[Assignment.Cluster].Uncertainty;
+        for (int j = 0; j < Math.Min(width, centroid.Variances.Length); j++)
+        {
+            unit[j] = 1;
+            AddCarried(packed, centroid.Variances[j], unit, column, rest[..stride]);
+            unit[j] = 0;
+        }
+
+        for (int row = 0; row < centroid.Factor.Rows; row++)
+        {
+            centroid.Factor[row][..width].CopyTo(unit);
+            AddCarried(packed, centroid.Variances.Length == 0 ? 1 : -1, unit, column, rest[..stride]);
+        }
+    }
+
+    private void PriorTimes(ReadOnlySpan<double> x, Span<double> result, Span<double> scratch)
+    {
+        if (Unknown is null)
+        {
+            Spread.Times(x, result);
+        }
+        else
+        {
+            Unknown.Times(x, result, scratch);
+        }
+    }
+
+    /// <summary>Adds the outer product of what an error of the centre does to w.</summary>
+    private void AddCarried(Span<double> packed, double weight, ReadOnlySpan<double> error, Span<double> carried, Span<double> scratch)
+    {
         int width = Population.Design.Width;
-        Span<double> carried = scratch[..x.Length];
-        Span<double> part = scratch.Slice(x.Length, x.Length);
-        Span<double> rest = scratch[(2 * x.Length)..];
-        Covariance spread = Spread;
-        Posterior.Variance(Whitened, spread, Assignment.Scale, x, carried, rest);
-        carried[width] = 0;
-        Population.Clusters[Assignment.Cluster].Uncertainty.Times(carried, result);
-        result[width] = 0;
-        MatrixVector.NormalProduct(Whitened, result, part);
-        part[width] = 0;
-        Vectors.Blend(1, carried, -1, part, carried);
-        spread.Times(carried, part);
-        Vectors.Blend(1, result, Assignment.Scale, part, result);
+        MatrixVector.NormalProduct(Whitened, error, scratch);
+        scratch[width] = 0;
+        Spread.Times(scratch, carried);
+        Vectors.Blend(1, error, -Assignment.Scale, carried, carried);
+        Packed.AddOuter(packed, weight, carried[..width]);
     }
 }

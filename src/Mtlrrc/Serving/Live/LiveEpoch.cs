@@ -63,17 +63,4 @@ internal sealed class LiveEpoch
         return FormattableString.Invariant(
             $"{(int)population.Design.Likelihood.Family}{(shared.Timeline is null ? '-' : 't')}{RecordWriter.Checksum(0, bytes):x8}");
     }
-
-    /// <summary>A state of this epoch as forecasts see it.</summary>
-    public Forecaster ForecasterOf(TaskState state) => new()
-    {
-        Columns = Population.Columns,
-        Shared = Shared,
-        Intercept = state.Intercept,
-        Coefficients = state.Coefficients,
-        Uncertainty = new(Population.Population, state.Header.Assignment, state.Header.Freedom, default),
-        Covariance = state.Covariance,
-        Filter = state.Filter,
-        MeanShift = Population.Unknown.MeanShift != 0 && state.Moments.IsEmpty ? Population.Unknown.MeanShift : 0,
-    };
 }

@@ -15,7 +15,23 @@ public sealed partial class LiveModel
     /// <exception cref="ArgumentException">
     /// There is no such task, the row has the wrong length, or a value is not finite.
     /// </exception>
-    public double Predict(int task, ReadOnlySpan<double> features, double offset = 0) => Mean(task, null, features, offset, null);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Predict(int task, ReadOnlySpan<double> features, double offset = 0)
+    {
+        // The commonest call takes a short way where it can.
+        TaskSlot slot = Open(task, null, out int version);
+        LivePopulation population = _epoch.Population;
+        if (_shared.Timeline is null && slot.State.Header.Epoch == population.Epoch)
+        {
+            double eta = Forecaster.Eta(population.Design, _shared, slot.State.Intercept, slot.State.Coefficients, features, offset);
+            if (slot.IsStill(version))
+            {
+                return Likelihood.Mean(_shared.Limit.Hold(eta, offset));
+            }
+        }
+
+        return Mean(task, null, features, offset, null);
+    }
 
     /// <summary>The same at a time, in the units of the training rows'.</summary>
     /// <exception cref="InvalidOperationException">The model has no time.</exception>
@@ -65,6 +81,7 @@ public sealed partial class LiveModel
     /// <exception cref="ArgumentException">
     /// There is no such task, the row has the wrong length, or a value is not finite or is out of range.
     /// </exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public PredictionInterval PredictInterval(
         int task, ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1)
     {
@@ -104,7 +121,7 @@ public sealed partial class LiveModel
         int task, ReadOnlySpan<double> rows, double level, ReadOnlySpan<double> offsets = default, ReadOnlySpan<double> times = default)
     {
         using TaskSlot slot = Lock(task);
-        return EpochOf(slot.State)!.ForecasterOf(slot.State).Total(new(FeatureCount, rows, offsets, times), level);
+        return new Forecaster(EpochOf(slot.State)!, slot.State).Total(new(FeatureCount, rows, offsets, times), level);
     }
 
     /// <inheritdoc cref="MultiTaskModel.Draw"/>
@@ -119,7 +136,7 @@ public sealed partial class LiveModel
     {
         var given = new ForecastRows(FeatureCount, rows, offsets, times, Errors.AtLeast(1, means.Length));
         using TaskSlot slot = Lock(task);
-        EpochOf(slot.State)!.ForecasterOf(slot.State).Draw(given, random, means);
+        new Forecaster(EpochOf(slot.State)!, slot.State).Draw(given, random, means);
     }
 
     /// <inheritdoc cref="MultiTaskModel.GetLimits"/>
@@ -195,34 +212,23 @@ public sealed partial class LiveModel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Mean(int task, string? id, ReadOnlySpan<double> features, double offset, double? time)
     {
-        Forecaster.CheckTime(_shared.Timeline, time);
         while (true)
         {
             TaskSlot slot = Open(task, id, out int version);
-            if (slot.IsEmpty)
-            {
-                LiveEpoch current = Epoch;
-                return current.ForecasterOf(current.NewTask).Mean(features, offset, time);
-            }
-
-            TaskState state = slot.State;
-            if (EpochOf(state) is not { } epoch)
+            if ((slot.IsEmpty ? Epoch : EpochOf(slot.State)) is not { } epoch)
             {
                 continue;
             }
 
-            double mean = _shared.Timeline is null
-                ? Likelihood.Mean(_shared.Limit.Hold(
-                    Forecaster.Eta(epoch.Population.Design, _shared, state.Intercept, state.Coefficients, features, offset), offset))
-                : epoch.ForecasterOf(state).Mean(features, offset, time);
-            if (slot.IsStill(version))
+            double mean = new Forecaster(epoch, slot.IsEmpty ? epoch.NewTask : slot.State).Mean(features, offset, time);
+            if (slot.IsEmpty || slot.IsStill(version))
             {
                 return mean;
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ResponseForecast Forecast(int task, string? id, in LiveRow row)
     {
         while (true)
@@ -233,7 +239,7 @@ public sealed partial class LiveModel
                 continue;
             }
 
-            Forecaster forecaster = epoch.ForecasterOf(slot.IsEmpty ? epoch.NewTask : slot.State);
+            var forecaster = new Forecaster(epoch, slot.IsEmpty ? epoch.NewTask : slot.State);
             ResponseForecast forecast = forecaster.Forecast(row.Features, row.Offset, row.Weight, row.Time);
             if (slot.IsEmpty || slot.IsStill(version))
             {

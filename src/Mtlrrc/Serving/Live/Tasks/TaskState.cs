@@ -101,7 +101,11 @@ internal readonly ref struct TaskState(Span<double> numbers, TaskLayout layout)
     /// <summary>The covariance of w, packed, and then such room.</summary>
     public Span<double> Covariance => Numbers[layout.CovarianceAt..layout.MomentsAt];
 
-    public TaskMoments Moments => new(Numbers[layout.MomentsAt..], layout.Values);
+    public TaskMoments Moments
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Numbers[layout.MomentsAt..], layout.Values);
+    }
 
     public void CopyTo(TaskState other) => Numbers.CopyTo(other.Numbers);
 

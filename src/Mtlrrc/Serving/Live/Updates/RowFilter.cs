@@ -37,6 +37,7 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
     private readonly RawColumns _columns = epoch.Population.Columns;
     private readonly Design _design = epoch.Population.Design;
     private readonly Likelihood _likelihood = epoch.Population.Design.Likelihood;
+    private readonly bool _isQuadratic = epoch.Population.Design.Likelihood.IsQuadratic;
     private readonly Timeline? _timeline = epoch.Shared.Timeline;
     private readonly double[] _raw = new double[epoch.Population.Columns.Length];
     private readonly double[] _innovation = new double[epoch.Population.Columns.Length];
@@ -155,7 +156,7 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         Eta = _offset - innovation[^2] + (innovation[^1] * _design.Map.Baseline) + (_design.ResponseScale * fitted);
         Variance = (_unit * _coefficientVariance) + _otherVariance;
         Residual = RowResidual.Of(_likelihood, Eta, Variance, _response, _dispersion / _weight);
-        Parabola = Parabola.Of(_likelihood, Residual.Mode, _response, _weight);
+        Parabola = _isQuadratic ? new(Eta, _response, _weight, 0) : Parabola.Of(_likelihood, Residual.Mode, _response, _weight);
         Precision = _otherVariance == 0 ? Parabola.Precision : Parabola.Precision / (1 + (Parabola.Precision * _otherVariance / _dispersion));
     }
 
@@ -223,10 +224,10 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
             state.Filter.State.Common = _timeline.CommonAt(Time);
         }
 
-        bool isInterior = _likelihood.IsQuadratic || !_likelihood.IsAtEndOfRange(_response);
+        bool isInterior = _isQuadratic || !_likelihood.IsAtEndOfRange(_response);
         moments.Add(_innovation, precision);
         moments.Tally(_design, _raw, _weight, isInterior);
-        if (!_likelihood.IsQuadratic)
+        if (!_isQuadratic)
         {
             moments.Anchor(Parabola, _offset, precision);
         }
