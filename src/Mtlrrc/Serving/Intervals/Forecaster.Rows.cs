@@ -152,7 +152,7 @@ internal readonly ref partial struct Forecaster
     }
 
     /// <summary>The rarer class is counted, since a count has no ceiling.</summary>
-    private (double Lower, double Upper) LabelBounds(double total, double variance, RowNoise noise, int count, double level)
+    private static (double Lower, double Upper) LabelBounds(double total, double variance, RowNoise noise, int count, double level)
     {
         bool isMirrored = total > 0.5 * count;
         (double lower, double upper) =

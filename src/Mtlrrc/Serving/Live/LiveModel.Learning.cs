@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
@@ -35,6 +36,7 @@ public sealed partial class LiveModel
     /// <param name="weight">Its weight.</param>
     /// <param name="offset">A term added to the linear predictor.</param>
     /// <param name="time">The row's time, if the model has one; null for the latest.</param>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = ByIdOrNumber)]
     public bool Observe(
         string id, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0, double? time = null)
     {

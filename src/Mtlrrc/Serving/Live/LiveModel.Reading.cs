@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
@@ -42,6 +43,7 @@ public sealed partial class LiveModel
     /// The same by id, which is safe while other threads remove tasks. An id that the model lacks is predicted as a
     /// task with no rows, and is not added. A null time is the latest.
     /// </summary>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = ByIdOrNumber)]
     public double Predict(string id, ReadOnlySpan<double> features, double offset = 0, double? time = null) =>
         Mean(0, id ?? throw new ArgumentNullException(nameof(id)), features, offset, time);
 
@@ -99,6 +101,7 @@ public sealed partial class LiveModel
     }
 
     /// <summary>The same by id. One that the model lacks is a task with no rows, and a null time is the latest.</summary>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = ByIdOrNumber)]
     public PredictionInterval PredictInterval(
         string id, ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1, double? time = null)
     {

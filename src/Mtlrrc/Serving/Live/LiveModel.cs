@@ -8,6 +8,8 @@ namespace Mtlrrc;
 /// </summary>
 public sealed partial class LiveModel : IDisposable
 {
+    private const string ByIdOrNumber = "The overloads differ in their first argument, so no call can be ambiguous.";
+
     private readonly TaskTable _tasks;
     private readonly SharedState _shared;
     private readonly RecentEvents _events;
