@@ -3,7 +3,7 @@ using Mtlrrc.Samples;
 const string Usage = """
     Starts redis-server and three nodes of samples/Cluster on loopback, and tries them.
       faults [kill] [freeze] [redis] [all]   Counts every row through these faults, or through all four
-      speed                                  Times writes against samples/Service, and predictions
+      speed [NODE FLAGS]                     Times writes against samples/Service, and predictions
       memory                                 Measures each node's memory, and the traffic to storage
       stream CHECKPOINT ROWS.csv             Replays a stream through the cluster and through one process
     """;
@@ -12,7 +12,7 @@ Func<Rig, Task<bool>>? trial = args switch
 {
     ["faults", .. string[] faults] when faults.All(FaultTrial.Faults.Contains) =>
         rig => new FaultTrial(rig).RunAsync(faults is [] ? FaultTrial.Faults : faults),
-    ["speed"] => SpeedTrial.RunAsync,
+    ["speed", .. string[] flags] => rig => SpeedTrial.RunAsync(rig, flags),
     ["memory"] => MemoryTrial.RunAsync,
     ["stream", string checkpoint, string rows] => rig => StreamTrial.RunAsync(rig, checkpoint, rows),
     _ => null,
@@ -32,10 +32,6 @@ try
 catch (Exception error)
 {
     Console.Error.WriteLine($"The trial did not finish: {error}");
-}
-
-if (!passed)
-{
     rig.PrintLogs();
 }
 

@@ -10,7 +10,7 @@ internal static class SpeedTrial
     // Batches. The runtime goes on compiling through the first thousand.
     private const int WarmUp = 1500, Measured = 500;
 
-    public static async Task<bool> RunAsync(Rig rig)
+    public static async Task<bool> RunAsync(Rig rig, string[] flags)
     {
         var random = new Random(1);
         byte[][] batches = [.. Enumerable.Range(0, 200).Select(_ =>
@@ -21,13 +21,13 @@ internal static class SpeedTrial
         double[] alone = await TimeWritesAsync(rig, "Service", [service], [service], batches);
         service.Kill();
 
-        await rig.StartClusterAsync("--period", "3600");
+        await rig.StartClusterAsync(["--period", "3600", .. flags]);
         double[] together = await TimeWritesAsync(rig, "Cluster", rig.Nodes, [.. rig.Nodes, rig.Redis], batches);
         Console.WriteLine(
             $"The cluster reaches {together[0] / alone[0]:P0} and {together[1] / alone[1]:P0} of the service's rates.");
 
         await TimePredictionsAsync(rig);
-        return true;
+        return together.Zip(alone).All(rates => 3 * rates.First >= rates.Second);
     }
 
     private static async Task<double[]> TimeWritesAsync(
