@@ -11,6 +11,7 @@ namespace Mtlrrc;
 internal sealed class Objective
 {
     private readonly Hyperpriors _priors;
+    private readonly int _outliers;
     private readonly double _freedomKept;
     private readonly double _fittedKept;
 
@@ -19,6 +20,7 @@ internal sealed class Objective
         Population given = estimate.Population;
         ClusterSums[] sums = pass.Sum(estimate, learnsVariances: true);
         _priors = priors;
+        _outliers = estimate.Assignments.Length - sums.Sum(part => part.Count);
         Centroids = CentroidSolution.Of(given, sums, pass.Clusters);
         double inliers = Math.Max(1, sums.Sum(part => part.Count));
         Cluster[] clusters = [.. Centroids.Clusters.Select((cluster, k) =>
@@ -64,7 +66,7 @@ internal sealed class Objective
                 Covariances.Sum(term => term.LogVolume) + Volume(CentroidVariances) + Volume(EffectVariance);
             int form = Population.Form switch { CovarianceForm.Level or CovarianceForm.Diagonal => 0, _ => 1 };
             double price = _priors.StructurePrice * (Population.Clusters.Length - 1 + form);
-            return Value + WallAt(Population.Coupling) + volume - price;
+            return Value + WallAt(Population.Coupling) + volume - price + (_priors.OutlierAllowance * _outliers);
 
             static double Volume(VarianceTerm? term) => term?.LogVolume(term.Scores.Information) ?? 0;
         }

@@ -51,4 +51,10 @@ internal sealed record Hyperpriors
     /// The log prior odds against each further cluster, and against a full Σ or one for each cluster.
     /// </summary>
     public double StructurePrice { get; init; } = 0.5;
+
+    /// <summary>
+    /// What a structure is credited for each outlier. Their law is meant to fit anything, so any heap of them would
+    /// gain a little from a centroid of its own.
+    /// </summary>
+    public double OutlierAllowance { get; init; } = 1;
 }

@@ -24,15 +24,21 @@ internal static class Unmasking
             yield return Flagging(estimate, noisy);
         }
 
-        if (inliers.Length >= (2 * SearchSettings.LeastClusterSize) - 1 && FartherHalf(estimate, inliers) is { } half)
+        int[] halves = [.. estimate.Inliers().SelectMany(members => FartherHalf(estimate, members) ?? [])];
+        if (halves.Length > 0)
         {
-            yield return Flagging(estimate, half);
+            yield return Flagging(estimate, halves);
         }
     }
 
-    /// <summary>The farther half of the inliers, if the rest are far tighter than the population has them.</summary>
+    /// <summary>The farther half of a cluster's inliers, if the rest are far tighter than Σ has them.</summary>
     private static int[]? FartherHalf(Estimate estimate, int[] inliers)
     {
+        if (inliers.Length < (2 * SearchSettings.LeastClusterSize) - 1)
+        {
+            return null;
+        }
+
         double[] ratios = Array.ConvertAll(inliers, task =>
             estimate.Fits[task].SquaredDistance / Math.Max(estimate.Fits[task].FittedCount, 1e-9));
         double[] counts = Array.ConvertAll(inliers, task => Math.Max(1, estimate.Fits[task].FittedCount));
