@@ -67,15 +67,14 @@ internal sealed class StructureSearch(Learner learner)
     /// anything new.</param>
     public Estimate? Grow(Estimate classified, bool hasNewInliers)
     {
-        IEnumerable<Estimate> MovesOf(Estimate from) =>
-            Gathered(from).Concat(hasNewInliers ? SplitsOf(from, slack: 0) : []);
-        if (!MovesOf(classified).Any())
+        IEnumerable<Estimate> NewSplits(Estimate from) => hasNewInliers ? SplitsOf(from, slack: 0) : [];
+        if (Moves.Gather(classified, learner) is null && !NewSplits(classified).Any())
         {
             return null;
         }
 
         Estimate holder = learner.Settle(Diagonalized(classified));
-        return FirstBetter(holder, MovesOf(holder)) is { } larger ? Finish(larger) : null;
+        return FirstBetter(holder, Gathered(holder).Concat(NewSplits(holder))) is { } larger ? Finish(larger) : null;
     }
 
     /// <summary>
@@ -136,11 +135,19 @@ internal sealed class StructureSearch(Learner learner)
     private IEnumerable<Estimate> SplitsOf(Estimate estimate, double slack) =>
         FindsClusters ? Splits.Of(estimate, slack, learner.Pool) : [];
 
-    private IEnumerable<Estimate> Gathered(Estimate estimate)
+    /// <summary>
+    /// Among many outliers some always agree by chance, and classifying again would keep just those. So the groups
+    /// are proposed only if they gain as they stand.
+    /// </summary>
+    private IEnumerable<Estimate> Gathered(Estimate holder)
     {
-        if (FindsClusters && Moves.Gather(estimate, learner) is { } proposal)
+        if (FindsClusters && Moves.Gather(holder, learner) is { } proposal)
         {
-            yield return proposal;
+            Estimate rough = learner.Settle(proposal, Rough);
+            if (rough.Evidence + rough.LastGain > holder.Evidence)
+            {
+                yield return rough;
+            }
         }
     }
 
@@ -202,6 +209,6 @@ internal sealed class StructureSearch(Learner learner)
 
         // A tighter Σ can show outliers that hid in the old one.
         best = Stabilize(best);
-        return best.Population.Form == CovarianceForm.Own ? Unmasked(best) : best;
+        return Better(diagonal, best.Population.Form == CovarianceForm.Own ? Unmasked(best) : best);
     }
 }
