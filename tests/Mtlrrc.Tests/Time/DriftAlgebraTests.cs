@@ -42,8 +42,9 @@ public sealed class DriftAlgebraTests
         var dense = new DenseModel(population, assignment, rates, [.. times, Later], [.. x, DriftWorld.Probe]);
         (double mean, double variance, double logLikelihood) = dense.Forecast(y, weights);
         Timeline timeline = live.Epoch.Shared.Timeline!;
+        TaskSignals signals = timeline.SignalsOf(new DriftFilter(live.ToModel().State.Frozen!.FilterOf(0)).State, Later);
         PredictionInterval said = live.PredictIntervalAt(0, Later, DriftWorld.Probe, 0.9);
-        Assert.Equal(mean, said.Mean - timeline.Forecast(DriftWorld.Probe, Later, 0), 1e-10);
+        Assert.Equal(mean, said.Mean - timeline.Forecast(DriftWorld.Probe, Later, signals), 1e-10);
         Assert.Equal(Math.Sqrt(variance), said.StandardError / timeline.Widening, 1e-10);
 
         var columns = new RawColumns(population.Design);

@@ -7,7 +7,10 @@ namespace Mtlrrc;
 [StructLayout(LayoutKind.Sequential)]
 internal struct DriftState
 {
-    public const int Length = 8;
+    public const int Length = 10;
+
+    // The share of the mean revision that each new time replaces.
+    private const double RevisionShare = 0.25;
 
     /// <summary>1 once it has a time.</summary>
     public double IsStarted;
@@ -31,6 +34,21 @@ internal struct DriftState
 
     /// <summary>The <see cref="Timeline"/>'s common level when the row came.</summary>
     public double Common;
+
+    /// <summary>How far the rows of its latest time moved their own forecast.</summary>
+    public double LastRevision;
+
+    /// <summary>A fading mean of that.</summary>
+    public double MeanRevision;
+
+    /// <summary>Notes how far a row moved its own forecast, before the filter learns it. A first row only finds the level.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Revise(double revision, bool isNewTime)
+    {
+        revision *= IsStarted;
+        LastRevision = (isNewTime ? 0 : LastRevision) + revision;
+        MeanRevision += RevisionShare * (revision - (isNewTime ? MeanRevision : 0));
+    }
 }
 
 /// <summary>A task's state carried forward to the time of a row.</summary>

@@ -3,9 +3,18 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
+/// <summary>The signals that a row has from its own task.</summary>
+/// <param name="CatchUp">How far the other tasks have moved since its last row.</param>
+/// <param name="LastRevision">See <see cref="DriftState.LastRevision"/>.</param>
+/// <param name="MeanRevision">See <see cref="DriftState.MeanRevision"/>. With these two a task keeps its momentum.</param>
+internal readonly record struct TaskSignals(double CatchUp, double LastRevision, double MeanRevision)
+{
+    public const int Count = 3, Revisions = 2;
+}
+
 /// <summary>
-/// The weights of the shared signals: non-negative least squares of the tasks' forecast errors on the signals that
-/// those forecasts could have used. Whoever changes it must be the only one to.
+/// The weights of the signals: least squares of the tasks' forecast errors on the signals that those forecasts could
+/// have used. Only a revision's weight may be negative, for a task that swings back. Whoever changes it must be the only one to.
 /// </summary>
 internal sealed class SignalBlend
 {
@@ -21,20 +30,22 @@ internal sealed class SignalBlend
     private const int Sweeps = 40;
 
     // Where the counters lie, after the weights and the run.
-    private const int RunWeight = 0, RunError = 1, RowsAtSolve = 2, Counters = 3;
+    private const int RunWeight = 0, RunError = 1, RowsAtSolve = 2, RunSignals = 3, Counters = RunSignals + TaskSignals.Count;
 
     private readonly int _count;
+    private readonly int _shared;
     private readonly double[] _priors;
     private readonly double[] _state;
     private readonly double[] _total;
     private readonly double[] _next;
 
-    /// <param name="priors">Each signal's weight before any row has been seen.</param>
+    /// <param name="priors">Each signal's weight before any row has been seen. The task's own come last.</param>
     public SignalBlend(double[] priors)
     {
         _count = priors.Length;
         _priors = priors;
-        _state = [.. priors, .. new double[_count + Counters]];
+        _shared = _count - TaskSignals.Count;
+        _state = [.. priors, .. new double[_shared + Counters]];
         _next = new double[_count];
         Own = new double[SumsLength];
         Imported = new double[SumsLength];
@@ -43,8 +54,8 @@ internal sealed class SignalBlend
 
     public ReadOnlySpan<double> Weights => _state.AsSpan(0, _count);
 
-    /// <summary>The signals of the present run of rows. Rows with the same signals are added up first.</summary>
-    public Span<double> Run => _state.AsSpan(_count, _count);
+    /// <summary>The shared signals of the present run of rows. Rows that have the same are added up first.</summary>
+    public Span<double> Run => _state.AsSpan(_count, _shared);
 
     /// <summary>The products of the signals, packed, then with the errors, and then the rows' weight and number.</summary>
     public double[] Own { get; }
@@ -59,13 +70,27 @@ internal sealed class SignalBlend
 
     private int SumsLength => Packed.Length(_count) + _count + 2;
 
-    private Span<double> Counter => _state.AsSpan(2 * _count);
+    private Span<double> Counter => _state.AsSpan(_count + _shared);
 
     /// <summary>Adds a row to the present run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(double weight, double error)
+    public void Add(double weight, double error, in TaskSignals task)
     {
         Span<double> counter = Counter;
+        ReadOnlySpan<double> signals = [task.CatchUp, task.LastRevision, task.MeanRevision];
+        double[] own = Own;
+        for (int signal = 0; signal < signals.Length; signal++)
+        {
+            double weighted = weight * signals[signal];
+            int row = Packed.Length(_shared + signal) + _shared;
+            counter[RunSignals + signal] += weighted;
+            own[Packed.Length(_count) + _shared + signal] += weighted * error;
+            for (int other = 0; other <= signal; other++)
+            {
+                own[row + other] += weighted * signals[other];
+            }
+        }
+
         counter[RunWeight] += weight;
         counter[RunError] += weight * error;
         Own[^2] += weight;
@@ -76,9 +101,16 @@ internal sealed class SignalBlend
     public void EndRun()
     {
         Span<double> counter = Counter;
-        Span<double> errors = Own.AsSpan(Packed.Length(_count), _count);
+        Span<double> errors = Own.AsSpan(Packed.Length(_count), _shared);
         Packed.AddOuter(Own, counter[RunWeight], Run);
         Vectors.Blend(1, errors, counter[RunError], Run, errors);
+        for (int signal = 0; signal < TaskSignals.Count; signal++)
+        {
+            Span<double> row = Own.AsSpan(Packed.Length(_shared + signal), _shared);
+            Vectors.Blend(1, row, counter[RunSignals + signal], Run, row);
+        }
+
+        counter[RunSignals..].Clear();
         counter[RunWeight] = counter[RunError] = 0;
     }
 
@@ -106,7 +138,8 @@ internal sealed class SignalBlend
                     score -= other == signal ? 0 : _total[Packed.Index(signal, other)] * _next[other];
                 }
 
-                _next[signal] = Math.Max(0, score / (square + shrinkage + PriorPrecision));
+                double weight = score / (square + shrinkage + PriorPrecision);
+                _next[signal] = signal < _count - TaskSignals.Revisions ? Math.Max(0, weight) : Math.Clamp(weight, -1, 1);
             }
         }
 

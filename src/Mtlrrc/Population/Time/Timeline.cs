@@ -7,10 +7,10 @@ namespace Mtlrrc;
 /// <param name="Time">The row's time.</param>
 /// <param name="Error">The response less the forecast of its own task.</param>
 /// <param name="Weight">One over the variance of that.</param>
-/// <param name="CatchUp">The row's <see cref="Timeline.CatchUp"/>.</param>
+/// <param name="Signals">Those that it had from its task.</param>
 /// <param name="Move">How far the row moved its task's walk.</param>
 /// <param name="Gap">The time over which that happened.</param>
-internal readonly record struct ForecastError(double Time, double Error, double Weight, double CatchUp, double Move, double Gap)
+internal readonly record struct ForecastError(double Time, double Error, double Weight, TaskSignals Signals, double Move, double Gap)
 {
     /// <summary>1 if the row fell outside its <see cref="Timeline.WatchedLevel"/> bounds, 0 if not, and NaN if it has none.</summary>
     public double Miss { get; init; } = double.NaN;
@@ -45,6 +45,9 @@ internal sealed class Timeline
     // The widening follows the last quarter of the rows, within these counts, and never less than a few times' worth.
     private const double LeastMemory = 200, MostMemory = 2000, TimesRemembered = 3;
 
+    // Bounds are wider by this over the number of times so far.
+    private const double UnseenTimes = 0.5;
+
     // Bounds are never made narrower or wider than by this factor.
     private const double MostWidening = 3;
 
@@ -62,13 +65,13 @@ internal sealed class Timeline
         }
 
         // A shock, and what an idle task has missed, are believed until the rows say otherwise.
-        double[] priors = new double[(Groups.Length * SignalsPerGroup) + 1];
+        double[] priors = new double[(Groups.Length * SignalsPerGroup) + TaskSignals.Count];
         for (int group = 1; group <= Groups.Length; group++)
         {
             priors[(group * SignalsPerGroup) - 1] = 1.0 / Groups.Length;
         }
 
-        priors[^1] = 1;
+        priors[^TaskSignals.Count] = 1;
         Blend = new(priors);
     }
 
@@ -88,7 +91,10 @@ internal sealed class Timeline
     /// What a forecast's deviation is multiplied by, so that recent rows would have been covered as promised. The world
     /// changes in more ways than a level, and later rows are often harder than the ones that set the variances.
     /// </summary>
-    public double Widening => 1 + Shared.Wider;
+    public double LearnedWidening => 1 + Shared.Wider;
+
+    /// <summary>The same, and more while there have been too few times to show how much the world can change.</summary>
+    public double Widening => LearnedWidening * (1 + (UnseenTimes / (1 + Shared.Ticks)));
 
     public double Now => Shared.Clock.Now;
 
@@ -127,24 +133,25 @@ internal sealed class Timeline
         return shared.Common + (shared.Moves / gap * interval);
     }
 
-    /// <summary>How far the other tasks have moved since a task's last row.</summary>
+    /// <summary>The signals that a row at this time has from its task.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double CatchUp(in DriftState task, double time)
+    public TaskSignals SignalsOf(in DriftState task, double time)
     {
         double missed = (time > Now ? Now : Clock.Previous) - task.Time;
         double share = task.IsStarted == 0 ? 1 : missed > 0 ? missed / (missed + Rates.Tick) : 0;
-        return share == 0 ? 0 : share * (CommonAt(time) - task.Common);
+        double catchUp = share == 0 ? 0 : share * (CommonAt(time) - task.Common);
+        return time > task.Time ? new(catchUp, task.LastRevision, task.MeanRevision) : new(catchUp, 0, 0);
     }
 
     /// <summary>What the signals add to the forecast of a row.</summary>
-    public double Forecast(ReadOnlySpan<double> features, double time, double catchUp)
+    public double Forecast(ReadOnlySpan<double> features, double time, in TaskSignals task)
     {
         // The weights were learned one tick ahead. Further on, each signal dies away as its errors do.
         double next = Now + Rates.Tick;
         FadingErrors.Sums shares = FadingErrors.Shares(Math.Max(0, time - next) / Rates.Tick);
         ReadOnlySpan<double> weights = Blend.Weights;
         Span<double> signals = stackalloc double[SignalsPerGroup];
-        double sum = weights[^1] * catchUp;
+        double sum = (weights[^3] * task.CatchUp) + (weights[^2] * task.LastRevision) + (weights[^1] * task.MeanRevision);
         for (int group = 0; group < Groups.Length; group++, weights = weights[SignalsPerGroup..])
         {
             WriteSignals(group, group == 0 ? 0 : Groupings[group - 1].LevelOf(features), Math.Clamp(time, Now, next), signals);
@@ -170,12 +177,12 @@ internal sealed class Timeline
             return;
         }
 
-        if (isNewTime || levels.Length > 0 || error.CatchUp != Blend.Run[^1])
+        if (isNewTime || levels.Length > 0)
         {
-            StartRun(levels, error.CatchUp, isNewTime);
+            StartRun(levels, isNewTime);
         }
 
-        Blend.Add(error.Weight, error.Error);
+        Blend.Add(error.Weight, error.Error, error.Signals);
         if (error.Gap > 0)
         {
             shared.Moves += error.Move;
@@ -187,7 +194,7 @@ internal sealed class Timeline
         {
             double rows = ++shared.Watched;
             double memory = double.MaxNative(double.ClampNative(rows / 4, LeastMemory, MostMemory), TimesRemembered * rows / (1 + shared.Ticks));
-            double widening = Widening * (1 + ((error.Miss - (1 - WatchedLevel)) / (MissSlope * memory)));
+            double widening = LearnedWidening * (1 + ((error.Miss - (1 - WatchedLevel)) / (MissSlope * memory)));
             shared.Wider = double.ClampNative(widening, 1 / MostWidening, MostWidening) - 1;
         }
 
@@ -209,7 +216,7 @@ internal sealed class Timeline
             // Other shards have confirmed the leap, so it takes the votes of a whole run.
         }
 
-        StartRun([], 0, isNewTime: true);
+        StartRun([], isNewTime: true);
     }
 
     /// <summary>Replaces some sums of a cell, so that no reader sees a part of the change.</summary>
@@ -238,11 +245,10 @@ internal sealed class Timeline
         return isPresent;
     }
 
-    private void StartRun(ReadOnlySpan<int> levels, double catchUp, bool isNewTime)
+    private void StartRun(ReadOnlySpan<int> levels, bool isNewTime)
     {
         Blend.EndRun();
         Span<double> run = Blend.Run;
-        run[^1] = catchUp;
         if (isNewTime)
         {
             Blend.Update(Shared.Ticks);

@@ -244,7 +244,7 @@ internal readonly ref partial struct Forecaster
         }
 
         eta += step.LevelOf(state) + rates.TrendAt(when, now);
-        eta += timeline.Forecast(features, when, timeline.CatchUp(state, when));
+        eta += timeline.Forecast(features, when, timeline.SignalsOf(state, when));
         double mean = Shared.Limit.HoldResponse(MeanAfter(likelihood, rates, state, step, eta, Dispersion), offset);
         return (mean, Shared.Limit.Hold(eta - MeanShift, offset));
     }

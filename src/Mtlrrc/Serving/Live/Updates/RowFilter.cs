@@ -220,6 +220,7 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         _innovation[^2] += Parabola.Target - _offset;
         if (_timeline is not null)
         {
+            state.Filter.State.Revise(Residual.Mode - Eta, isNewTime: _step.Gap > 0);
             state.Filter.Update(_step, _innovation, precision);
             state.Filter.State.Common = _timeline.CommonAt(Time);
         }

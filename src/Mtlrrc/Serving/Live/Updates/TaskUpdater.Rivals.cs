@@ -152,6 +152,12 @@ internal sealed partial class TaskUpdater
         }
 
         _filter.Learn(rival);
+        if (!rival.Filter.Numbers.IsEmpty)
+        {
+            // A jump gives a task no momentum.
+            rival.Filter.State.LastRevision = rival.Filter.State.MeanRevision = 0;
+        }
+
         return new() { Lead = -Margin, Life = RivalLife };
     }
 

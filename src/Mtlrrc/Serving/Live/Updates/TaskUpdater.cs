@@ -171,7 +171,7 @@ internal sealed partial class TaskUpdater
 
         ref DriftState drift = ref state.Filter.State;
         double move = (_filter.Step.WalkGain * _filter.Precision * error) - ((1 - _filter.Step.WalkPersistence) * drift.Walk);
-        var forecast = new ForecastError(_filter.Time, error, 1 / variance, timeline.CatchUp(drift, _filter.Time), move, _filter.Step.Gap);
+        var forecast = new ForecastError(_filter.Time, error, 1 / variance, timeline.SignalsOf(drift, _filter.Time), move, _filter.Step.Gap);
         Likelihood likelihood = _epoch.Population.Design.Likelihood;
         if (!likelihood.IsQuadratic)
         {
@@ -183,7 +183,7 @@ internal sealed partial class TaskUpdater
             forecast = Math.Abs(working) <= Limits.LargestValue ? forecast with { Error = working, Weight = weight } : default;
         }
 
-        double miss = likelihood.HasClasses ? double.NaN : _filter.IsOutside(state, Timeline.WatchedLevel, timeline.Widening) ? 1 : 0;
+        double miss = likelihood.HasClasses ? double.NaN : _filter.IsOutside(state, Timeline.WatchedLevel, timeline.LearnedWidening) ? 1 : 0;
         return new(forecast with { Miss = miss }, error, row.IsTrained ? 0 : variance);
     }
 
