@@ -4,7 +4,7 @@ namespace Mtlrrc.Perf;
 internal sealed record SimulatedTable(string Name, SimulationCase Case, double[] OutlierShares, int? PaperTable = null, bool IsUneven = false)
 {
     // No test uses these seeds, and no choice in the library was made on them.
-    private const int FirstSeed = 31001;
+    private const int FirstSeed = 41001;
 
     public static SimulatedTable[] All { get; } =
     [

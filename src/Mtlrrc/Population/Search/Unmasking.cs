@@ -24,14 +24,17 @@ internal static class Unmasking
             yield return Flagging(estimate, noisy);
         }
 
-        int[] halves = [.. estimate.Inliers().SelectMany(members => FartherHalf(estimate, members) ?? [])];
-        if (halves.Length > 0)
+        // The outliers may have a cluster to themselves, or hide in one cluster while the others are tight.
+        int[][] clusters = estimate.Inliers();
+        int[]? half = FartherHalf(estimate, inliers);
+        int[] far = half ?? [.. clusters.SelectMany(members => FartherHalf(estimate, members) ?? [])];
+        if (far.Length > 0)
         {
-            yield return Flagging(estimate, halves);
+            yield return Flagging(estimate, far);
         }
     }
 
-    /// <summary>The farther half of a cluster's inliers, if the rest are far tighter than Σ has them.</summary>
+    /// <summary>The farther half of some inliers, if the rest are far tighter than Σ has them.</summary>
     private static int[]? FartherHalf(Estimate estimate, int[] inliers)
     {
         if (inliers.Length < (2 * SearchSettings.LeastClusterSize) - 1)
