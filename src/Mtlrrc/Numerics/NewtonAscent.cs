@@ -32,7 +32,8 @@ internal static class NewtonAscent
             curvature[i][i] = ((2 * value) - above[i] - below) / (Difference * Difference);
             for (int j = 0; j < i; j++)
             {
-                curvature[i][j] = curvature[j][i] = (above[i] + above[j] - value - Moved(i, j, Difference)) / (Difference * Difference);
+                double secondDifference = above[i] + above[j] - value - Moved(i, j, Difference);
+                curvature[i][j] = curvature[j][i] = secondDifference / (Difference * Difference);
             }
         }
 
@@ -56,7 +57,9 @@ internal static class NewtonAscent
         return 0;
     }
 
-    /// <summary>Along each principal axis it goes uphill, and no further than a bound, whatever the curvature's sign.</summary>
+    /// <summary>
+    /// Along each principal axis it goes uphill, and no further than a bound, whatever the curvature's sign.
+    /// </summary>
     private static double[] Direction(Matrix curvature, double[] gradient)
     {
         (double[] values, Matrix axes) = Dense.Eigen(curvature);

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
-/// <summary>Little-endian fields of checkpoints and messages. Reading refuses what no writer could have written.</summary>
+/// <summary>
+/// Little-endian fields of checkpoints and messages. Reading refuses what no writer could have written.
+/// </summary>
 internal static class BinaryFields
 {
     public static InvalidDataException OutOfRange() => new("a value is out of range");
@@ -37,7 +39,8 @@ internal static class BinaryFields
         fields.ReadExactly(MemoryMarshal.AsBytes(values));
         if (!BitConverter.IsLittleEndian)
         {
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<double, long>(values), MemoryMarshal.Cast<double, long>(values));
+            Span<long> bits = MemoryMarshal.Cast<double, long>(values);
+            BinaryPrimitives.ReverseEndianness(bits, bits);
         }
     }
 
@@ -47,7 +50,10 @@ internal static class BinaryFields
         fields.ReadAnyNumbers(values);
         foreach (double value in values)
         {
-            _ = double.IsFinite(value) ? value : throw OutOfRange();
+            if (!double.IsFinite(value))
+            {
+                throw OutOfRange();
+            }
         }
     }
 
@@ -55,7 +61,8 @@ internal static class BinaryFields
         fields.ReadDouble() is var value && double.IsFinite(value) ? value : throw OutOfRange();
 
     /// <summary>Reads a finite number that is not negative.</summary>
-    public static double ReadSize(this BinaryReader fields) => fields.ReadNumber() is >= 0 and double value ? value : throw OutOfRange();
+    public static double ReadSize(this BinaryReader fields) =>
+        fields.ReadNumber() is >= 0 and double value ? value : throw OutOfRange();
 
     /// <summary>Reads a count of things that follow, each of at least one byte.</summary>
     public static int ReadCount(this BinaryReader fields) =>

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
 
-/// <summary>Zeroed numbers for one call: on the caller's stack if they fit there, and else from the shared pool.</summary>
+/// <summary>
+/// Zeroed numbers for one call: on the caller's stack if they fit there, and else from the shared pool.
+/// </summary>
 internal readonly ref struct CallBuffer
 {
     /// <summary>The most numbers to take from the stack.</summary>

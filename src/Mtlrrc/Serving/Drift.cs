@@ -22,10 +22,14 @@ public sealed class Drift
     /// <summary>The usual time between a task's rows.</summary>
     public double Step { get; }
 
-    /// <summary>The standard deviation of the walk over one <see cref="Step"/>. It grows with the root of the time.</summary>
+    /// <summary>
+    /// The standard deviation of the walk over one <see cref="Step"/>. It grows with the root of the time.
+    /// </summary>
     public double WalkDeviation { get; }
 
-    /// <summary>The time in which a move of the walk shrinks to 37%. It is infinite unless the rows show that such moves pass.</summary>
+    /// <summary>
+    /// The time in which a move of the walk shrinks to 37%. It is infinite unless the rows show that such moves pass.
+    /// </summary>
     public double WalkDuration { get; }
 
     /// <summary>The standard deviation of the spells.</summary>
@@ -40,5 +44,6 @@ public sealed class Drift
     /// <summary>The latest time that the rows have reached. A prediction without a time is for this one.</summary>
     public double LastTime { get; }
 
-    internal static Drift? Of(Timeline? timeline, Population? population) => timeline is null ? null : new(timeline, population!);
+    internal static Drift? Of(Timeline? timeline, Population? population) =>
+        timeline is null ? null : new(timeline, population!);
 }

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>A live model that has seen no row. Its columns are unscaled and its population vague until its first refresh.</summary>
+/// <summary>
+/// A live model that has seen no row. Its columns are unscaled and its population vague until its first refresh.
+/// </summary>
 internal static class EmptyStart
 {
     // The rates of drift cannot be learned without rows. These keep a task's level to about its last ten rows.
@@ -29,7 +31,11 @@ internal static class EmptyStart
         {
             Metadata = new Dictionary<string, string>(columns.Metadata, StringComparer.Ordinal).AsReadOnly(),
         };
-        var population = new LivePopulation(like, vague, levelVariance: 0, meanShift: 0) { IsLearned = false, ResolvedWeight = 1 };
+        var population = new LivePopulation(like, vague, levelVariance: 0, meanShift: 0)
+        {
+            IsLearned = false,
+            ResolvedWeight = 1,
+        };
         DriftRates? rates = timeStep is double step
             ? new(step, step, ReachSteps * step) { Walk = Walk, Spell = Spell, Duration = SpellSteps * step }
             : null;

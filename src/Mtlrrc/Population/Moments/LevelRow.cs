@@ -25,12 +25,15 @@ internal readonly struct LevelRow
         double step = moments.Means[^1] - _anchor;
 
         // The score and the curvature are both linear in the response, and their ratio must be the step.
-        double Mismatch(double response) => likelihood.Score(mean, response) - (step * likelihood.Curvature(mean, response));
+        double Mismatch(double response) =>
+            likelihood.Score(mean, response) - (step * likelihood.Curvature(mean, response));
         double slope = Mismatch(mean) - Mismatch(0);
         double matched = -mean * Mismatch(0) / slope;
         _response = Math.Clamp(matched, likelihood.Range.Least, likelihood.Range.Most);
         _weight = totals.LevelPrecision
-            * (_response == matched ? 1 / likelihood.Curvature(mean, _response) : step / likelihood.Score(mean, _response));
+            * (_response == matched
+                ? 1 / likelihood.Curvature(mean, _response)
+                : step / likelihood.Score(mean, _response));
         _excess = (totals.LevelPrecision * step * step) - (2 * _weight * likelihood.HalfDeviance(eta, _response));
         IsSound = slope > 0 && _weight > 0 && double.IsFinite(_excess);
     }

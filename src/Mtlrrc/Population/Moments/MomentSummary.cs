@@ -38,7 +38,9 @@ internal sealed class MomentSummary(RawColumns columns) : TaskSummary(columns.De
         Context[_width] = totals.LogSize;
         columns.Standardize(moments.Means, 1, _means);
         _centeredLeftover = FactorProducts(moments) + (totals.Excess / (scale * scale));
-        _level = design.Likelihood.IsQuadratic || drifts || !design.HasIntercept ? default : new(design.Likelihood, moments);
+        _level = design.Likelihood.IsQuadratic || drifts || !design.HasIntercept
+            ? default
+            : new(design.Likelihood, moments);
         Level = new(totals.Anchor, moments.Means[^1], totals.LevelPrecision, 0);
         Assemble((Level.Target - _baseline) / scale);
     }

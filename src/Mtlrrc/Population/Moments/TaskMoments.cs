@@ -19,7 +19,9 @@ internal struct MomentTotals
     /// <summary>The part of the count whose responses are not at an end of their range.</summary>
     public double Interior;
 
-    /// <summary>The log size among the group means. Rows leave it alone, so a task that only grows does not seem to move.</summary>
+    /// <summary>
+    /// The log size among the group means. Rows leave it alone, so a task that only grows does not seem to move.
+    /// </summary>
     public double LogSize;
 
     /// <summary>The deviance that the rows' parabolas leave out, in the user's units.</summary>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
 
-/// <summary>A few numbers for each level of a category. A cell never moves, so it may be read while levels are added.</summary>
+/// <summary>
+/// A few numbers for each level of a category. A cell never moves, so it may be read while levels are added.
+/// </summary>
 internal sealed class Cells(int width)
 {
     private const int Shift = 6, PerChunk = 1 << Shift;

@@ -34,7 +34,8 @@ internal sealed class DriftCoordinates
     {
         _unit = unit;
         _slowest = Math.Max(1, steps / DurationsSeen);
-        _rates = [.. Enum.GetValues<Rate>().Where(rate => rate != Rate.Return && (hasCounts || rate != Rate.White) && (learnsNoise || rate != Rate.Noise))];
+        _rates = [.. Enum.GetValues<Rate>().Where(rate =>
+            rate != Rate.Return && (hasCounts || rate != Rate.White) && (learnsNoise || rate != Rate.Noise))];
         Point = Array.ConvertAll(_rates, rate => Start[(int)rate]);
     }
 
@@ -71,7 +72,8 @@ internal sealed class DriftCoordinates
     public DriftCoordinates At(double[] point) => new(this, _rates, [.. point]);
 
     /// <summary>The same once the population has taken the noise's factor.</summary>
-    public DriftCoordinates WithoutNoise() => At([.. Point.Select((value, index) => _rates[index] == Rate.Noise ? 0 : value)]);
+    public DriftCoordinates WithoutNoise() =>
+        At([.. Point.Select((value, index) => _rates[index] == Rate.Noise ? 0 : value)]);
 
     /// <summary>The same with a walk that passes, slowly.</summary>
     public DriftCoordinates WithReturn() => new(this, [.. _rates, Rate.Return], [.. Point, Start[(int)Rate.Return]]);
@@ -92,7 +94,8 @@ internal sealed class DriftCoordinates
         };
     }
 
-    private double? ValueOf(Rate rate) => Array.IndexOf(_rates, rate) is >= 0 and int index ? Math.Exp(Point[index]) : null;
+    private double? ValueOf(Rate rate) =>
+        Array.IndexOf(_rates, rate) is >= 0 and int index ? Math.Exp(Point[index]) : null;
 
     // A bound is approached smoothly, so that Newton's method feels it coming.
     private double Bounded(Rate rate, double most) => (1 / ((1 / ValueOf(rate)) + (1 / most))) ?? 0;

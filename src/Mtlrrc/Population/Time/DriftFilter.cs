@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
-/// <summary>What a task knows of its walk and its spell, as of its latest row. All zeros is a task with no rows.</summary>
+/// <summary>
+/// What a task knows of its walk and its spell, as of its latest row. All zeros is a task with no rows.
+/// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal struct DriftState
 {
@@ -41,7 +43,9 @@ internal struct DriftState
     /// <summary>A fading mean of that.</summary>
     public double MeanRevision;
 
-    /// <summary>Notes how far a row moved its own forecast, before the filter learns it. A first row only finds the level.</summary>
+    /// <summary>
+    /// Notes how far a row moved its own forecast, before the filter learns it. A first row only finds the level.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Revise(double revision, bool isNewTime)
     {
@@ -60,7 +64,13 @@ internal struct DriftState
 /// <param name="SpellGain">That of the spell.</param>
 /// <param name="Lateness">For a row from the task's past, the variance of the level's movement since then.</param>
 internal readonly record struct DriftStep(
-    double Time, double Gap, double WalkPersistence, double Persistence, double WalkGain, double SpellGain, double Lateness)
+    double Time,
+    double Gap,
+    double WalkPersistence,
+    double Persistence,
+    double WalkGain,
+    double SpellGain,
+    double Lateness)
 {
     /// <summary>The variance of the level at the row's time over φ, were the coefficients known.</summary>
     public double Variance => double.MaxNative(0, WalkGain + SpellGain) + Lateness;
@@ -110,7 +120,8 @@ internal readonly ref struct DriftFilter(Span<double> numbers)
         double walk = (walkPersistence * walkPersistence * state.WalkVariance) + rates.WalkOver(gap, walkPersistence);
         double spell = rates.Spell - (persistence * persistence * state.SpellKnown);
         double lateness = isLate ? rates.WalkOver(distance) + (2 * rates.Spell * (1 - rates.Persistence(distance))) : 0;
-        return new(isLate ? last : time, gap, walkPersistence, persistence, walk + covariance, spell + covariance, lateness);
+        return new(
+            isLate ? last : time, gap, walkPersistence, persistence, walk + covariance, spell + covariance, lateness);
     }
 
     /// <summary>Writes what the earlier rows do not predict of a raw row.</summary>
@@ -121,7 +132,8 @@ internal readonly ref struct DriftFilter(Span<double> numbers)
         Span<double> spells = Spells;
         for (int place = 0; place < walks.Length; place++)
         {
-            innovation[place] = raw[place] - ((step.WalkPersistence * walks[place]) + (step.Persistence * spells[place]));
+            double predicted = (step.WalkPersistence * walks[place]) + (step.Persistence * spells[place]);
+            innovation[place] = raw[place] - predicted;
         }
     }
 

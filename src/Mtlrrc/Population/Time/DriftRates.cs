@@ -14,7 +14,9 @@ internal sealed record DriftRates(double Step, double Tick, double Reach)
     /// <summary>The variance that the walk gains in one step.</summary>
     public double Walk { get; init; }
 
-    /// <summary>The share of the walk that is lost in one step. It is 0 unless the rows show that even slow moves pass.</summary>
+    /// <summary>
+    /// The share of the walk that is lost in one step. It is 0 unless the rows show that even slow moves pass.
+    /// </summary>
     public double WalkReturn { get; init; }
 
     /// <summary>The spell's stationary variance.</summary>
@@ -55,7 +57,8 @@ internal sealed record DriftRates(double Step, double Tick, double Reach)
 
     /// <summary>The trend at a time, which stops growing one <see cref="Reach"/> from the present.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double TrendAt(double time, double now) => Trend * (double.ClampNative(time, now - Reach, now + Reach) - Origin);
+    public double TrendAt(double time, double now) =>
+        Trend * (double.ClampNative(time, now - Reach, now + Reach) - Origin);
 
     public static DriftRates Read(BinaryReader fields)
     {

@@ -4,7 +4,8 @@ namespace Mtlrrc;
 /// Learns the rates of drift by the evidence of some tasks. Steps in the rates, with the population held, alternate
 /// with the learner's passes over the innovations.
 /// </summary>
-internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Population still, WorkerPool pool, CancellationToken token)
+internal sealed class DriftSearch(
+    TaskSeries[] series, RawColumns columns, Population still, WorkerPool pool, CancellationToken token)
 {
     private const int MostRounds = 10;
 
@@ -22,7 +23,9 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     private readonly TaskClassifier?[] _classifiers = new TaskClassifier?[pool.Count];
     private readonly PopulationLearner _learner = new(pool, token) { Scope = LearningScope.Variances };
 
-    /// <summary>The variance on the link's scale that a fit without time found counts to have beyond Poisson's.</summary>
+    /// <summary>
+    /// The variance on the link's scale that a fit without time found counts to have beyond Poisson's.
+    /// </summary>
     public double Overdispersion { get; init; }
 
     /// <summary>The typical φ that goes with the last rates found.</summary>
@@ -35,7 +38,8 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     public static ITaskSource Whitened(TaskSeries[] tasks, RawColumns columns, DriftRates rates)
     {
         double[] scratch = new double[TaskSeries.ScratchLength(columns)];
-        var source = new MomentSource(columns, tasks.Length, 1, (summary, task, _) => tasks[task].Whiten(rates, summary, scratch));
+        var source = new MomentSource(
+            columns, tasks.Length, 1, (summary, task, _) => tasks[task].Whiten(rates, summary, scratch));
         return new KeptTasks(source, [.. Enumerable.Range(0, tasks.Length)]);
     }
 
@@ -47,8 +51,11 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     {
         Array.ForEach(series, one => one.Redraw(steps, Dispersion));
         double unit = series.Sum(one => one.Count) / series.Sum(one => one.Information);
-        unit = _design.Likelihood.IsQuadratic ? unit : Math.Max(Overdispersion, Math.Min(unit, MostStartingVariance / Dispersion));
-        var start = new DriftCoordinates(unit, span / steps.Step, _design.Likelihood.HasCounts, learnsNoise: !still.Noise.IsFixed);
+        unit = _design.Likelihood.IsQuadratic
+            ? unit
+            : Math.Max(Overdispersion, Math.Min(unit, MostStartingVariance / Dispersion));
+        var start = new DriftCoordinates(
+            unit, span / steps.Step, _design.Likelihood.HasCounts, learnsNoise: !still.Noise.IsFixed);
         Search lasting = Climb(new(start, withTrend(start.RatesOf(steps), Dispersion), null), withTrend);
 
         // Each further rate must pay Akaike's price.
@@ -62,9 +69,11 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
         // A walk and a slow spell fit the next row alike, and forecast a year very differently.
         Search best = lasting;
         DriftCoordinates returning = lasting.Coordinates.WithReturn();
-        if (Evidence(returning.RatesOf(lasting.Rates), lasting.Estimate!, 1) > Evidence(lasting.Rates, lasting.Estimate!, 1))
+        double returningEvidence = Evidence(returning.RatesOf(lasting.Rates), lasting.Estimate!, 1);
+        if (returningEvidence > Evidence(lasting.Rates, lasting.Estimate!, 1))
         {
-            Search passing = Climb(lasting with { Coordinates = returning, Rates = returning.RatesOf(lasting.Rates) }, null);
+            Search passing = Climb(
+                lasting with { Coordinates = returning, Rates = returning.RatesOf(lasting.Rates) }, null);
             double gain = Learn(passing.Rates, passing.Estimate).Evidence - evidence;
             best = gain > ReturnGainPerTask * series.Length ? passing : lasting;
         }
@@ -111,7 +120,8 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
         return estimate with
         {
             Population = estimate.Population with { Noise = noise with { Level = factor * noise.Level } },
-            Assignments = Array.ConvertAll(estimate.Assignments, one => one with { Dispersion = Math.Max(noise.Least, factor * one.Dispersion) }),
+            Assignments = Array.ConvertAll(
+                estimate.Assignments, one => one with { Dispersion = Math.Max(noise.Least, factor * one.Dispersion) }),
         };
     }
 
@@ -124,7 +134,8 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
     {
         ITaskSource source = Whitened(series, columns, rates);
         NoisePrior noise = still.Noise.IsFixed ? still.Noise : still.Noise with { Freedom = Policy.MostNoiseFreedom };
-        return _learner.Learn(source, last ?? Estimate.Of(Population.Unlearned(_design, noise, hasOutliers: false), series.Length)).Estimate;
+        var start = last ?? Estimate.Of(Population.Unlearned(_design, noise, hasOutliers: false), series.Length);
+        return _learner.Learn(source, start).Estimate;
     }
 
     private double Evidence(DriftRates rates, Estimate held, double noiseFactor)
@@ -137,7 +148,8 @@ internal sealed class DriftSearch(TaskSeries[] series, RawColumns columns, Popul
         {
             TaskClassifier classifier = _classifiers[worker] ??= new(_design.Width, _design.Width);
             Assignment assignment = held.Assignments[task];
-            classifier.Refit(held.Population, source.Load(task, worker), assignment with { Dispersion = noiseFactor * assignment.Dispersion });
+            var scaled = assignment with { Dispersion = noiseFactor * assignment.Dispersion };
+            classifier.Refit(held.Population, source.Load(task, worker), scaled);
             evidences[task] = classifier.Posterior.LogLikelihood;
         });
         return evidences.Sum();

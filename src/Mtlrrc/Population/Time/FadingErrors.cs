@@ -69,7 +69,8 @@ internal struct FadingErrors
 
     public readonly bool IsEmpty => PendingWeight + Weights[Fades - 1] == 0;
 
-    public static ref FadingErrors In(Span<double> numbers) => ref Unsafe.As<double, FadingErrors>(ref numbers[..Length][0]);
+    public static ref FadingErrors In(Span<double> numbers) =>
+        ref Unsafe.As<double, FadingErrors>(ref numbers[..Length][0]);
 
     [InlineArray(Fades)]
     internal struct Sums

@@ -22,7 +22,8 @@ internal static class SharedTrend
     /// <param name="columns">The design.</param>
     /// <param name="rates">The rates, whose own trend is not used.</param>
     /// <param name="rows">The span of time.</param>
-    public static DriftRates Of(TaskSeries[] series, double dispersion, RawColumns columns, DriftRates rates, TimedRows rows)
+    public static DriftRates Of(
+        TaskSeries[] series, double dispersion, RawColumns columns, DriftRates rates, TimedRows rows)
     {
         if (rows.Last == rows.First)
         {
@@ -32,7 +33,8 @@ internal static class SharedTrend
         int order = columns.Count + 2;
         Matrix blocks = Dense.Zeros(Blocks, Packed.Length(order));
         double[] scratch = new double[TaskSeries.ScratchLength(columns)];
-        int BlockOf(double time) => Math.Min(Blocks - 1, (int)(Blocks * (time - rows.First) / (rows.Last - rows.First)));
+        int BlockOf(double time) =>
+            Math.Min(Blocks - 1, (int)(Blocks * (time - rows.First) / (rows.Last - rows.First)));
         Matrix own = Dense.Zeros(Blocks, blocks.Stride);
         double typical = dispersion * columns.Design.ResponseScale * columns.Design.ResponseScale;
         foreach (TaskSeries task in series)
@@ -45,17 +47,22 @@ internal static class SharedTrend
             Vectors.Blend(1, blocks.Span, 1 / noise, own.Span, blocks.Span);
         }
 
-        int[] used = [.. Enumerable.Range(0, Blocks).Where(block => blocks[block][Packed.Index(order - 2, order - 2)] > 0)];
+        int diagonal = Packed.Index(order - 2, order - 2);
+        int[] used = [.. Enumerable.Range(0, Blocks).Where(block => blocks[block][diagonal] > 0)];
         if (used.Length < LeastBlocks)
         {
             return rates;
         }
 
         double trend = Solve(blocks, used, order);
-        double[] without = Array.ConvertAll(used, left => Solve(blocks, Array.FindAll(used, block => block != left), order));
-        double variance = without.Sum(other => Math.Pow(other - without.Average(), 2)) * (used.Length - 1) / used.Length;
+        double[] without = Array.ConvertAll(
+            used, left => Solve(blocks, Array.FindAll(used, block => block != left), order));
+        double jackknifeSquares = without.Sum(other => Math.Pow(other - without.Average(), 2));
+        double variance = jackknifeSquares * (used.Length - 1) / used.Length;
         bool isClear = Math.Abs(trend) > Distributions.StudentCritical(Level, used.Length - 1) * Math.Sqrt(variance);
-        return double.IsFinite(variance) ? rates with { Trend = isClear ? trend - (variance / trend) : 0, TrendVariance = variance } : rates;
+        return double.IsFinite(variance)
+            ? rates with { Trend = isClear ? trend - (variance / trend) : 0, TrendVariance = variance }
+            : rates;
     }
 
     private static double Solve(Matrix blocks, int[] chosen, int order)

@@ -6,7 +6,9 @@ namespace Mtlrrc;
 /// <summary>The signals that a row has from its own task.</summary>
 /// <param name="CatchUp">How far the other tasks have moved since its last row.</param>
 /// <param name="LastRevision">See <see cref="DriftState.LastRevision"/>.</param>
-/// <param name="MeanRevision">See <see cref="DriftState.MeanRevision"/>. With these two a task keeps its momentum.</param>
+/// <param name="MeanRevision">
+/// See <see cref="DriftState.MeanRevision"/>. With these two a task keeps its momentum.
+/// </param>
 internal readonly record struct TaskSignals(double CatchUp, double LastRevision, double MeanRevision)
 {
     public const int Count = 3, Revisions = 2;
@@ -14,7 +16,8 @@ internal readonly record struct TaskSignals(double CatchUp, double LastRevision,
 
 /// <summary>
 /// The weights of the signals: least squares of the tasks' forecast errors on the signals that those forecasts could
-/// have used. Only a revision's weight may be negative, for a task that swings back. Whoever changes it must be the only one to.
+/// have used. Only a revision's weight may be negative, for a task that swings back. Whoever changes it must be the
+/// only one to.
 /// </summary>
 internal sealed class SignalBlend
 {
@@ -30,7 +33,8 @@ internal sealed class SignalBlend
     private const int Sweeps = 40;
 
     // Where the counters lie, after the weights and the run.
-    private const int RunWeight = 0, RunError = 1, RowsAtSolve = 2, RunSignals = 3, Counters = RunSignals + TaskSignals.Count;
+    private const int RunWeight = 0, RunError = 1, RowsAtSolve = 2, RunSignals = 3;
+    private const int Counters = RunSignals + TaskSignals.Count;
 
     private readonly int _count;
     private readonly int _shared;
@@ -57,7 +61,9 @@ internal sealed class SignalBlend
     /// <summary>The shared signals of the present run of rows. Rows that have the same are added up first.</summary>
     public Span<double> Run => _state.AsSpan(_count, _shared);
 
-    /// <summary>The products of the signals, packed, then with the errors, and then the rows' weight and number.</summary>
+    /// <summary>
+    /// The products of the signals, packed, then with the errors, and then the rows' weight and number.
+    /// </summary>
     public double[] Own { get; }
 
     /// <summary>The same sums from other shards.</summary>
@@ -139,7 +145,9 @@ internal sealed class SignalBlend
                 }
 
                 double weight = score / (square + shrinkage + PriorPrecision);
-                _next[signal] = signal < _count - TaskSignals.Revisions ? Math.Max(0, weight) : Math.Clamp(weight, -1, 1);
+                _next[signal] = signal < _count - TaskSignals.Revisions
+                    ? Math.Max(0, weight)
+                    : Math.Clamp(weight, -1, 1);
             }
         }
 

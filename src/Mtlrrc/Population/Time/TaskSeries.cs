@@ -22,7 +22,8 @@ internal sealed class TaskSeries
     /// <param name="rows">Its rows to use, in order of time.</param>
     /// <param name="columns">The design.</param>
     /// <param name="mode">Its coefficients in a fit without time, in standard units.</param>
-    public TaskSeries(TaskSet tasks, int task, ReadOnlySpan<TimedRows.Entry> rows, RawColumns columns, ReadOnlySpan<double> mode)
+    public TaskSeries(
+        TaskSet tasks, int task, ReadOnlySpan<TimedRows.Entry> rows, RawColumns columns, ReadOnlySpan<double> mode)
     {
         Design design = columns.Design;
         TaskRows own = tasks.Rows(task);
@@ -41,7 +42,8 @@ internal sealed class TaskSeries
             double offset = own.Offset(row) + (design.ResponseScale * design.Offset(own.Features(row)));
             double fitted = design.Map.Baseline + (design.ResponseScale * Vectors.Dot(standard, mode));
             moments.Tally(design, raw, weight, !design.Likelihood.IsAtEndOfRange(own.Y[row]));
-            _points[index] = new(row, rows[index].Time, offset, fitted) { Target = own.Y[row] - offset, Precision = weight };
+            double target = own.Y[row] - offset;
+            _points[index] = new(row, rows[index].Time, offset, fitted) { Target = target, Precision = weight };
         }
 
         moments.Totals.LogSize = Math.Log(Math.Max(1, moments.Totals.Count));
@@ -52,7 +54,9 @@ internal sealed class TaskSeries
     /// <summary>The sum of the rows' precisions.</summary>
     public double Information => _points.Sum(point => point.Precision);
 
-    /// <summary>Draws each row's parabola where the row and the earlier ones put its level. Gaussian rows need none.</summary>
+    /// <summary>
+    /// Draws each row's parabola where the row and the earlier ones put its level. Gaussian rows need none.
+    /// </summary>
     public void Redraw(DriftRates rates, double dispersion)
     {
         Design design = _columns.Design;
@@ -74,7 +78,8 @@ internal sealed class TaskSeries
             double eta = point.Offset + point.Fitted + rates.TrendAt(point.Time, point.Time) - innovation[0];
             double variance = step.Variance + rates.White;
             double weight = rows.Weight(point.Row) * design.WeightScale;
-            double mode = RowResidual.Of(design.Likelihood, eta, dispersion * variance, rows.Y[point.Row], dispersion / weight).Mode;
+            double mode = RowResidual
+                .Of(design.Likelihood, eta, dispersion * variance, rows.Y[point.Row], dispersion / weight).Mode;
             var parabola = Parabola.Of(design.Likelihood, mode, rows.Y[point.Row], weight);
             point = point with { Target = parabola.Target - point.Offset, Precision = parabola.Precision };
             excess += parabola.Excess;
@@ -95,7 +100,8 @@ internal sealed class TaskSeries
     {
         Span<double> raw = scratch[.._columns.Length];
         var filter = new DriftFilter(scratch.Slice(raw.Length, DriftFilter.Length(raw.Length)));
-        var moments = new TaskMoments(scratch.Slice(raw.Length + filter.Numbers.Length, _tallied.Length), _columns.Count);
+        int momentsAt = raw.Length + filter.Numbers.Length;
+        var moments = new TaskMoments(scratch.Slice(momentsAt, _tallied.Length), _columns.Count);
         filter.Numbers.Clear();
         _tallied.CopyTo(moments.Numbers);
         TaskRows rows = _tasks.Rows(_task);
@@ -107,7 +113,10 @@ internal sealed class TaskSeries
             product *= Add(rates, point, raw, filter, moments);
 
             // A logarithm for each row would take as long as all the rest.
-            (logDeterminant, product) = product > Limits.LargestValue ? (logDeterminant + Math.Log(product), 1) : (logDeterminant, product);
+            if (product > Limits.LargestValue)
+            {
+                (logDeterminant, product) = (logDeterminant + Math.Log(product), 1);
+            }
         }
 
         summary.Load(moments, drifts: true);
@@ -124,7 +133,8 @@ internal sealed class TaskSeries
         scratch.Clear();
         Span<double> raw = scratch[..(values + 3)];
         var filter = new DriftFilter(scratch.Slice(raw.Length, DriftFilter.Length(raw.Length)));
-        var moments = new TaskMoments(scratch.Slice(raw.Length + filter.Numbers.Length, TaskMoments.Length(values + 1)), values + 1);
+        int momentsAt = raw.Length + filter.Numbers.Length;
+        var moments = new TaskMoments(scratch.Slice(momentsAt, TaskMoments.Length(values + 1)), values + 1);
         TaskRows rows = _tasks.Rows(_task);
         for (int index = 0; index < Count; index++)
         {
@@ -143,7 +153,8 @@ internal sealed class TaskSeries
 
     /// <summary>Adds a raw row's innovation to the moments, and returns its variance over the row's own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Add(DriftRates rates, in Point point, Span<double> raw, DriftFilter filter, TaskMoments moments)
+    private static double Add(
+        DriftRates rates, in Point point, Span<double> raw, DriftFilter filter, TaskMoments moments)
     {
         DriftStep step = filter.StepTo(rates, point.Time, point.Time);
         double widening = 1 + (point.Precision * (step.Variance + rates.White));

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
-/// <summary>A task set's rows of positive weight in order of time, with any absurd time brought in from its end.</summary>
+/// <summary>
+/// A task set's rows of positive weight in order of time, with any absurd time brought in from its end.
+/// </summary>
 internal sealed class TimedRows
 {
     // A time is absurd when it is this many times further outside the middle four fifths than those are long.
@@ -40,7 +42,9 @@ internal sealed class TimedRows
         }
 
         double cut = _entries[(int)((1 - HeldOutShare) * _entries.Length)].Time;
-        HeldOutFrom = cut > First ? cut : Last > First ? Array.Find(_entries, entry => entry.Time > First).Time : double.PositiveInfinity;
+        HeldOutFrom = cut > First ? cut
+            : Last > First ? Array.Find(_entries, entry => entry.Time > First).Time
+            : double.PositiveInfinity;
     }
 
     public TaskSet Tasks { get; }
@@ -59,7 +63,8 @@ internal sealed class TimedRows
     public double HeldOutFrom { get; }
 
     /// <summary>The place in <see cref="InOrder"/> of the first row that is held out.</summary>
-    public int HeldOutAt => Array.FindIndex(_entries, entry => entry.Time >= HeldOutFrom) is >= 0 and int place ? place : _entries.Length;
+    public int HeldOutAt =>
+        Array.FindIndex(_entries, entry => entry.Time >= HeldOutFrom) is >= 0 and int place ? place : _entries.Length;
 
     private double Vetted(double time) => Math.Clamp(time, First, Last);
 

@@ -3,16 +3,21 @@ using System.Runtime.InteropServices;
 
 namespace Mtlrrc;
 
-/// <summary>A row's forecast error, as the other tasks hear of it. All is in the user's units on the link's scale.</summary>
+/// <summary>
+/// A row's forecast error, as the other tasks hear of it. All is in the user's units on the link's scale.
+/// </summary>
 /// <param name="Time">The row's time.</param>
 /// <param name="Error">The response less the forecast of its own task.</param>
 /// <param name="Weight">One over the variance of that.</param>
 /// <param name="Signals">Those that it had from its task.</param>
 /// <param name="Move">How far the row moved its task's walk.</param>
 /// <param name="Gap">The time over which that happened.</param>
-internal readonly record struct ForecastError(double Time, double Error, double Weight, TaskSignals Signals, double Move, double Gap)
+internal readonly record struct ForecastError(
+    double Time, double Error, double Weight, TaskSignals Signals, double Move, double Gap)
 {
-    /// <summary>1 if the row fell outside its <see cref="Timeline.WatchedLevel"/> bounds, 0 if not, and NaN if it has none.</summary>
+    /// <summary>
+    /// 1 if the row fell outside its <see cref="Timeline.WatchedLevel"/> bounds, 0 if not, and NaN if it has none.
+    /// </summary>
     public double Miss { get; init; } = double.NaN;
 }
 
@@ -23,7 +28,9 @@ internal readonly record struct ForecastError(double Time, double Error, double 
 /// </summary>
 internal sealed class Timeline
 {
-    /// <summary>Signals are kept for this many categories, since blending them costs the square of their number.</summary>
+    /// <summary>
+    /// Signals are kept for this many categories, since blending them costs the square of their number.
+    /// </summary>
     public const int MostGroupings = 4;
 
     /// <summary>A cell holds a version, the group's own sums, and those of other shards.</summary>
@@ -33,7 +40,8 @@ internal sealed class Timeline
     private const int SignalsPerGroup = (2 * FadingErrors.Fades) + 1;
     private const double BoldRows = 3, CautiousRows = 30;
 
-    // A mean error is a shock past this many standard errors. Calm data hardly has any, so it leaves their weight alone.
+    // A mean error is a shock past this many standard errors. Calm data hardly has any, so it leaves their weight
+    // alone.
     private const double ShockErrors = 3;
 
     /// <summary>The level of the bounds whose misses set the <see cref="Widening"/>.</summary>
@@ -61,7 +69,8 @@ internal sealed class Timeline
         Groups[0].GrowTo(1);
         foreach ((int index, Grouping grouping) in Groupings.Index())
         {
-            Groups[index + 1].GrowTo(grouping.IsCoded ? design.Codes.LevelsOf(grouping.FirstFeature).Count : grouping.ColumnCount + 1);
+            Groups[index + 1].GrowTo(
+                grouping.IsCoded ? design.Codes.LevelsOf(grouping.FirstFeature).Count : grouping.ColumnCount + 1);
         }
 
         // A shock, and what an idle task has missed, are believed until the rows say otherwise.
@@ -129,7 +138,8 @@ internal sealed class Timeline
         }
 
         // Each task's move covers its own gap, of which only the last interval is new to the sum.
-        double interval = double.MinNative(shared.Clock.Now - shared.Clock.Previous, gap / double.MaxNative(1, shared.Movers));
+        double sincePrevious = shared.Clock.Now - shared.Clock.Previous;
+        double interval = double.MinNative(sincePrevious, gap / double.MaxNative(1, shared.Movers));
         return shared.Common + (shared.Moves / gap * interval);
     }
 
@@ -151,10 +161,12 @@ internal sealed class Timeline
         FadingErrors.Sums shares = FadingErrors.Shares(Math.Max(0, time - next) / Rates.Tick);
         ReadOnlySpan<double> weights = Blend.Weights;
         Span<double> signals = stackalloc double[SignalsPerGroup];
-        double sum = (weights[^3] * task.CatchUp) + (weights[^2] * task.LastRevision) + (weights[^1] * task.MeanRevision);
+        double sum = (weights[^3] * task.CatchUp) + (weights[^2] * task.LastRevision)
+            + (weights[^1] * task.MeanRevision);
         for (int group = 0; group < Groups.Length; group++, weights = weights[SignalsPerGroup..])
         {
-            WriteSignals(group, group == 0 ? 0 : Groupings[group - 1].LevelOf(features), Math.Clamp(time, Now, next), signals);
+            int level = group == 0 ? 0 : Groupings[group - 1].LevelOf(features);
+            WriteSignals(group, level, Math.Clamp(time, Now, next), signals);
             for (int signal = 0; signal < SignalsPerGroup; signal++)
             {
                 sum += weights[signal] * signals[signal] * shares[signal / 2 % FadingErrors.Fades];
@@ -193,7 +205,8 @@ internal sealed class Timeline
         if (!double.IsNaN(error.Miss))
         {
             double rows = ++shared.Watched;
-            double memory = double.MaxNative(double.ClampNative(rows / 4, LeastMemory, MostMemory), TimesRemembered * rows / (1 + shared.Ticks));
+            double rowsRemembered = TimesRemembered * rows / (1 + shared.Ticks);
+            double memory = double.MaxNative(double.ClampNative(rows / 4, LeastMemory, MostMemory), rowsRemembered);
             double widening = LearnedWidening * (1 + ((error.Miss - (1 - WatchedLevel)) / (MissSlope * memory)));
             shared.Wider = double.ClampNative(widening, 1 / MostWidening, MostWidening) - 1;
         }

@@ -15,7 +15,8 @@ internal readonly ref struct ForecastRows
     /// <param name="offsets">Their offsets.</param>
     /// <param name="times">Their times.</param>
     /// <param name="count">Their number, if the caller has said it in another way; else 0.</param>
-    public ForecastRows(int width, ReadOnlySpan<double> rows, ReadOnlySpan<double> offsets, ReadOnlySpan<double> times, int count = 0)
+    public ForecastRows(
+        int width, ReadOnlySpan<double> rows, ReadOnlySpan<double> offsets, ReadOnlySpan<double> times, int count = 0)
     {
         _features = rows;
         _offsets = offsets;
@@ -35,7 +36,8 @@ internal readonly ref struct ForecastRows
         {
             if (times[row] < times[row - 1])
             {
-                throw Errors.Argument($"times must not fall, but row {row} is earlier than the one before it.", nameof(times));
+                throw Errors.Argument(
+                    $"times must not fall, but row {row} is earlier than the one before it.", nameof(times));
             }
         }
     }
@@ -58,13 +60,14 @@ internal readonly ref partial struct Forecaster
         Likelihood likelihood = Design.Likelihood;
         ResponseForecast.Check(likelihood, level, 1);
         int stride = Design.Stride;
-        using var buffer = new CallBuffer(stackalloc double[CallBuffer.OnStack(stride + BufferLength)], stride + BufferLength);
+        int length = stride + BufferLength;
+        using var buffer = new CallBuffer(stackalloc double[CallBuffer.OnStack(length)], length);
         Span<double> gradient = buffer.Numbers[..stride];
         Span<double> columns = buffer.Numbers.Slice(stride, stride);
         Span<double> scratch = buffer.Numbers[(2 * stride)..];
         RowNoise noise = RowNoises.OfNewRow(Population, Assignment, ResidualFreedom, 1);
         DriftRates? rates = Shared.Timeline?.Rates;
-        (double total, double most, double noiseVariance, double sharedDeviation, double trendDeviation) = (0, 0, 0, 0, 0);
+        double total = 0, most = 0, noiseVariance = 0, sharedDeviation = 0, trendDeviation = 0;
 
         // The variance of the total of the levels so far, and its covariances with the walk and the spell.
         (double drift, double withWalk, double withSpell, double lastGap) = (0, 0, 0, 0);
@@ -87,12 +90,15 @@ internal readonly ref partial struct Forecaster
                 withWalk *= rates.WalkPersistence(Math.Max(0, gap - lastGap));
                 withSpell *= rates.Persistence(Math.Max(0, gap - lastGap));
                 drift += (slope * slope * (step.Variance + rates.White)) + (2 * slope * (withWalk + withSpell));
-                (withWalk, withSpell, lastGap) = (withWalk + (slope * step.WalkGain), withSpell + (slope * step.SpellGain), gap);
+                withWalk += slope * step.WalkGain;
+                withSpell += slope * step.SpellGain;
+                lastGap = gap;
             }
         }
 
         double coefficients = Design.ResponseScale * Design.ResponseScale * Variance(gradient, scratch);
-        double variance = coefficients + (Dispersion * Math.Max(0, drift)) + (sharedDeviation * sharedDeviation) + (trendDeviation * trendDeviation);
+        double variance = coefficients + (Dispersion * Math.Max(0, drift))
+            + (sharedDeviation * sharedDeviation) + (trendDeviation * trendDeviation);
         (variance, noiseVariance) = (Widening * variance, Widening * noiseVariance);
         (double lower, double upper) = likelihood.HasClasses
             ? LabelBounds(total, variance + noiseVariance, noise, rows.Count, level)
@@ -100,7 +106,9 @@ internal readonly ref partial struct Forecaster
         return new(total, Math.Sqrt(variance), Math.Min(lower, most), Math.Min(upper, most));
     }
 
-    /// <summary>Draws the task's coefficients and the path of its level once, and writes each row's mean under them.</summary>
+    /// <summary>
+    /// Draws the task's coefficients and the path of its level once, and writes each row's mean under them.
+    /// </summary>
     public void Draw(in ForecastRows rows, Random random, Span<double> means)
     {
         ArgumentNullException.ThrowIfNull(random);
@@ -122,20 +130,24 @@ internal readonly ref partial struct Forecaster
             if (Shared.Timeline?.Rates is { } rates)
             {
                 double gap = GapOf(step, rows.Time(row));
-                (walk, spell) = row == 0 ? DrawLevel(random, step) : DrawMove(random, rates, Math.Max(0, gap - lastGap), walk, spell);
+                (walk, spell) = row == 0
+                    ? DrawLevel(random, step)
+                    : DrawMove(random, rates, Math.Max(0, gap - lastGap), walk, spell);
                 lastGap = gap;
             }
 
             eta += (Design.ResponseScale * Vectors.Dot(columns, error)) + (Math.Sqrt(Dispersion) * (walk + spell));
             eta += trend * TrendError(rows.Time(row));
-            means[row] = Design.Likelihood.Mean(Shared.Limit.Hold(eta + SharedError(rows.Features(row), seed), rows.Offset(row)));
+            double sharedError = SharedError(rows.Features(row), seed);
+            means[row] = Design.Likelihood.Mean(Shared.Limit.Hold(eta + sharedError, rows.Offset(row)));
         }
     }
 
     private static double NextNormal(Random random) => Normal(random.NextDouble(), random.NextDouble());
 
     // Box and Muller's transform of two uniform numbers below 1.
-    private static double Normal(double first, double second) => Math.Sqrt(-2 * Math.Log(1 - first)) * Math.Cos(Math.Tau * second);
+    private static double Normal(double first, double second) =>
+        Math.Sqrt(-2 * Math.Log(1 - first)) * Math.Cos(Math.Tau * second);
 
     /// <summary>A normal number that depends on these alone.</summary>
     private static double NormalOf(int seed, int feature, int level)
@@ -144,25 +156,31 @@ internal readonly ref partial struct Forecaster
         return Normal(Math.ScaleB(first >> 11, -53), Math.ScaleB(SeededRandom.Mix(first) >> 11, -53));
     }
 
-    private static (double Walk, double Spell) DrawMove(Random random, DriftRates rates, double gap, double walk, double spell)
+    private static (double Walk, double Spell) DrawMove(
+        Random random, DriftRates rates, double gap, double walk, double spell)
     {
         double persistence = rates.Persistence(gap);
         walk = (rates.WalkPersistence(gap) * walk) + (Math.Sqrt(rates.WalkOver(gap)) * NextNormal(random));
-        return (walk, (persistence * spell) + (Math.Sqrt(rates.Spell * (1 - (persistence * persistence))) * NextNormal(random)));
+        double deviation = Math.Sqrt(rates.Spell * (1 - (persistence * persistence)));
+        return (walk, (persistence * spell) + (deviation * NextNormal(random)));
     }
 
     /// <summary>The rarer class is counted, since a count has no ceiling.</summary>
-    private static (double Lower, double Upper) LabelBounds(double total, double variance, RowNoise noise, int count, double level)
+    private static (double Lower, double Upper) LabelBounds(
+        double total, double variance, RowNoise noise, int count, double level)
     {
         bool isMirrored = total > 0.5 * count;
         (double lower, double upper) =
-            Predictive.OfTotal(Likelihood.OfCounts, isMirrored ? count - total : total, variance, noise, count).Bounds(level);
+            Predictive.OfTotal(Likelihood.OfCounts, isMirrored ? count - total : total, variance, noise, count)
+                .Bounds(level);
         return isMirrored ? (Math.Max(0, count - upper), count - lower) : (lower, upper);
     }
 
     /// <summary>The time from the task's last row, or from now if it has none.</summary>
     private double GapOf(in DriftStep step, double? time) =>
-        Filter.State.IsStarted > 0 ? step.Gap : Math.Clamp((time - Shared.Timeline!.Now) ?? 0, 0, Shared.Timeline.Rates.Reach);
+        Filter.State.IsStarted > 0
+            ? step.Gap
+            : Math.Clamp((time - Shared.Timeline!.Now) ?? 0, 0, Shared.Timeline.Rates.Reach);
 
     private (double Walk, double Spell) DrawLevel(Random random, in DriftStep step)
     {
@@ -196,7 +214,9 @@ internal readonly ref partial struct Forecaster
         }
     }
 
-    /// <summary>A draw of the shared effects' error, which is the same for rows of one level and not for others.</summary>
+    /// <summary>
+    /// A draw of the shared effects' error, which is the same for rows of one level and not for others.
+    /// </summary>
     private double SharedError(ReadOnlySpan<double> features, int seed)
     {
         double scale = Design.ResponseScale;
@@ -206,7 +226,8 @@ internal readonly ref partial struct Forecaster
             if (category.IsCoded)
             {
                 int level = category.LevelOf(features);
-                double variance = Shared.CategoryOf(category.FirstFeature)?.Variance(level) ?? scale * scale * category.UncertaintyOf(features);
+                double variance = Shared.CategoryOf(category.FirstFeature)?.Variance(level)
+                    ?? scale * scale * category.UncertaintyOf(features);
                 error += Math.Sqrt(variance) * NormalOf(seed, category.FirstFeature, level);
             }
         }

@@ -12,7 +12,8 @@ namespace Mtlrrc;
 internal readonly record struct ResponseForecast(double Mean, Predictive Predictive, ResponseLimit Limit, double Offset)
 {
     /// <summary>Throws unless a new row can have this weight, and this share is one that bounds can hold.</summary>
-    public static void Check(Likelihood likelihood, double share, double weight, [CallerArgumentExpression(nameof(share))] string name = "")
+    public static void Check(
+        Likelihood likelihood, double share, double weight, [CallerArgumentExpression(nameof(share))] string name = "")
     {
         if (share is not (> 0 and < 1))
         {
@@ -26,7 +27,8 @@ internal readonly record struct ResponseForecast(double Mean, Predictive Predict
 
         if (likelihood.HasClasses && !double.IsInteger(weight))
         {
-            throw Errors.Range($"weight is {weight}, but is a binomial row's trials, so it must be whole.", nameof(weight));
+            throw Errors.Range(
+                $"weight is {weight}, but is a binomial row's trials, so it must be whole.", nameof(weight));
         }
     }
 
@@ -105,8 +107,13 @@ internal readonly ref partial struct Forecaster
     /// <summary>The task's φ, on the link's scale.</summary>
     private double Dispersion => Design.ResponseScale * Design.ResponseScale * Assignment.Dispersion;
 
-    /// <summary>What variances are multiplied by. Small counts seem calmer than they are, so theirs only ever grow.</summary>
-    private double Widening => Shared.Timeline?.Widening is double factor && (factor > 1 || !Design.Likelihood.HasCounts) ? factor * factor : 1;
+    /// <summary>
+    /// What variances are multiplied by. Small counts seem calmer than they are, so theirs only ever grow.
+    /// </summary>
+    private double Widening =>
+        Shared.Timeline?.Widening is double factor && (factor > 1 || !Design.Likelihood.HasCounts)
+            ? factor * factor
+            : 1;
 
     /// <summary>Throws unless a model with this timeline can take this time. Null stands for the latest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -116,14 +123,20 @@ internal readonly ref partial struct Forecaster
         {
             throw timeline is null
                 ? new InvalidOperationException("A time was given, but the rows that this was fitted to had none.")
-                : Errors.Argument($"time is {given}, but must be finite and within ±{Limits.LargestValue}.", nameof(time));
+                : Errors.Argument(
+                    $"time is {given}, but must be finite and within ±{Limits.LargestValue}.", nameof(time));
         }
     }
 
     /// <summary>The linear predictor of a row, without what time adds and before any limit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Eta(
-        Design design, SharedState shared, double intercept, ReadOnlySpan<double> coefficients, ReadOnlySpan<double> features, double offset)
+        Design design,
+        SharedState shared,
+        double intercept,
+        ReadOnlySpan<double> coefficients,
+        ReadOnlySpan<double> features,
+        double offset)
     {
         bool isLive = shared.Categories.Length > 0 && features.Length == coefficients.Length;
         intercept += isLive ? shared.LevelEffects(features, design.ResponseScale) : 0;
@@ -134,7 +147,8 @@ internal readonly ref partial struct Forecaster
     /// The mean response about a linear predictor that later rows will move. The variance of those moves is all that
     /// it averages over, since a posterior's mode already allows for the posterior's own variance.
     /// </summary>
-    public static double MeanAfter(Likelihood likelihood, DriftRates rates, in DriftState state, in DriftStep step, double eta, double dispersion)
+    public static double MeanAfter(
+        Likelihood likelihood, DriftRates rates, in DriftState state, in DriftStep step, double eta, double dispersion)
     {
         if (likelihood.IsQuadratic)
         {
@@ -149,7 +163,8 @@ internal readonly ref partial struct Forecaster
 
     /// <summary>The mean response of a row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Mean(ReadOnlySpan<double> features, double offset, double? time) => Locate(features, offset, time, out _).Mean;
+    public double Mean(ReadOnlySpan<double> features, double offset, double? time) =>
+        Locate(features, offset, time, out _).Mean;
 
     /// <summary>The mean responses of many rows, at the latest time.</summary>
     public void Means(ReadOnlySpan<double> features, Span<double> predictions, ReadOnlySpan<double> offsets)
@@ -172,14 +187,20 @@ internal readonly ref partial struct Forecaster
         Span<double> columns = buffer.Numbers[..Design.Stride];
         Span<double> scratch = buffer.Numbers[Design.Stride..];
         WriteColumns(features, step, columns, scratch);
-        double drift = Shared.Timeline is { } timeline ? (Dispersion * (step.Variance + timeline.Rates.White)) + Math.Pow(TrendError(time), 2) : 0;
-        double variance = (Design.ResponseScale * Design.ResponseScale * Variance(columns, scratch)) + drift + SharedVariance(features);
+        double drift = Shared.Timeline is { } timeline
+            ? (Dispersion * (step.Variance + timeline.Rates.White)) + Math.Pow(TrendError(time), 2)
+            : 0;
+        double coefficientVariance = Design.ResponseScale * Design.ResponseScale * Variance(columns, scratch);
+        double variance = coefficientVariance + drift + SharedVariance(features);
         RowNoise noise = RowNoises.OfNewRow(Population, Assignment, ResidualFreedom, weight);
         double widening = Widening;
-        return new(mean, new(Design.Likelihood, eta, widening * variance, noise with { Dispersion = widening * noise.Dispersion }), Shared.Limit, offset);
+        var widened = noise with { Dispersion = widening * noise.Dispersion };
+        return new(mean, new(Design.Likelihood, eta, widening * variance, widened), Shared.Limit, offset);
     }
 
-    /// <summary>The standard error of each feature's coefficient in the user's units: the task's own, or its centroid's.</summary>
+    /// <summary>
+    /// The standard error of each feature's coefficient in the user's units: the task's own, or its centroid's.
+    /// </summary>
     public double[] StandardErrors(bool ofCentroid)
     {
         Design design = Design;
@@ -209,11 +230,16 @@ internal readonly ref partial struct Forecaster
 
     /// <summary>The numbers for a row's columns, and after them the scratch of any one step.</summary>
     private int BufferLength =>
-        Design.Stride + Math.Max(Shared.Timeline is null ? 0 : Columns.Length, Covariance.IsEmpty ? TaskUncertainty.ScratchVectors * Design.Stride : 0);
+        Design.Stride + Math.Max(
+            Shared.Timeline is null ? 0 : Columns.Length,
+            Covariance.IsEmpty ? TaskUncertainty.ScratchVectors * Design.Stride : 0);
 
-    /// <summary>A row's mean response, the centre of its linear predictor, and the task's level carried to its time.</summary>
+    /// <summary>
+    /// A row's mean response, the centre of its linear predictor, and the task's level carried to its time.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (double Mean, double Eta) Locate(ReadOnlySpan<double> features, double offset, double? time, out DriftStep step)
+    private (double Mean, double Eta) Locate(
+        ReadOnlySpan<double> features, double offset, double? time, out DriftStep step)
     {
         CheckTime(Shared.Timeline, time);
         double eta = Eta(Design, Shared, Intercept, Coefficients, features, offset);
@@ -228,7 +254,8 @@ internal readonly ref partial struct Forecaster
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (double Mean, double Eta) LocateInTime(ReadOnlySpan<double> features, double eta, double offset, double? time, out DriftStep step)
+    private (double Mean, double Eta) LocateInTime(
+        ReadOnlySpan<double> features, double eta, double offset, double? time, out DriftStep step)
     {
         Timeline timeline = Shared.Timeline!;
         Likelihood likelihood = Design.Likelihood;
@@ -256,7 +283,8 @@ internal readonly ref partial struct Forecaster
 
     /// <summary>Writes the vector by which an error in the coefficients reaches a row's linear predictor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void WriteColumns(ReadOnlySpan<double> features, in DriftStep step, Span<double> columns, Span<double> scratch)
+    private void WriteColumns(
+        ReadOnlySpan<double> features, in DriftStep step, Span<double> columns, Span<double> scratch)
     {
         if (Shared.Timeline is null)
         {

@@ -3,8 +3,8 @@ namespace Mtlrrc;
 public sealed partial class MultiTaskModel
 {
     /// <summary>
-    /// Whether the model has intervals and standard errors. An automatic fit has, unless <c>FitOptions.KeepIntervals</c>
-    /// or its size left them out.
+    /// Whether the model has intervals and standard errors. An automatic fit has, unless
+    /// <c>FitOptions.KeepIntervals</c> or its size left them out.
     /// </summary>
     public bool HasIntervals => State.Learned?.Whitened is not null || State.Frozen is { HasCovariances: true };
 
@@ -14,7 +14,9 @@ public sealed partial class MultiTaskModel
     // The first use makes all that later ones could need.
     private LearnedState Learned => field ??= Prepared(State.Learned);
 
-    /// <summary>The mean response of one row at a time, in a model with a <see cref="Drift"/>. Allocates nothing.</summary>
+    /// <summary>
+    /// The mean response of one row at a time, in a model with a <see cref="Drift"/>. Allocates nothing.
+    /// </summary>
     /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
     /// <param name="time">The row's time, in the units of the training rows'.</param>
     /// <param name="features">One value for each feature.</param>
@@ -57,7 +59,9 @@ public sealed partial class MultiTaskModel
         return WithIntervals(task).Forecast(features, offset, weight, time).Interval(level);
     }
 
-    /// <summary>The least value that a new response stays at or below with this probability. Allocates nothing.</summary>
+    /// <summary>
+    /// The least value that a new response stays at or below with this probability. Allocates nothing.
+    /// </summary>
     /// <param name="task">The task's index, from <see cref="IndexOf"/>.</param>
     /// <param name="features">One value for each feature.</param>
     /// <param name="probability">Above 0 and below 1, such as 0.99.</param>
@@ -66,7 +70,12 @@ public sealed partial class MultiTaskModel
     /// <param name="time">The row's time, if the model has one; null for the latest.</param>
     /// <exception cref="InvalidOperationException"><see cref="HasIntervals"/> is false.</exception>
     public double PredictQuantile(
-        int task, ReadOnlySpan<double> features, double probability, double offset = 0, double weight = 1, double? time = null)
+        int task,
+        ReadOnlySpan<double> features,
+        double probability,
+        double offset = 0,
+        double weight = 1,
+        double? time = null)
     {
         ResponseForecast.Check(Likelihood, probability, weight);
         return WithIntervals(task).Forecast(features, offset, weight, time).Quantile(probability);
@@ -80,10 +89,16 @@ public sealed partial class MultiTaskModel
     /// <param name="rows">The rows' features, end to end.</param>
     /// <param name="level">The share of totals that the bounds should hold, such as 0.9.</param>
     /// <param name="offsets">One offset for each row; empty for none.</param>
-    /// <param name="times">One time for each row, earliest first; empty for the latest time, or if there is none.</param>
+    /// <param name="times">
+    /// One time for each row, earliest first; empty for the latest time, or if there is none.
+    /// </param>
     /// <exception cref="InvalidOperationException"><see cref="HasIntervals"/> is false.</exception>
     public PredictionInterval PredictTotal(
-        int task, ReadOnlySpan<double> rows, double level, ReadOnlySpan<double> offsets = default, ReadOnlySpan<double> times = default) =>
+        int task,
+        ReadOnlySpan<double> rows,
+        double level,
+        ReadOnlySpan<double> offsets = default,
+        ReadOnlySpan<double> times = default) =>
         WithIntervals(task).Total(new(FeatureCount, rows, offsets, times), level);
 
     /// <summary>
@@ -95,7 +110,9 @@ public sealed partial class MultiTaskModel
     /// <param name="random">The source of the draw.</param>
     /// <param name="means">Receives one value for each row.</param>
     /// <param name="offsets">One offset for each row; empty for none.</param>
-    /// <param name="times">One time for each row, earliest first; empty for the latest time, or if there is none.</param>
+    /// <param name="times">
+    /// One time for each row, earliest first; empty for the latest time, or if there is none.
+    /// </param>
     /// <exception cref="InvalidOperationException"><see cref="HasIntervals"/> is false.</exception>
     public void Draw(
         int task,
@@ -104,7 +121,8 @@ public sealed partial class MultiTaskModel
         Span<double> means,
         ReadOnlySpan<double> offsets = default,
         ReadOnlySpan<double> times = default) =>
-        WithIntervals(task).Draw(new(FeatureCount, rows, offsets, times, Errors.AtLeast(1, means.Length)), random, means);
+        WithIntervals(task)
+            .Draw(new(FeatureCount, rows, offsets, times, Errors.AtLeast(1, means.Length)), random, means);
 
     /// <summary>
     /// The standard errors of a task's <see cref="GetCoefficients"/>, in a new array. A constant or coded feature has

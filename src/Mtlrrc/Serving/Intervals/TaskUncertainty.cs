@@ -24,8 +24,9 @@ internal readonly record struct TaskUncertainty(
         new(unknown.Population, new(0, IsOutlier: false, 1, unknown.Population.Noise.Level), 0, default, unknown);
 
     public static InvalidOperationException NoPopulation() => new(
-        "This model has no intervals or standard errors: only automatic fitting learns the variances and noise that they "
-        + "come from. Fit again without strengths, a grid or an algorithm. A model file of format 1 must be fitted again too.");
+        "This model has no intervals or standard errors: only automatic fitting learns the variances and "
+        + "noise that they come from. Fit again without strengths, a grid or an algorithm. "
+        + "A model file of format 1 must be fitted again too.");
 
     /// <summary>The posterior variance of x·w.</summary>
     public double Variance(ReadOnlySpan<double> x, Span<double> scratch)
@@ -102,7 +103,8 @@ internal readonly record struct TaskUncertainty(
     }
 
     /// <summary>Adds the outer product of what an error of the centre does to w.</summary>
-    private void AddCarried(Span<double> packed, double weight, ReadOnlySpan<double> error, Span<double> carried, Span<double> scratch)
+    private void AddCarried(
+        Span<double> packed, double weight, ReadOnlySpan<double> error, Span<double> carried, Span<double> scratch)
     {
         int width = Population.Design.Width;
         MatrixVector.NormalProduct(Whitened, error, scratch);

@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>How far a task with no rows may be from the coefficients that predict it: it could be in any cluster.</summary>
+/// <summary>
+/// How far a task with no rows may be from the coefficients that predict it: it could be in any cluster.
+/// </summary>
 /// <param name="Population">The population.</param>
 /// <param name="Mean">The population's mean coefficients, in standard units and padded to the stride.</param>
 /// <param name="LevelVariance">The mean square of the inliers' <see cref="LevelOf"/>.</param>
@@ -18,7 +20,8 @@ internal sealed record UnknownTask(Population Population, double[] Mean, double 
         levels.Select(level => level * level).DefaultIfEmpty().Average();
 
     /// <summary>
-    /// The part of a task's intercept that no covariance describes: its group means', or all of it if intercepts are free.
+    /// The part of a task's intercept that no covariance describes: its group means', or all of it if intercepts are
+    /// free.
     /// </summary>
     public static double LevelOf(Population population, int cluster, double centerIntercept, double intercept)
     {
@@ -54,8 +57,10 @@ internal sealed record UnknownTask(Population Population, double[] Mean, double 
         double response = 0;
         foreach (int task in tasks)
         {
-            double variance = Math.Min(MostSlopeVariance, Vectors.SquaredDistance(coefficients[task][..slopes], mean[..slopes]));
-            response += design.Likelihood.MomentsOfMean(design.Map.Baseline + coefficients[task][slopes], variance).Mean;
+            double squaredDistance = Vectors.SquaredDistance(coefficients[task][..slopes], mean[..slopes]);
+            double variance = Math.Min(MostSlopeVariance, squaredDistance);
+            double level = design.Map.Baseline + coefficients[task][slopes];
+            response += design.Likelihood.MomentsOfMean(level, variance).Mean;
         }
 
         double shift = design.Likelihood.LinkOf(response / tasks.Length) - design.Map.Baseline - mean[slopes];
@@ -63,13 +68,14 @@ internal sealed record UnknownTask(Population Population, double[] Mean, double 
     }
 
     /// <summary>The same for the inliers of an automatic fit.</summary>
-    public static double ShiftOf(ModelState state, ReadOnlySpan<double> mean) => state is { AveragesNewTasks: true, Learned: { } learned }
-        ? ShiftOf(
-            learned.Population.Design,
-            mean,
-            new(state.Coefficients, 0, state.TaskIds.Count, state.Map.Width),
-            Array.FindAll(state.Inliers(), task => state.TaskSizes[task] > 0))
-        : 0;
+    public static double ShiftOf(ModelState state, ReadOnlySpan<double> mean) =>
+        state is { AveragesNewTasks: true, Learned: { } learned }
+            ? ShiftOf(
+                learned.Population.Design,
+                mean,
+                new(state.Coefficients, 0, state.TaskIds.Count, state.Map.Width),
+                Array.FindAll(state.Inliers(), task => state.TaskSizes[task] > 0))
+            : 0;
 
     /// <summary>Writes the mean of (w − <see cref="Mean"/>)(w − <see cref="Mean"/>)ᵀx over the population.</summary>
     /// <param name="x">The vector.</param>

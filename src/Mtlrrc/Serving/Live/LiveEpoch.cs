@@ -10,7 +10,8 @@ internal sealed class LiveEpoch
     /// <param name="shared">What they share.</param>
     /// <param name="options">The model's settings.</param>
     /// <param name="events">Counts what its rows bring.</param>
-    public LiveEpoch(LivePopulation population, TaskTable tasks, SharedState shared, LiveOptions options, RecentEvents events)
+    public LiveEpoch(
+        LivePopulation population, TaskTable tasks, SharedState shared, LiveOptions options, RecentEvents events)
     {
         Population = population;
         Tasks = tasks;
@@ -60,7 +61,8 @@ internal sealed class LiveEpoch
             Array.ForEach(population.Columns.Features, fields.Write);
             Array.ForEach(population.Design.Map.Scales ?? [], scale => fields.WriteNumbers(scale.Origin, scale.Unit));
         });
-        return FormattableString.Invariant(
-            $"{(int)population.Design.Likelihood.Family}{(shared.Timeline is null ? '-' : 't')}{RecordWriter.Checksum(0, bytes):x8}");
+        int family = (int)population.Design.Likelihood.Family;
+        char timeMark = shared.Timeline is null ? '-' : 't';
+        return FormattableString.Invariant($"{family}{timeMark}{RecordWriter.Checksum(0, bytes):x8}");
     }
 }

@@ -21,12 +21,16 @@ public sealed partial class LiveModel
     /// <exception cref="ArgumentException">
     /// There is no such task, or a value is not finite or does not suit the family. Only the count of rows has changed.
     /// </exception>
-    public bool Observe(int task, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0) =>
+    public bool Observe(
+        int task, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0) =>
         Observe(task, null, new(features, response, weight, offset, null));
 
-    /// <summary>The same at a time, in the units of the training rows'. A row may come late, or share its time.</summary>
+    /// <summary>
+    /// The same at a time, in the units of the training rows'. A row may come late, or share its time.
+    /// </summary>
     /// <exception cref="InvalidOperationException">The model has no time.</exception>
-    public bool ObserveAt(int task, double time, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0) =>
+    public bool ObserveAt(
+        int task, double time, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0) =>
         Observe(task, null, new(features, response, weight, offset, time));
 
     /// <summary>The same by id, which is safe while other threads remove tasks. A new id is added.</summary>
@@ -38,7 +42,12 @@ public sealed partial class LiveModel
     /// <param name="time">The row's time, if the model has one; null for the latest.</param>
     [SuppressMessage("ApiDesign", "RS0026", Justification = ByIdOrNumber)]
     public bool Observe(
-        string id, ReadOnlySpan<double> features, double response, double weight = 1, double offset = 0, double? time = null)
+        string id,
+        ReadOnlySpan<double> features,
+        double response,
+        double weight = 1,
+        double offset = 0,
+        double? time = null)
     {
         ArgumentNullException.ThrowIfNull(id);
         return Observe(0, id, new(features, response, weight, offset, time));
@@ -55,7 +64,9 @@ public sealed partial class LiveModel
     /// <param name="offsets">Each row's offset; empty for none.</param>
     /// <param name="times">Each row's time; empty for the latest, or if the model has none.</param>
     /// <returns>The number of rows that were learned, and not set aside.</returns>
-    /// <exception cref="ArgumentException">The lengths disagree, or a row is not valid. No row has been learned.</exception>
+    /// <exception cref="ArgumentException">
+    /// The lengths disagree, or a row is not valid. No row has been learned.
+    /// </exception>
     public int ObserveBatch(
         ReadOnlySpan<string> ids,
         ReadOnlySpan<double> features,
@@ -145,7 +156,8 @@ public sealed partial class LiveModel
             && Likelihood.BrokenRule(row.Response, row.Weight) is null;
         if (!isPlain && FaultOf(row) is (FormattableString fault, string parameter))
         {
-            throw Errors.Argument($"Task '{id ?? _tasks.IdOf(slot)}': {FormattableString.Invariant(fault)}.", parameter);
+            throw Errors.Argument(
+                $"Task '{id ?? _tasks.IdOf(slot)}': {FormattableString.Invariant(fault)}.", parameter);
         }
 
         foreach (LiveCategory category in _shared.Categories)
@@ -167,7 +179,8 @@ public sealed partial class LiveModel
             return ($"feature {feature} is {row.Features[feature]}, but must be finite and within ±{Most}", "features");
         }
 
-        foreach ((string name, double value) in (ReadOnlySpan<(string, double)>)[("response", row.Response), ("offset", row.Offset)])
+        ReadOnlySpan<(string, double)> values = [("response", row.Response), ("offset", row.Offset)];
+        foreach ((string name, double value) in values)
         {
             if (!(Math.Abs(value) <= Most))
             {
@@ -176,6 +189,8 @@ public sealed partial class LiveModel
         }
 
         Errors.NonNegative(row.Weight, "weight");
-        return Likelihood.BrokenRule(row.Response, row.Weight) is { } rule ? ($"the response is {row.Response}, but {rule}", "response") : default((FormattableString?, string?));
+        return Likelihood.BrokenRule(row.Response, row.Weight) is { } rule
+            ? ($"the response is {row.Response}, but {rule}", "response")
+            : default((FormattableString?, string?));
     }
 }

@@ -24,7 +24,8 @@ public sealed partial class LiveModel
         LivePopulation population = _epoch.Population;
         if (_shared.Timeline is null && slot.State.Header.Epoch == population.Epoch)
         {
-            double eta = Forecaster.Eta(population.Design, _shared, slot.State.Intercept, slot.State.Coefficients, features, offset);
+            double eta = Forecaster.Eta(
+                population.Design, _shared, slot.State.Intercept, slot.State.Coefficients, features, offset);
             if (slot.IsStill(version))
             {
                 return Likelihood.Mean(_shared.Limit.Hold(eta, offset));
@@ -100,10 +101,17 @@ public sealed partial class LiveModel
         return Forecast(task, null, new(features, 0, weight, offset, time)).Interval(level);
     }
 
-    /// <summary>The same by id. One that the model lacks is a task with no rows, and a null time is the latest.</summary>
+    /// <summary>
+    /// The same by id. One that the model lacks is a task with no rows, and a null time is the latest.
+    /// </summary>
     [SuppressMessage("ApiDesign", "RS0026", Justification = ByIdOrNumber)]
     public PredictionInterval PredictInterval(
-        string id, ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1, double? time = null)
+        string id,
+        ReadOnlySpan<double> features,
+        double level,
+        double offset = 0,
+        double weight = 1,
+        double? time = null)
     {
         ArgumentNullException.ThrowIfNull(id);
         ResponseForecast.Check(Likelihood, level, weight);
@@ -112,7 +120,12 @@ public sealed partial class LiveModel
 
     /// <inheritdoc cref="MultiTaskModel.PredictQuantile"/>
     public double PredictQuantile(
-        int task, ReadOnlySpan<double> features, double probability, double offset = 0, double weight = 1, double? time = null)
+        int task,
+        ReadOnlySpan<double> features,
+        double probability,
+        double offset = 0,
+        double weight = 1,
+        double? time = null)
     {
         ResponseForecast.Check(Likelihood, probability, weight);
         return Forecast(task, null, new(features, 0, weight, offset, time)).Quantile(probability);
@@ -121,7 +134,11 @@ public sealed partial class LiveModel
     /// <inheritdoc cref="MultiTaskModel.PredictTotal"/>
     /// <remarks>The task's own rows wait meanwhile.</remarks>
     public PredictionInterval PredictTotal(
-        int task, ReadOnlySpan<double> rows, double level, ReadOnlySpan<double> offsets = default, ReadOnlySpan<double> times = default)
+        int task,
+        ReadOnlySpan<double> rows,
+        double level,
+        ReadOnlySpan<double> offsets = default,
+        ReadOnlySpan<double> times = default)
     {
         using TaskSlot slot = Lock(task);
         return new Forecaster(EpochOf(slot.State)!, slot.State).Total(new(FeatureCount, rows, offsets, times), level);
@@ -146,12 +163,16 @@ public sealed partial class LiveModel
     public (double Least, double Most) GetLimits(double offset = 0) => _shared.Limit.ResponsesAt(offset);
 
     /// <summary>Writes a task's coefficients and returns its intercept, without any drift. Allocates nothing.</summary>
-    /// <exception cref="ArgumentException">There is no such task, or the span is not of one value for each feature.</exception>
+    /// <exception cref="ArgumentException">
+    /// There is no such task, or the span is not of one value for each feature.
+    /// </exception>
     public double GetCoefficients(int task, Span<double> coefficients)
     {
         if (coefficients.Length != FeatureCount)
         {
-            throw Errors.Argument($"coefficients has room for {coefficients.Length} values, but there are {FeatureCount}.", nameof(coefficients));
+            throw Errors.Argument(
+                $"coefficients has room for {coefficients.Length} values, but there are {FeatureCount}.",
+                nameof(coefficients));
         }
 
         using TaskSlot slot = Lock(task);
@@ -159,7 +180,9 @@ public sealed partial class LiveModel
         return slot.State.Intercept;
     }
 
-    /// <summary>The time that a task's rows have reached; null if it has learned none, or the model has no time.</summary>
+    /// <summary>
+    /// The time that a task's rows have reached; null if it has learned none, or the model has no time.
+    /// </summary>
     public double? GetLastTime(int task)
     {
         using TaskSlot slot = Lock(task);

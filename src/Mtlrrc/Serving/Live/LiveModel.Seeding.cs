@@ -42,14 +42,16 @@ public sealed partial class LiveModel
     internal static LiveModel Start(LivePopulation population, DriftRates? rates, TaskSet tasks, LiveOptions options)
     {
         Design design = population.Design;
-        var live = new LiveModel(new(population, SharedState.Of(design with { Limit = design.Limit.Including(tasks) }, rates), options, new()));
+        var shared = SharedState.Of(design with { Limit = design.Limit.Including(tasks) }, rates);
+        var live = new LiveModel(new(population, shared, options, new()));
         Limits.CheckMemory((double)tasks.Count * (live._tasks.Layout.Length + 16), "The live model");
         for (int task = 0; task < tasks.Count; task++)
         {
             (int rows, double weight) = tasks.Rows(task).Active();
             using TaskSlot slot = live._tasks.Add(tasks.TaskIds[task], live._epoch.NewTask);
             slot.Control.RowCount = rows;
-            slot.State.Moments.Totals.LogSize = Math.Log(Math.Max(1, design.WeightsRepeatRows ? weight * design.WeightScale : rows));
+            double size = design.WeightsRepeatRows ? weight * design.WeightScale : rows;
+            slot.State.Moments.Totals.LogSize = Math.Log(Math.Max(1, size));
         }
 
         return live;
@@ -71,11 +73,14 @@ public sealed partial class LiveModel
 
             TaskRows own = rows.Tasks.Rows(task);
             using TaskSlot slot = Lock(task);
-            lease.Updater.Observe(slot, new(own.Features(row), own.Y[row], own.Weight(row), own.Offset(row), time) { IsTrained = true });
+            var seen = new LiveRow(own.Features(row), own.Y[row], own.Weight(row), own.Offset(row), time);
+            lease.Updater.Observe(slot, seen with { IsTrained = true });
         }
     }
 
-    /// <summary>Classifies every task on all of its rows. Returns how often a task changed, which is then forgotten.</summary>
+    /// <summary>
+    /// Classifies every task on all of its rows. Returns how often a task changed, which is then forgotten.
+    /// </summary>
     internal long EndReplay()
     {
         ClassifyAll();

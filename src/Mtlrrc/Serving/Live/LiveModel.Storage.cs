@@ -16,7 +16,9 @@ public sealed partial class LiveModel
     }
 
     /// <summary>The same from the rest of a stream, which need not seek and is left open.</summary>
-    /// <exception cref="InvalidDataException">The data is truncated, damaged, of a newer format, or not a checkpoint.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The data is truncated, damaged, of a newer format, or not a checkpoint.
+    /// </exception>
     public static LiveModel Load(Stream stream)
     {
         ArgumentNullException.ThrowIfNull(stream);
@@ -24,8 +26,8 @@ public sealed partial class LiveModel
     }
 
     /// <summary>
-    /// Writes a checkpoint while rows may go on arriving. It holds every row that was observed before the call, and each
-    /// task as it was between two of its rows. An old file is replaced in one step, or left whole on failure.
+    /// Writes a checkpoint while rows may go on arriving. It holds every row that was observed before the call, and
+    /// each task as it was between two of its rows. An old file is replaced in one step, or left whole on failure.
     /// </summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public void Save(string path)
@@ -42,8 +44,8 @@ public sealed partial class LiveModel
     }
 
     /// <summary>
-    /// All that the model knows of one task, for <see cref="ImportTask"/>; null if there is no such task. The bytes stay
-    /// valid after refreshes, and in any model with the same family, features and time.
+    /// All that the model knows of one task, for <see cref="ImportTask"/>; null if there is no such task. The bytes
+    /// stay valid after refreshes, and in any model with the same family, features and time.
     /// </summary>
     /// <param name="id">The task's id.</param>
     /// <param name="remove">Whether to remove the task in the same step, so that no row falls between the two.</param>
@@ -73,7 +75,8 @@ public sealed partial class LiveModel
         var record = new TaskRecord(_tasks.Layout);
         string fingerprint = RecordReader.Message(exported, RecordKind.Task, "The task", fields =>
         {
-            ModelReader.Require(fields.ReadString() == Epoch.Signature, "it is of a model with another family, features or time");
+            bool isSameKind = fields.ReadString() == Epoch.Signature;
+            ModelReader.Require(isSameKind, "it is of a model with another family, features or time");
             string population = fields.ReadString();
             record.Read(fields, epoch: 0);
             return population;
@@ -81,7 +84,8 @@ public sealed partial class LiveModel
         lock (_tasks.Gate)
         {
             LiveEpoch epoch = Epoch;
-            bool isClassified = fingerprint == epoch.Population.Fingerprint && record.State.Header.Cluster < ClusterCount;
+            bool isClassified = fingerprint == epoch.Population.Fingerprint
+                && record.State.Header.Cluster < ClusterCount;
             bool isNew = !_tasks.TryFind(record.Id, out int task);
             record.State.Header.Epoch = epoch.Population.Epoch;
             if (!isClassified)

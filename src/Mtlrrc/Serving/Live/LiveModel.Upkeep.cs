@@ -24,7 +24,9 @@ public sealed partial class LiveModel
     /// <exception cref="InvalidOperationException">There are no tasks.</exception>
     public MultiTaskModel ToModel() => new(WithOneEpoch(epoch => LiveSnapshot.Take(epoch)));
 
-    /// <summary>Learns the population from a sample of other models' tasks, or else from its own if they have changed.</summary>
+    /// <summary>
+    /// Learns the population from a sample of other models' tasks, or else from its own if they have changed.
+    /// </summary>
     internal void RefreshFrom(MomentSample? others, CancellationToken token) => Measure(LiveMetrics.Refresh, () =>
     {
         lock (_refreshing)
@@ -41,7 +43,8 @@ public sealed partial class LiveModel
             _events.HaveTasksChanged = others is not null;
             try
             {
-                SwitchTo(PopulationRefresh.Run(epoch.Population, others ?? MomentSample.Of(_tasks, 1, token), epoch.Drifts, token));
+                var sample = others ?? MomentSample.Of(_tasks, 1, token);
+                SwitchTo(PopulationRefresh.Run(epoch.Population, sample, epoch.Drifts, token));
             }
             catch
             {
@@ -60,7 +63,9 @@ public sealed partial class LiveModel
         }
     }
 
-    /// <summary>Each task is classified from the moments that it has now, so rows that came during a refresh count.</summary>
+    /// <summary>
+    /// Each task is classified from the moments that it has now, so rows that came during a refresh count.
+    /// </summary>
     internal void SwitchTo(LivePopulation population)
     {
         lock (_switching)

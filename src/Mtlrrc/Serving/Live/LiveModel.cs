@@ -51,7 +51,9 @@ public sealed partial class LiveModel : IDisposable
     /// <summary>How its tasks move in time, as of now; null if it has no time.</summary>
     public Drift? Drift => Drift.Of(_shared.Timeline, _epoch.Population.Population);
 
-    /// <summary>The number of tasks. Once some have been removed, the others' numbers may be higher than this.</summary>
+    /// <summary>
+    /// The number of tasks. Once some have been removed, the others' numbers may be higher than this.
+    /// </summary>
     public int TaskCount => _tasks.Count;
 
     /// <summary>The number of clusters, which only <see cref="Refresh"/> changes.</summary>
@@ -111,7 +113,9 @@ public sealed partial class LiveModel : IDisposable
         return task;
     }
 
-    /// <summary>Forgets a task and frees its memory. The others keep their numbers, and its own goes to a later task.</summary>
+    /// <summary>
+    /// Forgets a task and frees its memory. The others keep their numbers, and its own goes to a later task.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">There is no such task.</exception>
     public void RemoveTask(int task)
     {
@@ -144,8 +148,11 @@ public sealed partial class LiveModel : IDisposable
         }
     }
 
-    /// <summary>The names of the levels that a feature's codes stand for, in a new list; empty if it is a number.</summary>
-    public IReadOnlyList<string> GetLevels(int feature) => _shared.CategoryOf(Errors.Index(feature, FeatureCount))?.Names ?? [];
+    /// <summary>
+    /// The names of the levels that a feature's codes stand for, in a new list; empty if it is a number.
+    /// </summary>
+    public IReadOnlyList<string> GetLevels(int feature) =>
+        _shared.CategoryOf(Errors.Index(feature, FeatureCount))?.Names ?? [];
 
     /// <summary>Finds the code of a level of a coded feature, if the model has it. Allocates nothing.</summary>
     /// <exception cref="ArgumentException">The feature is not coded.</exception>
@@ -155,7 +162,9 @@ public sealed partial class LiveModel : IDisposable
         return CategoryOf(feature).TryFind(name, out code);
     }
 
-    /// <summary>The code of a level. A new one gets the next code, and no effect until its rows have taught it one.</summary>
+    /// <summary>
+    /// The code of a level. A new one gets the next code, and no effect until its rows have taught it one.
+    /// </summary>
     /// <exception cref="ArgumentException">The feature is not coded.</exception>
     public int GetOrAddLevel(int feature, string name)
     {
@@ -187,7 +196,8 @@ public sealed partial class LiveModel : IDisposable
     }
 
     private LiveCategory CategoryOf(int feature) =>
-        _shared.CategoryOf(feature) ?? throw Errors.Argument($"Feature {feature} does not hold codes of levels.", nameof(feature));
+        _shared.CategoryOf(feature)
+            ?? throw Errors.Argument($"Feature {feature} does not hold codes of levels.", nameof(feature));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TaskSlot Lock(int task)

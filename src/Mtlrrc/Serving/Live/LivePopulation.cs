@@ -21,7 +21,8 @@ internal sealed class LivePopulation
         var solution = LearnedSolution.Empty(1, Design.Stride);
         Unknown.Mean.CopyTo(solution.Coefficients[0]);
         var learned = new LearnedState(population, [TaskUncertainty.Of(Unknown).Assignment], [0], null);
-        ModelState state = solution.ToState(learned, [""], like.FeatureNames, like.Regularization, like.Ridge, like.Result);
+        ModelState state = solution.ToState(
+            learned, [""], like.FeatureNames, like.Regularization, like.Ridge, like.Result);
         State = state with { Metadata = like.Metadata, AveragesNewTasks = like.AveragesNewTasks };
         SharedIntercept = Design.WriteOneHotEffects(new double[like.FeatureNames.Count]);
         ConstantPlaces = [.. Enumerable.Range(0, Columns.Count).Except(Columns.Places)];
@@ -56,8 +57,9 @@ internal sealed class LivePopulation
     public bool[] HaveVaried { get; }
 
     /// <summary>
-    /// The most weight with which a task's rows may testify that it is an outlier. M tasks of weight n fix a variance only
-    /// to about the error of one task of weight n√M, so a heavier task can show a difference that any of them might have.
+    /// The most weight with which a task's rows may testify that it is an outlier. M tasks of weight n fix a variance
+    /// only to about the error of one task of weight n√M, so a heavier task can show a difference that any of them
+    /// might have.
     /// </summary>
     public double ResolvedWeight { get; init; }
 
@@ -75,9 +77,11 @@ internal sealed class LivePopulation
     {
         Population population = state.Learned!.Population;
         double levelVariance = UnknownTask.MeanSquare(UnknownTask.LevelsOf(state));
-        return new LivePopulation(state, population, levelVariance, UnknownTask.ShiftOf(state, MeanCentroid(population)))
+        double meanShift = UnknownTask.ShiftOf(state, MeanCentroid(population));
+        return new LivePopulation(state, population, levelVariance, meanShift)
         {
-            ResolvedWeight = ResolvedWeightOf(Array.ConvertAll(state.TaskSizes, size => size * population.Design.WeightScale), tasks.Count),
+            ResolvedWeight = ResolvedWeightOf(
+                Array.ConvertAll(state.TaskSizes, size => size * population.Design.WeightScale), tasks.Count),
         }.WithConstantsOf(tasks);
     }
 
@@ -155,7 +159,9 @@ internal sealed class LivePopulation
         return this;
     }
 
-    /// <summary>Whether a raw row has a new value of a constant feature, whose effect nobody knows yet. That is noted.</summary>
+    /// <summary>
+    /// Whether a raw row has a new value of a constant feature, whose effect nobody knows yet. That is noted.
+    /// </summary>
     public bool NoteNewValues(ReadOnlySpan<double> raw)
     {
         bool isNew = false;
@@ -181,7 +187,8 @@ internal sealed class LivePopulation
 
         if (!IsLearned)
         {
-            yield return "No population has been learned yet, so tasks share nothing and bounds are guesses. Refresh once rows have come.";
+            yield return "No population has been learned yet, so tasks share nothing and bounds are guesses. "
+                + "Refresh once rows have come.";
         }
 
         if (Unsettled > 0)

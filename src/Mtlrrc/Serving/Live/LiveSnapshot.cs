@@ -84,9 +84,12 @@ internal sealed class LiveSnapshot
             Cut(_solution.Outliers));
         _epoch.Updaters.Flush();
         (Design design, Timeline? timeline) = _epoch.Shared.Freeze(_epoch.Population.Design);
-        var learned = new LearnedState(_epoch.Population.Population with { Design = design }, Cut(_assignments), Cut(_freedoms), null);
+        var population = _epoch.Population.Population with { Design = design };
+        var learned = new LearnedState(population, Cut(_assignments), Cut(_freedoms), null);
         ModelState like = _epoch.Population.State;
-        return solution.ToState(learned, _ids.AsReadOnly(), like.FeatureNames, like.Regularization, like.Ridge, like.Result) with
+        var state = solution.ToState(
+            learned, _ids.AsReadOnly(), like.FeatureNames, like.Regularization, like.Ridge, like.Result);
+        return state with
         {
             Metadata = like.Metadata,
             AveragesNewTasks = like.AveragesNewTasks,

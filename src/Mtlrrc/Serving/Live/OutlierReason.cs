@@ -2,7 +2,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Finds the coefficient, or the noise, in which a live task is the most deviations from its cluster.</summary>
+/// <summary>
+/// Finds the coefficient, or the noise, in which a live task is the most deviations from its cluster.
+/// </summary>
 internal static class OutlierReason
 {
     public static EffectDifference Of(LivePopulation shared, TaskState state)
@@ -20,10 +22,12 @@ internal static class OutlierReason
         double noiseVariance = (2 / population.Noise.Freedom) + (2 / Math.Max(1, header.Freedom));
         double most = Math.Pow(Math.Log(header.Dispersion / population.Noise.Level), 2) / noiseVariance;
         double scale = design.ResponseScale;
-        var reason = new EffectDifference(new(EffectKind.Noise), scale * Math.Sqrt(header.Dispersion), scale * Math.Sqrt(population.Noise.Level));
+        double usualNoise = scale * Math.Sqrt(population.Noise.Level);
+        var reason = new EffectDifference(new(EffectKind.Noise), scale * Math.Sqrt(header.Dispersion), usualNoise);
         for (int column = 0; column < design.Width; column++)
         {
-            double variance = population.Clusters[header.Cluster].Spread.Variances[column] + state.Covariance[Packed.Index(column, column)];
+            double clusterVariance = population.Clusters[header.Cluster].Spread.Variances[column];
+            double variance = clusterVariance + state.Covariance[Packed.Index(column, column)];
             double square = Math.Pow(state.Mode[column] - center[column], 2) / variance;
             if (square > most)
             {
@@ -44,6 +48,9 @@ internal static class OutlierReason
         }
 
         double inverse = map.InverseScales[column];
-        return new(new(EffectKind.Coefficient) { Feature = map.Kept[column], Scale = 1 / inverse }, inverse * value, inverse * usual);
+        return new(
+            new(EffectKind.Coefficient) { Feature = map.Kept[column], Scale = 1 / inverse },
+            inverse * value,
+            inverse * usual);
     }
 }

@@ -1,6 +1,8 @@
 namespace Mtlrrc;
 
-/// <summary>What rows have brought lately: those set aside and the tasks that changed, since the refresh before last.</summary>
+/// <summary>
+/// What rows have brought lately: those set aside and the tasks that changed, since the refresh before last.
+/// </summary>
 internal sealed class RecentEvents
 {
     // The counts since the last refresh, and then those of the period before it.
@@ -9,7 +11,9 @@ internal sealed class RecentEvents
     /// <summary>Whether the tasks are other than those that the population was last learned from.</summary>
     public bool HaveTasksChanged { get; set; } = true;
 
-    /// <summary>Notes that they are. It writes only once, so that threads do not take the cache line from each other.</summary>
+    /// <summary>
+    /// Notes that they are. It writes only once, so that threads do not take the cache line from each other.
+    /// </summary>
     public void NoteChange()
     {
         if (!HaveTasksChanged)

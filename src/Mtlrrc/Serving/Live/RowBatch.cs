@@ -24,7 +24,12 @@ internal readonly ref struct RowBatch
     }
 
     public LiveRow this[int row] =>
-        new(_rows.Features(row), _rows.Y[row], _rows.Weight(row), _rows.Offset(row), _rows.Times.IsEmpty ? null : _rows.Times[row]);
+        new(
+            _rows.Features(row),
+            _rows.Y[row],
+            _rows.Weight(row),
+            _rows.Offset(row),
+            _rows.Times.IsEmpty ? null : _rows.Times[row]);
 
     /// <summary>
     /// The rows by time, and then by a hash of all that they hold. A row of a count or a label is summarised where its
@@ -46,7 +51,10 @@ internal readonly ref struct RowBatch
         {
             first = keys[next] == keys[first] ? first : next;
             hasRepeats |= first < next;
-            keys[next] = first < next ? keys[next] with { Hash = SeededRandom.Mix(keys[next].Hash + (ulong)(next - first)) } : keys[next];
+            if (first < next)
+            {
+                keys[next] = keys[next] with { Hash = SeededRandom.Mix(keys[next].Hash + (ulong)(next - first)) };
+            }
         }
 
         if (hasRepeats)
@@ -57,7 +65,8 @@ internal readonly ref struct RowBatch
         return order;
     }
 
-    private static ulong Mix(ulong hash, double value) => SeededRandom.Mix(hash + BitConverter.DoubleToUInt64Bits(value));
+    private static ulong Mix(ulong hash, double value) =>
+        SeededRandom.Mix(hash + BitConverter.DoubleToUInt64Bits(value));
 
     private ulong HashOf(int row)
     {

@@ -11,11 +11,16 @@ public static class Sharding
     {
         ArgumentNullException.ThrowIfNull(model);
         return model.WithOneEpoch(epoch =>
-            RecordWriter.Message(RecordKind.Population, fields => Checkpoint.WriteHeader(fields, epoch, model.Options)));
+            RecordWriter.Message(
+                RecordKind.Population, fields => Checkpoint.WriteHeader(fields, epoch, model.Options)));
     }
 
-    /// <summary>Classifies a shard's tasks under an exported population, or makes a shard with no tasks from it.</summary>
-    /// <param name="model">The shard, whose sums stay as they are; null for a new one, which has no sums of its own.</param>
+    /// <summary>
+    /// Classifies a shard's tasks under an exported population, or makes a shard with no tasks from it.
+    /// </summary>
+    /// <param name="model">
+    /// The shard, whose sums stay as they are; null for a new one, which has no sums of its own.
+    /// </param>
     /// <param name="population">From <see cref="ExportPopulation"/>.</param>
     /// <returns>The shard.</returns>
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a model with other columns.</exception>
@@ -26,7 +31,9 @@ public static class Sharding
         {
             LiveHeader read = Checkpoint.ReadHeader(fields);
             bool suits = model is null || model.Epoch.Signature == LiveEpoch.SignatureOf(read.Population, read.Shared);
-            return suits ? read : throw new InvalidDataException("it is of a model with another family, features or time");
+            return suits
+                ? read
+                : throw new InvalidDataException("it is of a model with another family, features or time");
         });
         if (model is null)
         {
@@ -39,7 +46,9 @@ public static class Sharding
         return model;
     }
 
-    /// <summary>What a refresh needs of one of this many shards. The reports of all have a bounded size together.</summary>
+    /// <summary>
+    /// What a refresh needs of one of this many shards. The reports of all have a bounded size together.
+    /// </summary>
     public static byte[] Report(LiveModel shard, int shardCount)
     {
         ArgumentNullException.ThrowIfNull(shard);
@@ -49,7 +58,8 @@ public static class Sharding
 
     /// <summary>Refreshes a model from every shard's <see cref="Report"/>, in place of its own tasks.</summary>
     /// <exception cref="InvalidDataException">A report is damaged, or of a model with other columns.</exception>
-    public static void Refresh(LiveModel coordinator, IEnumerable<byte[]> reports, CancellationToken cancellationToken = default)
+    public static void Refresh(
+        LiveModel coordinator, IEnumerable<byte[]> reports, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(coordinator);
         ArgumentNullException.ThrowIfNull(reports);
@@ -90,5 +100,6 @@ public static class Sharding
         sums.WriteInto(model.Epoch.Shared, asOwn: own.IsEmpty);
     }
 
-    private static SharedSums ReadSums(ReadOnlySpan<byte> bytes) => RecordReader.Message(bytes, RecordKind.Sums, "The sums", SharedSums.Read);
+    private static SharedSums ReadSums(ReadOnlySpan<byte> bytes) =>
+        RecordReader.Message(bytes, RecordKind.Sums, "The sums", SharedSums.Read);
 }

@@ -67,7 +67,9 @@ internal sealed class LiveCategory(int feature)
         }
 
         category.Levels.Read(fields);
-        return category._priorVariance > 0 && category.Levels.Count == category._names.Count ? category : throw BinaryFields.OutOfRange();
+        return category._priorVariance > 0 && category.Levels.Count == category._names.Count
+            ? category
+            : throw BinaryFields.OutOfRange();
     }
 
     public void Write(BinaryWriter fields)

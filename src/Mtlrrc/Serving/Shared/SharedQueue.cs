@@ -81,7 +81,8 @@ internal sealed class SharedQueue
 
                 for (int category = 0; category < _shared.Categories.Length; category++)
                 {
-                    _shared.Categories[category].Learn(levels[_groupings.Length + category], update.Error, update.Variance);
+                    int level = levels[_groupings.Length + category];
+                    _shared.Categories[category].Learn(level, update.Error, update.Variance);
                 }
             }
         }

@@ -21,12 +21,14 @@ internal sealed class SharedState(Timeline? timeline, LiveCategory[] categories,
     /// <summary>The state in which a live model of this design starts.</summary>
     public static SharedState Of(Design design, DriftRates? rates) => new(
         rates is null ? null : new(rates, design),
-        [.. design.Categories.Where(category => category.IsCoded).Select(category => LiveCategory.Of(design, category))],
+        [.. design.Categories.Where(category => category.IsCoded)
+            .Select(category => LiveCategory.Of(design, category))],
         design.Limit);
 
     public static SharedState Read(BinaryReader fields, Design design)
     {
-        var limit = new ResponseLimit(fields.ReadDouble(), fields.ReadDouble(), fields.ReadDouble(), fields.ReadDouble());
+        var limit = new ResponseLimit(
+            fields.ReadDouble(), fields.ReadDouble(), fields.ReadDouble(), fields.ReadDouble());
         Timeline? timeline = fields.ReadBoolean() ? Timeline.Read(fields, design) : null;
         IEnumerable<Category> coded = design.Categories.Where(category => category.IsCoded);
         return new(timeline, [.. coded.Select(category => LiveCategory.Read(fields, category.FirstFeature))], limit);
@@ -69,7 +71,9 @@ internal sealed class SharedState(Timeline? timeline, LiveCategory[] categories,
             return code;
         }
 
-        int grouping = timeline is null ? -1 : Array.FindIndex(timeline.Groupings, one => one.FirstFeature == category.Feature);
+        int grouping = timeline is null
+            ? -1
+            : Array.FindIndex(timeline.Groupings, one => one.FirstFeature == category.Feature);
         if (grouping >= 0)
         {
             timeline!.Groups[grouping + 1].GrowTo(category.Levels.Count + 1);
@@ -78,7 +82,9 @@ internal sealed class SharedState(Timeline? timeline, LiveCategory[] categories,
         return category.Add(name);
     }
 
-    /// <summary>What a row's levels add to its linear predictor, summed as a design of this scale would sum them.</summary>
+    /// <summary>
+    /// What a row's levels add to its linear predictor, summed as a design of this scale would sum them.
+    /// </summary>
     public double LevelEffects(ReadOnlySpan<double> features, double scale)
     {
         double sum = 0;

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Mtlrrc;
 
 /// <summary>
@@ -29,7 +31,9 @@ internal sealed class SharedSums
 
         Visit(shared, (key, effects, signals) =>
         {
-            Entry entry = effects.IsEmpty ? default : new(effects[LiveCategory.OwnAt], effects[LiveCategory.OwnAt + 1], default);
+            Entry entry = effects.IsEmpty
+                ? default
+                : new(effects[LiveCategory.OwnAt], effects[LiveCategory.OwnAt + 1], default);
             entry = signals.IsEmpty ? entry : entry with { Errors = FadingErrors.In(signals[Timeline.OwnAt..]) };
             if (entry.Precision > 0 || entry.Shift != 0 || !entry.Errors.IsEmpty)
             {
@@ -98,7 +102,9 @@ internal sealed class SharedSums
         return this;
     }
 
-    /// <summary>Makes these a model's imported sums, or else its own with none imported. New levels are added.</summary>
+    /// <summary>
+    /// Makes these a model's imported sums, or else its own with none imported. New levels are added.
+    /// </summary>
     public void WriteInto(SharedState shared, bool asOwn)
     {
         RequireLength(shared.Timeline?.Blend.Own.Length ?? 0);
@@ -172,7 +178,9 @@ internal sealed class SharedSums
         }
     }
 
-    /// <summary>Shows each level's cell of effects and its cell of signals. One that it does not have is empty.</summary>
+    /// <summary>
+    /// Shows each level's cell of effects and its cell of signals. One that it does not have is empty.
+    /// </summary>
     private static void Visit(SharedState shared, Action<(int, string), Span<double>, Span<double>> visit)
     {
         Grouping[] groupings = shared.Timeline?.Groupings ?? [];
@@ -181,7 +189,10 @@ internal sealed class SharedSums
             int grouping = Array.FindIndex(groupings, one => one.FirstFeature == category.Feature);
             foreach ((int code, string name) in category.Names.Index())
             {
-                visit((category.Feature, name), category.Levels[code], grouping < 0 ? [] : shared.Timeline!.Groups[grouping + 1][code]);
+                visit(
+                    (category.Feature, name),
+                    category.Levels[code],
+                    grouping < 0 ? [] : shared.Timeline!.Groups[grouping + 1][code]);
             }
         }
 
@@ -190,7 +201,7 @@ internal sealed class SharedSums
             int feature = group == 0 ? Everyone : groupings[group - 1].FirstFeature;
             for (int level = 0; shared.CategoryOf(feature) is null && level < cells.Count; level++)
             {
-                visit((feature, level.ToString(System.Globalization.CultureInfo.InvariantCulture)), [], cells[level]);
+                visit((feature, level.ToString(CultureInfo.InvariantCulture)), [], cells[level]);
             }
         }
     }

@@ -34,7 +34,8 @@ internal static class ForecastStorage
                 return state with { AveragesNewTasks = averages };
             }
 
-            Design design = state.Learned?.Population.Design ?? throw new InvalidDataException("it has states but no population");
+            Design design = state.Learned?.Population.Design
+                ?? throw new InvalidDataException("it has states but no population");
             Timeline? timeline = hasTime ? Timeline.Read(fields, design) : null;
             return state with { AveragesNewTasks = averages, Frozen = RestoreTasks(document.Tasks, design, timeline) };
         }
@@ -48,8 +49,10 @@ internal static class ForecastStorage
     {
         int filter = timeline is null ? 0 : DriftFilter.Length(new RawColumns(design).Length);
         int bytes = tasks[0].State?.Length ?? -1;
-        bool isWhole = bytes == filter * sizeof(double) || bytes == (filter + (long)Packed.Length(design.Width)) * sizeof(double);
-        ModelReader.Require(isWhole && Array.TrueForAll(tasks, task => task.State?.Length == bytes), "a task's state has the wrong size");
+        long withCovariance = (filter + (long)Packed.Length(design.Width)) * sizeof(double);
+        bool isWhole = bytes == filter * sizeof(double) || bytes == withCovariance;
+        bool hasRightSizes = isWhole && Array.TrueForAll(tasks, task => task.State?.Length == bytes);
+        ModelReader.Require(hasRightSizes, "a task's state has the wrong size");
         Matrix states = Dense.Zeros(tasks.Length, bytes / sizeof(double));
         for (int task = 0; task < tasks.Length; task++)
         {

@@ -40,12 +40,14 @@ internal sealed class DriftFit
     /// <param name="like">The model without time.</param>
     public (LivePopulation Population, DriftRates Rates, double Unsettled) Run(ModelState like)
     {
-        // A shape that was learned without time has taken drift for overdispersion. Under Poisson's law the two compete.
+        // A shape that was learned without time has taken drift for overdispersion. Under Poisson's law the two
+        // compete.
         Design design = _still.Population.Design;
         bool splitsShape = LearnsShape && design.Likelihood.Shape is not null;
         var columns = new RawColumns(splitsShape ? design with { Likelihood = Likelihood.OfCounts } : design);
         TaskSeries[] series = SeriesOf(_tasks, columns, int.MaxValue);
-        var search = new DriftSearch(SeriesOf(TasksForRates(), columns, LongestSeries), columns, _still.Population, _context.Pool, _context.Token)
+        var sampled = SeriesOf(TasksForRates(), columns, LongestSeries);
+        var search = new DriftSearch(sampled, columns, _still.Population, _context.Pool, _context.Token)
         {
             Overdispersion = splitsShape ? 1 / design.Likelihood.Shape!.Value : 0,
         };
@@ -68,11 +70,14 @@ internal sealed class DriftFit
         }
 
         Array.ForEach(series, one => one.Redraw(rates, search.Dispersion));
-        var learner = new PopulationLearner(_context.Pool, _context.Token) { Ridge = _context.Options.Ridge * _rows.Tasks.RowCount };
+        double? ridge = _context.Options.Ridge * _rows.Tasks.RowCount;
+        var learner = new PopulationLearner(_context.Pool, _context.Token) { Ridge = ridge };
         NoisePrior noise = _still.Population.Noise with { Level = search.Dispersion };
         LearnedPopulation learned = learner.Learn(
-            DriftSearch.Whitened(series, columns, rates), Population.Unlearned(columns.Design, noise, _still.Population.HasOutliers));
-        LivePopulation population = PopulationRefresh.Of(like, learned, still.ResolvedWeight).WithConstantsOf(_rows.Tasks);
+            DriftSearch.Whitened(series, columns, rates),
+            Population.Unlearned(columns.Design, noise, _still.Population.HasOutliers));
+        LivePopulation population = PopulationRefresh.Of(like, learned, still.ResolvedWeight)
+            .WithConstantsOf(_rows.Tasks);
         return (population, rates, Math.Max(search.Unsettled, learned.Unsettled));
     }
 
@@ -82,7 +87,9 @@ internal sealed class DriftFit
         // About its own mean, a walk has a sixth of the variance that it gains.
         double drift = rates.Spell + rates.WalkOver((_rows.Last - _rows.First) / 6);
         FamilyParameter shape = likelihood.Parameter!.Value;
-        return drift > 0 ? likelihood.WithParameter(Math.Min(shape.Most, shape.Value * (1 + (drift / rates.White)))) : likelihood;
+        return drift > 0
+            ? likelihood.WithParameter(Math.Min(shape.Most, shape.Value * (1 + (drift / rates.White))))
+            : likelihood;
     }
 
     /// <summary>Outliers are left out, unless they are most of the tasks.</summary>
@@ -98,6 +105,7 @@ internal sealed class DriftFit
     private TaskSeries[] SeriesOf(int[] tasks, RawColumns columns, int mostRows) => Array.ConvertAll(tasks, task =>
     {
         Span<TimedRows.Entry> rows = CollectionsMarshal.AsSpan(_lists[task]);
-        return new TaskSeries(_rows.Tasks, task, rows[Math.Max(0, rows.Length - mostRows)..], columns, _still.Modes[task]);
+        var latest = rows[Math.Max(0, rows.Length - mostRows)..];
+        return new TaskSeries(_rows.Tasks, task, latest, columns, _still.Modes[task]);
     });
 }

@@ -41,7 +41,9 @@ internal sealed class TimedFit
         using LiveModel live = LiveModel.Start(population, rates, Rows.Tasks, new());
         int cut = Rows.HeldOutAt;
         live.Replay(Rows, ..cut, _context.Token);
-        HeldOutPrediction[] heldOut = _context.Options.Validation is null ? Forecast(live, cut, fitted.Source.SetAside) : [];
+        HeldOutPrediction[] heldOut = _context.Options.Validation is null
+            ? Forecast(live, cut, fitted.Source.SetAside)
+            : [];
         live.Replay(Rows, cut.., _context.Token);
         long changes = live.EndReplay();
         var model = new MultiTaskModel(LiveSnapshot.Take(live.Epoch, keepsIntervals));
@@ -52,8 +54,11 @@ internal sealed class TimedFit
             Structure = model.ClusterCount == 1 ? TaskStructure.OneCentroid : TaskStructure.Groups,
             FeatureScales = still.FeatureScales,
             InterceptScale = still.InterceptScale,
-            HeldOut = still.HeldOut is { } loss && heldOut.Length > 0 ? new(MeanDeviance(still.Model.Likelihood, heldOut), loss.Separate, loss.Pooled) : null,
-            HeldOutPredictions = Array.ConvertAll(TaskSample.Spread(heldOut.Length, Trial.MostPredictions), index => heldOut[index]),
+            HeldOut = still.HeldOut is { } loss && heldOut.Length > 0
+                ? new(MeanDeviance(still.Model.Likelihood, heldOut), loss.Separate, loss.Pooled)
+                : null,
+            HeldOutPredictions = Array.ConvertAll(
+                TaskSample.Spread(heldOut.Length, Trial.MostPredictions), index => heldOut[index]),
             OutlierScores = Array.ConvertAll(assignments, assignment => assignment.Score),
             OutlierThreshold = still.OutlierThreshold,
             Convergence = still.Convergence,
@@ -62,12 +67,14 @@ internal sealed class TimedFit
     }
 
     private static MultiTaskSolver RefuseSolver(TaskSet tasks) =>
-        throw new InvalidOperationException("A fit in time has no solver. To learn from later rows, create a live model.");
+        throw new InvalidOperationException(
+            "A fit in time has no solver. To learn from later rows, create a live model.");
 
     private static double MeanDeviance(Likelihood likelihood, HeldOutPrediction[] rows)
     {
         double Deviance(HeldOutPrediction row) =>
-            2 * likelihood.HalfDeviance(Math.Clamp(likelihood.LinkOf(row.Predicted), -Limits.LargestValue, Limits.LargestValue), row.Actual);
+            2 * likelihood.HalfDeviance(
+                Math.Clamp(likelihood.LinkOf(row.Predicted), -Limits.LargestValue, Limits.LargestValue), row.Actual);
         return rows.Sum(row => row.Weight * Deviance(row)) / rows.Sum(row => row.Weight);
     }
 
@@ -81,7 +88,8 @@ internal sealed class TimedFit
             for (int row = 0; row < rows.Count; row++)
             {
                 double time = rows.Times.IsEmpty ? model.Drift!.LastTime : rows.Times[row];
-                predictions.Add(Prediction(index, rows, row, model.PredictAt(index, time, rows.Features(row), rows.Offset(row))));
+                double predicted = model.PredictAt(index, time, rows.Features(row), rows.Offset(row));
+                predictions.Add(Prediction(index, rows, row, predicted));
             }
         }
 
@@ -100,7 +108,8 @@ internal sealed class TimedFit
             TaskRows rows = Rows.Tasks.Rows(task);
             if (!setAside[task].AsSpan().Contains(row))
             {
-                predictions.Add(Prediction(task, rows, row, live.PredictAt(task, time, rows.Features(row), rows.Offset(row))));
+                double predicted = live.PredictAt(task, time, rows.Features(row), rows.Offset(row));
+                predictions.Add(Prediction(task, rows, row, predicted));
             }
         }
 
@@ -114,20 +123,24 @@ internal sealed class TimedFit
         {
             string message = string.Create(
                 culture,
-                $"The time {first.Time} is far from all others. Such times, {Rows.Absurd.Length:N0} in all, were moved to the nearer end of the rest.");
-            yield return new(message, DiagnosticKind.ExtremeValue) { TaskId = Rows.Tasks.TaskIds[first.Task], Row = first.Row };
+                $"The time {first.Time} is far from all others. "
+                + $"Such times, {Rows.Absurd.Length:N0} in all, were moved to the nearer end of the rest.");
+            string taskId = Rows.Tasks.TaskIds[first.Task];
+            yield return new(message, DiagnosticKind.ExtremeValue) { TaskId = taskId, Row = first.Row };
         }
 
         if (changes > 0)
         {
             yield return new(string.Create(
-                culture, $"Abrupt changes in a task: {changes:N0}. Such a task is forecast mostly from its rows since then."));
+                culture,
+                $"Abrupt changes in a task: {changes:N0}. Such a task is forecast mostly from its rows since then."));
         }
 
         if (unsettled > 0)
         {
             yield return new(string.Create(
-                culture, $"The drift did not settle: the last round still raised the log-likelihood by {unsettled:G2}."));
+                culture,
+                $"The drift did not settle: the last round still raised the log-likelihood by {unsettled:G2}."));
         }
     }
 }

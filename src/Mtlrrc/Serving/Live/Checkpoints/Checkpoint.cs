@@ -1,7 +1,8 @@
 namespace Mtlrrc;
 
 /// <summary>All of a live model but its tasks.</summary>
-internal sealed record LiveHeader(LivePopulation Population, SharedState Shared, LiveOptions Options, RecentEvents Events);
+internal sealed record LiveHeader(
+    LivePopulation Population, SharedState Shared, LiveOptions Options, RecentEvents Events);
 
 /// <summary>The fields of a checkpoint's records, as docs/checkpoint.md lists them.</summary>
 internal static class Checkpoint
@@ -97,7 +98,8 @@ internal sealed class TaskRecord(TaskLayout layout)
                 _rivals = _rivals.Length > 0 ? _rivals : new double[RivalGroup.Length(layout)];
                 var rivals = new RivalGroup(_rivals, layout);
                 rivals.Scores[..(_hasRivals ? 0 : RivalGroup.States)].Clear();
-                rivals.ScoreOf(kind) = new() { Lead = fields.ReadNumber(), Wins = fields.ReadSize(), Life = fields.ReadSize() };
+                double lead = fields.ReadNumber(), wins = fields.ReadSize(), life = fields.ReadSize();
+                rivals.ScoreOf(kind) = new() { Lead = lead, Wins = wins, Life = life };
                 rivals[kind].Read(fields, epoch);
                 _hasRivals = true;
             }
@@ -105,7 +107,8 @@ internal sealed class TaskRecord(TaskLayout layout)
     }
 
     /// <summary>Reads the id and the count of rows, with which a record of any format starts.</summary>
-    public void ReadName(BinaryReader fields) => (Id, RowCount, _hasRivals) = (fields.ReadString(), fields.ReadInt64(), false);
+    public void ReadName(BinaryReader fields) =>
+        (Id, RowCount, _hasRivals) = (fields.ReadString(), fields.ReadInt64(), false);
 
     /// <summary>Gives a locked slot the task's count and rivals.</summary>
     public void Complete(TaskTable tasks, TaskSlot slot)

@@ -10,7 +10,7 @@ internal static class FirstCheckpoint
     public static LiveHeader ReadHeader(BinaryReader fields)
     {
         var options = new LiveOptions { HalfLife = Checkpoint.ReadHalfLife(fields) };
-        (double levelVariance, double resolvedWeight, double unsettled) = (fields.ReadSize(), fields.ReadSize(), fields.ReadSize());
+        double levelVariance = fields.ReadSize(), resolvedWeight = fields.ReadSize(), unsettled = fields.ReadSize();
         ModelState state = LivePopulation.ReadState(fields);
         var population = new LivePopulation(state, state.Learned!.Population, levelVariance, meanShift: 0)
         {
@@ -28,8 +28,13 @@ internal static class FirstCheckpoint
         fields.ReadByte();
         int marks = fields.ReadByte();
         var assignment = new Assignment(
-            fields.ReadInt32(), (marks & HasOutlierPrior) != 0, fields.ReadSize(), fields.ReadSize(), fields.ReadNumber());
-        ModelReader.Require((uint)assignment.Cluster < (uint)epoch.Population.Population.Clusters.Length, "a cluster is out of range");
+            fields.ReadInt32(),
+            (marks & HasOutlierPrior) != 0,
+            fields.ReadSize(),
+            fields.ReadSize(),
+            fields.ReadNumber());
+        int clusterCount = epoch.Population.Population.Clusters.Length;
+        ModelReader.Require((uint)assignment.Cluster < (uint)clusterCount, "a cluster is out of range");
         TaskState state = record.State;
         epoch.NewTask.CopyTo(state);
         ReadMoments(fields, epoch.Population, state.Moments);
@@ -47,9 +52,12 @@ internal static class FirstCheckpoint
         {
             using UpdaterPool.Lease lease = epoch.Updaters.Rent();
             ModelReader.Require(
-                assignment.Dispersion > 0 && lease.Updater.Posteriors.TryTake(state, assignment, freedom, mode, Compressed(whitened, design.Width)),
+                assignment.Dispersion > 0
+                    && lease.Updater.Posteriors.TryTake(
+                        state, assignment, freedom, mode, Compressed(whitened, design.Width)),
                 "a posterior is out of range");
-            (state.Header.IsFlagged, state.Header.Pending) = ((marks & IsFlagged) != 0, (float)Math.Min(pending, float.MaxValue));
+            state.Header.IsFlagged = (marks & IsFlagged) != 0;
+            state.Header.Pending = (float)Math.Min(pending, float.MaxValue);
             Anchor(state, epoch.Population, mode);
         }
     }
@@ -57,7 +65,9 @@ internal static class FirstCheckpoint
     private static int ReadRows(BinaryReader fields, int most) =>
         fields.ReadInt32() is >= 0 and int rows && rows <= most ? rows : throw BinaryFields.OutOfRange();
 
-    /// <summary>Each row of the root is a row of the same least squares, which is put back into the user's units.</summary>
+    /// <summary>
+    /// Each row of the root is a row of the same least squares, which is put back into the user's units.
+    /// </summary>
     private static void ReadMoments(BinaryReader fields, LivePopulation population, TaskMoments moments)
     {
         Design design = population.Design;
@@ -84,7 +94,8 @@ internal static class FirstCheckpoint
         totals.Excess = design.ResponseScale * design.ResponseScale * leftover;
     }
 
-    private static void ToRaw(LivePopulation population, ReadOnlySpan<double> standard, double constant, Span<double> raw)
+    private static void ToRaw(
+        LivePopulation population, ReadOnlySpan<double> standard, double constant, Span<double> raw)
     {
         FeatureMap map = population.Design.Map;
         foreach ((int column, int place) in population.Columns.Places.Index())

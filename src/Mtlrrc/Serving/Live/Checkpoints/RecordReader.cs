@@ -35,7 +35,9 @@ internal sealed class RecordReader : IDisposable
     public uint Version { get; }
 
     /// <summary>Reads a whole frame.</summary>
-    /// <exception cref="InvalidDataException">It starts with <paramref name="subject"/>, and names the cause.</exception>
+    /// <exception cref="InvalidDataException">
+    /// It starts with <paramref name="subject"/>, and names the cause.
+    /// </exception>
     public static T Read<T>(Stream stream, RecordKind kind, string subject, Func<RecordReader, T> read)
     {
         try
@@ -87,5 +89,6 @@ internal sealed class RecordReader : IDisposable
         return BinaryPrimitives.ReadUInt32LittleEndian(bytes);
     }
 
-    private void Fill(Span<byte> bytes) => Require(_stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length, Truncated);
+    private void Fill(Span<byte> bytes) =>
+        Require(_stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length, Truncated);
 }

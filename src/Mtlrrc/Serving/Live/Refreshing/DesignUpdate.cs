@@ -29,7 +29,8 @@ internal sealed class DesignUpdate(LivePopulation last, MomentSample sample, int
             int column = last.IsLearned ? Array.IndexOf(last.Columns.Places, place) : -1;
             varies = varies || !_design.HasIntercept || (column >= 0 && _design.VaryingSlopes.Contains(column));
             bool isMeasured = deviation > Math.Max(1e-150, Rounding * Math.Abs(mean));
-            if (column >= 0 && (!isMeasured || Suits(mean, deviation, map.Centers[column], 1 / map.InverseScales[column])))
+            if (column >= 0
+                && (!isMeasured || Suits(mean, deviation, map.Centers[column], 1 / map.InverseScales[column])))
             {
                 columns.Add((last.Columns.Features[place], map.Centers[column], map.InverseScales[column], varies));
             }
@@ -63,12 +64,16 @@ internal sealed class DesignUpdate(LivePopulation last, MomentSample sample, int
     /// <summary>A value's mean and deviation over the rows, and whether it varies within any task.</summary>
     public (double Mean, double Deviation, bool Varies) Measure(int place)
     {
-        double MeanOf(int task) => place < last.Columns.Count ? sample[task].GroupMeans[place] : sample[task].Means[place];
+        double MeanOf(int task) =>
+            place < last.Columns.Count ? sample[task].GroupMeans[place] : sample[task].Means[place];
         double origin = _design.HasIntercept ? MeanOf(tasks[0]) : 0;
         double total = tasks.Sum(task => sample[task].Totals.Weight);
-        double shift = _design.HasIntercept ? tasks.Sum(task => sample[task].Totals.Weight / total * (MeanOf(task) - origin)) : 0;
+        double shift = _design.HasIntercept
+            ? tasks.Sum(task => sample[task].Totals.Weight / total * (MeanOf(task) - origin))
+            : 0;
         double variance = tasks.Sum(task =>
-            sample[task].Totals.Weight / total * (sample[task].Variance(place) + Math.Pow(MeanOf(task) - origin - shift, 2)));
+            sample[task].Totals.Weight / total
+                * (sample[task].Variance(place) + Math.Pow(MeanOf(task) - origin - shift, 2)));
         return (origin + shift, Math.Sqrt(variance), Array.Exists(tasks, task => sample[task].Varies(place)));
     }
 
@@ -82,14 +87,17 @@ internal sealed class DesignUpdate(LivePopulation last, MomentSample sample, int
         {
             // A link has its own scale, and the levels of tasks without events have no bound.
             double median = Quantiles.Median([.. tasks.Select(task => sample[task].Totals.Anchor)]);
-            return _design.HasIntercept && (!last.IsLearned || Math.Abs(median - units.Baseline) > Slack) ? (median, 1) : units;
+            return _design.HasIntercept && (!last.IsLearned || Math.Abs(median - units.Baseline) > Slack)
+                ? (median, 1)
+                : units;
         }
 
         // The effects of curves and of one-hot categories are held in the units that they were trained in.
         (double mean, double deviation, _) = Measure(last.Columns.Count);
         bool isHeld = _design.BasisTerms.Length > 0 || Array.Exists(_design.Categories, category => !category.IsCoded);
         bool suits = last.IsLearned && Suits(mean, deviation, units.Baseline, units.Scale);
-        return suits ? units : (mean, isHeld || !(deviation > Math.Max(1e-150, Rounding * Math.Abs(mean))) ? units.Scale : deviation);
+        bool keepsScale = isHeld || !(deviation > Math.Max(1e-150, Rounding * Math.Abs(mean)));
+        return suits ? units : (mean, keepsScale ? units.Scale : deviation);
     }
 
     /// <summary>See <see cref="Design.SlopeKinds"/>.</summary>

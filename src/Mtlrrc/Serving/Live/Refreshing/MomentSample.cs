@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Mtlrrc;
 
 /// <summary>
@@ -74,12 +76,14 @@ internal sealed class MomentSample(int values)
         }
     }
 
-    /// <summary>Goes through the numbers in steps of the golden ratio, so that any start of the way is spread evenly.</summary>
+    /// <summary>
+    /// Goes through the numbers in steps of the golden ratio, so that any start of the way is spread evenly.
+    /// </summary>
     private static int[] Choose(TaskTable tasks, int shardCount, CancellationToken token)
     {
         int end = tasks.End;
         int stride = Math.Max(1, (int)(0.618034 * end));
-        while (System.Numerics.BigInteger.GreatestCommonDivisor(stride, end) > 1)
+        while (BigInteger.GreatestCommonDivisor(stride, end) > 1)
         {
             stride++;
         }

@@ -8,7 +8,8 @@ internal static class PopulationRefresh
     // A task this many times larger than the median one would drown the others in its rounding.
     private const double LargestMagnitude = 1e12;
 
-    // A task is wild when its features, or an outlier's responses, are this many times further out than the median task's.
+    // A task is wild when its features, or an outlier's responses, are this many times further out than the median
+    // task's.
     private const double WildRatio = 50;
 
     // Moments are an approximation, and a search is not exact. A population is replaced only by one that explains the
@@ -29,18 +30,26 @@ internal static class PopulationRefresh
         NoisePrior noise = last.Population.Noise;
         Population start = ReferenceEquals(design, last.Design)
             ? last.Population
-            : Population.Unlearned(design, noise.IsFixed ? noise : noise with { Level = Math.Max(1, noise.Least) }, last.Population.HasOutliers);
-        var source = new MomentSource(new(design), tasks.Length, 1, (summary, task, _) => summary.Load(sample[tasks[task]], drifts));
+            : Population.Unlearned(
+                design,
+                noise.IsFixed ? noise : noise with { Level = Math.Max(1, noise.Least) },
+                last.Population.HasOutliers);
+        var source = new MomentSource(
+            new(design), tasks.Length, 1, (summary, task, _) => summary.Load(sample[tasks[task]], drifts));
         using var pool = new WorkerPool(1);
-        LearnedPopulation learned = new PopulationLearner(pool, token).Learn(source, start, Array.ConvertAll(tasks, sample.AssignmentOf));
-        bool hasNewSlopes = design.Width != last.Design.Width || design.VaryingSlopes.Length != last.Design.VaryingSlopes.Length;
-        if (last.IsLearned && !hasNewSlopes && !(Gain(last.Population, learned.Population, sample, tasks, drifts) > LeastGain))
+        var assignments = Array.ConvertAll(tasks, sample.AssignmentOf);
+        LearnedPopulation learned = new PopulationLearner(pool, token).Learn(source, start, assignments);
+        bool hasNewSlopes = design.Width != last.Design.Width
+            || design.VaryingSlopes.Length != last.Design.VaryingSlopes.Length;
+        if (last.IsLearned && !hasNewSlopes
+            && !(Gain(last.Population, learned.Population, sample, tasks, drifts) > LeastGain))
         {
             return last;
         }
 
         double[] weights = Array.ConvertAll(tasks, task => sample[task].Totals.Weight);
-        return Of(last.State with { AveragesNewTasks = true }, learned, LivePopulation.ResolvedWeightOf(weights, sample.Total))
+        double resolvedWeight = LivePopulation.ResolvedWeightOf(weights, sample.Total);
+        return Of(last.State with { AveragesNewTasks = true }, learned, resolvedWeight)
             .WithConstants(place => update.Measure(place).Mean);
     }
 
@@ -51,11 +60,18 @@ internal static class PopulationRefresh
         Population population = learned.Population;
         int[] inliers = [.. estimate.Inliers().SelectMany(members => members)];
         double levelVariance = UnknownTask.MeanSquare(inliers.Select(task => LevelOf(estimate, task)));
-        double shift = UnknownTask.ShiftOf(population.Design, LivePopulation.MeanCentroid(population), estimate.Modes, inliers);
-        return new(like, population, levelVariance, shift) { ResolvedWeight = resolvedWeight, Unsettled = learned.Unsettled };
+        var centroid = LivePopulation.MeanCentroid(population);
+        double shift = UnknownTask.ShiftOf(population.Design, centroid, estimate.Modes, inliers);
+        return new(like, population, levelVariance, shift)
+        {
+            ResolvedWeight = resolvedWeight,
+            Unsettled = learned.Unsettled,
+        };
     }
 
-    /// <summary>How much likelier the tasks are under one population than under another, each as they classify there.</summary>
+    /// <summary>
+    /// How much likelier the tasks are under one population than under another, each as they classify there.
+    /// </summary>
     private static double Gain(Population last, Population next, MomentSample sample, int[] tasks, bool drifts)
     {
         double LogLikelihood(Population population)
@@ -67,7 +83,8 @@ internal static class PopulationRefresh
             {
                 summary.Load(sample[task], drifts);
                 Assignment assignment = classifier.Judge(population, summary);
-                return assignment.Evidence + Math.Log(population.Clusters[assignment.Cluster].Share) - (summary.Rows * Math.Log(design.ResponseScale));
+                double logShare = Math.Log(population.Clusters[assignment.Cluster].Share);
+                return assignment.Evidence + logShare - (summary.Rows * Math.Log(design.ResponseScale));
             });
         }
 
@@ -94,7 +111,8 @@ internal static class PopulationRefresh
         double largest = LargestMagnitude * Quantiles.Median([.. magnitudes]);
         double wildest = WildRatio * WildRatio * Quantiles.Median([.. perWeight]);
         bool IsTame(int task) =>
-            reaches[task] <= farthest && magnitudes[task] <= largest && !(sample.AssignmentOf(task).IsOutlier && perWeight[task] > wildest);
+            reaches[task] <= farthest && magnitudes[task] <= largest
+                && !(sample.AssignmentOf(task).IsOutlier && perWeight[task] > wildest);
         int[] all = [.. Enumerable.Range(0, sample.Count)];
         return Array.FindAll(all, IsTame) is [_, ..] tame ? tame : all;
     }

@@ -51,7 +51,8 @@ internal sealed class Slabs
         if (_count > 0 && _count * size / NumbersBetweenChecks != (_count + 1) * size / NumbersBetweenChecks)
         {
             // What is asked for beyond the slab leaves room to save the model, or to refresh it.
-            Limits.CheckMemory(size + (4.0 * NumbersBetweenChecks) + (0.02 * _count * size), "Room for more live tasks");
+            double bytes = size + (4.0 * NumbersBetweenChecks) + (0.02 * _count * size);
+            Limits.CheckMemory(bytes, "Room for more live tasks");
         }
 
         double[] numbers = new double[size];

@@ -108,7 +108,9 @@ internal sealed class TaskIds
 
         public ReadOnlySpan<char> IdAt(int entry) => Text.AsSpan(entry + Prefix, Words(entry)[1]);
 
-        /// <summary>An id's entry; 0 if it has none, and the bucket is then the empty one that ended the search.</summary>
+        /// <summary>
+        /// An id's entry; 0 if it has none, and the bucket is then the empty one that ended the search.
+        /// </summary>
         public int Find(ReadOnlySpan<char> id, out int bucket)
         {
             int mask = Buckets.Length - 1;

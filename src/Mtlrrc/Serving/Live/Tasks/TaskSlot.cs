@@ -28,7 +28,8 @@ internal struct TaskControl
     public long Arrival;
 
     /// <summary>Takes a task's fields. The version and the gate stay with the slot.</summary>
-    public void Admit(in TaskControl task) => (Tenant, Rivals, RowCount, Arrival) = (task.Tenant, task.Rivals, task.RowCount, task.Arrival);
+    public void Admit(in TaskControl task) =>
+        (Tenant, Rivals, RowCount, Arrival) = (task.Tenant, task.Rivals, task.RowCount, task.Arrival);
 }
 
 /// <summary>

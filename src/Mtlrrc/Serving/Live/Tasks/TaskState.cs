@@ -4,7 +4,9 @@ using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
 
-/// <summary>Where the parts of a task's state lie. It depends on the features alone, so no refresh changes it.</summary>
+/// <summary>
+/// Where the parts of a task's state lie. It depends on the features alone, so no refresh changes it.
+/// </summary>
 internal sealed class TaskLayout
 {
     public TaskLayout(RawColumns columns, bool hasTime)
@@ -72,7 +74,9 @@ internal struct TaskHeader
     public Assignment Assignment
     {
         readonly get => new(Cluster, IsOutlier, Scale, Dispersion, Score);
-        set => (Cluster, IsOutlier, Scale, Dispersion, Score) = (value.Cluster, value.IsOutlier, value.Scale, value.Dispersion, value.Score);
+        set =>
+            (Cluster, IsOutlier, Scale, Dispersion, Score) =
+                (value.Cluster, value.IsOutlier, value.Scale, value.Dispersion, value.Score);
     }
 }
 

@@ -35,7 +35,9 @@ internal sealed class TaskTable(TaskLayout layout)
     /// <summary>The id of a task whose gate the caller holds.</summary>
     public string IdOf(TaskSlot slot) => new(_ids.IdOf(slot.Control.Tenant - 1));
 
-    /// <summary>A task's slot for reading, with the version that must then be confirmed; empty if there is no such task.</summary>
+    /// <summary>
+    /// A task's slot for reading, with the version that must then be confirmed; empty if there is no such task.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TaskSlot Open(int number, out int version)
     {
@@ -166,7 +168,9 @@ internal sealed class TaskTable(TaskLayout layout)
     /// <summary>Leaves the number after the last vacant.</summary>
     public void Skip() => _vacant.Enqueue(End, End++);
 
-    /// <summary>Removes a task whose slot is locked. The caller holds the table's gate, and calls <see cref="Trim"/> later.</summary>
+    /// <summary>
+    /// Removes a task whose slot is locked. The caller holds the table's gate, and calls <see cref="Trim"/> later.
+    /// </summary>
     public void Remove(TaskSlot slot)
     {
         int number = slot.Control.Tenant - 1;
@@ -215,7 +219,8 @@ internal sealed class TaskTable(TaskLayout layout)
     {
         if (number == Limits.Tasks)
         {
-            throw new InvalidOperationException(FormattableString.Invariant($"A live model holds at most {Limits.Tasks:N0} tasks."));
+            throw new InvalidOperationException(
+                FormattableString.Invariant($"A live model holds at most {Limits.Tasks:N0} tasks."));
         }
 
         try
@@ -235,7 +240,8 @@ internal sealed class TaskTable(TaskLayout layout)
         }
         catch (OutOfMemoryException error) when (error is not InsufficientMemoryException)
         {
-            throw new InsufficientMemoryException("There is no memory for another live task. Remove some, or raise the heap's limit.", error);
+            throw new InsufficientMemoryException(
+                "There is no memory for another live task. Remove some, or raise the heap's limit.", error);
         }
     }
 

@@ -4,7 +4,8 @@ using Mtlrrc.Kernels;
 namespace Mtlrrc;
 
 /// <summary>A checked row of positive weight, in the user's units.</summary>
-internal readonly ref struct LiveRow(ReadOnlySpan<double> features, double response, double weight, double offset, double? time)
+internal readonly ref struct LiveRow(
+    ReadOnlySpan<double> features, double response, double weight, double offset, double? time)
 {
     public ReadOnlySpan<double> Features { get; } = features;
 
@@ -44,8 +45,10 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
     private readonly double[] _standard = new double[epoch.Population.Design.Width];
     private readonly double[] _gain = new double[epoch.Population.Design.Width];
     private readonly double _unit = epoch.Population.Design.ResponseScale * epoch.Population.Design.ResponseScale;
-    private readonly bool _hasSharedTerms = epoch.Population.Design.HasSharedTerms || epoch.Shared.Categories.Length > 0;
-    private double _response, _givenWeight, _weight, _offset, _sharedVariance, _coefficientVariance, _otherVariance, _dispersion, _squares;
+    private readonly bool _hasSharedTerms =
+        epoch.Population.Design.HasSharedTerms || epoch.Shared.Categories.Length > 0;
+    private double _response, _givenWeight, _weight, _offset;
+    private double _sharedVariance, _coefficientVariance, _otherVariance, _dispersion, _squares;
     private DriftStep _step;
 
     public double Time { get; private set; }
@@ -81,7 +84,9 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
     public double Squares => _squares;
 
     /// <summary>How far the response alone puts the linear predictor from the forecast.</summary>
-    public double Error => _likelihood.RoughIntercept(_givenWeight * _response, _givenWeight * _likelihood.Exposure(0), _givenWeight, 1) - Eta;
+    public double Error =>
+        _likelihood.RoughIntercept(
+            _givenWeight * _response, _givenWeight * _likelihood.Exposure(0), _givenWeight, 1) - Eta;
 
     /// <summary>Whether learning the row would leave the state's numbers far from overflow.</summary>
     public bool IsComputable
@@ -90,7 +95,8 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         get
         {
             double error = Parabola.Target - Eta;
-            return (Precision * (_squares + (error * error / _unit))) + _coefficientVariance + Parabola.Excess <= Limits.LargestValue;
+            double weightedSquares = Precision * (_squares + (error * error / _unit));
+            return weightedSquares + _coefficientVariance + Parabola.Excess <= Limits.LargestValue;
         }
     }
 
@@ -99,7 +105,8 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
     {
         _columns.Read(row.Features, _raw);
         HasNewValues = epoch.Population.ConstantPlaces.Length > 0 && epoch.Population.NoteNewValues(_raw);
-        (_response, _givenWeight, _weight, _offset) = (row.Response, row.Weight, row.Weight * _design.WeightScale, row.Offset);
+        (_response, _offset) = (row.Response, row.Offset);
+        (_givenWeight, _weight) = (row.Weight, row.Weight * _design.WeightScale);
         _sharedVariance = 0;
         if (_hasSharedTerms)
         {
@@ -156,11 +163,17 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         Eta = _offset - innovation[^2] + (innovation[^1] * _design.Map.Baseline) + (_design.ResponseScale * fitted);
         Variance = (_unit * _coefficientVariance) + _otherVariance;
         Residual = RowResidual.Of(_likelihood, Eta, Variance, _response, _dispersion / _weight);
-        Parabola = _isQuadratic ? new(Eta, _response, _weight, 0) : Parabola.Of(_likelihood, Residual.Mode, _response, _weight);
-        Precision = _otherVariance == 0 ? Parabola.Precision : Parabola.Precision / (1 + (Parabola.Precision * _otherVariance / _dispersion));
+        Parabola = _isQuadratic
+            ? new(Eta, _response, _weight, 0)
+            : Parabola.Of(_likelihood, Residual.Mode, _response, _weight);
+        Precision = _otherVariance == 0
+            ? Parabola.Precision
+            : Parabola.Precision / (1 + (Parabola.Precision * _otherVariance / _dispersion));
     }
 
-    /// <summary>What the row says for the state that was last forecast, and whether that state takes it for junk.</summary>
+    /// <summary>
+    /// What the row says for the state that was last forecast, and whether that state takes it for junk.
+    /// </summary>
     public (double LogDensity, bool IsJunk) Weigh(TaskState state)
     {
         Population population = epoch.Population.Population;
@@ -172,7 +185,8 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         {
             // A code leaves the response as it would be at an ordinary value. A label or a zero cannot show otherwise,
             // since any value far enough out predicts it with certainty.
-            double ordinary = RowEvidence.Of(_likelihood, Eta - far, _otherVariance + _unit, _response, noise).LogDensity;
+            double ordinary = RowEvidence
+                .Of(_likelihood, Eta - far, _otherVariance + _unit, _response, noise).LogDensity;
             if (_likelihood.IsAtEndOfRange(_response) || !(evidence.LogSound - ordinary > Policy.OutlierThreshold))
             {
                 return (ordinary + Math.Log(RowEvidence.JunkProbability), true);
@@ -184,13 +198,17 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         return (evidence.LogDensity, evidence.IsJunk && knowsNoise);
     }
 
-    /// <summary>Whether the row repeats a reading that is stuck. Counts, labels and zeros repeat by their nature.</summary>
+    /// <summary>
+    /// Whether the row repeats a reading that is stuck. Counts, labels and zeros repeat by their nature.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsStuck(TaskState state) =>
         state.Header.Repeats == StuckRepeats && _response == state.Header.LastResponse && epoch.ScreensRows
         && !_likelihood.HasCounts && !_likelihood.HasClasses && !_likelihood.IsAtEndOfRange(_response);
 
-    /// <summary>Whether the row is outside the bounds of the state that was last forecast, once they are widened.</summary>
+    /// <summary>
+    /// Whether the row is outside the bounds of the state that was last forecast, once they are widened.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsOutside(TaskState state, double level, double widening)
     {
@@ -202,7 +220,8 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
             return false;
         }
 
-        double freedom = RowNoises.OfSeenRow(epoch.Population.Population, state.Header.Assignment, state.Header.Freedom, 1).Freedom;
+        double freedom = RowNoises
+            .OfSeenRow(epoch.Population.Population, state.Header.Assignment, state.Header.Freedom, 1).Freedom;
         return residual > tail.OfForecast(Residual.NoiseShare, freedom).Critical(level);
     }
 
@@ -252,7 +271,9 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         posteriors.Show(state);
     }
 
-    /// <summary>What the row's far features add to its forecast; null if none is far from what the state has seen.</summary>
+    /// <summary>
+    /// What the row's far features add to its forecast; null if none is far from what the state has seen.
+    /// </summary>
     private double? FarPart(TaskState state)
     {
         TaskMoments moments = state.Moments;
@@ -261,8 +282,10 @@ internal sealed class RowFilter(LiveEpoch epoch, StatePosteriors posteriors)
         {
             int place = _columns.Places[column];
             double inverse = _design.Map.InverseScales[column];
-            double distance = inverse * (_raw[place] - (moments.IsEmpty ? _design.Map.Centers[column] : moments.GroupMeans[place]));
-            if (distance * distance > FarDeviations * FarDeviations * (1 + (inverse * inverse * moments.Variance(place))))
+            double center = moments.IsEmpty ? _design.Map.Centers[column] : moments.GroupMeans[place];
+            double distance = inverse * (_raw[place] - center);
+            double variance = 1 + (inverse * inverse * moments.Variance(place));
+            if (distance * distance > FarDeviations * FarDeviations * variance)
             {
                 part = (part ?? 0) + (_design.ResponseScale * distance * state.Mode[column]);
             }

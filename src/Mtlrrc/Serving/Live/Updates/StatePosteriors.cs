@@ -13,14 +13,17 @@ internal sealed class StatePosteriors(LiveEpoch epoch)
     private readonly double[] _lighter = new double[TaskMoments.Length(epoch.Tasks.Layout.Values)];
     private readonly double[] _scratch = new double[TaskUncertainty.ScratchVectors * epoch.Population.Design.Stride];
 
-    /// <summary>Makes the state of a task with no rows. How large it will be is not known, so it has the usual size.</summary>
+    /// <summary>
+    /// Makes the state of a task with no rows. How large it will be is not known, so it has the usual size.
+    /// </summary>
     public void MakeNewTask(TaskState state)
     {
         Population population = _shared.Population;
         var uncertainty = TaskUncertainty.Of(_shared.Unknown);
         state.Moments.Reset(population.Context.Mean[_design.Width]);
         state.Header.Epoch = _shared.Epoch;
-        state.Header.Assignment = uncertainty.Assignment with { Cluster = population.Clusters.Index().MaxBy(one => one.Item.Share).Index };
+        int largestCluster = population.Clusters.Index().MaxBy(one => one.Item.Share).Index;
+        state.Header.Assignment = uncertainty.Assignment with { Cluster = largestCluster };
         _shared.Unknown.Mean.AsSpan(0, _design.Width).CopyTo(state.Mode);
         state.Mode[_design.Width - 1] += _shared.Unknown.MeanShift;
         uncertainty.WriteCovariance(state.Covariance, _scratch);
@@ -51,20 +54,24 @@ internal sealed class StatePosteriors(LiveEpoch epoch)
     }
 
     /// <summary>Gives a state a posterior that was found elsewhere, unless it is not finite.</summary>
-    public bool TryTake(TaskState state, Assignment assignment, double freedom, ReadOnlySpan<double> mode, Matrix whitened)
+    public bool TryTake(
+        TaskState state, Assignment assignment, double freedom, ReadOnlySpan<double> mode, Matrix whitened)
     {
-        if (!double.IsFinite(freedom + assignment.Score + assignment.Scale + assignment.Dispersion) || TaskRows.FindUnusable(mode) >= 0)
+        double sum = freedom + assignment.Score + assignment.Scale + assignment.Dispersion;
+        if (!double.IsFinite(sum) || TaskRows.FindUnusable(mode) >= 0)
         {
             return false;
         }
 
         ref TaskHeader header = ref state.Header;
         header.Assignment = assignment;
-        (header.Epoch, header.Freedom, header.Pending, header.IsFlagged) = (_shared.Epoch, freedom, 0, assignment.IsOutlier);
+        (header.Epoch, header.Freedom) = (_shared.Epoch, freedom);
+        (header.Pending, header.IsFlagged) = (0, assignment.IsOutlier);
         state.Mode.Clear();
         state.Covariance.Clear();
         mode[.._design.Width].CopyTo(state.Mode);
-        new TaskUncertainty(_shared.Population, assignment, freedom, whitened).WriteCovariance(state.Covariance, _scratch);
+        new TaskUncertainty(_shared.Population, assignment, freedom, whitened)
+            .WriteCovariance(state.Covariance, _scratch);
         Show(state);
         return double.IsFinite(Vectors.Sum(state.Numbers[TaskHeader.Length..]));
     }
@@ -124,7 +131,8 @@ internal sealed class StatePosteriors(LiveEpoch epoch)
     private void RedrawLevel(TaskState state, ReadOnlySpan<double> mode)
     {
         _summary.ExpandAt(mode);
-        if (!_summary.IsQuadratic && double.IsFinite(_summary.Level.Target + _summary.Level.Precision + _summary.Level.Excess))
+        if (!_summary.IsQuadratic
+            && double.IsFinite(_summary.Level.Target + _summary.Level.Precision + _summary.Level.Excess))
         {
             LevelRow.Redraw(state.Moments, _summary.Level);
         }

@@ -17,7 +17,9 @@ internal sealed partial class TaskUpdater
 
     private readonly double[] _swap;
 
-    /// <summary>Shows the row to the task's state and its rivals. Returns whether the state that then leads learned it.</summary>
+    /// <summary>
+    /// Shows the row to the task's state and its rivals. Returns whether the state that then leads learned it.
+    /// </summary>
     private bool Contest(TaskSlot slot, ref SharedUpdate update)
     {
         TaskState state = Work;
@@ -53,7 +55,9 @@ internal sealed partial class TaskUpdater
         return isLearned;
     }
 
-    /// <summary>Scores each rival against the task's state, and lets it learn. Returns whether any explains the row.</summary>
+    /// <summary>
+    /// Scores each rival against the task's state, and lets it learn. Returns whether any explains the row.
+    /// </summary>
     private bool ShowRivals(RivalGroup rivals, double density, bool isJunk)
     {
         bool isExplained = false;
@@ -123,14 +127,17 @@ internal sealed partial class TaskUpdater
         return false;
     }
 
-    /// <summary>Forgets a state's rows, and keeps its coefficients only as the centre of a prior that is this much wider.</summary>
+    /// <summary>
+    /// Forgets a state's rows, and keeps its coefficients only as the centre of a prior that is this much wider.
+    /// </summary>
     private void Restart(TaskState state, double variance)
     {
         Population population = _epoch.Population.Population;
         Design design = population.Design;
         if (_epoch.Drifts && design.HasIntercept)
         {
-            state.Mode[design.SlopeCount] += (state.Filter.State.Walk + state.Filter.State.Spell) / design.ResponseScale;
+            double level = state.Filter.State.Walk + state.Filter.State.Spell;
+            state.Mode[design.SlopeCount] += level / design.ResponseScale;
         }
 
         state.Filter.Numbers.Clear();
@@ -195,11 +202,15 @@ internal sealed partial class TaskUpdater
         return true;
     }
 
-    /// <summary>Keeps the state that a task had when its reading froze, to take over again if it is the better one later.</summary>
+    /// <summary>
+    /// Keeps the state that a task had when its reading froze, to take over again if it is the better one later.
+    /// </summary>
     private void KeepForThaw(TaskSlot slot)
     {
         RivalPool pool = _epoch.Tasks.Rivals;
-        if (pool.TryLend(ref slot.Control) && pool.Of(slot.Control) is var rivals && rivals.ScoreOf(RivalKind.Deposed).Life == 0)
+        if (pool.TryLend(ref slot.Control)
+            && pool.Of(slot.Control) is var rivals
+            && rivals.ScoreOf(RivalKind.Deposed).Life == 0)
         {
             Depose(rivals, slot.State);
             rivals.ScoreOf(RivalKind.Deposed) = new() { Wins = WinsToTakeOver, Life = RivalLife };
@@ -213,7 +224,9 @@ internal sealed partial class TaskUpdater
         rivals.ScoreOf(RivalKind.Deposed) = new() { Lead = -Margin, Life = DeposedLife };
     }
 
-    /// <summary>The same for its rivals alone, given whether their posteriors are in this epoch's standard units.</summary>
+    /// <summary>
+    /// The same for its rivals alone, given whether their posteriors are in this epoch's standard units.
+    /// </summary>
     public void ReclassifyRivals(TaskSlot slot, bool keepsUnits)
     {
         RivalGroup rivals = _epoch.Tasks.Rivals.Of(slot.Control);

@@ -56,7 +56,8 @@ internal sealed partial class TaskUpdater
         _filter.Take(row);
         _filter.Forecast(state);
         SharedUpdate update = Queue.IsNeeded ? UpdateOf(state, row) : default;
-        bool isOrdinary = Math.Abs(_filter.Residual.Value) <= OrdinaryResidual && !_filter.MayBeFar && slot.Control.Rivals == 0;
+        bool isOrdinary = Math.Abs(_filter.Residual.Value) <= OrdinaryResidual && !_filter.MayBeFar
+            && slot.Control.Rivals == 0;
         bool isLearned = true;
         if (_filter.IsStuck(state))
         {
@@ -150,7 +151,9 @@ internal sealed partial class TaskUpdater
     }
 
     private ArgumentException TooFar(TaskSlot slot) =>
-        Errors.Argument($"Task '{_epoch.Tasks.IdOf(slot)}': the row is too far outside the training data to compute with.", "features");
+        Errors.Argument(
+            $"Task '{_epoch.Tasks.IdOf(slot)}': the row is too far outside the training data to compute with.",
+            "features");
 
     /// <summary>What the row that was last forecast has to tell the other tasks, if it is sound.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -170,24 +173,32 @@ internal sealed partial class TaskUpdater
         }
 
         ref DriftState drift = ref state.Filter.State;
-        double move = (_filter.Step.WalkGain * _filter.Precision * error) - ((1 - _filter.Step.WalkPersistence) * drift.Walk);
-        var forecast = new ForecastError(_filter.Time, error, 1 / variance, timeline.SignalsOf(drift, _filter.Time), move, _filter.Step.Gap);
+        double decay = (1 - _filter.Step.WalkPersistence) * drift.Walk;
+        double move = (_filter.Step.WalkGain * _filter.Precision * error) - decay;
+        TaskSignals signals = timeline.SignalsOf(drift, _filter.Time);
+        var forecast = new ForecastError(_filter.Time, error, 1 / variance, signals, move, _filter.Step.Gap);
         Likelihood likelihood = _epoch.Population.Design.Likelihood;
         if (!likelihood.IsQuadratic)
         {
             // Measured at the forecast, so that neither the error's mean nor its weight depends on the response.
-            double mean = Forecaster.MeanAfter(likelihood, timeline.Rates, drift, _filter.Step, _filter.Eta, _filter.Dispersion);
+            double mean = Forecaster.MeanAfter(
+                likelihood, timeline.Rates, drift, _filter.Step, _filter.Eta, _filter.Dispersion);
             double information = likelihood.Information(mean);
             double working = likelihood.Score(mean, row.Response) / information;
             double weight = 1 / (_filter.Variance + (_filter.Dispersion / (_filter.Weight * information)));
-            forecast = Math.Abs(working) <= Limits.LargestValue ? forecast with { Error = working, Weight = weight } : default;
+            forecast = Math.Abs(working) <= Limits.LargestValue
+                ? forecast with { Error = working, Weight = weight }
+                : default;
         }
 
-        double miss = likelihood.HasClasses ? double.NaN : _filter.IsOutside(state, Timeline.WatchedLevel, timeline.LearnedWidening) ? 1 : 0;
+        double miss = likelihood.HasClasses ? double.NaN
+            : _filter.IsOutside(state, Timeline.WatchedLevel, timeline.LearnedWidening) ? 1 : 0;
         return new(forecast with { Miss = miss }, error, row.IsTrained ? 0 : variance);
     }
 
-    /// <summary>The same if it is junk: one row cannot say whether it is, or is a shock that the others will feel too.</summary>
+    /// <summary>
+    /// The same if it is junk: one row cannot say whether it is, or is a shock that the others will feel too.
+    /// </summary>
     private static SharedUpdate AsJunk(in SharedUpdate update)
     {
         ForecastError forecast = update.Forecast;
