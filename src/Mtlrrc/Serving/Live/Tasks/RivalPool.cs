@@ -54,7 +54,8 @@ internal readonly ref struct RivalGroup(Span<double> numbers, TaskLayout layout)
 /// <summary>Room for rivals. Few tasks are surprised at one time, so it is lent to those that are.</summary>
 internal sealed class RivalPool(TaskLayout layout)
 {
-    private readonly Slabs _slabs = new(RivalGroup.Length(layout));
+    // The first slab is there from the start, so that a first surprise allocates nothing.
+    private readonly Slabs _slabs = new Slabs(RivalGroup.Length(layout)).Grow();
     private readonly Lock _gate = new();
     private int _end;
     private int _lent;

@@ -43,16 +43,16 @@ internal sealed class Slabs
         }
     }
 
-    /// <summary>Adds a slab of zeros.</summary>
+    /// <summary>Adds a slab of zeros, and returns these slabs.</summary>
     /// <exception cref="InsufficientMemoryException">The heap is near its limit. Nothing has changed.</exception>
-    public void Grow()
+    public Slabs Grow()
     {
         long size = (long)_length << _shift;
         if (_count > 0 && _count * size / NumbersBetweenChecks != (_count + 1) * size / NumbersBetweenChecks)
         {
             // What is asked for beyond the slab leaves room to save the model, or to refresh it.
             double bytes = size + (4.0 * NumbersBetweenChecks) + (0.02 * _count * size);
-            Limits.CheckMemory(bytes, "Room for more live tasks");
+            Limits.CheckMemory(bytes, "More tasks' states");
         }
 
         double[] numbers = new double[size];
@@ -62,6 +62,7 @@ internal sealed class Slabs
         }
 
         Volatile.Write(ref _slabs[_count++], numbers);
+        return this;
     }
 
     /// <summary>Lets go of the slabs that this many records do not need, but for one.</summary>
