@@ -18,6 +18,26 @@ public sealed class KnownLimitTests
         Assert.InRange(Math.Exp(logRatio), 0, 1.05 * measured);
     }
 
+    // In the other draws the outliers pass for noisy inliers.
+    [Fact]
+    public void OutliersOfVeryFewRowsAreFoundInHalfOfTheDraws()
+    {
+        int found = Enumerable.Range(10, 8).Count(seed =>
+        {
+            var truth = Simulation.Generate(
+                new() { FeatureCount = 20, TrainingRows = 8, OutlierShare = 0.2, ValidationRows = 1, Seed = seed });
+            return truth.Compare(MultiTaskTrainer.Fit(truth.Training).Model).TruePositiveRate > 0.9;
+        });
+        Assert.InRange(found, 4, 8);
+    }
+
+    [Fact]
+    public void HundredsOfOutliersAreNotCutIntoClusters()
+    {
+        var scenario = new Scenario(Tasks: 6000, Rows: 20) { Features = 8, Clusters = 3, Outliers = 400, TestRows = 1 };
+        Assert.Equal(3, scenario.Draw(1).Fit().Model.ClusterCount);
+    }
+
     [Fact]
     public void TwoClustersAreFoundAmongTwoHundredFeatures()
     {

@@ -8,6 +8,7 @@ public sealed class WideSimulationTests
     [InlineData(SimulationCase.Shifted, 0.4, 7004)]
     [InlineData(SimulationCase.Unrelated, 0.1, 7004)]
     [InlineData(SimulationCase.Unrelated, 0.1, 7031)]
+    [InlineData(SimulationCase.Unrelated, 0.4, 9001)]
     public void NoClusterIsTakenForOutliersNorOutliersForACluster(SimulationCase kind, double outlierShare, int seed)
     {
         var truth = Simulation.Generate(new() { Case = kind, OutlierShare = outlierShare, Seed = seed, ValidationRows = 1 });
