@@ -158,7 +158,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     /// <summary>Measures the move from the last expansion to <see cref="TaskLanes.Vector.Mode"/>.</summary>
     public void Move() => Run(Job.Move, TaskLanes.Vector.Mode);
 
-    private static Matrix Registers(int count) => new AlignedRoom(count * TaskLanes.Count).Take(count, TaskLanes.Count);
+    private static Matrix Registers(int count) =>
+        new AlignedBuffer(count * TaskLanes.Count).Take(count, TaskLanes.Count);
 
     private void Evaluate(GlmLoss loss, TaskLanes.Vector coefficients)
     {

@@ -27,7 +27,7 @@ internal sealed unsafe class TaskLanes
     {
         _width = width;
         _length = ((int)Part.Scalars * (width + 1) * width) + ((int)Vector.End * (width + 1)) + (int)Number.End;
-        _memory = new AlignedRoom(_length * Count).Take(_length, Count);
+        _memory = new AlignedBuffer(_length * Count).Take(_length, Count);
     }
 
     /// <summary>A vector that each task has.</summary>

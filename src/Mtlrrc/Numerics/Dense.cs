@@ -11,7 +11,7 @@ internal static class Dense
     public static Matrix Zeros(int rows, int stride)
     {
         Limits.CheckArray((long)rows * stride, "A working matrix");
-        return new AlignedRoom(rows * stride).Take(rows, stride);
+        return new AlignedBuffer(rows * stride).Take(rows, stride);
     }
 
     /// <summary>A square matrix of zeros, with rows padded for the kernels.</summary>

@@ -50,7 +50,7 @@ public sealed class LiveLearningTests
         population = population with
         {
             Clusters = Array.ConvertAll(population.Clusters, cluster => cluster with { Uncertainty = CentroidUncertainty.None }),
-            Context = population.Context with { Variance = 0 },
+            GroupMeans = population.GroupMeans with { Variance = 0 },
         };
         using var live = LiveModel.Create(state with { Learned = state.Learned with { Population = population } }, scene.Training, new());
         int task = live.GetOrAddTask("task");

@@ -53,7 +53,7 @@ public sealed class LaneTests
                 Plain.Close(j => posterior.Mode[j], mode, 1e-10);
                 Plain.Close((i, j) => posterior.Whitened[i][j], whitened, 1e-10);
                 Plain.Close(posterior.LogVolume, -4 * Math.Log(lanes[TaskLanes.Number.Shrinkage][lane]), 1e-10);
-                Plain.Close(posterior.FittedCount, lanes[TaskLanes.Number.EffectiveCount][lane], 1e-10);
+                Plain.Close(posterior.EffectiveFreedom, lanes[TaskLanes.Number.EffectiveCount][lane], 1e-10);
                 Plain.Close(posterior.Mahalanobis, lanes[TaskLanes.Number.Mahalanobis][lane], 1e-10);
                 Plain.Close(posterior.SquaredDistance, lanes[TaskLanes.Number.SquaredDistance][lane], 1e-10);
             }
@@ -106,7 +106,7 @@ public sealed class LaneTests
             {
                 TaskSummary summary = source.Load(task, 0);
                 classifier.Step(population, summary, other.Assignments[task], other.Modes[task]);
-                expected.Add(classifier.Posterior, population.Context, summary.Context);
+                expected.Add(classifier.Posterior, population.GroupMeans, summary.GroupMeans);
             }
 
             expected.Flush();

@@ -39,7 +39,7 @@ public sealed class ObjectiveTests
                 .LogPrior(estimate.Assignments[task].Dispersion));
         Plain.Close(expected.LogEvidence + labels + noise, objective.LogLikelihood, 1e-9);
         double[] shared = [.. objective.Population.Clusters.SelectMany(cluster => cluster.Centroid[..3]),
-            .. objective.Population.Context.Effects[..4]];
+            .. objective.Population.GroupMeans.Effects[..4]];
         Plain.Close(j => expected.Shared[j], shared, 1e-8);
     }
 
@@ -54,14 +54,14 @@ public sealed class ObjectiveTests
         Estimate at = learner.StepCentroids(Rich(tasks, isFull));
         Objective objective = learner.Evaluate(at);
         Population population = at.Population;
-        Covariance covariance = population.Clusters[0].Spread;
+        Covariance covariance = population.Clusters[0].Covariance;
         double Slope(Func<double, Population> moved) =>
             SlopeOf(learner, objective, at, change => at.Copy() with { Population = moved(change) });
         Population With(Covariance other) =>
             population with
             {
                 Clusters = Array.ConvertAll(population.Clusters, cluster =>
-                cluster with { Spread = other })
+                cluster with { Covariance = other })
             };
 
         for (int i = 0; i < 3 && !isFull; i++)
@@ -96,7 +96,7 @@ public sealed class ObjectiveTests
         }
 
         double effects = Slope(change =>
-            population with { Context = population.Context with { Variance = 0.2 * Math.Exp(change) } });
+            population with { GroupMeans = population.GroupMeans with { Variance = 0.2 * Math.Exp(change) } });
         Plain.Close(effects, objective.EffectVariance!.Gradient[0], 1e-6);
         double level = SlopeOf(learner, objective, at, change => at.Copy() with
         {
@@ -139,7 +139,7 @@ public sealed class ObjectiveTests
 
         // The effects are the best linear predictors at the variances.
         Category category = fitted.Population.Design.Categories[0];
-        double[][] covariance = Written(fitted.Population.Clusters[0].Spread, 3);
+        double[][] covariance = Written(fitted.Population.Clusters[0].Covariance, 3);
         MixedModel Solve(double[][] sigma, bool holdsEffects) => new(
             Array.ConvertAll(tasks.All, tasks.Columns),
             [.. tasks.All.SelectMany(task => tasks.Draw.Training[task].Select(row =>
@@ -162,7 +162,7 @@ public sealed class ObjectiveTests
         {
             Assert.All((double[])[-0.005, 0.005], change =>
                 Assert.True(Solve(
-                    Written(Moved(fitted.Population.Clusters[0].Spread, i, j, change), 3),
+                    Written(Moved(fitted.Population.Clusters[0].Covariance, i, j, change), 3),
                     holdsEffects: true).LogEvidence < best));
         }
     }
@@ -185,7 +185,7 @@ public sealed class ObjectiveTests
 
         Cluster cluster = fitted.Population.Clusters[0];
         double[] found =
-            [.. cluster.Spread.Variances[..3], isFull ? cluster.Spread.Full[0][2] : 0, fitted.Population.Noise.Level];
+            [.. cluster.Covariance.Variances[..3], isFull ? cluster.Covariance.Full[0][2] : 0, fitted.Population.Noise.Level];
         Plain.Close(j => variances[j], found, 1e-3);
         Plain.Close(j => coefficients[j], (double[])[.. cluster.Centroid[..3], .. fitted.Modes[0][..3]], 1e-3);
     }
@@ -210,7 +210,7 @@ public sealed class ObjectiveTests
 
         // Its variances are not quite the same thing: restricting the likelihood raises ours, and holding the
         // expansions lowers them. Either is of the order of one part in the number of tasks.
-        double[] variances = learner.Settle(held).Population.Clusters[0].Spread.Variances;
+        double[] variances = learner.Settle(held).Population.Clusters[0].Covariance.Variances;
         Assert.Equal(1, variances[0] / 0.387912264, 1.0 / Labels.Tasks);
         Assert.Equal(1, variances[1] / 0.258262545, 1.0 / Labels.Tasks);
     }
@@ -294,7 +294,7 @@ public sealed class ObjectiveTests
 
         double[] Numbers(ClusterSums sums) =>
         [
-            sums.Count, sums.RootRows, sums.FittedCount, sums.ResidualFreedom, sums.Evidence,
+            sums.Count, sums.RootRows, sums.EffectiveFreedom, sums.ResidualFreedom, sums.Evidence,
                 sums.InformationAlong(whole.Score), .. sums.Score,
             .. Enumerable.Range(0, features + 1)
                 .SelectMany(j => (double[])[sums.Scatter(j), sums.Expected(j), sums.Squares(j)]),
@@ -358,7 +358,7 @@ public sealed class ObjectiveTests
         Population population = start.Population with
         {
             Prior = new(tasks.Padded(2, 0.5, 4), 1, IsLearned: true),
-            Context = start.Population.Context with { Variance = 0.2, Mean = tasks.Padded(0, 0, 1, 2) },
+            GroupMeans = start.Population.GroupMeans with { Variance = 0.2, Mean = tasks.Padded(0, 0, 1, 2) },
         };
         return start with { Population = population };
     }
@@ -374,7 +374,7 @@ public sealed class ObjectiveTests
                 .Select(row => (double[])[.. InCluster(row, task % 2), .. GroupMeans(tasks.Columns(task))]))],
             [.. tasks.Draw.Training.SelectMany(Draw.Y)],
             [2, 0.5, 4, 2, 0.5, 4, 0.2, 0.2, 0.2, 0.2],
-            task => Written(estimate.Population.Clusters[0].Spread, 3, estimate.Assignments[task].Scale),
+            task => Written(estimate.Population.Clusters[0].Covariance, 3, estimate.Assignments[task].Scale),
             task => estimate.Assignments[task].Dispersion);
     }
 }

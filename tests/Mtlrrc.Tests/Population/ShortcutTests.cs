@@ -26,7 +26,7 @@ public sealed class ShortcutTests
         plain.CenterAt(center);
         deferred.CenterAt(center);
         Plain.Close(plain.LogLikelihood, deferred.LogLikelihood, 1e-11);
-        Plain.Close(plain.FittedCount, deferred.FittedCount, 1e-11);
+        Plain.Close(plain.EffectiveFreedom, deferred.EffectiveFreedom, 1e-11);
         Plain.Close(plain.SquaredDistance, deferred.SquaredDistance, 1e-11);
         Plain.Close(j => plain.Mode[j], deferred.Mode, 1e-11);
         Plain.Close((i, j) => plain.Whitened[i][j], deferred.Whitened, 0);

@@ -35,8 +35,8 @@ internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
         double[] weights = Array.ConvertAll(draw.Training[task], row => row.Weight);
         double[] means = Textbook.Times(Textbook.Transpose(Columns(task)), weights);
         double[] context = [.. means.Select(sum => sum / weights.Sum()), Math.Log(weights.Length)];
-        return [.. Textbook.Minus(context, Population.Context.Mean)
-            .Select(value => Math.Clamp(value, -Policy.FarthestContext, Policy.FarthestContext))];
+        return [.. Textbook.Minus(context, Population.GroupMeans.Mean)
+            .Select(value => Math.Clamp(value, -Policy.FarthestGroupMean, Policy.FarthestGroupMean))];
     }
 
     /// <summary>The task's prior covariance, tΣ or tΩ.</summary>
@@ -44,7 +44,7 @@ internal sealed class StandardUnits(Draw draw, MultiTaskModel model)
     {
         Assignment assignment = Assignments[task];
         Covariance spread =
-            assignment.IsOutlier ? Population.OutlierCovariance(assignment.Cluster) : Population.Clusters[assignment.Cluster].Spread;
+            assignment.IsOutlier ? Population.OutlierCovariance(assignment.Cluster) : Population.Clusters[assignment.Cluster].Covariance;
         return Textbook.Written(spread, Design.Width, assignment.Scale);
     }
 }

@@ -41,7 +41,7 @@ public sealed class StationarityTests
 
         double[] contextPull = [.. Enumerable.Range(0, width + 1)
             .Select(j => inliers.Sum(task => pulls[task][^1] * units.Context(task)[j]))];
-        Plain.Close(j => population.Context.Effects[j] / population.Context.Variance, contextPull, 1e-4);
+        Plain.Close(j => population.GroupMeans.Effects[j] / population.GroupMeans.Variance, contextPull, 1e-4);
 
         // λ1 is what the learned variances say. Every inlier's force is within λ3, so its o is zero, and within λ2, so
         // its edge holds.
@@ -73,7 +73,7 @@ public sealed class StationarityTests
     {
         Assignment assignment = units.Assignments[task];
         double[] center = units.Population.Clusters[assignment.Cluster].Centroid[..pull.Length];
-        center[^1] += Plain.Dot(units.Context(task), units.Population.Context.Effects);
+        center[^1] += Plain.Dot(units.Context(task), units.Population.GroupMeans.Effects);
         double[][] x = units.Columns(task);
         double[] weights =
             Array.ConvertAll(draw.Training[task], row => Draw.VarianceOf(model.Family, model.Predict(task, row.Numbers)));

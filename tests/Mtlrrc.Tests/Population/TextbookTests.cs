@@ -49,7 +49,7 @@ public sealed class TextbookTests
         Plain.Close(-0.5 * (logDeterminant + Plain.Dot(residuals, weighted)), posterior.LogLikelihood, 1e-9);
         Plain.Close(j => center[j] + move[j], posterior.Mode.AsSpan(0, design.Width), 1e-9);
         Plain.Close(Math.Pow(Plain.Distance(residuals, Times(x, move)), 2), posterior.Deviance, 1e-9);
-        Plain.Close(Plain.Sum(rows, i => Plain.Dot(explained[i], precision[i])), posterior.FittedCount, 1e-9);
+        Plain.Close(Plain.Sum(rows, i => Plain.Dot(explained[i], precision[i])), posterior.EffectiveFreedom, 1e-9);
 
         double[] shown = Times(Transpose(crossed), center);
         double variance =
@@ -82,7 +82,7 @@ public sealed class TextbookTests
             [.. tasks.SelectMany(task => units.Columns(task).Select(row => row.Concat(units.Context(task)).ToArray()))],
             [.. tasks.SelectMany(units.Responses)],
             [.. units.Population.Prior.Variances[..width],
-                .. Enumerable.Repeat(units.Population.Context.Variance, width + 1)],
+                .. Enumerable.Repeat(units.Population.GroupMeans.Variance, width + 1)],
             units.Spread,
             task => units.Assignments[task].Dispersion);
         foreach (int task in tasks)

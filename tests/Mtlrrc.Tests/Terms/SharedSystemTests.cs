@@ -37,7 +37,7 @@ public sealed class SharedSystemTests
             double shift = center - cluster.Centroid[design.SlopeCount];
             double[][] all = [.. task.Select(row => ColumnsOf(design, row.X))];
             double[][] own = Array.ConvertAll(all, columns => columns[effects.Length..]);
-            double[][] spread = Textbook.Written(cluster.Spread, design.Width, assignment.Scale);
+            double[][] spread = Textbook.Written(cluster.Covariance, design.Width, assignment.Scale);
             double[][] between = Textbook.Times(Textbook.Times(own, spread), Textbook.Transpose(own));
             double[][] marginal =
                 Textbook.Make(own.Length, own.Length, (i, j) => between[i][j] + (i == j ? assignment.Dispersion : 0));

@@ -16,7 +16,7 @@ public sealed class DriftAlgebraTests
         population = population with
         {
             Clusters = [population.Clusters[0] with { Uncertainty = CentroidUncertainty.None, Share = 1 }],
-            Context = population.Context with { Variance = 0 },
+            GroupMeans = population.GroupMeans with { Variance = 0 },
             HasOutliers = false,
             Design = population.Design with { WeightsRepeatRows = false },
         };
@@ -124,7 +124,7 @@ public sealed class DriftAlgebraTests
         private double Covariance(int i, int j)
         {
             double[] spread = new double[_design.Stride];
-            population.Clusters[0].Spread.Times(Columns(j), spread);
+            population.Clusters[0].Covariance.Times(Columns(j), spread);
             double shared = Math.Min(times[i], times[j]) / rates.Step;
             double apart = Math.Abs(times[i] - times[j]);
             double back = rates.WalkReturn;

@@ -29,11 +29,11 @@ internal sealed record CentroidSolution(
         Part[] parts = work.Map(sums.Length, k => Solve(population, population.Clusters[k], sums[k]));
         var solution = new CentroidSolution(
             Array.ConvertAll(parts, part => part.Cluster),
-            population.Context,
+            population.GroupMeans,
             parts.Sum(part => part.Gain),
             parts.Sum(part => part.LogWeight),
             Array.ConvertAll(parts, part => part.Determined));
-        return population.Context.Variance > 0 ? solution.WithEffects(population, sums, work) : solution;
+        return population.GroupMeans.Variance > 0 ? solution.WithEffects(population, sums, work) : solution;
     }
 
     private static Part Solve(Population population, Cluster cluster, ClusterSums sums) => sums switch

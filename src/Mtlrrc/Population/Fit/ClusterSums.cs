@@ -19,7 +19,7 @@ internal abstract class ClusterSums(Design design, bool learnsVariances)
     public int RootRows { get; private set; }
 
     /// <summary>Σ e.</summary>
-    public double FittedCount { get; private set; }
+    public double EffectiveFreedom { get; private set; }
 
     /// <summary>Σ n − e.</summary>
     public double ResidualFreedom { get; private set; }
@@ -69,7 +69,7 @@ internal abstract class ClusterSums(Design design, bool learnsVariances)
     {
         Count++;
         RootRows += summary.Root.Rows;
-        FittedCount += fit.FittedCount;
+        EffectiveFreedom += fit.EffectiveFreedom;
         ResidualFreedom += fit.Freedom;
         Evidence += learnsVariances ? logLikelihood + population.NoiseOf(fit.Rows).LogPrior(fit.Dispersion) : 0;
     }
@@ -82,11 +82,11 @@ internal abstract class ClusterSums(Design design, bool learnsVariances)
     {
         Count += other.Count;
         RootRows += other.RootRows;
-        FittedCount += other.FittedCount;
+        EffectiveFreedom += other.EffectiveFreedom;
         ResidualFreedom += other.ResidualFreedom;
         Evidence += other.Evidence;
         other.Count = other.RootRows = 0;
-        other.FittedCount = other.ResidualFreedom = other.Evidence = 0;
+        other.EffectiveFreedom = other.ResidualFreedom = other.Evidence = 0;
         Move(other.Score, Score);
         Move(other.Spent, Spent);
     }

@@ -6,24 +6,24 @@ namespace Mtlrrc;
 /// <param name="Deviance">Its deviance at its mode.</param>
 /// <param name="Freedom">n − e.</param>
 /// <param name="SquaredDistance">From its centre, in the metric of Σ.</param>
-/// <param name="FittedCount">e.</param>
+/// <param name="EffectiveFreedom">e.</param>
 /// <param name="Shift">Γc, what its group means add to its intercept.</param>
 /// <param name="Dispersion">The φ that it was fitted with.</param>
 internal readonly record struct TaskFit(
-    double Deviance, double Freedom, double SquaredDistance, double FittedCount, double Shift, double Dispersion)
+    double Deviance, double Freedom, double SquaredDistance, double EffectiveFreedom, double Shift, double Dispersion)
 {
     /// <summary>Its <see cref="NoisePrior.OwnDispersion"/> over s², where a pass has found it.</summary>
     public double ShownRatio { get; init; } = 1;
 
     /// <summary>n.</summary>
-    public double Rows => Freedom + FittedCount;
+    public double Rows => Freedom + EffectiveFreedom;
 
     /// <summary>The deviance and freedom that bear on φ, where the covariance goes as the given power of φ.</summary>
     public TaskFit ForNoise(double coupling) =>
         this with
         {
             Deviance = Deviance + (coupling * Dispersion * SquaredDistance),
-            Freedom = Freedom + (coupling * FittedCount),
+            Freedom = Freedom + (coupling * EffectiveFreedom),
         };
 }
 
@@ -47,7 +47,7 @@ internal sealed record Estimate(Population Population, Assignment[] Assignments,
     public double LastGain { get; init; } = double.PositiveInfinity;
 
     /// <summary>Σ e over the inliers, at the last step of the centroids.</summary>
-    public double FittedCount { get; init; }
+    public double EffectiveFreedom { get; init; }
 
     public int ClusterCount => Population.Clusters.Length;
 

@@ -93,12 +93,12 @@ internal sealed class Learner(ITaskSource source, Design design, WorkerPool pool
         _pass.Summaries = source;
         ClusterSums[] sums = _pass.Sum(estimate, learnsVariances: false);
         var solution = CentroidSolution.Of(estimate.Population, sums, _pass.Clusters);
-        Population moved = estimate.Population with { Clusters = solution.Clusters, Context = solution.Effects };
+        Population moved = estimate.Population with { Clusters = solution.Clusters, GroupMeans = solution.Effects };
         return estimate with
         {
             Population = moved,
             LastGain = solution.Gain + _pass.Unsettled,
-            FittedCount = sums.Sum(part => part.FittedCount),
+            EffectiveFreedom = sums.Sum(part => part.EffectiveFreedom),
         };
     }
 

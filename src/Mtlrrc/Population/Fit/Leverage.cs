@@ -45,9 +45,10 @@ internal readonly record struct Leverage(double Noise, double Covariance)
         double interceptShare = Math.Min(1 - share, effectShare + (between / Math.Max(1, sums.Count)));
         int intercept = design.Width - 1;
         double intercepts = Math.Min(
-            sums.FittedCount, population.Clusters[cluster].Spread.Variances[intercept] * sums.Expected(intercept));
+            sums.EffectiveFreedom, population.Clusters[cluster].Covariance.Variances[intercept]
+                * sums.Expected(intercept));
         sums.Spend(share, interceptShare);
-        return (share * sums.FittedCount) + (interceptShare * intercepts);
+        return (share * sums.EffectiveFreedom) + (interceptShare * intercepts);
     }
 
     private static double SpendExactly(
@@ -55,7 +56,7 @@ internal readonly record struct Leverage(double Noise, double Covariance)
     {
         Population population = estimate.Population;
         Design design = population.Design;
-        Covariance covariance = population.Clusters[cluster].Spread;
+        Covariance covariance = population.Clusters[cluster].Covariance;
         Matrix effects = centroids.EffectUncertainty;
 
         // Rows whose products are C: the centroid's own error, and then the centre's as Γ errs.
@@ -63,7 +64,7 @@ internal readonly record struct Leverage(double Noise, double Covariance)
         centroids.Clusters[cluster].Uncertainty.Factor.Span.CopyTo(errors.Span);
         Posterior posterior = pass.ClassifierOf(0).Posterior;
         Matrix scores = Dense.Zeros(errors.Rows, design.Stride);
-        var scratch = new AlignedRoom(scores.Span.Length);
+        var scratch = new AlignedBuffer(scores.Span.Length);
         double spent = 0;
         foreach (int task in estimate.Inliers()[cluster])
         {
@@ -74,7 +75,7 @@ internal readonly record struct Leverage(double Noise, double Covariance)
             {
                 Span<double> error = errors[design.Width + row];
                 centroids.InducedErrors[cluster][row].CopyTo(error);
-                error[design.SlopeCount] += population.Context.Shift(effects[row], summary.Context);
+                error[design.SlopeCount] += population.GroupMeans.Shift(effects[row], summary.GroupMeans);
             }
 
             for (int row = 0; row < errors.Rows; row++)

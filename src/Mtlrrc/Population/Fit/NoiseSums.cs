@@ -51,21 +51,21 @@ internal struct NoiseSums
         double ratio = best / noise.Level;
         double logRatio = Math.Log(ratio);
         double total = noise.Freedom + noisy.Freedom;
-        double distance = 0.5 * (fit.SquaredDistance - fit.FittedCount);
+        double distance = 0.5 * (fit.SquaredDistance - fit.EffectiveFreedom);
         double change = (best - fit.Dispersion) / (best + fit.Dispersion);
 
         // A φ that is held at its least counts as if its deviance had put it there.
         double deviance =
             fit.Deviance + (best > noise.Least ? 0 : (best * total) - (noise.Freedom * noise.Level) - noisy.Deviance);
         double freedomInformation = 0.5 * noisy.Freedom * (noisy.Freedom + 2) / Square(noise.Freedom * (total + 2));
-        double distanceInformation = 0.5 * double.MaxNative(fit.SquaredDistance, fit.FittedCount);
+        double distanceInformation = 0.5 * double.MaxNative(fit.SquaredDistance, fit.EffectiveFreedom);
         double shown = Math.Log(fit.ShownRatio);
         ShownCoupling += new Derivatives(distance * shown, distanceInformation * Square(shown));
         Level += new Derivatives(0.5 * ((deviance / fit.Dispersion) - fit.Freedom), 0.5 * fit.Freedom);
         Gain += total * change * change;
         _freedom += new Derivatives(noise.LogVolumeSlope(noisy.Freedom) - (0.5 * logRatio), freedomInformation);
         _coupling += new Derivatives(
-            (distance * logRatio) - (0.5 * fit.FittedCount / total), distanceInformation * Square(logRatio));
+            (distance * logRatio) - (0.5 * fit.EffectiveFreedom / total), distanceInformation * Square(logRatio));
         _count++;
         _distance += distance;
         _precision += 1 / ratio;

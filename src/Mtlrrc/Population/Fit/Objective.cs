@@ -25,20 +25,20 @@ internal sealed class Objective
         double inliers = Math.Max(1, sums.Sum(part => part.Count));
         Cluster[] clusters = [.. Centroids.Clusters.Select((cluster, k) =>
             cluster with { Share = Math.Max(1, sums[k].Count) / inliers })];
-        Population = given with { Clusters = clusters, Context = Centroids.Effects };
+        Population = given with { Clusters = clusters, GroupMeans = Centroids.Effects };
         LogLikelihood =
             sums.Sum(part => part.Evidence) + Centroids.LogWeight + Centroids.Gain + LabelsAndOutliers(estimate, sums);
 
         Leverage leverage = Leverage.Spend(pass, estimate, sums, Centroids);
         CovarianceTerm[]? own = given.Form == CovarianceForm.Own
-            ? pass.Clusters.Map(sums.Length, k => new CovarianceTerm(given, clusters[k].Spread, sums[k], priors))
+            ? pass.Clusters.Map(sums.Length, k => new CovarianceTerm(given, clusters[k].Covariance, sums[k], priors))
             : null;
         Sums = pass.Total(sums);
-        Covariances = own ?? [new(given, clusters[0].Spread, Sums, priors)];
+        Covariances = own ?? [new(given, clusters[0].Covariance, Sums, priors)];
         CentroidVariances = given.Prior.IsLearned && given.Design.SlopeCount > 0 ? CentroidTerm() : null;
-        EffectVariance = given.Context.Variance > 0 ? EffectTerm() : null;
+        EffectVariance = given.GroupMeans.Variance > 0 ? EffectTerm() : null;
         _freedomKept = Sums.ResidualFreedom > 0 ? Math.Max(0, 1 - (leverage.Noise / Sums.ResidualFreedom)) : 0;
-        _fittedKept = Sums.FittedCount > 0 ? Math.Max(0, 1 - (leverage.Covariance / Sums.FittedCount)) : 0;
+        _fittedKept = Sums.EffectiveFreedom > 0 ? Math.Max(0, 1 - (leverage.Covariance / Sums.EffectiveFreedom)) : 0;
         Noise = given.Noise.IsFixed ? default : SumNoise(estimate);
         Derivatives shown =
             Noise.ShownCoupling + new Derivatives(-priors.CouplingPrecision * given.Coupling, priors.CouplingPrecision);
@@ -126,13 +126,13 @@ internal sealed class Objective
         }
 
         value += CentroidVariances?.LogPrior(other.Prior.Variances[..other.Design.SlopeCount]) ?? 0;
-        value += EffectVariance?.LogPrior([other.Context.Variance * other.Context.Columns.Length]) ?? 0;
-        return value + Covariances.Select((term, k) => term.LogPrior(other.Clusters[k].Spread)).Sum();
+        value += EffectVariance?.LogPrior([other.GroupMeans.Variance * other.GroupMeans.Columns.Length]) ?? 0;
+        return value + Covariances.Select((term, k) => term.LogPrior(other.Clusters[k].Covariance)).Sum();
     }
 
     /// <summary>A task's fit, less its share of the freedom that the centroids use up.</summary>
     public TaskFit Restricted(in TaskFit fit) =>
-        fit with { Freedom = _freedomKept * fit.Freedom, FittedCount = _fittedKept * fit.FittedCount };
+        fit with { Freedom = _freedomKept * fit.Freedom, EffectiveFreedom = _fittedKept * fit.EffectiveFreedom };
 
     /// <summary>
     /// The labels' log probability and the outliers' evidence. Outliers may be more common than their prior odds say.
@@ -193,7 +193,7 @@ internal sealed class Objective
 
     private VarianceTerm EffectTerm()
     {
-        GroupMeanEffects effects = Population.Context;
+        GroupMeanEffects effects = Population.GroupMeans;
         double[] determined = Centroids.DeterminedEffects;
         double score = 0.5 * ((Vectors.Dot(effects.Effects, effects.Effects) / effects.Variance) - determined.Sum());
         double[] information = [0.5 * Vectors.Dot(determined, determined)];

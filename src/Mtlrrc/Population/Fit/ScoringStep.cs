@@ -74,8 +74,11 @@ internal sealed class ScoringStep
         return next with
         {
             Clusters = [.. start.Clusters.Select((cluster, k) =>
-                cluster with { Spread = covariances[Math.Min(k, covariances.Length - 1)] })],
-            Context = start.Context with { Variance = start.Context.Variance * Math.Exp(length * _effectVariance) },
+                cluster with { Covariance = covariances[Math.Min(k, covariances.Length - 1)] })],
+            GroupMeans = start.GroupMeans with
+            {
+                Variance = start.GroupMeans.Variance * Math.Exp(length * _effectVariance),
+            },
             Prior = slopes.Length == 0
                 ? start.Prior
                 : new(prior, Math.Exp(prior.Take(slopes.Length).Average(Math.Log)), IsLearned: true),
@@ -121,8 +124,8 @@ internal sealed class ScoringStep
                 precision += noise.Freedom / best;
                 freedom += fit.Freedom;
                 moved += fit.Freedom * change;
-                fitted += fit.FittedCount;
-                widened += fit.FittedCount * change;
+                fitted += fit.EffectiveFreedom;
+                widened += fit.EffectiveFreedom * change;
             }
         }
 

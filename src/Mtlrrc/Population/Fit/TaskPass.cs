@@ -125,7 +125,7 @@ internal sealed class TaskPass(ITaskSource source, Design design, WorkerPool poo
             TaskSummary summary = Summaries.Load(task, worker);
             unsettled += TaskClassifier.Unsettled(
                 classifier.Step(population, summary, estimate.Assignments[task], estimate.Modes[task]));
-            sums.Add(classifier.Posterior, population.Context, summary.Context);
+            sums.Add(classifier.Posterior, population.GroupMeans, summary.GroupMeans);
             sums.Add(
                 population,
                 summary,

@@ -7,7 +7,7 @@ namespace Mtlrrc;
 /// </summary>
 internal sealed class WhitenedTasks(TaskSet tasks, Design design)
 {
-    private readonly Matrix[] _buffers = RootRooms.For(tasks, design);
+    private readonly Matrix[] _buffers = RootBuffers.For(tasks, design);
     private readonly int[] _rows = new int[tasks.Count];
 
     /// <summary>Gives a task's W this many rows, and returns it to be written.</summary>

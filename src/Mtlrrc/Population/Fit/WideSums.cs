@@ -56,7 +56,8 @@ internal sealed class WideSums(Design design, bool learnsVariances) : ClusterSum
         AddTo(Score, task.Score);
         double[] own = Dense.ColumnSquares(task.Whitened);
         Vectors.Blend(1, _diagonals[0], task.Scale, own, _diagonals[0]);
-        Vectors.Blend(1, _diagonals[3], task.Scale * task.FittedCount / Math.Max(1, task.RootRows), own, _diagonals[3]);
+        Vectors.Blend(
+            1, _diagonals[3], task.Scale * task.EffectiveFreedom / Math.Max(1, task.RootRows), own, _diagonals[3]);
         Vectors.Multiply(own, own, own);
         Vectors.Blend(1, _diagonals[2], task.Scale * task.Scale, own, _diagonals[2]);
         Vectors.Multiply(task.Score, task.Score, own);

@@ -161,7 +161,7 @@ internal sealed class LaneClassifier(Population population)
         {
             Candidate leader = _leaders[lane];
             int rival = BestUnfitted(lane, leader.Ranks);
-            double margin = TaskClassifier.RivalMargin(population, _batch.IsQuadratic, leader.Fit.FittedCount);
+            double margin = TaskClassifier.RivalMargin(population, _batch.IsQuadratic, leader.Fit.EffectiveFreedom);
             _trials[lane].IsMoving = false;
             _trials[lane].IsStarted &= _isPlain[lane]
                 && leader.Ranks[rival] + margin > leader.Ranks[leader.Assignment.Cluster];

@@ -46,7 +46,7 @@ internal sealed class LaneSums(Design design)
                 TaskSummary summary = _batch.Summaries[lane];
                 lanes.Read(Vector.Score, lane, _work);
                 lanes.Read(Vector.LastColumn, lane, sums.NextInterceptColumn);
-                sums.AddScore(_work, estimate.Assignments[task].Scale, population.Context, summary.Context);
+                sums.AddScore(_work, estimate.Assignments[task].Scale, population.GroupMeans, summary.GroupMeans);
                 sums.Add(
                     population,
                     summary,

@@ -60,8 +60,8 @@ internal sealed class LaneTasks
             summary.Rows = given.Rows;
             summary.Leftover = given.Leftover;
             summary.LogDeterminant = given.LogDeterminant;
-            given.Context.CopyTo(summary.Context, 0);
-            _shifts[lane] = population.Context.Shift(summary.Context);
+            given.GroupMeans.CopyTo(summary.GroupMeans, 0);
+            _shifts[lane] = population.GroupMeans.Shift(summary.GroupMeans);
         }
     }
 
@@ -97,7 +97,7 @@ internal sealed class LaneTasks
         Standardize(design, tasks.Length);
         for (int lane = 0; lane < tasks.Length; lane++)
         {
-            _shifts[lane] = population.Context.Shift(Summaries[lane].Context);
+            _shifts[lane] = population.GroupMeans.Shift(Summaries[lane].GroupMeans);
         }
 
         if (IsQuadratic)
@@ -231,7 +231,7 @@ internal sealed class LaneTasks
         summary.Root = _shape.Slice(0, Math.Min(taken, design.Width));
         summary.Rows = design.FreedomKept * likelihood.RowsOfNoise(count, IsQuadratic ? count : interior);
         summary.LogDeterminant = 0;
-        summary.Context[design.Width] = Math.Log(Math.Max(1, count));
+        summary.GroupMeans[design.Width] = Math.Log(Math.Max(1, count));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -255,7 +255,7 @@ internal sealed class LaneTasks
 
             for (int lane = 0; lane < count; lane++)
             {
-                Summaries[lane].Context[column] = _totals[lane] > 0 ? sums[lane] / _totals[lane] : 0;
+                Summaries[lane].GroupMeans[column] = _totals[lane] > 0 ? sums[lane] / _totals[lane] : 0;
             }
         }
     }

@@ -90,7 +90,7 @@ internal sealed class Covariance(double[] variances, Matrix full = default, doub
 
     /// <summary>tr(rows × Σ × rowsᵀ). The buffer must hold a copy of the rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Trace(Matrix rows, AlignedRoom buffer)
+    public double Trace(Matrix rows, AlignedBuffer buffer)
     {
         if (!IsFull)
         {

@@ -1,7 +1,7 @@
 namespace Mtlrrc;
 
 /// <summary>
-/// Γ and the mean of c: a task's intercept moves by Γ·(c − mean), where c is its <see cref="TaskSummary.Context"/>.
+/// Γ and the mean of c: a task's intercept moves by Γ·(c − mean), where c is its <see cref="TaskSummary.GroupMeans"/>.
 /// </summary>
 /// <param name="Mean">The mean of c over the tasks.</param>
 /// <param name="Effects">Γ.</param>
@@ -14,7 +14,7 @@ internal sealed record GroupMeanEffects(double[] Mean, double[] Effects, double 
     public static int[] ColumnsOf(Design design) => [.. design.VaryingSlopes, design.Width];
 
     public double Deviation(ReadOnlySpan<double> groupMeans, int column) =>
-        double.ClampNative(groupMeans[column] - Mean[column], -Policy.FarthestContext, Policy.FarthestContext);
+        double.ClampNative(groupMeans[column] - Mean[column], -Policy.FarthestGroupMean, Policy.FarthestGroupMean);
 
     public double Shift(ReadOnlySpan<double> groupMeans) => Shift(Effects, groupMeans);
 

@@ -13,7 +13,7 @@ internal static class OutlierCovariances
         Design design = population.Design;
         Covariance covariance = population.Form == CovarianceForm.Own
             ? CommonShape(population, cluster)
-            : population.Clusters[cluster].Spread;
+            : population.Clusters[cluster].Covariance;
         double unit = design.Likelihood.IsQuadratic ? population.Noise.Level : 1;
         double typical = TypicalVariance(design, covariance);
         double[] extra = new double[design.Stride];
@@ -35,7 +35,7 @@ internal static class OutlierCovariances
     /// <summary>See <see cref="Population.AllowedCovariance"/>.</summary>
     public static Covariance Allowed(Population population)
     {
-        double[] variances = [.. population.Clusters[0].Spread.Variances];
+        double[] variances = [.. population.Clusters[0].Covariance.Variances];
         Array.ForEach(population.Design.VaryingSlopes, slope =>
             variances[slope] *= Policy.AllowedVariance / Policy.UnmeasuredVariance);
         return new(variances);
@@ -48,7 +48,7 @@ internal static class OutlierCovariances
     private static Covariance CommonShape(Population population, int cluster)
     {
         int[] slopes = population.Design.VaryingSlopes;
-        double[] variances = [.. population.Clusters[cluster].Spread.Variances];
+        double[] variances = [.. population.Clusters[cluster].Covariance.Variances];
         double[] common = population.MeanVariances();
         double size = slopes.Sum(slope => variances[slope]) / slopes.Sum(slope => common[slope]);
         Array.ForEach(slopes, slope => variances[slope] = size * common[slope]);

@@ -66,7 +66,7 @@ internal static class Policy
     /// <summary>
     /// A task's group means are cut off this far from the mean, so that one odd task cannot set its effect.
     /// </summary>
-    public const double FarthestContext = 3;
+    public const double FarthestGroupMean = 3;
 
     /// <summary>
     /// Variances and clusters are learned from this many tasks, which fix a variance to 3%. Then every task is visited.

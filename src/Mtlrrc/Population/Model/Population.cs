@@ -21,9 +21,9 @@ internal enum CovarianceForm
 
 /// <summary>One cluster of a population.</summary>
 /// <param name="Centroid">u, padded with zeros to the stride.</param>
-/// <param name="Spread">Σ. Clusters that share one hold the same object.</param>
+/// <param name="Covariance">Σ. Clusters that share one hold the same object.</param>
 /// <param name="Share">π, the prior probability that a task belongs here.</param>
-internal sealed record Cluster(double[] Centroid, Covariance Spread, double Share)
+internal sealed record Cluster(double[] Centroid, Covariance Covariance, double Share)
 {
     /// <summary>The posterior covariance of u; none until the centroid has been fitted.</summary>
     public CentroidUncertainty Uncertainty { get; init; } = CentroidUncertainty.None;
@@ -35,7 +35,7 @@ internal sealed record Cluster(double[] Centroid, Covariance Spread, double Shar
 /// share.
 /// </summary>
 internal sealed record Population(
-    Design Design, Cluster[] Clusters, CovarianceForm Form, NoisePrior Noise, GroupMeanEffects Context,
+    Design Design, Cluster[] Clusters, CovarianceForm Form, NoisePrior Noise, GroupMeanEffects GroupMeans,
         CentroidPrior Prior, bool HasOutliers)
 {
     private Covariance?[]? _outlierCovariances;
@@ -48,7 +48,7 @@ internal sealed record Population(
         Clusters = other.Clusters;
         Form = other.Form;
         Noise = other.Noise;
-        Context = other.Context;
+        GroupMeans = other.GroupMeans;
         Prior = other.Prior;
         HasOutliers = other.HasOutliers;
         Coupling = other.Coupling;
@@ -124,7 +124,7 @@ internal sealed record Population(
     /// <summary>Each coefficient's variance within clusters, averaged over them.</summary>
     public double[] MeanVariances() =>
         [.. Enumerable.Range(0, Design.Stride)
-            .Select(column => Clusters.Sum(cluster => cluster.Share * cluster.Spread.Variances[column]))];
+            .Select(column => Clusters.Sum(cluster => cluster.Share * cluster.Covariance.Variances[column]))];
 
     /// <summary>Ω. The first call for a cluster allocates it; threads that race make equal ones.</summary>
     public Covariance OutlierCovariance(int cluster) =>

@@ -34,8 +34,8 @@ internal sealed class MomentSummary(RawColumns columns) : TaskSummary(columns.De
         MomentTotals totals = moments.Totals;
         double scale = design.ResponseScale;
         Rows = design.Likelihood.RowsOfNoise(totals.Count, totals.Interior);
-        columns.Standardize(moments.GroupMeans, 1, Context);
-        Context[_width] = totals.LogSize;
+        columns.Standardize(moments.GroupMeans, 1, GroupMeans);
+        GroupMeans[_width] = totals.LogSize;
         columns.Standardize(moments.Means, 1, _means);
         _centeredLeftover = FactorProducts(moments) + (totals.Excess / (scale * scale));
         _level = design.Likelihood.IsQuadratic || drifts || !design.HasIntercept

@@ -38,7 +38,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     private readonly double[] _center = new double[design.Stride];
     private int _mostRootRows = mostRootRows;
 
-    public TaskClassifier Judge { get; private set; } = new(design.Width, mostRootRows);
+    public TaskClassifier Classifier { get; private set; } = new(design.Width, mostRootRows);
 
     /// <summary>The last task's junk, in order of row.</summary>
     public ReadOnlySpan<JunkRow> Junk => CollectionsMarshal.AsSpan(_junk);
@@ -49,7 +49,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     /// <summary>Whether a task is far from its centre or very noisy, as a junk row would make it.</summary>
     public static bool IsStrained(Population population, Assignment assignment, TaskFit fit) =>
         assignment.IsOutlier
-        || fit.SquaredDistance > fit.FittedCount + SuspectDeviance
+        || fit.SquaredDistance > fit.EffectiveFreedom + SuspectDeviance
         || assignment.Dispersion > SuspectNoise * population.Noise.Level;
 
     /// <summary>No row is suspected for its deviance unless that is above this.</summary>
@@ -62,12 +62,12 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         if (rootRows > _mostRootRows)
         {
             _mostRootRows = Math.Clamp(2 * _mostRootRows, rootRows, design.Width);
-            Judge = new(design.Width, _mostRootRows);
+            Classifier = new(design.Width, _mostRootRows);
         }
     }
 
     /// <summary>
-    /// Leaves the rows that count in <paramref name="summary"/>, and their posterior in <see cref="Judge"/>.
+    /// Leaves the rows that count in <paramref name="summary"/>, and their posterior in <see cref="Classifier"/>.
     /// </summary>
     public Assignment Screen(Population population, TaskRows rows, RowSummary summary, int onlyCluster = -1)
     {
@@ -92,7 +92,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     private Assignment Classify(ScreenedTask task)
     {
         Load(task);
-        return Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
+        return Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
     }
 
     private void Load(ScreenedTask task)
@@ -147,7 +147,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     private bool AddSuspects(ScreenedTask task, Assignment assignment)
     {
         // Measured from the task's fit as an inlier, since an outlier's fit can bend to pass through one row.
-        double[] coefficients = Judge.InlierMode;
+        double[] coefficients = Classifier.InlierMode;
         RowSummary summary = task.Summary;
         Span<double> deviances = summary.RowDeviances(coefficients);
         double bound = SuspectBound(task.Population, assignment);
@@ -183,7 +183,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     /// </summary>
     private bool AddLever(ScreenedTask task, Assignment assignment)
     {
-        if (!IsStrained(task.Population, assignment, Judge.LastFit)
+        if (!IsStrained(task.Population, assignment, Classifier.LastFit)
             || 2 * (_junk.Count + 1) >= task.Summary.Count + _junk.Count)
         {
             return false;
@@ -247,7 +247,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
 
         ListWithheld(onlyFeatures: true);
         task.Summary.Load(task.Rows, SetAside, task.Population.Design);
-        Assignment with = Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
+        Assignment with = Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
         if (!(with.Evidence > evidence))
         {
             return Classify(task);
@@ -264,7 +264,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     {
         RowSummary summary = task.Summary;
         Population population = task.Population;
-        int row = summary.SourceRows[Worst(task, Judge.InlierMode)];
+        int row = summary.SourceRows[Worst(task, Classifier.InlierMode)];
         int other = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
         Assignment trimmed = ClassifyWithout(task, row);
         if (trimmed.IsOutlier && other != row)
@@ -288,13 +288,13 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         // The row is sound, so it counts in the fit, and in its φ.
         Load(task);
         Assignment inlier = trimmed with { Dispersion = Math.Max(trimmed.Dispersion, outlier.Dispersion) };
-        Judge.Refit(population, summary, inlier);
-        inlier = inlier with { Dispersion = population.NextDispersion(Judge.LastFit) };
-        Judge.Refit(population, summary, inlier);
+        Classifier.Refit(population, summary, inlier);
+        inlier = inlier with { Dispersion = population.NextDispersion(Classifier.LastFit) };
+        Classifier.Refit(population, summary, inlier);
 
         // Where no inlier's fit can reach the row, only the flag keeps it from the other tasks.
-        return Judge.HasSettled
-            ? inlier with { Evidence = Judge.Evidence(population, isOutlier: false) }
+        return Classifier.HasSettled
+            ? inlier with { Evidence = Classifier.Evidence(population, isOutlier: false) }
             : Classify(task);
     }
 
@@ -310,17 +310,17 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         }
 
         task.Summary.Load(task.Rows, SetAside, current);
-        return Judge.Judge(task.Population, task.Summary, task.OnlyCluster);
+        return Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
     }
 
     private double[] CenterOf(ScreenedTask task, Assignment assignment)
     {
-        task.Population.WriteCenter(assignment.Cluster, Judge.LastFit.Shift, _center);
+        task.Population.WriteCenter(assignment.Cluster, Classifier.LastFit.Shift, _center);
         return _center;
     }
 
     private RowForecast Forecast(ScreenedTask task, Assignment assignment, int row, bool ignoresFarCells = false) =>
-        _forecaster.Of(task.Population, assignment, Judge.Posterior, task.Rows, row, ignoresFarCells);
+        _forecaster.Of(task.Population, assignment, Classifier.Posterior, task.Rows, row, ignoresFarCells);
 
     private readonly ref struct ScreenedTask(Population population, TaskRows rows, RowSummary summary, int onlyCluster)
     {

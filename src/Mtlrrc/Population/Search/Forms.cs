@@ -38,7 +38,7 @@ internal static class Forms
     public static Estimate With(Estimate estimate, CovarianceForm form, Covariance covariance)
     {
         Cluster[] clusters =
-            Array.ConvertAll(estimate.Population.Clusters, cluster => cluster with { Spread = covariance });
+            Array.ConvertAll(estimate.Population.Clusters, cluster => cluster with { Covariance = covariance });
         return estimate.Copy() with { Population = estimate.Population with { Form = form, Clusters = clusters } };
     }
 

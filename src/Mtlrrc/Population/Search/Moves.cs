@@ -30,7 +30,7 @@ internal static class Moves
             Posterior posterior = classifier.Posterior;
             double dispersion = population.Noise.Dispersion(assignment.Dispersion * summary.Rows, summary.Rows);
             summary.ExpandAt(estimate.Modes[task]);
-            posterior.Factor(summary, population.Clusters[assignment.Cluster].Spread, 2, dispersion);
+            posterior.Factor(summary, population.Clusters[assignment.Cluster].Covariance, 2, dispersion);
             posterior.CenterAt(estimate.Modes[task]);
             double noiseWeight = population.Noise.LogWeight(dispersion, summary.Rows);
             double atBest = posterior.LogLikelihood + (0.5 * posterior.Mahalanobis) + noiseWeight;
@@ -138,7 +138,7 @@ internal static class Moves
 
             clusters.Add(new(
                 centroid,
-                clusters[estimate.Assignments[group[0]].Cluster].Spread,
+                clusters[estimate.Assignments[group[0]].Cluster].Covariance,
                 (double)group.Length / next.Assignments.Length));
         }
 

@@ -16,7 +16,7 @@ namespace Mtlrrc;
 internal sealed record FittedPopulation(Estimate Estimate, RowSource Source, double[] Residuals, double Unsettled)
 {
     /// <summary>The population that the tasks were judged against, before its centroids were balanced.</summary>
-    public required Population JudgedBy { get; init; }
+    public required Population ClassifiedBy { get; init; }
 
     /// <summary>A sample of the rows, each as the others forecast it; empty for labels.</summary>
     public RowForecast[] Forecasts { get; init; } = [];
@@ -87,7 +87,7 @@ internal sealed class PopulationFitter(TaskSet tasks, WorkerPool pool, Cancellat
         return new(learned.Estimate, source, learned.Residuals, learned.Unsettled)
         {
             Forecasts = step.Forecasts,
-            JudgedBy = learned.ClassifiedBy,
+            ClassifiedBy = learned.ClassifiedBy,
             Whitened = learner.Whitened?.ToMatrices(),
             AllowedClusters = learned.AllowedClusters,
         };

@@ -125,7 +125,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         double removed = objective.Centroids.Determined.Average(shares => slopes - shares.Take(slopes).Sum());
 
         // What a task's own rows decide, they win back from the ridge.
-        removed *= 1 - (objective.Sums.FittedCount / Math.Max(1, objective.Sums.RootRows));
+        removed *= 1 - (objective.Sums.EffectiveFreedom / Math.Max(1, objective.Sums.RootRows));
         return population.Prior.IsLearned && removed < SearchSettings.LeastShrinkage
             ? population with { Prior = CentroidPrior.Even(population.Design, vague, isLearned: false) }
             : population;
@@ -307,7 +307,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         while (true)
         {
             Estimate next = learner.StepCentroids(estimate, Whitened);
-            double freedom = next.FittedCount + 1;
+            double freedom = next.EffectiveFreedom + 1;
             residuals.Add(Math.Sqrt(2 * next.LastGain / freedom));
             if (!double.IsFinite(residuals[^1]))
             {

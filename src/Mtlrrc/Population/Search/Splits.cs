@@ -34,7 +34,7 @@ internal static class Splits
 
         Design design = estimate.Population.Design;
         Matrix points = PointsOf(estimate, members);
-        double[] known = Array.ConvertAll(members, task => estimate.Fits[task].FittedCount);
+        double[] known = Array.ConvertAll(members, task => estimate.Fits[task].EffectiveFreedom);
         double[] ranked = [.. known];
         double least = Math.Min(
             Quantiles.Select(ranked, known.Length / 2),
@@ -67,7 +67,7 @@ internal static class Splits
     private static Matrix PointsOf(Estimate estimate, int[] members)
     {
         Design design = estimate.Population.Design;
-        double[] variances = estimate.Population.Clusters[estimate.Assignments[members[0]].Cluster].Spread.Variances;
+        double[] variances = estimate.Population.Clusters[estimate.Assignments[members[0]].Cluster].Covariance.Variances;
         int[] columns = design.LearnedColumns;
         double widest = design.VaryingSlopes.Select(slope => variances[slope]).DefaultIfEmpty(1).Max();
         double[] scales = Array.ConvertAll(

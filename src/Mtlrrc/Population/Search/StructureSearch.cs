@@ -30,17 +30,17 @@ internal sealed class StructureSearch(Learner learner)
         {
             summary.ExpandAt(origin);
             deviances[task] = classifier.Posterior.MisfitAt(summary, origin) / Math.Max(1, summary.Rows);
-            summary.Context.CopyTo(groupMeans[task]);
+            summary.GroupMeans.CopyTo(groupMeans[task]);
         });
 
         noise = noise.IsFixed ? noise : noise with { Level = Math.Max(noise.Least, 0.5 * Quantiles.Median(deviances)) };
         var population = Population.Unlearned(design, noise, hasOutliers);
-        GroupMeanEffects effects = population.Context with
+        GroupMeanEffects effects = population.GroupMeans with
         {
             Mean = [.. PointCells.Means(groupMeans, new int[count]).Means[0]],
             Variance = design.LearnsIntercepts && ClusterSums.IsDense(design) ? 0.1 / design.Width : 0,
         };
-        return learner.Settle(Estimate.Of(population with { Context = effects, Prior = prior }, count), Rough);
+        return learner.Settle(Estimate.Of(population with { GroupMeans = effects, Prior = prior }, count), Rough);
     }
 
     /// <summary>The best structure that the moves reach from one cluster with a diagonal Σ.</summary>

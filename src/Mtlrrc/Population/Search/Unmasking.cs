@@ -43,8 +43,8 @@ internal static class Unmasking
         }
 
         double[] ratios = Array.ConvertAll(inliers, task =>
-            estimate.Fits[task].SquaredDistance / Math.Max(estimate.Fits[task].FittedCount, 1e-9));
-        double[] counts = Array.ConvertAll(inliers, task => Math.Max(1, estimate.Fits[task].FittedCount));
+            estimate.Fits[task].SquaredDistance / Math.Max(estimate.Fits[task].EffectiveFreedom, 1e-9));
+        double[] counts = Array.ConvertAll(inliers, task => Math.Max(1, estimate.Fits[task].EffectiveFreedom));
 
         // Each ratio is a chi-square over its degrees of freedom, whose median is Wilson and Hilferty's.
         double median = Quantiles.Select([.. ratios], (ratios.Length - 1) / 2);

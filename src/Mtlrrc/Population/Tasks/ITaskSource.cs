@@ -32,7 +32,7 @@ internal interface ITaskSource
     ClassifiedTask Classify(Population population, int task, int onlyCluster, int worker, TaskClassifier classifier)
     {
         TaskSummary summary = Load(task, worker);
-        return new(classifier.Judge(population, summary, onlyCluster), summary, classifier);
+        return new(classifier.Classify(population, summary, onlyCluster), summary, classifier);
     }
 
     /// <summary>Fits what the summaries take as given, such as the effects that all tasks share.</summary>

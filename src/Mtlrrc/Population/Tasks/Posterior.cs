@@ -13,10 +13,10 @@ internal sealed class Posterior
     private const int BandNumbers = 768;
 
     private readonly int _width;
-    private readonly AlignedRoom _whitenedBuffer;
-    private readonly AlignedRoom _traceBuffer;
-    private readonly AlignedRoom _productsBuffer;
-    private readonly AlignedRoom _factorBuffer;
+    private readonly AlignedBuffer _whitenedBuffer;
+    private readonly AlignedBuffer _traceBuffer;
+    private readonly AlignedBuffer _productsBuffer;
+    private readonly AlignedBuffer _factorBuffer;
     private readonly double[] _work;
     private readonly RowSpace? _rowSpace;
     private Matrix _products;
@@ -87,7 +87,7 @@ internal sealed class Posterior
     public double Rows { get; private set; }
 
     /// <summary>e = tr(tΣA), the number of coefficients that the task's own rows decide.</summary>
-    public double FittedCount { get; private set; }
+    public double EffectiveFreedom { get; private set; }
 
     /// <summary>log det(M/φ), the price of the freedom to differ from the centre.</summary>
     public double LogVolume { get; private set; }
@@ -108,7 +108,7 @@ internal sealed class Posterior
     public double Deviance => Math.Max(0, (Dispersion * Math.Max(0, Mahalanobis - SquaredDistance)) + _leftover);
 
     /// <summary>n − e, the degrees of freedom of <see cref="Deviance"/>.</summary>
-    public double ResidualFreedom => Math.Max(0, Rows - FittedCount);
+    public double ResidualFreedom => Math.Max(0, Rows - EffectiveFreedom);
 
     /// <summary>
     /// The log-likelihood of the rows with w integrated out, less a term that depends on the rows alone.
@@ -183,17 +183,17 @@ internal sealed class Posterior
         LogVolume = Marginal.Factor(_products, _rows.Rows, scale, dispersion, _factor);
         if (_isDeferred)
         {
-            FittedCount = _rowSpace!.Invert(_factor, _rows.Rows, dispersion);
+            EffectiveFreedom = _rowSpace!.Invert(_factor, _rows.Rows, dispersion);
             return;
         }
 
         Marginal.Whiten(_factor, summary.Root, IsTriangular, _rows);
-        FittedCount = scale * Covariance.Trace(_rows, _traceBuffer);
+        EffectiveFreedom = scale * Covariance.Trace(_rows, _traceBuffer);
     }
 
     /// <summary>
-    /// Stands in for <see cref="Factor"/> where its W was kept. <see cref="FittedCount"/> and <see cref="LogVolume"/>
-    /// are then unknown.
+    /// Stands in for <see cref="Factor"/> where its W was kept. <see cref="EffectiveFreedom"/> and
+    /// <see cref="LogVolume"/> are then unknown.
     /// </summary>
     public void Resume(TaskSummary summary, Covariance covariance, double scale, double dispersion, Matrix whitened)
     {
@@ -206,7 +206,7 @@ internal sealed class Posterior
         Rows = summary.Rows;
         _leftover = summary.Leftover;
         _logDeterminant = summary.LogDeterminant;
-        FittedCount = LogVolume = double.NaN;
+        EffectiveFreedom = LogVolume = double.NaN;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

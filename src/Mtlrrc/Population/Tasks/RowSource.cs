@@ -29,7 +29,7 @@ internal sealed class RowSource : ITaskSource
         _scratch = [.. Enumerable.Range(0, workers).Select(_ => new RowSummary(design))];
         _kept = new TaskSummary?[keeps || design.HasSharedTerms ? tasks.Count : 0];
         _loadedWith = new Design?[_kept.Length];
-        _rootRooms = keeps && !KeepsRows ? RootRooms.For(tasks, design, rentals) : [];
+        _rootRooms = keeps && !KeepsRows ? RootBuffers.For(tasks, design, rentals) : [];
         for (int task = 0; task < tasks.Count; task++)
         {
             MostRootRows = Math.Max(MostRootRows, Math.Min(design.Width, tasks.Rows(task).Count));
@@ -139,7 +139,7 @@ internal sealed class RowSource : ITaskSource
         Assignment assignment = screen.Screen(population, Rows(task), _scratch[worker], onlyCluster);
         Junk[task] = screen.Junk.IsEmpty ? null : [.. screen.Junk];
         SetRowsAside(task, screen.SetAside.IsEmpty ? null : [.. screen.SetAside]);
-        return new(assignment, _scratch[worker], screen.Judge);
+        return new(assignment, _scratch[worker], screen.Classifier);
     }
 
     public Estimate FitRowTerms(Learner learner, Estimate estimate, bool learnsVariances)

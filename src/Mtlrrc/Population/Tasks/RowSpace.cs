@@ -14,7 +14,7 @@ internal sealed class RowSpace(int mostRows)
     /// </summary>
     public const int LeastRows = 12;
 
-    private readonly AlignedRoom _buffer = new(Marginal.Order(mostRows) * Marginal.Order(mostRows));
+    private readonly AlignedBuffer _buffer = new(Marginal.Order(mostRows) * Marginal.Order(mostRows));
     private readonly double[] _residuals = new double[Marginal.Order(mostRows)];
     private readonly double[] _whitened = new double[Marginal.Order(mostRows)];
     private Matrix _inverse;

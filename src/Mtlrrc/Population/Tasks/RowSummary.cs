@@ -247,9 +247,9 @@ internal sealed class RowSummary(Design design) : TaskSummary(design.Stride)
 
         Size = total / design.WeightScale;
         Rows = likelihood.RowsOfNoise(rows, interior);
-        MatrixVector.CombineRows(Columns, Weights, default, Context);
-        Vectors.Scale(total > 0 ? 1 / total : 0, Context, Context);
-        Context[_width] = Math.Log(Math.Max(1, rows));
+        MatrixVector.CombineRows(Columns, Weights, default, GroupMeans);
+        Vectors.Scale(total > 0 ? 1 / total : 0, GroupMeans, GroupMeans);
+        GroupMeans[_width] = Math.Log(Math.Max(1, rows));
         (_leastPredictor, _mostPredictor) = Saturation(design);
     }
 

@@ -39,7 +39,7 @@ internal sealed class TaskClassifier
             Posterior.Deviance,
             Posterior.ResidualFreedom,
             Posterior.SquaredDistance,
-            Posterior.FittedCount,
+            Posterior.EffectiveFreedom,
             _shift,
             Posterior.Dispersion);
 
@@ -50,9 +50,9 @@ internal sealed class TaskClassifier
     /// <param name="population">The population.</param>
     /// <param name="summary">The task.</param>
     /// <param name="onlyCluster">The one cluster that it may join; −1 for any.</param>
-    public Assignment Judge(Population population, TaskSummary summary, int onlyCluster = -1)
+    public Assignment Classify(Population population, TaskSummary summary, int onlyCluster = -1)
     {
-        _shift = population.Context.Shift(summary.Context);
+        _shift = population.GroupMeans.Shift(summary.GroupMeans);
         double dispersion = population.Noise.OwnDispersion(summary);
         int cluster = Math.Max(0, onlyCluster);
         bool chooses = onlyCluster < 0 && population.Clusters.Length > 1;
@@ -60,9 +60,9 @@ internal sealed class TaskClassifier
         if (chooses && summary.IsQuadratic)
         {
             Posterior.Factor(
-                summary, population.Clusters[0].Spread, population.ScaleAt(dispersion), dispersion, mayDefer: true);
+                summary, population.Clusters[0].Covariance, population.ScaleAt(dispersion), dispersion, mayDefer: true);
             cluster = BestRanked(population, []).Cluster;
-            isFactored = population.Clusters[cluster].Spread == Posterior.Covariance;
+            isFactored = population.Clusters[cluster].Covariance == Posterior.Covariance;
         }
 
         Assignment inlier = Fit(
@@ -81,7 +81,7 @@ internal sealed class TaskClassifier
     /// </summary>
     public Assignment Review(Population population, TaskSummary summary, Assignment last, ReadOnlySpan<double> lastMode)
     {
-        _shift = population.Context.Shift(summary.Context);
+        _shift = population.GroupMeans.Shift(summary.GroupMeans);
         Assignment start = last with
         {
             IsOutlier = false,
@@ -107,7 +107,7 @@ internal sealed class TaskClassifier
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Step(Population population, TaskSummary summary, Assignment assignment, Span<double> mode)
     {
-        _shift = population.Context.Shift(summary.Context);
+        _shift = population.GroupMeans.Shift(summary.GroupMeans);
         population.WriteCenter(assignment.Cluster, _shift, _center);
         summary.ExpandAt(mode);
         Posterior.Factor(summary, CovarianceOf(population, assignment), assignment.Scale, assignment.Dispersion);
@@ -124,7 +124,7 @@ internal sealed class TaskClassifier
     public void Recenter(
         Population population, TaskSummary summary, Assignment assignment, Matrix whitened, Span<double> mode)
     {
-        _shift = population.Context.Shift(summary.Context);
+        _shift = population.GroupMeans.Shift(summary.GroupMeans);
         population.WriteCenter(assignment.Cluster, _shift, _center);
         Posterior.Resume(
             summary, CovarianceOf(population, assignment), assignment.Scale, assignment.Dispersion, whitened);
@@ -148,7 +148,7 @@ internal sealed class TaskClassifier
     public void Refit(
         Population population, TaskSummary summary, Assignment assignment, ReadOnlySpan<double> start = default)
     {
-        _shift = population.Context.Shift(summary.Context);
+        _shift = population.GroupMeans.Shift(summary.GroupMeans);
         Fit(population, summary, assignment, start, holdsScales: true);
     }
 
@@ -180,7 +180,8 @@ internal sealed class TaskClassifier
             : population.NextDispersion(fit);
         return (dispersion, isOutlier ? Math.Max(
             1,
-            scale * fit.SquaredDistance / (fit.FittedCount + Policy.OutlierFreedom)) : population.ScaleAt(dispersion));
+            scale * fit.SquaredDistance
+                / (fit.EffectiveFreedom + Policy.OutlierFreedom)) : population.ScaleAt(dispersion));
     }
 
     /// <summary>Whether a fit is done, given its last move and the factors by which its φ and t would change.</summary>
@@ -212,7 +213,7 @@ internal sealed class TaskClassifier
     public static Covariance CovarianceOf(Population population, Assignment assignment) =>
         assignment.IsOutlier
             ? population.OutlierCovariance(assignment.Cluster)
-            : population.Clusters[assignment.Cluster].Spread;
+            : population.Clusters[assignment.Cluster].Covariance;
 
     private Assignment Conclude(Population population, TaskSummary summary, Assignment inlier, bool chooses)
     {
@@ -226,7 +227,7 @@ internal sealed class TaskClassifier
         // near the task's own.
         summary.ExpandAt(Posterior.Mode);
         SwapPosteriors();
-        Posterior.Factor(summary, population.Clusters[inlier.Cluster].Spread, inlier.Scale, population.Noise.Level);
+        Posterior.Factor(summary, population.Clusters[inlier.Cluster].Covariance, inlier.Scale, population.Noise.Level);
         int nearest = BestRanked(population, []).Cluster;
         Assignment start = inlier with { Cluster = nearest, Dispersion = population.Noise.Level };
         if (nearest != inlier.Cluster && Fit(population, summary, start, default) is var rival
@@ -290,7 +291,7 @@ internal sealed class TaskClassifier
         {
             double leaderShare = Math.Log(population.Clusters[leader.Cluster].Share);
             (int rival, double rank) = BestRanked(population, fitted[..count]);
-            double margin = RivalMargin(population, summary.IsQuadratic, Posterior.FittedCount);
+            double margin = RivalMargin(population, summary.IsQuadratic, Posterior.EffectiveFreedom);
             if (!(rank + margin > leaderShare - (0.5 * Posterior.Mahalanobis)))
             {
                 break;

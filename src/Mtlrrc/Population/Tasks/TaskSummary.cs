@@ -34,7 +34,7 @@ internal class TaskSummary(int stride)
     public double Rows { get; set; }
 
     /// <summary>The mean of each column over the rows, and then the log of the number of rows.</summary>
-    public double[] Context { get; } = new double[stride];
+    public double[] GroupMeans { get; } = new double[stride];
 
     /// <summary>Whether the summary is the same at every w, so that one step fits it.</summary>
     public virtual bool IsQuadratic => true;
@@ -57,7 +57,7 @@ internal class TaskSummary(int stride)
     /// <summary>A quadratic copy that owns its memory.</summary>
     public TaskSummary Freeze()
     {
-        var copy = new TaskSummary(Context.Length);
+        var copy = new TaskSummary(GroupMeans.Length);
         Matrix buffer = default;
         copy.CopyFrom(this, ref buffer);
         return copy;
@@ -71,6 +71,6 @@ internal class TaskSummary(int stride)
         Leftover = other.Leftover;
         LogDeterminant = other.LogDeterminant;
         Rows = other.Rows;
-        other.Context.CopyTo(Context, 0);
+        other.GroupMeans.CopyTo(GroupMeans, 0);
     }
 }

@@ -35,7 +35,7 @@ internal sealed class BasisSums
         WithLevels = Dense.Zeros(InlierRows.LevelStarts(_design)[^1], Stride);
         WithCentroids = Array.ConvertAll(population.Clusters, _ => Dense.Zeros(_design.Width, Stride));
         OfCentroids = Array.ConvertAll(population.Clusters, _ => Dense.Zeros(_design.Width, _design.Stride));
-        _spreads = Array.ConvertAll(population.Clusters, cluster => AsMatrix(cluster.Spread));
+        _spreads = Array.ConvertAll(population.Clusters, cluster => AsMatrix(cluster.Covariance));
         _chunk = Dense.Zeros(ChunkRows, Stride);
         _absorbed = Dense.Square(total);
         _products = Dense.Zeros(_design.Width, Stride);

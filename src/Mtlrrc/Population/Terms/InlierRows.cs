@@ -39,7 +39,7 @@ internal sealed record InlierRows(int Task, RowSummary Rows, Matrix Whitened, in
                 // W must come from the same curvatures as the rest, or the system need not be positive definite.
                 rows.ExpandAt(estimate.Modes[task]);
                 posterior.Factor(
-                    rows, population.Clusters[assignment.Cluster].Spread, assignment.Scale, assignment.Dispersion);
+                    rows, population.Clusters[assignment.Cluster].Covariance, assignment.Scale, assignment.Dispersion);
             }
 
             Vectors.Scale(-1 / assignment.Dispersion, rows.Slopes, rows.Slopes);

@@ -202,7 +202,7 @@ internal sealed class SharedSystem : ILinearSystem
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Span<double> TimesPosterior(InlierRows task, ReadOnlySpan<double> vector)
     {
-        Covariance spread = _population.Clusters[task.Cluster].Spread;
+        Covariance spread = _population.Clusters[task.Cluster].Covariance;
         Posterior.Variance(task.Whitened, spread, task.Scale, vector, _work[1], _work[2]);
         spread.Times(_work[1], _work[3]);
         Vectors.Scale(task.Scale, _work[3], _work[3]);
@@ -243,7 +243,7 @@ internal sealed class SharedSystem : ILinearSystem
         }
 
         sorted.Sort(rows);
-        Covariance spread = _population.Clusters[task.Cluster].Spread;
+        Covariance spread = _population.Clusters[task.Cluster].Covariance;
         Span<double> curvatures = task.Rows.Curvatures;
         Matrix columns = task.Rows.Columns;
         for (int next = 0; next < sorted.Length;)

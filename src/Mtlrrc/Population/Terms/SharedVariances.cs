@@ -83,7 +83,7 @@ internal static class SharedVariances
                 double effect = cluster.Centroid[column] * scale;
                 sum += effect;
                 squares += effect * effect;
-                within += cluster.Share * cluster.Spread.Variances[column] * scale * scale / count;
+                within += cluster.Share * cluster.Covariance.Variances[column] * scale * scale / count;
             }
 
             // The row is predicted with an effect of zero, so a mean effect counts as error too.
@@ -107,7 +107,7 @@ internal static class SharedVariances
             foreach (Cluster cluster in double.IsNaN(features[kept[column]]) ? population.Clusters : [])
             {
                 double slope = cluster.Centroid[column];
-                sum += cluster.Share * ((slope * slope) + cluster.Spread.Variances[column]);
+                sum += cluster.Share * ((slope * slope) + cluster.Covariance.Variances[column]);
             }
         }
 

@@ -50,7 +50,7 @@ internal sealed class EffectMeter
 
     /// <summary>The variance of a term between the ordinary tasks of one of the population's clusters.</summary>
     public double VarianceWithin(int term, int cluster) =>
-        _contrasts[term]?.Variance(_learned!.Population.Clusters[cluster].Spread) ?? 0;
+        _contrasts[term]?.Variance(_learned!.Population.Clusters[cluster].Covariance) ?? 0;
 
     /// <summary>Each term's mean and spread over some tasks.</summary>
     /// <param name="tasks">At least one task.</param>

@@ -91,7 +91,7 @@ internal sealed record UnknownTask(Population Population, double[] Mean, double 
         varying.Slice(design.SlopeCount, design.HasFreeIntercepts ? 1 : 0).Clear();
         foreach (Cluster cluster in Population.Clusters)
         {
-            cluster.Spread.Times(varying, part);
+            cluster.Covariance.Times(varying, part);
             Vectors.Blend(1, result, cluster.Share, part, result);
             cluster.Uncertainty.Times(varying, part);
             part.Slice(design.SlopeCount, design.HasFreeIntercepts ? 1 : 0).Clear();

@@ -61,7 +61,7 @@ internal sealed class LiveSnapshot
         state.Mode[..width].CopyTo(_solution.Coefficients[task]);
         shared.Columns.Standardize(state.Moments.GroupMeans, 1, _groupMeans);
         _groupMeans[width] = state.Moments.Totals.LogSize;
-        double shift = state.Moments.IsEmpty ? 0 : shared.Population.Context.Shift(_groupMeans);
+        double shift = state.Moments.IsEmpty ? 0 : shared.Population.GroupMeans.Shift(_groupMeans);
         shared.Population.WriteCenter(header.Cluster, shift, _solution.Centroids[task]);
         _clusterNumbers.TryAdd(header.Cluster, _clusterNumbers.Count);
         _solution.Clusters[task] = _clusterNumbers[header.Cluster];

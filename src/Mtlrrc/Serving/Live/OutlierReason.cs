@@ -16,7 +16,7 @@ internal static class OutlierReason
         double[] center = new double[design.Stride];
         shared.Columns.Standardize(state.Moments.GroupMeans, 1, groupMeans);
         groupMeans[design.Width] = state.Moments.Totals.LogSize;
-        population.WriteCenter(header.Cluster, population.Context.Shift(groupMeans), center);
+        population.WriteCenter(header.Cluster, population.GroupMeans.Shift(groupMeans), center);
 
         // The logarithm of a variance on ν degrees of freedom has a variance of about 2/ν.
         double noiseVariance = (2 / population.Noise.Freedom) + (2 / Math.Max(1, header.Freedom));
@@ -26,7 +26,7 @@ internal static class OutlierReason
         var reason = new EffectDifference(new(EffectKind.Noise), scale * Math.Sqrt(header.Dispersion), usualNoise);
         for (int column = 0; column < design.Width; column++)
         {
-            double clusterVariance = population.Clusters[header.Cluster].Spread.Variances[column];
+            double clusterVariance = population.Clusters[header.Cluster].Covariance.Variances[column];
             double variance = clusterVariance + state.Covariance[Packed.Index(column, column)];
             double square = Math.Pow(state.Mode[column] - center[column], 2) / variance;
             if (square > most)

@@ -20,7 +20,8 @@ internal sealed class LearnedTaskFitter
 
         // On a graph a cluster of the population may span several of the model's, of which the largest stands for it.
         _modelClusters = new int[_population.Clusters.Length];
-        foreach (IGrouping<int, int> members in state.Inliers().GroupBy(task => learned.Assignments[task].Cluster, task => state.Clusters[task]))
+        foreach (IGrouping<int, int> members in
+            state.Inliers().GroupBy(task => learned.Assignments[task].Cluster, task => state.Clusters[task]))
         {
             _modelClusters[members.Key] = members.CountBy(cluster => cluster).MaxBy(entry => entry.Value).Key;
         }
@@ -34,7 +35,7 @@ internal sealed class LearnedTaskFitter
         Scratch scratch = Interlocked.Exchange(ref _spare, null) ?? new(new(design, 0), new(design));
         scratch.Screen.Reserve(Math.Min(design.Width, rows.Count));
         Assignment assignment = scratch.Screen.Screen(_population, rows, scratch.Summary);
-        TaskClassifier judge = scratch.Screen.Judge;
+        TaskClassifier judge = scratch.Screen.Classifier;
         bool failed = !double.IsFinite(assignment.Evidence);
         double[] standard = failed ? _population.Clusters[assignment.Cluster].Centroid : judge.Posterior.Mode;
         Population widened = _population with { Design = design with { Limit = design.Limit.Including(rows) } };
@@ -44,14 +45,18 @@ internal sealed class LearnedTaskFitter
             widened.OutlierCovariance(assignment.Cluster);
         }
 
-        var fit = new NewTaskFit(_state with { Learned = _state.Learned! with { Population = widened } }, Array.ConvertAll(standard, value => value * design.ResponseScale), 0)
+        var fit = new NewTaskFit(
+            _state with { Learned = _state.Learned! with { Population = widened } },
+            Array.ConvertAll(standard, value => value * design.ResponseScale),
+            0)
         {
             Cluster = _modelClusters[assignment.Cluster],
             IsOutlier = assignment.IsOutlier,
             Uncertainty = failed
                 ? TaskUncertainty.Of(new(_population, standard, 0))
                 : new(widened, assignment, judge.Posterior.ResidualFreedom, Dense.Copy(judge.Posterior.Whitened)),
-            Status = failed ? SolveStatus.NumericalFailure : judge.HasSettled ? SolveStatus.Converged : SolveStatus.IterationLimit,
+            Status = failed ? SolveStatus.NumericalFailure
+                : judge.HasSettled ? SolveStatus.Converged : SolveStatus.IterationLimit,
         };
         if (footprint <= LargestKept)
         {

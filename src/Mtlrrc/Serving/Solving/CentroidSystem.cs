@@ -34,12 +34,12 @@ internal sealed class CentroidSystem : ILinearSystem
     }
 
     /// <summary>Σ e over the tasks that were added.</summary>
-    public double FittedCount { get; private set; }
+    public double EffectiveFreedom { get; private set; }
 
     /// <summary>Starts the gradient from the prior's.</summary>
     public void Clear()
     {
-        FittedCount = 0;
+        EffectiveFreedom = 0;
         for (int cluster = 0; cluster < _gradient.Rows; cluster++)
         {
             TimesPrior(-1, _population.Clusters[cluster].Centroid, _gradient[cluster]);
@@ -49,7 +49,7 @@ internal sealed class CentroidSystem : ILinearSystem
     public void Add(int cluster, ReadOnlySpan<double> pull, double fittedCount)
     {
         Vectors.Blend(1, _gradient[cluster], 1, pull, _gradient[cluster]);
-        FittedCount += fittedCount;
+        EffectiveFreedom += fittedCount;
     }
 
     /// <summary>About what a step would add to the log-likelihood.</summary>

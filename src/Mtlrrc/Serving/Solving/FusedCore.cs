@@ -38,7 +38,7 @@ internal sealed class FusedCore : LearnedCore
         for (int task = 0; task < tasks.Count; task++)
         {
             _summaries[task] = design.Likelihood.IsQuadratic ? new TaskSummary(design.Stride) : new RowSummary(design);
-            Load(task, tasks.Rows(task), problem.JudgedBy);
+            Load(task, tasks.Rows(task), problem.ClassifiedBy);
         }
     }
 
@@ -64,7 +64,7 @@ internal sealed class FusedCore : LearnedCore
         for (bool isFirst = true; ; isFirst = false)
         {
             (double cost, double unsettled) = FitInliers();
-            double residual = Math.Sqrt(2 * (_system.Gain() + unsettled) / (1 + _system.FittedCount));
+            double residual = Math.Sqrt(2 * (_system.Gain() + unsettled) / (1 + _system.EffectiveFreedom));
             stop = isFirst ? budget.Spend() : stop;
             if (!double.IsFinite(residual + cost))
             {
@@ -145,7 +145,7 @@ internal sealed class FusedCore : LearnedCore
             }
 
             Posterior posterior = Classifier.Posterior;
-            _system.Add(assignment.Cluster, posterior.Score, Fits[task].FittedCount);
+            _system.Add(assignment.Cluster, posterior.Score, Fits[task].EffectiveFreedom);
             cost += 0.5 * ((posterior.Deviance / assignment.Dispersion) + posterior.SquaredDistance);
             unsettled += Reweigh(task, _problem.Distance(posterior.SquaredDistance * scale / assignment.Scale));
         }

@@ -6,7 +6,7 @@ namespace Mtlrrc;
 /// variance.
 /// </summary>
 /// <param name="Population">The population at the solution.</param>
-/// <param name="JudgedBy">The population that the tasks were classified against, before its centroids were
+/// <param name="ClassifiedBy">The population that the tasks were classified against, before its centroids were
 /// balanced.</param>
 /// <param name="Unit">What turns log-likelihood into the units of the objective: s² over the mean task size, in the response's
 /// units.</param>
@@ -15,7 +15,7 @@ namespace Mtlrrc;
 /// <param name="Tolerance">The residual at which the centroids count as balanced.</param>
 /// <param name="KeepsIntervals">Whether models get what intervals need.</param>
 internal sealed record FusedProblem(
-    Population Population, Population JudgedBy, double Unit, Regularization Strengths, double Ridge,
+    Population Population, Population ClassifiedBy, double Unit, Regularization Strengths, double Ridge,
         double Tolerance, bool KeepsIntervals)
 {
     /// <summary>‖w − u‖ in the learned metric, for a task whose prior puts it this squared distance out.</summary>

@@ -60,7 +60,7 @@ internal abstract class LearnedCore : SolverCore
     /// <summary>The rows of the task that was classified last.</summary>
     protected RowSummary Scratch { get; }
 
-    protected TaskClassifier Classifier => _screen.Judge;
+    protected TaskClassifier Classifier => _screen.Classifier;
 
     /// <summary>The rows that were set aside from the task that was classified last.</summary>
     protected ReadOnlySpan<int> SetAside => _screen.SetAside;

@@ -36,16 +36,16 @@ internal static class PopulationStorage
             NoiseFreedom = population.Noise.Freedom,
             LeastNoise = population.Noise.Least,
             Coupling = population.Coupling,
-            ContextMean = population.Context.Mean[..(width + 1)],
-            ContextEffects = population.Context.Effects[..(width + 1)],
-            ContextVariance = population.Context.Variance,
+            ContextMean = population.GroupMeans.Mean[..(width + 1)],
+            ContextEffects = population.GroupMeans.Effects[..(width + 1)],
+            ContextVariance = population.GroupMeans.Variance,
             PriorVariances = population.Prior.Variances[..width],
             TypicalPriorVariance = population.Prior.Typical,
             IsPriorLearned = population.Prior.IsLearned,
             Form = ModelJson.NameOf(population.Form),
             Spreads = [.. population.Clusters
                 .Take(population.Form == CovarianceForm.Own ? int.MaxValue : 1)
-                .Select(cluster => cluster.Spread)
+                .Select(cluster => cluster.Covariance)
                 .Select(spread => spread.IsFull
                     ? ModelSnapshot.Unpadded(spread.Full, width)
                     : spread.Variances[..width])],

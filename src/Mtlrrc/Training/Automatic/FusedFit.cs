@@ -38,7 +38,7 @@ internal sealed class FusedFit
         double unit = population.Noise.Level * design.ResponseScale * design.ResponseScale / meanSize;
         var problem = new FusedProblem(
             population,
-            fitted.JudgedBy,
+            fitted.ClassifiedBy,
             unit,
             new(lambda1, 0, default),
             ridge,

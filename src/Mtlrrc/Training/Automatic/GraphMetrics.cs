@@ -58,7 +58,7 @@ internal static class GraphMetrics
     private static Matrix Mixing(Population population, Matrix between, double[] scales, double typical)
     {
         Matrix covariance = Dense.Gram(between, population.Design.Width);
-        if (population.Clusters[0].Spread is { IsFull: true } spread)
+        if (population.Clusters[0].Covariance is { IsFull: true } spread)
         {
             Vectors.Blend(1, covariance.Span, 1, spread.Full.Span, covariance.Span);
         }

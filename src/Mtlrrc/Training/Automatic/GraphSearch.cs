@@ -53,7 +53,7 @@ internal sealed class GraphSearch
         // The middles of two even stretches that touch are √12 of their deviations apart. Where the stretches run in
         // many directions, the variance that they share is that much thinner in each.
         double directions = estimate.Fits.Where((_, task) => !estimate.Assignments[task].IsOutlier)
-            .Select(fit => fit.FittedCount).DefaultIfEmpty().Average();
+            .Select(fit => fit.EffectiveFreedom).DefaultIfEmpty().Average();
         return estimate.ClusterCount > 2 && Moves.NearestClusters(estimate, Math.Sqrt(12 * directions)) is not null;
     }
 

@@ -22,7 +22,7 @@ internal sealed class PopulationBaselines
         int slopes = Math.Max(1, population.Design.SlopeCount);
         double squares = population.Clusters.Sum(cluster => cluster.Share
             * Enumerable.Range(0, population.Design.SlopeCount)
-                .Sum(slope => Math.Pow(cluster.Centroid[slope], 2) + cluster.Spread.Variances[slope]));
+                .Sum(slope => Math.Pow(cluster.Centroid[slope], 2) + cluster.Covariance.Variances[slope]));
         _meanSquare = (squares / slopes) + (1e-6 * population.Noise.Level);
     }
 
@@ -64,6 +64,6 @@ internal sealed class PopulationBaselines
         {
             Clusters = [new(
             new double[variances.Length], new(variances), 1)],
-            Context = _population.Context with { Variance = 0 }
+            GroupMeans = _population.GroupMeans with { Variance = 0 }
         };
 }

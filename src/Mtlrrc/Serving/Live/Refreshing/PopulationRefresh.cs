@@ -82,7 +82,7 @@ internal static class PopulationRefresh
             return TaskSample.Of(tasks, Policy.SampleSize).Sum(task =>
             {
                 summary.Load(sample[task], drifts);
-                Assignment assignment = classifier.Judge(population, summary);
+                Assignment assignment = classifier.Classify(population, summary);
                 double logShare = Math.Log(population.Clusters[assignment.Cluster].Share);
                 return assignment.Evidence + logShare - (summary.Rows * Math.Log(design.ResponseScale));
             });
@@ -102,7 +102,7 @@ internal static class PopulationRefresh
         for (int task = 0; task < sample.Count; task++)
         {
             summary.Load(sample[task], drifts);
-            reaches[task] = Vectors.Norm(summary.Context);
+            reaches[task] = Vectors.Norm(summary.GroupMeans);
             magnitudes[task] = summary.Magnitude + sample[task].Totals.Weight;
             perWeight[task] = magnitudes[task] / sample[task].Totals.Weight;
         }

@@ -20,7 +20,7 @@ internal sealed class StatePosteriors(LiveEpoch epoch)
     {
         Population population = _shared.Population;
         var uncertainty = TaskUncertainty.Of(_shared.Unknown);
-        state.Moments.Reset(population.Context.Mean[_design.Width]);
+        state.Moments.Reset(population.GroupMeans.Mean[_design.Width]);
         state.Header.Epoch = _shared.Epoch;
         int largestCluster = population.Clusters.Index().MaxBy(one => one.Item.Share).Index;
         state.Header.Assignment = uncertainty.Assignment with { Cluster = largestCluster };
@@ -36,7 +36,7 @@ internal sealed class StatePosteriors(LiveEpoch epoch)
         if (!state.Moments.IsEmpty)
         {
             _summary.Load(state.Moments, epoch.Drifts);
-            Assignment assignment = _classifier.Judge(_shared.Population, _summary);
+            Assignment assignment = _classifier.Classify(_shared.Population, _summary);
             Posterior fit = _classifier.Posterior;
             if (TryTake(state, assignment, fit.ResidualFreedom, fit.Mode, fit.Whitened))
             {
@@ -86,7 +86,7 @@ internal sealed class StatePosteriors(LiveEpoch epoch)
             var lighter = new TaskMoments(_lighter, epoch.Tasks.Layout.Values);
             lighter.Fade(share);
             _summary.Load(lighter, epoch.Drifts);
-            Assignment assignment = _classifier.Judge(_shared.Population, _summary);
+            Assignment assignment = _classifier.Classify(_shared.Population, _summary);
             state.Header.Score = double.IsFinite(assignment.Score) ? assignment.Score : state.Header.Score;
             state.Header.IsFlagged = assignment.IsOutlier;
         }

@@ -13,10 +13,10 @@ internal sealed class TaskSeeder(LiveEpoch epoch)
     {
         Design design = epoch.Population.Design;
         Assignment assignment = _screen.Screen(epoch.Population.Population, rows, _summary);
-        Posterior fit = _screen.Judge.Posterior;
+        Posterior fit = _screen.Classifier.Posterior;
         TaskMoments moments = state.Moments;
         state.Numbers.Clear();
-        moments.Reset(_summary.Context[design.Width]);
+        moments.Reset(_summary.GroupMeans[design.Width]);
         for (int index = 0; index < _summary.Count; index++)
         {
             Add(moments, rows, _summary.SourceRows[index], Vectors.Dot(_summary.Columns[index], fit.Mode));

@@ -6,7 +6,7 @@ namespace Mtlrrc.Kernels;
 /// An ordinary array that is handed out from its first whole cache line, since a load across two lines costs double.
 /// The collector may move it, which only slows the matrix that was last taken. No kernel's bits depend on an address.
 /// </summary>
-internal readonly unsafe struct AlignedRoom(int length)
+internal readonly unsafe struct AlignedBuffer(int length)
 {
     private const int LineDoubles = 8;
 

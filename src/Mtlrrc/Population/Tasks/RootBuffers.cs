@@ -5,7 +5,7 @@ namespace Mtlrrc;
 /// <summary>
 /// A buffer for every task's root in a few aligned arrays, which the collector then has no need to move one by one.
 /// </summary>
-internal static class RootRooms
+internal static class RootBuffers
 {
     // Less than this is as quick in an ordinary array, which does not wait for a full collection.
     private const int LeastPinned = 1 << 14;
