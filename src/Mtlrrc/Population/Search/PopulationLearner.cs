@@ -68,6 +68,9 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     /// <summary>Given the first assignments, says for each task the one cluster that it may join, or −1.</summary>
     public Func<Assignment[], int[]>? Restriction { get; init; }
 
+    /// <summary>The outliers' share of all tasks, where the source is a sample that has more of them.</summary>
+    public double? OutlierShare { get; init; }
+
     /// <summary>Told the share of the work that is done.</summary>
     public Action<double>? Report { get; init; }
 
@@ -192,7 +195,11 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         int[] sample = FirstSample(source, assignments);
         ITaskSource sampled = source.Sample(sample);
         Learner learner = LearnerOf(sampled, start);
-        var search = new StructureSearch(learner) { FindsClusters = FindsClusters };
+        var search = new StructureSearch(learner)
+        {
+            FindsClusters = FindsClusters,
+            Oversampling = Oversampling.Of(sample, assignments, OutlierShare),
+        };
         NoisePrior noise = start.Noise.IsFixed ? start.Noise : start.Noise with { Freedom = Policy.MostNoiseFreedom };
         Estimate learned = search.Start(start.Design, noise, StartingPrior(sampled, start), start.HasOutliers);
         learned = sampled.FitRowTerms(learner, WithRidge(learned), learnsVariances: true);
@@ -290,7 +297,10 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
     private Estimate? Relearn(
         ITaskSource source, int[] sample, Estimate classified, Estimate learned, bool hasNewInliers)
     {
-        var search = new StructureSearch(LearnerOf(source.Sample(sample), learned.Population));
+        var search = new StructureSearch(LearnerOf(source.Sample(sample), learned.Population))
+        {
+            Oversampling = Oversampling.Of(sample, classified.Assignments, OutlierShare),
+        };
         Estimate? richer =
             search.Grow(classified.Subset(sample) with { Population = learned.Population }, hasNewInliers);
         return richer?.ClusterCount > classified.ClusterCount ? richer : null;

@@ -8,6 +8,8 @@ internal sealed class StructureSearch(Learner learner)
     /// <summary>False to keep one cluster.</summary>
     public bool FindsClusters { get; init; } = true;
 
+    public Oversampling Oversampling { get; init; } = Oversampling.None;
+
     /// <summary>Shown the estimates before and after each move that is accepted.</summary>
     public Action<Estimate, Estimate>? Accepted { get; init; }
 
@@ -96,7 +98,7 @@ internal sealed class StructureSearch(Learner learner)
     /// <summary>The one rule by which a move is accepted.</summary>
     private Estimate Better(Estimate holder, Estimate challenger)
     {
-        if (!(challenger.Evidence > holder.Evidence + Tolerances.LeastRise))
+        if (!(Oversampling.EvidenceOf(challenger) > Oversampling.EvidenceOf(holder) + Tolerances.LeastRise))
         {
             return holder;
         }
@@ -144,7 +146,7 @@ internal sealed class StructureSearch(Learner learner)
         if (FindsClusters && Moves.Gather(holder, learner) is { } proposal)
         {
             Estimate rough = learner.Settle(proposal, Rough);
-            if (rough.Evidence + rough.LastGain > holder.Evidence)
+            if (Oversampling.EvidenceOf(rough) + rough.LastGain > Oversampling.EvidenceOf(holder))
             {
                 yield return rough;
             }

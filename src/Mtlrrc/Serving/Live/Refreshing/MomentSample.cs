@@ -23,13 +23,16 @@ internal sealed class MomentSample(int values)
     /// <summary>The number of tasks that it stands for.</summary>
     public long Total { get; private set; }
 
+    /// <summary>The number of those that are outliers.</summary>
+    public long TotalOutliers { get; private set; }
+
     public TaskMoments this[int index] => new(_slabs[index], values);
 
     /// <summary>A sample of the tasks of one of this many shards, in order of their numbers.</summary>
     public static MomentSample Of(TaskTable tasks, int shardCount, CancellationToken token)
     {
         var sample = new MomentSample(tasks.Layout.Values) { Total = tasks.Count };
-        int[] numbers = Choose(tasks, shardCount, token);
+        (int[] numbers, sample.TotalOutliers) = Choose(tasks, shardCount, token);
         sample._assignments.Capacity = numbers.Length;
         foreach (int number in numbers)
         {
@@ -53,6 +56,7 @@ internal sealed class MomentSample(int values)
     {
         ModelReader.Require(fields.ReadInt32() == values, "it is of a model with other columns");
         Total += fields.ReadInt64();
+        TotalOutliers += fields.ReadInt64();
         for (int left = fields.ReadCount(); left > 0; left--)
         {
             Reserve();
@@ -67,6 +71,7 @@ internal sealed class MomentSample(int values)
     {
         fields.Write(values);
         fields.Write(Total);
+        fields.Write(TotalOutliers);
         fields.Write(Count);
         for (int index = 0; index < Count; index++)
         {
@@ -79,7 +84,7 @@ internal sealed class MomentSample(int values)
     /// <summary>
     /// Goes through the numbers in steps of the golden ratio, so that any start of the way is spread evenly.
     /// </summary>
-    private static int[] Choose(TaskTable tasks, int shardCount, CancellationToken token)
+    private static (int[] Numbers, long Outliers) Choose(TaskTable tasks, int shardCount, CancellationToken token)
     {
         int end = tasks.End;
         int stride = Math.Max(1, (int)(0.618034 * end));
@@ -91,6 +96,7 @@ internal sealed class MomentSample(int values)
         int ShareOf(int whole) => (whole + shardCount - 1) / shardCount;
         var chosen = new List<int>(Math.Min(end, ShareOf(Size + Outliers)));
         Dictionary<int, int> counts = [];
+        long outliers = 0;
         for (int step = 0, number = 0; step < end; step++, number = (number + stride) % end)
         {
             token.ThrowIfCancellationRequested();
@@ -103,6 +109,7 @@ internal sealed class MomentSample(int values)
             }
 
             int group = slot.State.Header.IsOutlier ? -1 : slot.State.Header.Cluster;
+            outliers += group < 0 ? 1 : 0;
             int count = counts.GetValueOrDefault(group);
             if (chosen.Count < ShareOf(Size) || count < ShareOf(group < 0 ? Outliers : PerCluster))
             {
@@ -112,7 +119,7 @@ internal sealed class MomentSample(int values)
         }
 
         chosen.Sort();
-        return [.. chosen];
+        return ([.. chosen], outliers);
     }
 
     private void Reserve()

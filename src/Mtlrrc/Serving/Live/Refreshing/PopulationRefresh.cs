@@ -38,7 +38,8 @@ internal static class PopulationRefresh
             new(design), tasks.Length, 1, (summary, task, _) => summary.Load(sample[tasks[task]], drifts));
         using var pool = new WorkerPool(1);
         var assignments = Array.ConvertAll(tasks, sample.AssignmentOf);
-        LearnedPopulation learned = new PopulationLearner(pool, token).Learn(source, start, assignments);
+        var learner = new PopulationLearner(pool, token) { OutlierShare = (double)sample.TotalOutliers / sample.Total };
+        LearnedPopulation learned = learner.Learn(source, start, assignments);
         bool hasNewSlopes = design.Width != last.Design.Width
             || design.VaryingSlopes.Length != last.Design.VaryingSlopes.Length;
         if (last.IsLearned && !hasNewSlopes
