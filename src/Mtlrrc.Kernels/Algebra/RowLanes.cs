@@ -215,8 +215,9 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         Job job, double* memory, nint width, nint rows, nint pitch, bool hasShort, double* root, double* vector)
         : IKernel
     {
-        // A column that the others explain but for this share adds nothing that rounding has not swamped.
-        private const double LeastPivot = 1e-13;
+        // The diagonal is raised by this share. Dropping small pivots instead would let one that is barely kept magnify
+        // the rounding of all later ones.
+        private const double Raise = 1e-13;
 
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
@@ -269,8 +270,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         private T Linearize<T>() where T : struct, IRegister<T>
         {
             double* slopes = At(Series.Slope), curvatures = At(Series.Curvature), targets = At(Series.Target);
-            double* predictors = At(
-                Series.Predictor), offsets = At(Series.Offset), losses = At(Series.Loss), least = At(Series.LeastLoss);
+            double* predictors = At(Series.Predictor), offsets = At(Series.Offset);
+            double* losses = At(Series.Loss), least = At(Series.LeastLoss);
             T sum = default;
             for (nint at = 0; at < rows * T.Count; at += T.Count)
             {
@@ -305,7 +306,7 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
                 double* row = root + (j * step);
                 Clear<T>(row, 0, j);
                 Dots<T>(weighted, Column(j), pitch, rows, row + (j * T.Count), columns - j);
-                T whole = T.Load(row + (j * T.Count));
+                T.Store(T.All(1 + Raise) * T.Load(row + (j * T.Count)), row + (j * T.Count));
                 for (nint i = 0; i < j; i++)
                 {
                     AddMultiple(
@@ -313,12 +314,7 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
                 }
 
                 T pivot = T.Load(row + (j * T.Count));
-                Scale(
-                    row,
-                    T.IfLess(T.All(LeastPivot) * whole, pivot, T.All(1) / T.Sqrt(pivot), default),
-                    row,
-                    j,
-                    columns);
+                Scale(row, T.IfLess(default, pivot, T.All(1) / T.Sqrt(pivot), default), row, j, columns);
                 T target = T.Load(row + (width * T.Count));
                 leftover -= target * target;
             }

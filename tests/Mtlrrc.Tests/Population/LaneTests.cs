@@ -89,7 +89,7 @@ public sealed class LaneTests
                     j => numbers[j],
                     [found.Dispersion, found.Scale, found.Evidence, found.Evidence + found.Score,
                         .. estimate.Modes[task]],
-                    1e-6);
+                    1e-8);
             }
 
             estimate.Assignments[task] = expected;
