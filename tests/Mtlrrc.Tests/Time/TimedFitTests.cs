@@ -22,6 +22,40 @@ public sealed class TimedFitTests
         Assert.True(spell == 0 || Math.Abs(drift.SpellDuration - 3) < 1, $"{drift.SpellDuration}");
     }
 
+    [Fact]
+    public void ASeasonIsNotTakenForDriftWhenMonthsAreAllThatShowIt()
+    {
+        const int Tasks = 8, Year = 240, Months = 12;
+        const double Noise = (0.5 * 0.5 / (1 - (0.6 * 0.6))) + (0.3 * 0.3);
+        double[] ratios = [.. Enumerable.Range(1, 6).Select(seed =>
+        {
+            var random = new SeededRandom(seed);
+            double[] MonthOf(int day) =>
+                [.. Enumerable.Range(1, Months - 1).Select(month => day % Year * Months / Year == month ? 1.0 : 0)];
+            double Season(int day) => double.SinPi(2.0 * day / Year) + double.SinPi(6.0 * day / Year);
+            TaskSetBuilder timed = new(Months - 1), still = new(Months - 1);
+            int[] days = [.. Enumerable.Range(0, 2 * Year)];
+            for (int task = 0; task < Tasks; task++)
+            {
+                double spell = 0;
+                double[] y = Array.ConvertAll(days, day =>
+                    Season(day) + (spell = (0.6 * spell) + (0.5 * random.NextNormal())) + (0.3 * random.NextNormal()));
+                Array.ForEach([timed, still], builder => builder.Add($"{task}", [.. days.SelectMany(MonthOf)], y));
+                timed.SetTimes([.. days.Select(day => (double)day)]);
+            }
+
+            MultiTaskModel inTime = MultiTaskTrainer.Fit(timed.Build()).Model;
+            MultiTaskModel withoutTime = MultiTaskTrainer.Fit(still.Build()).Model;
+            double Error(Func<int, int, double> predict) => Enumerable.Range(0, Tasks).Sum(task =>
+                Enumerable.Range(2 * Year, Year).Sum(day => Noise + Math.Pow(predict(task, day) - Season(day), 2)));
+            return Error((task, day) => inTime.PredictAt(task, day, MonthOf(day)))
+                / Error((task, day) => withoutTime.Predict(task, MonthOf(day)));
+        })];
+
+        // Over a year ahead, a fit without time is the best that these columns allow.
+        Assert.All(ratios, ratio => Assert.InRange(ratio, 0.9, 1.2));
+    }
+
     [Theory]
     [MemberData(nameof(Families))]
     public void WhereNothingDriftsATimeCostsUnderOnePercent(Family family)

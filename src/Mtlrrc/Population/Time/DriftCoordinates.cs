@@ -78,6 +78,13 @@ internal sealed class DriftCoordinates
     /// <summary>The same with a walk that passes, slowly.</summary>
     public DriftCoordinates WithReturn() => new(this, [.. _rates, Rate.Return], [.. Point, Start[(int)Rate.Return]]);
 
+    /// <summary>The same with a spell alone.</summary>
+    public DriftCoordinates WithoutWalk()
+    {
+        Rate[] rates = Array.FindAll(_rates, rate => rate is not (Rate.WalkOdds or Rate.Return));
+        return new(this, rates, Array.ConvertAll(rates, rate => Point[Array.IndexOf(_rates, rate)]));
+    }
+
     /// <summary>These rates, with the steps, span and trend of others.</summary>
     public DriftRates RatesOf(DriftRates like)
     {

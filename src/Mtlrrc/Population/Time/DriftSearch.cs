@@ -75,11 +75,27 @@ internal sealed class DriftSearch(
             Search passing = Climb(
                 lasting with { Coordinates = returning, Rates = returning.RatesOf(lasting.Rates) }, null);
             double gain = Learn(passing.Rates, passing.Estimate).Evidence - evidence;
-            best = gain > ReturnGainPerTask * series.Length ? passing : lasting;
+            best = gain > ReturnGainPerTask * series.Length ? BetterForecaster(passing) : lasting;
         }
 
         Dispersion = best.Estimate!.Population.Noise.Level;
         return withTrend(best.Rates, Dispersion);
+    }
+
+    /// <summary>
+    /// A slow move that passes can stand in for a season, or for any feature that changes slowly. That suits the next
+    /// row and leaves nothing for a later one, so it is set against a spell alone by forecasts at several horizons.
+    /// </summary>
+    private Search BetterForecaster(Search passing)
+    {
+        DriftCoordinates coordinates = passing.Coordinates.WithoutWalk();
+        Search brief = Climb(new(coordinates, coordinates.RatesOf(passing.Rates), passing.Estimate), null);
+        var backtest = new Backtest(
+            series,
+            Array.ConvertAll(brief.Estimate!.Assignments, assignment => assignment.Dispersion),
+            brief.Rates.Spell + brief.Rates.White,
+            (earlier, rates) => Learn(earlier, rates, null));
+        return backtest.LogLoss(brief.Rates) < backtest.LogLoss(passing.Rates) ? brief : passing;
     }
 
     private Search Climb(Search search, Func<DriftRates, double, DriftRates>? withTrend)
@@ -130,11 +146,13 @@ internal sealed class DriftSearch(
         Math.Max(coordinates.NoiseFactor, still.Noise.Least / held.Population.Noise.Level);
 
     /// <summary>One cluster's centroid, variances and noise under these rates.</summary>
-    private Estimate Learn(DriftRates rates, Estimate? last)
+    private Estimate Learn(DriftRates rates, Estimate? last) => Learn(series, rates, last);
+
+    private Estimate Learn(TaskSeries[] tasks, DriftRates rates, Estimate? last)
     {
-        ITaskSource source = Whitened(series, columns, rates);
+        ITaskSource source = Whitened(tasks, columns, rates);
         NoisePrior noise = still.Noise.IsFixed ? still.Noise : still.Noise with { Freedom = Policy.MostNoiseFreedom };
-        var start = last ?? Estimate.Of(Population.Unlearned(_design, noise, hasOutliers: false), series.Length);
+        var start = last ?? Estimate.Of(Population.Unlearned(_design, noise, hasOutliers: false), tasks.Length);
         return _learner.Learn(source, start).Estimate;
     }
 

@@ -49,7 +49,19 @@ internal sealed class TaskSeries
         moments.Totals.LogSize = Math.Log(Math.Max(1, moments.Totals.Count));
     }
 
+    private TaskSeries(TaskSeries whole, int count)
+    {
+        (_tasks, _task, _columns) = (whole._tasks, whole._task, whole._columns);
+        _points = whole._points[..count];
+        _tallied = [.. whole._tallied];
+        new TaskMoments(_tallied, _columns.Count).Fade((double)count / whole.Count);
+    }
+
     public int Count => _points.Length;
+
+    public double FirstTime => _points[0].Time;
+
+    public double LastTime => _points[^1].Time;
 
     /// <summary>The sum of the rows' precisions.</summary>
     public double Information => _points.Sum(point => point.Precision);
@@ -123,6 +135,29 @@ internal sealed class TaskSeries
         summary.LogDeterminant = logDeterminant + Math.Log(product);
     }
 
+    /// <summary>The rows up to a time, with the parabolas that they have.</summary>
+    public TaskSeries Until(double time) => new(this, _points.Count(point => point.Time <= time));
+
+    /// <summary>What some coefficients, in standard units, and the trend leave of each row's target.</summary>
+    public Residual[] Residuals(DriftRates rates, ReadOnlySpan<double> mode)
+    {
+        Design design = _columns.Design;
+        TaskRows rows = _tasks.Rows(_task);
+        double[] raw = new double[_columns.Length];
+        double[] standard = new double[design.Stride];
+        var residuals = new Residual[Count];
+        foreach ((int index, Point point) in _points.Index())
+        {
+            _columns.Read(rows.Features(point.Row), raw);
+            _columns.Standardize(raw, 1, standard);
+            double fitted = design.Map.Baseline + (design.ResponseScale * Vectors.Dot(standard, mode));
+            double trend = rates.TrendAt(point.Time, point.Time);
+            residuals[index] = new(point.Time, point.Target - trend - fitted, 1 / point.Precision);
+        }
+
+        return residuals;
+    }
+
     /// <summary>
     /// Adds the products of the innovations of the values, of the time and of what a fit without time leaves of the
     /// target, in that order and about the task's means, to the sums of the block of time that each row is in.
@@ -164,6 +199,9 @@ internal sealed class TaskSeries
         moments.Add(raw, precision);
         return widening;
     }
+
+    /// <summary>What a fit leaves of a row, and the variance over φ of the row's own noise.</summary>
+    internal readonly record struct Residual(double Time, double Value, double Variance);
 
     /// <summary>A row, with its linear predictor in a fit without time but for its offset.</summary>
     private readonly record struct Point(int Row, double Time, double Offset, double Fitted)
