@@ -49,13 +49,12 @@ public sealed class SharingTests
             apartLoss > 1.05 * twinLoss, $"Unmerged shards must do worse, but lose {apartLoss / twinLoss} as much.");
         Assert.All(await merged.GetShardsAsync(), shard => Assert.Equal(3, shard.PopulationVersion));
 
-        // Written back, it forecasts as the cluster does, to a hundredth of the noise: each model solves for its own
-        // weights of the shared signals, at its own times.
+        // Written back to a checkpoint, it forecasts as the cluster does.
         using LiveModel gathered = await merged.ToLiveModelAsync();
         using var reloaded = LiveModel.Load(new MemoryStream(Models.BytesOf(gathered)));
         foreach (NamedValue[] row in days[^1])
         {
-            Assert.Equal((await merged.PredictValuesAsync(row)).Mean, reloaded.PredictRow(row), 0.01);
+            Assert.Equal((await merged.PredictValuesAsync(row)).Mean, reloaded.PredictRow(row), 1e-6);
         }
     }
 

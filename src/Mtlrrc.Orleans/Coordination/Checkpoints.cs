@@ -41,21 +41,23 @@ internal sealed class Checkpoints(IServiceProvider services, string name)
     public async Task<LiveModel> GatherAsync(ShardSettings settings, CancellationToken token)
     {
         Manifest manifest = await Manifest.ReadAsync(Slots.Of(services, name)).ConfigureAwait(false);
-        LiveModel whole = Sharding.ImportPopulation(null, manifest.Population);
+        LiveModel? whole = null;
         byte[] total = manifest.FirstSums;
         for (int index = 0; index < manifest.ShardCount; index++)
         {
             Shard shard = await LoadAsync(SlotsOf(manifest, index), settings, token).ConfigureAwait(false);
             await using (shard.ConfigureAwait(false))
             {
+                // A shard's copy of the population has the clock and the categories' variances as they are now.
                 LiveModel part = shard.State.Model;
+                whole ??= Sharding.ImportPopulation(null, Sharding.ExportPopulation(part));
                 Copy(part.GetTaskIds(), part, whole);
                 total = Sharding.AddSums(total, Sharding.ExportSums(part));
             }
         }
 
-        Sharding.ImportSums(whole, total, own: []);
-        return whole;
+        Sharding.ImportSums(whole!, total, own: []);
+        return whole!;
     }
 
     /// <summary>Loads a shard beside an activation that is writing it.</summary>

@@ -6,6 +6,30 @@ public sealed class LiveTimeTests
 {
     public static TheoryData<Family> Families => LiveScene.Families;
 
+    [Fact]
+    public void AnIdleTaskKeepsItsForecastAndBoundsInAModelThatIsJoinedFromAShard()
+    {
+        var world = new DriftWorld(tasks: 40) { Walk = 0.1 };
+        using LiveModel whole = world.Live(25);
+        using LiveModel shard = LiveScene.Restart(whole);
+        world.Trend = 0.2;
+        Feed(shard, world.Next(20));
+        world.Trend = 0;
+        Feed(shard, world.Next(10).Where(row => row.Task != 0));
+        Sharding.ImportSums(shard, Sharding.ExportSums(shard), Sharding.ExportSums(shard));
+
+        using LiveModel joined = Sharding.ImportPopulation(null, Sharding.ExportPopulation(whole));
+        Assert.All(shard.GetTaskIds(), id => joined.ImportTask(shard.ExportTask(id)));
+        Sharding.ImportSums(joined, Sharding.ExportSums(shard), own: []);
+
+        // The common level has risen by 4 since training. Only its move at the latest time is lost on the way.
+        PredictionInterval Said(LiveModel model, string id) =>
+            model.PredictIntervalAt(model.GetOrAddTask(id), world.Now + 1, Probe, 0.9);
+        Assert.Equal(Said(shard, "task-0").Mean, Said(joined, "task-0").Mean, 0.05);
+        Assert.Equal(Said(shard, "task-1").Lower, Said(joined, "task-1").Lower, 1e-9);
+        Assert.Equal(Said(shard, "task-1").Upper, Said(joined, "task-1").Upper, 1e-9);
+    }
+
     [Theory]
     [MemberData(nameof(Families))]
     public void ARestartContinuesBitForBitAndOrdinaryRowsAllocateNothing(Family family)

@@ -107,31 +107,65 @@ internal sealed class SignalBlend
     public void EndRun()
     {
         Span<double> counter = Counter;
-        Span<double> errors = Own.AsSpan(Packed.Length(_count), _shared);
-        Packed.AddOuter(Own, counter[RunWeight], Run);
-        Vectors.Blend(1, errors, counter[RunError], Run, errors);
-        for (int signal = 0; signal < TaskSignals.Count; signal++)
-        {
-            Span<double> row = Own.AsSpan(Packed.Length(_shared + signal), _shared);
-            Vectors.Blend(1, row, counter[RunSignals + signal], Run, row);
-        }
-
+        AddRun(Own);
         counter[RunSignals..].Clear();
         counter[RunWeight] = counter[RunError] = 0;
     }
 
-    /// <summary>Solves for the weights if enough rows have come, by coordinate descent from the last ones.</summary>
+    /// <summary>What <see cref="Own"/> would be if the present run ended.</summary>
+    public double[] OwnWithRun()
+    {
+        double[] sums = [.. Own];
+        AddRun(sums);
+        return sums;
+    }
+
+    /// <summary>Solves for the weights from the last ones, if enough rows have come.</summary>
     /// <param name="times">The number of ticks that the rows span.</param>
     public void Update(double times)
     {
-        if (Rows <= (1 + Growth) * Counter[RowsAtSolve])
+        if (Rows > (1 + Growth) * Counter[RowsAtSolve])
         {
-            return;
+            Solve(Weights, times);
         }
+    }
 
+    /// <summary>Solves for weights that depend on nothing but the sums and the number of ticks.</summary>
+    public void SolveFromPriors(double times) => Solve(_priors, times);
+
+    public void Read(BinaryReader fields)
+    {
+        fields.ReadNumbers(_state);
+        fields.ReadNumbers(Own);
+        fields.ReadNumbers(Imported);
+    }
+
+    public void Write(BinaryWriter fields)
+    {
+        fields.WriteNumbers(_state);
+        fields.WriteNumbers(Own);
+        fields.WriteNumbers(Imported);
+    }
+
+    private void AddRun(double[] sums)
+    {
+        Span<double> counter = Counter;
+        Span<double> errors = sums.AsSpan(Packed.Length(_count), _shared);
+        Packed.AddOuter(sums, counter[RunWeight], Run);
+        Vectors.Blend(1, errors, counter[RunError], Run, errors);
+        for (int signal = 0; signal < TaskSignals.Count; signal++)
+        {
+            Span<double> row = sums.AsSpan(Packed.Length(_shared + signal), _shared);
+            Vectors.Blend(1, row, counter[RunSignals + signal], Run, row);
+        }
+    }
+
+    /// <summary>Coordinate descent.</summary>
+    private void Solve(ReadOnlySpan<double> start, double times)
+    {
         Counter[RowsAtSolve] = Rows;
         Vectors.Blend(1, Own, 1, Imported, _total);
-        Weights.CopyTo(_next);
+        start.CopyTo(_next);
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
             for (int signal = 0; signal < _count; signal++)
@@ -156,19 +190,5 @@ internal sealed class SignalBlend
         {
             _next.CopyTo(_state, 0);
         }
-    }
-
-    public void Read(BinaryReader fields)
-    {
-        fields.ReadNumbers(_state);
-        fields.ReadNumbers(Own);
-        fields.ReadNumbers(Imported);
-    }
-
-    public void Write(BinaryWriter fields)
-    {
-        fields.WriteNumbers(_state);
-        fields.WriteNumbers(Own);
-        fields.WriteNumbers(Imported);
     }
 }

@@ -100,7 +100,13 @@ internal sealed class Timeline
     /// What a forecast's deviation is multiplied by, so that recent rows would have been covered as promised. The world
     /// changes in more ways than a level, and later rows are often harder than the ones that set the variances.
     /// </summary>
-    public double LearnedWidening => 1 + Shared.Wider;
+    public double LearnedWidening { get => 1 + Shared.Wider; set => Shared.Wider = value - 1; }
+
+    /// <summary>The rows that the widening has been learned from.</summary>
+    public double Watched => Shared.Watched;
+
+    /// <inheritdoc cref="State.Ticks"/>
+    public double Ticks => Shared.Ticks;
 
     /// <summary>The same, and more while there have been too few times to show how much the world can change.</summary>
     public double Widening => LearnedWidening * (1 + (UnseenTimes / (1 + Shared.Ticks)));
@@ -208,7 +214,7 @@ internal sealed class Timeline
             double rowsRemembered = TimesRemembered * rows / (1 + shared.Ticks);
             double memory = double.MaxNative(double.ClampNative(rows / 4, LeastMemory, MostMemory), rowsRemembered);
             double widening = LearnedWidening * (1 + ((error.Miss - (1 - WatchedLevel)) / (MissSlope * memory)));
-            shared.Wider = double.ClampNative(widening, 1 / MostWidening, MostWidening) - 1;
+            LearnedWidening = double.ClampNative(widening, 1 / MostWidening, MostWidening);
         }
 
         Add(Groups[0][0], error);
@@ -221,7 +227,7 @@ internal sealed class Timeline
         }
     }
 
-    /// <summary>Moves the clock on to the time of other shards, and solves for the weights with their sums.</summary>
+    /// <summary>Moves the clock on to a time that needs no confirming.</summary>
     public void Synchronize(double time)
     {
         while ((time > Now || Clock.IsStarted == 0) && !Advance(time, out _))
@@ -230,6 +236,14 @@ internal sealed class Timeline
         }
 
         StartRun([], isNewTime: true);
+    }
+
+    /// <summary>Takes the weights that every shard with the same sums has.</summary>
+    /// <param name="ticks">The most that any shard has counted.</param>
+    public void Agree(double ticks)
+    {
+        Shared.Ticks = Math.Max(Shared.Ticks, ticks);
+        Blend.SolveFromPriors(ticks);
     }
 
     /// <summary>Replaces some sums of a cell, so that no reader sees a part of the change.</summary>

@@ -78,7 +78,15 @@ public sealed partial class LiveModel
             bool isSameKind = fields.ReadString() == Epoch.Signature;
             ModelReader.Require(isSameKind, "it is of a model with another family, features or time");
             string population = fields.ReadString();
+            (double now, double common) = (fields.ReadNumber(), fields.ReadNumber());
             record.Read(fields, epoch: 0);
+
+            // Each model sums its own tasks' moves. One that is ahead of the task's is taken to be the same, later on.
+            if (Epoch.Shared.Timeline is { } timeline && timeline.Now <= now)
+            {
+                record.ShiftCommonLevel(timeline.CommonAt(now) - common);
+            }
+
             return population;
         });
         lock (_tasks.Gate)
@@ -160,6 +168,7 @@ public sealed partial class LiveModel
     {
         ArgumentNullException.ThrowIfNull(id);
         string signature = Epoch.Signature;
+        (double now, double common) = Epoch.Shared.CommonLevel();
         using var bytes = new MemoryStream();
         using var records = new RecordWriter(bytes, RecordKind.Task);
         using TaskSlot slot = _tasks.Lock(id);
@@ -170,6 +179,7 @@ public sealed partial class LiveModel
 
         records.Fields.Write(signature);
         records.Fields.Write(EpochOf(slot.State)!.Population.Fingerprint);
+        records.Fields.WriteNumbers(now, common);
         Checkpoint.WriteTask(records.Fields, _tasks, slot);
         records.EndRecord();
         byte[] exported = bytes.ToArray();

@@ -50,6 +50,13 @@ internal sealed class SharedState(Timeline? timeline, LiveCategory[] categories,
         return new(this);
     }
 
+    /// <summary>The latest time and the common level before it; zeros without a time.</summary>
+    public (double Now, double Common) CommonLevel()
+    {
+        using Hold hold = Enter();
+        return timeline is null ? default : (timeline.Now, timeline.CommonAt(timeline.Now));
+    }
+
     public LiveCategory? CategoryOf(int feature)
     {
         foreach (LiveCategory category in categories)

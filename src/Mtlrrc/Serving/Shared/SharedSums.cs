@@ -16,6 +16,11 @@ internal sealed class SharedSums
     private double[] _blend = [];
     private double _tick = 1;
     private double _now = double.NegativeInfinity;
+    private double _ticks;
+
+    // The rows whose bounds were watched, and the sum over them of their models' widenings.
+    private double _watched;
+    private double _widenings;
 
     /// <summary>The sums of the rows that this model has itself been given.</summary>
     public static SharedSums OwnOf(SharedState shared)
@@ -24,7 +29,10 @@ internal sealed class SharedSums
         var sums = new SharedSums { _limit = shared.Limit };
         if (shared.Timeline is { } timeline)
         {
-            sums._blend = [.. timeline.Blend.Own];
+            sums._blend = timeline.Blend.OwnWithRun();
+            sums._ticks = timeline.Ticks;
+            sums._watched = timeline.Watched;
+            sums._widenings = timeline.Watched * timeline.LearnedWidening;
             sums._tick = timeline.Rates.Tick;
             sums._now = timeline.Clock.IsStarted > 0 ? timeline.Now : double.NegativeInfinity;
         }
@@ -50,6 +58,9 @@ internal sealed class SharedSums
             _limit = new(fields.ReadDouble(), fields.ReadDouble(), fields.ReadDouble(), fields.ReadDouble()),
             _tick = fields.ReadSize(),
             _now = fields.ReadDouble(),
+            _ticks = fields.ReadSize(),
+            _watched = fields.ReadSize(),
+            _widenings = fields.ReadSize(),
             _blend = new double[fields.ReadCount()],
         };
         fields.ReadNumbers(sums._blend);
@@ -69,6 +80,7 @@ internal sealed class SharedSums
     {
         ResponseLimit limit = _limit ?? ResponseLimit.None;
         fields.WriteNumbers(limit.Least, limit.Most, limit.LeastRate, limit.MostRate, _tick, _now);
+        fields.WriteNumbers(_ticks, _watched, _widenings);
         fields.Write(_blend.Length);
         fields.WriteNumbers(_blend);
         fields.Write(_entries.Count);
@@ -90,6 +102,9 @@ internal sealed class SharedSums
         Kernels.Vectors.Blend(1, _blend, factor, other._blend, _blend);
         _limit = other._limit is { } limit ? _limit?.Including(limit) : _limit;
         _now = Math.Max(_now, other._now);
+        _ticks = Math.Max(_ticks, other._ticks);
+        _watched += factor * other._watched;
+        _widenings += factor * other._widenings;
         foreach (((int, string) key, Entry added) in other._entries)
         {
             Entry entry = _entries.GetValueOrDefault(key);
@@ -122,11 +137,18 @@ internal sealed class SharedSums
         Array.ForEach(shared.Categories, category => category.SolveAll());
         if (shared.Timeline is { } timeline)
         {
+            timeline.Blend.EndRun();
             Array.Clear(timeline.Blend.Imported);
             _blend.CopyTo(asOwn ? timeline.Blend.Own : timeline.Blend.Imported, 0);
             if (double.IsFinite(_now))
             {
                 timeline.Synchronize(_now);
+                timeline.Agree(_ticks);
+            }
+
+            if (asOwn && _watched > 0)
+            {
+                timeline.LearnedWidening = _widenings / _watched;
             }
         }
     }

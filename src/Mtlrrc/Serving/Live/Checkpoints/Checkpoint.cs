@@ -110,6 +110,16 @@ internal sealed class TaskRecord(TaskLayout layout)
     public void ReadName(BinaryReader fields) =>
         (Id, RowCount, _hasRivals) = (fields.ReadString(), fields.ReadInt64(), false);
 
+    /// <summary>Moves the common level that the task and its rivals last saw, for a model with a time.</summary>
+    public void ShiftCommonLevel(double shift)
+    {
+        State.Filter.State.Common += shift;
+        for (RivalKind kind = 0; _hasRivals && (int)kind < RivalGroup.States; kind++)
+        {
+            new RivalGroup(_rivals, layout)[kind].Filter.State.Common += shift;
+        }
+    }
+
     /// <summary>Gives a locked slot the task's count and rivals.</summary>
     public void Complete(TaskTable tasks, TaskSlot slot)
     {
