@@ -99,7 +99,8 @@ internal readonly ref partial struct Forecaster
         double coefficients = Design.ResponseScale * Design.ResponseScale * Variance(gradient, scratch);
         double variance = coefficients + (Dispersion * Math.Max(0, drift))
             + (sharedDeviation * sharedDeviation) + (trendDeviation * trendDeviation);
-        (variance, noiseVariance) = (Widening * variance, Widening * noiseVariance);
+        double widening = Widening(rows.Time(rows.Count - 1));
+        (variance, noiseVariance) = (widening * variance, widening * noiseVariance);
         (double lower, double upper) = likelihood.HasClasses
             ? LabelBounds(total, variance + noiseVariance, noise, rows.Count, level)
             : Predictive.OfTotal(likelihood, total, variance + noiseVariance, noise, rows.Count).Bounds(level);

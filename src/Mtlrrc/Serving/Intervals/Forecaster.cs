@@ -107,14 +107,6 @@ internal readonly ref partial struct Forecaster
     /// <summary>The task's φ, on the link's scale.</summary>
     private double Dispersion => Design.ResponseScale * Design.ResponseScale * Assignment.Dispersion;
 
-    /// <summary>
-    /// What variances are multiplied by. Small counts seem calmer than they are, so theirs only ever grow.
-    /// </summary>
-    private double Widening =>
-        Shared.Timeline?.Widening is double factor && (factor > 1 || !Design.Likelihood.HasCounts)
-            ? factor * factor
-            : 1;
-
     /// <summary>Throws unless a model with this timeline can take this time. Null stands for the latest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CheckTime(Timeline? timeline, double? time)
@@ -193,7 +185,7 @@ internal readonly ref partial struct Forecaster
         double coefficientVariance = Design.ResponseScale * Design.ResponseScale * Variance(columns, scratch);
         double variance = coefficientVariance + drift + SharedVariance(features);
         RowNoise noise = RowNoises.OfNewRow(Population, Assignment, ResidualFreedom, weight);
-        double widening = Widening;
+        double widening = Widening(time);
         var widened = noise with { Dispersion = widening * noise.Dispersion };
         return new(mean, new(Design.Likelihood, eta, widening * variance, widened), Shared.Limit, offset);
     }
@@ -274,6 +266,24 @@ internal readonly ref partial struct Forecaster
         eta += timeline.Forecast(features, when, timeline.SignalsOf(state, when));
         double mean = Shared.Limit.HoldResponse(MeanAfter(likelihood, rates, state, step, eta, Dispersion), offset);
         return (mean, Shared.Limit.Hold(eta - MeanShift, offset));
+    }
+
+    /// <summary>
+    /// What variances are multiplied by. A narrowing was learned one step ahead, and says nothing of later ones. Small
+    /// counts seem calmer than they are, so theirs only ever grow.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Widening(double? time)
+    {
+        if (Shared.Timeline is not { } timeline)
+        {
+            return 1;
+        }
+
+        double steps = Math.Max(1, ((time - timeline.Now) ?? 0) / timeline.Rates.Step);
+        double least = Design.Likelihood.HasCounts ? 1 : 1 - (Math.Max(0, 1 - timeline.Widening) / steps);
+        double factor = Math.Max(timeline.Widening, least);
+        return factor * factor;
     }
 
     /// <summary>The deviation of the trend's error between now and a time.</summary>
