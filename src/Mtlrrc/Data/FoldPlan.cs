@@ -70,9 +70,9 @@ internal sealed class FoldPlan
 
         for (int task = 0; task < tasks.Count; task++)
         {
-            if (folds[task]?.Count != tasks.Rows(task).Count)
+            if (folds[task]?.Count != tasks.LengthOf(task))
             {
-                throw Errors.Argument($"Task '{tasks.TaskIds[task]}' has {tasks.Rows(task).Count} rows, but Folds gives it {folds[task]?.Count ?? 0}.", parameter);
+                throw Errors.Argument($"Task '{tasks.TaskIds[task]}' has {tasks.LengthOf(task)} rows, but Folds gives it {folds[task]?.Count ?? 0}.", parameter);
             }
         }
 

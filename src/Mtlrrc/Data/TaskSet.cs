@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using System.Runtime.CompilerServices;
 
 namespace Mtlrrc;
 
@@ -73,6 +74,18 @@ public sealed class TaskSet
     /// <summary>A task's times; empty if none were given.</summary>
     public ReadOnlySpan<double> GetTimes(int task) => Rows(Errors.Index(task, Count)).Times;
 
+    /// <summary>The number of a task's rows.</summary>
+    internal int LengthOf(int task) => _entries[task].Rows;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal double Cell(int task, int row, int feature)
+    {
+        ref readonly Entry entry = ref _entries[task];
+        return entry.Slab[entry.Start + (row * FeatureCount) + feature];
+    }
+
+    // Inlined, its many spans stay in registers. Returned through memory, they stall every caller's first read.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal TaskRows Rows(int task)
     {
         ref readonly Entry entry = ref _entries[task];

@@ -63,7 +63,7 @@ internal sealed class RegressionTerms : TaskTerms
         long total = 0;
         for (int task = 0; task < tasks.Count; task++)
         {
-            int rows = tasks.Rows(task).Count;
+            int rows = tasks.LengthOf(task);
             total += UsesSpectral(options) ? SpectralTerm.Footprint(map, rows) : NewtonTerm.Footprint(map, rows);
         }
 

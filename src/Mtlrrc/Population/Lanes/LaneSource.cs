@@ -14,7 +14,7 @@ internal sealed record LaneSource(RowSource Rows, int[] Lengths)
         source is RowSource { Count: > Policy.SampleSize, Design: var design } rows
         && design is { Width: <= TaskLanes.WidestTask, HasSharedTerms: false, Map.Scales: null }
         && design.Map.Kept?.Length == design.SlopeCount
-            ? new(rows, [.. Enumerable.Range(0, rows.Count).Select(task => rows.Tasks.Rows(task).Count)])
+            ? new(rows, [.. Enumerable.Range(0, rows.Count).Select(task => rows.Tasks.LengthOf(task))])
             : null;
 
     public bool Takes(int task) => Lengths[task] <= RowLanes.MostRows;

@@ -31,13 +31,7 @@ internal sealed record CentroidUncertainty(Matrix Factor, double[] Variances)
     /// <summary>The variance of x·u. Entries of x past the last coefficient count for nothing.</summary>
     public double Variance(ReadOnlySpan<double> x)
     {
-        double squares = 0;
-        for (int row = 0; row < Factor.Rows; row++)
-        {
-            double product = Vectors.Dot(Factor[row], x);
-            squares += product * product;
-        }
-
+        double squares = Factor.Rows == 0 ? 0 : MatrixVector.NormalProduct(Factor, x, default);
         double prior = 0;
         for (int j = 0; j < Variances.Length; j++)
         {

@@ -9,6 +9,9 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     // These fix a shape to about 4%, and have 50 rows past the 99% quantile.
     private const int MostRows = 5000;
 
+    // A forecast costs the square of the width, so wider tasks give fewer rows.
+    private const int MostCells = 100_000, LeastRows = 1000;
+
     private const int MostRounds = 8;
 
     // The population is fitted again until the parameter gains less than this, which is a seventh of its standard
@@ -25,35 +28,63 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     // one.
     private const double LeastDispersionShare = 0.2;
 
+    private Objective? _forecastFrom;
+
     /// <summary>The forecasts of the last step.</summary>
     public RowForecast[] Forecasts { get; private set; } = [];
 
     /// <summary>
-    /// Learns the likelihood and sets junk aside by it. Whatever either changes is followed by a fit of the variances.
+    /// Learns any shape or power, and sets junk aside. Whatever either changes is followed by a fit of the variances.
     /// </summary>
     public Estimate Take(Learner learner, RowSource source, Estimate estimate)
     {
-        Design design = estimate.Population.Design;
-        if (design.Likelihood.HasClasses && estimate.Population.Noise.IsFixed)
+        if (HasOnlyLabels(estimate.Population))
         {
             return estimate;
         }
 
-        estimate = Learn(learner, source, estimate);
-        return design.ScreensRows && Screen(learner, source, estimate)
-            ? Learn(learner, source, learner.Settle(estimate))
-            : estimate;
+        // Tails alone change no fit, so they are learned only when some row is to be judged by them.
+        bool isFitted = IsFitted(estimate.Population.Design.Likelihood);
+        estimate = isFitted ? Learn(learner, source, estimate) : estimate;
+        if (!estimate.Population.Design.ScreensRows || Suspects(source, estimate) is not [_, ..] suspects)
+        {
+            return estimate;
+        }
+
+        estimate = _forecastFrom is null ? Learn(learner, source, estimate) : estimate;
+        if (!Screen(learner, source, estimate, suspects))
+        {
+            return estimate;
+        }
+
+        estimate = learner.Settle(estimate);
+        return isFitted ? Learn(learner, source, estimate) : estimate;
     }
 
+    /// <summary>Learns the tails at the last estimate, unless that has been done.</summary>
+    public Estimate Conclude(Learner learner, RowSource source, Estimate estimate) =>
+        HasOnlyLabels(estimate.Population) || _forecastFrom == estimate.Objective
+            ? estimate
+            : Learn(learner, source, estimate);
+
+    private static bool HasOnlyLabels(Population population) =>
+        population.Design.Likelihood.HasClasses && population.Noise.IsFixed;
+
     /// <summary>
-    /// Screens the rows of the tasks that may hold junk, and says whether that changed which rows count.
+    /// A family of amounts has an exact density at any φ. Counts and Gaussian rows get theirs from the deviance alone.
     /// </summary>
-    private static bool Screen(Learner learner, RowSource source, Estimate estimate)
+    private static bool IsFitted(Likelihood likelihood) =>
+        likelihood.Parameter is not null || !(likelihood.IsQuadratic || likelihood.HasCounts);
+
+    /// <summary>The tasks that may hold junk.</summary>
+    private static int[] Suspects(RowSource source, Estimate estimate) =>
+        [.. Enumerable.Range(0, source.Count).Where(task => source.SetAside[task] is not null
+            || RowScreen.IsStrained(estimate.Population, estimate.Assignments[task], estimate.Fits[task]))];
+
+    /// <summary>Screens some tasks' rows, and says whether that changed which rows count.</summary>
+    private static bool Screen(Learner learner, RowSource source, Estimate estimate, int[] suspects)
     {
         Population population = estimate.Population;
-        int[] suspects = [.. Enumerable.Range(0, source.Count).Where(task =>
-            source.SetAside[task] is not null
-                || RowScreen.IsStrained(population, estimate.Assignments[task], estimate.Fits[task]))];
         bool hasChanged = false;
         learner.ForEachTask(suspects, (task, worker) =>
         {
@@ -78,16 +109,14 @@ internal sealed class LikelihoodStep(bool learnsParameter)
     private Estimate Learn(Learner learner, RowSource source, Estimate estimate)
     {
         Likelihood likelihood = estimate.Population.Design.Likelihood;
-
-        // A family of amounts has an exact density at any φ. Counts and Gaussian rows get theirs from the deviance
-        // alone.
-        bool isFitted = likelihood.Parameter is not null || !(likelihood.IsQuadratic || likelihood.HasCounts);
+        int rows = Math.Clamp(MostCells / Math.Max(1, estimate.Population.Design.Width), LeastRows, MostRows);
         for (int round = 0; ; round++)
         {
-            Forecasts = RowForecaster.Sample(learner, source, estimate, MostRows);
+            Forecasts = RowForecaster.Sample(learner, source, estimate, rows);
+            _forecastFrom = estimate.Objective;
             likelihood = likelihood with { Tails = TailFit.Of(likelihood, Forecasts) };
             estimate = WithLikelihood(source, estimate, likelihood, estimate.Population.Noise);
-            if (!isFitted || round == MostRounds || Improved(estimate.Population) is not var (better, noise))
+            if (!IsFitted(likelihood) || round == MostRounds || Improved(estimate.Population) is not var (better, noise))
             {
                 return estimate;
             }

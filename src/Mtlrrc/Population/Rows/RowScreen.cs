@@ -38,7 +38,12 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     private readonly double[] _center = new double[design.Stride];
     private int _mostRootRows = mostRootRows;
 
-    public TaskClassifier Classifier { get; private set; } = new(design.Width, mostRootRows);
+    // Suspects are left out and taken back again and again, so the task's first fit and its last other one are kept.
+    private Attempt _first = new(design.Width, mostRootRows);
+    private Attempt _other = new(design.Width, mostRootRows);
+    private bool _showsFirst = true;
+
+    public TaskClassifier Classifier => (_showsFirst ? _first : _other).Classifier;
 
     /// <summary>The last task's junk, in order of row.</summary>
     public ReadOnlySpan<JunkRow> Junk => CollectionsMarshal.AsSpan(_junk);
@@ -62,7 +67,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         if (rootRows > _mostRootRows)
         {
             _mostRootRows = Math.Clamp(2 * _mostRootRows, rootRows, design.Width);
-            Classifier = new(design.Width, _mostRootRows);
+            (_first, _other) = (new(design.Width, _mostRootRows), new(design.Width, _mostRootRows));
         }
     }
 
@@ -73,6 +78,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     {
         var task = new ScreenedTask(population, rows, summary, onlyCluster);
         FarCells.List(population.Design, rows, _junk);
+        _first.Assignment = _other.Assignment = null;
         Assignment assignment = Classify(task);
 
         // Labels cannot be far from anything.
@@ -91,15 +97,27 @@ internal sealed class RowScreen(Design design, int mostRootRows)
 
     private Assignment Classify(ScreenedTask task)
     {
-        Load(task);
-        return Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
-    }
-
-    private void Load(ScreenedTask task)
-    {
         _junk.Sort(ByRow);
         ListWithheld(onlyFeatures: false);
+        return ClassifyAsListed(task);
+    }
+
+    /// <summary>Loads the rows that are not withheld, and classifies the task unless that has been done.</summary>
+    private Assignment ClassifyAsListed(ScreenedTask task)
+    {
         task.Summary.Load(task.Rows, SetAside, task.Population.Design);
+        _showsFirst = _first.Assignment is null || _first.Withholds(SetAside);
+        Attempt attempt = _showsFirst ? _first : _other;
+        if (attempt.Assignment is { } known && attempt.Withholds(SetAside))
+        {
+            task.Summary.ExpandAt(Classifier.Posterior.Mode);
+            return known;
+        }
+
+        attempt.Withheld.Clear();
+        attempt.Withheld.AddRange(SetAside);
+        attempt.Assignment = Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
+        return attempt.Assignment.Value;
     }
 
     private void ListWithheld(bool onlyFeatures)
@@ -246,8 +264,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         }
 
         ListWithheld(onlyFeatures: true);
-        task.Summary.Load(task.Rows, SetAside, task.Population.Design);
-        Assignment with = Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
+        Assignment with = ClassifyAsListed(task);
         if (!(with.Evidence > evidence))
         {
             return Classify(task);
@@ -264,8 +281,8 @@ internal sealed class RowScreen(Design design, int mostRootRows)
     {
         RowSummary summary = task.Summary;
         Population population = task.Population;
-        int row = summary.SourceRows[Worst(task, Classifier.InlierMode)];
-        int other = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
+        int row = summary.SourceRows[Worst(task, CenterOf(task, outlier))];
+        int other = summary.SourceRows[Worst(task, Classifier.InlierMode)];
         Assignment trimmed = ClassifyWithout(task, row);
         if (trimmed.IsOutlier && other != row)
         {
@@ -286,7 +303,9 @@ internal sealed class RowScreen(Design design, int mostRootRows)
         }
 
         // The row is sound, so it counts in the fit, and in its φ.
-        Load(task);
+        ListWithheld(onlyFeatures: false);
+        summary.Load(task.Rows, SetAside, population.Design);
+        (_showsFirst ? _first : _other).Assignment = null;
         Assignment inlier = trimmed with { Dispersion = Math.Max(trimmed.Dispersion, outlier.Dispersion) };
         Classifier.Refit(population, summary, inlier);
         inlier = inlier with { Dispersion = population.NextDispersion(Classifier.LastFit) };
@@ -309,8 +328,7 @@ internal sealed class RowScreen(Design design, int mostRootRows)
             _withheld.Insert(~place, row);
         }
 
-        task.Summary.Load(task.Rows, SetAside, current);
-        return Classifier.Classify(task.Population, task.Summary, task.OnlyCluster);
+        return ClassifyAsListed(task);
     }
 
     private double[] CenterOf(ScreenedTask task, Assignment assignment)
@@ -321,6 +339,19 @@ internal sealed class RowScreen(Design design, int mostRootRows)
 
     private RowForecast Forecast(ScreenedTask task, Assignment assignment, int row, bool ignoresFarCells = false) =>
         _forecaster.Of(task.Population, assignment, Classifier.Posterior, task.Rows, row, ignoresFarCells);
+
+    /// <summary>One fit of the present task, without some rows.</summary>
+    private sealed class Attempt(int width, int mostRootRows)
+    {
+        public TaskClassifier Classifier { get; } = new(width, mostRootRows);
+
+        public List<int> Withheld { get; } = new(UsualRows);
+
+        /// <summary>Null if it holds no fit of this task.</summary>
+        public Assignment? Assignment { get; set; }
+
+        public bool Withholds(ReadOnlySpan<int> rows) => rows.SequenceEqual(CollectionsMarshal.AsSpan(Withheld));
+    }
 
     private readonly ref struct ScreenedTask(Population population, TaskRows rows, RowSummary summary, int onlyCluster)
     {

@@ -23,7 +23,13 @@ internal sealed class TailFit
     private const double LeastHeaviness = 1e-3;
     private const int Sweeps = 3;
 
-    private readonly List<(double Residual, double Count, double JunkDensity)> _outside = [];
+    // A residual is shared between the two nearest points of a grid in its logarithm, so that the climb costs the same
+    // for any number of rows. The last point is past anything that could be sound.
+    private const double GridStep = 1.0 / 16;
+    private const int GridPoints = 160;
+
+    private readonly double[] _counts = new double[GridPoints];
+    private (double Residual, double Count, double JunkDensity)[] _outside = [];
     private double _rows;
     private double _inside;
     private double _noiseShares;
@@ -82,8 +88,10 @@ internal sealed class TailFit
         _uncertainties += forecast.Count / forecast.Noise.Freedom;
         if (residual > TailStart)
         {
-            double junkDensity = Math.Exp(RowEvidence.LogJunkDensity(residual)) / RowEvidence.JunkProbability;
-            _outside.Add((residual, forecast.Count, junkDensity));
+            double place = Math.Min(Math.Log(residual / TailStart) / GridStep, GridPoints - 2);
+            int below = (int)place;
+            _counts[below] += (1 - (place - below)) * forecast.Count;
+            _counts[below + 1] += (place - below) * forecast.Count;
         }
         else
         {
@@ -93,6 +101,14 @@ internal sealed class TailFit
 
     private Tail Fit()
     {
+        _outside =
+        [
+            .. from point in Enumerable.Range(0, GridPoints)
+               where _counts[point] > 0
+               let residual = TailStart * Math.Exp(GridStep * point)
+               let junkDensity = Math.Exp(RowEvidence.LogJunkDensity(residual)) / RowEvidence.JunkProbability
+               select (residual, _counts[point], junkDensity),
+        ];
         double share = _noiseShares / _rows;
         var expected = new Tail(Math.Max(LeastHeaviness, _uncertainties / _rows), 1);
         if (!(share >= LeastNoiseShare) || expected.Heaviness >= Tail.MostHeaviness

@@ -205,6 +205,7 @@ internal sealed class PopulationLearner(WorkerPool pool, CancellationToken token
         learned = sampled.FitRowTerms(learner, WithRidge(learned), learnsVariances: true);
         Report?.Invoke(0.2);
         learned = sampled.FitRowTerms(learner, WithRidge(search.Run(learned)), learnsVariances: true);
+        learned = sampled.FitTails(learner, learned);
         Report?.Invoke(0.7);
 
         Estimate classified = ClassifyAll(source, WithoutIdleRidge(learned), null);

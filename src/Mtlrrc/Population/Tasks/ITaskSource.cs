@@ -40,6 +40,9 @@ internal interface ITaskSource
     /// <param name="estimate">The start.</param>
     /// <param name="learnsVariances">False if only coefficients may move.</param>
     Estimate FitRowTerms(Learner learner, Estimate estimate, bool learnsVariances) => estimate;
+
+    /// <summary>Learns the rows' tails, which no summary depends on, once the rest has settled.</summary>
+    Estimate FitTails(Learner learner, Estimate estimate) => estimate;
 }
 
 /// <summary>Quadratic copies of some tasks' summaries.</summary>

@@ -19,7 +19,7 @@ internal static class RootBuffers
         long rows = 0;
         for (int task = 0; task < counts.Length; task++)
         {
-            counts[task] = Math.Min(design.Width, tasks.Rows(task).Count);
+            counts[task] = Math.Min(design.Width, tasks.LengthOf(task));
             rows += counts[task];
         }
 

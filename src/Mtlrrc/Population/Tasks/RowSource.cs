@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -32,7 +33,7 @@ internal sealed class RowSource : ITaskSource
         _rootRooms = keeps && !KeepsRows ? RootBuffers.For(tasks, design, rentals) : [];
         for (int task = 0; task < tasks.Count; task++)
         {
-            MostRootRows = Math.Max(MostRootRows, Math.Min(design.Width, tasks.Rows(task).Count));
+            MostRootRows = Math.Max(MostRootRows, Math.Min(design.Width, tasks.LengthOf(task)));
         }
     }
 
@@ -65,6 +66,7 @@ internal sealed class RowSource : ITaskSource
 
     private bool KeepsRows => _kept.Length > 0 && (!Design.Likelihood.IsQuadratic || Design.HasSharedTerms);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TaskRows Rows(int task) => Tasks.Rows(task) with { Folds = Folds?[task], HeldOutFold = HeldOutFold };
 
     public void SetRowsAside(int task, int[]? rows)
@@ -147,6 +149,9 @@ internal sealed class RowSource : ITaskSource
         estimate = RowModel.Fit(learner, this, estimate, learnsVariances);
         return learnsVariances && LikelihoodStep is { } step ? step.Take(learner, this, estimate) : estimate;
     }
+
+    public Estimate FitTails(Learner learner, Estimate estimate) =>
+        LikelihoodStep?.Conclude(learner, this, estimate) ?? estimate;
 
     private RowScreen ScreenOf(int worker) => _screens[worker] ??= new(Design, MostRootRows);
 }

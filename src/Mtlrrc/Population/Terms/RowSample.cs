@@ -21,9 +21,9 @@ internal sealed class RowSample
         int first = 0;
         foreach (int index in TaskSample.Spread((int)Math.Min(tasks.RowCount, int.MaxValue), Size))
         {
-            while (index - first >= tasks.Rows(task).Count)
+            while (index - first >= tasks.LengthOf(task))
             {
-                first += tasks.Rows(task++).Count;
+                first += tasks.LengthOf(task++);
             }
 
             if (tasks.Rows(task).Weight(index - first) > 0)
@@ -37,7 +37,7 @@ internal sealed class RowSample
 
     public (int Task, int Row)[] Rows { get; }
 
-    public double Cell(int index, int feature) => _tasks.Rows(Rows[index].Task).Features(Rows[index].Row)[feature];
+    public double Cell(int index, int feature) => _tasks.Cell(Rows[index].Task, Rows[index].Row, feature);
 
     /// <summary>A feature's cells in rising order, less the missing ones and the few that lie furthest out.</summary>
     public double[] Sorted(int feature) => _sorted[feature] ??= Sort(feature);

@@ -19,7 +19,7 @@ internal abstract class LearnedCore : SolverCore
     protected LearnedCore(TaskSet tasks, Population population, bool keepsIntervals)
     {
         Design design = population.Design;
-        int mostRows = Enumerable.Range(0, tasks.Count).Max(task => tasks.Rows(task).Count);
+        int mostRows = Enumerable.Range(0, tasks.Count).Max(task => tasks.LengthOf(task));
         Limits.CheckMemory(design.Stride * ((3.0 * tasks.RowCount) + (6.0 * tasks.Count)), "The solver");
 
         // A wide design's scratch is for the most rows so far, and grows with them.

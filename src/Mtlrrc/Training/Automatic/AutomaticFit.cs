@@ -178,7 +178,7 @@ internal static class AutomaticFit
 
     private static double RootNumbers(TaskSet tasks, Design design) =>
         Enumerable.Range(0, tasks.Count).Sum(
-            task => (double)Math.Min(design.Width, tasks.Rows(task).Count) * design.Width);
+            task => (double)Math.Min(design.Width, tasks.LengthOf(task)) * design.Width);
 
     /// <summary>About the most numbers that the fit holds at once, beside the rows.</summary>
     private static double Footprint(TaskSet tasks, Design design, bool keepsIntervals, int workers)
@@ -188,7 +188,7 @@ internal static class AutomaticFit
         double kept = design.Likelihood.IsQuadratic && !design.HasSharedTerms
             ? roots
             : roots + (tasks.RowCount * (2.0 * design.Stride + 8));
-        double largest = Enumerable.Range(0, tasks.Count).Max(task => tasks.Rows(task).Count) * (design.Stride + 8.0);
+        double largest = Enumerable.Range(0, tasks.Count).Max(task => tasks.LengthOf(task)) * (design.Stride + 8.0);
         double perTask = (4.0 * design.Stride) + tasks.FeatureCount + 40;
         int rootCopies = (keepsIntervals ? 1 : 0) + (ClusterSums.IsDense(design) ? 0 : 4);
         return (2 * sampled * kept) + (2 * workers * largest) + (tasks.Count * perTask) + (rootCopies * roots);

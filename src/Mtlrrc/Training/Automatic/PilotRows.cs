@@ -25,7 +25,7 @@ internal static class PilotRows
         foreach (int task in chosen)
         {
             int[] active =
-                [.. Enumerable.Range(0, tasks.Rows(task).Count).Where(row => tasks.Rows(task).Weight(row) > 0)];
+                [.. Enumerable.Range(0, tasks.LengthOf(task)).Where(row => tasks.Rows(task).Weight(row) > 0)];
             IEnumerable<int> forced = included.Where(row => row.Task == task).Select(row => row.Row);
             int[] kept = [.. TaskSample.Of(active, mostEach).Union(forced)];
             TaskRows all = tasks.Rows(task);

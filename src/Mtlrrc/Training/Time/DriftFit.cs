@@ -21,7 +21,7 @@ internal sealed class DriftFit
         (_context, _rows, _still) = (context, rows, fitted.Estimate);
         int[] sample = TaskSample.Spread(rows.Tasks.Count, Policy.SampleSize);
         _lists = new List<TimedRows.Entry>?[rows.Tasks.Count];
-        Array.ForEach(sample, task => _lists[task] = new(rows.Tasks.Rows(task).Count));
+        Array.ForEach(sample, task => _lists[task] = new(rows.Tasks.LengthOf(task)));
         foreach (TimedRows.Entry entry in rows.InOrder)
         {
             if (fitted.Source.SetAside[entry.Task].AsSpan().BinarySearch(entry.Row) < 0)

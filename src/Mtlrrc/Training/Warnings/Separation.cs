@@ -17,7 +17,7 @@ internal static class Separation
         FeatureMap standard = map.Kept is null ? FeatureMap.Standardizing(tasks, map.Intercept) : map;
         var design = new Design(context.Options.Likelihood, standard with { Intercept = map.Intercept == InterceptMode.None ? InterceptMode.None : InterceptMode.Shared });
         var vague = new Covariance(CentroidPrior.Even(design, 1e6, isLearned: false).Variances);
-        int mostRows = Math.Min(design.Width, candidates.Select(task => tasks.Rows(task).Count).DefaultIfEmpty().Max());
+        int mostRows = Math.Min(design.Width, candidates.Select(task => tasks.LengthOf(task)).DefaultIfEmpty().Max());
         var scratch = new (RowSummary Summary, Posterior Posterior)?[context.Pool.Count];
         List<int> found = [];
         foreach (int[] batch in candidates.Chunk(BatchSize).TakeWhile(_ => found.Count <= DataWarnings.MostNames))
