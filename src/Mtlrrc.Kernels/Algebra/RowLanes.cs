@@ -45,12 +45,12 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         /// <summary>The deviance that the root does not account for.</summary>
         Leftover,
 
+        /// <summary>The sum of the rows' weighted deviances, and the largest.</summary>
+        Deviance,
         WorstDeviance,
 
-        /// <summary>The most that a linear predictor moves, and the range that they have before and after.</summary>
+        /// <summary>The most that a linear predictor moves.</summary>
         Movement,
-        LeastPredictor,
-        MostPredictor,
         End,
     }
 
@@ -59,7 +59,7 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         Predict,
         SummarizeExactly,
         Expand,
-        FindWorst,
+        FindDeviances,
         Move,
     }
 
@@ -104,22 +104,25 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     /// <summary>Writes a task's first columns.</summary>
     /// <param name="lane">The task's lane.</param>
     /// <param name="cells">Its features, row after row.</param>
-    /// <param name="starts">Where each row that is wanted starts among them.</param>
+    /// <param name="rowLength">The features in a row.</param>
+    /// <param name="rows">The rows that are wanted.</param>
     /// <param name="features">Each column's place in a row.</param>
     [MethodImpl(Simd.Hot)]
-    public void WriteColumns(int lane, ReadOnlySpan<double> cells, ReadOnlySpan<int> starts, ReadOnlySpan<int> features)
+    public void WriteColumns(
+        int lane, ReadOnlySpan<double> cells, int rowLength, ReadOnlySpan<int> rows, ReadOnlySpan<int> features)
     {
-        Simd.Require((uint)lane < (uint)TaskLanes.Count && starts.Length <= _rows && features.Length <= width);
+        Simd.Require((uint)lane < (uint)TaskLanes.Count && rows.Length <= _rows && features.Length <= width);
         nint step = Pitch * TaskLanes.Count;
         fixed (double* columns = Column(0))
         {
-            for (int column = 0; column < features.Length; column++)
+            for (int place = 0; place < rows.Length; place++)
             {
-                double* target = columns + (column * step) + lane;
-                int feature = features[column];
-                for (int row = 0; row < starts.Length; row++)
+                ReadOnlySpan<double> row = cells.Slice(rows[place] * rowLength, rowLength);
+                double* target = columns + (place * TaskLanes.Count) + lane;
+                foreach (int feature in features)
                 {
-                    target[row * TaskLanes.Count] = cells[starts[row] + feature];
+                    *target = row[feature];
+                    target += step;
                 }
             }
         }
@@ -148,15 +151,15 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         Run(Job.Expand, TaskLanes.Vector.Expansion);
     }
 
-    /// <summary>Finds the largest weighted deviance of a row at <see cref="TaskLanes.Vector.Expansion"/>.</summary>
-    public void FindWorst(GlmLoss loss)
+    /// <summary>Gives <see cref="Number.Deviance"/> and <see cref="Number.WorstDeviance"/>.</summary>
+    public void FindDeviances(GlmLoss loss, TaskLanes.Vector coefficients)
     {
-        Evaluate(loss, TaskLanes.Vector.Expansion);
-        Run(Job.FindWorst, default);
+        Evaluate(loss, coefficients);
+        Run(Job.FindDeviances, default);
     }
 
     /// <summary>Measures the move from the last expansion to <see cref="TaskLanes.Vector.Mode"/>.</summary>
-    public void Move() => Run(Job.Move, TaskLanes.Vector.Mode);
+    public void Move(in Certainty certainty) => Run(Job.Move, TaskLanes.Vector.Mode, certainty);
 
     private static Matrix Registers(int count) =>
         new AlignedBuffer(count * TaskLanes.Count).Take(count, TaskLanes.Count);
@@ -169,7 +172,7 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
                 this[Series.Curvature], this[Series.Loss]);
     }
 
-    private void Run(Job job, TaskLanes.Vector coefficients)
+    private void Run(Job job, TaskLanes.Vector coefficients, in Certainty certainty = default)
     {
         double fewest = double.MaxValue;
         foreach (double count in this[Number.RowCount])
@@ -183,9 +186,16 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
             : default;
         fixed (double* memory = _memory, root = roots, vector = tasks[coefficients])
         {
-            Simd.Run(TaskLanes.Count, new Batch(job, memory, width, _rows, Pitch, hasShort, root, vector));
+            Simd.Run(TaskLanes.Count, new Batch(job, memory, width, _rows, Pitch, hasShort, root, vector, certainty));
         }
     }
+
+    /// <summary>Where a row whose response is at an end of its range is as good as certain to be right.</summary>
+    /// <param name="Least">The linear predictor below which a response of zero is.</param>
+    /// <param name="Most">The one above which the highest response is.</param>
+    /// <param name="Highest">That response.</param>
+    /// <param name="TrustedMove">The length to which a longer step is cut.</param>
+    public readonly record struct Certainty(double Least, double Most, double Highest, double TrustedMove);
 
     private readonly struct Standardizing(
         double* cells, double* weights, nint rows, double center, double scale, double median, double reach,
@@ -212,8 +222,15 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
     }
 
     private readonly struct Batch(
-        Job job, double* memory, nint width, nint rows, nint pitch, bool hasShort, double* root, double* vector)
-        : IKernel
+        Job job,
+        double* memory,
+        nint width,
+        nint rows,
+        nint pitch,
+        bool hasShort,
+        double* root,
+        double* vector,
+        Certainty certainty) : IKernel
     {
         // The diagonal is raised by this share. Dropping small pivots instead would let one that is barely kept magnify
         // the rounding of all later ones.
@@ -235,8 +252,8 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
                 case Job.Expand:
                     T.Store(Linearize<T>() + Summarize<T>(At(Series.Curvature)), At(Number.Leftover));
                     break;
-                case Job.FindWorst:
-                    FindWorst<T>();
+                case Job.FindDeviances:
+                    FindDeviances<T>();
                     break;
                 default:
                     Move<T>();
@@ -334,35 +351,42 @@ internal sealed unsafe class RowLanes(TaskLanes tasks, int width)
         }
 
         [MethodImpl(Simd.Hot)]
-        private void FindWorst<T>() where T : struct, IRegister<T>
+        private void FindDeviances<T>() where T : struct, IRegister<T>
         {
             double* losses = At(Series.Loss), least = At(Series.LeastLoss);
-            T worst = default;
+            T sum = default, worst = default;
             for (nint at = 0; at < rows * T.Count; at += T.Count)
             {
-                worst = Max(worst, T.Load(losses + at) - T.Load(least + at));
+                T half = T.Load(losses + at) - T.Load(least + at);
+                sum += half;
+                worst = Max(worst, half);
             }
 
+            T.Store(sum + sum, At(Number.Deviance));
             T.Store(worst + worst, At(Number.WorstDeviance));
         }
 
+        // A row's step does not count where the row is certain to be right.
         [MethodImpl(Simd.Hot)]
         private void Move<T>() where T : struct, IRegister<T>
         {
-            double* moved = At(Series.Work), predictors = At(Series.Predictor), weights = At(Series.Weight);
+            double* moved = At(Series.Work), predictors = At(Series.Predictor), responses = At(Series.Response);
             Predict<T>(moved);
-            T movement = default, least = T.All(double.MaxValue), most = T.All(double.MinValue);
+            T movement = default, trusted = T.All(certainty.TrustedMove);
             for (nint at = 0; at < rows * T.Count; at += T.Count)
             {
-                T before = T.Load(predictors + at), after = T.Load(moved + at), weight = T.Load(weights + at);
-                movement = Max(movement, T.Abs(after - before));
-                least = T.IfLess(default, weight, Min(least, Min(before, after)), least);
-                most = T.IfLess(default, weight, Max(most, Max(before, after)), most);
+                T before = T.Load(predictors + at), response = T.Load(responses + at);
+                T rise = T.Load(moved + at) - before;
+                T upperMargin = T.IfLess(
+                    response, T.All(certainty.Highest), T.All(double.MaxValue), T.All(certainty.Most) - before);
+                T margin = T.IfLess(default, response, upperMargin, before - T.All(certainty.Least));
+                T step = T.IfLess(default, response, default(T) - rise, rise);
+                T border = default(T) - margin;
+                T returning = T.IfLess(border, step, step * trusted / (trusted + Max(border, default)), default);
+                movement = Max(movement, T.IfLess(margin, default, returning, T.Abs(Max(step, border))));
             }
 
             T.Store(movement, At(Number.Movement));
-            T.Store(least, At(Number.LeastPredictor));
-            T.Store(most, At(Number.MostPredictor));
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
 namespace Mtlrrc;
@@ -28,10 +29,14 @@ internal readonly ref struct TaskRows(
 
     public int Count => Y.Length;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Features(int row) => X.Slice(row * FeatureCount, FeatureCount);
 
-    public double Weight(int row) => !Folds.IsEmpty && Folds[row] == HeldOutFold ? 0 : Weights.IsEmpty ? 1 : Weights[row];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Weight(int row) =>
+        !Folds.IsEmpty && Folds[row] == HeldOutFold ? 0 : Weights.IsEmpty ? 1 : Weights[row];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Offset(int row) => Offsets.IsEmpty ? 0 : Offsets[row];
 
     /// <summary>The rows that take part in a fit, and their total weight.</summary>

@@ -121,15 +121,17 @@ public sealed class TaskSet
 
     internal void CheckResponses(Likelihood likelihood, string parameter)
     {
+        bool hasRules = double.IsFinite(likelihood.Range.Least);
         for (int task = 0; task < Count; task++)
         {
-            if (!HasTrials(task))
-            {
-                Rows(task).CheckResponses(likelihood, _ids[task], parameter);
-            }
-            else if (!likelihood.HasClasses)
+            if (HasTrials(task) && !likelihood.HasClasses)
             {
                 throw Errors.Argument($"Task '{_ids[task]}' counts successes out of trials, which needs the binomial family.", parameter);
+            }
+
+            if (hasRules && !HasTrials(task))
+            {
+                Rows(task).CheckResponses(likelihood, _ids[task], parameter);
             }
         }
     }

@@ -5,6 +5,9 @@ namespace Mtlrrc;
 /// <summary>Counts whose variance is proportional to their mean.</summary>
 internal sealed record Poisson : LogLinkLikelihood
 {
+    // Every pass over the rows needs each one's least loss, and most counts are small.
+    private static readonly double[] SmallCounts = [.. Enumerable.Range(0, 256).Select(count => LeastLoss(count))];
+
     public override Family Family => Family.Poisson;
 
     public override GlmLoss Loss => GlmLoss.Poisson;
@@ -19,7 +22,8 @@ internal sealed record Poisson : LogLinkLikelihood
 
     public override double HalfDeviance(double eta, double y) => Mean(eta) - y + (y > 0 ? y * (Math.Log(y) - eta) : 0);
 
-    public override double LeastLoss(double y, double weight) => y > 0 ? weight * y * (1 - Math.Log(y)) : 0;
+    public override double LeastLoss(double y, double weight) =>
+        weight * (y >= 0 && y < SmallCounts.Length && double.IsInteger(y) ? SmallCounts[(int)y] : LeastLoss(y));
 
     public override (double Loss, double Rounding) Sizes(double weight, double response, double squares) =>
         (0.5 * weight, response);
@@ -28,4 +32,6 @@ internal sealed record Poisson : LogLinkLikelihood
         y < 0 ? "a Poisson count cannot be negative" : null;
 
     public override string DescribeOneSided() => "only zero counts";
+
+    private static double LeastLoss(double y) => y > 0 ? y * (1 - Math.Log(y)) : 0;
 }

@@ -8,10 +8,14 @@ public sealed class FitResult
     // A result must not keep the rows alive.
     private readonly WeakReference<TaskSet?> _tasks = new(null);
 
-    internal FitResult(MultiTaskModel model, TaskGraph graph, Backend backend, Func<TaskSet, MultiTaskSolver> createSolver)
+    // Stars are made only when they are asked for.
+    private TaskGraph? _graph;
+
+    internal FitResult(
+        MultiTaskModel model, TaskGraph? graph, Backend backend, Func<TaskSet, MultiTaskSolver> createSolver)
     {
         Model = model;
-        Graph = graph;
+        _graph = graph;
         Backend = backend;
         _createSolver = createSolver;
     }
@@ -20,7 +24,8 @@ public sealed class FitResult
     public MultiTaskModel Model { get; private set; }
 
     /// <summary>The graph of the final fit. Where clusters are fused, each is a star about its first inlier.</summary>
-    public TaskGraph Graph { get; }
+    public TaskGraph Graph =>
+        LazyInitializer.EnsureInitialized(ref _graph, () => FusedFit.Stars(Model.State.Learned!.Assignments));
 
     /// <summary>The back end that did the work.</summary>
     public Backend Backend { get; }

@@ -111,7 +111,13 @@ internal sealed class DenseSums : ClusterSums
     public void AddScore(
         ReadOnlySpan<double> score, double scale, GroupMeanEffects effects, ReadOnlySpan<double> groupMeans)
     {
-        AddTo(Score, score);
+        // The score may have just been written number by number, and a wider read of it would stall.
+        double[] sum = Score;
+        for (int column = 0; column < Design.Width; column++)
+        {
+            sum[column] += score[column];
+        }
+
         if (_scores.Rows > 0)
         {
             Vectors.Scale(Math.Sqrt(scale), score, _scores[_waiting]);

@@ -19,7 +19,6 @@ internal sealed class LaneClassifier(Population population)
 
     private readonly LaneTasks _batch = new(population.Design);
     private readonly double[] _logShares = Array.ConvertAll(population.Clusters, cluster => Math.Log(cluster.Share));
-    private readonly (double Least, double Most) _saturation = RowSummary.Saturation(population.Design);
     private readonly Candidate[] _leaders = Candidates(population);
     private readonly Candidate[] _trials = Candidates(population);
     private readonly bool[] _isPlain = new bool[TaskLanes.Count];
@@ -102,7 +101,14 @@ internal sealed class LaneClassifier(Population population)
     private void StartInlier(int lane, int cluster, double hopelessBelow)
     {
         double dispersion = OwnDispersion(population.Noise, lane);
-        Start(lane, new(cluster, IsOutlier: false, population.ScaleAt(dispersion), dispersion), hopelessBelow);
+        StartAt(lane, new(cluster, IsOutlier: false, population.ScaleAt(dispersion), dispersion), hopelessBelow);
+    }
+
+    /// <summary>Starts an inlier from its centre.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StartAt(int lane, in Assignment assignment, double hopelessBelow = double.NegativeInfinity)
+    {
+        Start(lane, assignment, hopelessBelow);
         if (!_batch.IsQuadratic)
         {
             Lanes.Read(Vector.Center, lane, _trials[lane].Expansion);
@@ -120,7 +126,7 @@ internal sealed class LaneClassifier(Population population)
         _batch.Assign(lane, assignment);
     }
 
-    // Quadratic tasks can be ranked before any fit. The others start in the first cluster.
+    // Quadratic tasks can be ranked before any fit. The others start where their deviance is least.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FitLeaders()
     {
@@ -130,13 +136,15 @@ internal sealed class LaneClassifier(Population population)
             Lanes.Multiply();
             Lanes.Factor();
             Rank();
-            for (int lane = 0; lane < _count; lane++)
-            {
-                Start(
-                    lane,
-                    _trials[lane].Assignment with { Cluster = BestUnfitted(lane, _trials[lane].Ranks) },
-                    double.NegativeInfinity);
-            }
+        }
+        else
+        {
+            RankByDeviance();
+        }
+
+        for (int lane = 0; lane < _count && _logShares.Length > 1; lane++)
+        {
+            StartAt(lane, _trials[lane].Assignment with { Cluster = BestUnfitted(lane, _trials[lane].Ranks) });
         }
 
         bool isFactored = isRanked && population.Form != CovarianceForm.Own;
@@ -219,6 +227,20 @@ internal sealed class LaneClassifier(Population population)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RankByDeviance()
+    {
+        for (int cluster = 0; cluster < _logShares.Length && _logShares.Length > 1; cluster++)
+        {
+            _batch.CenterAllAt(cluster);
+            _batch.Rows.FindDeviances(population.Design.Likelihood.Loss, Vector.Center);
+            for (int lane = 0; lane < _count; lane++)
+            {
+                _trials[lane].Ranks[cluster] = -_batch.Rows[RowLanes.Number.Deviance][lane];
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScreenRows()
     {
         Design design = population.Design;
@@ -232,7 +254,7 @@ internal sealed class LaneClassifier(Population population)
             Lanes.Write(Vector.Expansion, lane, _leaders[lane].Mode);
         }
 
-        _batch.Rows.FindWorst(design.Likelihood.Loss);
+        _batch.Rows.FindDeviances(design.Likelihood.Loss, Vector.Expansion);
         for (int lane = 0; lane < _count; lane++)
         {
             Candidate leader = _leaders[lane];
@@ -318,7 +340,7 @@ internal sealed class LaneClassifier(Population population)
             Lanes.Center();
             if (!_batch.IsQuadratic)
             {
-                _batch.Rows.Move();
+                _batch.Move();
             }
 
             isAnyMoving = false;
@@ -372,14 +394,10 @@ internal sealed class LaneClassifier(Population population)
         return false;
     }
 
-    // A row that is as good as certain has rules of its own, so its task is not plain.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Advance(int lane, Candidate trial, int step)
     {
-        RowLanes rows = _batch.Rows;
-        _isPlain[lane] &= rows[RowLanes.Number.LeastPredictor][lane] > _saturation.Least
-            && rows[RowLanes.Number.MostPredictor][lane] < _saturation.Most;
-        double movement = rows[RowLanes.Number.Movement][lane];
+        double movement = _batch.Rows[RowLanes.Number.Movement][lane];
         Lanes.Read(Vector.Mode, lane, trial.Mode);
         TaskClassifier.Advance(trial.Mode, movement, step == 0, trial.Expansion, trial.LastStep, ref trial.Reach);
         return movement;

@@ -88,7 +88,7 @@ internal sealed class LaneSums(Design design)
         lanes.AddGrams();
         if (!_batch.IsQuadratic)
         {
-            _batch.Rows.Move();
+            _batch.Move();
         }
     }
 

@@ -14,7 +14,7 @@ internal sealed class LaneTasks
 {
     private readonly Matrix _shape;
     private readonly Matrix _sums;
-    private readonly int[] _starts = new int[RowLanes.MostRows];
+    private readonly int[] _taken = new int[RowLanes.MostRows];
     private readonly double[] _totals = new double[TaskLanes.Count];
     private readonly double[] _shifts = new double[TaskLanes.Count];
     private readonly Covariance?[] _covariances = new Covariance?[TaskLanes.Count];
@@ -78,7 +78,9 @@ internal sealed class LaneTasks
         foreach (int task in tasks)
         {
             most = Math.Max(most, source.Lengths[task]);
-            RowLanes.Prefetch(source.Rows.Tasks.GetFeatures(task));
+            TaskRows rows = source.Rows.Tasks.Rows(task);
+            RowLanes.Prefetch(rows.Y);
+            RowLanes.Prefetch(rows.X);
         }
 
         Rows.Start(most);
@@ -112,6 +114,14 @@ internal sealed class LaneTasks
     {
         Rows.Expand(_population.Design.Likelihood.Loss);
         ReadLeftovers();
+    }
+
+    /// <summary>Measures each task's move from its expansion to its mode, as <see cref="RowSummary"/> does.</summary>
+    public void Move()
+    {
+        Design design = _population.Design;
+        (double least, double most) = RowSummary.Saturation(design);
+        Rows.Move(new(least, Math.Min(most, double.MaxValue), design.Likelihood.Range.Most, TaskSummary.LongestMove));
     }
 
     /// <summary>Gives a task the prior and the φ of an assignment. Inliers and outliers cannot share a batch.</summary>
@@ -187,51 +197,86 @@ internal sealed class LaneTasks
     {
         RowLanes lanes = Rows;
         Likelihood likelihood = design.Likelihood;
-        Span<double> responses = lanes[Series.Response], weights = lanes[Series.Weight];
-        Span<double> offsets = lanes[Series.Offset], leastLosses = lanes[Series.LeastLoss];
-        ColumnRange fence = design.Fences[^1];
-        double unit = 1 / design.ResponseScale, total = 0, interior = 0;
-        double weightScale = design.WeightScale, baseline = design.Map.Baseline;
-        bool isUnweighted = rows.Weights.IsEmpty && rows.Folds.IsEmpty;
-        ReadOnlySpan<double> givenResponses = rows.Y, givenOffsets = rows.Offsets;
-        int taken = 0;
-        for (int row = 0; row < givenResponses.Length; row++)
+        int taken = rows.Count;
+        double total = taken * design.WeightScale;
+        Span<double> weights = lanes[Series.Weight];
+        if (rows.Weights.IsEmpty && rows.Folds.IsEmpty && setAside is null)
         {
-            double weight = isUnweighted ? weightScale : rows.Weight(row) * weightScale;
-            if (!(weight > 0) || (setAside is not null && Array.BinarySearch(setAside, row) >= 0))
+            for (int row = 0; row < taken; row++)
             {
-                continue;
+                _taken[row] = row;
+                weights[(row * TaskLanes.Count) + lane] = design.WeightScale;
             }
-
-            int at = (taken * TaskLanes.Count) + lane;
-            double response = givenResponses[row];
-            double offset = givenOffsets.IsEmpty ? 0 : givenOffsets[row];
-            _starts[taken++] = row * rows.FeatureCount;
-            responses[at] = unit * response;
-            weights[at] = weight;
-            offsets[at] = unit * (offset + baseline);
-            total += weight;
-            if (fence.Excludes(IsQuadratic ? response - offset : response))
+        }
+        else
+        {
+            (taken, total) = (0, 0);
+            for (int row = 0; row < rows.Count; row++)
             {
-                lanes[RowLanes.Number.FarthestCell][lane] = 1;
-            }
-
-            if (!IsQuadratic)
-            {
-                leastLosses[at] = likelihood.LeastLoss(response, weight);
-                interior += likelihood.IsAtEndOfRange(response) ? 0 : design.WeightsRepeatRows ? weight : 1;
+                if (rows.Weight(row) > 0 && setAside.AsSpan().BinarySearch(row) < 0)
+                {
+                    total += weights[(taken * TaskLanes.Count) + lane] = rows.Weight(row) * design.WeightScale;
+                    _taken[taken++] = row;
+                }
             }
         }
 
-        lanes.WriteColumns(lane, rows.X, _starts.AsSpan(0, taken), design.Map.Kept);
-        TaskSummary summary = Summaries[lane];
+        WriteResponses(design, lane, rows.Y, rows.Offsets, taken);
         double count = design.WeightsRepeatRows ? total : taken;
+        double interior = IsQuadratic ? count : WriteLeastLosses(design, lane, taken);
+        lanes.WriteColumns(lane, rows.X, rows.FeatureCount, _taken.AsSpan(0, taken), design.Map.Kept);
+        TaskSummary summary = Summaries[lane];
         lanes[RowLanes.Number.RowCount][lane] = taken;
         _totals[lane] = total;
         summary.Root = _shape.Slice(0, Math.Min(taken, design.Width));
-        summary.Rows = design.FreedomKept * likelihood.RowsOfNoise(count, IsQuadratic ? count : interior);
+        summary.Rows = design.FreedomKept * likelihood.RowsOfNoise(count, interior);
         summary.LogDeterminant = 0;
         summary.GroupMeans[design.Width] = Math.Log(Math.Max(1, count));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteResponses(Design design, int lane, ReadOnlySpan<double> y, ReadOnlySpan<double> given, int taken)
+    {
+        Span<double> responses = Rows[Series.Response];
+        Span<double> offsets = Rows[Series.Offset];
+        ColumnRange fence = design.Fences[^1];
+        double unit = 1 / design.ResponseScale;
+        double baseline = design.Map.Baseline;
+        double offsetShare = IsQuadratic ? 1 : 0;
+        bool isFar = false;
+        int at = lane;
+        foreach (int row in _taken.AsSpan(0, taken))
+        {
+            double offset = given.IsEmpty ? 0 : given[row];
+            responses[at] = unit * y[row];
+            offsets[at] = unit * (offset + baseline);
+            isFar |= fence.Excludes(y[row] - (offsetShare * offset));
+            at += TaskLanes.Count;
+        }
+
+        Rows[RowLanes.Number.FarthestCell][lane] = isFar ? 1 : 0;
+    }
+
+    /// <summary>Returns the number of rows that are not at an end of the range. The others can be fitted exactly.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double WriteLeastLosses(Design design, int lane, int taken)
+    {
+        Span<double> responses = Rows[Series.Response];
+        Span<double> weights = Rows[Series.Weight];
+        Span<double> leastLosses = Rows[Series.LeastLoss];
+        (double least, double most) = design.Likelihood.Range;
+        double interior = 0;
+        for (int at = lane; at < taken * TaskLanes.Count; at += TaskLanes.Count)
+        {
+            // One product, since a test for each end would be mispredicted at every other label.
+            if ((responses[at] - least) * (most - responses[at]) > 0)
+            {
+                leastLosses[at] = design.Likelihood.LeastLoss(responses[at], weights[at]);
+                interior += design.WeightsRepeatRows ? weights[at] : 1;
+            }
+        }
+
+        return interior;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Mtlrrc.Kernels;
 
@@ -7,7 +6,7 @@ namespace Mtlrrc;
 /// <summary>The weighted mean and spread of each feature, and then of the response, over the cells that are not extreme.</summary>
 internal sealed class ColumnMoments
 {
-    private const int WorkPerBlock = 20_000;
+    private const int WorkPerBlock = 100_000;
 
     private readonly double[] _origins;
     private readonly double[] _reaches;
@@ -35,14 +34,9 @@ internal sealed class ColumnMoments
     {
         var blocks = Blocks.Of(tasks.Count, tasks.RowCount * ranges.Length / tasks.Count, WorkPerBlock);
         var parts = new ColumnMoments[blocks.Count];
+        var tiled = new TiledRanges(ranges.AsSpan(..^1));
         pool.Run(blocks.Count, (block, _) =>
-        {
-            parts[block] = new(ranges);
-            for (int task = blocks.First(block); task < blocks.End(block); task++)
-            {
-                parts[block].Add(tasks.Rows(task), likelihood);
-            }
-        });
+            (parts[block] = new(ranges)).Add(tasks, blocks.First(block)..blocks.End(block), likelihood, tiled));
         foreach (ColumnMoments part in parts.Skip(1))
         {
             parts[0].Add(part);
@@ -77,58 +71,78 @@ internal sealed class ColumnMoments
     private double Weight(int column) => _weight - _leftOut[column];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add(TaskRows rows, Likelihood likelihood)
+    private void Add(TaskSet tasks, Range block, Likelihood likelihood, TiledRanges tiled)
     {
-        int last = rows.FeatureCount;
-        ReadOnlySpan<double> first = default;
-        bool allVary = !_varies.AsSpan(0, last).Contains(false);
-        for (int row = 0; row < rows.Count; row++)
+        double[] sums = new double[tiled.Length];
+        double[] squares = new double[tiled.Length];
+        for (int task = block.Start.Value; task < block.End.Value; task++)
         {
-            double weight = rows.Weight(row);
-            if (weight == 0)
+            TaskRows rows = tasks.Rows(task);
+            NoteVariation(rows);
+            AddResponses(rows, likelihood);
+            if (rows.Weights.IsEmpty && !tiled.Exclude(rows.X))
             {
-                continue;
+                tiled.AddMoments(rows.X, sums, squares);
             }
-
-            ReadOnlySpan<double> features = rows.Features(row);
-            first = first.IsEmpty ? features : first;
-            AddCells(features, weight);
-
-            for (int column = 0; !allVary && column < features.Length; column++)
+            else
             {
-                _varies[column] |= features[column] != first[column];
+                AddCells(rows);
             }
+        }
 
-            if (AddCell(last, ResponseOf(likelihood, rows, row), weight))
-            {
-                _response += weight * rows.Y[row];
-                _exposure += weight * likelihood.Exposure(rows.Offset(row));
-            }
-
-            _weight += weight;
-            _rows++;
+        for (int cell = 0; cell < tiled.Length; cell++)
+        {
+            _sums[cell % tasks.FeatureCount] += sums[cell];
+            _squares[cell % tasks.FeatureCount] += squares[cell];
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddCells(ReadOnlySpan<double> features, double weight)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void NoteVariation(in TaskRows rows)
     {
-        int column = 0;
-        for (; column + Vector<double>.Count <= features.Length; column += Vector<double>.Count)
+        Span<bool> varies = _varies.AsSpan(0, rows.FeatureCount);
+        for (int column = varies.IndexOf(false); (uint)column < (uint)varies.Length; column++)
         {
-            Vector<double> shifted = new Vector<double>(features[column..]) - new Vector<double>(_origins, column);
-            if (Vector.GreaterThanAny(Vector.Abs(shifted), new(_reaches, column)))
+            double? first = null;
+            for (int row = 0; row < rows.Count && !varies[column]; row++)
             {
-                break;
+                double cell = rows.Features(row)[column];
+                varies[column] = rows.Weight(row) > 0 && cell != (first ??= cell);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddResponses(in TaskRows rows, Likelihood likelihood)
+    {
+        bool isQuadratic = likelihood.IsQuadratic;
+        double usualExposure = likelihood.Exposure(0);
+        for (int row = 0; row < rows.Count; row++)
+        {
+            double weight = rows.Weight(row);
+            double offset = rows.Offset(row);
+            if (weight > 0 && AddCell(rows.FeatureCount, isQuadratic ? rows.Y[row] - offset : rows.Y[row], weight))
+            {
+                _response += weight * rows.Y[row];
+                _exposure += weight * (offset == 0 ? usualExposure : likelihood.Exposure(offset));
             }
 
-            (new Vector<double>(_sums, column) + (weight * shifted)).CopyTo(_sums, column);
-            (new Vector<double>(_squares, column) + (weight * shifted * shifted)).CopyTo(_squares, column);
+            _weight += weight;
+            _rows += weight > 0 ? 1 : 0;
         }
+    }
 
-        for (; column < features.Length; column++)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddCells(in TaskRows rows)
+    {
+        for (int row = 0; row < rows.Count; row++)
         {
-            AddCell(column, features[column], weight);
+            ReadOnlySpan<double> features = rows.Features(row);
+            double weight = rows.Weight(row);
+            for (int column = 0; weight > 0 && column < features.Length; column++)
+            {
+                AddCell(column, features[column], weight);
+            }
         }
     }
 

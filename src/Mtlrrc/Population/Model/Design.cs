@@ -14,6 +14,7 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     // A copy forgets these when what they follow from is changed.
     private int[][]? _slopeGroups;
     private int[]? _learnedColumns;
+    private TiledRanges? _tiledFences;
 
     /// <summary>
     /// The columns. Its intercept is a column whenever there is one, and its baseline is in the response's units.
@@ -94,7 +95,7 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
     /// <summary>
     /// The values that are not extreme: of each feature, and then of the response, less any offset if it is Gaussian.
     /// </summary>
-    public ColumnRange[] Fences { get; init; } = [];
+    public ColumnRange[] Fences { get; init => (field, _tiledFences) = (value, null); } = [];
 
     /// <summary>
     /// The share of the training rows' degrees of freedom that the shared terms have not used up.
@@ -214,6 +215,10 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
         return intercept;
     }
 
+    /// <summary>False if no feature of these rows is past its fence.</summary>
+    public bool MayHaveExtremeFeatures(ReadOnlySpan<double> rows) =>
+        Map.Scales is not null || (_tiledFences ??= new(Fences.AsSpan(..^1))).Exclude(rows);
+
     /// <summary>The first feature of a row that is past its fence; −1 if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int ExtremeFeature(ReadOnlySpan<double> features)
@@ -229,9 +234,6 @@ internal sealed record Design(Likelihood Likelihood, FeatureMap Map)
 
         return -1;
     }
-
-    public bool IsExtremeResponse(double response, double offset) =>
-        Fences[^1].Excludes(Likelihood.IsQuadratic ? response - offset : response);
 }
 
 /// <summary>

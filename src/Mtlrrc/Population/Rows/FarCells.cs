@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>
@@ -16,17 +18,26 @@ internal static class FarCells
     /// <summary>
     /// Lists a task's rows that have a far cell. If most have, the task is just on another scale, and none is listed.
     /// </summary>
-    public static void List(Design design, TaskRows rows, List<JunkRow> found)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void List(Design design, in TaskRows rows, List<JunkRow> found)
     {
         found.Clear();
+        if (!design.ScreensRows)
+        {
+            return;
+        }
+
+        bool searchesFeatures = design.MayHaveExtremeFeatures(rows.X);
+        bool isQuadratic = design.Likelihood.IsQuadratic;
+        ColumnRange responses = design.Fences[^1];
         int active = 0;
-        for (int row = 0; design.ScreensRows && row < rows.Count; row++)
+        for (int row = 0; row < rows.Count; row++)
         {
             if (rows.Weight(row) > 0)
             {
                 active++;
-                int feature = design.ExtremeFeature(rows.Features(row));
-                if (feature >= 0 || design.IsExtremeResponse(rows.Y[row], rows.Offset(row)))
+                int feature = searchesFeatures ? design.ExtremeFeature(rows.Features(row)) : -1;
+                if (feature >= 0 || responses.Excludes(isQuadratic ? rows.Y[row] - rows.Offset(row) : rows.Y[row]))
                 {
                     found.Add(new(row, feature));
                 }

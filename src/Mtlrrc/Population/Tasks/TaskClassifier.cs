@@ -64,6 +64,10 @@ internal sealed class TaskClassifier
             cluster = BestRanked(population, []).Cluster;
             isFactored = population.Clusters[cluster].Covariance == Posterior.Covariance;
         }
+        else if (chooses && summary is RowSummary rows)
+        {
+            cluster = LeastDeviant(population, rows);
+        }
 
         Assignment inlier = Fit(
             population,
@@ -324,6 +328,20 @@ internal sealed class TaskClassifier
         }
 
         return leader;
+    }
+
+    /// <summary>The cluster whose centre fits the rows best, from which Newton's method has least far to go.</summary>
+    private int LeastDeviant(Population population, RowSummary rows)
+    {
+        (int best, double least) = (0, double.PositiveInfinity);
+        for (int cluster = 0; cluster < population.Clusters.Length; cluster++)
+        {
+            population.WriteCenter(cluster, _shift, _center);
+            double deviance = rows.Evaluate(_center);
+            (best, least) = deviance < least ? (cluster, deviance) : (best, least);
+        }
+
+        return best;
     }
 
     /// <summary>The cluster with the highest log π − half the distance under the last factor.</summary>

@@ -82,9 +82,18 @@ internal readonly record struct ResponseLimit(double Least, double Most, double 
     public ResponseLimit Including(TaskRows rows)
     {
         ResponseLimit limit = this;
+
+        // At one offset, a response between two that were included adds nothing.
+        (double least, double most, double lastOffset) = (Infinity, 0, 0);
         for (int row = 0; row < rows.Count && Most < Infinity; row++)
         {
-            limit = rows.Weight(row) > 0 ? limit.Including(rows.Y[row], rows.Offset(row)) : limit;
+            (double response, double offset) = (rows.Y[row], rows.Offset(row));
+            (least, most) = offset == lastOffset ? (least, most) : (Infinity, 0);
+            if (rows.Weight(row) > 0 && response > 0 && (response < least || response > most))
+            {
+                limit = limit.Including(response, offset);
+                (least, most, lastOffset) = (Math.Min(least, response), Math.Max(most, response), offset);
+            }
         }
 
         return limit;

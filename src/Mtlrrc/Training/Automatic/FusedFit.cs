@@ -89,7 +89,7 @@ internal sealed class FusedFit
             Describe().ToState(learned, tasks.TaskIds, tasks.FeatureNames, _problem.Strengths, _problem.Ridge, solved));
         return new(
             model,
-            Stars(estimate.Assignments),
+            graph: null,
             _context.BackendOf(usedEngine: false),
             SolverMaker(_problem, _context.FinalOptions(_problem.Ridge)))
         {

@@ -49,7 +49,7 @@ internal sealed class TimedFit
         var model = new MultiTaskModel(LiveSnapshot.Take(live.Epoch, keepsIntervals));
         heldOut = _context.Options.Validation is { } validation ? Forecast(model, validation) : heldOut;
         Assignment[] assignments = model.State.Learned!.Assignments;
-        return new(model, FusedFit.Stars(assignments), still.Backend, RefuseSolver)
+        return new(model, graph: null, still.Backend, RefuseSolver)
         {
             Structure = model.ClusterCount == 1 ? TaskStructure.OneCentroid : TaskStructure.Groups,
             FeatureScales = still.FeatureScales,
