@@ -147,14 +147,30 @@ internal static unsafe class Packed
         [MethodImpl(Simd.Hot)]
         public double Run<T>() where T : struct, IRegister<T>
         {
+            // The lanes are added up once, at the end, and not for every row.
             double* row = matrix;
-            double form = 0;
+            T lanes = default;
+            double rest = 0;
             for (nint i = 0; i < order; i++, row += i)
             {
-                form += x[i] * ((2 * Dot<T>(row, x, i)) + (row[i] * x[i]));
+                nint j = 0;
+                T sums = default;
+                for (; j + T.Count <= i; j += T.Count)
+                {
+                    sums = T.MultiplyAdd(T.Load(row + j), T.Load(x + j), sums);
+                }
+
+                double sum = 0.5 * row[i] * x[i];
+                for (; j < i; j++)
+                {
+                    sum += row[j] * x[j];
+                }
+
+                T.AddMultiple(ref lanes, x + i, sums);
+                rest += x[i] * sum;
             }
 
-            return form;
+            return 2 * (T.Sum(lanes) + rest);
         }
     }
 

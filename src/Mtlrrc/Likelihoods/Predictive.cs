@@ -68,17 +68,20 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
 
     /// <summary>The bounds that hold this share of responses, with half of the rest on each side.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double Lower, double Upper) Bounds(double level)
-    {
-        if (!Likelihood.IsQuadratic)
-        {
-            return SkewedBounds(level);
-        }
+    public (double Lower, double Upper) Bounds(double level) => Likelihood.IsQuadratic
+        ? LinearBounds(Tailed.Tails, Eta, EtaVariance, Noise, level, TailShare)
+        : SkewedBounds(level);
 
-        double variance = Noise.Dispersion + EtaVariance;
+    /// <summary>The same for a Gaussian response.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Lower, double Upper) LinearBounds(
+        in Tails tails, double eta, double etaVariance, in RowNoise noise, double level, double tailShare = 1)
+    {
+        double variance = noise.Dispersion + etaVariance;
         double deviation = Math.Sqrt(variance);
-        (double below, double above) = Criticals(level, Noise.Dispersion / variance);
-        return (Eta - (below * deviation), Eta + (above * deviation));
+        (double below, double above) =
+            Criticals(tails, level, tailShare * (noise.Dispersion / variance), noise.Freedom);
+        return (eta - (below * deviation), eta + (above * deviation));
     }
 
     /// <summary>The least response that is not exceeded with this probability.</summary>
@@ -122,7 +125,7 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
         else
         {
             double share = NoiseShare(mean);
-            (double below, double above) = Criticals(level, share);
+            (double below, double above) = Criticals(Tailed.Tails, level, TailShare * share, Noise.Freedom);
             (first, second) = (At(-below, share, isSmooth), At(above, share, isSmooth));
         }
 
@@ -131,18 +134,17 @@ internal readonly record struct Predictive(Likelihood Likelihood, double Eta, do
 
     /// <summary>The standardised residuals that bound this share of responses, below and above.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (double Below, double Above) Criticals(double level, double noiseShare)
+    private static (double Below, double Above) Criticals(in Tails tails, double level, double share, double freedom)
     {
-        Tails tails = Tailed.Tails;
         if (tails.AreNormal)
         {
-            double critical = Distributions.StudentCritical(level, Noise.Freedom);
+            double critical = Distributions.StudentCritical(level, freedom);
             return (critical, critical);
         }
 
         return (
-            tails.Lower.OfForecast(TailShare * noiseShare, Noise.Freedom).Critical(level),
-            tails.Upper.OfForecast(TailShare * noiseShare, Noise.Freedom).Critical(level));
+            tails.Lower.OfForecast(share, freedom).Critical(level),
+            tails.Upper.OfForecast(share, freedom).Critical(level));
     }
 
     private double NoiseShare(double mean) =>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>One tail of the standardised residuals: a scaled Student's.</summary>
@@ -70,7 +72,11 @@ internal readonly record struct Tails(Tail Lower, Tail Upper)
 {
     public static Tails Normal => new(Tail.Normal, Tail.Normal);
 
-    public bool AreNormal => Lower is { Heaviness: 0, Scale: 1 } && Upper is { Heaviness: 0, Scale: 1 };
+    public bool AreNormal
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Lower is { Heaviness: 0, Scale: 1 } && Upper is { Heaviness: 0, Scale: 1 };
+    }
 
     /// <summary>The tail in which a residual of this sign lies.</summary>
     public Tail On(double side) => side < 0 ? Lower : Upper;

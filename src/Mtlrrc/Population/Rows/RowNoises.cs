@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mtlrrc;
 
 /// <summary>The noise that a population expects of one of a task's rows.</summary>
@@ -6,12 +8,18 @@ internal static class RowNoises
     /// <summary>
     /// For a response in the user's units that is the mean of <paramref name="weight"/> units: what intervals need.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static RowNoise OfNewRow(Population population, Assignment assignment, double residualFreedom, double weight)
     {
         Design design = population.Design;
         Likelihood likelihood = design.Likelihood;
         double unit = design.ResponseScale * design.ResponseScale / design.WeightScale;
         double dispersion = (population.Noise.IsFixed ? 1 : unit * assignment.Dispersion) / weight;
+        if (likelihood.IsQuadratic)
+        {
+            return new(dispersion, Freedom(population, assignment, residualFreedom));
+        }
+
         bool isCounted = likelihood.HasClasses || (likelihood.HasCounts && population.Noise.Least == 1);
 
         // A share of successes varies no more than one label does.
@@ -33,6 +41,7 @@ internal static class RowNoises
         return new(dispersion, Freedom(population, assignment, residualFreedom));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Freedom(Population population, Assignment assignment, double residualFreedom) =>
         (assignment.IsOutlier ? population.Noise.ForOutliers() : population.Noise).Freedom + residualFreedom;
 }

@@ -89,7 +89,19 @@ public sealed partial class LiveModel
         int task, ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1)
     {
         ResponseForecast.Check(Likelihood, level, weight);
-        return Forecast(task, null, new(features, 0, weight, offset, null)).Interval(level);
+        TaskSlot slot = Open(task, null, out int version);
+        LivePopulation population = _epoch.Population;
+        if (population.HasPlainIntervals && _shared.Timeline is null && slot.State.Header.Epoch == population.Epoch)
+        {
+            PredictionInterval interval =
+                PlainInterval.Of(population.Population, slot.State, features, level, offset, weight);
+            if (slot.IsStill(version))
+            {
+                return interval;
+            }
+        }
+
+        return Interval(task, null, new(features, 0, weight, offset, null), level);
     }
 
     /// <summary>The same at a time. The bounds widen with the time since the task's last row.</summary>
@@ -98,7 +110,7 @@ public sealed partial class LiveModel
         int task, double time, ReadOnlySpan<double> features, double level, double offset = 0, double weight = 1)
     {
         ResponseForecast.Check(Likelihood, level, weight);
-        return Forecast(task, null, new(features, 0, weight, offset, time)).Interval(level);
+        return Interval(task, null, new(features, 0, weight, offset, time), level);
     }
 
     /// <summary>
@@ -115,7 +127,7 @@ public sealed partial class LiveModel
     {
         ArgumentNullException.ThrowIfNull(id);
         ResponseForecast.Check(Likelihood, level, weight);
-        return Forecast(0, id, new(features, 0, weight, offset, time)).Interval(level);
+        return Interval(0, id, new(features, 0, weight, offset, time), level);
     }
 
     /// <inheritdoc cref="MultiTaskModel.PredictQuantile"/>
@@ -253,6 +265,10 @@ public sealed partial class LiveModel
             }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private PredictionInterval Interval(int task, string? id, in LiveRow row, double level) =>
+        Forecast(task, id, row).Interval(level);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ResponseForecast Forecast(int task, string? id, in LiveRow row)

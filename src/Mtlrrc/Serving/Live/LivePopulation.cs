@@ -28,6 +28,7 @@ internal sealed class LivePopulation
         ConstantPlaces = [.. Enumerable.Range(0, Columns.Count).Except(Columns.Places)];
         Constants = new double[ConstantPlaces.Length];
         HaveVaried = new bool[ConstantPlaces.Length];
+        HasPlainIntervals = PlainInterval.Suits(Design);
     }
 
     /// <summary>Counts the populations that its model has had since it was made or loaded.</summary>
@@ -43,6 +44,9 @@ internal sealed class LivePopulation
     public RawColumns Columns { get; }
 
     public UnknownTask Unknown { get; }
+
+    /// <inheritdoc cref="PlainInterval.Suits"/>
+    public bool HasPlainIntervals { get; }
 
     /// <summary>The part of every task's intercept that one-hot categories add.</summary>
     public double SharedIntercept { get; }
