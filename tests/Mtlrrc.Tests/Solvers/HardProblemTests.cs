@@ -115,26 +115,12 @@ public sealed class HardProblemTests
     [InlineData(true)]
     public void SingleIterationsAddUpToTheOptimumEvenIfRowsChangeOnTheWay(bool replaces)
     {
-        HardProblem problem = NeedingNewton(Family.Gaussian);
-        using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options with { MaxIterations = 1 });
-        if (replaces)
-        {
-            double[] others = [.. problem.Tasks.GetResponses(0).ToArray().Select(response => 1.1 * response)];
-            solver.ReplaceTask(0, problem.Tasks.GetFeatures(0), others);
-        }
+        // Whether a problem needs Newton's method can turn on rounding, so the steps under test choose it.
+        (HardProblem problem, SolveResult slice, _) = Uncentred(Family.Gaussian)
+            .Select(candidate => SolveInSlices(candidate, replaces))
+            .First(run => run.UsedNewton);
 
-        SolveResult slice = default;
-        for (int slices = 0; slices < 2_000 && slice.Status != SolveStatus.Converged; slices++)
-        {
-            slice = solver.Solve(problem.Strengths);
-            if (replaces && EndedInNewton(solver))
-            {
-                solver.ReplaceTask(0, problem.Tasks.GetFeatures(0), problem.Tasks.GetResponses(0));
-                replaces = false;
-            }
-        }
-
-        Assert.Equal((SolveStatus.Converged, false), (slice.Status, replaces));
+        Assert.Equal(SolveStatus.Converged, slice.Status);
         Assert.InRange(Survey.Excess(slice.Objective, BarrierReference.Optimum(problem)), -1e-7, 1e-4);
     }
 
@@ -167,10 +153,41 @@ public sealed class HardProblemTests
         Assert.Equal(30e-3, result.Objective, 1e-5);
     }
 
-    // The splitting finishes many hard problems alone. This is the first of a kind that it does not.
-    private static HardProblem NeedingNewton(Family family, int count = 12) => Enumerable.Range(0, 20)
+    /// <summary>If it replaces rows, it starts with other responses, and takes the true ones in Newton's method.</summary>
+    private static (HardProblem Problem, SolveResult Last, bool UsedNewton) SolveInSlices(
+        HardProblem problem, bool replaces)
+    {
+        using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options with { MaxIterations = 1 });
+        if (replaces)
+        {
+            double[] others = [.. problem.Tasks.GetResponses(0).ToArray().Select(response => 1.1 * response)];
+            solver.ReplaceTask(0, problem.Tasks.GetFeatures(0), others);
+        }
+
+        SolveResult slice = default;
+        bool usedNewton = false;
+        for (int slices = 0; slices < 2_000 && slice.Status != SolveStatus.Converged; slices++)
+        {
+            slice = solver.Solve(problem.Strengths);
+            if (!usedNewton && EndedInNewton(solver) && slice.Status != SolveStatus.Converged)
+            {
+                usedNewton = true;
+                if (replaces)
+                {
+                    solver.ReplaceTask(0, problem.Tasks.GetFeatures(0), problem.Tasks.GetResponses(0));
+                }
+            }
+        }
+
+        return (problem, slice, usedNewton);
+    }
+
+    private static IEnumerable<HardProblem> Uncentred(Family family, int count = 12) => Enumerable.Range(0, 20)
         .Select(seed => HardProblem.Small(seed, family, Columns.Uncentred, count))
-        .Select(problem => problem with { Strengths = new(1, 1e-3, OutlierPenalty.Lasso(1)) })
+        .Select(problem => problem with { Strengths = new(1, 1e-3, OutlierPenalty.Lasso(1)) });
+
+    // The splitting finishes many hard problems alone. This is the first of a kind that it does not.
+    private static HardProblem NeedingNewton(Family family, int count = 12) => Uncentred(family, count)
         .First(problem =>
         {
             using var solver = new MultiTaskSolver(problem.Tasks, problem.Graph, problem.Options);
